@@ -1,0 +1,1 @@
+"""Getting an answer and making sure of it."""

@@ -1,0 +1,1 @@
+"""Reading data sources into tables of coded keys."""

@@ -1,0 +1,1 @@
+"""Expanding statements over their domains."""

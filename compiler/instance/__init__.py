@@ -1,0 +1,1 @@
+"""A model with its data: sets, parameters, and expressions that hold no variables."""

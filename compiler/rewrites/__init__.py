@@ -1,0 +1,1 @@
+"""Exact rewrites into the constraints that a target accepts."""

@@ -1,0 +1,1 @@
+"""Library models, one folder each."""

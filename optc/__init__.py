@@ -1,0 +1,1 @@
+"""A language for optimisation models, and its compiler."""

@@ -1,0 +1,1 @@
+"""Solvers, run in this process."""

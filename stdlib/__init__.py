@@ -1,0 +1,1 @@
+"""The standard library: `.opt` modules that `import name` finds."""
