@@ -1,0 +1,58 @@
+"""Array types, and the few operations on runs of rows that NumPy lacks."""
+
+from __future__ import annotations
+
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+S = TypeVar("S", bound=np.generic)
+
+
+def starts_of(counts: Ints) -> Ints:
+    """Where each run begins, and last where the final one ends."""
+    starts = np.zeros(len(counts) + 1, dtype=np.int64)
+    np.cumsum(counts, out=starts[1:])
+    return starts
+
+
+def owners(counts: Ints) -> Ints:
+    """The run that each item lies in: counts of 2, 0, 1 give 0, 0, 2."""
+    return np.repeat(np.arange(len(counts)), counts)
+
+
+def ranges(firsts: Ints, counts: Ints) -> Ints:
+    """`counts[k]` consecutive numbers from each `firsts[k]`, run after run."""
+    starts = starts_of(counts)
+    numbers = np.repeat(firsts - starts[:-1], counts)
+    numbers += np.arange(starts[-1])
+    return numbers
+
+
+def tally(groups: Ints, size: int) -> Ints:
+    return np.bincount(groups, minlength=size)
+
+
+def totals(groups: Ints, values: Floats, size: int) -> Floats:
+    return np.bincount(groups, weights=values, minlength=size).astype(np.float64, copy=False)
+
+
+def fold(operation: np.ufunc, groups: Ints, values: NDArray[S], size: int, empty: float) -> NDArray[S]:
+    """`operation` across each group's values, starting from `empty`."""
+    result = np.full(size, empty, dtype=values.dtype)
+    operation.at(result, groups, values)
+    return result
+
+
+def first_true(mask: Mask) -> int | None:
+    return int(mask.argmax()) if mask.any() else None
+
+
+def joined(parts: list[NDArray[S]], dtype: type[S]) -> NDArray[S]:
+    """A concatenation that allows no parts, and does not copy a single one."""
+    return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0, dtype), *parts])

@@ -1,0 +1,36 @@
+"""What the readers hand on: coded keys and values that still know where they came from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.labels import Labels
+from optc.dsl.diagnostics import Diagnostic
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """What one source says of one name, in the source's order and with no key twice.
+
+    A set's keys are its index, if it has one, and then its member; it has no values. A parameter's
+    values are numbers, or key codes for one that holds texts or members. `blank` marks the rows whose
+    value is an empty cell. `place` turns a row into words such as `prices.csv, row 4`.
+    """
+
+    keys: tuple[Ints, ...]
+    size: int
+    place: Callable[[int], str]
+    values: Floats | Ints | None = None
+    blank: Mask | None = None
+
+
+@dataclass(eq=False)
+class Data:
+    """Each set's last table, and each parameter's tables in the order that they override one another."""
+
+    labels: Labels = field(default_factory=Labels)
+    sets: dict[str, Table] = field(default_factory=dict)
+    parameters: dict[str, list[Table]] = field(default_factory=dict)
+    warnings: list[Diagnostic] = field(default_factory=list)
