@@ -1,0 +1,108 @@
+"""What one cell means, as a key and as a number. An empty cell is None."""
+
+from __future__ import annotations
+
+import datetime
+import math
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+from optc.compiler.labels import Key
+
+# The decimal mark of a text. With "plain" it is a point, and digits are not grouped.
+Mark = Literal[".", ",", "plain"]
+
+PADDING = " \t\r\n\u00a0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+_SPACERS = " '’\u00a0\u2009\u202f"
+GROUPERS: dict[Mark, str] = {".": "," + _SPACERS, ",": "." + _SPACERS, "plain": ""}
+
+
+def _spelling(point: str, groupers: str) -> str:
+    whole = "|".join(["[0-9]+", *(f"[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+" for mark in groupers)])
+    digits = f"(?:{whole})(?:[{point}][0-9]*)?|[{point}][0-9]+"
+    return f"^[-+−]?(?:(?:{digits})(?:[eE][-+−]?[0-9]+)?|[iI][nN][fF](?:inity|INITY)?)$"
+
+
+# Python and Polars both match these, so that a large file reads as a small one does.
+SPELLINGS = {mark: _spelling("," if mark == "," else ".", GROUPERS[mark]) for mark in GROUPERS}
+_MATCHERS = {mark: re.compile(spelling).match for mark, spelling in SPELLINGS.items()}
+_TO_PLAIN = {mark: str.maketrans(",−", ".-", groupers) for mark, groupers in GROUPERS.items()}
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that is neither a key nor a number; `what` completes "the cell holds …"."""
+
+    what: str
+    hint: str = ""
+
+
+def trimmed(cell: object) -> object:
+    return (cell.strip(PADDING) or None) if isinstance(cell, str) else cell
+
+
+def simplified(cell: object) -> object:
+    """Any object as None, a text, an integer, a float or an `Unreadable`."""
+    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
+        cell = cell.date()
+    match cell:
+        case None | Unreadable():
+            return cell
+        case bool():
+            return "true" if cell else "false"
+        case str():
+            return str.__str__(cell)
+        case int():
+            return int(cell)
+        case datetime.date() | datetime.time():
+            return cell.isoformat()
+        case Decimal() if cell.is_finite() and cell == cell.to_integral_value():
+            return int(cell)
+        case list() | tuple() | set():
+            return Unreadable("a list", "check the number of keys")
+        case dict():
+            return Unreadable("a table of keys and values", "check the number of keys")
+    if type(cell).__module__ == "numpy":
+        return _from_numpy(cell)
+    if hasattr(cell, "__float__"):
+        return float(cell)
+    return Unreadable(f"an object of type `{type(cell).__name__}`")
+
+
+def _from_numpy(cell: object) -> object:
+    import numpy as np
+
+    array = np.asarray(cell)
+    plain = (array.astype("datetime64[us]") if array.dtype.kind == "M" else array).tolist()
+    return float(plain) if isinstance(plain, np.floating) else simplified(plain)
+
+
+def key_of(cell: object) -> Key | None:
+    if isinstance(cell, float):
+        return int(cell) if cell.is_integer() else None if math.isnan(cell) else repr(cell)
+    return cell if isinstance(cell, int | str) and cell != "" else None
+
+
+def number_of(cell: object, mark: Mark) -> float:
+    """NaN for whatever is not a number."""
+    if isinstance(cell, str):
+        return float(cell.translate(_TO_PLAIN[mark])) if _MATCHERS[mark](cell) else math.nan
+    if isinstance(cell, int):
+        return float(cell) if cell.bit_length() < 1024 else math.nan
+    return cell if isinstance(cell, float) else math.nan
+
+
+def text_of(cell: object) -> str:
+    """A cell as a header or a name; empty if it cannot be one."""
+    key = key_of(cell)
+    return "" if key is None else str(key)
+
+
+def shown(cell: object) -> str:
+    """A cell inside a sentence."""
+    if isinstance(cell, Unreadable):
+        return cell.what
+    text = " ".join(text_of(cell).split()) or ("NaN" if isinstance(cell, float) else "")
+    return f"`{text[:59]}…`" if len(text) > 60 else f"`{text}`" if text else "nothing"

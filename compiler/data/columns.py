@@ -1,0 +1,127 @@
+"""A column of cells from any source, which can be read whole as keys or as numbers."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.data.cells import Mark, key_of, number_of, simplified
+from optc.compiler.labels import Labels
+
+NO_KEY = -(2**63)
+# Below this, an integer is exact as a float and is its own code.
+EXACT = 2**53
+
+
+class Column(ABC):
+    """The rules are applied to each distinct cell once; a subclass may know a quicker way."""
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def cell(self, row: int) -> object: ...
+
+    @abstractmethod
+    def take(self, rows: Ints) -> Column: ...
+
+    @abstractmethod
+    def blank(self) -> Mask: ...
+
+    @abstractmethod
+    def distinct(self) -> tuple[list[object], Ints]:
+        """The different cells, and which of them each row holds."""
+
+    def has_comma(self) -> bool:
+        return any(isinstance(cell, str) and "," in cell for cell in self.distinct()[0])
+
+    def codes(self, labels: Labels) -> Ints:
+        """`NO_KEY` for whatever is not a key."""
+        cells, picks = self.distinct()
+        codes = [NO_KEY if key is None else labels.code(key) for key in map(key_of, cells)]
+        return np.array(codes, dtype=np.int64)[picks]
+
+    def numbers(self, mark: Mark) -> Floats:
+        """NaN for whatever is not a number."""
+        cells, picks = self.distinct()
+        return np.array([number_of(cell, mark) for cell in cells], dtype=np.float64)[picks]
+
+
+class Cells(Column):
+    """Simplified cells of any kinds."""
+
+    def __init__(self, cells: Sequence[object]) -> None:
+        self._cells = cells
+
+    def __len__(self) -> int:
+        return len(self._cells)
+
+    def cell(self, row: int) -> object:
+        return self._cells[row]
+
+    def take(self, rows: Ints) -> Column:
+        return column_of(list(map(self._cells.__getitem__, rows.tolist())))
+
+    def blank(self) -> Mask:
+        return np.array([cell is None for cell in self._cells], dtype=bool)
+
+    def distinct(self) -> tuple[list[object], Ints]:
+        return self._distinct
+
+    @cached_property
+    def _distinct(self) -> tuple[list[object], Ints]:
+        places = {cell: place for place, cell in enumerate(dict.fromkeys(self._cells))}
+        return list(places), np.fromiter(map(places.__getitem__, self._cells), np.int64, len(self))
+
+
+class Numbers(Column):
+    """Cells that their source already holds as an array of numbers."""
+
+    def __init__(self, values: NDArray[Any], blank: Mask | None = None) -> None:
+        self._values = values
+        self._blank = np.zeros(len(values), dtype=bool) if blank is None else blank
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def cell(self, row: int) -> object:
+        return None if self._blank[row] else self._values[row].item()
+
+    def take(self, rows: Ints) -> Column:
+        return Numbers(self._values[rows], self._blank[rows])
+
+    def blank(self) -> Mask:
+        return self._blank
+
+    def distinct(self) -> tuple[list[object], Ints]:
+        values, picks = np.unique(self._values, return_inverse=True)
+        return [*values.tolist(), None], np.where(self._blank, len(values), picks)
+
+    def has_comma(self) -> bool:
+        return False
+
+    def codes(self, labels: Labels) -> Ints:
+        values = self.numbers("plain")
+        if (np.abs(values) < EXACT).all() and (values == np.trunc(values)).all():
+            return values.astype(np.int64)
+        return super().codes(labels)
+
+    def numbers(self, mark: Mark) -> Floats:
+        return np.where(self._blank, np.nan, self._values.astype(np.float64))
+
+
+def column_of(cells: Sequence[object]) -> Column:
+    kinds = set(map(type, cells))
+    if kinds <= {int, float}:
+        with suppress(OverflowError):
+            values = np.array(cells, dtype=np.float64)
+            if int not in kinds or not (np.abs(values[np.isfinite(values)]) >= EXACT).any():
+                return Numbers(values)
+    return Cells(cells if kinds <= {int, float, str, type(None)} else list(map(simplified, cells)))

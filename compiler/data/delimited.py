@@ -1,0 +1,146 @@
+"""CSV and its relatives. A large file is split by Polars, and any other by the standard library."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from functools import cache
+from itertools import groupby, islice
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from optc.compiler.arrays import first_true
+from optc.compiler.data.cells import shown
+from optc.compiler.data.columns import Column
+from optc.compiler.data.names import Names
+from optc.compiler.data.sheets import Grid, Sheet, columns_of, table_in
+from optc.dsl.diagnostics import error
+
+if TYPE_CHECKING:
+    from _csv import Reader
+
+# Up to this many characters, importing Polars takes longer than it saves.
+LARGE = 200_000
+_SAMPLE = 60
+_SEPARATORS = "\t;,|"
+_DECLARED = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n', re.IGNORECASE)
+
+
+def read_delimited(text: str, path: Path, names: Names) -> Sheet:
+    if declared := _DECLARED.match(text):
+        # The emptied line keeps the numbers of those below it.
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = _separator(text[:LARGE], "\t" if path.suffix.lower() == ".tsv" else ",")
+    if text.startswith(("#", "\n")):
+        text = _without_comment_quotes(text)
+
+    @cache
+    def records() -> list[tuple[int, list[str]]]:
+        return list(_records(text, separator, path))
+
+    def place(row: int, _: int) -> str:
+        return f"{path}, row {records()[row][0] if has_quotes else row + 1}"
+
+    has_quotes = '"' in text
+    columns = _split_by_polars(text, separator) if len(text) > LARGE else None
+    if columns is None:
+        columns = columns_of([cells for _, cells in records()])
+    sheet = table_in(Grid(path.stem, str(path), columns, place, separator == ";"), names)
+    if separator == ",":
+        _refuse_split_numbers(sheet)
+    return sheet
+
+
+def _without_comment_quotes(text: str) -> str:
+    """A stray quote in a leading comment must not swallow the lines below it."""
+    end = re.match(r"(?:# .*\n|\n)*", text)
+    return text[: end.end()].replace('"', "") + text[end.end() :] if end else text
+
+
+def _reader(text: str, separator: str) -> Reader:
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
+
+
+def _records(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str]]]:
+    """Each record, with the line that it starts on."""
+    # A quote that is never closed swallows the added last line, which is how it is noticed.
+    reader, line, held = _reader(text + ("end" if text.endswith("\n") else "\nend"), separator), 1, None
+    try:
+        for cells in reader:
+            if held:
+                yield held
+            held, line = (line, cells), reader.line_num + 1
+    except csv.Error:
+        held = (line, [""])
+    if held and held[1] != ["end"]:
+        raise error(
+            "a quote is opened and never closed",
+            place=f"{path}, row {held[0]}",
+            hint='close it; inside quotes, write `""` for a quote',
+        )
+
+
+def _separator(sample: str, usual: str) -> str:
+    """The one that splits the longest run of rows; in a tie, a comma may well be a decimal one."""
+    runs = {}
+    for separator in _SEPARATORS:
+        try:
+            rows = islice((cells for cells in _reader(sample, separator) if cells), _SAMPLE)
+            splits = [len(cells) > 1 for cells in rows if len(cells) > 1 or not cells[0].startswith("#")]
+        except csv.Error:
+            continue
+        longest = max((len(list(run)) for split, run in groupby(splits) if split), default=0)
+        if longest and (splits[0] or (longest > 1 and splits[-1]) or 2 * longest > len(splits)):
+            runs[separator] = longest
+    return max(runs, key=runs.__getitem__, default=usual)
+
+
+def _split_by_polars(text: str, separator: str) -> list[Column] | None:
+    """None for an irregular file, which Polars might not split as the standard library does."""
+    import polars as pl
+
+    from optc.compiler.data.series import from_series
+
+    raw = text.encode(errors="replace")
+    if (
+        not separator.isascii()
+        or separator == " "
+        or ('"' in text and not _quotes_are_regular(raw, separator))
+    ):
+        return None
+    try:
+        width = max(map(len, islice(_reader(text[:LARGE], separator), _SAMPLE)))
+        # Polars counts the columns in the first line, so it is given a header of the full width.
+        header = separator.join(f"c{at}" for at in range(width)).encode()
+        frame = pl.read_csv(header + b"\n" + raw, separator=separator, infer_schema=False)
+    except (csv.Error, pl.exceptions.PolarsError):
+        return None
+    padded = not text.isascii() or any(mark in text for mark in ' "\t' if mark != separator)
+    return [from_series(series, trim=padded) for series in frame.get_columns()]
+
+
+def _quotes_are_regular(raw: bytes, separator: str) -> bool:
+    """Whether quotes only enclose whole cells, or are doubled inside them."""
+    data = np.frombuffer(b"\n" + raw + b"\n", dtype=np.uint8)
+    quotes = np.flatnonzero(data == ord('"'))
+    neighbours = np.concatenate([data[quotes[::2] - 1], data[quotes[1::2] + 1]])
+    return len(quotes) % 2 == 0 and bool(np.isin(neighbours, list(f'"\n{separator}'.encode())).all())
+
+
+def _refuse_split_numbers(sheet: Sheet) -> None:
+    """`rice,2,5` under a header of two columns must not read as 2."""
+    if len(sheet.header) < 2 or sheet.header[-1] is not None:
+        return
+    at = max((at for at, cell in enumerate(sheet.header) if cell is not None), default=0) + 1
+    for column in sheet.columns[at:]:
+        if (row := first_true(~np.isnan(column.numbers("plain")))) is not None:
+            raise error(
+                f"the row has more cells than the header: {shown(column.cell(row))} is left over",
+                place=sheet.place(row, at),
+                hint='a cell that holds a comma needs quotes, as in `"2,5"`',
+            )

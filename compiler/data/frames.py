@@ -1,0 +1,114 @@
+"""pandas and Polars frames and series, and Parquet files, as tables."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from optc.compiler.data.cells import simplified, text_of
+from optc.compiler.data.columns import Column, Numbers, column_of
+from optc.compiler.data.names import Names, folded, key_count
+from optc.compiler.data.sheets import HEADER, Sheet, numbered_rows
+from optc.compiler.data.text import unreadable
+from optc.dsl.diagnostics import error
+from optc.dsl.model import Parameter, Set
+
+
+def is_frame(value: object) -> bool:
+    """A Polars series is not one: it has no keys, so it is read as a list is."""
+    return _is_a(value, "pandas", "DataFrame", "Series") or _is_a(value, "polars", "DataFrame", "LazyFrame")
+
+
+def _is_a(value: object, library: str, *kinds: str) -> bool:
+    module = sys.modules.get(library)
+    return module is not None and isinstance(value, tuple(getattr(module, kind) for kind in kinds))
+
+
+def read_parquet(path: Path) -> Sheet:
+    import polars as pl
+
+    try:
+        with path.open("rb") as stream:
+            frame = pl.read_parquet(stream)
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as problem:
+        raise unreadable(path, problem, "check that it is a Parquet file") from problem
+    # pandas saves the row numbers of a filtered frame under this name.
+    if (
+        index := frame.get_column("__index_level_0__", default=None)
+    ) is not None and index.dtype.is_integer():
+        frame = frame.drop(index.name)
+    return _from_polars(frame, path.stem, str(path), trim=True)
+
+
+def sheet_of_frame(frame: Any, name: str, where: str, names: Names) -> Sheet:
+    if _is_a(frame, "polars", "DataFrame", "LazyFrame"):
+        return _from_polars(frame.lazy().collect(), name, where, trim=False)
+    owner = names.table(name)
+    if frame.ndim == 1:
+        keyed = not isinstance(owner, Set) or key_count(owner) > 1
+        header, parts = [owner.name if owner else frame.name], [frame]
+    else:
+        header, parts = list(frame.columns), [frame.iloc[:, at] for at in range(frame.shape[1])]
+        keyed = _index_holds_keys(frame, name, where, names)
+    if keyed:
+        header = [*(level or "key" for level in frame.index.names), *header]
+        parts = [*map(frame.index.get_level_values, range(frame.index.nlevels)), *parts]
+    return Sheet(
+        name, where, list(map(simplified, header)), list(map(_from_pandas, parts)), numbered_rows(where)
+    )
+
+
+def _index_holds_keys(frame: Any, name: str, where: str, names: Names) -> bool:
+    """An unnamed index of integers may be keys, or only row numbers."""
+    index, owner = frame.index, names.table(name)
+    if index.nlevels > 1 or index.name is not None or (len(index) and index.dtype.kind not in "iu"):
+        return True
+    words = [text_of(simplified(label)) for label in frame.columns]
+    first = names.parameter(words[0]) if words else None
+    if first and key_count(first) == 1:
+        return True
+    has_texts = any(dtype.kind not in "iuf" for dtype in frame.dtypes)
+    is_named = any(names.parameter(word) or folded(word) == "value" for word in words)
+    if has_texts or is_named or not isinstance(owner, Parameter):
+        return False
+    has_labels = all(isinstance(label, str) for label in frame.columns)
+    if has_labels and len(words) == key_count(owner) + 1 and np.array_equal(index, np.arange(len(index))):
+        return False
+    raise error(
+        f"the frame for `{owner.name}` has an unnamed index of integers, which may be keys or row numbers",
+        place=where,
+        hint=f'for keys, name it with `.rename_axis("key")`; or call the last column `{owner.name}`',
+    )
+
+
+def _from_polars(frame: Any, name: str, where: str, *, trim: bool) -> Sheet:
+    import polars as pl
+
+    from optc.compiler.data.series import from_series
+
+    numbers = np.arange(frame.height)
+    if frame.width:
+        kept = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+        frame, numbers = frame.filter(kept), np.flatnonzero(kept.to_numpy())
+    columns = [from_series(series, trim=trim) for series in frame.get_columns()]
+    place = numbered_rows(where)
+    return Sheet(
+        name,
+        where,
+        frame.columns,
+        columns,
+        lambda row, at: place(int(numbers[row]) if 0 <= row < len(numbers) else HEADER, at),
+    )
+
+
+def _from_pandas(part: Any) -> Column:
+    """NaN is how pandas leaves a cell empty."""
+    blank = np.asarray(part.isna())
+    if isinstance(part.dtype, np.dtype) and part.dtype.kind in "iuf":
+        return Numbers(part.to_numpy(), blank)
+    cells = part.to_numpy(dtype=object, copy=True)
+    cells[blank] = None
+    return column_of(cells.tolist())

@@ -1,0 +1,70 @@
+"""Columns held by Polars, for tables too large to visit cell by cell. Importing this imports Polars."""
+
+from __future__ import annotations
+
+import numpy as np
+import polars as pl
+
+from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.data.cells import GROUPERS, PADDING, SPELLINGS, Mark, simplified
+from optc.compiler.data.columns import Column, Numbers, column_of
+from optc.compiler.labels import Labels
+
+_SHORT_INTEGER = r"^-?(?:0|[1-9][0-9]{0,14})$"
+
+
+class Texts(Column):
+    """Texts, where an empty one is an empty cell."""
+
+    def __init__(self, series: pl.Series) -> None:
+        self._series = series
+
+    def __len__(self) -> int:
+        return len(self._series)
+
+    def cell(self, row: int) -> object:
+        return self._series[int(row)] or None
+
+    def take(self, rows: Ints) -> Column:
+        unbroken = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
+        return Texts(self._series.slice(int(rows[0]), len(rows)) if unbroken else self._series.gather(rows))
+
+    def blank(self) -> Mask:
+        return (self._series == "").to_numpy()
+
+    def distinct(self) -> tuple[list[object], Ints]:
+        texts = self._series.unique(maintain_order=True)
+        picks = self._series.cast(pl.Enum(texts)).to_physical().to_numpy()
+        return [text or None for text in texts.to_list()], picks.astype(np.int64)
+
+    def has_comma(self) -> bool:
+        return self._series.str.contains(",", literal=True).any()
+
+    def codes(self, labels: Labels) -> Ints:
+        if all(part.str.contains(_SHORT_INTEGER).all() for part in (self._series.head(9), self._series)):
+            return self._series.cast(pl.Int64).to_numpy(writable=True)
+        return super().codes(labels)
+
+    def numbers(self, mark: Mark) -> Floats:
+        if mark != ",":
+            values = self._series.cast(pl.Float64, strict=False).to_numpy(writable=True)
+            if (np.isnan(values) == self.blank()).all():
+                return values
+        plain = {",": ".", "−": "-"} | dict.fromkeys(GROUPERS[mark], "")
+        texts = self._series.str.replace_many(list(plain), list(plain.values()))
+        values = texts.cast(pl.Float64, strict=False).to_numpy()
+        return np.where(self._series.str.contains(SPELLINGS[mark]).to_numpy(), values, np.nan)
+
+
+def from_series(series: pl.Series, *, trim: bool) -> Column:
+    if series.dtype in (pl.String, pl.Categorical, pl.Enum):
+        texts = series.cast(pl.String).fill_null("")
+        return Texts(texts.str.strip_chars(PADDING) if trim else texts)
+    if (series.dtype.is_integer() or series.dtype.is_float()) and not str(series.dtype).endswith("128"):
+        return Numbers(series.fill_null(0).to_numpy(), series.is_null().to_numpy())
+    if series.dtype.is_temporal():
+        moments = series.unique(maintain_order=True)
+        keys = [simplified(moment) for moment in moments.to_list()]
+        if all(isinstance(key, str) for key in keys):
+            return Texts(series.replace_strict(moments, keys, return_dtype=pl.String))
+    return column_of(series.to_list())

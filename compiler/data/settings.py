@@ -1,0 +1,104 @@
+"""`--set name=value`, `--set name[key, …]=value` and `--set Set=a,b,c`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from optc.compiler.data.intake import Intake, always, require_open
+from optc.compiler.data.names import Input, counted, key_count
+from optc.compiler.data.shapes import Row, take_rows
+from optc.compiler.labels import Key, canonical
+from optc.dsl.diagnostics import error
+from optc.dsl.model import Set
+
+_QUOTED = r""""(?:[^"\\]|\\.)*"|'[^']*'"""
+_SETTING = re.compile(rf"\s*([^\s\[=]+)\s*(?:\[((?:{_QUOTED}|[^\]\"])*)\])?\s*=(.*)", re.DOTALL)
+_ITEM = re.compile(rf"\s*({_QUOTED}|[^,]*?)\s*(,|\Z)", re.DOTALL)
+_TUPLE = re.compile(rf"\s*\(((?:{_QUOTED}|[^()\"])*)\)\s*(?:,|\Z)")
+_RANGE = re.compile(r"(-?\d{1,15})\s*\.\.\s*(-?\d{1,15})(?:\s+by\s+(-?[1-9]\d{0,14}))?")
+_LONGEST_RANGE = 10_000_000
+
+
+def take_settings(intake: Intake, settings: Sequence[str]) -> None:
+    """A later setting overrides an earlier one. Those of an indexed set together replace it."""
+    latest: dict[tuple[Input, tuple[Key, ...]], tuple[list[Row], str]] = {}
+    for setting in settings:
+        with intake.collecting():
+            declaration, keys, rows = _parsed(intake, setting)
+            latest[declaration, tuple(map(canonical, keys))] = rows, f"--set {setting}"
+    for (declaration, _), (rows, place) in latest.items():
+        with intake.collecting():
+            take_rows(intake, declaration, rows, always(place))
+    intake.end_source()
+
+
+def _parsed(intake: Intake, setting: str) -> tuple[Input, list[str], list[Row]]:
+    place = f"--set {setting}"
+    if not (match := _SETTING.fullmatch(setting)):
+        raise error(
+            "a setting needs a name and a value", place=place, hint="as in `n=3` or `price[rice]=2.5`"
+        )
+    name, keys, value = match[1], _items(match[2] or ""), match[3].strip()
+    declaration = intake.names.declared(name)
+    if not isinstance(declaration, Input):
+        raise error(f"`{name}` is not a set or parameter", place=place, hint=intake.names.suggestion(name))
+    require_open(declaration, place)
+    count = len(declaration.indices) if isinstance(declaration, Set) else key_count(declaration)
+    if len(keys) != count:
+        example = f"{name}[{', '.join(['key'] * count)}]" if count else name
+        message = f"`{name}` takes {counted(count, 'key')}, but is given {len(keys) or 'none'}"
+        raise error(message, place=place, hint=f"write `{example}=…`")
+    if isinstance(declaration, Set):
+        rows: list[Row] = [(*keys, *member) for member in _members(declaration, value, place)]
+    elif value:
+        rows = [(*keys, _unquoted(value))]
+    else:
+        raise error(f"`{name}` is given no value", place=place, hint="write one after `=`")
+    return declaration, keys, rows
+
+
+def _members(declaration: Set, text: str, place: str) -> list[Row]:
+    if text[:1] + text[-1:] in ("{}", "[]"):
+        text = text[1:-1].strip()
+    if declaration.width > 1:
+        members: list[Row] = [_items(inside) for inside in _TUPLE.findall(text)]
+        if _TUPLE.sub("", text) or any(len(member) != declaration.width for member in members):
+            example = "(" + ",".join(["key"] * declaration.width) + ")"
+            message = f"each member of `{declaration.name}` has {declaration.width} keys"
+            raise error(message, place=place, hint=f"write `{example},{example}`")
+        return members
+    members = []
+    for item in _written(text):
+        if not (ends := _RANGE.fullmatch(item)):
+            if re.fullmatch(r"[-\d.\s]*\.\..*", item):
+                raise error(
+                    f"`{item}` is not a range of integers", place=place, hint="as in `1..5` or `0..10 by 2`"
+                )
+            members.append((_unquoted(item),))
+            continue
+        step = int(ends[3] or 1)
+        numbers = range(int(ends[1]), int(ends[2]) + (1 if step > 0 else -1), step)
+        if len(numbers) > _LONGEST_RANGE:
+            raise error(f"`{item}` has more than {_LONGEST_RANGE:,} members", place=place)
+        members += zip(numbers)
+    return members
+
+
+def _written(text: str) -> list[str]:
+    items = []
+    for match in _ITEM.finditer(text) if text.strip() else ():
+        items.append(match[1])
+        if not match[2]:
+            break
+    return items
+
+
+def _items(text: str) -> list[str]:
+    return list(map(_unquoted, _written(text)))
+
+
+def _unquoted(item: str) -> str:
+    if not re.fullmatch(_QUOTED, item, re.DOTALL):
+        return item
+    return item[1:-1] if item[0] == "'" else re.sub(r'\\(["\\])', r"\1", item[1:-1])

@@ -1,0 +1,175 @@
+"""Dictionaries and lists, from Python or from a document, as rows of keys and values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeGuard
+
+from optc.compiler.data.cells import shown, simplified, text_of
+from optc.compiler.data.columns import column_of
+from optc.compiler.data.documents import Repeating
+from optc.compiler.data.frames import is_frame, sheet_of_frame
+from optc.compiler.data.intake import Intake, Place, require_open
+from optc.compiler.data.layouts import take_sheet
+from optc.compiler.data.names import Input, counted, key_count
+from optc.compiler.data.notation import PLAIN
+from optc.compiler.data.sheets import Sheet, numbered_rows
+from optc.compiler.data.tables import Table
+from optc.compiler.labels import canonical, subscripted
+from optc.dsl.diagnostics import ModelError, error
+from optc.dsl.model import Parameter, Set
+
+Row = Sequence[object]
+
+
+def take_document(intake: Intake, document: object, where: str, prefix: str = "") -> None:
+    if not isinstance(document, Mapping):
+        raise error(
+            "the data must be a mapping from names to values",
+            place=where,
+            hint='as in {"n": 3, "Plants": ["a"]}',
+        )
+    for key, value in _pairs(document):
+        name = prefix + text_of(simplified(key))
+        declaration = intake.names.declared(name)
+        with intake.collecting():
+            if is_frame(value):
+                take_sheet(intake, sheet_of_frame(value, name, f"{where}, `{name}`", intake.names), "plain")
+            elif _is_records(value):
+                take_sheet(intake, _sheet_of_records(value, name, f"{where}, `{name}`"), "plain")
+            elif isinstance(declaration, Input):
+                require_open(declaration, where)
+                shape = _Shape(declaration, where)
+                shape.walk(value, ())
+                take_rows(intake, declaration, shape.rows, shape.place)
+            elif isinstance(value, Mapping) and any(
+                each.name.startswith(name + ".") for each in intake.names.inputs
+            ):
+                take_document(intake, value, where, name + ".")
+            else:
+                intake.unmatched("name", name, where)
+
+
+def take_rows(intake: Intake, declaration: Input, rows: Sequence[Row], place: Place) -> None:
+    """Each row is the keys and then, for a parameter, the value."""
+    count = key_count(declaration)
+    keys = tuple(intake.keys(declaration, column_of([row[at] for row in rows]), place) for at in range(count))
+    values, blank = None, None
+    if isinstance(declaration, Parameter):
+        values, blank = intake.values(declaration, column_of([row[count] for row in rows]), place, PLAIN)
+    intake.add(declaration, Table(keys, len(rows), place, values, blank))
+
+
+def _pairs(mapping: Mapping[Any, object]) -> Iterable[tuple[object, object]]:
+    return mapping.pairs if isinstance(mapping, Repeating) else mapping.items()
+
+
+def _is_records(value: object) -> TypeGuard[Sequence[Mapping[Any, object]]]:
+    return isinstance(value, list | tuple) and bool(value) and all(isinstance(row, Mapping) for row in value)
+
+
+def _sheet_of_records(records: Sequence[Mapping[Any, object]], name: str, where: str) -> Sheet:
+    place = numbered_rows(where)
+    for row, record in enumerate(records):
+        if isinstance(record, Repeating):
+            raise error("a field is given twice in one record", place=place(row, 0))
+    fields = list(dict.fromkeys(field for record in records for field in record))
+    columns = [column_of([record.get(field) for record in records]) for field in fields]
+    return Sheet(name, where, list(map(simplified, fields)), columns, place)
+
+
+def _listed(value: Any) -> Sequence[object] | None:
+    """The items of any collection but a mapping; None for a single value."""
+    if isinstance(value, list | tuple):
+        return value
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        return None
+    if isinstance(value, set | frozenset):
+        # Python's own order differs from run to run.
+        try:
+            return sorted(value)
+        except TypeError:
+            return sorted(value, key=repr)
+    if getattr(value, "ndim", 1) == 0:
+        return None
+    is_plain_array = hasattr(value, "tolist") and getattr(getattr(value, "dtype", None), "kind", "M") != "M"
+    return list(value.tolist() if is_plain_array else value)  # type: ignore[attr-defined]
+
+
+class _Shape:
+    """Flattens nested mappings, tuple keys and lists of rows, in any mixture."""
+
+    def __init__(self, declaration: Input, where: str) -> None:
+        self.declaration, self.where = declaration, where
+        self.count = key_count(declaration)
+        self.is_set = isinstance(declaration, Set)
+        self.length = self.count + (not self.is_set)
+        self.rows: list[Row] = []
+        self._is_listed = False
+
+    def place(self, row: int) -> str:
+        if row >= len(self.rows):
+            return self._at(())
+        if self._is_listed:
+            return f"{self._at(())}, entry {row + 1}"
+        return self._at(self.rows[row][: len(self.declaration.indices) if self.is_set else self.count])
+
+    def walk(self, value: object, keys: tuple[object, ...]) -> None:
+        depth = len(self.declaration.indices) if self.is_set else self.count
+        if len(keys) > depth:
+            raise self._misshapen(keys, f"is given {len(keys)}")
+        if len(keys) == self.count:
+            self.rows.append((*keys, value))
+        elif isinstance(value, Mapping):
+            self._walk_mapping(value, keys)
+        elif is_frame(value) or (items := _listed(value)) is None:
+            raise self._misshapen(keys, f"is given {shown(simplified(value))} here")
+        else:
+            self._is_listed = not keys
+            self._walk_list(items, keys)
+
+    def _walk_mapping(self, mapping: Mapping[Any, object], keys: tuple[object, ...]) -> None:
+        if self.is_set and len(keys) == len(self.declaration.indices):
+            raise self._misshapen(keys, "is given a mapping where a list belongs")
+        innermost = len(keys) + 1 == self.count and not self.is_set
+        if innermost and not any(issubclass(kind, tuple) for kind in set(map(type, mapping))):
+            self.rows += [keys + pair for pair in _pairs(mapping)]
+            return
+        seen = set()
+        for key, inner in _pairs(mapping):
+            path = keys + key if isinstance(key, tuple) else (*keys, key)
+            if isinstance(mapping, Repeating) and key in seen:
+                raise error(
+                    f"the key {shown(simplified(key))} is given twice", place=self._at(path), hint="keep one"
+                )
+            seen.add(key)
+            self.walk(inner, path)
+
+    def _walk_list(self, items: Sequence[object], keys: tuple[object, ...]) -> None:
+        length = self.length - len(keys)
+        for number, item in enumerate(items, start=1):
+            row = _listed(item)
+            if row is None:
+                row = (item,)
+            elif len(row) != length and row and (inner := _listed(row[0])) is not None:
+                row = (*inner, *row[1:])
+            if len(row) != length:
+                found = f"entry {number} has {counted(len(row), 'item')} where {length} belong"
+                raise self._misshapen(keys, found if length > 1 else found + "s")
+            self.rows.append((*keys, *row) if keys else row)
+
+    def _at(self, keys: Row) -> str:
+        labels = (canonical(text_of(simplified(key))) for key in keys)
+        return f"{self.where}, `{subscripted(self.declaration.name, labels)}`"
+
+    def _misshapen(self, keys: Row, found: str) -> ModelError:
+        names = [f'"{letter}"' for letter in "abcdefghij"[: self.count]]
+        if self.is_set:
+            takes = f"a list of members, each of {counted(self.count, 'key')}"
+            hint = f"write it as [[{', '.join(names)}], …]" if self.count > 1 else 'write it as ["a", "b", …]'
+        else:
+            takes = counted(self.count, "key")
+            nested = "".join(f"{{{name}: " for name in names) + "5" + "}" * len(names)
+            rows = f"[[{', '.join(names)}, 5], …]"
+            hint = f"values are matched by key, never by position: write {nested} or {rows}"
+        return error(f"`{self.declaration.name}` takes {takes}, but {found}", place=self._at(keys), hint=hint)

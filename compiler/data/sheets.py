@@ -1,0 +1,146 @@
+"""A table with a header, and how to find one in a grid that has titles and gaps around it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+import numpy as np
+
+from optc.compiler.data.cells import shown, text_of, trimmed
+from optc.compiler.data.columns import Column, column_of
+from optc.compiler.data.names import Names, same_noun
+from optc.dsl.diagnostics import error
+from optc.dsl.model import Set
+
+HEADER = -1
+_HEAD_ROWS = 40
+_MOST_TITLES = 4
+_MEMBER_WORDS = ("id", "key", "member", "name")
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`where` names the whole table, and `place` a row and column of it; row `HEADER` is its header.
+
+    `written` says that the header is just the first row of a grid, so that it may have been left out.
+    """
+
+    name: str
+    where: str
+    header: Sequence[object]
+    columns: Sequence[Column]
+    place: Callable[[int, int], str]
+    written: bool = False
+    semicolons: bool = False
+
+    @property
+    def size(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Cells as they lie in a file. `place` names a row and column, both counted from 0."""
+
+    name: str
+    where: str
+    columns: Sequence[Column]
+    place: Callable[[int, int], str]
+    semicolons: bool = False
+
+
+def columns_of(rows: Sequence[Sequence[object]]) -> list[Column]:
+    """Rows of any lengths, with their padding trimmed."""
+    return [column_of(list(map(trimmed, cells))) for cells in zip_longest(*rows)]
+
+
+def numbered_rows(where: str) -> Callable[[int, int], str]:
+    return lambda row, _: where if row == HEADER else f"{where}, row {row + 1}"
+
+
+def table_in(grid: Grid, names: Names) -> Sheet:
+    blanks = [column.blank() for column in grid.columns]
+    rows = np.flatnonzero(~np.logical_and.reduce(blanks)) if blanks else np.empty(0, dtype=np.int64)
+    if not len(rows):
+        return Sheet(grid.name, grid.where, [], [], lambda *_: grid.where, written=True)
+    head = {row: _filled(grid, row) for row in rows[:_HEAD_ROWS].tolist()}
+    top = _header_row(grid, head, names)
+    rows = rows[rows >= top]
+    used = [position for position, blank in enumerate(blanks) if not blank[top:].all()]
+    return Sheet(
+        grid.name,
+        grid.where,
+        [grid.columns[position].cell(top) for position in used],
+        [grid.columns[position].take(rows[1:]) for position in used],
+        lambda row, column: grid.place(int(rows[min(row + 1, len(rows) - 1)]), used[column]),
+        written=True,
+        semicolons=grid.semicolons,
+    )
+
+
+def _filled(grid: Grid, row: int) -> dict[int, str]:
+    cells = ((position, column.cell(row)) for position, column in enumerate(grid.columns))
+    return {position: text_of(cell) for position, cell in cells if cell is not None}
+
+
+def _header_row(grid: Grid, head: dict[int, dict[int, str]], names: Names) -> int:
+    """The first row that is not a title. A doubtful row is kept, since dropping one loses data."""
+
+    def heads_values(row: int) -> bool:
+        return len(head[row]) > 1 and any(map(names.parameter, list(head[row].values())[1:]))
+
+    def is_comment(row: int) -> bool:
+        first = next(iter(head[row].values()))
+        marked = first.startswith(("# ", "//")) or (first.startswith("#") and len(head[row]) == 1)
+        return marked and not heads_values(row)
+
+    rows = list(head)
+    while len(rows) > 1 and is_comment(rows[0]):
+        del rows[0]
+    named = next(filter(heads_values, rows), None)
+    counts = Counter(len(head[row]) for row in rows)
+    usual = len(head[named]) if named is not None else max(counts, key=lambda count: (counts[count], count))
+    if max(counts) > 1 and usual == 1 and not isinstance(names.table(grid.name), Set):
+        usual = 2
+    if usual == 1:
+        return _list_header(grid, {row: next(iter(head[row].values())) for row in rows}, names)
+    full = next(row for row in rows if len(head[row]) >= usual)
+    above = rows[: rows.index(full)]
+    for count, row in enumerate(above):
+        cells = head[row]
+        has_corner = len(cells) == usual - 1 and min(cells) > min(head[full]) and row == full - 1
+        set_apart = full - row > len(above) - count
+        is_title = len(cells) == 1 or set_apart or named is not None
+        if not is_title or (has_corner and named is None) or _is_scalar(cells, names):
+            return row
+    return full
+
+
+def _is_scalar(cells: dict[int, str], names: Names) -> bool:
+    parameter = names.parameter(next(iter(cells.values())))
+    return parameter is not None and not parameter.indices and len(cells) == 2
+
+
+def _list_header(grid: Grid, texts: dict[int, str], names: Names) -> int:
+    """In a single column, a title differs from a header only by its words and the gap below it."""
+    rows = list(texts)[: _MOST_TITLES + 1]
+    first, declaration = rows[0], names.table(grid.name)
+    if declaration is None:
+        return first
+    is_phrase = len(texts[first].split()) > 2
+    after_gap = next((row for count, row in enumerate(rows) if row - first > count), None)
+    for row in rows[1:]:
+        is_header = same_noun(texts[row], declaration.name) or texts[row].lower() in _MEMBER_WORDS
+        if is_header and (is_phrase or (row == after_gap and len(texts[row]) > 1)):
+            return row
+    if is_phrase and after_gap is not None:
+        raise error(
+            f"{shown(texts[first])} may be a title or the header, so {shown(texts[after_gap])} "
+            "may be the header or data",
+            place=grid.place(after_gap, 0),
+            hint=f"make the header `{declaration.name}`, or remove the title",
+        )
+    return first
