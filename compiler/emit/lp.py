@@ -1,0 +1,132 @@
+"""The LP file format, in the dialect that HiGHS, SCIP, MOSEK, Gurobi and CPLEX share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from optc.compiler.affine import Affine
+from optc.compiler.arrays import Floats, Ints
+from optc.compiler.emit.matrix import Block, Matrix
+from optc.compiler.emit.names import longest
+from optc.compiler.emit.text import Passage, Pieces, chosen, encoded, in_chunks, lines, numerals, words, woven
+from optc.compiler.program import Program, Quadratic
+from optc.compiler.targets import LP
+
+_LINE = 120
+_USUAL_COEFFICIENT = 12
+
+# What leads to a term: within a line, on a new line, or after the row's name. A sign adds 1, a number 2.
+_WITHIN, _NEW_LINE, _OPENING = 0, 4, 8
+_LEADS = (" +", " -", " + ", " - ", "\n   +", "\n   -", "\n   + ", "\n   - ", ":", ": -", ": ", ": - ")
+
+
+def render(program: Program) -> Iterator[bytes]:
+    return encoded(_Writer(Matrix(program, LP)).passages())
+
+
+class _Writer:
+    def __init__(self, matrix: Matrix) -> None:
+        self._matrix = matrix
+        self._names = matrix.column_names
+        self._terms_in_line = max(1, _LINE // (longest(self._names) + _USUAL_COEFFICIENT))
+
+    def passages(self) -> Iterator[Passage]:
+        matrix = self._matrix
+        yield f"\\ {matrix.title}, compiled by optc\n{'Maximize' if matrix.goal.maximize else 'Minimize'}\n"
+        yield from self._objective()
+        yield "\nSubject To\n"
+        for block in matrix.blocks():
+            yield from in_chunks(len(block.body.columns), partial(self._rows, block))
+        yield from self._bounds()
+        binary = matrix.binary
+        for heading, held in ("Binaries", binary), ("Generals", matrix.program.integer & ~binary):
+            if held.any():
+                yield heading + "\n"
+                yield from lines(
+                    np.flatnonzero(held), lambda some: [chosen(self._names, some), words(["\n"])]
+                )
+        yield "End\n"
+
+    def _objective(self) -> Iterator[Passage]:
+        row, quadratic = self._matrix.objective, self._matrix.goal.quadratic
+        yield from in_chunks(
+            len(row.columns), lambda chunk: woven(chunk.stop - chunk.start, *self._terms(row, 0, chunk))
+        )
+        if quadratic and len(quadratic.first):
+            yield "\n   + ["
+            yield from lines(np.arange(len(quadratic.first)), partial(self._products, quadratic))
+            yield " ] / 2"
+        if constant := float(row.constant[0]):
+            yield f"\n   {'-' if constant < 0 else '+'} {repr(abs(constant)).removesuffix('.0')}"
+
+    def _products(self, quadratic: Quadratic, terms: Ints) -> list[Pieces]:
+        first, second = quadratic.first[terms], quadratic.second[terms]
+        mixed = np.flatnonzero(first != second)
+        coefficients = 2 * quadratic.coefficients[terms]
+        return [
+            words([" ", " - ", "\n   + ", "\n   - "], 2 * (terms > 0) + (coefficients < 0)),
+            numerals(np.abs(coefficients)),
+            chosen(self._names, first),
+            words(["^2", " *"], (first != second).astype(np.int64)),
+            chosen(self._names, second[mixed]).only(mixed),
+        ]
+
+    def _terms(self, body: Affine, first_name: int, chunk: slice) -> list[Pieces]:
+        """A chunk of terms, which may begin and end inside a row, with the names of the rows that begin."""
+        first, last = np.searchsorted(body.starts, [chunk.start, chunk.stop])
+        openings = body.starts[first:last] - chunk.start
+        coefficients = body.coefficients[chunk]
+        leads = self._breaks(body.starts[max(first - 1, 0) : last + 1], chunk)
+        leads[openings] = _OPENING
+        leads += coefficients < 0
+        sizes: Floats = np.abs(coefficients)
+        spelt = np.flatnonzero(sizes != 1)
+        leads[spelt] += 2
+        return [
+            Pieces(self._matrix.row_names.slice(first_name + first, last - first), at=openings),
+            words(_LEADS, leads),
+            numerals(sizes[spelt]).only(spelt),
+            chosen(self._names, body.columns[chunk]),
+        ]
+
+    def _breaks(self, starts: Ints, chunk: slice) -> Ints:
+        """Which terms begin a line, given the starts of the rows that cover the chunk."""
+        if np.diff(starts).max() <= self._terms_in_line:
+            return np.full(chunk.stop - chunk.start, _WITHIN)
+        counts = np.diff(np.clip(starts, chunk.start, chunk.stop))
+        places = np.arange(chunk.start, chunk.stop) - np.repeat(starts[:-1], counts)
+        return (places // self._terms_in_line * self._terms_in_line == places) * _NEW_LINE
+
+    def _rows(self, block: Block, chunk: slice) -> bytes:
+        ends = block.body.starts[1:]
+        ending = slice(*np.searchsorted(ends, [chunk.start, chunk.stop], side="right"))
+        closings = ends[ending] - 1 - chunk.start
+        return woven(
+            chunk.stop - chunk.start,
+            *self._terms(block.body, block.first, chunk),
+            words([" <= ", " >= ", " = "], block.senses[ending]).only(closings),
+            numerals(block.limit[ending], after="\n").only(closings),
+        )
+
+    def _bounds(self) -> Iterator[Passage]:
+        """An upper bound comes with its lower bound, as readers disagree on what it implies alone."""
+        program = self._matrix.program
+        stated = ((program.lower != 0) | (program.upper != np.inf)) & ~self._matrix.binary
+        if stated.any():
+            yield "Bounds\n"
+            yield from lines(np.flatnonzero(stated), self._bound_lines)
+
+    def _bound_lines(self, columns: Ints) -> list[Pieces]:
+        lower, upper = self._matrix.program.lower[columns], self._matrix.program.upper[columns]
+        fixed, open_above = lower == upper, upper == np.inf
+        free = open_above & (lower == -np.inf)
+        ranged, limited = np.flatnonzero(~fixed & ~open_above), np.flatnonzero(~free)
+        return [
+            numerals(lower[ranged], " ", " <=").only(ranged),
+            chosen(self._names, columns),
+            words([" <= ", " >= ", " free\n", " = "], 3 * fixed + open_above + free),
+            numerals(np.where(open_above, lower, upper)[limited], after="\n").only(limited),
+        ]

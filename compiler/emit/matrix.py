@@ -1,0 +1,65 @@
+"""A linear program as LP and MPS files see it: named columns, and one list of named rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from optc.compiler.affine import Affine
+from optc.compiler.arrays import Floats, Ints, Mask, joined
+from optc.compiler.emit.batches import batches
+from optc.compiler.emit.names import Namer, escaped
+from optc.compiler.emit.tidy import sole_goal, unused_columns, with_zeros
+from optc.compiler.keys import SCALAR
+from optc.compiler.program import LinearRows, Program
+from optc.compiler.targets import Target
+
+SENSES = ("<=", ">=", "==")
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Consecutive rows. `first` is the place of the first in `row_names`; `senses` index `SENSES`."""
+
+    first: int
+    body: Affine
+    senses: Ints
+    limit: Floats
+
+
+class Matrix:
+    """Row 0 is the objective, which mentions every column that no other row does."""
+
+    def __init__(self, program: Program, target: Target) -> None:
+        self.program = program
+        self.goal = sole_goal(program, target)
+        self.title = escaped(program.source.name.replace("\\", "/").rpartition("/")[2])[:100]
+        self._families = program.all(LinearRows)
+        namer = Namer(program.labels)
+        rows = [(self.goal.origin.name, SCALAR), *((rows.name, rows.keys) for rows in self._families)]
+        with ThreadPoolExecutor(1) as pool:
+            columns = pool.submit(namer.names, [(family.name, family.keys) for family in program.variables])
+            self.objective = with_zeros(self.goal.linear, unused_columns(program))
+            self.row_names: pl.Series = namer.names(rows)
+            self.column_names: pl.Series = columns.result()
+
+    @property
+    def binary(self) -> Mask:
+        binary: Mask = self.program.integer & (self.program.lower == 0) & (self.program.upper == 1)
+        return binary
+
+    def blocks(self) -> Iterator[Block]:
+        first = 1
+        for batch in batches([len(rows.body.columns) for rows in self._families]):
+            families = self._families[batch]
+            senses = np.array([SENSES.index(rows.sense) for rows in families])
+            limit = joined([rows.limit for rows in families], np.float64)
+            if len(families) > 1:
+                senses = np.repeat(senses, [rows.size for rows in families])
+            body = Affine.stacked([rows.body for rows in families])
+            yield Block(first, body, np.broadcast_to(senses, body.size), limit)
+            first += body.size
