@@ -7,7 +7,10 @@ import math
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from numbers import Real
 from typing import Literal
+
+import numpy as np
 
 from optc.compiler.labels import Key
 
@@ -66,14 +69,12 @@ def simplified(cell: object) -> object:
             return Unreadable("a table of keys and values", "check the number of keys")
     if type(cell).__module__ == "numpy":
         return _from_numpy(cell)
-    if hasattr(cell, "__float__"):
+    if isinstance(cell, Real | Decimal):
         return float(cell)
     return Unreadable(f"an object of type `{type(cell).__name__}`")
 
 
 def _from_numpy(cell: object) -> object:
-    import numpy as np
-
     array = np.asarray(cell)
     plain = (array.astype("datetime64[us]") if array.dtype.kind == "M" else array).tolist()
     return float(plain) if isinstance(plain, np.floating) else simplified(plain)
@@ -82,7 +83,9 @@ def _from_numpy(cell: object) -> object:
 def key_of(cell: object) -> Key | None:
     if isinstance(cell, float):
         return int(cell) if cell.is_integer() else None if math.isnan(cell) else repr(cell)
-    return cell if isinstance(cell, int | str) and cell != "" else None
+    if isinstance(cell, int):
+        return cell if cell.bit_length() < 1024 else None
+    return cell if isinstance(cell, str) and cell else None
 
 
 def number_of(cell: object, mark: Mark) -> float:
@@ -92,6 +95,10 @@ def number_of(cell: object, mark: Mark) -> float:
     if isinstance(cell, int):
         return float(cell) if cell.bit_length() < 1024 else math.nan
     return cell if isinstance(cell, float) else math.nan
+
+
+def is_number(cell: object) -> bool:
+    return not (math.isnan(number_of(cell, ".")) and math.isnan(number_of(cell, ",")))
 
 
 def text_of(cell: object) -> str:
@@ -104,5 +111,7 @@ def shown(cell: object) -> str:
     """A cell inside a sentence."""
     if isinstance(cell, Unreadable):
         return cell.what
+    if isinstance(cell, int) and cell.bit_length() >= 1024:
+        return "a huge integer"
     text = " ".join(text_of(cell).split()) or ("NaN" if isinstance(cell, float) else "")
     return f"`{text[:59]}…`" if len(text) > 60 else f"`{text}`" if text else "nothing"

@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 
 # Up to this many characters, importing Polars takes longer than it saves.
 LARGE = 200_000
-_SAMPLE = 60
+_SAMPLE_SIZE = 200_000
+_SAMPLE_ROWS = 60
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n', re.IGNORECASE)
 
@@ -35,7 +36,7 @@ def read_delimited(text: str, path: Path, names: Names) -> Sheet:
         # The emptied line keeps the numbers of those below it.
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
-        separator = _separator(text[:LARGE], "\t" if path.suffix.lower() == ".tsv" else ",")
+        separator = _separator(text[:_SAMPLE_SIZE], "\t" if path.suffix.lower() == ".tsv" else ",")
     if text.startswith(("#", "\n")):
         text = _without_comment_quotes(text)
 
@@ -90,7 +91,7 @@ def _separator(sample: str, usual: str) -> str:
     runs = {}
     for separator in _SEPARATORS:
         try:
-            rows = islice((cells for cells in _reader(sample, separator) if cells), _SAMPLE)
+            rows = islice((cells for cells in _reader(sample, separator) if cells), _SAMPLE_ROWS)
             splits = [len(cells) > 1 for cells in rows if len(cells) > 1 or not cells[0].startswith("#")]
         except csv.Error:
             continue
@@ -114,7 +115,7 @@ def _split_by_polars(text: str, separator: str) -> list[Column] | None:
     ):
         return None
     try:
-        width = max(map(len, islice(_reader(text[:LARGE], separator), _SAMPLE)))
+        width = max(map(len, islice(_reader(text[:_SAMPLE_SIZE], separator), _SAMPLE_ROWS)))
         # Polars counts the columns in the first line, so it is given a header of the full width.
         header = separator.join(f"c{at}" for at in range(width)).encode()
         frame = pl.read_csv(header + b"\n" + raw, separator=separator, infer_schema=False)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, first_true, starts_of
-from optc.compiler.data.cells import Unreadable, number_of, shown, text_of
+from optc.compiler.data.cells import Unreadable, is_number, shown, text_of
 from optc.compiler.data.columns import NO_KEY, Column
 from optc.compiler.data.names import Input, Names
 from optc.compiler.data.notation import Notation
@@ -169,7 +169,7 @@ def _not_a_number(parameter: Parameter, cell: object, notation: Notation) -> tup
         hint = f"write 1 or 0, or declare `{parameter.name}` as `binary`"
     elif text in ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".", "?"):
         hint = "leave a missing value empty"
-    elif not np.isnan([number_of(cell, "."), number_of(cell, ",")]).all():
+    elif is_number(cell):
         hint = "write it with a decimal point, and without grouping the digits"
         hint += "" if notation.decimal == "plain" else "; or name the decimal mark with `--decimal`"
     elif any(character.isdigit() for character in text):

@@ -32,6 +32,11 @@ def key_count(declaration: Input) -> int:
     return len(declaration.indices) + bool(declaration.scenario)
 
 
+def is_over_tuples(declaration: Input) -> bool:
+    """Over a set of tuples, an empty cell of a matrix says that there is no such tuple."""
+    return any(len(binding.pattern) > 1 for binding in declaration.domain)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count or 'no'} {noun}{'' if count == 1 else 's'}"
 

@@ -12,11 +12,11 @@ from optc.compiler.data.delimited import read_delimited
 from optc.compiler.data.documents import parse_document
 from optc.compiler.data.frames import read_parquet
 from optc.compiler.data.intake import Intake
-from optc.compiler.data.layouts import take_sheet
 from optc.compiler.data.settings import take_settings
 from optc.compiler.data.shapes import take_document
 from optc.compiler.data.sheets import table_in
 from optc.compiler.data.tables import Data
+from optc.compiler.data.tabular import take_sheet
 from optc.compiler.data.text import read_text, unreadable
 from optc.dsl.diagnostics import ModelError, closest, error
 from optc.dsl.model import Model
@@ -119,6 +119,10 @@ class _Files:
             take_sheet(intake, read_delimited(self._text(path), path, intake.names), self.decimal)
         elif suffix in _DOCUMENTS:
             take_document(intake, parse_document(self._text(path), path), str(path))
+        elif suffix == ".dat":
+            from optc.compiler.data.ampl import take_ampl
+
+            take_ampl(intake, self._text(path), path)
         elif suffix in _WORKBOOKS:
             self._read_workbook(path)
         elif suffix in _DATABASES:

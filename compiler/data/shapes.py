@@ -10,11 +10,11 @@ from optc.compiler.data.columns import column_of
 from optc.compiler.data.documents import Repeating
 from optc.compiler.data.frames import is_frame, sheet_of_frame
 from optc.compiler.data.intake import Intake, Place, require_open
-from optc.compiler.data.layouts import take_sheet
 from optc.compiler.data.names import Input, counted, key_count
 from optc.compiler.data.notation import PLAIN
 from optc.compiler.data.sheets import Sheet, numbered_rows
 from optc.compiler.data.tables import Table
+from optc.compiler.data.tabular import take_sheet
 from optc.compiler.labels import canonical, subscripted
 from optc.dsl.diagnostics import ModelError, error
 from optc.dsl.model import Parameter, Set

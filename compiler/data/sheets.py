@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,11 +10,14 @@ from itertools import zip_longest
 
 import numpy as np
 
-from optc.compiler.data.cells import shown, text_of, trimmed
+from optc.compiler.data.cells import is_number, shown, text_of, trimmed
 from optc.compiler.data.columns import Column, column_of
-from optc.compiler.data.names import Names, same_noun
-from optc.dsl.diagnostics import error
+from optc.compiler.data.names import Input, Names, same_noun
+from optc.dsl.diagnostics import ModelError, error
 from optc.dsl.model import Set
+
+# The filled cells of a grid's first rows, by row and column.
+Head = dict[int, dict[int, str]]
 
 HEADER = -1
 _HEAD_ROWS = 40
@@ -69,6 +73,8 @@ def table_in(grid: Grid, names: Names) -> Sheet:
     head = {row: _filled(grid, row) for row in rows[:_HEAD_ROWS].tolist()}
     top = _header_row(grid, head, names)
     rows = rows[rows >= top]
+    while len(rows) > 1 and _is_footnote(_filled(grid, int(rows[-1]))):
+        rows = rows[:-1]
     used = [position for position, blank in enumerate(blanks) if not blank[top:].all()]
     return Sheet(
         grid.name,
@@ -81,16 +87,21 @@ def table_in(grid: Grid, names: Names) -> Sheet:
     )
 
 
+def _is_footnote(cells: dict[int, str]) -> bool:
+    return len(cells) == 1 and re.match(r"# [^\W\d]", next(iter(cells.values()))) is not None
+
+
 def _filled(grid: Grid, row: int) -> dict[int, str]:
     cells = ((position, column.cell(row)) for position, column in enumerate(grid.columns))
     return {position: text_of(cell) for position, cell in cells if cell is not None}
 
 
-def _header_row(grid: Grid, head: dict[int, dict[int, str]], names: Names) -> int:
+def _header_row(grid: Grid, head: Head, names: Names) -> int:
     """The first row that is not a title. A doubtful row is kept, since dropping one loses data."""
 
     def heads_values(row: int) -> bool:
-        return len(head[row]) > 1 and any(map(names.parameter, list(head[row].values())[1:]))
+        words = list(head[row].values())
+        return any(map(names.parameter, words[1:])) and not any(map(is_number, words))
 
     def is_comment(row: int) -> bool:
         first = next(iter(head[row].values()))
@@ -106,16 +117,22 @@ def _header_row(grid: Grid, head: dict[int, dict[int, str]], names: Names) -> in
     if max(counts) > 1 and usual == 1 and not isinstance(names.table(grid.name), Set):
         usual = 2
     if usual == 1:
-        return _list_header(grid, {row: next(iter(head[row].values())) for row in rows}, names)
+        return _list_header(grid, {row: head[row] for row in rows}, names)
     full = next(row for row in rows if len(head[row]) >= usual)
     above = rows[: rows.index(full)]
     for count, row in enumerate(above):
         cells = head[row]
         has_corner = len(cells) == usual - 1 and min(cells) > min(head[full]) and row == full - 1
         set_apart = full - row > len(above) - count
-        is_title = len(cells) == 1 or set_apart or named is not None
-        if not is_title or (has_corner and named is None) or _is_scalar(cells, names):
+        is_title = len(cells) == 1 or set_apart or full == named
+        if not is_title or (has_corner and full != named) or _is_scalar(cells, names):
             return row
+    owner = names.table(grid.name)
+    if isinstance(owner, Set) and above[-1:] == [full - 1] and full != named:
+        # Nothing in a list of members would show that its first row had been taken for the header.
+        first = next(iter(head[full].values()))
+        if owner.width == 1 and not _heads_members(first, owner):
+            raise _title_or_header(grid, head, full - 1, full, owner)
     return full
 
 
@@ -124,8 +141,9 @@ def _is_scalar(cells: dict[int, str], names: Names) -> bool:
     return parameter is not None and not parameter.indices and len(cells) == 2
 
 
-def _list_header(grid: Grid, texts: dict[int, str], names: Names) -> int:
+def _list_header(grid: Grid, head: Head, names: Names) -> int:
     """In a single column, a title differs from a header only by its words and the gap below it."""
+    texts = {row: next(iter(cells.values())) for row, cells in head.items()}
     rows = list(texts)[: _MOST_TITLES + 1]
     first, declaration = rows[0], names.table(grid.name)
     if declaration is None:
@@ -133,14 +151,23 @@ def _list_header(grid: Grid, texts: dict[int, str], names: Names) -> int:
     is_phrase = len(texts[first].split()) > 2
     after_gap = next((row for count, row in enumerate(rows) if row - first > count), None)
     for row in rows[1:]:
-        is_header = same_noun(texts[row], declaration.name) or texts[row].lower() in _MEMBER_WORDS
-        if is_header and (is_phrase or (row == after_gap and len(texts[row]) > 1)):
+        if _heads_members(texts[row], declaration) and (
+            is_phrase or (row == after_gap and len(texts[row]) > 1)
+        ):
             return row
     if is_phrase and after_gap is not None:
-        raise error(
-            f"{shown(texts[first])} may be a title or the header, so {shown(texts[after_gap])} "
-            "may be the header or data",
-            place=grid.place(after_gap, 0),
-            hint=f"make the header `{declaration.name}`, or remove the title",
-        )
+        raise _title_or_header(grid, head, first, after_gap, declaration)
     return first
+
+
+def _heads_members(word: str, owner: Input) -> bool:
+    return same_noun(word, owner.name) or word.lower() in _MEMBER_WORDS
+
+
+def _title_or_header(grid: Grid, head: Head, upper: int, lower: int, owner: Input) -> ModelError:
+    first, second = (shown(next(iter(head[row].values()))) for row in (upper, lower))
+    return error(
+        f"{first} may be a title or the header, so {second} may be the header or data",
+        place=grid.place(lower, min(head[lower])),
+        hint=f"remove any title, and give each column a header; `{owner.name}` will do for the first",
+    )

@@ -28,9 +28,13 @@ class Table:
 
 @dataclass(eq=False)
 class Data:
-    """Each set's last table, and each parameter's tables in the order that they override one another."""
+    """Each set's last table, and each parameter's tables in the order that they override one another.
+
+    `defaults` has, as a table of one row, the value that the data gives for whatever its tables omit.
+    """
 
     labels: Labels = field(default_factory=Labels)
     sets: dict[str, Table] = field(default_factory=dict)
     parameters: dict[str, list[Table]] = field(default_factory=dict)
+    defaults: dict[str, Table] = field(default_factory=dict)
     warnings: list[Diagnostic] = field(default_factory=list)
