@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
-from optc.compiler.arrays import Ints
+from optc.compiler.arrays import Ints, Mask
 from optc.compiler.grouping import Grouping
 
 
@@ -47,6 +48,14 @@ class KeyTable:
         """The row that holds each of `size` tuples, or -1."""
         return self.grouping().find(columns, size)
 
+    def find_in_factors(self, columns: Sequence[Ints], size: int) -> list[Ints]:
+        ends = accumulate(factor.width for factor in self.factors)
+        return [f.find(columns[end - f.width : end], size) for f, end in zip(self.factors, ends, strict=True)]
+
+    def holds(self, columns: Sequence[Ints], size: int) -> Mask:
+        found: Mask = np.min(self.find_in_factors(columns, size), axis=0) >= 0
+        return found
+
 
 class ProductTable(KeyTable):
     """A product of tables, which is never spelt out to be searched."""
@@ -74,11 +83,7 @@ class ProductTable(KeyTable):
         return np.tile(np.repeat(factor.column(position), stride), self.size // (stride * factor.size))
 
     def find(self, columns: Sequence[Ints], size: int) -> Ints:
-        found, position = [], 0
-        for factor in self._factors:
-            found.append(factor.find(columns[position : position + factor.width], size))
-            position += factor.width
-        return product_rows(self._factors, found)
+        return product_rows(self._factors, self.find_in_factors(columns, size))
 
 
 def product_rows(factors: Sequence[KeyTable], found: Sequence[Ints]) -> Ints:

@@ -1,0 +1,322 @@
+"""Expressions that the data settles, evaluated for all the rows of a frame at once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, tally, totals
+from optc.compiler.grouping import Grouping
+from optc.compiler.instance import domains, lookup, sets
+from optc.compiler.instance.frame import Frame, unit
+from optc.compiler.instance.numerics import FUNCTIONS, compare, interpolate, is_whole, shown, tail_means
+from optc.compiler.instance.state import Instance
+from optc.compiler.labels import FIRST_TEXT, is_text, quoted
+from optc.dsl import expressions as e
+from optc.dsl.diagnostics import ModelError, error
+from optc.dsl.expressions import Expr, Kind
+from optc.dsl.model import Formula
+
+S = TypeVar("S", bound=np.generic)
+
+_TYPES = {Kind.NUMBER: np.float64, Kind.KEY: np.int64, Kind.CONDITION: np.bool_}
+# Worth evaluating only once for each combination of the indices that they depend on.
+_COSTLY = (e.Aggregate, e.Piecewise, e.Arrangement, e.Risk)
+
+
+class Evaluator:
+    """Results may be read-only views. Callers silence NumPy's warnings: faults are found and named here."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.labels = instance.labels
+
+    def number(self, expr: Expr, frame: Frame) -> Floats:
+        values = self.value(expr, frame)
+        if expr.kind is not Kind.KEY:
+            return values
+        if (row := first_true(is_text(values))) is not None:
+            key = self.labels.key(values[row])
+            if isinstance(key, int):
+                raise self.fault(f"{key} is too large to compute with", expr, frame, row)
+            hint = "`position(i, S)`, `next(i, S)` and `prev(i, S)` count along a set of texts"
+            message = f"{expr.span.quoted()} is the text {quoted(key)}, not a number"
+            raise self.fault(message, expr, frame, row, hint)
+        return values.astype(np.float64)
+
+    def key(self, expr: Expr, frame: Frame) -> Ints:
+        values = self.value(expr, frame)
+        if expr.kind is Kind.KEY:
+            return values
+        if (row := first_true(~is_whole(values) | (np.abs(values) >= FIRST_TEXT // 2))) is not None:
+            message = f"{expr.span.quoted()} is {shown(values[row])}, which cannot be a key"
+            raise self.fault(message, expr, frame, row, "a key is an integer or a text")
+        return np.rint(values).astype(np.int64)
+
+    def probe(self, expr: Expr, frame: Frame) -> Ints:
+        """Keys to look for. A fraction is no error here: it becomes a code that nothing has."""
+        values = self.value(expr, frame)
+        if expr.kind is Kind.KEY:
+            return values
+        usable = is_whole(values) & (np.abs(values) < FIRST_TEXT // 2)
+        return np.where(usable, np.rint(values), -FIRST_TEXT // 2).astype(np.int64)
+
+    def truth(self, expr: Expr, frame: Frame) -> Mask:
+        return self.value(expr, frame)
+
+    def as_kind(self, kind: Kind, expr: Expr, frame: Frame) -> NDArray[Any]:
+        return self.key(expr, frame) if kind is Kind.KEY else self.number(expr, frame)
+
+    def value(self, expr: Expr, frame: Frame) -> NDArray[Any]:
+        """Numbers, key codes or truths, as `expr.kind` says."""
+        if frame.size == 0:
+            return np.empty(0, _TYPES[expr.kind])
+        if not expr.free and frame.indices:
+            return np.broadcast_to(self._compute(expr, unit()), frame.size)
+        if isinstance(expr, _COSTLY) or (isinstance(expr, e.Junction) and expr.domain):
+            few, places = frame.distinct(expr.free)
+            if places is not None:
+                return self._compute(expr, few)[places]
+        return self._compute(expr, frame)
+
+    def expand(self, domain: e.Domain, frame: Frame) -> tuple[Frame, Ints]:
+        """The rows of a domain inside a frame, and the row of the frame that each belongs to."""
+        return domains.expand(self, domain, frame)
+
+    def across_scenarios(self, risk: e.Risk, frame: Frame) -> Frame:
+        """Each row once for every scenario, which varies fastest."""
+        return domains.across_scenarios(self, risk, frame)
+
+    def gather(
+        self,
+        domain: e.Domain,
+        items: Sequence[Expr],
+        frame: Frame,
+        evaluate: Callable[[Expr, Frame], NDArray[S]],
+    ) -> tuple[NDArray[S], Ints]:
+        """The items' values over a domain, in the order written, and the row of the frame each is for."""
+        inner, groups = self.expand(domain, frame)
+        if len(items) == 1:
+            return evaluate(items[0], inner), groups
+        columns = [evaluate(item, inner) for item in items]
+        return np.array(columns).T.ravel(), np.repeat(groups, len(items))
+
+    def locate(self, use: e.Use, frame: Frame) -> Ints:
+        """The row of the declaration's domain that the subscripts name."""
+        return lookup.locate(self, use, frame)
+
+    def points(self, expr: e.Piecewise, frame: Frame) -> tuple[Floats, Floats, Ints]:
+        """The x, y and frame row of each point, checked to be in order."""
+        items = [coordinate for point in expr.points for coordinate in point]
+        values, groups = self.gather(expr.domain, items, frame, self.number)
+        xs, ys, groups = values[0::2], values[1::2], groups[0::2]
+        if (row := first_true(tally(groups, frame.size) == 0)) is not None:
+            raise self.fault("this piecewise function has no points", expr, frame, row)
+        if (at := first_true(~np.isfinite(xs) | ~np.isfinite(ys))) is not None:
+            raise self.fault("a point of this piecewise function is infinite", expr, frame, groups[at])
+        same = groups[1:] == groups[:-1]
+        if (at := first_true(same & compare(xs[1:], "<", xs[:-1]))) is not None:
+            message = f"the points are out of order: x = {shown(xs[at + 1])} follows x = {shown(xs[at])}"
+            raise self.fault(message, expr, frame, groups[at], "list them by increasing x")
+        return xs, ys, groups
+
+    def levels(self, risk: e.Risk, frame: Frame) -> Floats:
+        assert risk.level
+        levels = self.number(risk.level, frame)
+        if (row := first_true((levels < 0) | (levels >= 1))) is not None:
+            message = f"the level of `cvar` is {shown(levels[row])}, but must be at least 0 and below 1"
+            raise self.fault(message, risk.level, frame, row, "0.95 takes the mean of the largest 5%")
+        return levels
+
+    def fault(self, message: str, expr: Expr, frame: Frame, row: int, hint: str = "") -> ModelError:
+        return error(message, expr.span, label=frame.describe(row, self.labels, expr.free), hint=hint)
+
+    def undefined(self, mask: Mask, explain: Callable[[int], str], expr: Expr, frame: Frame) -> None:
+        """Called with the rows where arithmetic has no answer."""
+        if (row := first_true(mask)) is not None:
+            raise self.fault(explain(row), expr, frame, row)
+
+    def _compute(self, expr: Expr, frame: Frame) -> NDArray[Any]:
+        match expr:
+            case e.Number() | e.Truth():
+                return np.full(frame.size, expr.value, _TYPES[expr.kind])
+            case e.Text():
+                return np.full(frame.size, self.labels.code(expr.value))
+            case e.IndexValue():
+                return frame.keys(expr.index)
+            case e.Use():
+                return self.use(expr, frame)
+            case e.Sum() | e.Product() | e.Power() | e.Function():
+                return self._arithmetic(expr, frame)
+            case e.Aggregate():
+                return self._aggregate(expr, frame)
+            case e.Piecewise():
+                at = self.number(expr.argument, frame)
+                values = interpolate(at, *self.points(expr, frame))
+                outside = "{} lies outside the points of this piecewise function"
+                self.undefined(np.isnan(values), lambda row: outside.format(shown(at[row])), expr, frame)
+                return values
+            case e.Choice():
+                chosen = self.truth(expr.condition, frame)
+                result = np.empty(frame.size, _TYPES[expr.kind])
+                result[chosen] = self.as_kind(expr.kind, expr.then, frame.where(chosen))
+                result[~chosen] = self.as_kind(expr.kind, expr.otherwise, frame.where(~chosen))
+                return result
+            case e.SetQuery():
+                return sets.query(self, expr, frame)
+            case e.Risk():
+                return self._risk(expr, frame)
+        return self._condition(expr, frame)
+
+    def use(self, use: e.Use, frame: Frame) -> NDArray[Any]:
+        declaration = use.declaration
+        if not isinstance(declaration, Formula):
+            return lookup.parameter(self, use, frame)
+        rows = self.locate(use, frame)
+        firsts, places = Grouping([rows], len(rows)).distinct()
+        return self.value(declaration.body, self.instance.frame(declaration, rows[firsts]))[places]
+
+    def _arithmetic(self, expr: e.Sum | e.Product | e.Power | e.Function, frame: Frame) -> Floats:
+        operands = [self.number(child, frame) for child in expr.children]
+        result = operands[0]
+        match expr:
+            case e.Sum():
+                result = result if expr.signs[0] > 0 else -result
+                for sign, term in zip(expr.signs[1:], operands[1:], strict=True):
+                    result = result + term if sign > 0 else result - term
+            case e.Product():
+                for operator, factor, values in zip(
+                    expr.operators, expr.factors[1:], operands[1:], strict=True
+                ):
+                    if operator != "*":
+                        self.check_divisor(values, factor, frame)
+                    result = {"*": np.multiply, "/": np.divide, "%": np.mod}[operator](result, values)
+            case e.Power():
+                exponent = operands[1]
+                by_zero = (result == 0) & (exponent < 0)
+                self.undefined(by_zero, lambda _: "division by zero: 0 has no negative power", expr, frame)
+                result = result ** (exponent if expr.exponent.free else exponent[0])
+            case e.Function():
+                result = FUNCTIONS[expr.name](*operands)
+
+        def explain(row: int) -> str:
+            given = " and ".join(shown(operand[row]) for operand in operands[:4])
+            return f"{expr.span.quoted()} has no value for {given}"
+
+        self.undefined(np.isnan(result), explain, expr, frame)
+        return result
+
+    def check_divisor(self, values: Floats, divisor: Expr, frame: Frame) -> None:
+        self.undefined(
+            values == 0, lambda _: f"division by zero: {divisor.span.quoted()} is 0", divisor, frame
+        )
+
+    def check_not_empty(self, expr: e.Aggregate, groups: Ints, frame: Frame) -> None:
+        if (row := first_true(tally(groups, frame.size) == 0)) is not None:
+            hint = "guard it with `if size(…) > 0`"
+            raise self.fault(f"`{expr.name}` has no value over an empty set", expr, frame, row, hint)
+
+    def _aggregate(self, expr: e.Aggregate, frame: Frame) -> Floats:
+        values, groups = self.gather(expr.domain, expr.items, frame, self.number)
+        values = values.astype(np.float64, copy=False)
+        match expr.name:
+            case "sum" | "count":
+                result = totals(groups, values, frame.size)
+            case "norm":
+                result = np.sqrt(totals(groups, values**2, frame.size))
+            case "prod":
+                result = fold(np.multiply, groups, values, frame.size, 1)
+            case "min" | "max":
+                self.check_not_empty(expr, groups, frame)
+                pick, start = (np.minimum, np.inf) if expr.name == "min" else (np.maximum, -np.inf)
+                result = fold(pick, groups, values, frame.size, start)
+        self.undefined(np.isnan(result), lambda _: f"{expr.span.quoted()} has no value", expr, frame)
+        return result
+
+    def _risk(self, risk: e.Risk, frame: Frame) -> Floats:
+        if risk.scenario is None:
+            return self.number(risk.operand, frame).astype(np.float64)
+        values = self.number(risk.operand, self.across_scenarios(risk, frame))
+        values, weights = values.astype(np.float64).reshape(frame.size, -1), self.instance.probabilities
+        assert weights is not None
+        if risk.name == "cvar":
+            return tail_means(values, weights, self.levels(risk, frame))
+        result: Floats = values.max(axis=1) if risk.name == "worst" else values @ weights
+        return result
+
+    def _condition(self, expr: Expr, frame: Frame) -> Mask:
+        match expr:
+            case e.Compare():
+                holds = np.ones(frame.size, dtype=bool)
+                for (left, right), relation in zip(pairwise(expr.operands), expr.relations, strict=True):
+                    holds[holds] = self.comparison(left, relation, right, frame.where(holds))
+                return holds
+            case e.IsOne():
+                return self.number(expr.operand, frame) > 0.5
+            case e.Member():
+                keys = [self.probe(key, frame) for key in expr.keys]
+                return sets.contains(self, expr.members, keys, frame)
+            case e.Not():
+                return ~self.truth(expr.operand, frame)
+            case e.Implies():
+                needed = self.truth(expr.premise, frame)
+                holds = ~needed
+                holds[needed] = self.truth(expr.conclusion, frame.where(needed))
+                return holds
+            case e.Iff():
+                return np.equal(self.truth(expr.left, frame), self.truth(expr.right, frame))
+            case e.Junction():
+                decisive = expr.name == "any"
+                inner, groups = self.expand(expr.domain, frame)
+                open_ = np.ones(inner.size, dtype=bool)
+                for item in expr.items:
+                    open_[open_] = self.truth(item, inner.where(open_)) != decisive
+                return np.equal(tally(groups[~open_], frame.size) > 0, decisive)
+            case e.Arrangement():
+                return self._arrangement(expr, frame)
+        raise AssertionError(f"{type(expr).__name__} has no value of its own")
+
+    def comparison(self, left: Expr, relation: e.Relation, right: Expr, frame: Frame) -> Mask:
+        if left.kind is right.kind is Kind.KEY:
+            first, second = self.key(left, frame), self.key(right, frame)
+            if relation not in ("==", "!=") and (is_text(first).any() or is_text(second).any()):
+                first, second = self.labels.ranks(first), self.labels.ranks(second)
+            order = (first > second).astype(np.float64) - (first < second)
+            return compare(order, relation, np.zeros(frame.size))
+        if relation in ("==", "!=") and Kind.KEY in (left.kind, right.kind):
+            return np.equal(self.probe(left, frame) == self.probe(right, frame), relation == "==")
+        return compare(self.number(left, frame), relation, self.number(right, frame))
+
+    def _arrangement(self, expr: e.Arrangement, frame: Frame) -> Mask:
+        if expr.name == "alldifferent":
+            keyed = any(item.kind is Kind.KEY for item in expr.items)
+            read: Callable[[Expr, Frame], NDArray[Any]] = self.key if keyed else self.number
+            found, groups = self.gather(expr.domain, expr.items, frame, read)
+            codes = np.unique(found, return_inverse=True)[1]
+            return np.equal(tally(groups[~Grouping([groups, codes], len(groups)).is_first], frame.size), 0)
+        values, groups = self.gather(expr.domain, expr.items, frame, self.number)
+        if expr.name == "psd":
+            sides = self.matrix_sides(expr, groups, frame)
+            holds = np.ones(frame.size, dtype=bool)
+            for side in np.unique(sides[sides > 0]):
+                matrices = values[sides[groups] == side].reshape(-1, side, side)
+                slack = 1e-9 * np.abs(matrices).max(axis=(1, 2))
+                symmetric = np.abs(matrices - matrices.mT).max(axis=(1, 2)) <= slack
+                holds[sides == side] = symmetric & (np.linalg.eigvalsh(matrices)[:, 0] >= -slack)
+            return holds
+        places = np.flatnonzero(values)
+        first = fold(np.minimum, groups[places], places, frame.size, len(values))
+        last = fold(np.maximum, groups[places], places, frame.size, -1)
+        return last - first < (1 if expr.name == "sos1" else 2)
+
+    def matrix_sides(self, expr: e.Arrangement, groups: Ints, frame: Frame) -> Ints:
+        counts = tally(groups, frame.size)
+        sides: Ints = np.rint(np.sqrt(counts)).astype(np.int64)
+        if (row := first_true(sides**2 != counts)) is not None:
+            message = f"`psd` needs a square matrix, but this one has {counts[row]} entries"
+            raise self.fault(message, expr, frame, row)
+        return sides

@@ -1,0 +1,108 @@
+"""The rows that an expression is evaluated over, each giving a key to every index in scope."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from optc.compiler.arrays import Ints, Mask
+from optc.compiler.grouping import Grouping
+from optc.compiler.keys import KeyTable
+from optc.compiler.labels import Labels, quoted
+from optc.dsl.expressions import Index
+
+
+@dataclass(frozen=True, eq=False)
+class Cursor:
+    """A row of `table` for each row of a frame; with `rows` None, the table's own rows in order.
+
+    Remembering where keys came from lets `x[i, j]` over `(i, j) in Lanes` skip the search.
+    """
+
+    table: KeyTable
+    rows: Ints | None = None
+
+    def at(self, picks: Ints) -> Cursor:
+        return Cursor(self.table, picks if self.rows is None else self.rows[picks])
+
+
+# An index takes its keys from one column under a cursor.
+Slot = tuple[Cursor, int]
+
+
+class Frame:
+    """Row r repeats row `picks[r]` of the parent, and adds `slots`. Inherited keys are fetched on demand."""
+
+    def __init__(
+        self,
+        size: int,
+        slots: Mapping[Index, Slot] | None = None,
+        parent: Frame | None = None,
+        picks: Ints | None = None,
+    ) -> None:
+        self.size = size
+        self._slots = slots or {}
+        self._parent = parent
+        self._picks = picks
+        self._inherited: dict[Cursor, Cursor] = {}
+        self.indices: tuple[Index, ...] = (*(parent.indices if parent else ()), *self._slots)
+
+    @staticmethod
+    def over(table: KeyTable, indices: Sequence[Index], rows: Ints | None = None) -> Frame:
+        """The rows of a table, or the given ones, with one index for each column."""
+        size = table.size if rows is None else len(rows)
+        slots: list[Slot] = []
+        stride = table.size
+        for factor in table.factors:
+            stride //= max(factor.size, 1)
+            if factor is table:
+                within = rows
+            elif size == 0:
+                within = np.empty(0, np.int64)
+            elif rows is None:
+                within = np.tile(np.repeat(np.arange(factor.size), stride), size // (stride * factor.size))
+            else:
+                within = rows // stride % factor.size
+            cursor = Cursor(factor, within)
+            slots += [(cursor, position) for position in range(factor.width)]
+        return Frame(size, dict(zip(indices, slots, strict=True)))
+
+    def slot(self, index: Index) -> Slot:
+        if index in self._slots:
+            return self._slots[index]
+        assert self._parent and self._picks is not None, f"`{index.name}` is not in scope"
+        cursor, position = self._parent.slot(index)
+        if cursor not in self._inherited:
+            self._inherited[cursor] = cursor.at(self._picks)
+        return self._inherited[cursor], position
+
+    def keys(self, index: Index) -> Ints:
+        cursor, position = self.slot(index)
+        return cursor.table.column(position, cursor.rows)
+
+    def take(self, rows: Ints, slots: Mapping[Index, Slot] | None = None) -> Frame:
+        return Frame(len(rows), slots, self, rows)
+
+    def where(self, mask: Mask) -> Frame:
+        return self if mask.all() else self.take(np.flatnonzero(mask))
+
+    def distinct(self, indices: Collection[Index]) -> tuple[Frame, Ints | None]:
+        """One row for each combination of `indices`, and where each row went; None if nothing repeats."""
+        if self.size <= 1 or all(index in indices for index in self.indices):
+            return self, None
+        columns = [self.keys(index) for index in self.indices if index in indices]
+        firsts, places = Grouping(columns, self.size).distinct()
+        return (self, None) if len(firsts) == self.size else (self.take(firsts), places)
+
+    def describe(self, row: int, labels: Labels, indices: Collection[Index] | None = None) -> str:
+        """`when t = 1, p = "a"`, or nothing where no named index is in play."""
+        shown = [index for index in self.indices if index.name and (indices is None or index in indices)]
+        parts = [f"{index.name} = {quoted(labels.key(self.keys(index)[row]))}" for index in shown]
+        return "when " + ", ".join(dict.fromkeys(parts)) if parts else ""
+
+
+def unit() -> Frame:
+    """One row, and no indices."""
+    return Frame(1)

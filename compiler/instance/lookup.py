@@ -1,0 +1,101 @@
+"""Subscripts: finding the entry that they name, and a parameter's value there."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optc.compiler.arrays import Ints, first_true
+from optc.compiler.instance.frame import Frame
+from optc.compiler.instance.outside import why_outside
+from optc.compiler.instance.state import NoData
+from optc.compiler.instance.validation import check_values
+from optc.compiler.keys import KeyTable, product_rows
+from optc.compiler.labels import subscripted
+from optc.dsl import expressions as e
+from optc.dsl.diagnostics import Diagnostic, ModelError, error
+from optc.dsl.model import Parameter
+
+if TYPE_CHECKING:
+    from optc.compiler.instance.evaluator import Evaluator
+
+
+def locate(evaluator: Evaluator, use: e.Use, frame: Frame) -> Ints:
+    domain = evaluator.instance.domain(use.declaration)
+    scenario = use.declaration.scenario
+    subscripts = (e.IndexValue(use.span, scenario), *use.subscripts) if scenario else use.subscripts
+    found, position = [], 0
+    for factor in domain.factors:
+        found.append(_find(evaluator, factor, subscripts[position : position + factor.width], frame))
+        position += factor.width
+    if any(len(rows) and rows.min() < 0 for rows in found):
+        raise _outside(evaluator, use, frame, int(product_rows(domain.factors, found).argmin()))
+    rows = found[0]
+    for factor, within in zip(domain.factors[1:], found[1:], strict=True):
+        rows = rows * factor.size + within
+    return rows
+
+
+def _find(evaluator: Evaluator, table: KeyTable, subscripts: Sequence[e.Expr], frame: Frame) -> Ints:
+    slots = [frame.slot(item.index) for item in subscripts if isinstance(item, e.IndexValue)]
+    if slots and len(slots) == len(subscripts) and all(cursor is slots[0][0] for cursor, _ in slots):
+        cursor, positions = slots[0][0], [position for _, position in slots]
+        if cursor.table is table and positions == list(range(table.width)):
+            return np.arange(table.size) if cursor.rows is None else cursor.rows
+        if cursor.rows is not None and cursor.table.size < frame.size:
+            columns = [cursor.table.column(position) for position in positions]
+            return table.find(columns, cursor.table.size)[cursor.rows]
+    return table.find([evaluator.key(item, frame) for item in subscripts], frame.size)
+
+
+def _outside(evaluator: Evaluator, use: e.Use, frame: Frame, row: int) -> ModelError:
+    declaration, at = use.declaration, frame.take(np.array([row]))
+    codes = [int(evaluator.key(subscript, at)[0]) for subscript in use.subscripts]
+    reason, hint = why_outside(evaluator, declaration, codes)
+    if any(isinstance(subscript, e.Sum) for subscript in use.subscripts):
+        hint = f"guard it, as in `(if … then {use.span.text} else 0)`, or filter the statement with `if`"
+    entry = subscripted(declaration.name, map(evaluator.labels.key, codes))
+    label = "; ".join(filter(None, [frame.describe(row, evaluator.labels, use.free), reason]))
+    return error(f"`{entry}` is outside the domain of `{declaration.name}`", use.span, label=label, hint=hint)
+
+
+def parameter(evaluator: Evaluator, use: e.Use, frame: Frame) -> NDArray[Any]:
+    declaration = use.declaration
+    assert isinstance(declaration, Parameter), f"`{declaration.name}` is not data"
+    rows = locate(evaluator, use, frame)
+    stored = evaluator.instance.parameters[declaration]
+    if stored.given is None:
+        return stored.values[rows]
+    places = stored.given.find([rows], len(rows))
+    absent = places < 0
+    if (row := first_true(absent)) is None:
+        return stored.values[places]
+    if declaration.default is None or isinstance(declaration.default, e.ValueTable | e.ValueList):
+        raise _missing(evaluator, use, frame, row, int(rows[row]))
+    at = evaluator.instance.frame(declaration, rows[absent])
+    defaults = evaluator.as_kind(declaration.kind, declaration.default, at)
+    check_values(evaluator, declaration, defaults, rows[absent])
+    values = np.empty(len(rows), stored.values.dtype)
+    values[absent], values[~absent] = defaults, stored.values[places[~absent]]
+    return values
+
+
+def _missing(evaluator: Evaluator, use: e.Use, frame: Frame, row: int, entry: int) -> ModelError:
+    declaration = use.declaration
+    assert isinstance(declaration, Parameter)
+    stored = evaluator.instance.parameters[declaration]
+    label = frame.describe(row, evaluator.labels, use.free)
+    message = f"`{evaluator.instance.name(declaration, entry)}` has no value"
+    if declaration.value:
+        return error(message, use.span, label=label, hint=f"add it to the definition at {declaration.span}")
+    cells = [place(int(np.argmax(rows == entry))) for rows, place in stored.blanks if entry in rows]
+    if cells or len(stored.values):
+        remedy = "fill in the empty cell" if cells else "add it to the data"
+        hint = f"{remedy}, or give `{declaration.name}` a `default`"
+        return error(message, use.span, label=label, hint=hint, place=cells[0] if cells else "")
+    supply = "`-d FILE`" if declaration.domain else f"`-d FILE` or `--set {declaration.name}=…`"
+    hint = f"give it with {supply}, or add a `default` to its declaration"
+    return NoData(Diagnostic(f"{message}: there is no data for `{declaration.name}`", use.span, label, hint))

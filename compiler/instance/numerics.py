@@ -1,0 +1,91 @@
+"""Arithmetic on data, where 0.1 + 0.2 must equal 0.3 as it does in algebra."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from optc.compiler.arrays import Floats, Ints, Mask, starts_of, tally, totals
+from optc.dsl.expressions import Relation
+
+_ROUNDING = 1e-12
+
+
+def nearly_equal(left: Floats, right: Floats) -> Mask:
+    gap = np.abs(left - right)
+    close = (gap <= _ROUNDING * np.maximum(np.abs(left), np.abs(right))) & (gap < 0.25)
+    return np.logical_or(close, left == right)
+
+
+def compare(left: Floats, relation: Relation, right: Floats) -> Mask:
+    equal = nearly_equal(left, right)
+    match relation:
+        case "==":
+            return equal
+        case "!=":
+            return ~equal
+        case "<=":
+            return (left < right) | equal
+        case ">=":
+            return (left > right) | equal
+        case "<":
+            return (left < right) & ~equal
+        case ">":
+            return (left > right) & ~equal
+
+
+def snapped(values: Floats) -> Floats:
+    """With whatever is an integer but for rounding made exactly that."""
+    nearest = np.rint(values)
+    return np.where(nearly_equal(values, nearest), nearest, values)
+
+
+def is_whole(values: Floats) -> Mask:
+    return np.isfinite(values) & nearly_equal(values, np.rint(values))
+
+
+def _round(values: Floats) -> Floats:
+    return np.copysign(np.floor(snapped(np.abs(values) + 0.5)), values) + 0.0
+
+
+FUNCTIONS: dict[str, Callable[..., Floats]] = {
+    "abs": np.abs,
+    "sqrt": np.sqrt,
+    "exp": np.exp,
+    "log": lambda values: np.where(values > 0, np.log(values), np.nan),
+    "floor": lambda values: np.floor(snapped(values)),
+    "ceil": lambda values: np.ceil(snapped(values)) + 0.0,
+    "round": _round,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "asin": lambda values: np.arcsin(snapped(values)),
+    "acos": lambda values: np.arccos(snapped(values)),
+    "atan2": np.arctan2,
+}
+
+
+def tail_means(values: Floats, weights: Floats, levels: Floats) -> Floats:
+    """For each row of `values`, the weighted mean of its largest share 1 - level."""
+    order = np.argsort(-values, axis=1)
+    ordered, mass = np.take_along_axis(values, order, axis=1), weights[order]
+    tail = (1 - levels)[:, None]
+    inside = np.clip(tail - (np.cumsum(mass, axis=1) - mass), 0, mass)
+    means: Floats = np.where(inside > 0, inside * ordered, 0).sum(axis=1) / tail[:, 0]
+    return means
+
+
+def interpolate(at: Floats, xs: Floats, ys: Floats, groups: Ints) -> Floats:
+    """Each group's piecewise-linear function at its point of `at`: NaN outside, the first value at a jump."""
+    starts = starts_of(tally(groups, len(at)))
+    before = totals(groups, compare(xs, "<", at[groups]).astype(float), len(at)).astype(np.int64)
+    right = np.minimum(starts[:-1] + before, starts[1:] - 1)
+    left = np.maximum(right - 1, starts[:-1])
+    between = ys[left] + (ys[right] - ys[left]) * (at - xs[left]) / (xs[right] - xs[left])
+    inside = (xs[left] < at) & (at < xs[right])
+    return np.where(nearly_equal(at, xs[right]), ys[right], np.where(inside, between, np.nan))
+
+
+def shown(value: float) -> str:
+    return f"{value + 0.0:.12g}"

@@ -1,0 +1,74 @@
+"""What is known of a model once its data is read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+from optc.compiler.arrays import Floats, Ints
+from optc.compiler.grouping import Grouping
+from optc.compiler.instance.frame import Frame
+from optc.compiler.keys import KeyTable
+from optc.compiler.labels import Labels, subscripted
+from optc.dsl.diagnostics import Diagnostic, ModelError
+from optc.dsl.expressions import Expr, Index
+from optc.dsl.model import Declaration, Model
+
+
+class NoData(ModelError):
+    """The data says nothing of a set or parameter: no fault when a model is checked alone."""
+
+
+class AlreadyReported(Exception):
+    """Something needs a declaration that failed, and so has nothing to add."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stored:
+    """A parameter's values. `given` finds their rows of the domain; without it they fill the domain.
+
+    `blanks` has, for each table with empty cells, their rows of the domain and the table's `place`.
+    """
+
+    values: NDArray[Any]
+    given: Grouping | None = None
+    blanks: tuple[tuple[Ints, Callable[[int], str]], ...] = ()
+
+
+@dataclass(eq=False)
+class Instance:
+    """An indexed set is stored with the row of its domain as a first column, in order of that.
+
+    `scenarios` leaves out those of probability 0.
+    """
+
+    model: Model
+    labels: Labels
+    warnings: list[Diagnostic] = field(default_factory=list)
+    domains: dict[Declaration, KeyTable] = field(default_factory=dict)
+    sets: dict[Declaration, KeyTable] = field(default_factory=dict)
+    parameters: dict[Declaration, Stored] = field(default_factory=dict)
+    failed: set[Declaration] = field(default_factory=set)
+    constant_sets: dict[Expr, KeyTable] = field(default_factory=dict)
+    scenarios: KeyTable | None = None
+    probabilities: Floats | None = None
+
+    def domain(self, declaration: Declaration) -> KeyTable:
+        """The declaration's keys, with the scenario first if it has one."""
+        if declaration in self.failed:
+            raise AlreadyReported
+        return self.domains[declaration]
+
+    def frame(self, declaration: Declaration, rows: Ints | None = None) -> Frame:
+        return Frame.over(self.domain(declaration), key_indices(declaration), rows)
+
+    def name(self, declaration: Declaration, row: int) -> str:
+        """One entry as the user would write it, such as `ship["a", "x"]`."""
+        return subscripted(declaration.name, map(self.labels.key, self.domain(declaration).row(row)))
+
+
+def key_indices(declaration: Declaration) -> tuple[Index, ...]:
+    return (declaration.scenario, *declaration.indices) if declaration.scenario else declaration.indices
