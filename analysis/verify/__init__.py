@@ -1,0 +1,1 @@
+"""Checking a solution against the source, with none of the code that compiled it."""

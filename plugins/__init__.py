@@ -1,0 +1,1 @@
+"""Algorithms over programs and solvers: decomposition and outer approximation."""
