@@ -1,0 +1,85 @@
+"""How a solution method plugs in: a function from a `Job` to a `Solution`, named by an entry point.
+
+    [project.entry-points."optc.methods"]
+    my-method = "my_package:solve"
+
+A method returns values for at least the user's columns and, whenever it stops, only a bound that it has
+proved. Its answer is verified against the source like a solver's. It refuses a model that it cannot solve
+exactly by raising a `ModelError` that says why, and stops when `job.stop` says so.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from optc.compiler.program import Program
+from optc.compiler.targets import Target
+from optc.dsl.diagnostics import Diagnostic, closest
+from optc.solvers.base import OnProgress, Progress, Settings, Solution, SolverError, Stop, usage_error
+from optc.solvers.catalogue import Solver
+from optc.solvers.interrupts import interrupted
+
+if TYPE_CHECKING:
+    from optc.compiler.ground.formulation import Formulation
+
+GROUP = "optc.methods"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Job:
+    """One objective of one model, to be optimised.
+
+    `lower` gives the program for a target, or raises `NotAccepted`. The program has at most one goal:
+    of several objectives a method is given each in turn, with rows that hold the earlier ones.
+    `solver` is the one that the user asked for, if any; `settings.options` are meant for that one.
+    """
+
+    formulation: Formulation
+    lower: Callable[[Target], Program]
+    settings: Settings
+    progress: OnProgress | None = None
+    solver: Solver | None = None
+    master: tuple[str, ...] = ()
+    blocks: str | None = None
+    workers: int | None = None
+    cluster: str | None = None
+    began: float = field(default_factory=time.monotonic)
+
+    @property
+    def stop(self) -> Stop | None:
+        """Why the method must return now, if it must."""
+        if interrupted():
+            return "interrupted"
+        return None if self.settings.seconds_left else "time_limit"
+
+    def report(self, bound: float | None, best: float | None) -> None:
+        """Shows how the search stands, in the objective's own sense."""
+        if self.progress:
+            self.progress(Progress(time.monotonic() - self.began, bound, best))
+
+
+Method = Callable[[Job], Solution]
+
+
+def method_names() -> list[str]:
+    from importlib.metadata import entry_points
+
+    return ["direct", *sorted(entry_points(group=GROUP).names - {"direct"})]
+
+
+def method_named(name: str) -> Method:
+    from importlib.metadata import entry_points
+
+    for entry in entry_points(group=GROUP, name=name):
+        try:
+            method: Method = entry.load()
+        except (ImportError, AttributeError) as problem:
+            raise SolverError(Diagnostic(f"the method `{name}` cannot be loaded: {problem}")) from problem
+        return method
+    known = method_names()
+    guess = closest(name, known)
+    hint = f"did you mean `{guess}`? " if guess else ""
+    raise usage_error(f"there is no method `{name}`", f"{hint}the methods are {', '.join(known)}")

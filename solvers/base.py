@@ -1,0 +1,95 @@
+"""What every solver is given, and what it gives back."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from optc.compiler.arrays import Floats
+from optc.dsl.diagnostics import Diagnostic, ModelError
+
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
+Stop = Literal["finished", "time_limit", "interrupted", "error"]
+OptionValue = str | float | bool
+
+
+class UsageError(ModelError):
+    """A setting that names nothing, or has a value that it cannot take."""
+
+
+class SolverError(ModelError):
+    """A solver cannot run at all: it is not installed, or has no licence."""
+
+
+def usage_error(message: str, hint: str = "") -> UsageError:
+    return UsageError(Diagnostic(message, hint=hint))
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None or not math.isfinite(objective):
+        return None
+    return abs(objective - bound) / max(1.0, abs(objective))
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How a search stands. `bound` and `best` are in the objective's own sense, and None until known."""
+
+    seconds: float
+    bound: float | None
+    best: float | None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.best, self.bound)
+
+
+OnProgress = Callable[[Progress], None]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Settings:
+    """How to solve. `deadline` is a reading of `time.monotonic`, so that many solves can share it.
+
+    `start` has values for the first columns, with NaN where there is none. `options` are the solver's
+    own. `tight` asks for the smallest feasibility tolerances that the solver can be relied on to meet.
+    """
+
+    deadline: float = math.inf
+    gap: float = 1e-4
+    threads: int | None = None
+    options: Mapping[str, OptionValue] = field(default_factory=dict)
+    start: Floats | None = None
+    tight: bool = False
+    duals: bool = True
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    def within(self, seconds: float) -> Settings:
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A solver's claim, not yet verified. `objective` and `bound` are in the goal's sense, with its constant.
+
+    `duals` has, for the rows of every `LinearRows` in order, the change in the objective per unit added
+    to the row's limit. When the program is unbounded, `ray` is a direction over the columns in which the
+    objective improves without end. When it is infeasible, `farkas` has weights for the rows, positive on
+    `>=` and negative on `<=`, whose sum, as a `>=` row, cannot hold. Each is None where it is not known.
+    """
+
+    status: Status
+    stop: Stop = "finished"
+    values: Floats | None = None
+    objective: float | None = None
+    bound: float | None = None
+    duals: Floats | None = None
+    ray: Floats | None = None
+    farkas: Floats | None = None
+    message: str = ""

@@ -1,0 +1,39 @@
+"""Ctrl-C as a request to stop, so that a search can end with the best that it has."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_requested = threading.Event()
+
+
+def interrupted() -> bool:
+    """Whether Ctrl-C has been pressed inside the outermost `catching_interrupts`."""
+    return _requested.is_set()
+
+
+def _on_signal(*_: object) -> None:
+    if _requested.is_set():
+        raise KeyboardInterrupt
+    _requested.set()
+
+
+@contextmanager
+def catching_interrupts() -> Iterator[None]:
+    """The first Ctrl-C only makes `interrupted` true, and a second raises as usual.
+
+    This does nothing when nested, off the main thread, or where the program has a handler of its own.
+    """
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, _on_signal)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        _requested.clear()
