@@ -1,0 +1,51 @@
+"""A model's `report` statements, evaluated at a solution."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optc.analysis.values import Values, key_names
+from optc.analysis.verify import arithmetic
+from optc.analysis.verify.point import Point
+from optc.analysis.verify.readings import Terms
+from optc.compiler.arrays import Ints, Mask
+from optc.compiler.instance.frame import Frame
+from optc.dsl import expressions as e
+from optc.dsl.expressions import Expr, Kind
+from optc.dsl.model import Normal, Objective, Report, Uncertain
+
+
+class Reporter(Point):
+    """Arithmetic that has no answer gives NaN, on data too: a report must not cost the user a solution."""
+
+    def undefined(self, mask: Mask, explain: Callable[[int], str], expr: Expr, frame: Frame) -> None:
+        pass
+
+    def check_not_empty(self, expr: e.Aggregate, groups: Ints, frame: Frame) -> None:
+        pass
+
+    def quotient(self, left: Terms, right: Terms, *, closed: bool) -> Terms:
+        """A share of nothing is undefined, not 0."""
+        return arithmetic.alone(left[0] / right[0])
+
+    def table(self, report: Report, values: NDArray[Any]) -> Values:
+        return Values(report.name, key_names(report), self.instance.domain(report), self.labels, values)
+
+    def evaluate(self, report: Report) -> NDArray[Any]:
+        body, frame = report.body, self.instance.frame(report)
+        if self.traits.holds(body, Normal) or self.traits.holds(body, Uncertain):
+            return np.full(frame.size, np.nan)
+        if body.kind is Kind.CONDITION:
+            return np.array(self.truth(body, frame))
+        if body.kind is Kind.KEY:
+            return np.array(self.labels.keys(self.key(body, frame)), dtype=object)
+        # At a jump, a report of the objective's own terms then agrees with the objective.
+        objectives = self.instance.model.all(Objective)
+        return (
+            self.read(body, frame).extreme(greatest=bool(objectives) and objectives[0].sense == "maximize")
+            + 0.0
+        )
