@@ -1,0 +1,1 @@
+"""Benchmarks, one to a file. Run `python -m benchmarks --help` from the root of the project."""

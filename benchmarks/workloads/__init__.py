@@ -1,0 +1,1 @@
+"""The models, data generators and peer scripts that the benchmarks run."""
