@@ -1,0 +1,95 @@
+"""Workers as child processes, spoken to through their standard input and output.
+
+`multiprocessing` will not do: a fork hangs after HiGHS has used threads, and a spawn runs the user's
+script again.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+from optc.plugins.workers import Batch
+
+_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+
+
+class Process:
+    def __init__(self) -> None:
+        self.known: set[int] = set()
+        self._child = subprocess.Popen(
+            [sys.executable, "-c", _START, *sys.path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+        )
+        self._messenger = ThreadPoolExecutor(1)
+        self._reply: Future[list[Any] | None] = self._messenger.submit(self._exchange, b"")
+
+    @property
+    def ready(self) -> bool:
+        """Started and idle. A worker that has failed once is never ready again."""
+        return self._reply.done() and self._reply.result() is not None
+
+    def send(self, batch: Batch) -> None:
+        try:
+            message = pickle.dumps(batch)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            self._reply = self._messenger.submit(lambda: None)
+        else:
+            self._reply = self._messenger.submit(self._exchange, message)
+
+    def receive(self, seconds: float) -> list[Any] | None:
+        return self._reply.result(seconds)
+
+    def _exchange(self, message: bytes) -> list[Any] | None:
+        assert self._child.stdin and self._child.stdout
+        try:
+            self._child.stdin.write(message)
+            self._child.stdin.flush()
+            answers: list[Any] | None = pickle.load(self._child.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return None
+        return answers
+
+    def close(self) -> None:
+        self._child.kill()
+        self._messenger.shutdown()
+        with suppress(OSError):
+            self._child.__exit__(None, None, None)
+
+
+class Processes:
+    def __init__(self, count: int) -> None:
+        self._all = [Process() for _ in range(count)]
+
+    def ready(self) -> list[Process]:
+        return [process for process in self._all if process.ready]
+
+    def close(self) -> None:
+        for process in self._all:
+            process.close()
+
+
+def serve() -> None:
+    """Answers batches until one fails or the parent goes. The parent repeats a failed one, and sees why."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Whatever a solver prints must not be taken for an answer.
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    import highspy  # noqa: F401
+    import scipy.sparse  # noqa: F401
+
+    states: dict[int, Any] = {}
+    answers: list[Any] | None = []
+    with suppress(Exception), replies:
+        while True:
+            replies.write(pickle.dumps(answers))
+            replies.flush()
+            answers = pickle.load(sys.stdin.buffer).run(states)
