@@ -1,0 +1,75 @@
+"""Running a model's generator from a seed and `name=value` settings."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from optc.dsl.diagnostics import closest
+from optc.models.family import LibraryModel
+from optc.solvers.base import usage_error
+
+_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_EXPECTED = {bool: "true or false", int: "a whole number", float: "a number"}
+
+
+def defaults(entry: LibraryModel) -> dict[str, Any]:
+    """The generator's settings."""
+    if not entry.generator:
+        return {}
+    parameters = inspect.signature(entry.function(entry.generator)).parameters.values()
+    return {each.name: each.default for each in parameters if each.default is not each.empty}
+
+
+def generate(entry: LibraryModel, settings: Sequence[str] = (), seed: int = 0) -> dict[str, Any]:
+    if not entry.generator:
+        raise usage_error(f"`{entry.name}` has no generator")
+    known = defaults(entry)
+    chosen = dict(_setting(text, known) for text in settings)
+    try:
+        data: dict[str, Any] = entry.function(entry.generator)(np.random.default_rng(seed), **chosen)
+    except ValueError as problem:
+        raise usage_error(f"cannot generate `{entry.name}`: {problem}") from problem
+    return data
+
+
+def _setting(text: str, known: Mapping[str, Any]) -> tuple[str, Any]:
+    name, equals, value = (part.strip() for part in text.partition("="))
+    listed = "the settings are " + ", ".join(f"{each}={default}" for each, default in known.items())
+    if name not in known:
+        guess = closest(name, known)
+        hint = f"did you mean `{guess}`? {listed}" if guess else listed
+        raise usage_error(f"the generator has no setting `{name}`", hint)
+    if not equals:
+        raise usage_error(f"`{name}` is given no value", listed)
+    kind = type(known[name])
+    try:
+        converted = _TRUTHS[value.lower()] if kind is bool else kind(value)
+    except (KeyError, ValueError):
+        converted = math.nan
+    if isinstance(converted, float) and not math.isfinite(converted):
+        raise usage_error(f"`{name}` must be {_EXPECTED[kind]}, not `{value}`")
+    return name, converted
+
+
+def data_text(data: Mapping[str, Any], destination: Path | None = None) -> str:
+    """JSON with one name a line, or YAML if that is the destination's suffix."""
+    suffix = destination.suffix.lower() if destination else ".json"
+    lines = [
+        f"  {json.dumps(name)}: {json.dumps(value, default=lambda numbers: numbers.tolist())}"
+        for name, value in data.items()
+    ]
+    text = "{\n" + ",\n".join(lines) + "\n}\n"
+    if suffix == ".json":
+        return text
+    if suffix not in (".yaml", ".yml"):
+        raise usage_error(f"cannot write data to `{destination}`", "end the name with .json or .yaml")
+    import yaml
+
+    return yaml.safe_dump(json.loads(text), default_flow_style=None, sort_keys=False)

@@ -1,0 +1,110 @@
+"""What the library adds to loading and solving a model. A model from elsewhere passes through unchanged."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from optc.dsl.diagnostics import error
+from optc.dsl.model import Declaration, Model
+from optc.models.catalogue import find, origin_of
+from optc.models.family import LibraryModel
+
+if TYPE_CHECKING:
+    from optc.analysis.options import Options
+    from optc.analysis.result import Result
+    from optc.compiler.ground.formulation import Formulation
+    from optc.plugins.interface import Job, Method
+    from optc.solvers.base import Solution
+
+Source = str | Path | Mapping[str, object]
+
+
+def model_path(model: str | os.PathLike[str]) -> Path:
+    """A file of that name comes before a library model."""
+    path = Path(model)
+    entry = None if path.is_file() else find(str(model))
+    return entry.file if entry else path
+
+
+def data_sources(model: Model, sources: Sequence[Source]) -> list[Source]:
+    """With benchmark files read, and the word `example` standing for the model's small instance."""
+    entry = origin_of(model)
+    return [_data_source(entry, source) if entry else source for source in sources]
+
+
+def _data_source(entry: LibraryModel, source: Source) -> Source:
+    if isinstance(source, Mapping):
+        return source
+    if source == "example" and not Path(source).exists():
+        return entry.example_path
+    data = entry.function(entry.reader)(Path(source)) if entry.reader and Path(source).is_file() else None
+    return source if data is None else data
+
+
+def with_methods(model: Model, options: Options) -> Options:
+    """The options, with the model's own methods on offer and its default chosen where none was.
+
+    Asking for a solver, or for anything else that only a solver heeds, is asking for `direct`.
+    """
+    entry = origin_of(model)
+    if entry is None:
+        return options
+    asked = options.method or (str(model.options["method"].values[0]) if "method" in model.options else None)
+    if asked is None and (options.solver or options.solver_options or "solver" in model.options):
+        return options
+    method = asked or entry.default_method
+    if method == "direct":
+        return options
+    if edited := _edited(model, entry):
+        if asked in entry.methods:
+            raise error(
+                f"the method `{asked}` solves only the library's `{entry.name}`, which this is not",
+                edited.span,
+                label="changed, added or removed",
+                hint="use `--method direct`, which solves the model as it is written",
+            )
+        return options
+    own = {name: _deferred(entry, reference) for name, reference in entry.methods.items()}
+    return replace(options, method=method, methods={**own, **options.methods})
+
+
+def _deferred(entry: LibraryModel, reference: str) -> Method:
+    def method(job: Job) -> Solution:
+        solution: Solution = entry.function(reference)(job)
+        return solution
+
+    return method
+
+
+def _edited(model: Model, entry: LibraryModel) -> Declaration | None:
+    if Path(model.source.name).resolve() == entry.file.resolve():
+        return None
+    from optc.dsl.loading import load
+    from optc.models.likeness import first_difference
+
+    return first_difference(model, load(entry.file))
+
+
+def has_picture(model: Model) -> bool:
+    entry = origin_of(model)
+    return bool(entry and entry.picture)
+
+
+def picture(formulation: Formulation, result: Result) -> str | None:
+    """The solution as SVG. None if there is no solution, or the model has no picture."""
+    from optc.models.inputs import Inputs
+
+    entry = origin_of(formulation.instance.model)
+    if not (entry and entry.picture and result.variables):
+        return None
+    try:
+        return str(entry.function(entry.picture)(Inputs(formulation.instance), result).svg())
+    except (LookupError, ValueError, TypeError) as problem:
+        if not (edited := _edited(formulation.instance.model, entry)):
+            raise
+        message = f"this model differs too much from the library's `{entry.name}` for its picture to be drawn"
+        raise error(message, edited.span, label="the first difference") from problem

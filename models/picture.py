@@ -1,0 +1,176 @@
+"""Maps as SVG: lines and marks in the plane, drawn to scale, with a title and a legend."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from html import escape
+from typing import Literal
+
+Point = tuple[float, float]
+Shape = Literal["dot", "ring", "square", "diamond"]
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d", "#8c6d31")
+INK, GREY = "#222222", "#8a8a8a"
+
+_WIDTH, _TALLEST, _MARGIN, _HEADING, _LEGEND_ROW = 760, 680, 40, 34, 22
+_LETTER_WIDTH = 6.8
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+def colour(number: int) -> str:
+    return COLOURS[number % len(COLOURS)]
+
+
+@dataclass(frozen=True)
+class _Line:
+    points: tuple[Point, ...]
+    colour: str
+    width: float
+    dashed: bool
+    arrows: bool
+    tip: str
+
+    def svg(self, points: list[Point]) -> str:
+        path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+        dashes = ' stroke-dasharray="5 4"' if self.dashed else ""
+        style = f'fill="none" stroke="{self.colour}" stroke-width="{self.width:.3g}" stroke-linejoin="round"'
+        line = f'<polyline points="{path}" {style}{dashes}>{_tip(self.tip)}</polyline>'
+        return line + "".join(map(self._arrow, points, points[1:])) if self.arrows else line
+
+    def _arrow(self, start: Point, end: Point) -> str:
+        along, size = complex(*end) - complex(*start), 3 + self.width
+        if abs(along) < 7 * size:
+            return ""
+        middle, step = complex(*start) + along / 2, along / abs(along) * size
+        corners = (middle + step * turn for turn in (1, -1 + 0.8j, -1 - 0.8j))
+        return f'<polygon points="{_listed(corners)}" fill="{self.colour}"/>'
+
+
+@dataclass(frozen=True)
+class _Mark:
+    points: tuple[Point]
+    colour: str
+    shape: Shape
+    size: float
+    label: str
+    tip: str
+
+    def svg(self, points: list[Point]) -> str:
+        ((x, y),) = points
+        fill, edge = ("white", self.colour) if self.shape == "ring" else (self.colour, "white")
+        style = f'fill="{fill}" stroke="{edge}" stroke-width="1.2">{_tip(self.tip)}'
+        if self.shape in ("dot", "ring"):
+            return f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{self.size:.1f}" {style}</circle>'
+        corner = self.size * (1 + 1j if self.shape == "square" else 1.4)
+        corners = (complex(x, y) + corner * 1j**turn for turn in range(4))
+        return f'<polygon points="{_listed(corners)}" {style}</polygon>'
+
+
+@dataclass
+class Picture:
+    """`y` points up. Marks lie over lines. `legend` names a kind of thing, and `tip` shows on hovering."""
+
+    title: str
+    _lines: list[_Line] = field(default_factory=list, init=False)
+    _marks: list[_Mark] = field(default_factory=list, init=False)
+    _legend: dict[str, _Line | _Mark] = field(default_factory=dict, init=False)
+
+    def line(
+        self,
+        points: Iterable[Iterable[float]],
+        colour: str = INK,
+        *,
+        width: float = 2,
+        dashed: bool = False,
+        arrows: bool = False,
+        legend: str = "",
+        tip: str = "",
+    ) -> None:
+        self._lines.append(_Line(tuple(map(_point, points)), colour, width, dashed, arrows, tip))
+        self._legend.setdefault(legend, self._lines[-1])
+
+    def mark(
+        self,
+        point: Iterable[float],
+        colour: str = INK,
+        *,
+        shape: Shape = "dot",
+        size: float = 4.5,
+        label: object = "",
+        legend: str = "",
+        tip: str = "",
+    ) -> None:
+        self._marks.append(_Mark((_point(point),), colour, shape, size, str(label), tip))
+        self._legend.setdefault(legend, self._marks[-1])
+
+    def svg(self) -> str:
+        things: list[_Line | _Mark] = [*self._lines, *self._marks]
+        xs, ys = zip(*([point for thing in things for point in thing.points] or [(0.0, 0.0)]), strict=True)
+        across, up = max(xs) - min(xs), max(ys) - min(ys)
+        unit = max(across / (_WIDTH - 4 * _MARGIN), up / _TALLEST) or 1.0
+        left, top = (min(xs) + max(xs) - unit * _WIDTH) / 2, max(ys) + unit * (_HEADING + _MARGIN)
+
+        def placed(thing: _Line | _Mark) -> list[Point]:
+            return [((x - left) / unit, (top - y) / unit) for x, y in thing.points]
+
+        bottom = _HEADING + 2 * _MARGIN + up / unit
+        parts = [_text(_MARGIN / 2, 28, self.title, 'font-size="16" font-weight="bold"')]
+        parts += [thing.svg(placed(thing)) for thing in things]
+        for mark in self._marks:
+            ((x, y),) = placed(mark)
+            parts += [_text(x + mark.size + 3, y - mark.size - 1, mark.label)] if mark.label else []
+        parts += [_scale_bar(unit, bottom)] if across or up else []
+        legend, height = self._legend_below(bottom + _LEGEND_ROW + 4)
+        return (
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height:.0f}" width="{_WIDTH}" '
+            f'height="{height:.0f}" font-family="sans-serif" font-size="12" role="img">{_tip(self.title)}\n'
+            f'<rect width="{_WIDTH}" height="{height:.0f}" fill="white"/>\n'
+            + "\n".join([*parts, *legend, "</svg>\n"])
+        )
+
+    def _legend_below(self, y: float) -> tuple[list[str], float]:
+        parts, x = [], _MARGIN / 2
+        for name, thing in self._legend.items():
+            if not name:
+                continue
+            room = 48 + _LETTER_WIDTH * len(name)
+            if x + room > _WIDTH:
+                x, y = _MARGIN / 2, y + _LEGEND_ROW
+            sample = [(x, y), (x + 22, y)] if isinstance(thing, _Line) else [(x + 14, y)]
+            parts += [thing.svg(sample), _text(x + 28, y + 4, name)]
+            x += room
+        return parts, y + _LEGEND_ROW
+
+
+def _scale_bar(unit: float, y: float) -> str:
+    most = unit * 120
+    power = 10 ** math.floor(math.log10(most))
+    length = power * max(step for step in (1, 2, 5) if step == 1 or step * power <= most)
+    start, pixels = _MARGIN / 2, length / unit
+    bar = f'<path d="M{start},{y - 4:.1f}v4h{pixels:.1f}v-4" fill="none" stroke="{GREY}"/>'
+    return bar + _text(start + pixels + 6, y + 2, f"{length:g}")
+
+
+def _point(coordinates: Iterable[float]) -> Point:
+    x, y = coordinates
+    return float(x), float(y)
+
+
+def _listed(corners: Iterable[complex]) -> str:
+    return " ".join(f"{corner.real:.1f},{corner.imag:.1f}" for corner in corners)
+
+
+def _escaped(text: str) -> str:
+    return escape(_NOT_XML.sub("\ufffd", text))
+
+
+def _text(x: float, y: float, text: str, style: str = "") -> str:
+    return f'<text x="{x:.1f}" y="{y:.1f}" fill="{INK}" {style}>{_escaped(text)}</text>'
+
+
+def _tip(text: str) -> str:
+    return f"<title>{_escaped(text)}</title>" if text else ""
