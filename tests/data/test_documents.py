@@ -152,7 +152,8 @@ def test_parquet(desk):
 def test_sqlite(desk):
     with closing(sqlite3.connect("our #1?.db")) as connection:
         connection.executescript(
-            """CREATE TABLE "a ""b""; --" (id, capacity); INSERT INTO "a ""b""; --" VALUES ('a', 1), (2, NULL);
+            """CREATE TABLE "a ""b""; --" (id, capacity);
+            INSERT INTO "a ""b""; --" VALUES ('a', 1), (2, NULL);
             CREATE VIEW Plants AS SELECT id FROM "a ""b""; --"; CREATE TABLE Markets (id)"""
         )
     assert desk.read("our #1?.db") == {"Plants": ["a", 2], "Markets": [], "capacity": {"a": 1, 2: None}}

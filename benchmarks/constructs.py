@@ -1,0 +1,68 @@
+"""Compiling 100,000 cones, implications or piecewise terms, and 10,000 scenarios."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from benchmarks import workloads
+from benchmarks.harness import Bench, Run, Table, optc, python, ratio
+
+_FORMATS = {"cones": "cbf", "implications": "lp", "piecewise": "lp"}
+_POINTS = 0.1
+# What linear.opt has at scale 1.
+_LINEAR_NONZEROS = 6_000_000
+
+
+def _compiled(bench: Bench, name: str, data: Path, suffix: str) -> Run:
+    return bench.run(
+        optc("compile", workloads.model(name), "-d", data, "-o", bench.folder / f"built.{suffix}")
+    )
+
+
+def _in_memory(bench: Bench, name: str, data: Path, target: str) -> Run:
+    return bench.run(python("benchmarks.workloads.with_optc", target, workloads.model(name), data))
+
+
+def rewrites(bench: Bench) -> Table:
+    table = Table(
+        "100,000 of each construct, tables to file",
+        ["Construct", "File", "Nonzeros", "Cost", "Linear model of as many nonzeros", "Ratio"],
+    )
+    points = workloads.data(bench, "points", _POINTS)
+    for name, suffix in _FORMATS.items():
+        nonzeros = _in_memory(bench, name, points, suffix).json()["nonzeros"]
+        scale = nonzeros / _LINEAR_NONZEROS * (100 if bench.quick else 1)
+        run = _compiled(bench, name, points, suffix)
+        linear = _compiled(bench, "linear", workloads.data(bench, "points", scale), suffix)
+        table.add(name, suffix, nonzeros, run, linear, ratio(run.seconds, linear.seconds))
+    return table
+
+
+def cvxpy(bench: Bench) -> Table:
+    table = Table(
+        "100,000 cones, tables to the arrays of a conic program",
+        ["optc", "CVXPY", "CVXPY over optc"],
+        "optc finds the cones in the algebra. CVXPY is given them as one vectorised `SOC` constraint.",
+    )
+    points = workloads.data(bench, "points", _POINTS)
+    ours = _in_memory(bench, "cones", points, "cbf")
+    theirs = bench.run(python("benchmarks.workloads.with_cvxpy", points))
+    table.add(ours, theirs, ratio(theirs.seconds, ours.seconds))
+    return table
+
+
+def scenarios(bench: Bench) -> Table:
+    table = Table(
+        "A two-stage model with 120 variables a scenario, tables to LP file",
+        ["Scenarios", "optc", "Pyomo", "Pyomo over optc"],
+    )
+    for scale in 0.1, 1, 10:
+        data, count = workloads.data(bench, "depots", scale), round(scale * (100 if bench.quick else 10_000))
+        ours = _compiled(bench, "depots", data, "lp")
+        pyomo = python("benchmarks.workloads.with_pyomo", "depots", data, bench.folder / "peer.lp")
+        theirs = bench.run(pyomo) if scale <= 1 else Run(failure="not run")
+        table.add(count, ours, theirs, ratio(theirs.seconds, ours.seconds))
+    return table
+
+
+PARTS = {"rewrites": rewrites, "cvxpy": cvxpy, "scenarios": scenarios}
