@@ -1,1 +1,34 @@
-"""A language for optimisation models, and its compiler."""
+"""A language for optimisation models, and its compiler.
+
+The names in `__all__` are the public surface. Each is imported when first used, so that start-up is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from optc.analysis.result import Result
+    from optc.analysis.values import Values
+    from optc.api import Problem, check, load, loads
+    from optc.dsl.diagnostics import Diagnostic, ModelError
+
+__all__ = ["Diagnostic", "ModelError", "Problem", "Result", "Values", "check", "load", "loads"]
+
+_HOMES = {
+    "Diagnostic": "optc.dsl.diagnostics",
+    "ModelError": "optc.dsl.diagnostics",
+    "Result": "optc.analysis.result",
+    "Values": "optc.analysis.values",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("optc")
+    if name not in __all__:
+        raise AttributeError(f"module 'optc' has no attribute '{name}'")
+    return getattr(import_module(_HOMES.get(name, "optc.api")), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

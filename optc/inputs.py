@@ -1,0 +1,85 @@
+"""What the user gives: a model, the sources of its data, and settings."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from optc.dsl.diagnostics import Diagnostic, ModelError, error
+
+if TYPE_CHECKING:
+    from optc.compiler.data.tables import Data
+    from optc.dsl.model import Model
+
+Source = str | os.PathLike[str] | Mapping[str, object]
+Sources = Source | Sequence[Source] | None
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A later source overrides an earlier one, and the `name=value` settings override them all."""
+
+    sources: tuple[str | Path | Mapping[str, object], ...] = ()
+    settings: tuple[str, ...] = ()
+    decimal: str | None = None
+    encoding: str | None = None
+
+    @staticmethod
+    def of(data: Sources, settings: Sequence[str], decimal: str | None, encoding: str | None) -> Inputs:
+        return Inputs(_listed(data), tuple(settings), decimal, encoding)
+
+    def under(self, data: Sources) -> Inputs:
+        return replace(self, sources=self.sources + _listed(data))
+
+    @property
+    def paths(self) -> list[Path]:
+        return [Path(source) for source in self.sources if not isinstance(source, Mapping)]
+
+    def read(self, model: Model) -> Data:
+        from optc.compiler.data.reading import read
+        from optc.models.library import data_sources
+
+        sources = data_sources(model, self.sources)
+        return read(model, sources, self.settings, decimal=self.decimal, encoding=self.encoding)
+
+
+def _listed(data: Sources) -> tuple[str | Path | Mapping[str, object], ...]:
+    if data is None:
+        return ()
+    sources = data if isinstance(data, list | tuple) else [data]
+    for source in sources:
+        if not isinstance(source, str | os.PathLike | Mapping):
+            raise error(
+                f"data is a path or a dictionary, not a `{type(source).__name__}`",
+                hint='give a table under its name, as in `data={"demand": table}`',
+            )
+    return tuple(source if isinstance(source, str | Mapping) else Path(source) for source in sources)
+
+
+def load_model(name: str | os.PathLike[str]) -> Model:
+    from optc.dsl import loading
+    from optc.models.library import model_path
+
+    if isinstance(name, str) and "\n" in name:
+        raise error("this is the text of a model, not the name of one", hint="read a text with `optc.loads`")
+    return loading.load(model_path(name))
+
+
+def diagnose(name: str | os.PathLike[str], given: Inputs) -> list[Diagnostic]:
+    """Errors first, then warnings."""
+    found: list[Diagnostic] = []
+    try:
+        model = load_model(name)
+        found += model.warnings
+        data = given.read(model)
+        found += data.warnings
+
+        from optc.compiler.pipeline import check
+
+        found += check(model, data, data_expected=bool(given.sources))
+    except ModelError as problem:
+        found += problem.diagnostics
+    return sorted(dict.fromkeys(found), key=lambda diagnostic: diagnostic.severity)

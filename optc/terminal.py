@@ -1,0 +1,122 @@
+"""Writing to the terminal: results to standard output, and everything else to standard error."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+from typing import Any
+
+import click
+
+from optc.dsl.diagnostics import Diagnostic, ModelError
+
+WANTS_JSON = "optc.json"
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_CARETS = re.compile(r"^( +\| +)(\^+.*)$", re.MULTILINE)
+
+
+class Exit(IntEnum):
+    OK = 0
+    MODEL = 1
+    USAGE = 2
+    NO_SOLUTION_EXISTS = 3
+    STOPPED = 4
+    FAILED = 5
+    INTERNAL = 70
+
+
+def prepare() -> None:
+    """A key that the terminal's encoding lacks must not cost the user a result."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def echo(text: str = "", *, err: bool = False) -> None:
+    """Styles are dropped when the stream is not a terminal, or `NO_COLOR` is set."""
+    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    click.echo(text, err=err, color=False if plain else None)
+
+
+def echo_json(document: object) -> None:
+    """`document` is plain values, or the text of a JSON document."""
+    text = document if isinstance(document, str) else json.dumps(document, allow_nan=False)
+    click.echo(text.rstrip("\n").encode())
+
+
+def printable(text: str) -> str:
+    """Control characters in a user's text are shown, and not obeyed."""
+    return _CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
+
+
+def show(diagnostics: Iterable[Diagnostic]) -> None:
+    for diagnostic in diagnostics:
+        echo(styled(diagnostic) + "\n", err=True)
+
+
+def styled(diagnostic: Diagnostic, heading: str = "") -> str:
+    colour = "red" if diagnostic.severity == "error" else "yellow"
+    text = printable(str(diagnostic)).removeprefix(diagnostic.severity)
+    text = _CARETS.sub(lambda match: match[1] + click.style(match[2], fg=colour), text)
+    return click.style(heading or diagnostic.severity, fg=colour, bold=True) + text
+
+
+def show_failure(problem: ModelError) -> None:
+    show(problem.diagnostics)
+    if click.get_current_context().meta.get(WANTS_JSON):
+        echo_json(findings(problem.diagnostics))
+
+
+def findings(diagnostics: Sequence[Diagnostic]) -> dict[str, Any]:
+    return {
+        f"{severity}s": [located(found) for found in diagnostics if found.severity == severity]
+        for severity in ("error", "warning")
+    }
+
+
+def located(diagnostic: Diagnostic) -> dict[str, Any]:
+    span = diagnostic.span
+    return {
+        "message": diagnostic.message,
+        "file": span.file if span else None,
+        "line": span.line if span else None,
+        "column": span.column if span else None,
+        "detail": diagnostic.label or None,
+        "data": diagnostic.place or None,
+        "hint": diagnostic.hint or None,
+    }
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def number(value: object) -> str:
+    """Eight digits: a solver's last ones are noise. Whole numbers keep all of theirs."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if not isinstance(value, float):
+        return str(value)
+    if value != value:
+        return "undefined"
+    return f"{value:.0f}" if 1e8 <= abs(value) < 1e15 else f"{value + 0.0:.8g}"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], *, keys: int = 1) -> str:
+    """Aligned columns: the first `keys` to the left, and the rest, which are numbers, to the right."""
+    cells = [[printable(number(cell)).replace("\n", "\\n") for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = [
+        "  ".join(
+            cell.ljust(width) if place < keys else cell.rjust(width)
+            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in cells
+    ]
+    return "\n".join([click.style(lines[0], bold=True), *lines[1:]])
