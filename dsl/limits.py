@@ -1,0 +1,38 @@
+"""How large a model may grow. Each limit is far above real use, and an environment variable raises it."""
+
+from __future__ import annotations
+
+import os
+
+from optc.dsl.diagnostics import error
+
+
+def max_rows() -> int:
+    """Entries in one declaration, sum or set."""
+    return _limit("OPTC_MAX_ROWS", 100_000_000)
+
+
+def max_nesting() -> int:
+    """Levels of expressions inside expressions, counted through `def`, `let` and `apply`."""
+    return _limit("OPTC_MAX_NESTING", 300)
+
+
+def max_imports() -> int:
+    """Files in a chain of imports."""
+    return _limit("OPTC_MAX_IMPORTS", 50)
+
+
+def max_expansion() -> int:
+    """Pieces of expressions that all `def` calls and `apply` statements together produce."""
+    return _limit("OPTC_MAX_EXPANSION", 200_000)
+
+
+def _limit(variable: str, default: int) -> int:
+    text = os.environ.get(variable, "").strip()
+    try:
+        value = int(float(text)) if text else default
+    except (ValueError, OverflowError):
+        value = 0
+    if value < 1:
+        raise error(f"{variable} must be a positive number, not {text!r}")
+    return value
