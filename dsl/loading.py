@@ -1,0 +1,217 @@
+"""Loading a model: its statements in order, with imports joined and templates applied."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from optc.dsl import functions, limits, names, options, sources
+from optc.dsl.declaring import Statement
+from optc.dsl.diagnostics import Diagnostic, ModelError, Source, Span, closest, error
+from optc.dsl.model import Declaration, Model, Option
+from optc.dsl.parsing import parse
+from optc.dsl.scopes import Macro, Meaning, Name, Namespace, OverLimit, Progress, Scope
+from optc.dsl.syntax import File, Node
+from optc.dsl.tokens import Token, unquoted
+
+_ROOT = Path(__file__).resolve().parent.parent
+LIBRARY_FOLDERS = (_ROOT / "stdlib", _ROOT / "models")
+_MOST_ERRORS = 50
+_FRAMES_PER_LEVEL = 20
+
+
+class Analysis(NamedTuple):
+    """All that reading found. `model` lacks the statements that have errors.
+
+    `occurrences` gives, for the source, start and end of each name, what it refers to.
+    """
+
+    model: Model
+    diagnostics: list[Diagnostic]
+    files: list[File]
+    occurrences: Mapping[tuple[Source, int, int], Name]
+
+    def checked(self) -> Model:
+        if errors := [found for found in self.diagnostics if found.severity == "error"]:
+            raise ModelError(*errors)
+        return self.model
+
+
+def load(path: str | os.PathLike[str]) -> Model:
+    return analyse(sources.read(Path(path)), Path(path)).checked()
+
+
+def loads(text: str, name: str = "<model>", folder: str | os.PathLike[str] = ".") -> Model:
+    """`name` is what messages call the text; its imports are relative to `folder`."""
+    return analyse(sources.from_text(text, name), Path(folder, name)).checked()
+
+
+def library() -> dict[str, Path]:
+    """The modules that `import name` finds."""
+    return {path.stem: path for folder in reversed(LIBRARY_FOLDERS) for path in sorted(folder.rglob("*.opt"))}
+
+
+def analyse(source: Source, path: Path, unsaved: Mapping[Path, Source] | None = None) -> Analysis:
+    """`unsaved` holds what an editor has open, by resolved path."""
+    # Every later phase walks expressions by recursion too, so the limit stays raised.
+    sys.setrecursionlimit(
+        max(sys.getrecursionlimit(), 1000 + _FRAMES_PER_LEVEL * min(limits.max_nesting(), 10**6))
+    )
+    loader = _Loader(unsaved or {})
+    progress = loader.progress
+    try:
+        loader.read(source, path, Scope(progress, source))
+    except OverLimit as problem:
+        progress.diagnostics += problem.diagnostics
+    diagnostics = list(dict.fromkeys(progress.diagnostics))
+    warnings = tuple(found for found in diagnostics if found.severity == "warning")
+    model = Model(source, tuple(loader.declarations), loader.options, warnings)
+    return Analysis(model, diagnostics, loader.files, progress.occurrences)
+
+
+class _Loader:
+    def __init__(self, unsaved: Mapping[Path, Source]) -> None:
+        self.progress = Progress()
+        self.declarations: list[Declaration] = []
+        self.options: dict[str, Option] = {}
+        self.files: list[File] = []
+        self._unsaved = unsaved
+        self._chain: dict[str, Path] = {}
+        self._read: dict[str, Scope] = {}
+
+    def read(self, source: Source, path: Path, scope: Scope) -> None:
+        identity = os.path.realpath(path)
+        self._chain[identity], self._read[identity] = path, scope
+        self.progress.reach[source] = {source}
+        self.files.append(file := parse(source))
+        errors = iter(file.errors)
+        for node in file.statements:
+            if node.kind == "broken":
+                self.progress.diagnostics.append(next(errors))
+                self._skip(node, scope)
+            else:
+                self._statement(node, scope)
+            if sum(found.severity == "error" for found in self.progress.diagnostics) > _MOST_ERRORS:
+                raise OverLimit(Diagnostic("there are too many errors to go on", scope.span(node.parts[0])))
+        del self._chain[identity]
+
+    def _skip(self, node: Node, scope: Scope) -> None:
+        """Takes note of the names that a statement with a syntax error may have been meant to declare."""
+        self.progress.lost_names |= node.parts[0].kind in ("import", "scenarios")
+        for token in node.names:
+            before = scope.source.text[scope.source.text.rfind("\n", 0, token.start) + 1 : token.start]
+            if (
+                0 < len(before.split()) <= 2
+                and not scope.find(token.text)
+                and before.replace(" ", "").isalpha()
+            ):
+                scope.declare(token, None)
+
+    def _statement(self, node: Node, scope: Scope) -> None:
+        self.progress.descend(scope.span(node.parts[0]))
+        self.progress.attempt(lambda node: self._carry_out(node, scope), node)
+        self.progress.depth -= 1
+
+    def _carry_out(self, node: Node, scope: Scope) -> None:
+        if node.kind in ("import", "option") and scope.via:
+            raise error(f"`{node.kind}` cannot stand inside a template", scope.span(node))
+        if node.kind == "option":
+            self._option(node, scope)
+        elif node.kind == "import":
+            lost, self.progress.lost_names = self.progress.lost_names, True
+            self._import(node.tokens[1], scope, lost)
+        else:
+            _check_new(node.names[0], scope)
+            meaning = self.progress.attempt(lambda node: self._meaning(node, scope), node)
+            scope.declare(node.names[0], meaning)
+
+    def _meaning(self, node: Node, scope: Scope) -> Meaning:
+        if node.kind in ("def", "template"):
+            own = scope.inner()
+            for token in node.nodes[0].names:
+                _check_new(token, own)
+                own.declare(token, None)
+            return Macro(node, scope)
+        if node.kind == "apply":
+            return self._apply(node, scope)
+        self.declarations.append(Statement(node, scope).declaration())
+        return self.declarations[-1]
+
+    def _apply(self, node: Node, scope: Scope) -> Namespace:
+        call = node.nodes[0]
+        path = call.nodes[0]
+        name = names.macro(path, scope) or names.whole(path, scope)
+        if not isinstance(name.meaning, Macro) or name.meaning.node.kind != "template":
+            raise error(f"{scope.span(path).quoted()} is not a template", scope.span(path))
+        body = names.enter(name, call, scope)
+        body.prefix = f"{scope.prefix}{node.names[0].text}."
+        arguments = set(body.names)
+        for statement in name.meaning.node.nodes[1].nodes:
+            self._statement(statement, body)
+        functions.check_unused_arguments(body)
+        return Namespace({word: name for word, name in body.names.items() if word not in arguments})
+
+    def _option(self, node: Node, scope: Scope) -> None:
+        """A file's own option overrides that of a file it imports."""
+        word, option = node.names[0].text, options.option(node, scope)
+        earlier = self.options.get(word)
+        if earlier and earlier.span.source is scope.source:
+            raise error(f"the option `{word}` is already set, on line {earlier.span.line}", option.span)
+        if not earlier or earlier.span.source in self.progress.reach[scope.source]:
+            self.options[word] = option
+
+    def _import(self, token: Token, scope: Scope, lost: bool) -> None:
+        span = scope.span(token)
+        path = _module(token, span) if token.kind == "NAME" else self._relative(token)
+        is_module = token.kind == "NAME" and path.parent == LIBRARY_FOLDERS[0]
+        identity = os.path.realpath(path)
+        if identity in self._chain:
+            cycle = [*list(self._chain.values())[list(self._chain).index(identity) :], path]
+            raise error(f"these files import each other: {' → '.join(file.name for file in cycle)}", span)
+        if len(self._chain) > limits.max_imports():
+            message = f"imports are nested more than {limits.max_imports()} files deep"
+            raise error(message, span, hint="raise the limit with OPTC_MAX_IMPORTS")
+        if identity not in self._read:
+            source = self._unsaved.get(Path(identity)) or sources.read(path, span)
+            imported = Scope(self.progress, source)
+            imported.prefix = f"{token.text}." if is_module else scope.prefix
+            imported.names = {} if is_module else scope.names
+            self.progress.lost_names = lost
+            self.read(source, path, imported)
+        else:
+            self.progress.lost_names = lost
+        imported = self._read[identity]
+        if not is_module:
+            self.progress.reach[scope.source] |= self.progress.reach[imported.source]
+        elif not (known := scope.find(token.text)) or known.meaning != Namespace(imported.names):
+            _check_new(token, scope)
+            scope.declare(token, Namespace(imported.names))
+
+    def _relative(self, token: Token) -> Path:
+        importer = next(reversed(self._chain.values()))
+        return importer.parent / unquoted(token).replace("\\", "/").replace("\0", "")
+
+
+def _module(token: Token, span: Span) -> Path:
+    modules = library()
+    if token.text not in modules:
+        match = closest(token.text, modules)
+        hint = (
+            f"did you mean `{match}`?"
+            if match
+            else f'import a file of your own as `import "{token.text}.opt"`'
+        )
+        raise error(f"the library has no module `{token.text}`", span, hint=hint)
+    return modules[token.text]
+
+
+def _check_new(token: Token, scope: Scope) -> None:
+    if earlier := scope.names.get(token.text):
+        place = (
+            f"on line {earlier.span.line}" if earlier.span.source is scope.source else f"at {earlier.span}"
+        )
+        hint = "every name is different, those of constraints and objectives too"
+        raise error(f"`{token.text}` is already declared, {place}", scope.span(token), hint=hint)

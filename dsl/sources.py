@@ -1,0 +1,55 @@
+"""Reading a `.opt` file however it was saved."""
+
+from __future__ import annotations
+
+import codecs
+from pathlib import Path
+
+from optc.dsl.diagnostics import Source, Span, closest, error
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+def from_text(text: str, name: str) -> Source:
+    return Source(name, text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def read(path: Path, importer: Span | None = None) -> Source:
+    try:
+        content = path.read_bytes()
+    except FileNotFoundError:
+        match = closest(path.name, [sibling.name for sibling in path.parent.glob("*.opt")])
+        hint = f"did you mean `{path.with_name(match)}`?" if match else ""
+        raise error(f"there is no file `{path}`", importer, hint=hint) from None
+    except (OSError, ValueError) as problem:
+        reason = getattr(problem, "strerror", None) or "that is not the name of a file"
+        raise error(f"cannot read `{path}`: {reason.lower()}", importer) from None
+    try:
+        text = content.decode(encoding(content))
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise error(f"`{path}` is not a text file", importer, hint="save the model as plain text, in UTF-8")
+    return from_text(text, str(path))
+
+
+def encoding(content: bytes) -> str:
+    """Decoding with this keeps a byte order mark, as the text's first character."""
+    for mark, name in _MARKS.items():
+        if content.startswith(mark):
+            return name
+    if b"\0" in content[:200]:
+        return "utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"
+    for name in ("utf-8", "cp1252"):
+        try:
+            content.decode(name)
+        except UnicodeDecodeError:
+            continue
+        return name
+    return "latin-1"
