@@ -1,0 +1,127 @@
+"""SCIP: integers with cones, indicators, ordered sets, lazy rows, and whatever is not convex."""
+
+from __future__ import annotations
+
+import math
+import threading
+from typing import Any
+
+import numpy as np
+import pyscipopt
+
+from optc.compiler.arrays import Floats
+from optc.compiler.program import Program
+from optc.solvers import own_options
+from optc.solvers.base import OnProgress, Settings, Solution, Stop
+from optc.solvers.interrupts import interrupted
+from optc.solvers.reporting import Reporter, finite
+from optc.solvers.scip_model import Loaded
+
+_STOPS: dict[str, Stop] = {"timelimit": "time_limit", "userinterrupt": "interrupted", "memlimit": "error"}
+_POLL_SECONDS = 0.05
+
+
+def solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
+    try:
+        loaded = Loaded(program)
+    except Exception as problem:
+        # PySCIPOpt raises plain exceptions, here for numbers that SCIP takes to be infinite.
+        if not str(problem).startswith("SCIP"):
+            raise
+        return Solution("unknown", "error", message="it cannot load numbers of this size")
+    _configure(loaded.model, settings)
+    if settings.start is not None:
+        _start(loaded, settings.start)
+    failure = _optimize(loaded.model, progress)
+    return _solution(loaded, failure)
+
+
+def _configure(model: Any, settings: Settings) -> None:
+    model.setParam("limits/time", min(settings.seconds_left, 1e20))
+    model.setParam("limits/gap", min(settings.gap, 1e20))
+    model.setParam("limits/absgap", min(settings.gap, 1e-7))
+    # SCIP's own handler writes to standard output.
+    model.setParam("misc/catchctrlc", False)
+    if settings.tight:
+        model.setParam("numerics/feastol", 1e-8)
+    known = model.getParams() if settings.options else {}
+    for name, value in settings.options.items():
+        if name not in known:
+            raise own_options.unknown_option("SCIP", name, known)
+        try:
+            model.setParam(name, own_options.converted("SCIP", name, value, known[name]))
+        except (ValueError, TypeError, OverflowError) as problem:
+            raise own_options.bad_value("SCIP", name, value) from problem
+
+
+def _start(loaded: Loaded, start: Floats) -> None:
+    model, known = loaded.model, np.flatnonzero(np.isfinite(start))
+    if not len(known):
+        return
+    point = model.createSol() if len(known) == len(loaded.variables) else model.createPartialSol()
+    model.setParam("heuristics/completesol/maxunknownrate", 1.0)
+    for column in known.tolist():
+        model.setSolVal(point, loaded.variables[column], start[column])
+    model.addSol(point)
+
+
+def _optimize(model: Any, progress: OnProgress | None) -> str:
+    """Solves on another thread, so that this one can hear Ctrl-C and report. Returns SCIP's error, if any."""
+    standing = [-math.inf, math.inf]
+    failures: list[str] = []
+    done = threading.Event()
+
+    def note(model: Any, _event: object) -> None:
+        standing[:] = (
+            model.getDualbound(),
+            model.getSolObjVal(model.getBestSol()) if model.getNSols() else math.inf,
+        )
+
+    def work() -> None:
+        try:
+            model.optimizeNogil()
+        except Exception as problem:
+            failures.append(str(problem).removeprefix("SCIP: ").rstrip("!"))
+        finally:
+            done.set()
+
+    if progress:
+        events = pyscipopt.SCIP_EVENTTYPE
+        model.attachEventHandlerCallback(note, [events.BESTSOLFOUND, events.DUALBOUNDIMPROVED])
+    report = Reporter(progress)
+    threading.Thread(target=work, daemon=True).start()
+    try:
+        while not done.wait(_POLL_SECONDS):
+            report(*standing)
+            if interrupted():
+                _interrupt(model)
+    finally:
+        while not done.is_set():
+            _interrupt(model)
+            done.wait(_POLL_SECONDS)
+    return "".join(failures)
+
+
+def _interrupt(model: Any) -> None:
+    if model.getStage() in (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING):
+        model.interruptSolve()
+
+
+def _solution(loaded: Loaded, failure: str) -> Solution:
+    model = loaded.model
+    ending = model.getStatus()
+    if ending == "infeasible":
+        return Solution("infeasible")
+    if ending in ("unbounded", "inforunbd"):
+        return Solution("unbounded")
+    optimal = ending in ("optimal", "gaplimit")
+    stop = "error" if failure else _STOPS.get(ending, "finished")
+    message = failure or ("" if optimal else f"it ended with the status {ending}")
+    started = model.getStage() >= pyscipopt.SCIP_STAGE.TRANSFORMED
+    bound = finite(model.getDualbound()) if started and not failure else None
+    if not started or not model.getNSols():
+        return Solution("unknown", stop, bound=bound, message=message)
+    best = model.getBestSol()
+    values = np.array([model.getSolVal(best, variable) for variable in loaded.variables], np.float64)
+    status = "optimal" if optimal else "feasible"
+    return Solution(status, stop, values, model.getSolObjVal(best), bound, message=message)
