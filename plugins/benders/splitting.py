@@ -1,0 +1,165 @@
+"""Which columns form the master, and the independent blocks that are left once those are fixed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from optc.compiler.arrays import Ints, Mask, owners, starts_of, tally
+from optc.compiler.labels import subscripted
+from optc.compiler.program import Program, Variables
+from optc.dsl.diagnostics import ModelError, closest, error
+from optc.dsl.model import Variable
+from optc.plugins.cutting.form import Form
+from optc.solvers.base import usage_error
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A subproblem. The columns of `form` are the program's `columns`, and then the master's `links`.
+
+    `form` is a minimisation in which the links cost nothing. `twins` are the columns of every block that
+    is the same as this one, a row for each, this one's first; they are solved once.
+    """
+
+    form: Form
+    twins: Ints
+    links: Ints
+
+    @property
+    def columns(self) -> Ints:
+        return self.twins[0]  # type: ignore[no-any-return]
+
+    @property
+    def has_integers(self) -> bool:
+        return bool(self.form.integer[: len(self.columns)].any())
+
+
+class Split:
+    """Numbers the block of each column and statement, with -1 for the master. Cones come after rows.
+
+    A cone is never the master's: one that holds only master columns is a block with none of its own.
+    """
+
+    def __init__(self, form: Form, master: Mask) -> None:
+        self.form = form
+        rows, cones = form.rows.matrix, form.cones.matrix
+        cone_of_term = owners(form.cones.sizes)[owners(np.diff(cones.indptr))]
+        statement = np.concatenate([owners(np.diff(rows.indptr)), len(form.rows) + cone_of_term])
+        column = np.concatenate([rows.indices, cones.indices])
+        self.master = master | (tally(column, form.width) == 0)
+
+        own, nodes = ~self.master[column], form.width + len(form.rows) + len(form.cones)
+        graph = coo_array((np.ones(own.sum()), (column[own], form.width + statement[own])), (nodes, nodes))
+        component = connected_components(graph, directed=False)[1]
+        outside = np.ones(nodes, bool)
+        outside[: form.width] = ~self.master
+        outside[form.width :][: len(form.rows)] = tally(statement[own], nodes)[: len(form.rows)] > 0
+        block = np.full(nodes, -1)
+        found, block[outside] = np.unique(component[outside], return_inverse=True)
+        self.count = len(found)
+        self.of_column, self.of_statement = block[: form.width], block[form.width :]
+
+        linking = ~own & (self.of_statement[statement] >= 0)
+        self.linking: Mask = tally(statement[linking], len(self.of_statement)) > 0
+        pairs = np.unique(self.of_statement[statement[linking]] * form.width + column[linking])
+        self.link_blocks, self.link_columns = np.divmod(pairs, max(form.width, 1))
+
+    def holding(self, columns: Mask) -> Mask:
+        """The blocks that own any of these columns."""
+        return tally(self.of_column[columns & ~self.master], self.count) > 0
+
+    def seeing(self, columns: Mask) -> Mask:
+        return tally(self.link_blocks[columns[self.link_columns]], self.count) > 0
+
+    def inside(self, blocks: Mask) -> Mask:
+        """The columns of these blocks."""
+        return np.append(blocks, False)[self.of_column]
+
+    def blocks(self) -> list[Block]:
+        rows = len(self.form.rows)
+        numbers = (self.of_column, self.of_statement[:rows], self.of_statement[rows:], self.link_blocks)
+        alike: dict[tuple[bytes, ...], tuple[Form, Ints, list[Ints]]] = {}
+        for columns, own_rows, cones, seen in zip(*map(self._members, numbers), strict=True):
+            links = self.link_columns[seen]
+            form = self.form.part(np.concatenate([columns, links]), own_rows, cones)
+            form.cost[len(columns) :] = 0.0
+            alike.setdefault((links.tobytes(), *_content(form)), (form, links, []))[2].append(columns)
+        return [Block(form, np.array(twins), links) for form, links, twins in alike.values()]
+
+    def _members(self, numbers: Ints) -> list[Ints]:
+        ends = starts_of(tally(numbers + 1, self.count + 1))[1:]
+        return np.split(np.argsort(numbers, kind="stable"), ends)[1:-1]
+
+
+def _content(form: Form) -> list[bytes]:
+    rows, cones = form.rows, form.cones
+    arrays = [form.cost, form.lower, form.upper, form.integer, rows.lower, rows.upper]
+    arrays += [cones.offsets, cones.kinds, cones.sizes, cones.weights]
+    for matrix in (rows.matrix, cones.matrix):
+        arrays += [matrix.indptr, matrix.indices, matrix.data]
+    return [array.tobytes() for array in arrays]
+
+
+def declared(program: Program) -> list[Variables]:
+    return [family for family in program.variables if isinstance(family.origin, Variable) and not family.role]
+
+
+def columns_of(program: Program, families: Sequence[Variables]) -> Mask:
+    chosen = np.zeros(program.width, bool)
+    for family in families:
+        chosen[family.columns] = True
+    return chosen
+
+
+def named(program: Program, names: Sequence[str]) -> Mask:
+    families = {family.name: family for family in declared(program)}
+    for name in names:
+        if name not in families:
+            guess = closest(name, families)
+            hint = f"did you mean `{guess}`?" if guess else f"the variables are {', '.join(families)}"
+            raise usage_error(f"the master cannot hold `{name}`, which is not a variable", hint)
+    return columns_of(program, [families[name] for name in names])
+
+
+def split(program: Program, form: Form, master: Mask) -> Split:
+    """The split at `master`, where the columns that rewrites added go to whichever side suits them."""
+    users = columns_of(program, declared(program))
+    two_valued = (form.lower == form.upper) | (form.integer & (form.upper - form.lower <= 1))
+    parts = Split(form, master)
+
+    # A lone added column, such as the threshold of a CVaR, may be all that ties the scenarios together.
+    lone = columns_of(program, [family for family in program.variables if family.size == 1]) & ~users
+    if lone.any() and not parts.holding(form.integer & users).any():
+        finer = Split(form, master | lone)
+        if finer.holding(users).sum() > parts.holding(users).sum():
+            parts = finer
+
+    added = form.integer & ~users & parts.inside(parts.seeing(~two_valued) | ~parts.holding(users))
+    if added.any():
+        parts = Split(form, parts.master | added)
+    inexact = np.flatnonzero(parts.holding(form.integer) & parts.seeing(~two_valued))
+    if len(inexact):
+        whole = np.flatnonzero(form.integer & (parts.of_column == inexact[0]))[0]
+        seen = parts.link_columns[(parts.link_blocks == inexact[0]) & ~two_valued[parts.link_columns]][0]
+        raise _refusal(program, int(whole), int(seen))
+    return parts
+
+
+def _refusal(program: Program, whole: int, seen: int) -> ModelError:
+    def found(column: int) -> tuple[Variables, str]:
+        family = next(each for each in program.variables if column < each.start + each.size)
+        keys = map(program.labels.key, family.keys.row(column - family.start))
+        return family, subscripted(family.name, keys)
+
+    family, name = found(whole)
+    return error(
+        f"Benders cannot solve this exactly: the subproblem of the integer `{name}` depends on "
+        f"`{found(seen)[1]}`, which is not binary",
+        family.origin.span,
+        hint=f"name `{family.origin.name}` in `--master` too, or use `--method direct`",
+    )

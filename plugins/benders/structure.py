@@ -1,0 +1,108 @@
+"""The master that Benders would choose, and an account of the split for `optc explain`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from optc.compiler.arrays import Mask, owners, tally
+from optc.compiler.program import Cones, Family, LinearRows, Program
+from optc.dsl.diagnostics import ModelError
+from optc.plugins.benders.splitting import columns_of, declared, named, split
+from optc.plugins.cutting.form import Form, target_named
+
+if TYPE_CHECKING:
+    from optc.compiler.ground.formulation import Formulation
+
+TARGET = target_named("Benders decomposition")
+_BLOCKS_WORTH_IT = 5
+_COLUMNS_WORTH_IT = 2000
+
+
+def master_of(formulation: Formulation, program: Program, names: Sequence[str] = ()) -> Mask:
+    """The named variables, or else the first stage, or else the integers."""
+    if names:
+        return named(program, names)
+    families = declared(program)
+    if not any(family.origin.scenario for family in families):
+        return np.array(program.integer)
+    return columns_of(program, [family for family in families if not family.origin.scenario])
+
+
+@dataclass(frozen=True)
+class Structure:
+    """Each dictionary counts columns or rows by statement. `identical` has the size of each set of twins."""
+
+    master: dict[str, int]
+    master_rows: dict[str, int]
+    blocks: int
+    block_columns: dict[str, int]
+    linking_rows: dict[str, int]
+    identical: list[int]
+    integer_blocks: int
+    conic_blocks: int
+    suggested: bool
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        def listed(counts: dict[str, int]) -> str:
+            return ", ".join(f"{name} ({count:,})" for name, count in counts.items()) or "none"
+
+        traits = {"integers": self.integer_blocks, "cones": self.conic_blocks}
+        remarks = "".join(f", {count:,} with {trait}" for trait, count in traits.items() if count)
+        twins = ", ".join(f"{sets} × {size} blocks" for size, sets in Counter(self.identical).items())
+        lines = [
+            "Benders decomposition" + (" (suggested: `--method benders`)" if self.suggested else ""),
+            f"  master variables: {listed(self.master)}",
+            f"  master rows: {listed(self.master_rows)}",
+            f"  blocks: {self.blocks:,}{remarks}",
+            f"  block variables: {listed(self.block_columns)}",
+            f"  linking rows: {listed(self.linking_rows)}",
+            f"  identical blocks: {twins or 'none'}",
+        ]
+        return "\n".join(lines)
+
+
+def describe(formulation: Formulation, program: Program, master: Sequence[str] = ()) -> Structure | None:
+    """None unless the program has a master and blocks that Benders can solve. Lower it for `TARGET`."""
+    chosen = master_of(formulation, program, master)
+    families: list[Family] = [*program.all(LinearRows), *program.all(Cones)]
+    if len(families) < len(program.constraints) or not chosen.any() or chosen.all():
+        return None
+    form = Form.of(program)
+    try:
+        parts = split(program, form, chosen)
+    except ModelError:
+        return None
+    if parts.master.all():
+        return None
+    in_master, integer_blocks = parts.master, int(parts.holding(form.integer).sum())
+    # Integer blocks defeat a direct solve early, and continuous ones only once they are large.
+    hard = integer_blocks > 0 or form.width >= _COLUMNS_WORTH_IT
+    return Structure(
+        master=_counted(program.variables, in_master),
+        master_rows=_counted(families, parts.of_statement < 0),
+        blocks=parts.count,
+        block_columns=_counted(program.variables, ~in_master),
+        linking_rows=_counted(families, parts.linking),
+        identical=sorted(
+            (len(block.twins) for block in parts.blocks() if len(block.twins) > 1), reverse=True
+        ),
+        integer_blocks=integer_blocks,
+        conic_blocks=len(np.unique(parts.of_statement[len(form.rows) :])),
+        suggested=bool(parts.count >= _BLOCKS_WORTH_IT and hard and in_master.mean() <= 0.2),
+    )
+
+
+def _counted(families: Sequence[Family], chosen: Mask) -> dict[str, int]:
+    family_of = owners(np.array([family.size for family in families], np.int64))
+    counts: Counter[str] = Counter()
+    for family, count in zip(families, tally(family_of[chosen], len(families)), strict=True):
+        counts[family.origin.name] += int(count)
+    return dict(+counts)

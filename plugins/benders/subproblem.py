@@ -1,0 +1,205 @@
+"""One block, solved for the values that the master gives its links.
+
+The links are columns of the block, fixed by their bounds, so every cut's slope is their reduced costs.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array, hstack
+
+from optc.compiler.arrays import Floats
+from optc.dsl.diagnostics import error
+from optc.plugins.benders.splitting import Block
+from optc.plugins.cutting.conic import Conic, relaxation_of
+from optc.plugins.cutting.form import Form, Rows
+from optc.plugins.cutting.ledger import Ledger, holds
+from optc.plugins.cutting.linear import Linear, solve_with_integers
+from optc.plugins.cutting.outcome import Outcome
+from optc.plugins.outer.search import minimise_by_rounds
+from optc.plugins.workers import Deadline, Stopped
+
+Request = tuple[Floats, Deadline]
+# Links this near to a block's feasible set are given a solution too, which the ledger then checks.
+_NEAR = 1e-6
+# A block's own searches are small and many, and HiGHS would spend most of each on these.
+_PLAIN_SEARCH = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """The optimal `values` of a block's own columns, and a subgradient of their cost in the links."""
+
+    values: Floats
+    slope: Floats | None = None
+
+
+OwnSolver = Callable[[Block, Floats], Answer | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """`constant + slope @ links`."""
+
+    constant: float
+    slope: Floats
+
+    @staticmethod
+    def through(links: Floats, height: float, slope: Floats) -> Plane:
+        return Plane(height - float(slope @ links), slope)
+
+    def at(self, links: Floats) -> float:
+        return self.constant + float(self.slope @ links)
+
+
+@dataclass(frozen=True, eq=False)
+class Reply:
+    """The block's cost is nowhere below `floor`, and it has no solution where `wall` is above zero.
+
+    `values` solve the block, integers included. Nothing at all is given where the solver failed.
+    """
+
+    floor: Plane | None = None
+    wall: Plane | None = None
+    values: Floats | None = None
+    unbounded: bool = False
+
+
+def _with_distance(form: Form, own: int) -> Form:
+    """Minimises how far the links are from as many further columns, which come last."""
+    count = form.width - own
+    unit = eye_array(count)
+    ties = hstack([csr_array((count, own)), unit, unit, -unit, -unit], format="csr")
+    return replace(form, cost=np.zeros(form.width)).extended(
+        np.repeat([1.0, 1.0, 0.0], count),
+        np.zeros(3 * count),
+        np.repeat([np.inf, np.inf, 0.0], count),
+        [Rows(ties, np.zeros(count), np.zeros(count))],
+    )
+
+
+class Subproblem:
+    def __init__(self, spec: tuple[Block, OwnSolver | None]) -> None:
+        self._block, self._own_solver = spec
+        self._form, self._own = self._block.form, len(self._block.columns)
+        self._links = np.arange(self._own, self._form.width)
+
+    @cached_property
+    def _cost(self) -> Linear | Conic:
+        return relaxation_of(self._form)
+
+    @cached_property
+    def _distance(self) -> Linear | Conic:
+        return relaxation_of(_with_distance(self._form, self._own))
+
+    def lowest(self, deadline: Deadline) -> Reply:
+        """The least that the block can cost, wherever the links are."""
+        self._cost.bound(self._links, self._form.lower[self._links], self._form.upper[self._links])
+        outcome, level = self._cost.solve(deadline), np.zeros(len(self._links))
+        if outcome.status == "infeasible":
+            return Reply(wall=Plane(1.0, level))
+        return Reply(Plane(outcome.bound, level)) if outcome.status == "optimal" else Reply()
+
+    def relaxed(self, request: Request) -> Reply:
+        """With the block's integers relaxed."""
+        links, deadline = request
+        if not self._block.has_integers and (answer := self._ask(links)) and answer.slope is not None:
+            slope = np.asarray(answer.slope, float)
+            return Reply(Plane.through(links, self._cost_of(answer.values), slope), values=answer.values)
+        reply = self._priced(links, 0.0, deadline) if self._own else None
+        if reply:
+            return reply
+        nearest = self._fixed(self._distance, self._form.width + 2 * len(links), links, 0.0, deadline)
+        if nearest.status != "optimal":
+            return Reply(wall=Plane(1.0, np.zeros(len(links)))) if nearest.status == "infeasible" else Reply()
+        wall = Plane.through(links, nearest.bound, nearest.reduced[len(nearest.reduced) - len(links) :])
+        if nearest.bound <= _NEAR:
+            if not self._own:
+                return Reply(
+                    Plane(0.0, np.zeros(len(links))), wall if nearest.bound > 1e-9 else None, np.empty(0)
+                )
+            reply = self._priced(links, max(nearest.bound, 0.0) + 2e-8, deadline)
+        return replace(reply or Reply(), wall=wall if nearest.bound > 1e-9 else None)
+
+    def exact(self, request: Request) -> tuple[float, Floats | None]:
+        """A bound that is the block's cost with its integers, infinite if it has no solution; and values."""
+        links, deadline = request
+        if answer := self._ask(links):
+            return self._cost_of(answer.values), answer.values
+        lower, upper = (
+            np.concatenate([side[: self._own], links]) for side in (self._form.lower, self._form.upper)
+        )
+        form = replace(self._form, lower=lower, upper=upper)
+        if len(form.cones):
+            ledger = minimise_by_rounds(Ledger(form, 0.0, deadline))
+            return min(ledger.bound, ledger.best), None if ledger.values is None else ledger.values[
+                : self._own
+            ]
+        outcome, _ = solve_with_integers(form, deadline, 1e-7, _PLAIN_SEARCH)
+        if outcome.status == "stopped":
+            raise Stopped
+        if outcome.status == "optimal":
+            return outcome.bound, outcome.values[: self._own]
+        return math.inf if outcome.status == "infeasible" else -math.inf, None
+
+    def along(self, request: Request) -> Reply:
+        """The cut that holds far out, as the links move in this direction."""
+        direction, deadline = request
+        far = self._form.directions()
+        outcome = self._fixed(relaxation_of(far), self._own, direction, 0.0, deadline)
+        if outcome.status == "optimal":
+            return Reply(self._lifted(self._form.cost, outcome.reduced[self._own :], deadline))
+        if outcome.status == "unbounded":
+            return Reply(unbounded=True)
+        first = far.width + 2 * len(direction)
+        outcome = self._fixed(relaxation_of(_with_distance(far, self._own)), first, direction, 0.0, deadline)
+        if outcome.status != "optimal":
+            return Reply()
+        return Reply(wall=self._lifted(np.zeros(far.width), outcome.reduced[first:], deadline))
+
+    def _lifted(self, cost: Floats, slope: Floats, deadline: Deadline) -> Plane | None:
+        """The highest plane of this slope that is under `cost` throughout the block."""
+        tilted = replace(self._form, cost=np.concatenate([cost[: self._own], -slope]))
+        outcome = relaxation_of(tilted).solve(deadline)
+        return Plane(outcome.bound, slope) if outcome.status == "optimal" else None
+
+    def _priced(self, links: Floats, slack: float, deadline: Deadline) -> Reply | None:
+        outcome = self._fixed(self._cost, self._own, links, slack, deadline)
+        if outcome.status != "optimal":
+            return Reply(unbounded=True) if outcome.status == "unbounded" else None
+        values = outcome.values[: self._own]
+        whole = values[self._form.integer[: self._own]]
+        fractional = (np.abs(whole - np.round(whole)) > 1e-9).any()
+        floor = Plane.through(links, outcome.bound, outcome.reduced[self._own :])
+        return Reply(floor, values=None if fractional else values)
+
+    @staticmethod
+    def _fixed(solver: Linear | Conic, first: int, at: Floats, slack: float, deadline: Deadline) -> Outcome:
+        solver.bound(np.arange(first, first + len(at)), at - slack, at + slack)
+        return solver.solve(deadline)
+
+    def _cost_of(self, values: Floats) -> float:
+        return float(self._form.cost[: self._own] @ values)
+
+    def _ask(self, links: Floats) -> Answer | None:
+        answer = self._own_solver(self._block, links) if self._own_solver else None
+        if answer is None:
+            return None
+        values, form = np.asarray(answer.values, float), self._form
+        if values.shape != (self._own,) or (answer.slope is not None and len(answer.slope) != len(links)):
+            raise error(
+                "the model's subproblem solver must give a value for each column, a slope for each link"
+            )
+        point = np.concatenate([form.rounded(np.concatenate([values, links]))[: self._own], links])
+        if not np.allclose(point[: self._own], values, atol=1e-6) or not holds(form, point):
+            raise error("the model's subproblem solver gave values that do not solve the subproblem")
+        return replace(answer, values=values)

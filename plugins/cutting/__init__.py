@@ -1,0 +1,1 @@
+"""What Benders and outer approximation share: a master problem that is tightened by cuts."""

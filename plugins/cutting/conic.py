@@ -1,0 +1,117 @@
+"""The continuous relaxation of a form with cones, in Clarabel."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import clarabel
+import numpy as np
+from scipy.sparse import csc_array, csr_array, eye_array, vstack
+
+from optc.compiler.arrays import Floats, Ints
+from optc.plugins.cutting.form import EXPONENTIAL, POWER, SEMIDEFINITE, ConeRows, Form, Matrix
+from optc.plugins.cutting.linear import Linear
+from optc.plugins.cutting.outcome import Outcome
+from optc.plugins.workers import Deadline, Stopped
+from optc.solvers.interrupts import interrupted
+
+# The first attempt aims high, and is accepted if it comes as close as `_ROUGH`.
+_FINE, _ROUGH = 1e-9, 2e-7
+_ATTEMPTS: tuple[dict[str, Any], ...] = (
+    {},
+    {"equilibrate_enable": False},
+    {"static_regularization_constant": 1e-10, "max_step_fraction": 0.9},
+)
+
+
+def relaxation_of(form: Form) -> Linear | Conic:
+    return Conic(form) if len(form.cones) else Linear(form)
+
+
+def triangle(size: int) -> tuple[Ints, Ints]:
+    """The row and the column of each of a semidefinite cone's `size` entries."""
+    return np.tril_indices(math.isqrt(2 * size))
+
+
+def _in_clarabel(cones: ConeRows) -> tuple[Matrix, list[Any]]:
+    """The matrix that turns our entries into Clarabel's, and its cones."""
+    count = len(cones.offsets)
+    order, scale, listed = np.arange(count), np.ones(count), []
+    for kind, first, size, weight in zip(cones.kinds, cones.firsts, cones.sizes, cones.weights, strict=True):
+        if kind == EXPONENTIAL:
+            order[first : first + 3] = first + 2, first + 1, first
+            listed.append(clarabel.ExponentialConeT())
+        elif kind == POWER:
+            listed.append(clarabel.PowerConeT(weight))
+        elif kind == SEMIDEFINITE:
+            rows, columns = triangle(size)
+            scale[first : first + size] = np.where(rows == columns, 1.0, math.sqrt(2))
+            listed.append(clarabel.PSDTriangleConeT(rows[-1] + 1))
+        else:
+            listed.append(clarabel.SecondOrderConeT(size) if size > 1 else clarabel.NonnegativeConeT(1))
+    return csr_array((scale, order, np.arange(count + 1)), (count, count)), listed
+
+
+class Conic:
+    """Bounds are rows to Clarabel. Its matrix is kept for as long as the same ones are finite or fixed."""
+
+    def __init__(self, form: Form) -> None:
+        self._form = form
+        self._matrix = vstack([eye_array(form.width, format="csr"), form.rows.matrix], format="csr")
+        self._lower = np.concatenate([form.lower, form.rows.lower])
+        self._upper = np.concatenate([form.upper, form.rows.upper])
+        self._turn, self._cones = _in_clarabel(form.cones)
+        self._shape = b""
+        self._data: tuple[Any, list[Any]] = (None, [])
+
+    def bound(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._lower[columns], self._upper[columns] = lower, upper
+
+    def solve(self, deadline: Deadline) -> Outcome:
+        form, fixed = self._form, self._lower == self._upper
+        sides = [fixed, np.isfinite(self._upper) & ~fixed, np.isfinite(self._lower) & ~fixed]
+        rows = np.concatenate([np.flatnonzero(side) for side in sides])
+        signs = np.repeat([1.0, 1.0, -1.0], [side.sum() for side in sides])
+        if (shape := b"#".join(side.tobytes() for side in sides)) != self._shape:
+            matrix = vstack(
+                [self._matrix[rows] * signs[:, None], -self._turn @ form.cones.matrix], format="csc"
+            )
+            equal = int(fixed.sum())
+            flat = [clarabel.ZeroConeT(equal), clarabel.NonnegativeConeT(len(rows) - equal)]
+            self._shape, self._data = shape, (matrix, [*flat, *self._cones])
+        limits = np.where(signs > 0, self._upper[rows], -self._lower[rows])
+        limits = np.concatenate([limits, self._turn @ form.cones.offsets])
+
+        for attempt in _ATTEMPTS:
+            found = self._run(limits, deadline, attempt)
+            status, duals = str(found.status), np.array(found.z)
+            weights = self._turn.T @ duals[len(rows) :]
+            if status in ("Solved", "AlmostSolved"):
+                slopes = np.bincount(rows, -signs * duals[: len(rows)], len(fixed))
+                bound = min(found.obj_val, found.obj_val_dual) + form.constant
+                return Outcome("optimal", np.array(found.x), bound, slopes[: form.width], weights)
+            if status == "PrimalInfeasible":
+                return Outcome("infeasible", weights=weights)
+            if status == "DualInfeasible":
+                return Outcome("unbounded")
+            if status in ("MaxTime", "CallbackTerminated"):
+                raise Stopped
+        return Outcome("failed")
+
+    def _run(self, limits: Floats, deadline: Deadline, attempt: dict[str, Any]) -> Any:
+        settings = clarabel.DefaultSettings()
+        settings.verbose, settings.time_limit, settings.max_threads = False, deadline.seconds_left, 1
+        settings.chordal_decomposition_enable = False
+        for name in ("tol_gap_abs", "tol_gap_rel", "tol_feas"):
+            setattr(settings, name, _FINE)
+            setattr(settings, f"reduced_{name}", _ROUGH)
+        for name, value in attempt.items():
+            setattr(settings, name, value)
+        matrix, cones = self._data
+        width = self._form.width
+        solver = clarabel.DefaultSolver(
+            csc_array((width, width)), self._form.cost, matrix, limits, cones, settings
+        )
+        solver.set_termination_callback(lambda _: interrupted())
+        return solver.solve()

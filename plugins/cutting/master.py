@@ -1,0 +1,104 @@
+"""The linear master problem with the cuts found so far, and the search that solves it again and again."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from optc.compiler.arrays import Floats
+from optc.plugins.cutting.form import Form, Rows
+from optc.plugins.cutting.ledger import Ledger
+from optc.plugins.cutting.linear import Linear, solve_with_integers
+from optc.plugins.cutting.outcome import Infeasible, Outcome, Trouble
+from optc.plugins.interface import Job
+from optc.plugins.workers import Deadline, Stopped
+from optc.solvers.base import OptionValue, usage_error
+
+VIOLATED = 1e-9
+
+
+class Oracle(Protocol):
+    """The part of the model that the master does not hold."""
+
+    def examine(self, point: Floats) -> Rows:
+        """Cuts for a point whose integers are whole, none if it is right. Solutions go to the ledger."""
+
+    def separate(self, point: Floats) -> Rows:
+        """Cuts that are cheap enough to look for at a fractional point."""
+
+
+def violated(cuts: Rows, point: Floats) -> Rows:
+    return cuts.take(cuts.violations(point) > VIOLATED) if len(cuts) else cuts
+
+
+def same_point(first: Floats | None, second: Floats) -> bool:
+    return first is not None and np.allclose(first, second, rtol=1e-10, atol=1e-10)
+
+
+class Master:
+    def __init__(self, form: Form) -> None:
+        self._form = form
+        self._cuts: list[Rows] = []
+        self._relaxation: Linear | None = None
+        self._loaded = 0
+
+    @property
+    def form(self) -> Form:
+        return replace(self._form, rows=Rows.stacked([self._form.rows, *self._cuts], self._form.width))
+
+    def add(self, cuts: Rows) -> None:
+        if len(cuts):
+            self._cuts.append(cuts)
+
+    def relax(self, deadline: Deadline) -> Outcome:
+        """The optimum of the continuous relaxation, or that it is unbounded."""
+        self._relaxation = self._relaxation or Linear(self._form, tolerance=1e-9)
+        for cuts in self._cuts[self._loaded :]:
+            self._relaxation.add(cuts)
+        self._loaded = len(self._cuts)
+        outcome = self._relaxation.solve(deadline)
+        if outcome.status in ("infeasible", "failed"):
+            outcome = Linear(self.form, tolerance=1e-7).solve(deadline)
+        if outcome.status == "infeasible":
+            raise Infeasible
+        if outcome.status == "failed":
+            raise Trouble("HiGHS could not solve the master problem")
+        return outcome
+
+    def drop_slack_cuts(self, point: Floats) -> None:
+        """Keeps the cuts that hold up this optimum of the relaxation, and so its bound."""
+        cuts = Rows.stacked(self._cuts, self._form.width)
+        self._cuts, self._relaxation, self._loaded = [cuts.take(cuts.violations(point) > -1e-6)], None, 0
+
+
+def search_by_rounds(
+    master: Master, oracle: Oracle, ledger: Ledger, options: Mapping[str, OptionValue] | None = None
+) -> None:
+    """HiGHS takes no cuts during its search, so each round is a search of its own."""
+    last: Floats | None = None
+    while not ledger.closed:
+        ledger.check_time()
+        outcome, points = solve_with_integers(master.form, ledger.deadline, ledger.gap / 4, options)
+        if outcome.status == "failed":
+            raise Trouble("HiGHS could not solve the master problem")
+        ledger.prove(math.inf if outcome.status == "infeasible" else outcome.bound)
+        if outcome.status == "stopped":
+            raise Stopped
+        if outcome.status == "infeasible" or same_point(last, outcome.values):
+            return
+        last = outcome.values
+        for point in reversed(points[-4:]):
+            if not ledger.closed:
+                master.add(oracle.examine(point))
+
+
+def master_solver(job: Job, default: str) -> str:
+    name = job.solver.name if job.solver else default
+    if name not in ("highs", "scip"):
+        hint = "Clarabel is given the cones whichever you choose"
+        raise usage_error(f"this method solves its master with `highs` or `scip`, not `{name}`", hint)
+    return name

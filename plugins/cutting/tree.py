@@ -1,0 +1,203 @@
+"""One search tree in SCIP, which asks the oracle about every whole-numbered point that it meets.
+
+SCIP holds no solutions: it prunes by the ledger's best cost. A node for which there is no cut left is
+closed, and its bound is remembered, so a cut too fine for SCIP's tolerances can only widen the gap.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pyscipopt as scip
+
+from optc.compiler.arrays import Floats
+from optc.plugins.cutting.form import Form, Rows
+from optc.plugins.cutting.ledger import Ledger
+from optc.plugins.cutting.master import Master, Oracle, same_point, violated
+from optc.plugins.cutting.outcome import Trouble
+from optc.plugins.workers import Stopped
+from optc.solvers.base import OptionValue, usage_error
+
+_RESULT = scip.SCIP_RESULT
+_LAST = -9_000_000
+_WIDEST_BRANCH = 1000
+_SETTINGS: dict[str, OptionValue] = {
+    # These would reason from the master alone, as if no more rows were to come.
+    "misc/allowstrongdualreds": False,
+    "misc/allowweakdualreds": False,
+    "misc/usesymmetry": 0,
+    "constraints/components/maxprerounds": 0,
+    "constraints/components/propfreq": -1,
+    "presolving/maxrestarts": 0,
+    "estimation/restarts/restartpolicy": "n",
+    "misc/catchctrlc": False,
+    "numerics/feastol": 1e-7,
+}
+
+
+def _side(limit: float) -> float | None:
+    return limit if math.isfinite(limit) else None
+
+
+class _Tree:
+    def __init__(self, form: Form, oracle: Oracle, ledger: Ledger) -> None:
+        self.form, self.oracle, self.ledger = form, oracle, ledger
+        self.model = scip.Model()
+        self.model.hideOutput()
+        self.columns = [
+            self.model.addVar(vtype="I" if whole else "C", lb=_side(lower), ub=_side(upper), obj=cost)
+            for whole, lower, upper, cost in zip(form.integer, form.lower, form.upper, form.cost, strict=True)
+        ]
+        self.model.addObjoffset(form.constant)
+        self.terms = [scip.scip.Term(column) for column in self.columns]
+        self.add(form.rows, cuts=False)
+        self.last: Floats | None = None
+        self.cutoff = self.closed = math.inf
+        self.fault: BaseException | None = None
+
+    def add(self, rows: Rows, cuts: bool = True) -> None:
+        starts, columns, values = (
+            a.tolist() for a in (rows.matrix.indptr, rows.matrix.indices, rows.matrix.data)
+        )
+        for row, (lower, upper) in enumerate(zip(rows.lower, rows.upper, strict=True)):
+            body = scip.Expr({self.terms[columns[k]]: values[k] for k in range(starts[row], starts[row + 1])})
+            self.model.addCons(scip.ExprCons(body, _side(lower), _side(upper)), removable=cuts)
+
+    def point(self) -> Floats:
+        return np.array([self.model.getSolVal(None, column) for column in self.columns])
+
+    def guarded(self, step: Callable[[], Any], otherwise: Any) -> dict[str, Any]:
+        """An exception cannot pass through SCIP, so it is kept, and nothing after it is believed."""
+        if self.fault is None:
+            try:
+                return {"result": step()}
+            except BaseException as fault:
+                self.fault = fault
+        self.model.interruptSolve()
+        return {"result": otherwise}
+
+    def take_stock(self) -> None:
+        self.ledger.prove(self.bound())
+        self.ledger.check_time()
+        self.tighten()
+        if self.ledger.closed:
+            self.model.interruptSolve()
+
+    def tighten(self) -> None:
+        if self.ledger.best < self.cutoff:
+            self.cutoff = self.ledger.best
+            self.model.setObjlimit(self.cutoff)
+
+    def bound(self) -> float:
+        bound = float(self.model.getDualbound())
+        return min(
+            math.copysign(math.inf, bound) if self.model.isInfinity(abs(bound)) else bound,
+            self.cutoff,
+            self.closed,
+        )
+
+    def enforce(self) -> Any:
+        self.take_stock()
+        point = self.point()
+        repeated, self.last = same_point(self.last, point), point
+        cuts = self.oracle.examine(point)
+        self.tighten()
+        if len(violated(cuts, point)) and not repeated:
+            self.add(cuts)
+            return _RESULT.CONSADDED
+        cost = float(self.form.cost @ point) + self.form.constant
+        if not self.ledger.within(self.ledger.gap / 2, cost):
+            # Rounding may hide the cut; it cannot once the integers are fixed.
+            for column in self.model.getPseudoBranchCands()[0]:
+                if column.getUbLocal() - column.getLbLocal() < _WIDEST_BRANCH:
+                    self.model.branchVar(column)
+                    return _RESULT.BRANCHED
+        self.closed = min(self.closed, cost)
+        return _RESULT.CUTOFF
+
+    def separate(self) -> Any:
+        self.take_stock()
+        cuts = self.oracle.separate(self.point())
+        self.add(cuts)
+        return _RESULT.CONSADDED if len(cuts) else _RESULT.DIDNOTFIND
+
+
+class _Handler(scip.Conshdlr):  # type: ignore[misc]
+    def __init__(self, tree: _Tree) -> None:
+        self.tree = tree
+
+    def consenfolp(self, *_: object) -> dict[str, Any]:
+        return self.tree.guarded(self.tree.enforce, _RESULT.CUTOFF)
+
+    def consenfops(self, *_: object) -> dict[str, Any]:
+        return {"result": _RESULT.SOLVELP}
+
+    def conssepalp(self, *_: object) -> dict[str, Any]:
+        return self.tree.guarded(self.tree.separate, _RESULT.DIDNOTRUN)
+
+    def conscheck(self, *_: object) -> dict[str, Any]:
+        return {"result": _RESULT.INFEASIBLE}
+
+    def conslock(self, _: object, kind: int, up: int, down: int) -> None:
+        for column in self.tree.columns:
+            self.model.addVarLocksType(column, kind, up + down, up + down)
+
+
+class _Watch(scip.Eventhdlr):  # type: ignore[misc]
+    def __init__(self, tree: _Tree) -> None:
+        self.tree = tree
+
+    def eventinit(self) -> None:
+        self.model.catchEvent(scip.SCIP_EVENTTYPE.NODEFOCUSED, self)
+
+    def eventexec(self, _: object) -> None:
+        self.tree.guarded(self.tree.take_stock, None)
+
+
+def search_one_tree(
+    master: Master,
+    oracle: Oracle,
+    ledger: Ledger,
+    options: Mapping[str, OptionValue],
+    separating: bool = False,
+) -> None:
+    """The master's relaxation must be bounded."""
+    tree = _Tree(master.form, oracle, ledger)
+    model = tree.model
+    model.setHeuristics(scip.SCIP_PARAMSETTING.OFF)
+    model.setPresolve(scip.SCIP_PARAMSETTING.OFF)
+    model.setSeparating(scip.SCIP_PARAMSETTING.FAST)
+    for name, value in {
+        **options,
+        **_SETTINGS,
+        "limits/time": min(ledger.deadline.seconds_left, 1e19),
+    }.items():
+        try:
+            model.setParam(name, value)
+        except (LookupError, ValueError, TypeError) as problem:
+            raise usage_error(f"SCIP has no option `{name}` that takes `{value}`") from problem
+    model.includeConshdlr(
+        _Handler(tree),
+        *("oracle", "what the master does not hold"),
+        enfopriority=_LAST,
+        chckpriority=_LAST,
+        sepafreq=0 if separating else -1,
+        needscons=False,
+    )
+    model.includeEventhdlr(_Watch(tree), "stock", "keeps the ledger up to date")
+    tree.tighten()
+    try:
+        model.optimize()
+    except Exception as problem:
+        raise tree.fault or Trouble(f"SCIP could not solve the master problem: {problem}") from problem
+    if tree.fault:
+        raise tree.fault
+    status = model.getStatus()
+    if status in ("unbounded", "inforunbd"):
+        raise Trouble("SCIP found the master problem unbounded")
+    ledger.prove(tree.bound())
+    if status == "timelimit":
+        raise Stopped

@@ -1,0 +1,104 @@
+"""Workers on a Dask cluster. Each keeps its subproblems between tasks, under the name of the solve."""
+
+from __future__ import annotations
+
+import time
+import uuid
+from contextlib import suppress
+from typing import Any
+
+from optc.dsl.diagnostics import Diagnostic
+from optc.plugins.workers import Batch
+from optc.solvers.base import SolverError
+
+_CONNECTING = 10.0
+_ROLL_CALL = 0.5
+_states: dict[str, dict[int, Any]] = {}
+
+
+def _run(solve: str, batch: Batch) -> list[Any] | None:
+    return batch.run(_states.setdefault(solve, {}))
+
+
+def _forget(solve: str) -> None:
+    _states.pop(solve, None)
+
+
+class Remote:
+    def __init__(self, cluster: Cluster, address: str) -> None:
+        self.known: set[int] = set()
+        self._cluster, self._address = cluster, address
+        self._future: Any = None
+
+    def send(self, batch: Batch) -> None:
+        self._future = None
+        with suppress(Exception):
+            self._future = self._cluster.client.submit(
+                _run, self._cluster.solve, batch, workers=[self._address], pure=False
+            )
+
+    def receive(self, seconds: float) -> list[Any] | None:
+        from distributed import wait
+
+        answers: list[Any] | None = None
+        try:
+            wait([self._future], timeout=seconds)
+            answers = self._future.result(timeout=_CONNECTING)
+        except TimeoutError:
+            if self in self._cluster.ready():
+                raise
+        except Exception:
+            # The caller repeats the batch itself, and so meets any fault that is not the cluster's.
+            pass
+        self._future = None
+        return answers
+
+
+class Cluster:
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            hint = "install it with `pip install 'optc[cluster]'`"
+            raise SolverError(Diagnostic("`--cluster` needs Dask", hint=hint)) from None
+        try:
+            self.client = Client(address, timeout=_CONNECTING, set_as_default=False)
+        except (OSError, ValueError) as problem:
+            hint = "start one with `dask scheduler`, and give its address, such as tcp://127.0.0.1:8786"
+            raise SolverError(Diagnostic(f"no Dask scheduler answers at `{address}`", hint=hint)) from problem
+        self.solve = uuid.uuid4().hex
+        self._workers: dict[str, Remote] = {}
+        self._counted = -_ROLL_CALL
+        try:
+            self._check(address)
+        except BaseException:
+            self.client.close()
+            raise
+
+    def _check(self, address: str) -> None:
+        try:
+            self.client.wait_for_workers(1, timeout=_CONNECTING)
+        except TimeoutError as problem:
+            hint = f"start one with `dask worker {address}`"
+            raise SolverError(
+                Diagnostic(f"the cluster at `{address}` has no workers", hint=hint)
+            ) from problem
+        try:
+            self.client.run(_forget, self.solve)
+        except (ImportError, AttributeError) as problem:
+            hint = "install the same version of optc beside the scheduler and every worker"
+            raise SolverError(Diagnostic(f"a worker cannot run optc: {problem}", hint=hint)) from problem
+
+    def ready(self) -> list[Remote]:
+        if time.monotonic() - self._counted >= _ROLL_CALL:
+            addresses: list[str] = []
+            with suppress(Exception):
+                addresses = sorted(self.client.nthreads()) if self.client.status == "running" else []
+            self._workers = {name: self._workers.get(name) or Remote(self, name) for name in addresses}
+            self._counted = time.monotonic()
+        return list(self._workers.values())
+
+    def close(self) -> None:
+        with suppress(Exception):
+            self.client.run(_forget, self.solve, on_error="ignore", callback_timeout=_CONNECTING)
+        self.client.close()
