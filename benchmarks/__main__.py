@@ -63,16 +63,23 @@ def main() -> int:
     parser.add_argument("--shared", type=Path, metavar="PATH", help="holds public instances, under data/")
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to see that everything runs")
     parser.add_argument("--repeats", type=int, default=3, help="most runs of a short process (default 3)")
+    parser.add_argument(
+        "--pyoframe",
+        default=sys.executable,
+        metavar="PYTHON",
+        help="the interpreter that has pyoframe, if it needs another Polars than this one",
+    )
     arguments = parser.parse_args()
     if not arguments.names:
         print(listing())
         return 0
     requests = available() if arguments.names == ["all"] else arguments.names
     parts = {name: part for request in requests for name, part in selected(request).items()}
-    print(machine.description(), end="\n\n", flush=True)
+    print(machine.description(arguments.pyoframe), end="\n\n", flush=True)
     with tempfile.TemporaryDirectory(prefix="optc-benchmarks-") as folder:
         shared = arguments.shared and arguments.shared.resolve()
-        bench = Bench(Path(folder), shared, arguments.quick, 1 if arguments.quick else arguments.repeats)
+        repeats = 1 if arguments.quick else arguments.repeats
+        bench = Bench(Path(folder), shared, arguments.quick, repeats, arguments.pyoframe)
         outcomes = [completes(name, part, bench) for name, part in parts.items()]
     return 0 if all(outcomes) else 1
 

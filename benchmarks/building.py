@@ -22,7 +22,8 @@ def compiled(bench: Bench, name: str, target: str = "lp", scale: float = 1) -> R
 def by_peer(bench: Bench, peer: str, name: str, load: bool = False) -> Run:
     output = bench.folder / "built.lp"
     script = f"benchmarks.workloads.with_{peer}"
-    run = bench.run(python(script, name, workloads.data(bench, name), "load" if load else output))
+    command = python(script, name, workloads.data(bench, name), "load" if load else output)
+    run = bench.run([bench.pyoframe, *command[1:]] if peer == "pyoframe" else command)
     output.unlink(missing_ok=True)
     return run
 
@@ -52,7 +53,7 @@ def loading(bench: Bench) -> Table:
     table = Table(
         "Tables to a loaded HiGHS model, and verifying a solution",
         ["Workload", "optc to LP file", "optc to HiGHS", "linopy", "pyoframe", "Verifying, s"],
-        "Verifying is timed inside the process, at a feasible point; the rest are whole processes.",
+        "Verifying is timed inside the process, with every variable at 1; the rest are whole processes.",
     )
     for name in WORKLOADS:
         inputs = workloads.model(name), workloads.data(bench, name)

@@ -24,7 +24,7 @@ _STOPS = {
 
 
 def summary(result: Result, *, duals: bool = False, everything: bool = False) -> str:
-    parts = ["\n".join(_heading(result)), *_obstacle(result)]
+    parts = ["\n".join(_heading(result)), *obstacle(result)]
     parts += tables(result.variables.values(), everything=everything, zeros=everything)
     parts += tables(result.reports.values(), everything=everything, zeros=True)
     if duals and result.duals:
@@ -57,7 +57,7 @@ def _heading(result: Result) -> Iterator[str]:
         yield f"no solution ({how})"
 
 
-def _obstacle(result: Result) -> Iterator[str]:
+def obstacle(result: Result) -> Iterator[str]:
     if result.conflict:
         rest = "" if result.conflict_minimal is False else " (without any one of them, the rest can)"
         lines = [f"These cannot hold together{rest}:" if len(result.conflict) > 1 else "This cannot hold:"]

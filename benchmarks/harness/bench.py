@@ -25,6 +25,7 @@ class Bench:
     shared: Path | None = None
     quick: bool = False
     repeats: int = 3
+    pyoframe: str = sys.executable
     _runs: dict[tuple[str, ...], Run] = field(default_factory=dict)
 
     def data(self, name: str) -> Path:

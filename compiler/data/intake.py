@@ -27,9 +27,9 @@ _TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 
 class Intake:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, data: Data) -> None:
         self.names = Names(model)
-        self.data = Data()
+        self.data = data
         self.errors: list[Diagnostic] = []
         self._in_source: dict[Input, list[Table]] = {}
 

@@ -115,6 +115,9 @@ class Header:
         value = self._value_column(count)
         if self.width < max(count, 2) or (self.width == count and self._value_column(count - 1)):
             raise self._too_narrow(owner, self.width - 1)
+        if value is None and self.width > count and self.words[count] and not any(self.words[count + 1 :]):
+            # Columns without a header, after a whole table, are remarks.
+            value = count
         if value is None and (count > 1 or (count == 1 and self._sheet.size == 1)):
             return Matrix(owner)
         return ByColumn({**self._named_columns(count), (self.width - 1 if value is None else value): owner})

@@ -35,13 +35,15 @@ def read(
     *,
     decimal: str | None = None,
     encoding: str | None = None,
+    base: Data | None = None,
 ) -> Data:
     """`settings` are `name=value` texts, and apply last.
 
     `decimal` is "." or ",", for tables whose numbers could be read either way.
     `encoding` is that of the text files that are not Unicode.
+    `base` is data read before, which lies under the sources. The result shares its labels and tables.
     """
-    intake = Intake(model)
+    intake = Intake(model, base.extendable() if base else Data())
     files = _Files(intake, _mark(decimal), _codec(encoding))
     for source in sources:
         with intake.collecting():

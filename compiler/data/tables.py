@@ -38,3 +38,8 @@ class Data:
     parameters: dict[str, list[Table]] = field(default_factory=dict)
     defaults: dict[str, Table] = field(default_factory=dict)
     warnings: list[Diagnostic] = field(default_factory=list)
+
+    def extendable(self) -> Data:
+        """A copy to lay more tables over, without the warnings."""
+        parameters = {name: list(tables) for name, tables in self.parameters.items()}
+        return Data(self.labels, dict(self.sets), parameters, dict(self.defaults))

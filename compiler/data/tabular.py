@@ -92,6 +92,7 @@ class _Reader:
                 values, blank = intake.values(parameter, sheet.columns[at], self._place(at), notation)
                 intake.add(parameter, Table(keys, sheet.size, self._place(at), values, blank))
         self._warn_of_unused({*self._codes, *layout.parameters})
+        self._warn_of_narrow_matrix()
         self._warn_of_total()
 
     def _read_matrix(self, parameter: Parameter) -> None:
@@ -187,6 +188,19 @@ class _Reader:
                 cell = shown(self.sheet.columns[at].cell(row))
                 message = f"the column that holds {cell} has no header, and is ignored"
                 self.intake.warn(message, self.sheet.place(row, at))
+
+    def _warn_of_narrow_matrix(self) -> None:
+        """A matrix of two columns is as wide as a list of rows, and is read as one."""
+        owner, words = self.header.owner, self.header.words
+        if not (isinstance(owner, Parameter) and key_count(owner) == 2 and len(words) == 3):
+            return
+        has_corner = (
+            not words[0] and all(words[1:]) and 2 not in self.header.named and folded(words[2]) != "value"
+        )
+        if has_corner and not np.isnan(self.sheet.columns[1].numbers(".")).any():
+            message = f"the table of `{owner.name}` is read as two keys and a value, not as a matrix"
+            hint = "give a matrix of two columns as rows of key, key, value; or name the first column"
+            self.intake.warn(message, self.sheet.place(HEADER, 0), hint)
 
     def _warn_of_total(self) -> None:
         last = self.sheet.size - 1

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from optc import flags, terminal
+from optc import flags, reporting, terminal
 from optc.dsl.diagnostics import Diagnostic, ModelError
 from optc.progress import watching
 
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     multiple=True,
     help="Write the result to a .json file, an .xlsx workbook, or a folder of CSV files.",
 )
-@click.option("--report", type=flags.PATH, metavar="PAGE.html", help="Write a page about the solution.")
+@reporting.flag
 @click.option("--plot", type=flags.PATH, metavar="FILE.svg", help="Draw a library model's solution.")
 @click.option("--duals", is_flag=True, help="Print the duals too.")
 @click.option("--all", "everything", is_flag=True, help="Print every row, zeros included.")
@@ -101,10 +101,7 @@ def _write_plot(path: Path, problem: Problem, result: Result) -> None:
 
 
 def _write_report(path: Path, problem: Problem, result: Result) -> None:
-    from optc.analysis.report.solution import write_report
-    from optc.models.library import picture
-
-    write_report(path, problem.formulation, result, svg=picture(problem.formulation, result))
+    reporting.write_solution(path, problem.formulation, result)
 
 
 def _check_destination(destination: str) -> None:

@@ -104,7 +104,7 @@ LONG = {"from": ["a", "a"], "to": ["x", "y"], "km": [1, 2]}
             {"miles": pd.DataFrame({"x": [1], "y": [2], "z": [np.nan]}, index=["a"])},
             {"miles": MILES["miles"] | {("a", "z"): None}},
         ),
-        ({"miles": pd.DataFrame({"x": [1], "y": [2]}, index=["a"])}, MILES),
+        ({"miles": pd.DataFrame({"x": [1], "y": [2]}, index=["a"]).stack()}, MILES),
         ({"load": {np.int32(1): np.float32(5), np.float64(2): np.array(6)}}, LOAD),
         ({"load": np.array([[1, 5], [2, 6]])}, LOAD),
         ({"load": pd.Series({1: 5, 2: 6})}, LOAD),

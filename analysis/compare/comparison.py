@@ -1,0 +1,150 @@
+"""Solving the base and each case, and setting their figures side by side."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from optc.analysis.compare.cases import Prepared
+from optc.analysis.compare.differences import Difference, agree, percent_change
+from optc.analysis.options import Options
+from optc.analysis.result import Result
+from optc.analysis.solving import solve
+from optc.analysis.values import Values
+from optc.dsl.diagnostics import Diagnostic
+from optc.solvers.base import OnProgress
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`held` counts the entries held. There are differences only where both answers are verified."""
+
+    name: str
+    result: Result
+    held: Mapping[str, int] = field(default_factory=dict)
+    variables: Mapping[str, Difference] = field(default_factory=dict)
+    reports: Mapping[str, Difference] = field(default_factory=dict)
+
+    @property
+    def standing(self) -> str:
+        result = self.result
+        if result.max_violation is not None and not result.verified:
+            return "not verified"
+        if result.status == "feasible" and result.gap is not None and math.isfinite(result.gap):
+            return f"feasible, gap {result.gap:.2%}"
+        return result.status
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The base comes first."""
+
+    outcomes: Sequence[Outcome]
+
+    @property
+    def exit_status(self) -> int:
+        """That a case is infeasible or unbounded is an answer; of the base, it is a fault."""
+        base, *cases = (outcome.result.exit_status for outcome in self.outcomes)
+        return max([base, *(status for status in cases if status != 3)])
+
+    def headlines(self) -> dict[str, list[tuple[Any, float | None]]]:
+        """For each objective and scalar report, its value and percentage change in each outcome."""
+        base, *cases = (_headlines(outcome.result) for outcome in self.outcomes)
+        return {
+            name: [
+                (base.get(name), None),
+                *((case.get(name), percent_change(base.get(name), case.get(name))) for case in cases),
+            ]
+            for name in dict.fromkeys(name for figures in (base, *cases) for name in figures)
+        }
+
+    def to_json(self, most: int) -> dict[str, Any]:
+        """`most` limits the rows of changed decisions, for each variable."""
+        headlines, documents = self.headlines(), []
+        for place, outcome in enumerate(self.outcomes):
+            document = replace(outcome.result, variables={}, duals={}).to_json()
+            document = {key: document[key] for key in document if key not in ("format", "variables", "duals")}
+            if place:
+                document["held"] = dict(outcome.held)
+                document["percent"] = {name: figures[place][1] for name, figures in headlines.items()}
+                tables = {name: each for name, each in outcome.reports.items() if not each.table.is_scalar}
+                document["report_changes"] = _changes(tables, None)
+                document["decision_changes"] = _changes(outcome.variables, most)
+            documents.append({"name": outcome.name, **document})
+        return {"format": FORMAT, "base": documents[0], "cases": documents[1:]}
+
+
+def compare(
+    cases: Sequence[Prepared], options: Options, when_holding: Options, progress: OnProgress | None = None
+) -> Comparison:
+    """The first of `cases` is the base. After Ctrl-C, the cases that were not begun stay unknown.
+
+    A library model's own method would not see held values, so those cases have their own options.
+    """
+    outcomes: list[Outcome] = []
+    for case in cases:
+        if outcomes and outcomes[-1].result.stop == "interrupted":
+            result = Result(status="unknown", stop="interrupted")
+        else:
+            result = _checked(case, solve(case.formulation, when_holding if case.held else options, progress))
+        held = {variable.name: int((~np.isnan(values)).sum()) for variable, values in case.held.items()}
+        outcome = Outcome(case.name, result, held)
+        if outcomes and (base := outcomes[0].result).verified and result.verified:
+            variables = _differences(base.variables, result.variables)
+            outcome = replace(
+                outcome, variables=variables, reports=_differences(base.reports, result.reports)
+            )
+        outcomes.append(outcome)
+    return Comparison(outcomes)
+
+
+def _checked(case: Prepared, result: Result) -> Result:
+    """The verifier knows only the model's own statements, so the held values are checked here."""
+    for variable, held in case.held.items() if result.verified else ():
+        found = result.variables[variable.name].values
+        if (moved := ~np.isnan(held) & ~agree(held, found)).any():
+            note = Diagnostic(f"the solver did not keep `{variable.name}` at its held values", variable.span)
+            amount = float(np.abs(held - found)[moved].max())
+            return replace(
+                result, status="unknown", verified=False, max_violation=amount, notes=(*result.notes, note)
+            )
+    return result
+
+
+def _headlines(result: Result) -> dict[str, Any]:
+    if not result.verified:
+        return {}
+    return {
+        **result.objectives,
+        **{name: table[()] for name, table in result.reports.items() if table.is_scalar},
+    }
+
+
+def _differences(base: Mapping[str, Values], case: Mapping[str, Values]) -> dict[str, Difference]:
+    numeric = [
+        name for name in case if {base[name].values.dtype.kind, case[name].values.dtype.kind} <= set("fib")
+    ]
+    return {name: Difference.between(base[name], case[name]) for name in numeric}
+
+
+def _changes(differences: Mapping[str, Difference], most: int | None) -> dict[str, object]:
+    return {
+        name: {
+            "count": int(difference.changed.sum()),
+            "rows": [list(map(_plain, row)) for row in difference.ranked(most).rows()],
+        }
+        for name, difference in differences.items()
+        if difference.changed.any()
+    }
+
+
+def _plain(cell: object) -> object:
+    if isinstance(cell, float) and not math.isfinite(cell):
+        return None if math.isnan(cell) else str(cell)
+    return cell

@@ -1,0 +1,103 @@
+"""Tables for the page: whole columns, packed so that a million rows are quick to write and to open."""
+
+from __future__ import annotations
+
+import base64
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optc.analysis.values import Values
+from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.grouping import Grouping
+from optc.compiler.labels import Labels
+
+# Interior-point solvers leave dust where a value is 0.
+_DUST = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Numbers, or with `words` the place of each row's word among them. Words are in sorting order."""
+
+    name: str
+    values: NDArray[Any]
+    words: Sequence[str] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The rows that are not `notable` stay hidden until the reader asks for them as `others`."""
+
+    title: str
+    columns: Sequence[Column]
+    description: str = ""
+    summary: str = ""
+    notable: Mask | None = None
+    others: str = "zeros"
+
+    @property
+    def size(self) -> int:
+        return len(self.columns[0].values)
+
+    def packed(self) -> dict[str, Any]:
+        """What page.js unpacks."""
+        hides = self.notable is not None and not self.notable.all()
+        return {
+            "size": self.size,
+            "columns": [
+                {"name": column.name, "words": column.words, "data": _packed(column)}
+                for column in self.columns
+            ],
+            "notable": _deflated(np.asarray(self.notable, "u1")) if hides else None,
+        }
+
+
+def key_column(name: str, codes: Ints, labels: Labels) -> Column:
+    firsts, places = Grouping([codes], len(codes)).distinct()
+    distinct = codes[firsts]
+    order = np.argsort(labels.ranks(distinct))
+    return Column(name, np.argsort(order)[places], list(map(str, labels.keys(distinct[order]))))
+
+
+def text_column(name: str, texts: Sequence[str]) -> Column:
+    words = sorted(set(texts))
+    places = {word: place for place, word in enumerate(words)}
+    return Column(name, np.array([places[text] for text in texts], np.int64), words)
+
+
+def key_columns(table: Values) -> list[Column]:
+    named = zip(table.header, table.keys.columns(), strict=False)
+    return [key_column(name, codes, table.labels) for name, codes in named]
+
+
+def value_column(name: str, values: NDArray[Any]) -> Column:
+    if values.dtype == bool:
+        return Column(name, values, ["false", "true"])
+    return Column(name, values) if values.dtype.kind in "fiu" else text_column(name, list(map(str, values)))
+
+
+def grid_of(table: Values, description: str, *, hide_zeros: bool) -> Grid:
+    columns = [*key_columns(table), value_column(table.header[-1], table.values)]
+    if not hide_zeros:
+        return Grid(table.name, columns, description, f"{len(table):,} rows")
+    notable = nonzero(table.values)
+    return Grid(table.name, columns, description, f"{notable.sum():,} of {len(table):,} are not 0", notable)
+
+
+def nonzero(values: Floats) -> Mask:
+    """A table of small numbers keeps them: only what is small beside its largest is dust."""
+    sizes = np.abs(values)
+    return ~(sizes <= _DUST * np.clip(np.nan_to_num(sizes).max(initial=0), 1e-3, 1))
+
+
+def _packed(column: Column) -> str:
+    return _deflated(np.asarray(column.values, "<f8" if column.words is None else "<u4"))
+
+
+def _deflated(values: NDArray[Any]) -> str:
+    return base64.b64encode(zlib.compress(values.tobytes(), 1)).decode()

@@ -1,0 +1,105 @@
+"""The pages: one for a solve, one for a comparison, and one for the stochastic measures."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from optc.analysis.report import figures
+from optc.analysis.report.binding import binding_grids
+from optc.analysis.report.grids import Column, Grid, grid_of, key_columns
+from optc.analysis.report.pictures import Picture
+from optc.analysis.report.rendering import rendered
+from optc.analysis.result import Result
+from optc.dsl.model import Model
+
+if TYPE_CHECKING:
+    from optc.analysis.compare.comparison import Comparison
+    from optc.analysis.compare.differences import Difference
+    from optc.compiler.ground.formulation import Formulation
+
+# A text is a finished SVG drawing.
+Pictures = Sequence[Picture | str]
+
+
+def solve_page(formulation: Formulation, result: Result, pictures: Pictures = ()) -> str:
+    return rendered("solve", formulation.instance.model, **_solution(formulation, result, pictures))
+
+
+def measures_page(
+    formulation: Formulation,
+    result: Result,
+    measures: Sequence[tuple[str, float | None, str]],
+    remarks: Sequence[str] = (),
+    pictures: Pictures = (),
+) -> str:
+    """`measures` are names, values and meanings. `result` is the solution of the scenario program."""
+    values = {name: value for name, value, _ in measures if value is not None and np.isfinite(value)}
+    optima = [name for name in ("WS", "SPEV", "EPEV", "EVRS", "EEV") if name in values and "RP" in values]
+    chart = figures.bars(optima, [values[name] - values["RP"] for name in optima], "difference from RP")
+    return rendered(
+        "measures",
+        formulation.instance.model,
+        measures=measures,
+        remarks=remarks,
+        chart=Picture("Beside the scenario program's optimum", chart) if optima else None,
+        **_solution(formulation, result, pictures),
+    )
+
+
+def compare_page(model: Model, comparison: Comparison, pictures: Mapping[str, Pictures]) -> str:
+    """`pictures` are by the name of the case."""
+    descriptions, outcomes = _descriptions(model), comparison.outcomes
+    names = [outcome.name for outcome in outcomes]
+    views = {
+        name: figures.bars(names, [outcome.result.objectives.get(name) for outcome in outcomes], name)
+        for name in dict.fromkeys(name for outcome in outcomes for name in outcome.result.objectives)
+    }
+    changes = {
+        outcome.name: [
+            _change_grid(difference, outcome.name, descriptions[name])
+            for name, difference in {**outcome.reports, **outcome.variables}.items()
+            if difference.changed.any() and not (difference.table.is_scalar and name in outcome.reports)
+        ]
+        for outcome in outcomes[1:]
+    }
+    chart = Picture("Objective by case", views=views) if views else None
+    return rendered("compare", model, comparison=comparison, chart=chart, changes=changes, pictures=pictures)
+
+
+def _solution(formulation: Formulation, result: Result, pictures: Pictures) -> dict[str, object]:
+    descriptions = _descriptions(formulation.instance.model)
+    reports, variables = result.reports.values(), result.variables.values()
+    return {
+        "result": result,
+        "descriptions": descriptions,
+        "pictures": pictures,
+        "convergence": figures.convergence(result.history),
+        "scalar_reports": [table for table in reports if table.is_scalar],
+        "scalar_variables": [table for table in variables if table.is_scalar],
+        "reports": [
+            grid_of(table, descriptions[table.name], hide_zeros=False)
+            for table in reports
+            if not table.is_scalar
+        ],
+        "variables": [
+            grid_of(table, descriptions[table.name], hide_zeros=True)
+            for table in variables
+            if not table.is_scalar
+        ],
+        "constraints": list(binding_grids(formulation, result)) if result.verified else [],
+    }
+
+
+def _descriptions(model: Model) -> dict[str, str]:
+    return {declaration.name: declaration.description for declaration in model.declarations}
+
+
+def _change_grid(difference: Difference, case: str, description: str) -> Grid:
+    ranked = difference.ranked()
+    numbers = {"base": ranked.base, case: ranked.table.values, "change": ranked.change, "%": ranked.percent}
+    columns = [*key_columns(ranked.table), *(Column(*pair) for pair in numbers.items())]
+    summary = f"{len(ranked.table):,} of {len(difference.table):,} changed"
+    return Grid(ranked.table.name, columns, description, summary)
