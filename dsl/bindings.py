@@ -60,16 +60,16 @@ def _binding(node: Node, scope: Scope) -> tuple[Binding, Scope]:
     return Binding(pattern, members, test, span), inner
 
 
-def _word(node: Node) -> Token | None:
+def bare_word(node: Node) -> Token | None:
     return node.names[0] if node.kind == "path" and len(node.names) == 1 else None
 
 
 def _single(node: Node, width: int, inner: Scope) -> tuple[Index, ...]:
-    while node.kind == "group":
-        node = node.nodes[0]
-    if not (word := _word(node)):
+    if not (word := bare_word(node)):
         span = inner.span(node)
-        raise error(f"{span.quoted()} cannot be an index", span, hint="write a new name before `in`")
+        raise error(
+            f"{span.quoted()} cannot be an index", span, hint="write a new name before `in`, without brackets"
+        )
     _check_new(word, inner, in_tuple=False)
     names = [word.text] if width == 1 else [f"{word.text}_{place + 1}" for place in range(width)]
     indices = tuple(Index(name, inner.span(word)) for name in names)
@@ -77,24 +77,24 @@ def _single(node: Node, width: int, inner: Scope) -> tuple[Index, ...]:
     return indices
 
 
-def _positions(node: Node) -> list[Node]:
-    return [leaf for part in node.nodes for leaf in _positions(part)] if node.kind == "tuple" else [node]
+def positions(node: Node) -> list[Node]:
+    return [leaf for part in node.nodes for leaf in positions(part)] if node.kind == "tuple" else [node]
 
 
 def _tuple(node: Node, inner: Scope) -> tuple[Index | Expr, ...]:
-    positions, new = _positions(node), {}
-    for part in positions:
-        if (word := _word(part)) and not _selects(word, inner):
+    parts, new = positions(node), {}
+    for part in parts:
+        if (word := bare_word(part)) and not selects(word, inner):
             _check_new(word, inner, in_tuple=True)
             new[part] = Index(word.text, inner.span(word))
             inner.declare(word, Indices((new[part],)))
     pattern: list[Index | Expr] = []
-    for part in positions:
+    for part in parts:
         pattern += [new[part]] if part in new else resolving.keys([part], inner, "a position of a pattern")
     return tuple(pattern)
 
 
-def _selects(word: Token, scope: Scope) -> bool:
+def selects(word: Token, scope: Scope) -> bool:
     for name, is_own in scope.meanings(word.text):
         meaning = name.meaning
         if isinstance(meaning, Parameter) and isinstance(meaning.type, Expr) and not meaning.domain:

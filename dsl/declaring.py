@@ -9,7 +9,7 @@ from optc.dsl import expressions as e
 from optc.dsl import model as m
 from optc.dsl.diagnostics import closest, error
 from optc.dsl.expressions import Expr, Kind
-from optc.dsl.kinds import as_data, as_number, as_value, mismatch, uses
+from optc.dsl.kinds import as_data, as_number, as_value, is_integer_text, mismatch, uses
 from optc.dsl.names import counted
 from optc.dsl.scopes import Reported, Scope
 from optc.dsl.syntax import Node, description
@@ -171,7 +171,7 @@ class Statement:
         value = as_data(resolving.expression(node, scope), "the value of a parameter", hint)
         if value.kind is Kind.CONDITION and type == "binary":
             return e.Choice(value.span, value, e.Number(value.span, 1.0), e.Number(value.span, 0.0))
-        if type == "real" and isinstance(value, e.Text) and not value.value[-1:].isdecimal():
+        if type == "real" and isinstance(value, e.Text) and not is_integer_text(value):
             hint = f"declare it as `param {self.name}: text`, or with a set as its type"
             raise error(f"`{self.name}` holds numbers, but this is a text", value.span, hint=hint)
         return as_number(value) if type in TYPES[:3] else as_value(value)
@@ -195,7 +195,7 @@ class Statement:
         if not self.scenario:
             if self.scope.progress.lost_names:
                 raise Reported
-            hint = "declare them above it, as in `scenarios s in S`"
+            hint = "declare them, as in `scenarios s in S`"
             raise error(f"`{self.name}` {what}, but there are no scenarios", self.span, hint=hint)
         return self.scenario
 
@@ -230,11 +230,10 @@ class Statement:
         return m.Variable(**self._common(), **self._bounds(), type=type, stage=stage, scenario=scenario)
 
     def _scenarios(self) -> m.Scenarios:
-        if self.scenario:
-            message = f"the model has scenarios already, on line {self.scenario.span.line}"
+        index = self.scope.progress.expect_scenarios(self.node.names[0], self.outer)
+        if index.span != self.span:
+            message = f"a model has one `scenarios` statement, and another is on line {index.span.line}"
             raise error(message, self.span, hint="list every combination in one set")
-        index = e.Index(self.node.names[0].text, self.span)
-        self.scope.progress.scenario = index
         members = resolving.members(self.node.nodes[0], self.scope)
         if members.width > 1:
             message = f"a scenario is one key, but each member of {members.span.quoted()} has {members.width}"

@@ -68,7 +68,7 @@ class Expr:
 
     @cached_property
     def children(self) -> tuple[Expr, ...]:
-        return tuple(_expressions_in(tuple(getattr(self, field.name) for field in fields(self))))
+        return tuple(expressions_in(tuple(getattr(self, field.name) for field in fields(self))))
 
     @cached_property
     def free(self) -> frozenset[Index]:
@@ -82,14 +82,14 @@ class Expr:
         return any(child.varies for child in self.children)
 
 
-def _expressions_in(value: object) -> Iterator[Expr]:
+def expressions_in(value: object) -> Iterator[Expr]:
     if isinstance(value, Expr):
         yield value
     elif isinstance(value, Binding):
-        yield from _expressions_in((value.pattern, value.members, value.filter))
+        yield from expressions_in((value.pattern, value.members, value.filter))
     elif isinstance(value, tuple):
         for item in value:
-            yield from _expressions_in(item)
+            yield from expressions_in(item)
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,7 +47,7 @@ def call(node: Node, scope: Scope, span: Span) -> Expr | tuple[Expr, ...]:
         return result
     word = ".".join(token.text for token in path.names)
     if word not in BUILT_IN:
-        raise _no_function(word, path, scope)
+        raise no_function(word, path, scope)
     return BUILT_IN[word](word, arguments, scope, span)
 
 
@@ -60,14 +60,14 @@ def check_unused_arguments(body: Scope) -> None:
                 resolving.spread(node, caller)
 
 
-def _no_function(word: str, path: Node, scope: Scope) -> ModelError | Reported:
+def no_function(word: str, path: Node, scope: Scope) -> ModelError | Reported:
     span, head = scope.span(path), path.names[0]
     if scope.find(head.text):
         names.whole(path, scope)
         hint = f"subscripts go in square brackets, `{word}[…]`, and a product needs its `*`"
         return error(f"`{word}` is not a function", span, hint=hint)
     problem = names.unknown(head, scope)
-    if isinstance(problem, Reported) or "declaration" in str(problem.diagnostics[0]):
+    if isinstance(problem, Reported) or not problem.diagnostics[0].message.endswith("not declared"):
         return problem
     defined = [
         text for text in scope.visible() if (name := scope.find(text)) and isinstance(name.meaning, Macro)
@@ -183,9 +183,7 @@ def _risk(name: Any, arguments: Sequence[Node], scope: Scope, span: Span) -> Exp
     operand = (resolving.condition if name == "probability" else resolving.number)(arguments[0], scope)
     scenario, level = scope.progress.scenario, None
     if name in ("worst", "cvar") and not scenario:
-        hint = (
-            "declare them first, as in `scenarios s in S`; `uncertain` values are at their worst without it"
-        )
+        hint = "declare them, as in `scenarios s in S`; `uncertain` values are at their worst without it"
         raise error(f"`{name}` needs scenarios", span, hint=hint)
     if name == "cvar":
         level = as_data(resolving.number(arguments[1], scope), "the level of `cvar`")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from optc.dsl import expressions as e
@@ -36,11 +37,19 @@ def as_value(expr: Expr) -> Expr:
 
 
 def as_number(expr: Expr) -> Expr:
-    if isinstance(expr, e.Text) and not expr.value.lstrip("-").replace(".", "", 1).isdecimal():
-        raise error(f"{expr.span.quoted()} is a text, but a number is needed here", expr.span)
-    if isinstance(expr, e.Text):
+    if is_integer_text(expr):
+        assert isinstance(expr, e.Text)
         return e.Number(expr.span, float(expr.value))
+    if isinstance(expr, e.Text):
+        raise error(f"{expr.span.quoted()} is a text, but a number is needed here", expr.span)
+    if isinstance(expr, e.Choice) and expr.kind in (Kind.NUMBER, Kind.KEY):
+        return e.Choice(expr.span, expr.condition, as_number(expr.then), as_number(expr.otherwise))
     return as_value(expr)
+
+
+def is_integer_text(expr: Expr) -> bool:
+    """Whether it is a key such as "7", or an integer too long for a float to hold exactly."""
+    return isinstance(expr, e.Text) and bool(re.fullmatch(r"-?(0|[1-9][0-9]*)(\.0+)?", expr.value))
 
 
 def as_key(expr: Expr, role: str) -> Expr:

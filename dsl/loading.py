@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from optc.dsl import functions, limits, names, options, sources
+from optc.dsl import bodies, functions, limits, names, options, rules, sources
 from optc.dsl.declaring import Statement
 from optc.dsl.diagnostics import Diagnostic, ModelError, Source, Span, closest, error
 from optc.dsl.model import Declaration, Model, Option
@@ -19,7 +19,6 @@ from optc.dsl.tokens import Token, unquoted
 
 _ROOT = Path(__file__).resolve().parent.parent
 LIBRARY_FOLDERS = (_ROOT / "stdlib", _ROOT / "models")
-_MOST_ERRORS = 50
 _FRAMES_PER_LEVEL = 20
 
 
@@ -62,11 +61,17 @@ def analyse(source: Source, path: Path, unsaved: Mapping[Path, Source] | None = 
     )
     loader = _Loader(unsaved or {})
     progress = loader.progress
+    scope = Scope(progress, source)
     try:
-        loader.read(source, path, Scope(progress, source))
+        loader.read(source, path, scope)
+        loader.declarations = progress.attempt(rules.scenarios_first, loader.declarations) or []
     except OverLimit as problem:
         progress.diagnostics += problem.diagnostics
-    diagnostics = list(dict.fromkeys(progress.diagnostics))
+        progress.errors += 1
+    diagnostics = progress.diagnostics
+    # A library model may hold data that only its pictures or its own methods read.
+    if not progress.errors and not Path(os.path.realpath(path)).is_relative_to(LIBRARY_FOLDERS[1]):
+        diagnostics += rules.unused(scope)
     warnings = tuple(found for found in diagnostics if found.severity == "warning")
     model = Model(source, tuple(loader.declarations), loader.options, warnings)
     return Analysis(model, diagnostics, loader.files, progress.occurrences)
@@ -78,6 +83,7 @@ class _Loader:
         self.declarations: list[Declaration] = []
         self.options: dict[str, Option] = {}
         self.files: list[File] = []
+        self._rules = rules.Rules()
         self._unsaved = unsaved
         self._chain: dict[str, Path] = {}
         self._read: dict[str, Scope] = {}
@@ -87,15 +93,17 @@ class _Loader:
         self._chain[identity], self._read[identity] = path, scope
         self.progress.reach[source] = {source}
         self.files.append(file := parse(source))
+        self.progress.budget += len(source.text)
+        for node in file.statements:
+            if node.kind == "scenarios":
+                self.progress.expect_scenarios(node.names[0], scope)
         errors = iter(file.errors)
         for node in file.statements:
             if node.kind == "broken":
-                self.progress.diagnostics.append(next(errors))
+                self.progress.note(next(errors))
                 self._skip(node, scope)
             else:
                 self._statement(node, scope)
-            if sum(found.severity == "error" for found in self.progress.diagnostics) > _MOST_ERRORS:
-                raise OverLimit(Diagnostic("there are too many errors to go on", scope.span(node.parts[0])))
         del self._chain[identity]
 
     def _skip(self, node: Node, scope: Scope) -> None:
@@ -116,29 +124,26 @@ class _Loader:
         self.progress.depth -= 1
 
     def _carry_out(self, node: Node, scope: Scope) -> None:
-        if node.kind in ("import", "option") and scope.via:
-            raise error(f"`{node.kind}` cannot stand inside a template", scope.span(node))
         if node.kind == "option":
             self._option(node, scope)
         elif node.kind == "import":
-            lost, self.progress.lost_names = self.progress.lost_names, True
-            self._import(node.tokens[1], scope, lost)
+            if not self.progress.attempt(lambda token: self._import(token, scope), node.tokens[1]):
+                self.progress.lost_names = True
         else:
-            _check_new(node.names[0], scope)
+            names.check_new(node.names[0], scope)
             meaning = self.progress.attempt(lambda node: self._meaning(node, scope), node)
             scope.declare(node.names[0], meaning)
 
     def _meaning(self, node: Node, scope: Scope) -> Meaning:
         if node.kind in ("def", "template"):
-            own = scope.inner()
-            for token in node.nodes[0].names:
-                _check_new(token, own)
-                own.declare(token, None)
+            bodies.check_names(node, scope, self.progress.names + 1)
             return Macro(node, scope)
         if node.kind == "apply":
             return self._apply(node, scope)
-        self.declarations.append(Statement(node, scope).declaration())
-        return self.declarations[-1]
+        declaration = Statement(node, scope).declaration()
+        self._rules.check(declaration)
+        self.declarations.append(declaration)
+        return declaration
 
     def _apply(self, node: Node, scope: Scope) -> Namespace:
         call = node.nodes[0]
@@ -163,7 +168,7 @@ class _Loader:
         if not earlier or earlier.span.source in self.progress.reach[scope.source]:
             self.options[word] = option
 
-    def _import(self, token: Token, scope: Scope, lost: bool) -> None:
+    def _import(self, token: Token, scope: Scope) -> Scope:
         span = scope.span(token)
         path = _module(token, span) if token.kind == "NAME" else self._relative(token)
         is_module = token.kind == "NAME" and path.parent == LIBRARY_FOLDERS[0]
@@ -179,16 +184,14 @@ class _Loader:
             imported = Scope(self.progress, source)
             imported.prefix = f"{token.text}." if is_module else scope.prefix
             imported.names = {} if is_module else scope.names
-            self.progress.lost_names = lost
             self.read(source, path, imported)
-        else:
-            self.progress.lost_names = lost
         imported = self._read[identity]
         if not is_module:
             self.progress.reach[scope.source] |= self.progress.reach[imported.source]
         elif not (known := scope.find(token.text)) or known.meaning != Namespace(imported.names):
-            _check_new(token, scope)
+            names.check_new(token, scope)
             scope.declare(token, Namespace(imported.names))
+        return imported
 
     def _relative(self, token: Token) -> Path:
         importer = next(reversed(self._chain.values()))
@@ -206,12 +209,3 @@ def _module(token: Token, span: Span) -> Path:
         )
         raise error(f"the library has no module `{token.text}`", span, hint=hint)
     return modules[token.text]
-
-
-def _check_new(token: Token, scope: Scope) -> None:
-    if earlier := scope.names.get(token.text):
-        place = (
-            f"on line {earlier.span.line}" if earlier.span.source is scope.source else f"at {earlier.span}"
-        )
-        hint = "every name is different, those of constraints and objectives too"
-        raise error(f"`{token.text}` is already declared, {place}", scope.span(token), hint=hint)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, TypeVar
 
 from optc.dsl.diagnostics import Diagnostic, Source, Span
@@ -52,7 +53,7 @@ class Set(Declaration):
     def kind(self) -> Kind:
         return Kind.SET
 
-    @property
+    @cached_property
     def width(self) -> int:
         shapes = (self.within, self.value, self.default)
         return max([1, *(shape.width for shape in shapes if shape)])

@@ -95,6 +95,15 @@ def enter(name: Name, call: Node, caller: Scope) -> Scope:
     return body
 
 
+def check_new(token: Token, scope: Scope) -> None:
+    if earlier := scope.names.get(token.text):
+        place = (
+            f"on line {earlier.span.line}" if earlier.span.source is scope.source else f"at {earlier.span}"
+        )
+        hint = "every name is different, those of constraints and objectives too"
+        raise error(f"`{token.text}` is already declared, {place}", scope.span(token), hint=hint)
+
+
 def unknown(token: Token, scope: Scope) -> ModelError | Reported:
     if scope.progress.lost_names:
         return Reported()
@@ -113,6 +122,8 @@ def unknown(token: Token, scope: Scope) -> ModelError | Reported:
         hint = f"write `{power[1]}^{' ²³'.index(power[2]) + 1}`"
     elif match := closest(word, scope.visible()):
         hint = f"did you mean `{match}`?"
+    elif re.search(r"(\{[^(]*|[=!]=\s*)\Z", scope.source.text[token.start - span.column + 1 : token.start]):
+        hint = f'if it is a text, put it in quotes: `"{word}"`'
     elif len(word) <= 2 and word.islower():
         hint = (
             f"an index is introduced by `for {word} in …`, or by `[{word} in …]` after the statement's name"

@@ -31,7 +31,7 @@ def check_subscripts(use: e.Use, progress: Progress) -> None:
             hint = f"the subscripts are swapped: it is declared as `{signature(use.declaration)}`"
             raise error(message, subscript.span, hint=hint)
         hint = f"if that is meant, declare `set {has.name} within {needs.name}`"
-        progress.diagnostics.append(Diagnostic(message, subscript.span, hint=hint, severity="warning"))
+        progress.note(Diagnostic(message, subscript.span, hint=hint, severity="warning"))
 
 
 def _origin_of_key(key: Expr, progress: Progress) -> Set | None:

@@ -21,6 +21,7 @@ from optc.dsl.tokens import unquoted
 Items = tuple[Expr, ...]
 
 _LARGEST_EXACT = 2**53
+_WIDEST = 100
 
 
 def spread(node: Node, scope: Scope) -> Items:
@@ -157,6 +158,8 @@ def _set_operation(node: Node, operands: Items, scope: Scope) -> Expr:
             check_width(right.width, result, right.span)
         span = Span(scope.source, node.start, part.end, scope.via)
         result = e.SetOperation(span, cast(Any, token.kind), result, right)
+        if result.width > _WIDEST:
+            raise error(f"each member of this set would have more than {_WIDEST} keys", span)
         scope.progress.descend(span)
     scope.progress.depth -= len(node.tokens)
     return result
@@ -197,10 +200,10 @@ def _comparison(node: Node, scope: Scope, span: Span) -> Expr:
         if operand.kind is Kind.SET and all(other.kind is Kind.SET for other in operands):
             hint = "`all(i in B for i in A)` says that A lies within B"
             raise error("sets cannot be compared", span, hint=hint)
-    check = (
-        as_number if any(operand.varies and operand.kind is Kind.NUMBER for operand in operands) else as_value
-    )
-    return e.Compare(span, scope.progress.each(check, operands), relations)
+    # Beside a parameter or a variable, a text can only be a mistake, or a very long integer.
+    is_numeric = any(isinstance(operand, e.Use) and operand.kind is Kind.NUMBER for operand in operands)
+    is_numeric |= any(operand.varies and operand.kind is Kind.NUMBER for operand in operands)
+    return e.Compare(span, scope.progress.each(as_number if is_numeric else as_value, operands), relations)
 
 
 def _member(node: Node, scope: Scope, span: Span) -> Expr:

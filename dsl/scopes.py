@@ -16,6 +16,8 @@ from optc.dsl.tokens import Token
 T = TypeVar("T")
 U = TypeVar("U")
 
+_MOST_ERRORS = 50
+
 
 class Indices(NamedTuple):
     """An index; or several, where one name stands for a whole tuple."""
@@ -79,17 +81,36 @@ class Progress:
         # Each file, with those that it imports directly or through others.
         self.reach: dict[Source, set[Source]] = {}
         self.scenario: Index | None = None
+        self._noted: set[object] = set()
         self.lost_names = False
+        self.errors = 0
         self.names = 0
         self.depth = 0
-        self._deepest, self._budget = limits.max_nesting(), limits.max_expansion()
+        self._deepest, self.budget = limits.max_nesting(), limits.max_expansion()
+
+    def note(self, *diagnostics: Diagnostic) -> None:
+        """An error is noted once for each line, and a warning once."""
+        for found in diagnostics:
+            is_error = found.severity == "error"
+            place = found.span and is_error and (found.span.source, found.span.line, found.span.via)
+            if (found.message, place) in self._noted:
+                continue
+            self._noted.add((found.message, place))
+            self.errors += is_error
+            if self.errors > _MOST_ERRORS:
+                raise OverLimit(Diagnostic("there are too many errors to go on from here", found.span))
+            self.diagnostics.append(found)
+
+    def expect_scenarios(self, token: Token, scope: Scope) -> Index:
+        self.scenario = self.scenario or Index(token.text, scope.span(token))
+        return self.scenario
 
     def descend(self, span: Span) -> None:
         self.depth += 1
-        self._budget -= span.via is not None
+        self.budget -= 1
         if self.depth > self._deepest:
             raise OverLimit(too_deep(outermost(span)))
-        if self._budget < 0:
+        if self.budget < 0:
             message = f"this expands to more than {limits.max_expansion():,} pieces"
             hint = "use an indexed `let` for what repeats, or raise the limit with OPTC_MAX_EXPANSION"
             raise OverLimit(Diagnostic(message, outermost(span), hint=hint))
@@ -101,7 +122,7 @@ class Progress:
         except OverLimit:
             raise
         except ModelError as problem:
-            self.diagnostics += problem.diagnostics
+            self.note(*problem.diagnostics)
         except Reported:
             pass
         self.depth = depth

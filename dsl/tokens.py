@@ -36,7 +36,7 @@ _TOKEN = re.compile(
     |(?P<NAME>{NAME_PATTERN})
     |(?P<NUMBER>{NUMBER_PATTERN})
     |(?P<TEXT>"(?:[^"\\\n]|\\.)*"|[“„”](?:[^"“”\\\n]|\\.)*["“”])
-    |(?P<SYMBOL>\.\.|[<>=!]=|.)""",
+    |(?P<SYMBOL>\.{{2,3}}|[<>=!]=|.)""",
     re.VERBOSE,
 )
 _ESCAPE = re.compile(r'\\(["\\nt]|u(?![dD][89a-fA-F])[0-9a-fA-F]{4})')
