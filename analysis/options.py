@@ -14,6 +14,7 @@ from optc.solvers.base import OptionValue, usage_error
 
 if TYPE_CHECKING:
     from optc.analysis.result import Result
+    from optc.plugins.interface import Method
 
 DEFAULT_GAP = 1e-4
 
@@ -23,6 +24,7 @@ class Options:
     """What is left unset comes from the model's `option` statements, and then from the defaults.
 
     `start` is an earlier result, the path of its file, or a mapping shaped like that file.
+    `methods` are those that this model brings, by name, besides the installed ones.
     """
 
     solver: str | None = None
@@ -37,6 +39,7 @@ class Options:
     blocks: str | None = None
     workers: int | None = None
     cluster: str | None = None
+    methods: Mapping[str, Method] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name, value in (("time limit", self.time_limit), ("gap", self.gap)):

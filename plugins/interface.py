@@ -11,7 +11,7 @@ exactly by raising a `ModelError` that says why, and stops when `job.stop` says 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -34,7 +34,7 @@ class Job:
 
     `lower` gives the program for a target, or raises `NotAccepted`. The program has at most one goal:
     of several objectives a method is given each in turn, with rows that hold the earlier ones.
-    `solver` is the one that the user asked for, if any; `settings.options` are meant for that one.
+    `solver` is the one that the user asked for, if any; `settings.options` are passed on unchecked.
     """
 
     formulation: Formulation
@@ -70,16 +70,19 @@ def method_names() -> list[str]:
     return ["direct", *sorted(entry_points(group=GROUP).names - {"direct"})]
 
 
-def method_named(name: str) -> Method:
+def method_named(name: str, own: Mapping[str, Method] | None = None) -> Method:
+    """A model's `own` methods come before the installed ones."""
     from importlib.metadata import entry_points
 
+    if own and name in own:
+        return own[name]
     for entry in entry_points(group=GROUP, name=name):
         try:
             method: Method = entry.load()
         except (ImportError, AttributeError) as problem:
             raise SolverError(Diagnostic(f"the method `{name}` cannot be loaded: {problem}")) from problem
         return method
-    known = method_names()
+    known = [*method_names(), *(own or ())]
     guess = closest(name, known)
     hint = f"did you mean `{guess}`? " if guess else ""
     raise usage_error(f"there is no method `{name}`", f"{hint}the methods are {', '.join(known)}")

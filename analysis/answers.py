@@ -1,0 +1,142 @@
+"""One objective's turn to be optimised, and how far an answer to it can be believed."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from optc.analysis.choice import Programs
+from optc.analysis.verify.verdict import Verdict, verify
+from optc.compiler.arrays import Floats
+from optc.compiler.keys import SCALAR
+from optc.compiler.program import Goal, LinearRows, Program
+from optc.compiler.targets import Target
+from optc.dsl.diagnostics import Diagnostic
+from optc.dsl.model import Objective
+from optc.solvers.base import OnProgress, Settings, Solution
+from optc.solvers.catalogue import Solver
+
+# Both are relative. A point that meets its rows only within a tolerance may beat a true bound by a little.
+TOLERANCE = 1e-6
+_OVERSHOOT = 1e-5
+
+Flaw = Literal["failed", "broken", "short", "overshot"]
+
+
+def warning(message: str, hint: str = "") -> Diagnostic:
+    return Diagnostic(message, hint=hint, severity="warning")
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """A claim and the verdict on its point. `cost` is the verified objective, negated when maximising.
+
+    `cost` is infinite unless the point holds. `floor` is the claimed bound, in the same sense.
+    """
+
+    turn: Turn
+    solution: Solution
+    solver: Solver | None
+    verdict: Verdict | None = None
+    cost: float = np.inf
+    floor: float = -np.inf
+    notes: tuple[Diagnostic, ...] = ()
+
+    @property
+    def holds(self) -> bool:
+        return self.cost < np.inf
+
+    @property
+    def flaw(self) -> Flaw | None:
+        """Why the claim cannot stand as it is."""
+        if self.verdict and not self.holds:
+            return "broken"
+        scale, gap = max(1.0, abs(self.cost)), self.turn.settings.gap
+        if self.holds and self.floor - self.cost > _OVERSHOOT * scale:
+            return "overshot"
+        if self.solution.status == "optimal" and not (
+            self.holds and self.cost - self.floor <= (gap + TOLERANCE) * scale
+        ):
+            return "short"
+        return "failed" if self.solution.stop == "error" else None
+
+    def noting(self, *notes: Diagnostic) -> Answer:
+        return replace(self, notes=(*self.notes, *notes))
+
+
+@dataclass(frozen=True, eq=False)
+class Turn:
+    """Optimising the next objective, with the earlier ones held to within `slack` of the values in `held`."""
+
+    programs: Programs
+    settings: Settings
+    progress: OnProgress | None = None
+    held: tuple[float, ...] = ()
+    slack: float = 0.0
+    verifying_seconds: list[float] = field(default_factory=list)
+
+    @property
+    def objectives(self) -> list[Objective]:
+        return self.programs.formulation.instance.model.all(Objective)
+
+    @property
+    def sign(self) -> int:
+        return _sign(self.objectives[len(self.held)]) if self.objectives else 1
+
+    def program(self, target: Target) -> Program:
+        program, done = self.programs(target), len(self.held)
+        holds = (self._holding(goal, value) for goal, value in zip(program.goals, self.held, strict=False))
+        return replace(
+            program, goals=program.goals[done : done + 1], constraints=(*program.constraints, *holds)
+        )
+
+    def _holding(self, goal: Goal, value: float) -> LinearRows:
+        slack = self.slack * max(1.0, abs(value))
+        return LinearRows(
+            origin=goal.origin,
+            keys=SCALAR,
+            role="held",
+            body=goal.linear.with_constant(0.0),
+            sense=">=" if goal.maximize else "<=",
+            limit=value + (-slack if goal.maximize else slack) - goal.linear.constant,
+        )
+
+    def run(self, solver: Solver, program: Program | None = None, settings: Settings | None = None) -> Answer:
+        """Progress is shown only for the whole program: the bounds of a part would mislead."""
+        progress = None if program else self.progress
+        solution = solver.solve(program or self.program(solver.target), settings or self.settings, progress)
+        return self.judged(solution, solver)
+
+    def judged(self, solution: Solution, solver: Solver | None) -> Answer:
+        floor = -np.inf if solution.bound is None else self.sign * solution.bound
+        if solution.values is None:
+            return Answer(self, solution, solver, floor=floor)
+        verdict = self._verified(solution.values)
+        if not self.objectives and solution.status == "optimal":
+            floor = 0.0
+        return Answer(self, solution, solver, verdict, self._cost(verdict), floor)
+
+    def _verified(self, values: Floats) -> Verdict:
+        began, formulation = time.monotonic(), self.programs.formulation
+        verdict = verify(formulation, formulation.values(values))
+        self.verifying_seconds.append(time.monotonic() - began)
+        return verdict
+
+    def _cost(self, verdict: Verdict) -> float:
+        if not verdict.holds:
+            return np.inf
+        for objective, value in zip(self.objectives, self.held, strict=False):
+            if _sign(objective) * (verdict.objectives[objective.name] - value) > TOLERANCE * max(
+                1, abs(value)
+            ):
+                return np.inf
+        return (
+            self.sign * verdict.objectives[self.objectives[len(self.held)].name] if self.objectives else 0.0
+        )
+
+
+def _sign(objective: Objective) -> int:
+    return -1 if objective.sense == "maximize" else 1

@@ -1,0 +1,85 @@
+"""Asking a solver whether some of a model's constraints and bounds can hold together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optc.analysis.choice import Programs
+from optc.analysis.members import Members
+from optc.compiler.arrays import Mask, totals
+from optc.compiler.program import LinearRows, Program
+from optc.dsl.diagnostics import ModelError
+from optc.solvers.base import Settings
+from optc.solvers.catalogue import HIGHS
+from optc.solvers.rows import Rows, by_family, is_linear
+
+# One hard trial must leave time for the others.
+_SHARE_OF_TIME = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    members: Members
+    settings: Settings
+
+    def is_infeasible(self, kept: Mask) -> bool | None:
+        """None if no solver can tell: without a bound, what is left may be beyond them all."""
+        settings = replace(self.settings.within(self.settings.seconds_left * _SHARE_OF_TIME), duals=False)
+        try:
+            programs = Programs(self.members.model_of(kept))
+            for solver in programs.solvers():
+                solution = solver.solve(_without_idle_columns(programs(solver.target)), settings)
+                if solution.stop != "error":
+                    return None if solution.status == "unknown" else solution.status == "infeasible"
+        except ModelError:
+            pass
+        return None
+
+    def guesses(self) -> Iterator[Mask]:
+        """Small sets that may well be conflicts: crossed bounds, or the proof that a relaxation has no point."""
+        members, formulation = self.members, self.members.formulation
+        least = np.where(formulation.integer, np.ceil(formulation.lower), formulation.lower)
+        if (crossed := least > formulation.upper).any():
+            column = np.arange(members.width) == crossed.argmax()
+            yield members.chosen(np.zeros(members.height, bool), column, column)
+        programs = Programs(members.model_of(members.everything))
+        if not programs.accepted_by(HIGHS):
+            return
+        program = programs(HIGHS.target)
+        relaxed = replace(program, integer=np.zeros(program.width, bool))
+        weights = HIGHS.solve(relaxed, self.settings.within(self.settings.seconds_left / 2)).farkas
+        if weights is None:
+            return
+        rows = np.zeros(members.height, bool)
+        for family, own in by_family(program, weights):
+            if own.any():
+                rows[members.behind(family, np.flatnonzero(own))] = True
+        body = Rows.of(program).body
+        terms = (body * weights).coefficients
+        pull, size = (totals(body.columns, each, program.width) for each in (terms, np.abs(terms)))
+        yield members.chosen(rows, pull < -1e-9 * size, pull > 1e-9 * size)
+        yield members.chosen(rows, np.ones(members.width, bool), np.ones(members.width, bool))
+
+
+def _without_idle_columns(program: Program) -> Program:
+    """A few rows of a large model then cost the solver no more than a small model."""
+    if not is_linear(program):
+        return program
+    used = np.ceil(program.lower) > program.upper
+    families = program.all(LinearRows)
+    for rows in families:
+        used[rows.body.columns] = True
+    renumbered = np.cumsum(used) - 1
+    return replace(
+        program,
+        variables=(),
+        lower=program.lower[used],
+        upper=program.upper[used],
+        integer=program.integer[used],
+        constraints=tuple(
+            replace(rows, body=rows.body.with_columns(renumbered[rows.body.columns])) for rows in families
+        ),
+    )
