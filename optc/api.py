@@ -6,7 +6,7 @@ import io
 import os
 import time
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -54,19 +54,20 @@ def check(
     return inputs.diagnose(model, Inputs.of(data, (), decimal, encoding))
 
 
-def _announced(problem: Problem) -> Problem:
+def _announced(problem: Problem, known: Sequence[Diagnostic] = ()) -> Problem:
     for warning in problem.warnings:
-        warnings.warn(str(warning).removeprefix("warning: "), stacklevel=3)
+        if warning not in known:
+            warnings.warn(str(warning).removeprefix("warning: "), stacklevel=3)
     return problem
 
 
 class Problem:
     """A model with its data. It is compiled once, when first needed, however often it is solved."""
 
-    def __init__(self, model: Model, given: Inputs) -> None:
+    def __init__(self, model: Model, given: Inputs, base: Data | None = None) -> None:
         began = time.perf_counter()
-        self.model, self.inputs = model, given
-        self.data: Data = given.read(model)
+        self.model, self._given = model, given
+        self.data: Data = given.read(model, base)
         self._seconds = time.perf_counter() - began
 
     def __repr__(self) -> str:
@@ -87,7 +88,8 @@ class Problem:
 
     def with_data(self, data: Sources) -> Problem:
         """The same model, with `data` laid over this problem's."""
-        return _announced(Problem(self.model, self.inputs.under(data)))
+        given = Inputs.of(data, (), self._given.decimal, self._given.encoding)
+        return _announced(Problem(self.model, given, self.data), known=self.warnings)
 
     def solve(
         self,
@@ -139,10 +141,9 @@ class Problem:
 
         What a `sparse` solution leaves out is 0.
         """
-        from optc.analysis.verify.solutions import values_in
-        from optc.analysis.verify.verdict import verify
+        from optc.analysis.verify.solutions import verify_solution
 
-        return verify(self.formulation, values_in(self.formulation.instance, solution, sparse=sparse))
+        return verify_solution(self.formulation, solution, sparse=sparse)
 
     def explain(
         self, *, solver: str | None = None, piecewise: Piecewise = "auto", logic: Logic = "auto"

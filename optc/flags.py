@@ -68,9 +68,9 @@ def _gathered(name: str, gather: Callable[..., object], flags: Sequence[Decorato
 
 def complete_model(_context: click.Context, _parameter: click.Parameter, start: str) -> list[CompletionItem]:
     """Shells offer either files or words, so library names come only when no file matches."""
-    from optc.models.catalogue import library
+    from optc.models.catalogue import entries
 
-    names = [name for name in library() if name.startswith(start)]
+    names = [entry.name for entry in entries() if entry.name.startswith(start)]
     if start and names and not any(path.name.startswith(start) for path in Path().iterdir()):
         return [CompletionItem(name) for name in names]
     return [CompletionItem(start, type="file")]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -31,19 +31,16 @@ class Inputs:
     def of(data: Sources, settings: Sequence[str], decimal: str | None, encoding: str | None) -> Inputs:
         return Inputs(_listed(data), tuple(settings), decimal, encoding)
 
-    def under(self, data: Sources) -> Inputs:
-        return replace(self, sources=self.sources + _listed(data))
-
     @property
     def paths(self) -> list[Path]:
         return [Path(source) for source in self.sources if not isinstance(source, Mapping)]
 
-    def read(self, model: Model) -> Data:
+    def read(self, model: Model, base: Data | None = None) -> Data:
         from optc.compiler.data.reading import read
         from optc.models.library import data_sources
 
         sources = data_sources(model, self.sources)
-        return read(model, sources, self.settings, decimal=self.decimal, encoding=self.encoding)
+        return read(model, sources, self.settings, decimal=self.decimal, encoding=self.encoding, base=base)
 
 
 def _listed(data: Sources) -> tuple[str | Path | Mapping[str, object], ...]:

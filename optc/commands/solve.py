@@ -68,7 +68,7 @@ def command(
     # Files come first, so that a closed pipe does not lose them.
     writers: list[Callable[[], None]] = [partial(result.write, destination) for destination in output]
     writers += [partial(_write_plot, plot, problem, result)] if plot else []
-    writers += [partial(_write_report, report, problem, result)] if report else []
+    writers += [partial(reporting.write_solution, report, problem.formulation, result)] if report else []
     failures = _attempted(writers)
     terminal.show([*result.notes, *failures])
     if as_json:
@@ -98,10 +98,6 @@ def _write_plot(path: Path, problem: Problem, result: Result) -> None:
         return
     with replacing(path) as stream:
         stream.write(svg.encode())
-
-
-def _write_report(path: Path, problem: Problem, result: Result) -> None:
-    reporting.write_solution(path, problem.formulation, result)
 
 
 def _check_destination(destination: str) -> None:
