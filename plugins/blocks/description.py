@@ -1,0 +1,97 @@
+"""The block structure of a model, as `optc explain` shows it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from optc.compiler.arrays import Ints, Mask
+from optc.compiler.labels import Key, quoted
+from optc.compiler.program import Family, Program
+from optc.plugins.blocks.detection import NoBlocks, has_hard_blocks, split
+from optc.plugins.blocks.indexing import MASTER
+from optc.plugins.blocks.likeness import identical_blocks
+
+_SHOWN = 6
+
+
+@dataclass(frozen=True)
+class Structure:
+    """The counts are by statement, over all blocks. `identical` lists the classes of two blocks or more."""
+
+    set: str
+    blocks: int
+    block_variables: dict[str, int]
+    block_rows: dict[str, int]
+    master_variables: dict[str, int]
+    linking_rows: dict[str, int]
+    identical: list[list[Key]]
+    suggestion: str | None
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        lines = [
+            f"{self.blocks} blocks, one for each member of {self.set}",
+            f"  block variables: {_counts(self.block_variables)}",
+            f"  block rows: {_counts(self.block_rows)}",
+            f"  master variables: {_counts(self.master_variables)}",
+            f"  linking rows: {_counts(self.linking_rows)}",
+            f"  identical blocks: {self._likeness()}",
+        ]
+        if self.suggestion:
+            lines.append(f"  try --method {self.suggestion} --blocks {self.set}")
+        return "\n".join(lines)
+
+    def _likeness(self) -> str:
+        if self.identical and len(self.identical[0]) == self.blocks:
+            return "all"
+        classes = [_abridged([quoted(key) for key in keys], " = ") for keys in self.identical]
+        return _abridged(classes, "; ") or "none"
+
+
+def describe(program: Program, blocks: str | None = None) -> Structure | None:
+    """None unless the set called `blocks`, or the one detected, gives several blocks with rows in them."""
+    try:
+        found = split(program, blocks)
+    except NoBlocks:
+        return None
+    block_rows = _tallied((family, rows != MASTER) for family, rows in found.rows.items())
+    if len(found.keys) < 2 or not block_rows:
+        return None
+
+    def keys_of(members: Ints) -> list[Key]:
+        return program.labels.keys(found.keys[members[members < len(found.keys)]])
+
+    identical = [keys_of(members) for members in identical_blocks(found) if len(members) > 1]
+    inside = found.columns != MASTER
+    # Where column generation is known to win: items are shared out among blocks that are hard or alike.
+    shares_items = found.links.size > 0 and found.partitioning.mean() >= 0.5
+    return Structure(
+        set=found.name,
+        blocks=len(found.keys),
+        block_variables=_tallied((family, inside[family.columns]) for family in program.variables),
+        block_rows=block_rows,
+        master_variables=_tallied((family, ~inside[family.columns]) for family in program.variables),
+        linking_rows=_tallied(found.linking.items()),
+        identical=identical,
+        suggestion="branch-and-price" if shares_items and (identical or has_hard_blocks(found)) else None,
+    )
+
+
+def _tallied(chosen: Iterable[tuple[Family, Mask]]) -> dict[str, int]:
+    counts = Counter[str]()
+    for family, mask in chosen:
+        counts[family.origin.name] += int(mask.sum())
+    return dict(+counts)
+
+
+def _counts(counts: dict[str, int]) -> str:
+    return ", ".join(f"{name} ({count:,})" for name, count in counts.items()) or "none"
+
+
+def _abridged(items: list[str], between: str) -> str:
+    return between.join(items if len(items) <= _SHOWN else [*items[: _SHOWN - 1], "…", items[-1]])

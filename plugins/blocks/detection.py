@@ -1,0 +1,76 @@
+"""Choosing the set whose members become the blocks."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from optc.compiler.program import LinearRows, Program
+from optc.dsl.diagnostics import ModelError, closest, error
+from optc.plugins.blocks.families import incidence, is_convex
+from optc.plugins.blocks.indexing import MASTER, index_sets
+from optc.plugins.blocks.partition import Partition, partition
+from optc.solvers.base import usage_error
+
+_INSTEAD = "choose another set with `--blocks`, or use `--method direct`"
+
+
+class NoBlocks(ModelError):
+    """The model cannot be split into blocks that a linear master joins."""
+
+
+def split(program: Program, name: str | None) -> Partition:
+    """The blocks of the set called `name`, or else of the most promising set."""
+    sets = index_sets(program)
+    if name is not None and (name := "".join(name.split())) not in sets:
+        guess = closest(name, sets)
+        hint = f"did you mean `{guess}`? " if guess else ""
+        known = f"the variables are indexed by {', '.join(sets)}" if sets else "no variable has an index"
+        raise usage_error(f"no variable is indexed by `{name}`, so it cannot give the blocks", hint + known)
+    if not sets:
+        message = "the model has no blocks: none of its variables is indexed by a set"
+        raise NoBlocks(*error(message, hint="use `--method direct`").diagnostics)
+    options = [partition(program, each, sets[each]) for each in ([name] if name else sets)]
+    if sound := [option for option in options if _objection(option) is None]:
+        return max(sound, key=_promise) if len(sound) > 1 else sound[0]
+    objection = _objection(options[0])
+    assert objection
+    raise NoBlocks(*objection.diagnostics)
+
+
+def has_hard_blocks(blocks: Partition) -> bool:
+    """Whether blocks hold more than choices of one among several, so that convexifying them gains."""
+    for family, owners in blocks.rows.items():
+        rows, columns = incidence(family)
+        inside = owners[rows] != MASTER
+        if not isinstance(family, LinearRows):
+            if inside.any():
+                return True
+        elif (family.body.coefficients[inside & blocks.program.integer[columns]] != 1).any():
+            return True
+    return False
+
+
+def _promise(blocks: Partition) -> tuple[bool, bool, bool, float]:
+    linking = blocks.links.size
+    holds_rows = linking < sum(family.size for family in blocks.rows)
+    shares_items = bool(blocks.partitioning.sum() >= linking / 2)
+    in_master = int((blocks.columns == MASTER).sum())
+    return blocks.count > 1 and holds_rows, has_hard_blocks(blocks), shares_items, -linking - in_master
+
+
+def _objection(blocks: Partition) -> ModelError | None:
+    """Why column generation would not be exact, if so."""
+    for family in blocks.linking:
+        if not isinstance(family, LinearRows):
+            message = f"`{family.origin.name}` is not linear, and joins several blocks of `{blocks.name}`"
+            return error(message, family.origin.span, hint=_INSTEAD)
+    linked = blocks.links.body.columns
+    blended = blocks.columns[linked[~blocks.program.integer[linked]]]
+    for family, owners in blocks.rows.items():
+        if not is_convex(family) and np.isin(owners, blended).any():
+            message = (
+                f"`{family.origin.name}` is not convex, and its block of `{blocks.name}` has "
+                "continuous variables in linking rows"
+            )
+            return error(message, family.origin.span, hint=_INSTEAD)
+    return None

@@ -1,0 +1,111 @@
+"""What splitting a program needs of every kind of constraint: its columns, its numbers, and a part of it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, assert_never
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optc.compiler.affine import Affine
+from optc.compiler.arrays import Ints, owners, ranges, starts_of
+from optc.compiler.program import (
+    Cones,
+    Constraints,
+    Indicators,
+    LinearRows,
+    NonlinearRows,
+    SpecialOrderedSets,
+)
+
+# Values, and the constraint of the family that each belongs to.
+Stream = tuple[Ints, NDArray[Any]]
+
+
+def incidence(family: Constraints) -> tuple[Ints, Ints]:
+    """Pairs of a constraint and a column in it."""
+    each = np.arange(family.size)
+    match family:
+        case LinearRows(body=body):
+            return body.rows, body.columns
+        case Cones(entries=entries):
+            return _runs(family.starts)[entries.rows], entries.columns
+        case SpecialOrderedSets():
+            return _runs(family.starts), family.columns
+        case Indicators(body=body):
+            return np.append(each, body.rows), np.append(family.switches, body.columns)
+        case NonlinearRows():
+            return np.append(each, _runs(family.starts)), np.append(family.results, family.arguments)
+    assert_never(family)
+
+
+def numbers(family: Constraints) -> list[Stream]:
+    """Everything but its columns that tells one constraint of the family from another."""
+    each = np.arange(family.size)
+    match family:
+        case LinearRows():
+            return [*_numbers_in(family.body, each), (each, family.limit)]
+        case Cones(weights=weights):
+            shapes = [(each, np.diff(family.starts)), *([] if weights is None else [(each, weights)])]
+            return [*_numbers_in(family.entries, _runs(family.starts)), *shapes]
+        case SpecialOrderedSets():
+            return [(each, np.diff(family.starts))]
+        case Indicators():
+            return [*_numbers_in(family.body, each), (each, family.limit), (each, family.active)]
+        case NonlinearRows(exponents=exponents):
+            powers = [] if exponents is None else [(_runs(family.starts), exponents)]
+            return [(each, np.diff(family.starts)), *powers]
+    assert_never(family)
+
+
+def part(family: Constraints, rows: Ints, local: Ints) -> Constraints:
+    """The constraints in `rows`, with column c renumbered as `local[c]`."""
+
+    def taken(affine: Affine, chosen: Ints) -> Affine:
+        affine = affine.take(chosen)
+        return affine.with_columns(local[affine.columns])
+
+    keys = family.keys.take(rows)
+    if isinstance(family, LinearRows):
+        body = taken(family.body, rows)
+        return replace(family, keys=keys, body=body, limit=family.limit[rows], lazy=False, pricing=None)
+    if isinstance(family, Indicators):
+        switches, active, limit = local[family.switches[rows]], family.active[rows], family.limit[rows]
+        body = taken(family.body, rows)
+        return replace(family, keys=keys, switches=switches, active=active, body=body, limit=limit)
+    counts = np.diff(family.starts)[rows]
+    starts, items = starts_of(counts), ranges(family.starts[rows], counts)
+    match family:
+        case Cones():
+            entries = taken(family.entries, items)
+            weights = None if family.weights is None else family.weights[rows]
+            return replace(family, keys=keys, starts=starts, entries=entries, weights=weights)
+        case SpecialOrderedSets():
+            return replace(family, keys=keys, starts=starts, columns=local[family.columns[items]])
+        case NonlinearRows():
+            return replace(
+                family,
+                keys=keys,
+                starts=starts,
+                results=local[family.results[rows]],
+                arguments=local[family.arguments[items]],
+                exponents=None if family.exponents is None else family.exponents[items],
+            )
+    assert_never(family)
+
+
+def is_convex(family: Constraints) -> bool:
+    """Whether a mean of points that agree in their integer columns is known to satisfy what each does."""
+    if isinstance(family, NonlinearRows):
+        return (family.function, family.sense) in (("exp", ">="), ("xlogx", ">="), ("log", "<="))
+    return not isinstance(family, SpecialOrderedSets)
+
+
+def _runs(starts: Ints) -> Ints:
+    return owners(np.diff(starts))
+
+
+def _numbers_in(affine: Affine, constraints: Ints) -> list[Stream]:
+    terms = (constraints[affine.rows], affine.coefficients)
+    return [terms, (constraints, affine.counts), (constraints, affine.constant)]

@@ -1,0 +1,65 @@
+"""The sets that index a program's variables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from optc.compiler.arrays import Ints
+from optc.compiler.program import Program, Variables
+from optc.dsl.expressions import Expr, Index, SetOperation, Use
+from optc.dsl.model import Set, Variable
+
+MASTER = -1
+SCENARIOS = "scenarios"
+
+# Each family that a set indexes, and the position in its keys where it first does so.
+Uses = dict[Variables, int]
+
+
+def is_declared(family: Variables) -> bool:
+    return isinstance(family.origin, Variable) and not family.role
+
+
+def index_sets(program: Program) -> dict[str, Uses]:
+    sets: dict[str, Uses] = {}
+    for family in filter(is_declared, program.variables):
+        for position, names in enumerate(_positions(family)):
+            for name in names:
+                sets.setdefault(name, {}).setdefault(family, position)
+    return sets
+
+
+def blocks_of_columns(uses: Uses, width: int) -> tuple[Ints, Ints]:
+    """The key of each block, and each column's block, which is `MASTER` where the set is not an index."""
+    keys = {family: family.keys.column(position) for family, position in uses.items()}
+    members = np.unique(np.concatenate(list(keys.values())))
+    owners = np.full(width, MASTER)
+    for family, codes in keys.items():
+        owners[family.columns] = np.searchsorted(members, codes)
+    return members, owners
+
+
+def _positions(family: Variables) -> Iterator[list[str]]:
+    if scenario := family.origin.scenario:
+        yield [SCENARIOS, *filter(None, [scenario.name])]
+    for binding in family.origin.domain:
+        for place, item in enumerate(binding.pattern):
+            if isinstance(item, Index):
+                yield _sets_holding(binding.members, place)
+
+
+def _sets_holding(members: Expr, place: int) -> list[str]:
+    """The names of the sets that key number `place` of each member is known to lie in."""
+    match members:
+        case Use(declaration=Set() as declared):
+            own = [declared.name] if declared.width == 1 else []
+            wider = declared.within or (declared.value if isinstance(declared.value, SetOperation) else None)
+            return own + (_sets_holding(wider, place) if wider else [])
+        case SetOperation(operator="*", left=left, right=right):
+            on_left = place < left.width
+            return _sets_holding(left, place) if on_left else _sets_holding(right, place - left.width)
+        case SetOperation(operator="-" | "&", left=left):
+            return _sets_holding(left, place)
+    return ["".join(members.span.text.split())] if members.width == 1 else []

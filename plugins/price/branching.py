@@ -1,0 +1,121 @@
+"""Splitting a node. Every rule restricts the blocks or the master's own columns, never a weight."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from optc.compiler.arrays import Floats
+from optc.plugins.blocks.decomposition import Decomposition
+from optc.plugins.price.mixture import WHOLE, Mixture
+from optc.plugins.price.nodes import Node
+
+# A value this near a whole number can still break a row with a large coefficient, once it is rounded.
+_BARELY = 1e-11
+
+
+def children(parts: Decomposition, node: Node, mixed: Sequence[Mixture], own: Floats) -> list[Node]:
+    """Nodes that between them hold every solution of this one, the most promising first; or none."""
+    node = replace(node, depth=node.depth + 1)
+    return (
+        _on_own_column(parts, node, own, WHOLE)
+        or _on_pair(parts, node, mixed)
+        or _on_count(node, mixed, WHOLE)
+        or _on_pattern(node, mixed)
+        or _on_own_column(parts, node, own, _BARELY)
+        or _on_count(node, mixed, _BARELY)
+    )
+
+
+def _fractionality(values: Floats) -> Floats:
+    return np.abs(values - values.round())
+
+
+def _with(bounds: Floats, column: int, value: float) -> Floats:
+    changed = bounds.copy()
+    changed[column] = value
+    return changed
+
+
+def _on_own_column(parts: Decomposition, node: Node, own: Floats, least: float) -> list[Node]:
+    own = np.clip(own, node.lower, node.upper)
+    scores = _fractionality(own) * parts.master.program.integer
+    if scores.max(initial=0) <= least:
+        return []
+    column = int(scores.argmax())
+    return [
+        replace(node, lower=_with(node.lower, column, math.ceil(own[column]))),
+        replace(node, upper=_with(node.upper, column, math.floor(own[column]))),
+    ]
+
+
+def _on_pair(parts: Decomposition, node: Node, mixed: Sequence[Mixture]) -> list[Node]:
+    """Ryan and Foster: two items share a block, or they do not. This keeps identical blocks identical."""
+    if all(mixture.count == 1 for mixture in mixed) or not parts.partitioning.any():
+        return []
+    from scipy.sparse import csr_array
+
+    covers = [column.rows[parts.partitioning[column.rows]] for each in mixed for column in each.columns]
+    lines = np.repeat(np.arange(len(covers)), [len(rows) for rows in covers])
+    items = csr_array((np.ones(len(lines)), (lines, np.concatenate(covers))), (len(covers), parts.links.size))
+    weights = np.concatenate([mixture.weights for mixture in mixed])
+    shared = (items.T @ (items * weights[:, None])).tocoo()
+    fractional = (_fractionality(shared.data) > WHOLE) & (shared.row < shared.col)
+    if not fractional.any():
+        return []
+    best = np.argmin(np.where(fractional, np.abs(shared.data - 0.6), np.inf))
+    pair = int(shared.row[best]), int(shared.col[best])
+    return [replace(node, together=(*node.together, pair)), replace(node, apart=(*node.apart, pair))]
+
+
+def _on_count(node: Node, mixed: Sequence[Mixture], least: float) -> list[Node]:
+    """On how many of a group's blocks have x > v. For a single block that is ordinary branching on x."""
+    score, *choice = max(_counts(mixed), default=(0.0, 0, 0, 0.0, 0))
+    return _counted(node, *choice) if score > least else []
+
+
+def _counts(mixed: Sequence[Mixture]) -> Iterator[tuple[float, int, int, float, int]]:
+    for place, mixture in enumerate(mixed):
+        integer = mixture.block.program.integer
+        if not integer.any():
+            continue
+        if mixture.count == 1:
+            scores = _fractionality(mixture.mean) * integer
+            column = int(scores.argmax())
+            yield float(scores[column]), place, column, math.floor(mixture.mean[column]), 1
+            continue
+        points = mixture.points
+        for level in points:
+            above = mixture.weights @ (points > level)
+            scores = _fractionality(above) * integer
+            column = int(scores.argmax())
+            if 0 < above[column] < mixture.count:
+                yield float(scores[column]), place, column, level[column], math.ceil(above[column])
+
+
+def _on_pattern(node: Node, mixed: Sequence[Mixture]) -> list[Node]:
+    """Every count is whole, yet some group is not: divide it, so that counts are taken within its parts."""
+    for place, mixture in enumerate(mixed):
+        if mixture.shared_out() is not None:
+            continue
+        points = mixture.points
+        differing = np.flatnonzero(mixture.block.program.integer & (np.ptp(points, axis=0) > 0))
+        if len(differing):
+            column = int(differing[0])
+            level = points[:, column].min()
+            above = round(mixture.weights @ (points[:, column] > level))
+            return _counted(node, place, column, level, max(1, above))
+        if mixture.count > 1:
+            return [node.divided(place, replace(node.groups[place], count=1))]
+    return []
+
+
+def _counted(node: Node, place: int, column: int, level: float, count: int) -> list[Node]:
+    """At least `count` of the group's blocks are above `level` in the column, or fewer are."""
+    group = node.groups[place]
+    above = replace(group, count=count, lower=_with(group.lower, column, level + 1))
+    below = replace(group, count=group.count - count + 1, upper=_with(group.upper, column, level))
+    return [node.divided(place, above), node.divided(place, below)]
