@@ -53,12 +53,24 @@ class Affine:
     @staticmethod
     def interleaved(parts: Sequence[Affine]) -> Affine:
         """The first row of each part, then the second of each, and so on."""
+        if len(parts) == 1:
+            return parts[0]
         order = np.arange(len(parts) * parts[0].size).reshape(len(parts), -1).T.ravel()
         return Affine.stacked(parts).take(order)
 
     @staticmethod
+    def placed(size: int, parts: Sequence[tuple[Mask, Affine]]) -> Affine:
+        """Each part's rows where its mask is true, and 0 where none is."""
+        filled = [
+            part if at.all() else part.summed(np.flatnonzero(at), size) for at, part in parts if part.size
+        ]
+        return Affine.added(filled) if filled else Affine.of_constants(np.zeros(size))
+
+    @staticmethod
     def added(parts: Sequence[Affine]) -> Affine:
         constant = sum((part.constant for part in parts[1:]), parts[0].constant)
+        if len(parts) == 1:
+            return parts[0]
         holding = [part for part in parts if len(part.columns)] or [parts[0]]
         if len(holding) == 1:
             return holding[0].with_constant(constant)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,3 +56,31 @@ def first_true(mask: Mask) -> int | None:
 def joined(parts: list[NDArray[S]], dtype: type[S]) -> NDArray[S]:
     """A concatenation that allows no parts, and does not copy a single one."""
     return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0, dtype), *parts])
+
+
+def spread(groups: Ints, size: int) -> Ints:
+    """Each item's place within its run, for groups that are in order."""
+    return np.arange(len(groups)) - starts_of(tally(groups, size))[groups]
+
+
+def every(groups: Ints, holds: Mask, size: int) -> Mask:
+    return np.equal(tally(groups[~holds], size), 0)
+
+
+class Growing(Generic[S]):
+    """An array that is cheap to append to."""
+
+    def __init__(self, values: NDArray[S]) -> None:
+        self._buffer = values.copy()
+        self.values = self._buffer[:]
+
+    def append(self, values: NDArray[Any] | float, count: int) -> None:
+        size = len(self.values)
+        if size + count > len(self._buffer):
+            self._buffer = np.empty(2 * (size + count), self.values.dtype)
+            self._buffer[:size] = self.values
+        self.values = self._buffer[: size + count]
+        self.values[size:] = values
+
+    def shorten(self, size: int) -> None:
+        self.values = self._buffer[:size]

@@ -1,0 +1,115 @@
+"""Numbering the variables: one column for each entry, or for each node of the tree that it is decided in."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, joined
+from optc.compiler.ground.tree import Tree, stages_of
+from optc.compiler.instance.evaluator import Evaluator
+from optc.compiler.instance.frame import Frame
+from optc.compiler.instance.numerics import snapped
+from optc.compiler.instance.state import AlreadyReported
+from optc.compiler.program import Variables
+from optc.dsl import expressions as e
+from optc.dsl.diagnostics import error
+from optc.dsl.model import Declaration, Scenarios, Unknown, Variable
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The columns of one declaration. `shared` gives each entry's, from 0, where some entries share one."""
+
+    family: Variables
+    lower: Floats
+    upper: Floats
+    integer: Mask
+    stages: Ints
+    nodes: Ints
+    shared: Ints | None
+
+
+@dataclass(eq=False)
+class Columns:
+    tree: Tree | None = None
+    blocks: dict[Declaration, Block] = field(default_factory=dict)
+    width: int = 0
+
+    def of(self, declaration: Declaration, rows: Ints) -> Ints:
+        if declaration not in self.blocks:
+            raise AlreadyReported
+        block = self.blocks[declaration]
+        return (rows if block.shared is None else block.shared[rows]) + block.family.start
+
+    @property
+    def lower(self) -> Floats:
+        return joined([block.lower for block in self.blocks.values()], np.float64)
+
+    @property
+    def upper(self) -> Floats:
+        return joined([block.upper for block in self.blocks.values()], np.float64)
+
+    @property
+    def integer(self) -> Mask:
+        return joined([block.integer for block in self.blocks.values()], np.bool_)
+
+    def add(self, evaluator: Evaluator, unknown: Unknown) -> None:
+        keys, frame = evaluator.instance.domain(unknown), _LazyFrame(evaluator, unknown)
+        kind = unknown.type if isinstance(unknown, Variable) else "real"
+        lower = _tightest(frame, unknown.lower, np.maximum, 0.0 if kind == "binary" else -np.inf)
+        upper = _tightest(frame, unknown.upper, np.minimum, 1.0 if kind == "binary" else np.inf)
+        if (row := first_true((lower == np.inf) | (upper == -np.inf))) is not None:
+            name = evaluator.instance.name(unknown, row)
+            raise error(
+                f"the bounds of `{name}` leave it no finite value", unknown.span, hint="is a sign missing?"
+            )
+        if kind != "real":
+            lower, upper = np.ceil(snapped(lower)) + 0.0, np.floor(snapped(upper))
+
+        stages, nodes = np.broadcast_to(np.int64(1), keys.size), np.broadcast_to(np.int64(0), keys.size)
+        shared = None
+        if isinstance(unknown, Variable) and unknown.scenario and keys.size:
+            if self.tree is None:
+                raise AlreadyReported
+            each = stages_of(evaluator, unknown)
+            leaders = self.tree.leaders_at(each)
+            stages, nodes = np.tile(each, len(leaders)), leaders.ravel()
+            firsts = (leaders * len(each) + np.arange(len(each))).ravel()
+            own = firsts == np.arange(keys.size)
+            if not own.all():
+                shared, keys = (np.cumsum(own) - 1)[firsts], keys.take(np.flatnonzero(own))
+                lower = fold(np.maximum, shared, lower, keys.size, -np.inf)
+                upper = fold(np.minimum, shared, upper, keys.size, np.inf)
+                stages, nodes = stages[own], nodes[own]
+        family = Variables(origin=unknown, keys=keys, start=self.width)
+        integer = np.full(keys.size, kind != "real")
+        self.blocks[unknown] = Block(family, lower, upper, integer, stages, nodes, shared)
+        self.width += keys.size
+
+
+class _LazyFrame:
+    """Most bounds are plain numbers, which need no frame."""
+
+    def __init__(self, evaluator: Evaluator, unknown: Unknown) -> None:
+        self.evaluator, self.unknown = evaluator, unknown
+        self.size = evaluator.instance.domain(unknown).size
+
+    def over(self, bound: e.Expr) -> Frame:
+        return self.evaluator.instance.frame(self.unknown) if bound.free else Frame(min(self.size, 1))
+
+
+def _tightest(frames: _LazyFrame, bounds: tuple[e.Expr, ...], pick: np.ufunc, loosest: float) -> Floats:
+    evaluator = frames.evaluator
+    scenario = next((declared.index for declared in evaluator.instance.model.all(Scenarios)), None)
+    result = np.full(frames.size, loosest)
+    for bound in bounds if frames.size else ():
+        frame = frames.over(bound)
+        if scenario in bound.free and not frames.unknown.scenario:
+            across = evaluator.across_scenarios(e.Risk(bound.span, "worst", bound, scenario), frame)
+            values = pick.reduce(evaluator.number(bound, across).reshape(frame.size, -1), axis=1)
+        else:
+            values = evaluator.number(bound, frame)
+        pick(result, values, out=result)
+    return result

@@ -1,0 +1,98 @@
+"""Comparisons with variables: strict ones made weak, and those that the data settles dropped."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from optc.compiler.affine import Affine
+from optc.compiler.arrays import Mask, first_true
+from optc.compiler.ground import logic, unknowns
+from optc.compiler.ground import switches as sw
+from optc.compiler.ground.graph import Place, Rule
+from optc.compiler.instance.frame import Frame
+from optc.compiler.instance.numerics import compare, nearly_equal, snapped
+from optc.compiler.program import Sense
+from optc.dsl import expressions as e
+from optc.dsl.expressions import Expr, Relation
+
+if TYPE_CHECKING:
+    from optc.compiler.ground.numbers import Grounder
+
+_NEGATED: dict[Relation, Relation] = {"<=": ">", ">=": "<", "<": ">=", ">": "<=", "==": "!=", "!=": "=="}
+_MIRRORED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "<": ">", ">": "<", "==": "==", "!=": "!="}
+_WEAK: dict[Relation, Sense] = {"<=": "<=", "<": "<=", ">=": ">=", ">": ">=", "==": "=="}
+
+
+def require(grounder: Grounder, expr: e.Compare, frame: Frame, holds: bool, place: Place | None) -> None:
+    operands = [(operand.varies, grounder.number(operand, frame)) for operand in expr.operands]
+    for ((varies, left), (_, right)), written in zip(pairwise(operands), expr.relations, strict=True):
+        relation, at = written if holds else _NEGATED[written], place
+        if not varies:
+            left, right, relation = right, left, _MIRRORED[relation]
+            at = place and replace(place, rate=-1.0)
+        body = difference(left, right)
+        if written == "!=":
+            check_whole(grounder, body, "`!=`", expr, frame)
+        state(grounder, body, relation, expr, frame, at)
+        place = place and replace(place, part=place.part + 1)
+
+
+def difference(left: Affine, right: Affine) -> Affine:
+    body = left - right
+    if left.constant.any() and right.constant.any():
+        same = nearly_equal(left.constant, right.constant)
+        body = body.with_constant(np.where(same, 0.0, body.constant))
+    return body.merged()
+
+
+def check_whole(grounder: Grounder, values: Affine, what: str, expr: Expr, frame: Frame) -> None:
+    if (row := first_true(~grounder.is_whole(values))) is not None:
+        hint = "declare the variables `integer`, or say how far apart they must be, as in `abs(a - b) >= 0.1`"
+        raise grounder.evaluator.fault(
+            f"on variables, {what} takes integer expressions", expr, frame, row, hint
+        )
+
+
+def state(
+    grounder: Grounder, body: Affine, relation: Relation, expr: Expr, frame: Frame, place: Place | None = None
+) -> None:
+    """Adds `body relation 0`, for a merged body."""
+    grounder.check_finite(body, expr, frame)
+    known = (body.counts == 0) | np.isinf(body.constant)
+    if known.any():
+        false = known & ~compare(body.constant, relation, np.zeros(body.size))
+        if false.any():
+            # By how much it fails is kept, so that a shortfall within the tolerance is judged like any other.
+            shortfall = np.where(
+                np.isfinite(body.constant) & (body.constant != 0), np.abs(body.constant), 1.0
+            )
+            rule = Rule(Affine.of_constants(shortfall), "<=", sw.guards(frame), expr, place)
+            grounder.graph.steps.append(rule.take(false))
+        body, frame, place = body.take(~known), frame.where(~known), place and place.take(~known)
+    if body.size == 0:
+        return
+    if relation == "!=":
+        _apart(grounder, body, expr, frame)
+        return
+    if relation in ("<", ">"):
+        body = _weakened(grounder, body, -1.0 if relation == "<" else 1.0)
+    rule = Rule(body, _WEAK[relation], sw.guards(frame), expr, place)
+    grounder.graph.steps += unknowns.resolved(grounder, rule, frame)
+
+
+def _weakened(grounder: Grounder, body: Affine, side: float) -> Affine:
+    """The body whose being 0 or on `side` of it means that the given one is strictly on that side."""
+    whole: Mask = grounder.is_whole(body)
+    exact = side * (np.ceil(snapped(side * body.constant)) - 1)
+    margin = grounder.evaluator.instance.model.strict_margin
+    return body.with_constant(np.where(whole, exact, body.constant - side * margin))
+
+
+def _apart(grounder: Grounder, body: Affine, expr: Expr, frame: Frame) -> None:
+    with logic.one_of(grounder, sw.guards(frame), np.tile(np.arange(frame.size), 2), expr) as switches:
+        state(grounder, body, "<", expr, sw.guarded(frame, switches[: frame.size]))
+        state(grounder, body, ">", expr, sw.guarded(frame, switches[frame.size :]))

@@ -1,0 +1,145 @@
+"""A model with its data, before any target is chosen."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from optc.compiler.arrays import Floats, Ints, Mask, joined
+from optc.compiler.ground.columns import Columns
+from optc.compiler.ground.numbers import Grounder
+from optc.compiler.ground.statements import (
+    GroundConstraint,
+    GroundObjective,
+    ground_constraint,
+    ground_objective,
+)
+from optc.compiler.ground.tree import Tree, grow, revealed
+from optc.compiler.ground.unknowns import Unknowns
+from optc.compiler.instance.building import Faults
+from optc.compiler.instance.evaluator import Evaluator
+from optc.compiler.instance.state import Instance
+from optc.compiler.program import Variables
+from optc.dsl import model as m
+from optc.dsl.model import Declaration
+
+
+@dataclass(frozen=True, eq=False)
+class Formulation:
+    """`lower`, `upper` and `integer` describe the user's columns, which come first in every program."""
+
+    instance: Instance
+    layout: Columns
+    lower: Floats
+    upper: Floats
+    integer: Mask
+    constraints: tuple[GroundConstraint, ...] = ()
+    objectives: tuple[GroundObjective, ...] = ()
+    unknowns: Unknowns | None = None
+    assumed: Formulation | None = None
+
+    @property
+    def variables(self) -> tuple[Variables, ...]:
+        return tuple(block.family for block in self.layout.blocks.values())
+
+    @property
+    def width(self) -> int:
+        return self.layout.width
+
+    @property
+    def tree(self) -> Tree | None:
+        return self.layout.tree
+
+    @cached_property
+    def stages(self) -> Ints:
+        """The stage of each column."""
+        return joined([block.stages for block in self.layout.blocks.values()], np.int64)
+
+    @cached_property
+    def nodes(self) -> Ints:
+        """For each column, the first scenario through its node, as a row of `instance.scenarios`."""
+        return joined([block.nodes for block in self.layout.blocks.values()], np.int64)
+
+    def columns(self, variable: Declaration) -> Ints:
+        """The column of each row of the variable's domain."""
+        return self.layout.of(variable, np.arange(self.instance.domain(variable).size))
+
+    def values(self, solution: Floats) -> dict[Declaration, Floats]:
+        return {variable: solution[self.columns(variable)] for variable in self.layout.blocks}
+
+    def with_bounds(self, lower: Floats, upper: Floats) -> Formulation:
+        return replace(self, lower=lower, upper=upper)
+
+    def restricted(self, rows: Mapping[Declaration, Mask], lower: Floats, upper: Floats) -> Formulation:
+        """Only the given rows of the given constraints, and no objective."""
+        kept = []
+        for constraint in self.constraints:
+            mask = rows.get(constraint.origin)
+            if mask is not None and mask.all() and constraint.rows is None:
+                kept.append(constraint)
+            elif mask is not None and mask.any():
+                with np.errstate(all="ignore"):
+                    kept.append(ground_constraint(self.grounder(), constraint.origin, np.flatnonzero(mask)))
+        return replace(self, lower=lower, upper=upper, constraints=tuple(kept), objectives=())
+
+    def uncertainty_set(self) -> Formulation:
+        """The `uncertain` values as variables, and what is assumed of them as constraints."""
+        assert self.assumed, "the model has no uncertain values"
+        return self.assumed
+
+    def grounder(self) -> Grounder:
+        return Grounder(Evaluator(self.instance), self.layout, self.integer, self.unknowns)
+
+
+def ground(instance: Instance, faults: Faults) -> Formulation:
+    """Leaves out whatever fails, with its error in `faults`."""
+    model, evaluator = instance.model, Evaluator(instance)
+    unknowns = Unknowns()
+    for unknown in [*model.all(m.Uncertain), *model.all(m.Normal)]:
+        assert isinstance(unknown, m.Uncertain | m.Normal)
+        with faults.noted(unknown):
+            unknowns.add(evaluator, unknown)
+    assumed = None
+    if uncertain := model.all(m.Uncertain):
+        assumed = _with_statements(
+            _declared(instance, faults, [*uncertain]), faults, [*model.all(m.Assumption)]
+        )
+    declared = _declared(instance, faults, [*model.all(m.Variable)], _tree(evaluator, faults))
+    declared = replace(declared, unknowns=unknowns if unknowns.starts else None, assumed=assumed)
+    statements = [found for found in model.all(m.Formula) if isinstance(found, m.Constraint | m.Objective)]
+    return _with_statements(declared, faults, [*statements])
+
+
+def _tree(evaluator: Evaluator, faults: Faults) -> Tree | None:
+    instance, news = evaluator.instance, []
+    if instance.scenarios is None:
+        return None
+    for parameter in instance.model.all(m.Parameter):
+        if parameter.scenario:
+            with faults.noted(parameter):
+                news.append(revealed(evaluator, parameter))
+    return grow(instance.scenarios.size, news)
+
+
+def _declared(
+    instance: Instance, faults: Faults, variables: list[m.Unknown], tree: Tree | None = None
+) -> Formulation:
+    layout, evaluator = Columns(tree), Evaluator(instance)
+    for variable in variables:
+        with faults.noted(variable):
+            layout.add(evaluator, variable)
+    return Formulation(instance, layout, layout.lower, layout.upper, layout.integer)
+
+
+def _with_statements(declared: Formulation, faults: Faults, statements: list[m.Formula]) -> Formulation:
+    constraints, objectives = [], []
+    for statement in statements:
+        with faults.noted(statement):
+            if isinstance(statement, m.Objective):
+                objectives.append(ground_objective(declared.grounder(), statement))
+            else:
+                constraints.append(ground_constraint(declared.grounder(), statement))
+    return replace(declared, constraints=tuple(constraints), objectives=tuple(objectives))

@@ -1,0 +1,69 @@
+"""Constraints and objectives, with the data filled in."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optc.compiler import forms
+from optc.compiler.affine import Affine
+from optc.compiler.arrays import Ints
+from optc.compiler.ground import logic, traits, unknowns
+from optc.compiler.ground.graph import Graph, Place, Rule
+from optc.compiler.ground.numbers import Grounder
+from optc.compiler.ground.tree import Tree
+from optc.compiler.grouping import Grouping
+from optc.compiler.instance.frame import unit
+from optc.compiler.keys import KeyTable
+from optc.dsl.model import Formula, Objective
+
+
+@dataclass(frozen=True, eq=False)
+class GroundConstraint:
+    """`rows` are the places in `keys` that are in force, or None for all."""
+
+    origin: Formula
+    keys: KeyTable
+    graph: Graph
+    rows: Ints | None = None
+
+    @property
+    def parts(self) -> int:
+        """How many comparisons each row has duals for."""
+        return traits.comparisons(self.origin.body)
+
+
+@dataclass(frozen=True, eq=False)
+class GroundObjective:
+    origin: Objective
+    body: Affine
+    graph: Graph
+
+
+def ground_constraint(grounder: Grounder, origin: Formula, rows: Ints | None = None) -> GroundConstraint:
+    instance, graph, tree = grounder.evaluator.instance, grounder.graph, grounder.columns.tree
+    keys, frame = instance.domain(origin), instance.frame(origin, rows)
+    logic.require(grounder, origin.body, frame, True, Place(np.arange(keys.size) if rows is None else rows))
+    if origin.scenario and tree:
+        graph.steps = [_once(step, keys, tree) if isinstance(step, Rule) else step for step in graph.steps]
+    return GroundConstraint(origin, keys, graph, rows)
+
+
+def ground_objective(grounder: Grounder, origin: Objective) -> GroundObjective:
+    body = grounder.number(origin.body, unit()).merged()
+    grounder.check_finite(body, origin.body, unit(), constants=True)
+    side = 1.0 if origin.sense == "minimize" else -1.0
+    return GroundObjective(
+        origin, unknowns.at_worst(grounder, body, side, origin.body, unit()), grounder.graph
+    )
+
+
+def _once(rule: Rule, keys: KeyTable, tree: Tree) -> Rule:
+    """Scenarios that share a node repeat its rows; the first of them keeps each."""
+    scenarios = tree.leaders.shape[1]
+    if rule.place is None or (len(tree.stages) <= 2 and tree.nodes_at(2) == scenarios):
+        return rule
+    entries = rule.place.rows % (keys.size // scenarios)
+    marks = forms.paired(forms.of_rows(rule.body), forms.paired(entries, rule.switches))
+    return rule.take(Grouping([marks], len(marks)).is_first)

@@ -1,0 +1,80 @@
+"""What can be told of an expression without data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
+
+from optc.dsl import expressions as e
+from optc.dsl.expressions import Expr
+from optc.dsl.model import Formula, Variable
+
+T = TypeVar("T")
+
+
+def _remembered(trait: Callable[[Expr], T]) -> Callable[[Expr], T]:
+    known: WeakKeyDictionary[Expr, T] = WeakKeyDictionary()
+
+    @wraps(trait)
+    def looked_up(expr: Expr) -> T:
+        if expr not in known:
+            known[expr] = trait(expr)
+        return known[expr]
+
+    return looked_up
+
+
+def _parts(expr: Expr) -> tuple[Expr, ...]:
+    if isinstance(expr, e.Use):
+        return (expr.declaration.body,) if isinstance(expr.declaration, Formula) else ()
+    return expr.children
+
+
+def is_switch(expr: Expr) -> bool:
+    """Whether a condition is a binary variable, or its negation."""
+    if isinstance(expr, e.Not):
+        return is_switch(expr.operand)
+    operand = expr.operand if isinstance(expr, e.IsOne) else None
+    return isinstance(operand, e.Use) and isinstance(operand.declaration, Variable)
+
+
+@_remembered
+def is_partial(expr: Expr) -> bool:
+    """Whether evaluating it rules out some values of the variables: outside a domain, or in a strict margin."""
+    if not expr.varies:
+        return False
+    match expr:
+        case e.Piecewise() | e.Compare() | e.Arrangement() | e.Function(name="sqrt" | "log"):
+            return True
+        case e.Power(exponent=power) if not (isinstance(power, e.Number) and power.value.is_integer()):
+            return True
+        case e.Product() if any(
+            o == "/" and f.varies for o, f in zip(expr.operators, expr.factors[1:], strict=True)
+        ):
+            return True
+    return any(map(is_partial, _parts(expr)))
+
+
+@_remembered
+def may_settle(expr: Expr) -> bool:
+    """Whether the data alone might decide a condition."""
+    if isinstance(expr, e.Compare | e.IsOne | e.Arrangement):
+        return not expr.varies
+    if not expr.varies or (isinstance(expr, e.Junction) and expr.domain):
+        return True
+    return any(map(may_settle, _parts(expr)))
+
+
+@_remembered
+def comparisons(expr: Expr) -> int:
+    """How many duals each row of a constraint has. Alternatives share theirs, since one is in force."""
+    if not expr.varies or isinstance(expr, e.IsOne | e.Arrangement):
+        return 0
+    if isinstance(expr, e.Compare):
+        return len(expr.relations)
+    if isinstance(expr, e.Junction) and expr.domain:
+        return 0
+    counts = [comparisons(part) for part in _parts(expr)]
+    return sum(counts) if isinstance(expr, e.Junction) and expr.name == "all" else max(counts, default=0)

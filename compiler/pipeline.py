@@ -1,0 +1,33 @@
+"""From a checked model and its data to a formulation."""
+
+from __future__ import annotations
+
+from optc.compiler.data.tables import Data
+from optc.compiler.ground.formulation import Formulation, ground
+from optc.compiler.instance.building import Faults, instantiate
+from optc.compiler.instance.state import Instance
+from optc.dsl.diagnostics import Diagnostic
+from optc.dsl.model import Model
+
+
+def formulate(model: Model, data: Data) -> Formulation:
+    instance, faults = instantiate(model, data)
+    formulation = ground(instance, faults)
+    faults.raise_any()
+    return formulation
+
+
+def formulate_instance(instance: Instance) -> Formulation:
+    """For an instance that was derived from another, such as one with fewer scenarios."""
+    faults = Faults(instance)
+    formulation = ground(instance, faults)
+    faults.raise_any()
+    return formulation
+
+
+def check(model: Model, data: Data, *, data_expected: bool) -> list[Diagnostic]:
+    """Raises every error that it finds, and returns the warnings."""
+    instance, faults = instantiate(model, data)
+    ground(instance, faults)
+    faults.raise_any(data_expected=data_expected)
+    return instance.warnings
