@@ -16,19 +16,26 @@ import click
 @click.option(
     "-o",
     "--output",
-    type=click.Path(path_type=Path),
+    type=click.Path(),
     metavar="DATA",
-    help="A .json or .yaml file. Without it, JSON goes to standard output.",
+    help="A .json, .yaml or .xlsx file, or a folder for CSV files. Without it, JSON goes to standard output.",
 )
-def command(name: str, settings: tuple[str, ...], seed: int, output: Path | None) -> None:
+def command(name: str, settings: tuple[str, ...], seed: int, output: str | None) -> None:
     """Write a random instance of a library model."""
     from optc.compiler.files import replacing
     from optc.models.catalogue import named
     from optc.models.generating import data_text, generate
 
-    text = data_text(generate(named(name), settings, seed), output)
+    entry = named(name)
+    data = generate(entry, settings, seed)
     if output is None:
-        click.echo(text, nl=False)
-        return
-    with replacing(output) as stream:
-        stream.write(text.encode())
+        click.echo(data_text(data), nl=False)
+    elif output.endswith(("/", "\\")) or Path(output).suffix.lower() in ("", ".xlsx") or Path(output).is_dir():
+        from optc.dsl.loading import load
+        from optc.models.tabulating import write_tables
+
+        write_tables(load(entry.file), data, Path(output))
+    else:
+        text = data_text(data, Path(output))
+        with replacing(Path(output)) as stream:
+            stream.write(text.encode())

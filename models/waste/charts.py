@@ -1,0 +1,153 @@
+"""A waste plan's pictures in a report: flows, plant use, shutdowns and shortages."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from optc.analysis.report.pictures import Figure, Picture
+from optc.analysis.result import Result
+from optc.compiler.arrays import Floats
+from optc.models.inputs import Inputs
+from optc.models.picture import COLOURS, GREY
+from optc.models.waste.plan import NEGLIGIBLE, Plan
+
+_COLOURS = (*COLOURS, "#000000", "#b8b800")
+_SYMBOLS = {"source": "circle", "facility": "square", "destination": "diamond"}
+_WIDTHS = (0.6, 1.5, 3, 5.5)
+# Every pair of a period and a commodity has a view only while the page stays small.
+_MOST_VIEWS = 300
+_MOST_SHORTAGES = 30
+
+
+def charts(inputs: Inputs, result: Result) -> list[Picture]:
+    plan = Plan(inputs, result)
+    return [_flows(plan), *_plant_use(plan), *_calendar(plan), *_shortages(plan)]
+
+
+def _flows(plan: Plan) -> Picture:
+    carried = np.array([str(commodity) for *_, commodity in plan.lanes])
+    moving = dict.fromkeys(carried[plan.flow.sum(axis=1) > NEGLIGIBLE].tolist())
+    whats = {"all commodities": np.ones(len(carried), dtype=bool)} | {
+        name: carried == name for name in moving
+    }
+    whens = {"Whole plan": plan.flow.sum(axis=1)} | dict(
+        zip(map(str, plan.periods), plan.flow.T, strict=True)
+    )
+    every_pair = len(whats) * len(whens) <= _MOST_VIEWS
+    views = {
+        f"{when}: {what}": _map(plan, plan.links(tonnes * chosen))
+        for row, (when, tonnes) in enumerate(whens.items())
+        for column, (what, chosen) in enumerate(whats.items())
+        if every_pair or not (row and column)
+    }
+    caption = "A line has the colour of the treatment that it leads to, and is wider for more tonnes."
+    if circling := plan.circling():
+        caption += f" Waste goes round in circles through {', '.join(map(str, circling))}."
+    return Picture("Flows", caption=caption, views=views)
+
+
+def _map(plan: Plan, links: dict[tuple[Any, Any], float]) -> Figure:
+    kinds = {kind: _COLOURS[at % len(_COLOURS)] for at, kind in enumerate(plan.inputs.members("Treatments"))}
+    largest = max(links.values(), default=1.0)
+    lines: dict[tuple[Any, float], list[Any]] = defaultdict(list)
+    tonnes_of: dict[Any, list[float]] = defaultdict(lambda: [0.0, 0.0])
+    for (start, end), tonnes in links.items():
+        width = _WIDTHS[min(len(_WIDTHS) - 1, int(len(_WIDTHS) * (tonnes / largest) ** 0.5))]
+        lines[plan.treatment[end], width] += [start, end, None]
+        tonnes_of[end][0] += tonnes
+        tonnes_of[start][1] += tonnes
+    traces = [
+        {"mode": "lines", "line": {"color": kinds[kind], "width": width}, "opacity": 0.6, "hoverinfo": "skip"}
+        | {"showlegend": False, "legendgroup": str(kind), **_scatter(plan, sites)}
+        for (kind, width), sites in lines.items()
+    ]
+    groups = defaultdict(list)
+    for site, role in plan.role.items():
+        if site in tonnes_of or role == "facility":
+            groups[plan.treatment[site], role].append(site)
+    for (kind, role), sites in groups.items():
+        marker = {"color": GREY, "size": 5} if role == "source" else {"color": kinds[kind], "size": 10}
+        texts = ["{}: {:,.0f} t in, {:,.0f} t out".format(site, *tonnes_of[site]) for site in sites]
+        traces.append(
+            {
+                "mode": "markers",
+                "marker": marker | {"symbol": _SYMBOLS[role], "line": {"color": "white", "width": 1}},
+            }
+            | {"name": str(kind), "legendgroup": str(kind), "text": texts, "hoverinfo": "text"}
+            | _scatter(plan, sites)
+        )
+    axes = {"xaxis": {"visible": False}, "yaxis": {"visible": False, "scaleanchor": "x"}}
+    return {"data": traces, "layout": {**axes, "height": 520, "showlegend": True, "hovermode": "closest"}}
+
+
+def _scatter(plan: Plan, sites: list[Any]) -> dict[str, Any]:
+    x, y = ([None if site is None else round(plan.places[site][at], 2) for site in sites] for at in (0, 1))
+    return {"type": "scatter", "x": x, "y": y}
+
+
+def _plant_use(plan: Plan) -> list[Picture]:
+    if not plan.facilities:
+        return []
+    tonnes = plan.by_period("plant_intake", len(plan.facilities))
+    capacity = plan.inputs.table("capacity_in")
+    room = np.array([[capacity[plant, period] for period in plan.periods] for plant in plan.facilities])
+    share = np.divide(
+        100 * tonnes, room, out=np.full(room.shape, np.nan), where=(room > 0) & np.isfinite(room)
+    )
+    views = {
+        "Per cent of capacity": _grid(plan, plan.facilities, share, _ramp("#0072b2"), zmin=0, zmax=100),
+        "Tonnes taken": _grid(plan, plan.facilities, tonnes, _ramp("#0072b2"), zmin=0),
+    }
+    return [Picture("Plant use", caption="A plant with no capacity has no percentage.", views=views)]
+
+
+def _calendar(plan: Plan) -> list[Picture]:
+    if not plan.facilities:
+        return []
+    state = 1 - plan.by_period("running", len(plan.facilities)).round()
+    starts = plan.result["shutdown.start" if "shutdown.start" in plan.result else "plan.shutdown.start"]
+    length = plan.inputs.table("shutdown_length")
+    for plant, period, chosen in starts:
+        if chosen > 0.5:
+            first = plan.periods.index(period)
+            state[plan.facilities.index(plant), first : first + int(length[plant, period])] = 2
+    names, shades = ["running", "stopped by choice", "shutdown"], ["#dcebe4", "#e69f00", "#8b1a1a"]
+    scale = [[(at + side) / 3, shade] for at, shade in enumerate(shades) for side in (0, 1)]
+    bar = {"tickvals": [0, 1, 2], "ticktext": names}
+    figure = _grid(plan, plan.facilities, state, scale, zmin=-0.5, zmax=2.5, colorbar=bar, hoverinfo="x+y")
+    return [Picture("Shutdown calendar", figure)]
+
+
+def _shortages(plan: Plan) -> list[Picture]:
+    keys, tonnes = plan.unplaced()
+    totals = tonnes.sum(axis=1)
+    rows = np.argsort(-totals, kind="stable")[: min(_MOST_SHORTAGES, (totals > NEGLIGIBLE).sum())]
+    if not len(rows):
+        return []
+    figure = _grid(
+        plan, ["{}: {}".format(*keys[row]) for row in rows], tonnes[rows], _ramp("#d55e00"), zmin=0
+    )
+    caption = f"{totals.sum():,.1f} tonnes find no place. These are the largest amounts."
+    return [Picture("Unplaced waste", figure, caption)]
+
+
+def _ramp(colour: str) -> list[list[Any]]:
+    return [[0, "#f4f4f4"], [1, colour]]
+
+
+def _grid(plan: Plan, rows: list[Any], values: Floats, scale: list[list[Any]], **more: Any) -> Figure:
+    cells = [[None if np.isnan(value) else value for value in row] for row in values.round(1).tolist()]
+    trace = {"type": "heatmap", "x": list(map(str, plan.periods)), "y": list(map(str, rows)), "z": cells}
+    side = {"type": "category", "autorange": "reversed", "automargin": True, "dtick": 1}
+    layout = {
+        "xaxis": {"type": "category", "automargin": True},
+        "yaxis": side,
+        "height": 150 + 18 * len(rows),
+    }
+    return {
+        "data": [{**trace, "colorscale": scale, "xgap": 1, "ygap": 1, "name": "", **more}],
+        "layout": layout,
+    }

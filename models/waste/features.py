@@ -1,0 +1,70 @@
+"""The optional tables of a generated region."""
+
+from __future__ import annotations
+
+from optc.models.waste.region import Region
+
+
+def add_shutdowns(region: Region) -> None:
+    """A month for each waste-to-energy plant. A plan in years has none."""
+    if region.years < 1:
+        length = max(1, round(1 / 12 / region.years))
+        for plant in region.of_kind("waste-to-energy"):
+            for period in region.periods[: len(region.periods) - length + 1]:
+                region.add("Shutdowns", facility=plant, start=period, shutdown_length=length)
+
+
+def add_commodity_limits(region: Region) -> None:
+    """No one commodity fills a sorting plant."""
+    for plant in region.of_kind("sorting"):
+        for commodity in region.reaching[plant]:
+            most = round(0.6 * region.sites[plant]["capacity"]) + 1
+            region.add("Limits", site=plant, side="intake", group=commodity, maximum=most)
+
+
+def add_blends(region: Region) -> None:
+    """Compost needs green waste for structure, and a furnace that burns much reject needs wetter waste too."""
+    green = [name for name, family in region.family.items() if family == "green"]
+    plants = [plant for plant in region.of_kind("composting") if set(green) & set(region.reaching[plant])]
+    if plants:
+        region.add("Groups", group="structuring")
+        for commodity in green:
+            region.add("GroupMembers", group="structuring", commodity=commodity)
+    for plant in plants:
+        region.add("Ratios", site=plant, side="intake", group="structuring", of="all", least_ratio=0.2)
+    for plant in region.of_kind("waste-to-energy")[:2]:
+        arriving = [name for name, _ in region.reaching[plant].most_common()]
+        if "reject" in arriving[1:]:
+            rule = {"much": "reject", "needs": arriving[0], "trigger_share": 0.1, "required_share": 0.4}
+            region.add("MixRules", facility=plant, **rule)
+
+
+def add_digestion(region: Region) -> None:
+    delay = round(1 / 12 / region.years)
+    for plant in region.of_kind("digestion") if delay else []:
+        site = region.sites[plant]
+        site["digester_capacity"] = round(0.9 * delay * site["capacity"]) + 1
+        for commodity in region.reaching[plant]:
+            region.add("Digestion", facility=plant, commodity=commodity, delay=delay)
+
+
+def add_stores(region: Region) -> None:
+    """A transfer station can keep about two weeks' waste."""
+    for plant in region.of_kind("transfer"):
+        for commodity, yearly in region.reaching[plant].items():
+            store = {"store_capacity": round(yearly / 26), "holding_cost": round(36 * region.years, 2)}
+            region.add("Stores", site=plant, commodity=commodity, **store)
+
+
+def add_tariffs(region: Region) -> None:
+    """The busiest long hauls from transfer stations cost less per tonne above a threshold."""
+    stations, furnaces = set(region.of_kind("transfer")), set(region.of_kind("waste-to-energy"))
+    hauls = [lane for lane in region.tables["Lanes"] if lane["from"] in stations and lane["to"] in furnaces]
+    hauls.sort(key=lambda lane: -region.leaving[lane["from"], lane["commodity"]])
+    for lane in hauls[: 1 + len(stations) // 6]:
+        keys = {key: lane[key] for key in ("from", "to", "commodity")}
+        most, rate = 2 * region.sites[lane["from"]]["capacity"], lane["transport_cost"]
+        lane["transport_cost"] = 0
+        for point, (share, paid) in enumerate([(0.1, 0.12), (1, 0.75)], start=1):
+            cost = round(paid * most * rate, 2)
+            region.add("Tariffs", **keys, point=point, tariff_tonnes=round(share * most, 1), tariff_cost=cost)

@@ -1,0 +1,113 @@
+"""Scenarios from a monthly history: a month's possible values are those of all past months of its season."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from optc.compiler.arrays import Floats, Ints
+from optc.dsl.diagnostics import error
+from optc.models.user_tables import UserTable, plain
+from optc.models.waste.region import Stream
+
+ROLES = ("month", "source", "amounts")
+_SOURCE_WORDS = ("source", "town", "name", "borough", "district", "municipality", "city", "zone")
+_YEAR_FIRST = re.compile(r"(?P<year>\d{4}) ?[-/.] ?(?P<month>\d\d?)(?:[-/.]\d\d?(?:[ T].*)?)?", re.ASCII)
+_YEAR_LAST = re.compile(r"(?P<month>\d\d?) ?[-/.] ?(?P<year>\d{4})", re.ASCII)
+
+
+@dataclass(frozen=True)
+class History:
+    """`tonnes[stream, past month]`, NaN where the source has no record. `months` count from 0 for January."""
+
+    streams: list[Stream]
+    months: Ints
+    tonnes: Floats
+
+
+def season(months: Ints) -> Ints:
+    """0 for December to February, and so on."""
+    return (months + 1) % 12 // 3
+
+
+def read_history(path: str, chosen: Mapping[str, list[str]], years: int) -> History:
+    """The last `years` calendar years that have all twelve months. An empty cell is 0 tonnes."""
+    table = UserTable.read(path, chosen)
+    when = table.column("month", ("month", "date", "period"))
+    dates = table.parsed(when, _month, "a month such as 2024-03")
+    counts = Counter(year for year, _ in set(dates))
+    kept = sorted(year for year, count in counts.items() if count == 12)[-years:]
+    if not kept:
+        raise error("the history has no calendar year with all twelve months", place=path)
+    table = table.only([year in kept for year, _ in dates])
+    dates = [date for date in dates if date[0] in kept]
+
+    naming, amounts = _columns(table, when)
+    sources = [" ".join(parts) for parts in zip(*map(table.texts, naming), strict=True)]
+    table.require_distinct([f"{name}, {y}-{m + 1:02}" for name, (y, m) in zip(sources, dates, strict=True)])
+    numbers = {name: at for at, name in enumerate(sorted(set(sources)))}
+    tonnes = np.full((len(numbers), len(amounts), 12 * len(kept)), np.nan)
+    rows, columns = [numbers[name] for name in sources], [12 * kept.index(y) + m for y, m in dates]
+    tonnes[rows, :, columns] = np.transpose([table.numbers(at, blank=0) for at in amounts])
+    months = np.tile(np.arange(12), len(kept))
+    for name, recorded in zip(numbers, ~np.isnan(tonnes[:, 0]), strict=True):
+        if len(set(season(months[recorded]))) < 4:
+            raise error(
+                f"`{name}` has no record in one of the seasons of {kept[0]} to {kept[-1]}", place=path
+            )
+
+    streams = [(name, table.header[at]) for name in numbers for at in amounts]
+    tonnes = tonnes.reshape(len(streams), -1)
+    some = np.flatnonzero(np.nansum(tonnes, axis=1))
+    if not len(some):
+        raise error("the history has no tonnes", place=path)
+    return History([streams[at] for at in some], months, tonnes[some])
+
+
+def _month(cell: str) -> tuple[int, int]:
+    found = _YEAR_FIRST.fullmatch(cell) or _YEAR_LAST.fullmatch(cell)
+    if not found or not 1 <= int(found["month"]) <= 12:
+        raise ValueError
+    return int(found["year"]), int(found["month"]) - 1
+
+
+def _columns(table: UserTable, when: int) -> tuple[list[int], list[int]]:
+    """Those that name the source, and those of tonnes: by default all others but identifiers."""
+    others = [
+        at
+        for at, word in enumerate(table.header)
+        if at != when and not re.search(r"(^|[\W_])id$|^$", word.lower())
+    ]
+    naming = table.find("source", ()) or [
+        at for at in others if plain(table.header[at]).endswith(_SOURCE_WORDS)
+    ]
+    amounts = table.find("amounts", ()) or [at for at in others if at not in naming]
+    if not naming or not amounts or len({table.header[at] for at in amounts}) < len(amounts):
+        raise error(
+            "cannot tell which columns name the source and which give tonnes",
+            place=str(table.path),
+            hint="name them, as in `--set columns=source=Borough+District,amounts=Refuse+Paper`",
+        )
+    return naming, amounts
+
+
+def draw(rng: np.random.Generator, history: History, months: Ints, scenarios: int, *, tree: bool) -> Floats:
+    """`[scenario, stream, period]`. All sources take the same past month, so they rise and fall together.
+
+    In a `tree`, scenarios start as a few groups with the same values, which split as the year goes on.
+    """
+    drawn = np.empty((scenarios, len(history.streams), len(months)))
+    depth = math.ceil(math.log2(scenarios))
+    for period, wanted in enumerate(season(months)):
+        pool = history.tonnes[:, season(history.months) == wanted]
+        together = 2 ** (depth * (len(months) - 1 - period) // len(months)) if tree else 1
+        for first in range(0, scenarios, together):
+            shuffled = pool[:, rng.permutation(pool.shape[1])]
+            recorded = (~np.isnan(shuffled)).argmax(axis=1)
+            drawn[first : first + together, :, period] = shuffled[np.arange(len(pool)), recorded]
+    return drawn

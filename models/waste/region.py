@@ -1,0 +1,178 @@
+"""Inventing plants, outlets and lanes around a set of towns."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from optc.models.waste.recipes import LANDFILL_FEES, MARKET_PRICES, RECIPES, RECOVERED, USUAL_LANDFILL_FEE
+
+Record = dict[str, Any]
+Stream = tuple[str, str]
+
+_KM_PER_DEGREE = 111.2
+_COLLECTION_RATE, _BULK_RATE = 0.45, 0.12
+
+
+@dataclass(frozen=True)
+class Towns:
+    """`yearly` is the tonnes of each town and commodity, and `family` what kind of thing each commodity is."""
+
+    places: dict[str, tuple[float, float]]
+    yearly: dict[Stream, float]
+    family: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Shape:
+    towns: int
+    tonnes: float
+    families: int
+    grades: int
+    plants: Mapping[str, int]
+    landfills: int
+    markets: int
+
+
+@dataclass
+class Region:
+    """Builds the tables of a network. `years` is the length of a period."""
+
+    rng: np.random.Generator
+    towns: Towns
+    shape: Shape
+    periods: list[str]
+    years: float
+    sites: dict[str, Record] = field(default_factory=dict)
+    tables: dict[str, list[Record]] = field(default_factory=lambda: defaultdict(list))
+    # The tonnes a year that could come to each site, by commodity, if everything went to the nearest.
+    reaching: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+
+    def build(self) -> None:
+        self.family = dict(self.towns.family)
+        self.leaving = dict(self.towns.yearly)
+        for name, (latitude, longitude) in self.towns.places.items():
+            self.sites[name] = {"site": name, "role": "source", "treatment": "town"}
+            self.sites[name] |= {"latitude": latitude, "longitude": longitude}
+        for treatment in RECIPES:
+            self._add_plants(treatment)
+        self._add_markets()
+        self._add_landfills()
+        self.tables["Sites"] = list(self.sites.values())
+        self.tables["Commodities"] = [{"commodity": name} for name in self.family]
+        self.tables["Periods"] = [{"period": name} for name in self.periods]
+
+    def of_kind(self, treatment: str) -> list[str]:
+        return [name for name, site in self.sites.items() if site["treatment"] == treatment]
+
+    def add(self, table: str, **record: Any) -> None:
+        self.tables[table].append(record)
+
+    def _add_sites(self, treatment: str, role: str, count: int) -> list[str]:
+        places = np.array(list(self.towns.places.values()))
+        spread = 0.02 * np.ptp(places, axis=0).max() + 0.005
+        names = []
+        for number, town in enumerate(
+            self.rng.choice(len(places), count, replace=count > len(places)), start=1
+        ):
+            name = f"{treatment} {number}"
+            while name in self.sites:
+                name += "'"
+            point = np.clip(places[town] + self.rng.normal(0, spread, 2), [-90, -180], [90, 180]).round(4)
+            self.sites[name] = {"site": name, "role": role, "treatment": treatment}
+            self.sites[name] |= {"latitude": float(point[0]), "longitude": float(point[1])}
+            names.append(name)
+        return names
+
+    def _connect(self, streams: list[Stream], ends: list[str], lanes: int) -> None:
+        points = np.array([[self.sites[end]["latitude"], self.sites[end]["longitude"]] for end in ends])
+        for start, commodity in streams:
+            site = self.sites[start]
+            offsets = (points - [site["latitude"], site["longitude"]]) * [
+                1,
+                np.cos(np.radians(site["latitude"])),
+            ]
+            km = 1 + 1.3 * _KM_PER_DEGREE * np.hypot(*offsets.T)
+            rate = _COLLECTION_RATE if site["role"] == "source" else _BULK_RATE
+            nearest = np.argsort(km, kind="stable")[:lanes].tolist()
+            for at in nearest:
+                lane = {"from": start, "to": ends[at], "commodity": commodity}
+                self.add(
+                    "Lanes", **lane, km=round(float(km[at]), 1), transport_cost=round(rate * float(km[at]), 2)
+                )
+                self.reaching[ends[at]][commodity] += self.leaving[start, commodity] / len(nearest)  # type: ignore[assignment]
+
+    def _add_plants(self, treatment: str) -> None:
+        recipe, count = RECIPES[treatment], self.shape.plants.get(treatment, 0)
+        streams = [stream for stream in self.leaving if self.family[stream[1]] in recipe.takes]
+        if not (count and streams):
+            return
+        plants = self._add_sites(treatment, "facility", count)
+        self._connect(streams, plants, 1 if treatment == "transfer" else 2)
+        for plant in plants:
+            if not self.reaching[plant]:
+                self._connect([streams[self.rng.integers(len(streams))]], [plant], 1)
+        # What passes through a transfer station has been counted at its town.
+        counted = 1 / (1 + RECIPES["transfer"].size) if self.of_kind("transfer") else 1
+        for plant in plants:
+            self._equip(plant, treatment, counted if "residual" in recipe.takes and recipe.makes else 1)
+
+    def _equip(self, plant: str, treatment: str, counted: float) -> None:
+        recipe, arriving = RECIPES[treatment], self.reaching[plant]
+        size = recipe.size * counted * self.rng.uniform(0.8, 1.2)
+        capacity = max(1, round(size * sum(arriving.values()) * self.years))
+        fixed = round(capacity * recipe.fixed * self.rng.uniform(0.6, 1.8))
+        self.sites[plant] |= {"capacity": capacity, "running_cost": fixed}
+        profit = round(recipe.profit + self.rng.uniform(-2, 2), 1)
+        for commodity, tonnes in arriving.items():
+            self.add("Prices", site=plant, commodity=commodity, intake_profit=profit)
+            for product, share in (recipe.makes or {commodity: 1.0}).items():
+                made = self._product(product, commodity)
+                self.tables["Conversions"].append(
+                    {"facility": plant, "takes": commodity, "makes": made, "yield": share}
+                )
+                self.leaving[plant, made] = self.leaving.get((plant, made), 0) + min(1, size) * share * tonnes
+        if treatment != "transfer":
+            self.add("Limits", site=plant, side="intake", group="all", minimum=round(0.3 * capacity))
+
+    def _product(self, product: str, commodity: str) -> str:
+        if product != RECOVERED:
+            self.family.setdefault(product, product)
+            return product
+        family, grade = self.family[commodity], commodity.rpartition(" ")[2]
+        name = f"{RECOVERED} {family}" + (f" {(int(grade) - 1) % 4 + 1}" if grade.isdigit() else "")
+        self.family[name] = f"{RECOVERED} {family}"
+        return name
+
+    def _add_markets(self) -> None:
+        prices = {f"{RECOVERED} {family}": price for family, price in MARKET_PRICES.items()} | {"compost": 8}
+        goods = [name for name, family in self.family.items() if family in prices]
+        markets = self._add_sites("market", "destination", self.shape.markets)
+        for number, good in enumerate(goods):
+            buyers = markets[number % len(markets) :: len(goods)]
+            streams = [stream for stream in self.leaving if stream[1] == good]
+            self._connect(streams, buyers, len(buyers))
+            most = round(2.5 * self.years * sum(self.leaving[stream] for stream in streams) / len(buyers)) + 1
+            for buyer in buyers:
+                price = round(prices[self.family[good]] * self.rng.uniform(0.85, 1.15), 1)
+                self.add("Prices", site=buyer, commodity=good, intake_profit=price)
+                self.add("Limits", site=buyer, side="intake", group=good, maximum=most)
+
+    def _add_landfills(self) -> None:
+        landfills = self._add_sites("landfill", "destination", self.shape.landfills)
+        streams = [stream for stream in self.leaving if not self.family[stream[1]].startswith(RECOVERED)]
+        self._connect([stream for stream in streams if stream[0] in self.towns.places], landfills, 1)
+        self._connect([stream for stream in streams if stream[0] not in self.towns.places], landfills, 3)
+        for number, landfill in enumerate(landfills):
+            # Every other landfill is cheap and nearly full.
+            discount, room = (0.8, 0.08) if number % 2 else (1.15, 1.5)
+            for commodity in self.reaching[landfill]:
+                fee = discount * LANDFILL_FEES.get(self.family[commodity], USUAL_LANDFILL_FEE)
+                self.add("Prices", site=landfill, commodity=commodity, intake_profit=-round(fee, 1))
+            if yearly := sum(self.reaching[landfill].values()):
+                most = round((room + 0.1) * yearly * self.years * len(self.periods)) + 1
+                self.add("Limits", site=landfill, side="intake", group="all", horizon_maximum=most)

@@ -1,0 +1,60 @@
+"""The towns of a region: invented, or from a user's table."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from optc.models.user_tables import LATITUDE, LONGITUDE, UserTable, plain
+from optc.models.waste.recipes import FAMILIES
+from optc.models.waste.region import Shape, Towns
+
+ROLES = ("name", "latitude", "longitude", "tonnes", "year")
+_NAME = ("name", "town", "municipality", "city", "source", "comune")
+# RU is "rifiuti urbani", all municipal waste, in Italian statistics.
+_TONNES = ("tonnes", "tons", "waste", "generated", "kg", "wastekg", "rukg", "rut")
+
+Places = dict[str, tuple[float, float]]
+
+
+def scattered(rng: np.random.Generator, names: Sequence[str], width: float) -> Places:
+    """In a strip `width` degrees wide."""
+    points = np.round([44.0, 10.0] + rng.uniform(0, 1, (len(names), 2)) * [0.4 * width, width], 4)
+    return dict(zip(names, map(tuple, points.tolist()), strict=True))
+
+
+def invented(rng: np.random.Generator, shape: Shape) -> Towns:
+    names = [f"town {number}" for number in range(1, shape.towns + 1)]
+    sizes = rng.lognormal(0, 0.9, shape.towns)
+    tonnes = (sizes * shape.tonnes / sizes.sum()).tolist()
+    return _split(rng, scattered(rng, names, 3 if shape.towns > 50 else 1), tonnes, shape)
+
+
+def from_table(rng: np.random.Generator, path: str, chosen: Mapping[str, list[str]], shape: Shape) -> Towns:
+    """Of several years, the last is taken. A header that ends in `kg` is of kilograms."""
+    table = UserTable.read(path, chosen)
+    for column in table.find("year", ("year", "anno")):
+        years = table.numbers(column)
+        latest = max(years)
+        table = table.only([year == latest for year in years])
+    names = table.texts(table.column("name", _NAME))
+    table.require_distinct(names)
+    latitudes = table.numbers(table.column("latitude", LATITUDE), -90, 90)
+    longitudes = table.numbers(table.column("longitude", LONGITUDE), -180, 180)
+    column = table.column("tonnes", _TONNES)
+    unit = 1e-3 if plain(table.header[column]).endswith("kg") else 1
+    places = dict(zip(names, zip(latitudes, longitudes, strict=True), strict=True))
+    return _split(rng, places, [unit * amount for amount in table.numbers(column)], shape)
+
+
+def _split(rng: np.random.Generator, places: Places, tonnes: list[float], shape: Shape) -> Towns:
+    """Each town generates one grade of each family."""
+    families = list(FAMILIES)[: shape.families]
+    yearly, family_of = {}, {}
+    for town, total in zip(places, tonnes, strict=True):
+        shares = np.array([FAMILIES[family][0] for family in families]) * rng.uniform(0.8, 1.2, len(families))
+        for family, share in zip(families, (shares / shares.sum()).tolist(), strict=True):
+            commodity = f"{family} {rng.integers(shape.grades) + 1}" if shape.grades > 1 else family
+            yearly[town, commodity], family_of[commodity] = total * share, family
+    return Towns(places, yearly, dict(sorted(family_of.items())))
