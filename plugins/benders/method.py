@@ -45,6 +45,7 @@ def solve(job: Job, *, subproblem: OwnSolver | None = None, heuristic: Heuristic
             else:
                 from optc.plugins.cutting.tree import search_one_tree
 
-                search_one_tree(master, recourse, ledger, theirs)
+                costly = any(block.has_integers for block in blocks)
+                search_one_tree(master, recourse, ledger, theirs, best_first=costly)
 
     return conduct(job, program, form, search)

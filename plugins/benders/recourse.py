@@ -15,13 +15,14 @@ from optc.plugins.benders.splitting import Block, Split
 from optc.plugins.benders.subproblem import OwnSolver, Plane, Reply, Request, Subproblem
 from optc.plugins.cutting.form import Form, Rows
 from optc.plugins.cutting.ledger import Ledger
-from optc.plugins.cutting.master import violated
+from optc.plugins.cutting.master import Oracle, violated
 from optc.plugins.cutting.outcome import Infeasible, NoFloor
 from optc.plugins.workers import Workers
 
 T = TypeVar("T")
 Heuristic = Callable[[Floats], Iterable[Floats]]
 Pool = Workers[tuple[Block, OwnSolver | None], Subproblem]
+_BLOCKS_AT_ONCE = 2
 
 
 @dataclass
@@ -33,7 +34,7 @@ class _Visit:
     unsettled: list[int]
 
 
-class Recourse:
+class Recourse(Oracle):
     """The master's columns are those of the split, then `estimates` more, each for a run of blocks."""
 
     def __init__(
@@ -66,11 +67,13 @@ class Recourse:
     def along(self, direction: Floats) -> Rows:
         return self._cuts(self._ask(Subproblem.along, direction, range(len(self._blocks))))
 
-    def relaxed(self, point: Floats) -> Rows:
+    def relaxed(self, point: Floats, corner: bool = False) -> Rows:
         """Cuts from the blocks' relaxations, at any point inside the master's bounds."""
         key = point[: len(self._columns)].tobytes()
         if key != self._visit.key:
-            replies = self._ask(Subproblem.relaxed, point, range(len(self._blocks)))
+            replies = self._ask(
+                Subproblem.flattest if corner else Subproblem.relaxed, point, range(len(self._blocks))
+            )
             unsettled = [
                 k for k, reply in enumerate(replies) if self._blocks[k].has_integers and reply.values is None
             ]
@@ -78,18 +81,29 @@ class Recourse:
             self._offer(point)
         return self._cuts(self._visit.replies)
 
-    def separate(self, point: Floats) -> Rows:
-        return Rows.none(self.master.width)
-
     def examine(self, point: Floats) -> Rows:
-        """Integers are searched for only where the relaxations have nothing left to say."""
         whole = self.master.rounded(point)
-        cuts = self.relaxed(whole)
-        if self._visit.unsettled and not (cuts.violations(whole) > 1e-6).any():
-            self._settle(whole)
-            cuts = self._cuts(self._visit.replies)
+        cuts = self.relaxed(whole, corner=True)
         self.consult(whole)
         return violated(cuts, point)
+
+    def unsettled(self, point: Floats) -> bool:
+        """Whether blocks with integers have more to say about a point that their relaxations accept."""
+        whole = self.master.rounded(point)
+        cuts = self.relaxed(whole, corner=True)
+        if not self._visit.unsettled or (cuts.violations(whole) > 1e-6).any():
+            return False
+        if self._ledger.values is None:
+            # A search that is cut short should have some solution to show.
+            self._record(Subproblem.rough, whole, self._visit.unsettled)
+            self._offer(whole)
+        return True
+
+    def settle(self, point: Floats) -> Rows:
+        whole = self.master.rounded(point)
+        self.relaxed(whole, corner=True)
+        self._settle(whole)
+        return violated(self._cuts(self._visit.replies), point)
 
     def consult(self, point: Floats) -> None:
         """Tries the master values that the model's own heuristic makes of this point."""
@@ -113,11 +127,19 @@ class Recourse:
         """Solves blocks with their integers, until all are solved or the point is known to be no better."""
         visit = self._visit
         while visit.unsettled and self._least_cost(point) < self._ledger.best:
-            share = self._workers.count * (1 if self._ledger.values is not None else len(visit.unsettled))
+            share = self._workers.count * _BLOCKS_AT_ONCE
             numbers, visit.unsettled = visit.unsettled[:share], visit.unsettled[share:]
-            for k, (cost, values) in zip(numbers, self._ask(Subproblem.exact, point, numbers), strict=True):
-                visit.replies[k] = self._raised(k, point[self._links[k]], cost, values)
+            self._record(Subproblem.exact, point, numbers)
         self._offer(point)
+
+    def _record(
+        self,
+        question: Callable[[Subproblem, Request], tuple[float, Floats | None]],
+        point: Floats,
+        numbers: list[int],
+    ) -> None:
+        for k, (cost, values) in zip(numbers, self._ask(question, point, numbers), strict=True):
+            self._visit.replies[k] = self._raised(k, point[self._links[k]], cost, values)
 
     def _raised(self, number: int, links: Floats, cost: float, values: Floats | None) -> Reply:
         """The relaxation's cut, raised to `cost` at these binary links and by nothing at any others."""

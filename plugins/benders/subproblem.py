@@ -21,18 +21,18 @@ from optc.plugins.cutting.form import Form, Rows
 from optc.plugins.cutting.ledger import Ledger, holds
 from optc.plugins.cutting.linear import Linear, solve_with_integers
 from optc.plugins.cutting.outcome import Outcome
+from optc.plugins.cutting.tangents import violations
 from optc.plugins.outer.search import minimise_by_rounds
 from optc.plugins.workers import Deadline, Stopped
 
 Request = tuple[Floats, Deadline]
 # Links this near to a block's feasible set are given a solution too, which the ledger then checks.
 _NEAR = 1e-6
-# A block's own searches are small and many, and HiGHS would spend most of each on these.
-_PLAIN_SEARCH = {
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_detect_symmetry": False,
-    "mip_allow_restart": False,
-}
+# At the very edge of a cone there may be no multipliers, so the links are given more and more room.
+_ROOM = (2e-8, 2e-7, 1e-5, 1e-3)
+# How far a solver's distance may be out, for links of size 1.
+_BLUR = 1e-8
+_NUDGE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,41 +115,68 @@ class Subproblem:
         if not self._block.has_integers and (answer := self._ask(links)) and answer.slope is not None:
             slope = np.asarray(answer.slope, float)
             return Reply(Plane.through(links, self._cost_of(answer.values), slope), values=answer.values)
-        reply = self._priced(links, 0.0, deadline) if self._own else None
-        if reply:
+        level = np.zeros(len(links))
+        vacant = None if self._own else Reply(Plane(0.0, level), values=np.empty(0))
+        if vacant and (violations(self._form.cones, links) <= 1e-9).all():
+            return vacant
+        if not vacant and (reply := self._priced(links, 0.0, deadline)):
             return reply
-        nearest = self._fixed(self._distance, self._form.width + 2 * len(links), links, 0.0, deadline)
-        if nearest.status != "optimal":
-            return Reply(wall=Plane(1.0, np.zeros(len(links)))) if nearest.status == "infeasible" else Reply()
-        wall = Plane.through(links, nearest.bound, nearest.reduced[len(nearest.reduced) - len(links) :])
-        if nearest.bound <= _NEAR:
-            if not self._own:
-                return Reply(
-                    Plane(0.0, np.zeros(len(links))), wall if nearest.bound > 1e-9 else None, np.empty(0)
-                )
-            reply = self._priced(links, max(nearest.bound, 0.0) + 2e-8, deadline)
-        return replace(reply or Reply(), wall=wall if nearest.bound > 1e-9 else None)
 
-    def exact(self, request: Request) -> tuple[float, Floats | None]:
+        first = self._form.width + 2 * len(links)
+        nearest = self._fixed(self._distance, first, links, 0.0, deadline)
+        if nearest.status == "infeasible":
+            return Reply(wall=Plane(1.0, level))
+        distance, wall = max(nearest.bound, 0.0), None
+        blur = _BLUR * np.abs(links).max(initial=1.0) if len(self._form.cones) else 0.0
+        if distance > blur + 1e-10:
+            wall = Plane.through(links, distance - blur, nearest.reduced[first:])
+        if distance > _NEAR + blur:
+            return Reply(wall=wall)
+        replies = (vacant or self._priced(links, distance + room, deadline) for room in _ROOM)
+        return replace(next(filter(None, replies), Reply()), wall=wall)
+
+    def flattest(self, request: Request) -> Reply:
+        """Like `relaxed`. Of the many cuts at a corner, this takes the one that is highest further in."""
+        links, deadline = request
+        lower, upper = self._form.lower[self._own :], self._form.upper[self._own :]
+        if self._own_solver or len(self._form.cones):
+            return self.relaxed(request)
+        inward = (links <= lower).astype(float) - (links >= upper)
+        nudged = self._priced(links + _NUDGE * inward, 0.0, deadline)
+        if nudged and nudged.floor and self._block.has_integers:
+            return Reply(nudged.floor)
+        reply = self.relaxed(request)
+        if nudged and nudged.floor and reply.floor:
+            height = reply.floor.at(links)
+            if nudged.floor.at(links) >= height - 1e-9 * max(1.0, abs(height)):
+                return replace(reply, floor=nudged.floor)
+        return reply
+
+    def exact(self, request: Request, gap: float = 1e-7) -> tuple[float, Floats | None]:
         """A bound that is the block's cost with its integers, infinite if it has no solution; and values."""
         links, deadline = request
         if answer := self._ask(links):
             return self._cost_of(answer.values), answer.values
+        if (reply := self.relaxed(request)).floor and reply.values is not None and not reply.wall:
+            return reply.floor.at(links), reply.values
         lower, upper = (
             np.concatenate([side[: self._own], links]) for side in (self._form.lower, self._form.upper)
         )
         form = replace(self._form, lower=lower, upper=upper)
         if len(form.cones):
-            ledger = minimise_by_rounds(Ledger(form, 0.0, deadline))
+            ledger = minimise_by_rounds(Ledger(form, gap, deadline))
             return min(ledger.bound, ledger.best), None if ledger.values is None else ledger.values[
                 : self._own
             ]
-        outcome, _ = solve_with_integers(form, deadline, 1e-7, _PLAIN_SEARCH)
+        outcome, _ = solve_with_integers(form, deadline, gap)
         if outcome.status == "stopped":
             raise Stopped
         if outcome.status == "optimal":
             return outcome.bound, outcome.values[: self._own]
         return math.inf if outcome.status == "infeasible" else -math.inf, None
+
+    def rough(self, request: Request) -> tuple[float, Floats | None]:
+        return self.exact(request, gap=0.2)
 
     def along(self, request: Request) -> Reply:
         """The cut that holds far out, as the links move in this direction."""

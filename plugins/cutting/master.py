@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Protocol
 
 import numpy as np
 
@@ -18,21 +18,32 @@ from optc.plugins.interface import Job
 from optc.plugins.workers import Deadline, Stopped
 from optc.solvers.base import OptionValue, usage_error
 
-VIOLATED = 1e-9
+_VIOLATED = 1e-9
+_EARLIER_POINTS = 3
 
 
-class Oracle(Protocol):
-    """The part of the model that the master does not hold."""
+class Oracle(ABC):
+    """The part of the model that the master does not hold. Solutions that it finds go to the ledger."""
 
+    @abstractmethod
     def examine(self, point: Floats) -> Rows:
-        """Cuts for a point whose integers are whole, none if it is right. Solutions go to the ledger."""
+        """Cuts for a point whose integers are whole."""
+
+    def unsettled(self, point: Floats) -> bool:
+        """Whether `examine` has done all that it can for this point, and `settle` can do more."""
+        return False
+
+    def settle(self, point: Floats) -> Rows:
+        """Cuts that cost so much to find that a search puts them off."""
+        return Rows.none(len(point))
 
     def separate(self, point: Floats) -> Rows:
         """Cuts that are cheap enough to look for at a fractional point."""
+        return Rows.none(len(point))
 
 
 def violated(cuts: Rows, point: Floats) -> Rows:
-    return cuts.take(cuts.violations(point) > VIOLATED) if len(cuts) else cuts
+    return cuts.take(cuts.violations(point) > _VIOLATED) if len(cuts) else cuts
 
 
 def same_point(first: Floats | None, second: Floats) -> bool:
@@ -91,8 +102,11 @@ def search_by_rounds(
         if outcome.status == "infeasible" or same_point(last, outcome.values):
             return
         last = outcome.values
-        for point in reversed(points[-4:]):
-            if not ledger.closed:
+        master.add(oracle.examine(last))
+        if not ledger.closed and oracle.unsettled(last):
+            master.add(oracle.settle(last))
+        for point in points[-_EARLIER_POINTS - 1 : -1]:
+            if not ledger.closed and not same_point(last, point):
                 master.add(oracle.examine(point))
 
 

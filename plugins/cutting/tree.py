@@ -56,6 +56,7 @@ class _Tree:
         self.add(form.rows, cuts=False)
         self.last: Floats | None = None
         self.cutoff = self.closed = math.inf
+        self.delayed: set[int] = set()
         self.fault: BaseException | None = None
 
     def add(self, rows: Rows, cuts: bool = True) -> None:
@@ -102,13 +103,15 @@ class _Tree:
     def enforce(self) -> Any:
         self.take_stock()
         point = self.point()
-        repeated, self.last = same_point(self.last, point), point
-        cuts = self.oracle.examine(point)
-        self.tighten()
-        if len(violated(cuts, point)) and not repeated:
-            self.add(cuts)
-            return _RESULT.CONSADDED
         cost = float(self.form.cost @ point) + self.form.constant
+        repeated, self.last = same_point(self.last, point), point
+        if not repeated and self.cut_off(point, self.oracle.examine(point)):
+            return _RESULT.CONSADDED
+        if self.oracle.unsettled(point):
+            if self.put_off(cost):
+                return _RESULT.BRANCHED
+            if self.cut_off(point, self.oracle.settle(point)):
+                return _RESULT.CONSADDED
         if not self.ledger.within(self.ledger.gap / 2, cost):
             # Rounding may hide the cut; it cannot once the integers are fixed.
             for column in self.model.getPseudoBranchCands()[0]:
@@ -117,6 +120,24 @@ class _Tree:
                     return _RESULT.BRANCHED
         self.closed = min(self.closed, cost)
         return _RESULT.CUTOFF
+
+    def cut_off(self, point: Floats, cuts: Rows) -> bool:
+        self.tighten()
+        if not len(violated(cuts, point)):
+            return False
+        self.add(cuts)
+        return True
+
+    def put_off(self, cost: float) -> bool:
+        """Sends the node back to the queue if another is more promising, and may make it needless."""
+        best = self.model.getBestboundNode()
+        node = self.model.getCurrentNode()
+        if best is None or node.getNumber() in self.delayed:
+            return False
+        if best.getLowerbound() >= node.getLowerbound() - 1e-7 * max(1.0, abs(cost)):
+            return False
+        self.delayed.add(self.model.createChild(0.0, node.getLowerbound()).getNumber())
+        return True
 
     def separate(self) -> Any:
         self.take_stock()
@@ -163,6 +184,7 @@ def search_one_tree(
     ledger: Ledger,
     options: Mapping[str, OptionValue],
     separating: bool = False,
+    best_first: bool = False,
 ) -> None:
     """The master's relaxation must be bounded."""
     tree = _Tree(master.form, oracle, ledger)
@@ -170,6 +192,8 @@ def search_one_tree(
     model.setHeuristics(scip.SCIP_PARAMSETTING.OFF)
     model.setPresolve(scip.SCIP_PARAMSETTING.OFF)
     model.setSeparating(scip.SCIP_PARAMSETTING.FAST)
+    if best_first:
+        model.setParams({"nodeselection/bfs/stdpriority": 10**6, "nodeselection/bfs/maxplungedepth": 0})
     for name, value in {
         **options,
         **_SETTINGS,

@@ -14,14 +14,14 @@ from optc.plugins.cutting import tangents
 from optc.plugins.cutting.conic import relaxation_of
 from optc.plugins.cutting.form import ConeRows, Form, Rows, widened
 from optc.plugins.cutting.ledger import Ledger
-from optc.plugins.cutting.master import Master, search_by_rounds
+from optc.plugins.cutting.master import Master, Oracle, search_by_rounds
 from optc.plugins.cutting.outcome import Infeasible, NoFloor, Outcome, Trouble
 from optc.plugins.outer.lifting import in_towers, with_polyhedra
 
 _IDLE_CONE = 1e-9
 
 
-class Approximation:
+class Approximation(Oracle):
     def __init__(self, ledger: Ledger, levels: int = 0) -> None:
         self._ledger = ledger
         self._form = in_towers(ledger.form)

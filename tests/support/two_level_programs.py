@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support.programs_by_hand import Draft, affine, origin
 
 from optc.compiler.program import Cone, Cones, LinearRows
 from optc.dsl.model import Variable
 from optc.plugins.interface import Job
 from optc.solvers.base import Settings, Solution
 from optc.solvers.catalogue import CLARABEL, HIGHS
-from support.programs_by_hand import Draft, affine, origin
 
 
 def variable(draft, name, count, lower, upper, integer=False):
@@ -77,7 +77,7 @@ def random_program(seed, master="binary", integer_blocks=False, cones=(), blocks
 def directly(program):
     """HiGHS on a linear program; with cones, Clarabel inside a plain branch and bound."""
     if not program.all(Cones):
-        return HIGHS.solve(program, Settings(gap=0, threads=1, options={"presolve": "off"}))
+        return HIGHS.solve(program, Settings(gap=0, threads=1))
     sign = -1 if program.goals[0].maximize else 1
     best, nodes = Solution("infeasible"), [(program.lower, program.upper)]
     while nodes:
