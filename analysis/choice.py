@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from optc.compiler.arrays import Floats
 from optc.compiler.program import Program
 from optc.compiler.rewrites.lowering import lower
 from optc.compiler.targets import Encodings, NotAccepted, Target
@@ -13,6 +17,8 @@ from optc.solvers.catalogue import CLARABEL, HIGHS, SCIP, Solver
 
 if TYPE_CHECKING:
     from optc.compiler.ground.formulation import Formulation
+
+_AT_A_BOUND = 1e-6
 
 
 class Programs:
@@ -53,3 +59,33 @@ class Programs:
             return solver
         self(SCIP.target)
         return SCIP
+
+    def is_polyhedral(self) -> bool:
+        return self.accepted_by(HIGHS) and not any(goal.quadratic for goal in self(HIGHS.target).goals)
+
+    def fixing(self, values: Floats, leeway: float = 0.0) -> Programs:
+        """The same programs, with the user's columns held at `values`, but for those that are NaN.
+
+        Real columns may still move by `leeway`, relative to their size.
+        """
+        return _Fixed(self, values, leeway)
+
+
+class _Fixed(Programs):
+    """Rewrites stay exact when bounds narrow, so nothing is lowered again."""
+
+    def __init__(self, free: Programs, values: Floats, leeway: float) -> None:
+        super().__init__(free.formulation, free.encodings)
+        self._free, self._columns = free, np.flatnonzero(~np.isnan(values))
+        self._values, self._leeway = values[self._columns], leeway
+
+    def __call__(self, target: Target) -> Program:
+        program, columns, values = self._free(target), self._columns, self._values
+        lower, upper = program.lower.copy(), program.upper.copy()
+        scale = np.maximum(1, np.abs(values))
+        nearest = np.clip(values, lower[columns], upper[columns])
+        values = np.where(np.abs(nearest - values) <= _AT_A_BOUND * scale, nearest, values)
+        room = np.where(program.integer[columns], 0, self._leeway * scale)
+        lower[columns] = np.maximum(lower[columns], values - room)
+        upper[columns] = np.minimum(upper[columns], values + room)
+        return replace(program, lower=lower, upper=upper)

@@ -42,9 +42,16 @@ def solve(
     diagnose: bool = True,
 ) -> Result:
     """Without `diagnose`, no duals, conflict or runaway variable are looked for."""
-    began = time.monotonic()
-    options = (options or Options()).settled(formulation.instance.model)
-    programs = Programs(formulation, options.encodings)
+    options = options or Options()
+    return solve_programs(Programs(formulation, options.encodings), options, progress, diagnose=diagnose)
+
+
+def solve_programs(
+    programs: Programs, options: Options, progress: OnProgress | None = None, *, diagnose: bool = True
+) -> Result:
+    """Like `solve`, for a caller that keeps the lowered programs from one solve to the next."""
+    began, formulation = time.monotonic(), programs.formulation
+    options = options.settled(formulation.instance.model)
     start, start_notes = start_for(formulation, options.start)
     optimise = _optimiser(programs, options)
     lowered = time.monotonic()

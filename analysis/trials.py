@@ -39,7 +39,7 @@ class Trials:
         return None
 
     def guesses(self) -> Iterator[Mask]:
-        """Small sets that may well be conflicts: crossed bounds, or the proof that a relaxation has no point."""
+        """Likely small conflicts: crossed bounds, or the proof that a relaxation has no point."""
         members, formulation = self.members, self.members.formulation
         least = np.where(formulation.integer, np.ceil(formulation.lower), formulation.lower)
         if (crossed := least > formulation.upper).any():

@@ -80,8 +80,9 @@ class Solution:
 
     `duals` has, for the rows of every `LinearRows` in order, the change in the objective per unit added
     to the row's limit. When the program is unbounded, `ray` is a direction over the columns in which the
-    objective improves without end, and `values` any point. When it is infeasible, `farkas` has weights for the rows, positive on
-    `>=` and negative on `<=`, whose sum, as a `>=` row, cannot hold. Each is None where it is not known.
+    objective improves without end, and `values` any point. When it is infeasible, `farkas` has weights for
+    the rows, positive on `>=` and negative on `<=`, whose sum, as a `>=` row, cannot hold. Each is None where
+    it is not known.
     """
 
     status: Status

@@ -1,0 +1,1 @@
+"""What uncertainty costs: the stochastic measures, and how far a sample of the scenarios can be trusted."""

@@ -1,0 +1,113 @@
+"""The stochastic measures. They are worked out as costs, to be minimised, and turned round at the end."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from optc.analysis.measures.experiments import Draw, Experiment, Outcome
+from optc.analysis.measures.scenarios import last_stage
+from optc.analysis.measures.study import Study
+from optc.compiler.arrays import Floats
+from optc.compiler.instance.state import Instance
+from optc.compiler.labels import Key, canonical, quoted
+from optc.dsl.diagnostics import closest
+from optc.solvers.base import usage_error
+
+NAMES = ("RP", "WS", "EV", "EEV", "EVPI", "VSS", "SPEV", "EVRS", "EPEV")
+_DIFFERENCES = ("EVPI", "VSS")
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Each of `NAMES` in the objective's own sense, or NaN where it is not known."""
+
+    values: dict[str, float] = field(default_factory=lambda: dict.fromkeys(NAMES, math.nan))
+    vss_by_stage: tuple[float, ...] = ()
+    reference: Key | None = None
+
+
+def scenario_row(instance: Instance, name: Key) -> int:
+    assert instance.scenarios
+    keys = instance.labels.keys(instance.scenarios.column(0))
+    if canonical(name) in keys:
+        return keys.index(canonical(name))
+    guess = closest(str(name), map(str, keys))
+    hint = f"did you mean `{guess}`?" if guess else "scenarios of probability 0, or not sampled, do not count"
+    raise usage_error(f"there is no scenario {quoted(canonical(name))}", hint)
+
+
+def figures(study: Study, best: float, gap: float, reference: int | None, *, pairs: bool) -> Figures:
+    """`best` is the cost of the scenario program, proved within `gap`."""
+
+    def above(higher: float, lower: float) -> float:
+        """A difference that is below zero only by the solvers' gaps is zero."""
+        noise = max(2 * gap, 1e-7) * max(1, abs(best))
+        return 0.0 if -noise <= higher - lower <= 1e-9 * max(1, abs(best)) else higher - lower
+
+    weights = study.probabilities
+    (mean,) = study.run("the mean values", [Experiment(None)])
+    by_stage = _mean_plan_costs(study, mean)
+    alone = study.run("each scenario alone", [Experiment(_draw({row: 1})) for row in range(len(weights))])
+    own = np.array([outcome.cost for outcome in alone])
+    costs = dict.fromkeys(NAMES, math.nan) | {"RP": best, "WS": _mean(own, weights), "EV": mean.cost}
+    costs |= {"EEV": by_stage[0], "EVPI": above(best, costs["WS"]), "VSS": above(by_stage[0], best)}
+    if reference is None and not np.isnan(own).any():
+        reference = int(own.argmax())
+    if reference is not None:
+        costs |= _by_reference(study, reference, alone[reference], pairs)
+
+    assert study.instance.scenarios
+    return Figures(
+        {
+            name: float(cost if name in _DIFFERENCES else study.sign * cost) + 0.0
+            for name, cost in costs.items()
+        },
+        tuple(float(above(cost, best)) for cost in by_stage),
+        None if reference is None else study.instance.labels.key(study.instance.scenarios.row(reference)[0]),
+    )
+
+
+def _draw(probabilities: dict[int, float]) -> Draw:
+    return Draw(np.array(list(probabilities)), np.array(list(probabilities.values()), np.float64))
+
+
+def _mean(costs: Floats, weights: Floats) -> float:
+    with np.errstate(invalid="ignore"):
+        return float((costs * weights).sum() / weights.sum())
+
+
+def _first_stage(study: Study, outcome: Outcome) -> Floats | None:
+    return None if outcome.plan is None else study.up_to(1, outcome.plan)
+
+
+def _mean_plan_costs(study: Study, mean: Outcome) -> Floats:
+    stages = range(1, last_stage(study.instance))
+    if mean.plan is None:
+        return np.full(len(stages), np.inf if mean.cost == np.inf else np.nan)
+    plans = [study.up_to(stage, mean.plan) for stage in stages]
+    return study.costs_of("the plan for the mean values", plans, study.everything)
+
+
+def _by_reference(study: Study, reference: int, alone: Outcome, pairs: bool) -> dict[str, float]:
+    weights = study.probabilities
+    others = np.flatnonzero(np.arange(len(weights)) != reference) if pairs else np.empty(0, np.int64)
+    share, rest = weights[reference], weights[others].sum()
+    draws = [_draw({reference: share, other: rest}) for other in others.tolist()]
+    paired = study.run("each pair", [Experiment(draw) for draw in draws])
+    outcomes = [alone, *paired]
+    plans = [_first_stage(study, outcome) for outcome in outcomes]
+    tried = study.costs_of("the pairs' plans" if pairs else "the reference's plan", plans, study.everything)
+    tried[[outcome.cost == np.inf for outcome in outcomes]] = np.inf
+    if not pairs:
+        return {"EVRS": tried[0]}
+    # An unbounded pair has no plan to try.
+    planned = tried[[outcome.cost != -np.inf for outcome in outcomes]]
+    optima = np.array([outcome.cost for outcome in paired])
+    return {
+        "SPEV": _mean(optima, weights[others]) if paired else alone.cost,
+        "EVRS": tried[0],
+        "EPEV": planned.min() if len(planned) else math.nan,
+    }
