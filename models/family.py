@@ -25,6 +25,7 @@ class LibraryModel:
     of its default, and a value that it cannot take is a `ValueError`.
     `reader(path)` returns the data in a file of another format, or None if the file is not of that format.
     `picture(inputs, result)` returns a `Picture` of a solution.
+    `charts(inputs, result)` returns a list of `optc.analysis.report.pictures.Picture`, for the HTML report.
     `methods` are the model's own, as in `optc.plugins.interface`. They run only on the unedited model.
     `default_method` may also name a general method.
     """
@@ -36,6 +37,7 @@ class LibraryModel:
     generator: str = ""
     reader: str = ""
     picture: str = ""
+    charts: str = ""
     methods: Mapping[str, str] = field(default_factory=dict)
     default_method: str = "direct"
 

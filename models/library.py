@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from optc.dsl.diagnostics import error
 from optc.dsl.model import Declaration, Model
@@ -15,6 +15,7 @@ from optc.models.family import LibraryModel
 
 if TYPE_CHECKING:
     from optc.analysis.options import Options
+    from optc.analysis.report.pictures import Picture
     from optc.analysis.result import Result
     from optc.compiler.ground.formulation import Formulation
     from optc.plugins.interface import Job, Method
@@ -96,13 +97,26 @@ def has_picture(model: Model) -> bool:
 
 def picture(formulation: Formulation, result: Result) -> str | None:
     """The solution as SVG. None if there is no solution, or the model has no picture."""
-    from optc.models.inputs import Inputs
-
     entry = origin_of(formulation.instance.model)
     if not (entry and entry.picture and result.variables):
         return None
+    return str(_drawn(entry, entry.picture, formulation, result).svg())
+
+
+def report_pictures(formulation: Formulation, result: Result) -> list[Picture | str]:
+    """The model's interactive charts, or else its picture."""
+    entry = origin_of(formulation.instance.model)
+    if entry and entry.charts and result.variables:
+        return list(_drawn(entry, entry.charts, formulation, result))
+    svg = picture(formulation, result)
+    return [svg] if svg else []
+
+
+def _drawn(entry: LibraryModel, function: str, formulation: Formulation, result: Result) -> Any:
+    from optc.models.inputs import Inputs
+
     try:
-        return str(entry.function(entry.picture)(Inputs(formulation.instance), result).svg())
+        return entry.function(function)(Inputs(formulation.instance), result)
     except (LookupError, ValueError, TypeError) as problem:
         if not (edited := _edited(formulation.instance.model, entry)):
             raise

@@ -129,7 +129,7 @@ def _holding(formulation: Formulation, held: Mapping[Variable, Floats]) -> Formu
     lower, upper = formulation.lower.copy(), formulation.upper.copy()
     for variable, values in held.items():
         given = ~np.isnan(values)
-        columns = np.arange(len(lower))[formulation.columns(variable)][given]
+        columns = formulation.columns(variable)[given]
         values = values[given]
         nearest = np.where(formulation.integer[columns], np.rint(values), values)
         nearest = np.clip(nearest, formulation.lower[columns], formulation.upper[columns])

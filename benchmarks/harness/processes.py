@@ -49,6 +49,8 @@ def measured(command: Sequence[str], timeout: float, statuses: Collection[int]) 
         process = subprocess.Popen(
             [*_STOPWATCH, figures.name, *command],
             cwd=ROOT,
+            # An installed package has its bytecode; compiling it afresh would be timed as start-up.
+            env={**os.environ, "PYTHONDONTWRITEBYTECODE": ""},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,

@@ -1,4 +1,4 @@
-"""what_if MODEL DATA COUNT: solves the depots model at COUNT prices, by fresh loads and by changing one model."""
+"""what_if MODEL DATA COUNT: solves depots.opt at COUNT prices, by fresh loads and by changing one model."""
 
 from __future__ import annotations
 

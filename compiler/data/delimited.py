@@ -29,9 +29,12 @@ _SAMPLE_SIZE = 200_000
 _SAMPLE_ROWS = 60
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n', re.IGNORECASE)
+_FENCED = re.compile(r"```\w*(\n.*\n)```\s*", re.DOTALL)
 
 
 def read_delimited(text: str, path: Path, names: Names) -> Sheet:
+    if text.startswith("```") and (fenced := _FENCED.fullmatch(text)):
+        text = fenced[1]
     if declared := _DECLARED.match(text):
         # The emptied line keeps the numbers of those below it.
         separator, text = declared[1], text[declared.end() - 1 :]

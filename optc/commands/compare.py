@@ -69,7 +69,7 @@ def command(
 
     wanted, given = _cases(cases, plans), request.inputs
     overlays = [source for case in wanted for source in case.sources if isinstance(source, Path)]
-    replace(request, inputs=given.under(overlays)).protect(report)
+    replace(request, inputs=replace(given, sources=(*given.sources, *overlays))).protect(report)
     problem = request.load()
     # Every case is compiled before any is solved, so that a mistake in the last shows at once.
     ready = [Prepared(BASE, problem.formulation, {})]

@@ -38,6 +38,7 @@ FORMS = {
     "titles and gaps": "Our plants,,\nSaved on,2024-01-31,\n,,\n\n" + CLEAN,
     "title with a comma": "Plants, by size\n" + SEMICOLONS,
     "comments": '# 5" pipes, and others\n' + CLEAN + "# the end\n",
+    "pasted from Markdown": "```csv\n" + CLEAN + "```\n",
     "blank rows": "\n" + CLEAN.replace("\n", "\n\n , ,\n"),
     "blank columns": "".join(f",{line.replace(',', ',,')},\n" for line in CLEAN.splitlines()),
     "padding": CLEAN.replace(",", "\u00a0, "),

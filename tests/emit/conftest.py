@@ -1,8 +1,8 @@
 import pytest
-from support.programs_by_hand import Draft
-from support.targets import optimum
 
 from optc.compiler.emit.formats import FORMATS, write
+from support.programs_by_hand import Draft
+from support.targets import optimum
 
 
 @pytest.fixture

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from support.programs_by_hand import affine
 
 from optc.compiler.emit.formats import build
 from optc.compiler.program import Cone, Cones, Indicators, NonlinearRows, SpecialOrderedSets
+from support.programs_by_hand import affine
 
 conic = pytest.mark.parametrize("format_name", ["mosek", "cbf"])
 algebraic = pytest.mark.parametrize("format_name", ["pyomo", "scip"])

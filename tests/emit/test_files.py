@@ -9,13 +9,13 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from scipy import sparse
-from support.mosek_tasks import Problem
-from support.programs_by_hand import Draft
-from support.targets import optimum, read_by_highs, read_by_mosek
 
 from optc.compiler.emit import python, text
 from optc.compiler.emit.formats import FORMATS, build, write, write_to
 from optc.compiler.files import replacing
+from support.mosek_tasks import Problem
+from support.programs_by_hand import Draft
+from support.targets import optimum, read_by_highs, read_by_mosek
 
 programs = pytest.mark.parametrize("format_name", ["pyomo", "scip", "mosek"])
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from support.mosek_tasks import task_optimum
-from support.targets import NoOptimum, read_by_highs, read_by_mosek, read_by_scip
 
 from optc.compiler.emit.formats import FORMATS
 from optc.compiler.program import Quadratic
 from optc.compiler.targets import NotAccepted
+from support.mosek_tasks import task_optimum
+from support.targets import NoOptimum, read_by_highs, read_by_mosek, read_by_scip
 
 every_format = pytest.mark.parametrize("format_name", FORMATS)
 INF = np.inf

@@ -5,13 +5,13 @@ import re
 
 import pyomo.environ as pyo
 import pytest
-from support.mosek_tasks import task_optimum
-from support.programs_by_hand import origin
-from support.targets import read_by_highs, read_by_mosek
 
 from optc.compiler.emit.formats import FORMATS, build
 from optc.compiler.emit.outline import PYOMO_RESERVED
 from optc.compiler.keys import product
+from support.mosek_tasks import task_optimum
+from support.programs_by_hand import origin
+from support.targets import read_by_highs, read_by_mosek
 
 LABELS = [
     *(

@@ -9,6 +9,7 @@ import mosek
 import numpy as np
 import pyscipopt
 from scipy import sparse
+
 from support.targets import NoOptimum, highs_optimum, new_highs, new_scip, scip_optimum
 
 DOMAIN = mosek.domaintype
