@@ -7,7 +7,7 @@ evaluates these needs no scopes. An `Index` is its own identity: two with one na
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
@@ -68,7 +68,7 @@ class Expr:
 
     @cached_property
     def children(self) -> tuple[Expr, ...]:
-        return tuple(expressions_in(tuple(getattr(self, field.name) for field in fields(self))))
+        return tuple(expressions_in(tuple(getattr(self, name) for name in self.__dataclass_fields__)))
 
     @cached_property
     def free(self) -> frozenset[Index]:

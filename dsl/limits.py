@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import os
+import sys
 
 from optc.dsl.diagnostics import error
+
+_FRAMES_PER_LEVEL = 20
 
 
 def max_rows() -> int:
@@ -25,6 +28,12 @@ def max_imports() -> int:
 def max_expansion() -> int:
     """Pieces of expressions that all `def` calls and `apply` statements together produce."""
     return _limit("OPTC_MAX_EXPANSION", 200_000)
+
+
+def allow_nesting() -> None:
+    """Gives Python room to recurse that deep. Every phase walks expressions, so the room stays."""
+    needed = 1000 + _FRAMES_PER_LEVEL * min(max_nesting(), 1_000_000)
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), needed))
 
 
 def _limit(variable: str, default: int) -> int:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -19,19 +18,20 @@ from optc.dsl.tokens import Token, unquoted
 
 _ROOT = Path(__file__).resolve().parent.parent
 LIBRARY_FOLDERS = (_ROOT / "stdlib", _ROOT / "models")
-_FRAMES_PER_LEVEL = 20
 
 
 class Analysis(NamedTuple):
     """All that reading found. `model` lacks the statements that have errors.
 
     `occurrences` gives, for the source, start and end of each name, what it refers to.
+    `names` are those of the model itself.
     """
 
     model: Model
     diagnostics: list[Diagnostic]
     files: list[File]
     occurrences: Mapping[tuple[Source, int, int], Name]
+    names: Mapping[str, Name]
 
     def checked(self) -> Model:
         if errors := [found for found in self.diagnostics if found.severity == "error"]:
@@ -55,10 +55,7 @@ def library() -> dict[str, Path]:
 
 def analyse(source: Source, path: Path, unsaved: Mapping[Path, Source] | None = None) -> Analysis:
     """`unsaved` holds what an editor has open, by resolved path."""
-    # Every later phase walks expressions by recursion too, so the limit stays raised.
-    sys.setrecursionlimit(
-        max(sys.getrecursionlimit(), 1000 + _FRAMES_PER_LEVEL * min(limits.max_nesting(), 10**6))
-    )
+    limits.allow_nesting()
     loader = _Loader(unsaved or {})
     progress = loader.progress
     scope = Scope(progress, source)
@@ -74,7 +71,7 @@ def analyse(source: Source, path: Path, unsaved: Mapping[Path, Source] | None = 
         diagnostics += rules.unused(scope)
     warnings = tuple(found for found in diagnostics if found.severity == "warning")
     model = Model(source, tuple(loader.declarations), loader.options, warnings)
-    return Analysis(model, diagnostics, loader.files, progress.occurrences)
+    return Analysis(model, diagnostics, loader.files, progress.occurrences, scope.names)
 
 
 class _Loader:
@@ -104,6 +101,9 @@ class _Loader:
                 self._skip(node, scope)
             else:
                 self._statement(node, scope)
+        for node in file.statements:
+            if node.kind == "option":
+                options.note_names(node, scope)
         del self._chain[identity]
 
     def _skip(self, node: Node, scope: Scope) -> None:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
-from optc.dsl.diagnostics import closest, error
+from optc.dsl.diagnostics import ModelError, closest, error
 from optc.dsl.model import Option
-from optc.dsl.names import listed
-from optc.dsl.scopes import Scope
+from optc.dsl.names import listed, lookup
+from optc.dsl.scopes import Reported, Scope
 from optc.dsl.syntax import Node
 from optc.dsl.tokens import unquoted
 
@@ -25,6 +26,14 @@ def option(node: Node, scope: Scope) -> Option:
         raise error(f"`{word}` takes one value", scope.span(node.nodes[1]))
     read = _number if word in NUMERIC else _text
     return Option(tuple(read(word, value, scope) for value in node.nodes), span)
+
+
+def note_names(node: Node, scope: Scope) -> None:
+    """`master` and `blocks` refer to declarations, which may follow them. Their methods check them."""
+    for value in node.nodes:
+        if node.names[0].text in ("master", "blocks") and value.kind == "path":
+            with suppress(ModelError, Reported):
+                lookup(value, scope)
 
 
 def _number(word: str, node: Node, scope: Scope) -> float:

@@ -65,7 +65,8 @@ def keys(nodes: Sequence[Node], scope: Scope, role: str) -> Items:
 def check_width(found: int, members: Expr, span: Span) -> None:
     if members.width not in (0, found):
         message = f"each member of {members.span.quoted()} has {counted(members.width, 'key')}"
-        raise error(f"{message}, but {span.quoted()} has {found}", span)
+        hint = "a set of pairs is declared as `set A within S * S`" if members.width == 1 else ""
+        raise error(f"{message}, but {span.quoted()} has {found}", span, hint=hint)
 
 
 def _literal(node: Node, scope: Scope, span: Span) -> Expr:

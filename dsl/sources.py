@@ -21,8 +21,12 @@ def from_text(text: str, name: str) -> Source:
 
 
 def read(path: Path, importer: Span | None = None) -> Source:
+    return from_bytes(content_of(path, importer), str(path), importer)
+
+
+def content_of(path: Path, importer: Span | None = None) -> bytes:
     try:
-        content = path.read_bytes()
+        return path.read_bytes()
     except FileNotFoundError:
         match = closest(path.name, [sibling.name for sibling in path.parent.glob("*.opt")])
         hint = f"did you mean `{path.with_name(match)}`?" if match else ""
@@ -30,16 +34,27 @@ def read(path: Path, importer: Span | None = None) -> Source:
     except (OSError, ValueError) as problem:
         reason = getattr(problem, "strerror", None) or "that is not the name of a file"
         raise error(f"cannot read `{path}`: {reason.lower()}", importer) from None
+
+
+def from_bytes(content: bytes, name: str, importer: Span | None = None) -> Source:
     try:
-        text = content.decode(encoding(content))
+        text = content.decode(_encoding(content))
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
-        raise error(f"`{path}` is not a text file", importer, hint="save the model as plain text, in UTF-8")
-    return from_text(text, str(path))
+        raise error(f"`{name}` is not a text file", importer, hint="save the model as plain text, in UTF-8")
+    return from_text(text, name)
 
 
-def encoding(content: bytes) -> str:
+def saved_like(content: bytes, text: str) -> bytes:
+    """`text` with the encoding, byte order mark and line ends of `content`."""
+    codec = _encoding(content)
+    original = content.decode(codec)
+    mark = "\ufeff" if original.startswith("\ufeff") else ""
+    return (mark + text.replace("\n", "\r\n" if "\r\n" in original else "\n")).encode(codec)
+
+
+def _encoding(content: bytes) -> str:
     """Decoding with this keeps a byte order mark, as the text's first character."""
     for mark, name in _MARKS.items():
         if content.startswith(mark):

@@ -30,5 +30,10 @@ def __getattr__(name: str) -> object:
     return getattr(import_module(_HOMES.get(name, "optc.api")), name)
 
 
+def load_ipython_extension(shell: object) -> None:
+    """`%load_ext optc` adds the `%%opt` cell magic."""
+    import_module("optc.notebook").register(shell)
+
+
 def __dir__() -> list[str]:
     return __all__

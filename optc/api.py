@@ -14,10 +14,11 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from optc import inputs, outputs
 from optc.dsl.diagnostics import Diagnostic
-from optc.inputs import Inputs, Sources
+from optc.inputs import Inputs, Sources, listed
 
 if TYPE_CHECKING:
     from optc.analysis.explain.explanation import Explanation
+    from optc.analysis.measures.measuring import Measures
     from optc.analysis.options import Options
     from optc.analysis.result import Result
     from optc.analysis.verify.verdict import Verdict
@@ -35,7 +36,7 @@ def load(
     model: FilePath, data: Sources = None, *, decimal: str | None = None, encoding: str | None = None
 ) -> Problem:
     """A `.opt` file or a library model, with data: a path, a dictionary, or a list of them."""
-    return _announced(Problem(inputs.load_model(model), Inputs.of(data, (), decimal, encoding)))
+    return _announced(Problem(inputs.load_model(model), Inputs(listed(data), (), decimal, encoding)))
 
 
 def loads(
@@ -44,14 +45,14 @@ def loads(
     """Like `load`, from the text of a model."""
     from optc.dsl import loading
 
-    return _announced(Problem(loading.loads(text), Inputs.of(data, (), decimal, encoding)))
+    return _announced(Problem(loading.loads(text), Inputs(listed(data), (), decimal, encoding)))
 
 
 def check(
     model: FilePath, data: Sources = None, *, decimal: str | None = None, encoding: str | None = None
 ) -> list[Diagnostic]:
     """Every error and warning, without solving. With no data, whatever can be known without it."""
-    return inputs.diagnose(model, Inputs.of(data, (), decimal, encoding))
+    return inputs.diagnose(model, Inputs(listed(data), (), decimal, encoding))
 
 
 def _announced(problem: Problem, known: Sequence[Diagnostic] = ()) -> Problem:
@@ -73,23 +74,49 @@ class Problem:
     def __repr__(self) -> str:
         return f"<Problem: {self.model.source.name}>"
 
+    def _repr_latex_(self) -> str:
+        from optc.editor.latex import display
+
+        return display(self.model)
+
     @property
     def warnings(self) -> list[Diagnostic]:
-        return [*self.model.warnings, *self.data.warnings]
+        found = [*self.model.warnings, *self.data.warnings]
+        if self._given.sample:
+            message = f"the answer is for a sample of {self._given.sample[0]:,} draws, not for every scenario"
+            hint = "`optc measures` with the same sample says how far it can be trusted"
+            found.append(Diagnostic(message, hint=hint, severity="warning"))
+        return found
 
     @cached_property
     def formulation(self) -> Formulation:
-        from optc.compiler.pipeline import formulate
+        from optc.compiler.pipeline import formulate, formulate_instance
 
         began = time.perf_counter()
-        formulation = formulate(self.model, self.data)
+        if self._given.sample:
+            from optc.analysis.measures.scenarios import instance_of, sampled
+
+            formulation = formulate_instance(sampled(instance_of(self.model, self.data), *self._given.sample))
+        else:
+            formulation = formulate(self.model, self.data)
         self._seconds += time.perf_counter() - began
         return formulation
 
     def with_data(self, data: Sources) -> Problem:
         """The same model, with `data` laid over this problem's."""
-        given = Inputs.of(data, (), self._given.decimal, self._given.encoding)
+        given = replace(self._given, sources=listed(data), settings=())
         return _announced(Problem(self.model, given, self.data), known=self.warnings)
+
+    def sampled(self, size: int, seed: int = 0) -> Problem:
+        """The same problem over `size` scenarios, drawn by their probabilities."""
+        from optc.analysis.measures.sampling import Sampling
+
+        drawn = Sampling(size, seed)
+        return Problem(
+            self.model,
+            replace(self._given, sources=(), settings=(), sample=(drawn.size, drawn.seed)),
+            self.data,
+        )
 
     def solve(
         self,
@@ -135,6 +162,34 @@ class Problem:
         result = solve(self.formulation, with_methods(self.model, options), progress)
         compiling = result.seconds.get("compile", 0.0) + self._seconds
         return replace(result, seconds={**result.seconds, "compile": compiling})
+
+    def measures(
+        self,
+        *,
+        reference: int | str | None = None,
+        pairs: bool = True,
+        solver: str | None = None,
+        method: str | None = None,
+        time_limit: float | None = None,
+        gap: float | None = None,
+        workers: int | None = None,
+    ) -> Measures:
+        """What the uncertainty costs; of a `sampled` problem, also how stable the sample is."""
+        from optc.analysis.measures.measuring import measure
+        from optc.analysis.measures.sampling import Sampling
+        from optc.analysis.options import Options
+        from optc.models.library import with_methods
+
+        options = Options(solver=solver, method=method, time_limit=time_limit, gap=gap, workers=workers)
+        sampling = Sampling(*self._given.sample) if self._given.sample else None
+        return measure(
+            self.model,
+            self.data,
+            with_methods(self.model, options),
+            reference=reference,
+            pairs=pairs,
+            sampling=sampling,
+        )
 
     def verify(self, solution: Result | Mapping[str, Any] | FilePath, *, sparse: bool = False) -> Verdict:
         """Checks a result, a result file, or `{"variables": …}` against the model's source.

@@ -85,7 +85,7 @@ def _program(problem: Problem, name: str, chosen: Encodings) -> Program:
 
 def _write_latex(problem: Problem, destination: Path | BinaryIO) -> None:
     from optc.compiler.files import replacing
-    from optc.dsl.latex import document
+    from optc.editor.latex import document
 
     text = document(problem.model).encode()
     if isinstance(destination, Path):
