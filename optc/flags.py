@@ -83,9 +83,20 @@ def _complete_method(_context: click.Context, _parameter: click.Parameter, start
 
 
 def _request(
-    model: str, data: Sequence[str], settings: Sequence[str], decimal: str | None, encoding: str | None
+    model: str,
+    data: Sequence[str],
+    settings: Sequence[str],
+    decimal: str | None,
+    encoding: str | None,
+    sample: int | None = None,
+    seed: int | None = None,
 ) -> Request:
-    return Request(model, Inputs.of(data, settings, decimal, encoding))
+    if seed is not None and sample is None:
+        raise click.UsageError("--seed needs --sample.")
+    return Request(
+        model,
+        Inputs(tuple(data), tuple(settings), decimal, encoding, (sample, seed or 0) if sample else None),
+    )
 
 
 def _options(
@@ -133,29 +144,31 @@ _ENCODINGS: list[Decorator] = [
     ),
 ]
 
-model_and_data = _gathered(
-    "request",
-    _request,
-    [
-        click.argument("model", shell_complete=complete_model),
-        click.option(
-            "-d",
-            "--data",
-            type=click.Path(readable=False),
-            multiple=True,
-            help="A data file or folder. A later one overrides an earlier one.",
-        ),
-        click.option(
-            "--set", "settings", metavar="NAME=VALUE", multiple=True, help="Override one value or set."
-        ),
-        click.option(
-            "--decimal",
-            type=click.Choice([".", ","]),
-            help="The decimal mark, for tables that leave it in doubt.",
-        ),
-        click.option("--encoding", metavar="NAME", help="The encoding of data files that are not Unicode."),
-    ],
-)
+_MODEL_AND_DATA: list[Decorator] = [
+    click.argument("model", shell_complete=complete_model),
+    click.option(
+        "-d",
+        "--data",
+        type=click.Path(readable=False),
+        multiple=True,
+        help="A data file or folder. A later one overrides an earlier one.",
+    ),
+    click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="Override one value or set."),
+    click.option(
+        "--decimal",
+        type=click.Choice([".", ","]),
+        help="The decimal mark, for tables that leave it in doubt.",
+    ),
+    click.option("--encoding", metavar="NAME", help="The encoding of data files that are not Unicode."),
+]
+_SAMPLE: list[Decorator] = [
+    click.option("--sample", type=click.IntRange(1), metavar="N", help="Take N draws of the scenarios."),
+    click.option("--seed", type=click.IntRange(0), metavar="S", help="The seed of the draws; by default 0."),
+]
+
+model_and_data = _gathered("request", _request, _MODEL_AND_DATA)
+
+model_data_and_sample = _gathered("request", _request, [*_MODEL_AND_DATA, *_SAMPLE])
 
 encodings = _gathered("encodings", outputs.encodings, _ENCODINGS)
 

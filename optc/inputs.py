@@ -20,16 +20,16 @@ Sources = Source | Sequence[Source] | None
 
 @dataclass(frozen=True)
 class Inputs:
-    """A later source overrides an earlier one, and the `name=value` settings override them all."""
+    """A later source overrides an earlier one, and the `name=value` settings override them all.
+
+    `sample` is how many scenarios to draw, and the seed.
+    """
 
     sources: tuple[str | Path | Mapping[str, object], ...] = ()
     settings: tuple[str, ...] = ()
     decimal: str | None = None
     encoding: str | None = None
-
-    @staticmethod
-    def of(data: Sources, settings: Sequence[str], decimal: str | None, encoding: str | None) -> Inputs:
-        return Inputs(_listed(data), tuple(settings), decimal, encoding)
+    sample: tuple[int, int] | None = None
 
     @property
     def paths(self) -> list[Path]:
@@ -43,7 +43,7 @@ class Inputs:
         return read(model, sources, self.settings, decimal=self.decimal, encoding=self.encoding, base=base)
 
 
-def _listed(data: Sources) -> tuple[str | Path | Mapping[str, object], ...]:
+def listed(data: Sources) -> tuple[str | Path | Mapping[str, object], ...]:
     if data is None:
         return ()
     sources = data if isinstance(data, list | tuple) else [data]

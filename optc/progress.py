@@ -67,5 +67,6 @@ def _live_line() -> Iterator[OnProgress]:
         seconds = time.monotonic() - began
         return standing(seconds, latest) if seconds >= _QUIET_SECONDS else ""
 
-    with Live(console=Console(stderr=True), get_renderable=line, transient=True, redirect_stdout=False):
+    console = Console(stderr=True, highlight=False)
+    with Live(console=console, get_renderable=line, transient=True, redirect_stdout=False):
         yield update

@@ -8,6 +8,7 @@ edge may do both. One with no value, or inside the strict margin, does neither.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +16,6 @@ import numpy as np
 from optc.analysis.verify import arrangements, exposure
 from optc.analysis.verify.readings import TOLERANCE, Terms, aligned
 from optc.compiler.arrays import Floats, Ints, Mask, fold
-from optc.compiler.grouping import Grouping
 from optc.compiler.instance.frame import Frame
 from optc.dsl import expressions as e
 from optc.dsl.expressions import Expr, Kind, Relation
@@ -68,9 +68,8 @@ def distances(point: Point, expr: Expr, frame: Frame, question: Question) -> Dis
         return _settled(point.truth(expr, frame) if frame.size else np.empty(0, bool))
     match expr:
         case e.Use(declaration=Formula() as let):
-            rows = point.locate(expr, frame)
-            firsts, places = Grouping([rows], len(rows)).distinct()
-            to_hold, to_fail = distances(point, let.body, point.instance.frame(let, rows[firsts]), question)
+            ask = partial(distances, point, question=question)
+            (to_hold, to_fail), places = point.through_let(let, point.locate(expr, frame), question, ask)
             return to_hold[places], to_fail[places]
         case e.IsOne():
             one = point.read(expr.operand, frame)
@@ -80,19 +79,16 @@ def distances(point: Point, expr: Expr, frame: Frame, question: Question) -> Dis
         case e.Not():
             return distances(point, expr.operand, frame, question.negated)[::-1]
         case e.Implies():
-            return _every(point, [(expr.premise, True), (expr.conclusion, False)], frame, question.negated)[
-                ::-1
-            ]
+            breach = [(expr.premise, True), (expr.conclusion, False)]
+            return _every(point, breach, frame, question.negated)[::-1]
         case e.Junction():
             every = expr.name == "all"
             inner, groups = point.expand(expr.domain, frame)
             items = [(item, every) for item in expr.items]
             to_hold, to_fail = _every(point, items, inner, question if every else question.negated)
             if expr.domain:
-                to_hold, to_fail = (
-                    fold(np.maximum, groups, to_hold, frame.size, 0),
-                    _least(to_fail, groups, frame),
-                )
+                to_hold = fold(np.maximum, groups, to_hold, frame.size, 0)
+                to_fail = _least(to_fail, groups, frame)
             return (to_hold, to_fail) if every else (to_fail, to_hold)
         case e.Iff():
             left, right = (distances(point, side, frame, question.both_ways) for side in expr.children)

@@ -42,13 +42,15 @@ def slopes(point: Point, expr: Expr, frame: Frame, category: Category) -> Affine
     match expr:
         case e.Use(declaration=declaration):
             rows = point.locate(expr, frame)
-            own = point.instance.frame(declaration, rows)
             if isinstance(declaration, Formula):
-                return slopes(point, declaration.body, own, category)
+                found, places = point.through_let(
+                    declaration, rows, category, lambda body, own: slopes(point, body, own, category).merged()
+                )
+                return found.take(places)
             unit = Affine.of_columns(first_column(point.instance, declaration) + rows)
-            return (
-                unit * point.number(declaration.deviation, own) if isinstance(declaration, Normal) else unit
-            )
+            if isinstance(declaration, Normal):
+                return unit * point.number(declaration.deviation, point.instance.frame(declaration, rows))
+            return unit
         case e.Sum():
             signed = zip(expr.terms, expr.signs, strict=True)
             return Affine.added([slopes(point, term, frame, category) * sign for term, sign in signed])
@@ -142,11 +144,9 @@ def normal_probability(point: Point, condition: Expr, frame: Frame, *, negated: 
             raise error("the probability of normal values needs one linear inequality", condition.span)
 
     mean, spread = point.read(room, frame), slopes(point, room, frame, Normal).merged()
-    deviations = np.sqrt(totals(spread.rows, spread.coefficients**2, frame.size))[
-        mean.spread(np.arange(frame.size))
-    ]
+    rows = mean.spread(np.arange(frame.size))
+    deviations = np.sqrt(totals(spread.rows, spread.coefficients**2, frame.size))[rows]
     ease = arithmetic.slack(np.maximum(mean.scales, deviations))
     plain = ndtr(np.where(deviations > TOLERANCE, mean.values, mean.values + ease) / deviations)
     chances = [plain] if point.decisive else [plain, ndtr((mean.values + ease) / deviations)]
-    rows = mean.spread(np.arange(frame.size))
     return Reading.either(frame.size, [(Reading.of(chance), rows) for chance in chances])

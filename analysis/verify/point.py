@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial, reduce
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,8 +23,16 @@ from optc.dsl import expressions as e
 from optc.dsl.expressions import Expr, Kind
 from optc.dsl.model import Declaration, Formula, Normal, Uncertain
 
+T = TypeVar("T")
+
 # For rows of coefficients on the `uncertain` values: the most that each reaches, and its largest term there.
 Maximiser = Callable[[Affine], Terms]
+
+_OPERATIONS: dict[str, Callable[[Terms, Terms], Terms]] = {
+    "*": arithmetic.multiply,
+    "/": arithmetic.divide,
+    "%": arithmetic.remainder,
+}
 
 
 class Point(Evaluator):
@@ -44,7 +52,7 @@ class Point(Evaluator):
         super().__init__(instance)
         self.values, self.maximiser, self.decisive = values, maximiser, decisive
         self.traits = Traits()
-        self._lets: dict[Declaration, tuple[Ints, Reading]] = {}
+        self._lets: dict[tuple[Formula, object], tuple[Ints, Any]] = {}
 
     def value(self, expr: Expr, frame: Frame) -> NDArray[Any]:
         if not expr.varies or expr.kind is Kind.KEY:
@@ -76,6 +84,20 @@ class Point(Evaluator):
             return readings[0], groups
         parts = [(reading, np.arange(inner.size) * count + place) for place, reading in enumerate(readings)]
         return Reading.either(inner.size * count, parts), np.repeat(groups, count)
+
+    def through_let(
+        self, let: Formula, rows: Ints, question: object, ask: Callable[[Expr, Frame], T]
+    ) -> tuple[T, Ints]:
+        """The answer for the distinct rows of a `let`, and the place of each of `rows` in it.
+
+        The last is kept, or a chain of `let`s that each use the one before twice would take exponential time.
+        """
+        firsts, places = Grouping([rows], len(rows)).distinct()
+        known = self._lets.get((let, question))
+        if known is None or not np.array_equal(known[0], rows[firsts]):
+            answer = ask(let.body, self.instance.frame(let, rows[firsts]))
+            known = self._lets[let, question] = rows[firsts], answer
+        return known[1], places
 
     def _read(self, expr: Expr, frame: Frame) -> Reading:
         match expr:
@@ -132,13 +154,8 @@ class Point(Evaluator):
         if isinstance(declaration, Normal):
             return self.read(declaration.mean, self.instance.frame(declaration, rows))
         assert isinstance(declaration, Formula)
-        firsts, places = Grouping([rows], len(rows)).distinct()
-        # Without this, a chain of `let`s that each use the last one twice takes exponential time.
-        known = self._lets.get(declaration)
-        if known is None or not np.array_equal(known[0], rows[firsts]):
-            reading = self.read(declaration.body, self.instance.frame(declaration, rows[firsts]))
-            known = self._lets[declaration] = rows[firsts], reading
-        return known[1].take(places)
+        reading, places = self.through_let(declaration, rows, "value", self.read)
+        return reading.take(places)
 
     def _product(self, expr: e.Product, frame: Frame) -> Reading:
         # A product is multiplied out over one factor only: the terms of (x - a) * (x - a) say nothing of it.
@@ -153,9 +170,7 @@ class Point(Evaluator):
 
         result = factor_at(0)
         for place, operator in enumerate(expr.operators, 1):
-            operation = {"*": arithmetic.multiply, "/": arithmetic.divide, "%": arithmetic.remainder}[
-                operator
-            ]
+            operation = _OPERATIONS[operator]
             if operator == "/" and expr.factors[place].varies:
                 closed = any(factor.varies for factor in expr.factors[:place])
                 operation = partial(self.quotient, closed=closed)

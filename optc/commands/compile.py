@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @click.command("compile")
-@flags.model_and_data
+@flags.model_data_and_sample
 @click.option(
     "--to",
     type=click.Choice(list(outputs.SUFFIXES)),

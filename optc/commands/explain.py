@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @click.command("explain")
-@flags.model_and_data
+@flags.model_data_and_sample
 @flags.solver_choice
 @flags.as_json
 def command(request: flags.Request, options: Options, as_json: bool) -> None:

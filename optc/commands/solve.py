@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @click.command("solve")
-@flags.model_and_data
+@flags.model_data_and_sample
 @flags.solving
 @click.option(
     "-o",

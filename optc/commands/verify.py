@@ -18,7 +18,7 @@ _MOST_SHOWN = 10
 
 
 @click.command("verify")
-@flags.model_and_data
+@flags.model_data_and_sample
 @click.argument("result", type=flags.PATH)
 @click.option("--sparse", is_flag=True, help="Take whatever the solution leaves out to be 0.")
 @flags.as_json

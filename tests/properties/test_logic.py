@@ -1,0 +1,79 @@
+"""Random logic and piecewise models against enumeration, under every encoding and solver."""
+
+from functools import lru_cache
+
+import pytest
+from properties.logic_models import GRID, POINTS, LogicModel
+from properties.pinning import pinned
+from properties.seeds import seeded
+
+import optc
+from optc.compiler.rewrites.lowering import lower
+from optc.compiler.targets import Encodings
+from optc.solvers.catalogue import SOLVERS
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+WAYS = [
+    ("highs", "auto", "auto"),
+    ("highs", "incremental", "hull"),
+    ("highs", "logarithmic", "big-m"),
+    ("scip", "auto", "auto"),
+    ("scip", "sos2", "indicator"),
+    ("scip", "incremental", "big-m"),
+    ("scip", "logarithmic", "hull"),
+]
+
+
+@lru_cache(maxsize=32)
+def case(seed):
+    model = LogicModel(seed)
+    return model, optc.loads(model.text)
+
+
+def samples(model, count):
+    """Points with their objective, or None where one copy, and only one, is made infeasible."""
+    allowed = [[at for at, value in enumerate(copy) if value is not None] for copy in model.best]
+    if not all(allowed):
+        return
+    for number in range(count):
+        places = [model.random.choice(each) for each in allowed]
+        copy = model.random.randrange(model.copies)
+        if number % 2 and (barred := [at for at, value in enumerate(model.best[copy]) if value is None]):
+            places[copy] = model.random.choice(barred)
+        objectives = [best[at] for best, at in zip(model.best, places, strict=True)]
+        values = {name: [POINTS[at][name] for at in places] for name in GRID}
+        values["r"] = [k / 2 for k in values["k"]]
+        yield values, None if None in objectives else float(sum(objectives))
+
+
+@pytest.mark.parametrize(("solver", "piecewise", "logic"), WAYS)
+@seeded(10)
+def test_every_encoding_agrees_with_enumeration(seed, solver, piecewise, logic):
+    model, problem = case(seed)
+    print(model.text)
+    model.random.seed(f"{seed} {solver} {piecewise}")
+
+    program = lower(problem.formulation, SOLVERS[solver].target, Encodings(piecewise, logic))
+    for values, objective in samples(model, 6):
+        assert pinned(SOLVERS[solver], program, values) == pytest.approx(objective, abs=1e-4), values
+
+    result = problem.solve(solver=solver, piecewise=piecewise, logic=logic, gap=0, threads=1)
+    assert result.status == ("infeasible" if model.optimum is None else "optimal"), result.notes
+    assert result.objective == pytest.approx(model.optimum, abs=1e-4)
+
+
+@seeded(20)
+def test_the_verifier_agrees_with_enumeration(seed):
+    model, problem = case(seed)
+    print(model.text)
+    model.random.seed(seed)
+    for values, objective in samples(model, 20):
+        verdict = problem.verify(
+            {"variables": {name: [*enumerate(each, 1)] for name, each in values.items()}}
+        )
+        assert verdict.holds == (objective is not None), values
+        if verdict.holds:
+            assert verdict.objectives["goal"] == pytest.approx(objective, abs=1e-9), values
+        else:
+            assert verdict.violations[0].diagnostic.label
