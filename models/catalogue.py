@@ -62,5 +62,5 @@ def origin_of(model: Model) -> LibraryModel | None:
     if mark := _MARKED.search(model.source.text):
         return find(mark[1])
     path = Path(model.source.name)
-    entry = _bundled().get(path.stem) or (find(path.stem) if path.with_name("__init__.py").exists() else None)
+    entry = find(path.stem) if (path.parent / "__init__.py").is_file() else None
     return entry if entry and path.resolve() == entry.file.resolve() else None

@@ -1,0 +1,83 @@
+"""The thesis's method: try the orders by increasing path length, until the length rules out the rest.
+
+A flight shortens the carrier's path by at most the vehicle's range, so an order of length L takes at least
+L − n·span·(ratio − 1).
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from optc.compiler.arrays import Floats
+from optc.dsl.diagnostics import error
+from optc.models.routing.cvtsp.voyage import Voyage
+from optc.plugins.interface import Job
+from optc.solvers.base import Solution
+
+# The table of shortest completions has n·2ⁿ entries.
+MOST_TARGETS = 20
+
+
+def solve(job: Job) -> Solution:
+    voyage = Voyage(job)
+    count = voyage.size - 2
+    if count > MOST_TARGETS:
+        message = f"the method `ranking` takes at most {MOST_TARGETS} targets, and there are {count}"
+        raise error(message, hint="leave out `--method`: the default takes any number, and is far faster")
+    round_trip = voyage.distances[0, -1] == 0
+    for rank, (length, order) in enumerate(orders_by_length(voyage.distances)):
+        bound = length - count * voyage.span * (voyage.ratio - 1)
+        if bound >= voyage.cutoff or job.stop:
+            return voyage.solution(bound)
+        if not (round_trip and order[1] > order[-2]):  # Its reverse takes as long.
+            voyage.consider(np.array(order))
+        if rank % 256 == 0:
+            voyage.report(bound)
+    return voyage.solution(math.inf)
+
+
+def orders_by_length(distances: Floats) -> Iterator[tuple[float, list[int]]]:
+    """Every path from the first stop through all the others to the last, shortest first, by Lawler's scheme.
+
+    A subproblem forces the legs of a path's beginning, and forbids some choices of the next. Taking legs in
+    the path's order means that none with a subtour, or with three legs at a stop, is ever made.
+    """
+    count = len(distances) - 2
+    rest, between = _completions(distances), distances.tolist()
+    waiting: list[tuple[float, list[int], float, list[int]]] = []
+
+    def choices(path: list[int], left: int) -> list[tuple[float, int]]:
+        stops = (stop for stop in range(1, count + 1) if left >> stop - 1 & 1)
+        return sorted((between[path[-1]][stop] + rest.item(left ^ 1 << stop - 1, stop - 1), stop) for stop in stops)
+
+    waiting.append((0.0, [0], 0.0, []))
+    while waiting:
+        _, path, length, forbidden = heapq.heappop(waiting)
+        left = (1 << count) - 1 - sum(1 << stop - 1 for stop in path[1:])
+        while left:
+            (_, stop), *others = (choice for choice in choices(path, left) if choice[1] not in forbidden)
+            if others:
+                heapq.heappush(waiting, (length + others[0][0], path, length, [*forbidden, stop]))
+            length += between[path[-1]][stop]
+            path, left, forbidden = [*path, stop], left ^ 1 << stop - 1, []
+        yield length + between[path[-1]][-1], [*path, count + 1]
+
+
+def _completions(distances: Floats) -> Floats:
+    """Held and Karp's table: the shortest path from a target, through a set of others, to the last stop."""
+    count = len(distances) - 2
+    sets = np.arange(1 << count)
+    sizes = np.bitwise_count(sets)
+    rest = np.full((1 << count, count), math.inf)
+    rest[0] = distances[1:-1, -1]
+    for size in range(1, count):
+        layer = sets[sizes == size]
+        for first in range(count):
+            holding = layer[layer >> first & 1 == 1]
+            through = rest[holding ^ 1 << first, first, None] + distances[1:-1, 1 + first]
+            rest[holding] = np.minimum(rest[holding], through)
+    return rest

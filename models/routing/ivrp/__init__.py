@@ -1,0 +1,1 @@
+"""The exact method for `ivrp` and `ivrp-line`."""
