@@ -38,7 +38,7 @@ def built() -> str:
     from lark.parsers.lalr_analysis import Shift
 
     lark = Lark(GRAMMAR.read_text("utf-8"), parser="lalr", start="statement", maybe_placeholders=False)
-    table = lark.parser.parser._parse_table  # type: ignore[union-attr]
+    table = lark.parser.parser._parse_table
     names = {terminal.name: terminal.pattern.value for terminal in lark.terminals}
     names |= {rule.origin.name: f"<{rule.origin.name}>" for rule in lark.rules}
     numbers = {table.start_states["statement"]: 0}

@@ -54,8 +54,8 @@ def _bind(domain: Sequence[Node], scope: Scope) -> Scope:
             word = bindings.bare_word(part)
             if word and not (part is not pattern[0] and bindings.selects(word, scope)):
                 scope.declare(word, _OPEN)
-        for part in (*pattern, binding.child("filter")):
-            if part:
+        for part in binding.nodes:
+            if part is not members:
                 _walk(part, scope)
     return scope
 

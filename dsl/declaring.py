@@ -78,7 +78,7 @@ class Statement:
         return clauses[0].nodes[0] if clauses else None
 
     def _set(self) -> m.Set:
-        shapes = {}
+        shapes: dict[str, Any] = {}
         for kind in ("within", "value", "default"):
             if node := self._clause(kind):
                 shapes[kind] = self._certain(resolving.members(node, self.scope), "a set")
@@ -189,7 +189,9 @@ class Statement:
 
     def _stage(self) -> Expr | None:
         node = self._clause("stage")
-        return node and self._certain(as_data(resolving.number(node, self.scope), "a stage"), "a stage")
+        return (
+            self._certain(as_data(resolving.number(node, self.scope), "a stage"), "a stage") if node else None
+        )
 
     def _needs_scenarios(self, what: str) -> e.Index:
         if not self.scenario:
@@ -242,7 +244,7 @@ class Statement:
         self.scope.in_random = True
         self.scope.declare(self.node.names[0], m.Scenarios(**self._common(), index=index, members=members))
         node = self.node.inside("body")
-        chance = node and as_data(resolving.number(node, self.scope), "a probability")
+        chance = as_data(resolving.number(node, self.scope), "a probability") if node else None
         return m.Scenarios(**self._common(), index=index, members=members, probability=chance)
 
     def _formula(self) -> m.Formula:

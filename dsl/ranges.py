@@ -60,10 +60,10 @@ def _origin(members: Expr, position: int, progress: Progress) -> Set | None:
                 if not (shape := declared.within or declared.value):
                     return None if declared.domain or declared.default else declared
                 members = shape
-            case e.SetOperation(operator="*") if position >= members.left.width:
-                members, position = members.right, position - members.left.width
-            case e.SetOperation(operator="*" | "-"):
-                members = members.left
+            case e.SetOperation(operator="*", left=left, right=right) if position >= left.width:
+                members, position = right, position - left.width
+            case e.SetOperation(operator="*" | "-", left=left):
+                members = left
             case e.SetOf(members=(member,)) if position < len(member):
                 return _origin_of_key(member[position], progress)
             case _:

@@ -70,7 +70,8 @@ def lines(formula: str, room: float) -> list[str]:
     for piece in formula.split(JOINT):
         pieces.append((unbroken(piece), width(piece), depth))
         depth += piece.count(_DEEPER) - piece.count(_BACK)
-    result, start = [], 0
+    result: list[str] = []
+    start = 0
     while start < len(pieces):
         end, used, joints = start + 1, pieces[start][1], []
         while end < len(pieces):

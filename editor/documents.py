@@ -63,7 +63,7 @@ class Documents:
         return start
 
     def _units(self, text: str) -> int:
-        return self._server.workspace.position_codec.client_num_units(text)
+        return int(self._server.workspace.position_codec.client_num_units(text))
 
     def range(self, span: Span) -> types.Range:
         def position(offset: int) -> types.Position:

@@ -143,7 +143,11 @@ class _Sections:
             if isinstance(found, m.Let | m.Normal) or (isinstance(found, m.Set | m.Parameter) and found.value)
         ]
         uncertain = [*model.all(m.Uncertain), *model.all(m.Assumption)]
-        groups = {"Where": defined, "For every": uncertain, "Data must meet": model.all(m.Check)}
+        groups: dict[str, Sequence[m.Declaration]] = {
+            "Where": defined,
+            "For every": uncertain,
+            "Data must meet": model.all(m.Check),
+        }
         displays = {
             "Model": objectives + conditions,
             **{title: [self._row(found) for found in group] for title, group in groups.items()},

@@ -57,7 +57,7 @@ class OptLexer(RegexLexer):
     filenames = ["*.opt"]  # noqa: RUF012
     tokens: ClassVar = {
         "root": [
-            *((pattern, bygroups(*(kind for _, kind in groups))) for pattern, groups in _RULES),
+            *((pattern, bygroups(*(kind for _, kind in groups))) for pattern, groups in _RULES),  # type: ignore[no-untyped-call]
             (r"\s+", token.Whitespace),
             (r"[()\[\]{},:.]", token.Punctuation),
         ]

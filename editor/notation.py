@@ -71,7 +71,7 @@ class Notation:
 def _escaped(character: str) -> str:
     if character in _ESCAPES or character.isascii() or character in _LETTERS:
         return _ESCAPES.get(character, character)
-    letter, *accents = unicodedata.normalize("NFD", character)
+    letter, *accents = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and len(accents) == 1 and accents[0] in _ACCENTS:
         return "\\" + "`'^~=u.\"rHvc"[_ACCENTS.index(accents[0])] + f"{{{letter}}}"
     return f"{{[}}U+{ord(character):04X}]"

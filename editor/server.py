@@ -23,15 +23,17 @@ server = LanguageServer("optc", version("optc"), text_document_sync_kind=types.T
 documents = Documents(server)
 
 
-@server.feature(types.TEXT_DOCUMENT_DID_OPEN)
-@server.feature(types.TEXT_DOCUMENT_DID_CHANGE)
-@server.feature(types.TEXT_DOCUMENT_DID_SAVE)
 def publish(_: object) -> None:
     documents.forget()
     for uri in documents.uris:
         revision = server.workspace.get_text_document(uri).version
         found = types.PublishDiagnosticsParams(uri, documents.diagnostics(uri), revision)
         server.text_document_publish_diagnostics(found)
+
+
+for _event in (types.TEXT_DOCUMENT_DID_OPEN, types.TEXT_DOCUMENT_DID_CHANGE, types.TEXT_DOCUMENT_DID_SAVE):
+    # pygls's decorators cannot be stacked on one function.
+    server.feature(_event)(lambda params: publish(params))
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_CLOSE)
