@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from optc.analysis.choice import Programs
+from optc.analysis.leaks import leaks
 from optc.analysis.verify.verdict import Verdict, verify
 from optc.compiler.arrays import Floats
 from optc.compiler.keys import SCALAR
@@ -23,7 +24,7 @@ from optc.solvers.catalogue import Solver
 TOLERANCE = 1e-6
 _OVERSHOOT = 1e-5
 
-Flaw = Literal["failed", "broken", "short", "overshot"]
+Flaw = Literal["failed", "broken", "leaky", "short", "overshot"]
 
 
 def warning(message: str, hint: str = "") -> Diagnostic:
@@ -43,6 +44,7 @@ class Answer:
     verdict: Verdict | None = None
     cost: float = np.inf
     floor: float = -np.inf
+    leaky: bool = False
     notes: tuple[Diagnostic, ...] = ()
 
     @property
@@ -50,12 +52,22 @@ class Answer:
         return self.cost < np.inf
 
     @property
+    def sound(self) -> bool:
+        return self.holds and not self.leaky
+
+    def is_beaten_by(self, other: Answer) -> bool:
+        """Whether the other's point is better than this one's bound allows."""
+        return other.sound and self.floor - other.cost > _OVERSHOOT * max(1.0, abs(other.cost))
+
+    @property
     def flaw(self) -> Flaw | None:
         """Why the claim cannot stand as it is."""
         if self.verdict and not self.holds:
             return "broken"
+        if self.leaky:
+            return "leaky"
         scale, gap = max(1.0, abs(self.cost)), self.turn.settings.gap
-        if self.holds and self.floor - self.cost > _OVERSHOOT * scale:
+        if self.is_beaten_by(self):
             return "overshot"
         if self.solution.status == "optimal" and not (
             self.holds and self.cost - self.floor <= (gap + TOLERANCE) * scale
@@ -117,7 +129,12 @@ class Turn:
         verdict = self._verified(solution.values)
         if not self.objectives and solution.status == "optimal":
             floor = 0.0
-        return Answer(self, solution, solver, verdict, self._cost(verdict), floor)
+        leaky = verdict.holds and self._leaks(solution.values)
+        return Answer(self, solution, solver, verdict, self._cost(verdict), floor, leaky)
+
+    def _leaks(self, values: Floats) -> bool:
+        program, formulation = self.programs.any_lowered(), self.programs.formulation
+        return program is not None and bool(leaks(program, values, formulation.width).any())
 
     def _verified(self, values: Floats) -> Verdict:
         began, formulation = time.monotonic(), self.programs.formulation

@@ -40,6 +40,9 @@ class Programs:
             raise found
         return found
 
+    def any_lowered(self) -> Program | None:
+        return next((found for found in self._lowered.values() if isinstance(found, Program)), None)
+
     def accepted_by(self, solver: Solver) -> bool:
         try:
             self(solver.target)
@@ -78,6 +81,9 @@ class _Fixed(Programs):
         super().__init__(free.formulation, free.encodings)
         self._free, self._columns = free, np.flatnonzero(~np.isnan(values))
         self._values, self._leeway = values[self._columns], leeway
+
+    def any_lowered(self) -> Program | None:
+        return self._free.any_lowered()
 
     def __call__(self, target: Target) -> Program:
         program, columns, values = self._free(target), self._columns, self._values

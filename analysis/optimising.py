@@ -8,32 +8,36 @@ from dataclasses import replace
 import numpy as np
 
 from optc.analysis.answers import Answer, Turn, warning
+from optc.analysis.doubts import is_doubtful, refutation, spread
 from optc.analysis.options import Options
-from optc.analysis.repair import better, must_stop, polished, repaired
+from optc.analysis.repair import agrees, better, must_stop, polished, repaired
 from optc.plugins.interface import Job, Method
-from optc.solvers.base import Settings
 from optc.solvers.catalogue import Solver, solver_named
 
-_LEAST_SECONDS_FOR_DOUBT = 2.0
+_BEYOND_TRUST = 1e12
 _SCALE_HINT = "very large or very small numbers are the usual cause; `optc explain` shows their range"
 
 
 def by_solver(turn: Turn, asked: Solver | None) -> Answer:
     """Unless the user asked for one solver, the others are tried when it fails."""
     first = asked or turn.programs.choose()
+    began = time.monotonic()
     answer = _cured(turn, first)
-    if asked or not answer.flaw:
-        return _honest(answer)
     plain = replace(turn, settings=replace(turn.settings, options={}))
-    for solver in turn.programs.solvers():
+    if not answer.flaw and not must_stop(turn) and (rival := refutation(answer, time.monotonic() - began)):
+        assert rival.solver
+        claim = (
+            "the model infeasible" if answer.solution.status == "infeasible" else "a worse solution optimal"
+        )
+        note = warning(f"{first.target.name} called {claim}, which is wrong", _SCALE_HINT)
+        return _honest(_or_unproved(_cured(plain, rival.solver), rival).noting(note))
+    for solver in () if asked or not answer.flaw else turn.programs.solvers():
         if solver is first or must_stop(turn):
             continue
         other = _cured(plain, solver)
-        outdone = answer.holds and other.floor > answer.cost + 1e-5 * max(1, abs(answer.cost))
-        if not other.flaw and not outdone and (other.holds or not answer.holds):
-            return other.noting(
-                warning(f"{first.target.name} gave no sound answer, so {solver.target.name} was used")
-            )
+        if not other.flaw and agrees(other, answer):
+            message = f"{first.target.name} gave no sound answer, so {solver.target.name} was used"
+            return _honest(other.noting(warning(message)))
         answer = better(answer, other)
     return _honest(answer)
 
@@ -51,7 +55,7 @@ def by_method(turn: Turn, method: Method, options: Options) -> Answer:
         cluster=options.cluster,
     )
     answer = turn.judged(method(job), None)
-    if answer.flaw in ("broken", "short") and answer.solution.values is not None:
+    if answer.flaw in ("broken", "leaky", "short") and answer.solution.values is not None:
         solver = next(turn.programs.solvers(), None)
         if solver and turn.programs.formulation.integer.any():
             answer = better(answer, polished(turn, answer, solver))
@@ -61,34 +65,27 @@ def by_method(turn: Turn, method: Method, options: Options) -> Answer:
 
 
 def _cured(turn: Turn, solver: Solver) -> Answer:
-    began = time.monotonic()
     answer = turn.run(solver)
-    if answer.flaw:
-        answer = repaired(turn, answer, solver)
-    if answer.solution.status == "infeasible":
-        seconds = max(_LEAST_SECONDS_FOR_DOUBT, time.monotonic() - began)
-        return _doubted(turn, answer, solver, Settings(deadline=turn.settings.deadline).within(seconds))
-    return answer
+    return repaired(turn, answer, solver) if answer.flaw else answer
 
 
-def _doubted(turn: Turn, claim: Answer, solver: Solver, settings: Settings) -> Answer:
-    """Infeasibility cannot be verified at a point, so another solver is asked to find one."""
-    second = next((other for other in turn.programs.solvers() if other is not solver), solver)
-    settings = replace(settings, threads=turn.settings.threads, duals=False, tight=True)
-    found = turn.run(second, replace(turn.program(second.target), goals=()), settings)
-    # A point that holds only within the tolerance refutes nothing.
-    if not (found.holds and found.verdict and found.verdict.max_violation < 1e-10):
-        return claim
-    message = f"{solver.target.name} called the model infeasible, but it has a solution"
-    solution = replace(found.solution, status="feasible", stop="error", bound=None, message=message)
-    return replace(found, solution=solution, floor=-np.inf)
+def _or_unproved(answer: Answer, point: Answer) -> Answer:
+    if answer.holds and agrees(answer, point):
+        return answer
+    solution = replace(point.solution, status="feasible", stop=must_stop(point.turn) or "finished")
+    return replace(point, solution=solution, floor=-np.inf)
 
 
 def _honest(answer: Answer) -> Answer:
     """The answer, claiming no more than has been checked."""
     solution, flaw = answer.solution, answer.flaw
+    if solution.status in ("optimal", "infeasible") and answer.solver:
+        answer = _warned_of_scale(answer, answer.solver)
     if flaw is None:
         return answer
+    if flaw == "leaky":
+        note = "a constraint holds only within the tolerance that its large coefficients allow"
+        answer = answer.noting(warning(note, _SCALE_HINT))
     if solution.stop == "error":
         answer = answer.noting(warning(solution.message or "the solver failed", _SCALE_HINT))
     stop = must_stop(answer.turn) or ("error" if flaw == "broken" else solution.stop)
@@ -100,3 +97,11 @@ def _honest(answer: Answer) -> Answer:
         answer = answer.noting(warning("this solution holds, but could not be proved optimal", _SCALE_HINT))
     status = "feasible" if answer.holds else "unknown"
     return replace(answer, solution=replace(solution, status=status, stop=stop, duals=None))
+
+
+def _warned_of_scale(answer: Answer, solver: Solver) -> Answer:
+    program = answer.turn.program(solver.target)
+    if (answer.holds and not is_doubtful(program, solver)) or (size := spread(program)) < _BEYOND_TRUST:
+        return answer
+    message = f"the model's numbers differ in size by {size:.0e}, too much to trust a solver's proof"
+    return answer.noting(warning(message, "change the units, or use smaller bounds; see `optc explain`"))

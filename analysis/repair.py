@@ -7,6 +7,7 @@ is still true, as that of a relaxation, so a search that splits on such integers
 from __future__ import annotations
 
 import heapq
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
@@ -14,14 +15,16 @@ from itertools import count
 import numpy as np
 
 from optc.analysis.answers import TOLERANCE, Answer, Turn, warning
+from optc.analysis.leaks import leaks, with_indicators
 from optc.compiler.arrays import Floats
 from optc.compiler.program import Program
 from optc.solvers.base import Solution, Stop
-from optc.solvers.catalogue import Solver
+from optc.solvers.catalogue import SCIP, Solver
 from optc.solvers.interrupts import interrupted
 from optc.solvers.rows import Rows, costs
 
-_MOST_NODES = 300
+# Branching is quick for a few leaks and hopeless for many, which the cures after it suit better.
+_SECONDS_OF_BRANCHING = 5.0
 # Making a last point usable is worth this long beyond a time limit.
 _GRACE_SECONDS = 2.0
 
@@ -30,7 +33,7 @@ def repaired(turn: Turn, first: Answer, solver: Solver) -> Answer:
     """An answer with no flaw if one is found, and otherwise the most useful of those seen."""
     best = first
     for cure, answer in _attempts(turn, first, solver):
-        if answer.flaw is None and (answer.holds or _is_settled(answer, best)):
+        if answer.flaw is None and agrees(answer, best):
             return answer.noting(
                 warning(f"the first answer did not pass its check, and was repaired by {cure}")
             )
@@ -39,7 +42,7 @@ def repaired(turn: Turn, first: Answer, solver: Solver) -> Answer:
 
 
 def better(first: Answer, second: Answer) -> Answer:
-    return second if second.cost < first.cost or (second.verdict and not first.verdict) else first
+    return min(first, second, key=lambda answer: (not answer.sound, answer.cost, answer.verdict is None))
 
 
 def must_stop(turn: Turn) -> Stop | None:
@@ -48,8 +51,11 @@ def must_stop(turn: Turn) -> Stop | None:
     return None if turn.settings.seconds_left else "time_limit"
 
 
-def _is_settled(answer: Answer, best: Answer) -> bool:
-    return answer.solution.status == "infeasible" and not best.holds
+def agrees(answer: Answer, best: Answer) -> bool:
+    """Whether the answer settles the matter, and nothing seen so far contradicts it."""
+    if answer.solution.status == "infeasible":
+        return not best.sound
+    return answer.holds and not answer.is_beaten_by(best)
 
 
 def _attempts(turn: Turn, first: Answer, solver: Solver) -> Iterator[tuple[str, Answer]]:
@@ -62,8 +68,18 @@ def _attempts(turn: Turn, first: Answer, solver: Solver) -> Iterator[tuple[str, 
             "branching on integers that were not quite whole",
             _Search(turn, solver, program).from_root(first),
         )
+    if searchable and not must_stop(turn) and (guarded := _guarded(turn)):
+        found = turn.run(SCIP, guarded, replace(turn.settings, options={}, start=None))
+        if found.flaw and found.solution.values is not None:
+            found = polished(turn, found, SCIP, guarded)
+        yield "giving its big-M rows to SCIP as indicator constraints", found
     if not must_stop(turn):
         yield "tighter tolerances", turn.run(solver, settings=replace(turn.settings, tight=True))
+
+
+def _guarded(turn: Turn) -> Program | None:
+    usable = SCIP.installed and turn.programs.accepted_by(SCIP)
+    return with_indicators(turn.program(SCIP.target)) if usable else None
 
 
 def polished(turn: Turn, answer: Answer, solver: Solver, program: Program | None = None) -> Answer:
@@ -85,7 +101,7 @@ def polished(turn: Turn, answer: Answer, solver: Solver, program: Program | None
     if not found.holds or found.solution.status == "unbounded" != answer.solution.status:
         return answer
     solution = replace(answer.solution, values=found.solution.values)
-    return replace(answer, solution=solution, verdict=found.verdict, cost=found.cost)
+    return replace(answer, solution=solution, verdict=found.verdict, cost=found.cost, leaky=found.leaky)
 
 
 class _Search:
@@ -103,8 +119,9 @@ class _Search:
 
     def from_root(self, root: Answer) -> Answer:
         self._take(root, (), root.floor, self._program)
-        for _ in range(_MOST_NODES):
-            if not self._open or self._prunes(self._open[0][0]) or must_stop(self._turn):
+        until = time.monotonic() + _SECONDS_OF_BRANCHING
+        while self._open and time.monotonic() < until:
+            if self._prunes(self._open[0][0]) or must_stop(self._turn):
                 break
             floor, _, narrowed = heapq.heappop(self._open)
             lower, upper = self._program.lower.copy(), self._program.upper.copy()
@@ -127,7 +144,7 @@ class _Search:
         if values is not None and answer.flaw:
             column = self._leak(values, node)
             answer = better(answer, polished(self._turn, answer, self._solver, node))
-        if answer.holds:
+        if answer.sound:
             self._best = better(self._best or answer, answer)
         if column is None or values is None or self._prunes(floor):
             self._closed_floor = min(self._closed_floor, floor)
@@ -142,6 +159,8 @@ class _Search:
         """The free integer whose rounding moves a row the most."""
         free = node.integer & (node.lower < node.upper)
         harm = np.where(free, np.abs(values - np.rint(values)) * self._leverage, 0)
+        if not harm.any():
+            harm = np.where(free, leaks(node, values, node.width), 0)
         return int(harm.argmax()) if harm.max() > 0 else None
 
     def _outcome(self, root: Answer) -> Answer:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import isqrt
 from typing import Any
 
@@ -23,6 +23,8 @@ from optc.solvers.triangles import off_diagonal_weights
 _STOPS: dict[str, Stop] = {"MaxTime": "time_limit", "CallbackTerminated": "interrupted"}
 # A run that falls short of its own tolerances has still proved its bound, if it is within this.
 _NEAR_ENOUGH = 1e-6
+_FAR = 1e7
+_LARGE = 1e4
 
 
 @dataclass
@@ -55,6 +57,19 @@ class _Form:
 
 
 def solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
+    """Large limits lead Clarabel to false proofs, so far bounds are tried without, and the rest scaled."""
+    lower = np.where((program.lower < -_FAR) & (program.lower < program.upper), -np.inf, program.lower)
+    upper = np.where((program.upper > _FAR) & (program.lower < program.upper), np.inf, program.upper)
+    if (lower != program.lower).any() or (upper != program.upper).any():
+        relaxed = solve(replace(program, lower=lower, upper=upper), settings, progress)
+        values = relaxed.values
+        within = values is not None and (program.lower <= values).all() and (values <= program.upper).all()
+        if relaxed.status == "infeasible" or (relaxed.status == "optimal" and within):
+            return relaxed
+    return _solve(program, settings, progress)
+
+
+def _solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
     rows, form = Rows.of(program), _Form()
     # The linear rows come first, equalities before inequalities, each turned to read `… >= 0`.
     equal = rows.lower == rows.upper
@@ -72,12 +87,20 @@ def solve(program: Program, settings: Settings, progress: OnProgress | None) -> 
         report()
         return interrupted()
 
-    solver = _loaded(program, form, settings)
-    solver.set_termination_callback(should_stop)
-    found = solver.solve()
-    multipliers = np.empty(len(signs))
-    multipliers[np.argsort(~equal, kind="stable")] = found.z[: len(signs)]
-    return _solution(found, program, multipliers * signs, settings)
+    def attempt(unit: float) -> Solution:
+        solver = _loaded(program, entries, form.cones, unit, settings)
+        solver.set_termination_callback(should_stop)
+        found = solver.solve()
+        multipliers = np.empty(len(signs))
+        multipliers[np.argsort(~equal, kind="stable")] = found.z[: len(signs)]
+        return _solution(found, program, unit, multipliers * signs, settings)
+
+    entries = Affine.stacked(form.entries)
+    first, largest = attempt(1.0), float(np.abs(entries.constant).max(initial=0))
+    if first.status == "optimal" or first.stop in _STOPS.values() or largest <= _LARGE:
+        return first
+    second = attempt(2.0 ** np.frexp(largest)[1])
+    return first if second.status in ("unknown", first.status) else second
 
 
 def _add_bounds(form: _Form, program: Program) -> None:
@@ -89,8 +112,9 @@ def _add_bounds(form: _Form, program: Program) -> None:
     form.add(-Affine.of_columns(below) + upper[below], clarabel.NonnegativeConeT)
 
 
-def _loaded(program: Program, form: _Form, settings: Settings) -> Any:
-    entries, width = Affine.stacked(form.entries), program.width
+def _loaded(program: Program, entries: Affine, cones: list[Any], unit: float, settings: Settings) -> Any:
+    """With every column, and the objective, measured in `unit`."""
+    width = program.width
     matrix = sparse.csr_matrix(
         (-entries.coefficients, entries.columns, entries.starts), shape=(entries.size, width)
     )
@@ -98,7 +122,7 @@ def _loaded(program: Program, form: _Form, settings: Settings) -> Any:
     if square := program.goals[0].quadratic:
         doubled = np.where(square.first == square.second, 2, 1) * square.coefficients
         hessian = sparse.csc_matrix((doubled, (square.first, square.second)), shape=(width, width))
-    data = hessian, costs(program), matrix.tocsc(), np.array(entries.constant), form.cones
+    data = hessian * unit, costs(program), matrix.tocsc(), entries.constant / unit, cones
     own = _own_settings(settings)
     try:
         return clarabel.DefaultSolver(*data, own)
@@ -127,8 +151,8 @@ def _own_settings(settings: Settings) -> Any:
     return own
 
 
-def _solution(found: Any, program: Program, multipliers: Floats, settings: Settings) -> Solution:
-    ending, values = str(found.status), np.array(found.x, np.float64)
+def _solution(found: Any, program: Program, unit: float, multipliers: Floats, settings: Settings) -> Solution:
+    ending, values = str(found.status), np.array(found.x, np.float64) * unit
     if ending == "PrimalInfeasible":
         return Solution("infeasible", farkas=multipliers)
     if ending == "DualInfeasible":
@@ -141,7 +165,7 @@ def _solution(found: Any, program: Program, multipliers: Floats, settings: Setti
     values = np.clip(values, program.lower, program.upper)
     goal = program.goals[0]
     objective = value_of(goal, values)
-    bound = found.obj_val_dual + float(goal.linear.constant[0])
+    bound = found.obj_val_dual * unit + float(goal.linear.constant[0])
     closed = abs(found.obj_val - found.obj_val_dual) <= _NEAR_ENOUGH * max(1, abs(found.obj_val))
     if ending != "Solved" and not (closed and found.r_dual <= _NEAR_ENOUGH):
         stop = "error" if stop == "finished" else stop

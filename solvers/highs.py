@@ -18,10 +18,10 @@ from optc.solvers.interrupts import interrupted
 from optc.solvers.reporting import Reporter, finite
 from optc.solvers.rows import Rows, costs
 
-# By default HiGHS drops small coefficients, refuses large ones, and takes large bounds for none.
+# By default HiGHS drops small coefficients, and takes large bounds for none. It still refuses a
+# coefficient of 1e15 or more; made to take one, it calls wrong answers optimal.
 _AS_WRITTEN = {
     "small_matrix_value": 1e-12,
-    "large_matrix_value": math.inf,
     "infinite_bound": math.inf,
     "infinite_cost": math.inf,
 }
