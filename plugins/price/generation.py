@@ -24,6 +24,8 @@ from optc.solvers.base import Settings
 
 # The first box's radius, beside the size of the duals, and how it grows each time that it binds.
 _RADIUS, _GROWTH, _BOXES = 0.01, 3.0, 6
+# With so few duals, steadying them costs more rounds than it saves.
+_FEW_LINKS = 5
 _NO_SLACK = 1e-8
 _INFEASIBLE = 1e-6
 # Children inherit this many columns for each row of the master.
@@ -69,7 +71,7 @@ class Generation:
         exact: bool = True,
     ) -> None:
         self._context, self.node, self._on_bound = context, node, on_bound
-        self._steady, self._exact = steady, exact
+        self._steady, self._exact = steady and context.parts.links.size > _FEW_LINKS, exact
         self.master = Master(context.job, context.parts, node)
         self.bound = node.bound
         self.centre: Evaluation | None = None
@@ -81,7 +83,7 @@ class Generation:
 
     def run(self) -> Relaxation:
         self.seed()
-        optimum = self._in_boxes()
+        optimum = self._in_boxes() if self._steady else None
         if optimum or self.settled:
             return self._relaxation(optimum)
         self.restore_feasibility()
@@ -105,7 +107,7 @@ class Generation:
             if not group.chosen
             for column in node.fitting(blocks[group.block], group, node.columns[group.block])
         )
-        for exact in not self._steady, True:
+        for exact in self._exact and not self._steady, True:
             evaluation = self.evaluate(node.duals, None, exact)
             self.master.add(entries_of(evaluation))
             pointed = {place for place, column in self.master.entries if not column.ray}
@@ -135,7 +137,7 @@ class Generation:
 
     def _in_boxes(self) -> Optimum | None:
         """The optimum, if one is found that a box does not hold back."""
-        radius = _RADIUS * float(np.abs(self._duals).mean()) if len(self._duals) else 0.0
+        radius = _RADIUS * float(np.abs(self._duals).mean())
         for _ in range(_BOXES if radius else 0):
             if self.settled:
                 break

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from optc.compiler.arrays import Floats
+from optc.compiler.program import Program
 from optc.plugins.blocks.indexing import is_declared
 from optc.plugins.price.generation import Context, Generation, Relaxation
-from optc.plugins.price.master import Entry, master_program
+from optc.plugins.price.master import master_program
 from optc.plugins.price.mixture import WHOLE, Mixture, mixtures, relaxed_values, solution_of
 from optc.plugins.price.nodes import Column, Group, Node
 from optc.plugins.price.pricers import Heuristic
-from optc.plugins.price.programs import fixed, impatient, solver_for
+from optc.plugins.price.programs import fixed, impatient, minimising, solver_for
 from optc.plugins.price.propagation import propagated
-from optc.solvers.catalogue import HIGHS
+from optc.solvers.catalogue import HIGHS, Solver
 
 _NODES = 50
+_LEAST_SECONDS = 1.0
 # A dive may pass over this many of the columns that it would rather fix.
 _DISCREPANCIES = 2
 
@@ -38,15 +41,13 @@ def harvest(context: Context, relaxation: Relaxation, heuristic: Heuristic | Non
 
 
 def search_near(context: Context, relaxation: Relaxation) -> None:
-    node = relaxation.node
-    if not context.standing.settles(node.bound):
-        dive(context, relaxation, 3 * sum(group.count for group in node.groups))
-    if not context.standing.settles(node.bound):
-        solve_restricted(context, node, relaxation.entries)
+    for heuristic in dive, solve_restricted, solve_fractional_part:
+        if relaxation.optimum and not context.standing.settles(relaxation.node.bound):
+            heuristic(context, relaxation)
 
 
-def dive(context: Context, start: Relaxation, budget: int) -> None:
-    """Fixes heavy columns and prices the rest again, backtracking a little, for up to `budget` nodes."""
+def dive(context: Context, start: Relaxation) -> None:
+    """Fixes heavy columns and prices the rest again, backtracking a little."""
     parts, standing = context.parts, context.standing
 
     def steps(relaxation: Relaxation, passed: tuple[Column, ...]) -> Iterator[None]:
@@ -65,6 +66,7 @@ def dive(context: Context, start: Relaxation, budget: int) -> None:
                 yield from steps(Generation(context, child, exact=False).run(), passed)
             passed += (choice[1],)
 
+    budget = 2 * sum(group.count for group in start.node.groups)
     for _ in zip(range(budget), steps(start, ()), strict=False):
         if standing.settles(start.node.bound):
             return
@@ -86,22 +88,30 @@ def _rounded(node: Node, mixed: Sequence[Mixture], passed: Sequence[Column]) -> 
     return node.divided(place, chosen), column
 
 
-def solve_restricted(context: Context, node: Node, entries: Sequence[Entry]) -> None:
+def solve_restricted(context: Context, relaxation: Relaxation) -> None:
     """Searches briefly among the columns in hand."""
-    parts = context.parts
+    parts, node, entries = context.parts, relaxation.node, relaxation.entries
     whole = [
         not column.ray and parts.blocks[node.groups[place].block].program.integer.any()
         for place, column in entries
     ]
     program = master_program(parts, node, entries)
     program = replace(program, integer=np.append(parts.master.program.integer, np.array(whole, bool)))
-    options = impatient(HIGHS, _NODES)
-    if math.isfinite(context.standing.best):
-        options["objective_bound"] = context.standing.best
-    values = HIGHS.solve(program, replace(context.plain_settings, options=options)).values
+    values = _briefly(context, HIGHS, program)
     if values is not None:
         own, weights = np.split(np.where(program.integer, values.round(), values), [parts.master.width])
         context.standing.offer(solution_of(parts, mixtures(parts, node, entries, weights), own))
+
+
+def solve_fractional_part(context: Context, relaxation: Relaxation) -> None:
+    """Keeps the integers that are whole in the master's solution, and searches briefly among the others."""
+    parts, optimum = context.parts, relaxation.optimum
+    assert optimum
+    mixed = mixtures(parts, relaxation.node, relaxation.entries, optimum.weights)
+    values = relaxed_values(parts, mixed, optimum.own)
+    whole = parts.program.integer & (np.abs(values - values.round()) <= WHOLE)
+    if 2 * whole.sum() >= parts.program.integer.sum():
+        complete(context, np.where(whole, values, np.nan))
 
 
 def complete(context: Context, guess: Floats | None) -> None:
@@ -110,5 +120,14 @@ def complete(context: Context, guess: Floats | None) -> None:
         return
     program = context.parts.program
     solver = context.job.solver or solver_for(program)
-    settings = replace(context.plain_settings, options=impatient(solver, _NODES))
-    context.standing.offer(solver.solve(fixed(program, guess), settings).values)
+    context.standing.offer(_briefly(context, solver, minimising(fixed(program, guess), context.parts.cost)))
+
+
+def _briefly(context: Context, solver: Solver, program: Program) -> Floats | None:
+    """Looks only for what beats the best solution, and never for most of the time."""
+    options = impatient(solver, _NODES)
+    if solver is HIGHS and math.isfinite(context.standing.best):
+        options["objective_bound"] = context.standing.best
+    settings = replace(context.plain_settings, options=options)
+    seconds = max(_LEAST_SECONDS, (time.monotonic() - context.job.began) / 3)
+    return solver.solve(program, settings.within(seconds)).values

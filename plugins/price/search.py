@@ -13,7 +13,8 @@ from optc.plugins.price.nodes import Node
 from optc.plugins.price.pricers import Heuristic
 from optc.plugins.price.propagation import propagated
 
-_HEURISTIC_NODES = (1, 30, 300, 3000)
+# Heuristics run at the root, after this many nodes, and then each time that the count has tripled.
+_SECOND_LOOK = 60
 
 
 class Search:
@@ -23,25 +24,29 @@ class Search:
         self._order = count()
         # The least bound of the nodes that are done with.
         self._closed = math.inf
-        self._solved = 0
+        self._solved, self._next_look = 0, 1
 
     def run(self, root: Node) -> None:
-        standing = self._context.standing
-        node: Node | None = root
-        while node:
-            first, *others = self._expand(node) or [None]
-            for other in others:
-                heapq.heappush(self._waiting, (other.bound, -next(self._order), other))
-            node = first
-            if (
-                node
-                and self._waiting
-                and standing.rounded(node.bound) > standing.rounded(self._waiting[0][0])
-            ):
-                heapq.heappush(self._waiting, (node.bound, -next(self._order), node))
-                node = None
-            node = node or (heapq.heappop(self._waiting)[2] if self._waiting else None)
-            self._prove(node.bound if node else math.inf)
+        self._wait(root)
+        while self._waiting:
+            self._plunge(heapq.heappop(self._waiting)[2])
+            self._prove(math.inf)
+
+    def _plunge(self, node: Node) -> None:
+        """Goes down while no other node has a better bound, but not for ever: integers may be unbounded."""
+        rounded = self._context.standing.rounded
+        for _ in range(10 + self._context.parts.links.size):
+            if not (branches := self._expand(node)):
+                return
+            node, *others = branches
+            self._wait(*others)
+            if self._waiting and rounded(node.bound) > rounded(self._waiting[0][0]):
+                break
+        self._wait(node)
+
+    def _wait(self, *nodes: Node) -> None:
+        for node in nodes:
+            heapq.heappush(self._waiting, (node.bound, next(self._order), node))
 
     def _prove(self, bound: float) -> None:
         """`bound` is that of the node in hand."""
@@ -60,7 +65,8 @@ class Search:
         if optimum is None:
             return self._close(node)
         mixed = harvest(self._context, relaxation, self._heuristic)
-        if self._solved in _HEURISTIC_NODES:
+        if self._solved >= self._next_look:
+            self._next_look = max(_SECOND_LOOK, 3 * self._solved)
             search_near(self._context, relaxation)
         if standing.settles(node.bound):
             return self._close(node)

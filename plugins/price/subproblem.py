@@ -14,11 +14,14 @@ from optc.plugins.blocks.decomposition import Block
 from optc.plugins.price.knapsack import Knapsack
 from optc.plugins.price.pricers import Failed, Pairs, Priced, Request
 from optc.plugins.price.programs import fixed, impatient, minimising, solver_for, with_rows
-from optc.solvers.base import Settings, Solution
+from optc.solvers.base import OptionValue, Settings, Solution
 from optc.solvers.catalogue import Solver
 
 _HEURISTIC_NODES = 30
-_MOST_POINTS = 10
+# What costs more than it gains on a small problem that is solved many times.
+_QUICK: dict[str, dict[str, OptionValue]] = {
+    "highs": {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False},
+}
 _REMEMBERED = 200
 # Where a block is unbounded along no ray, points are sought ever further out.
 _REACHES = (1e1, 1e2, 1e3, 1e4, 1e5, 1e6)
@@ -53,16 +56,15 @@ class Subproblem:
         options = {} if request.exact else impatient(self._solver, _HEURISTIC_NODES)
         settings = replace(
             self._settings,
-            options={**options, **self._settings.options},
+            options={**_QUICK.get(self._solver.name, {}), **options, **self._settings.options},
             start=self._start(request),
-            others=_MOST_POINTS - 1,
         )
         solution = self._solve(program, request, settings)
         if solution.status == "infeasible":
             return Priced(bound=math.inf)
         if solution.status == "unbounded":
             return self._without_optimum(program, request, solution)
-        points = [] if solution.values is None else [solution.values, *solution.others]
+        points = [] if solution.values is None else [solution.values]
         self._seen = [*points, *self._seen][:_REMEMBERED]
         return Priced(points, -math.inf if solution.bound is None else solution.bound)
 
