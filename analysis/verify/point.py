@@ -159,12 +159,12 @@ class Point(Evaluator):
 
     def _product(self, expr: e.Product, frame: Frame) -> Reading:
         # A product is multiplied out over one factor only: the terms of (x - a) * (x - a) say nothing of it.
+        # A factor of integers is exact, so M * (1 - y) at y = 1 is a term of 0, and widens no tolerance.
         real = [factor for factor in expr.factors if self.traits.is_real(factor)]
-        leading = real or [factor for factor in expr.factors if factor.varies]
 
         def factor_at(place: int) -> Reading:
             reading = self.read(expr.factors[place], frame)
-            if not expr.factors[place].varies or leading == [expr.factors[place]]:
+            if not expr.factors[place].varies or real == [expr.factors[place]]:
                 return reading
             return reading.map(lambda values, _: arithmetic.alone(values))
 

@@ -12,11 +12,13 @@ from optc.analysis.values import Values, key_names
 from optc.analysis.verify import arithmetic
 from optc.analysis.verify.point import Point
 from optc.analysis.verify.readings import Terms
-from optc.compiler.arrays import Ints, Mask
+from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.instance.frame import Frame
 from optc.dsl import expressions as e
 from optc.dsl.expressions import Expr, Kind
 from optc.dsl.model import Normal, Objective, Report, Uncertain
+
+_LAST_BITS = 1e-15
 
 
 class Reporter(Point):
@@ -45,7 +47,10 @@ class Reporter(Point):
             return np.array(self.labels.keys(self.key(body, frame)), dtype=object)
         # At a jump, a report of the objective's own terms then agrees with the objective.
         objectives = self.instance.model.all(Objective)
-        return (
-            self.read(body, frame).extreme(greatest=bool(objectives) and objectives[0].sense == "maximize")
-            + 0.0
-        )
+        greatest = bool(objectives) and objectives[0].sense == "maximize"
+        return self.read(body, frame).map(_without_residue).extreme(greatest) + 0.0
+
+
+def _without_residue(values: Floats, scales: Floats) -> Terms:
+    """Terms that cancel but for their last bits give 0, and not 3e-14."""
+    return np.where((np.abs(values) <= _LAST_BITS * scales) & np.isfinite(scales), 0.0, values), scales

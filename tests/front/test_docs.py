@@ -64,7 +64,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         elif language == "python":
             exec(compile(text, str(page), "exec"), namespace)
         elif language == "opt":
-            assert parse(Source(page.name, text))
+            assert not parse(Source(page.name, text)).errors
 
 
 def test_matching_can_fail():

@@ -31,6 +31,7 @@ CONDITIONS = [
     (SWITCH, "x iff y >= 2", [(1, 2), (0, 1.9999)], [(0, 2), (1, 1.9)]),
     (SWITCH, "if x then y >= 2 else y <= -2", [(1, 2), (0, -2)], [(0, 2), (1, -2)]),
     (SWITCH, "y <= 1e6 * x", [(1, 9)], [(1e-6, 1)]),
+    (SWITCH, "y <= 1e8 * (1 - x)", [(1, 0), (0, 9)], [(1, 0.001)]),
     (SWITCH, "x * y >= 1", [(1, 1)], [(0, 5)]),
     (REAL, "count(x >= 1, y >= 1) <= 1", [(1, 0.9999), (0, 0)], [(1, 1)]),
     (REAL, "count(x >= 1, y >= 1) >= 2", [(1, 1 - 1e-7)], [(1, 0.9999)]),
@@ -123,6 +124,11 @@ def test_reports_take_any_function_and_never_cost_the_solution(judge):
     assert float(verdict.reports["lorries"]) == 3
     assert list(verdict.reports["used"]) == [(1, False), (2, True)]
     assert verdict.reports["size_of"][()] == "large"
+
+
+def test_a_report_of_terms_that_cancel_is_zero(judge):
+    reports = judge("var x report left = 0.3 - 3 * x report tiny = 1e-30 * x", x=0.1).reports
+    assert (float(reports["left"]), float(reports["tiny"])) == (0, 1e-30 * 0.1)
 
 
 @pytest.mark.parametrize("first", ["x", "x >= 1"])
