@@ -50,7 +50,8 @@ def loads(text: str, name: str = "<model>", folder: str | os.PathLike[str] = "."
 
 def library() -> dict[str, Path]:
     """The modules that `import name` finds."""
-    return {path.stem: path for folder in reversed(LIBRARY_FOLDERS) for path in sorted(folder.rglob("*.opt"))}
+    paths = (path for folder in reversed(LIBRARY_FOLDERS) for path in sorted(folder.rglob("*.opt")))
+    return {path.stem: path for path in paths if path.stem.isidentifier()}
 
 
 def analyse(source: Source, path: Path, unsaved: Mapping[Path, Source] | None = None) -> Analysis:

@@ -120,8 +120,8 @@ def renamed(analyses: Sequence[Analysis], name: Name, word: str) -> list[Span]:
     """The places to change. Refuses, with `ModelError`, whatever would change the meaning of a model."""
     if not re.fullmatch(NAME_PATTERN, word) or word in RESERVED:
         raise error(f"`{word}` cannot be a name")
-    before = name.span.source.text[: name.span.start].rstrip()
-    if before.endswith("import") or _identity(name.span)[0].is_relative_to(LIBRARY_FOLDERS[0]):
+    is_module = name.span.source.text[: name.span.start].split()[-1:] == ["import"]
+    if is_module or _identity(name.span)[0].is_relative_to(LIBRARY_FOLDERS[0]):
         raise error(f"`{name.span.text}` belongs to the library")
     spans = references(analyses, name)
     paths = {_identity(span)[0] for span in spans}

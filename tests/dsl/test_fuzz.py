@@ -4,11 +4,10 @@ import os
 import random
 import re
 
-from support.random_texts import from_grammar, model_files, mutated
-
 from optc.dsl.diagnostics import ModelError, Source
 from optc.dsl.loading import loads
 from optc.dsl.parsing import parse
+from support.random_texts import from_grammar, model_files, mutated
 
 ROUNDS = int(os.environ.get("OPTC_FUZZ_ROUNDS", "300"))
 
