@@ -67,6 +67,11 @@ def every(groups: Ints, holds: Mask, size: int) -> Mask:
     return np.equal(tally(groups[~holds], size), 0)
 
 
+def windows(buffer: NDArray[np.uint8], width: int) -> NDArray[np.void]:
+    """Item k is the `width` bytes from `buffer[k]`: indexing it reads or writes at many places at once."""
+    return np.ndarray(len(buffer) - width + 1, f"V{width}", buffer, strides=(1,))
+
+
 class Growing(Generic[S]):
     """An array that is cheap to append to."""
 

@@ -10,8 +10,7 @@ import numpy as np
 from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints
 from optc.compiler.emit.matrix import Block, Matrix
-from optc.compiler.emit.names import longest
-from optc.compiler.emit.text import Passage, Pieces, chosen, encoded, in_chunks, lines, numerals, words, woven
+from optc.compiler.emit.text import Passage, Pieces, encoded, in_chunks, lines, numerals, words, woven
 from optc.compiler.program import Program, Quadratic
 from optc.compiler.targets import LP
 
@@ -31,7 +30,7 @@ class _Writer:
     def __init__(self, matrix: Matrix) -> None:
         self._matrix = matrix
         self._names = matrix.column_names
-        self._terms_in_line = max(1, _LINE // (longest(self._names) + _USUAL_COEFFICIENT))
+        self._terms_in_line = max(1, _LINE // (int(self._names.lengths.max()) + _USUAL_COEFFICIENT))
 
     def passages(self) -> Iterator[Passage]:
         matrix = self._matrix
@@ -45,9 +44,7 @@ class _Writer:
         for heading, held in ("Binaries", binary), ("Generals", matrix.program.integer & ~binary):
             if held.any():
                 yield heading + "\n"
-                yield from lines(
-                    np.flatnonzero(held), lambda some: [chosen(self._names, some), words(["\n"])]
-                )
+                yield from lines(np.flatnonzero(held), lambda some: [self._names.take(some), words(["\n"])])
         yield "End\n"
 
     def _objective(self) -> Iterator[Passage]:
@@ -69,9 +66,9 @@ class _Writer:
         return [
             words([" ", " - ", "\n   + ", "\n   - "], 2 * (terms > 0) + (coefficients < 0)),
             numerals(np.abs(coefficients)),
-            chosen(self._names, first),
+            self._names.take(first),
             words(["^2", " *"], (first != second).astype(np.int64)),
-            chosen(self._names, second[mixed]).only(mixed),
+            self._names.take(second[mixed]).only(mixed),
         ]
 
     def _terms(self, body: Affine, first_name: int, chunk: slice) -> list[Pieces]:
@@ -86,10 +83,10 @@ class _Writer:
         spelt = np.flatnonzero(sizes != 1)
         leads[spelt] += 2
         return [
-            Pieces(self._matrix.row_names.slice(first_name + first, last - first), at=openings),
+            self._matrix.row_names[first_name + first : first_name + last].only(openings),
             words(_LEADS, leads),
             numerals(sizes[spelt]).only(spelt),
-            chosen(self._names, body.columns[chunk]),
+            self._names.take(body.columns[chunk]),
         ]
 
     def _breaks(self, starts: Ints, chunk: slice) -> Ints:
@@ -126,7 +123,7 @@ class _Writer:
         ranged, limited = np.flatnonzero(~fixed & ~open_above), np.flatnonzero(~free)
         return [
             numerals(lower[ranged], " ", " <=").only(ranged),
-            chosen(self._names, columns),
+            self._names.take(columns),
             words([" <= ", " >= ", " free\n", " = "], 3 * fixed + open_above + free),
             numerals(np.where(open_above, lower, upper)[limited], after="\n").only(limited),
         ]

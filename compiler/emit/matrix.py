@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
-import polars as pl
 
 from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, Mask, joined
@@ -44,8 +43,8 @@ class Matrix:
         with ThreadPoolExecutor(1) as pool:
             columns = pool.submit(namer.names, [(family.name, family.keys) for family in program.variables])
             self.objective = with_zeros(self.goal.linear, unused_columns(program))
-            self.row_names: pl.Series = namer.names(rows)
-            self.column_names: pl.Series = columns.result()
+            self.row_names = namer.names(rows)
+            self.column_names = columns.result()
 
     @property
     def binary(self) -> Mask:

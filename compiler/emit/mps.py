@@ -9,7 +9,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, joined, starts_of, tally
 from optc.compiler.emit.matrix import Block, Matrix
-from optc.compiler.emit.text import Passage, Pieces, chosen, encoded, in_chunks, lines, numerals, words, woven
+from optc.compiler.emit.text import Passage, Pieces, encoded, in_chunks, lines, numerals, words, woven
 from optc.compiler.program import Program, Quadratic
 from optc.compiler.targets import MPS
 
@@ -26,7 +26,7 @@ def _passages(matrix: Matrix) -> Iterator[Passage]:
     if matrix.goal.maximize:
         yield "OBJSENSE\n    MAX\n"
     # A name in the 13th column shows SCIP that the format is free; it would misread short lines otherwise.
-    yield f"ROWS\n{' N':11}{matrix.row_names[0]}\n"
+    yield f"ROWS\n{' N':11}{matrix.row_names[:1].joined().decode()}\n"
     for block in blocks:
         yield from in_chunks(block.body.size, partial(_rows, matrix, block))
     yield "COLUMNS\n"
@@ -35,7 +35,7 @@ def _passages(matrix: Matrix) -> Iterator[Passage]:
     limits = joined([-matrix.objective.constant, *(block.limit for block in blocks)], np.float64)
     yield from lines(
         np.flatnonzero(limits),
-        lambda rows: [words([" RHS"]), chosen(matrix.row_names, rows), numerals(limits[rows], " ", "\n")],
+        lambda rows: [words([" RHS"]), matrix.row_names.take(rows), numerals(limits[rows], " ", "\n")],
     )
     program = matrix.program
     stated = (program.lower != 0) | (program.upper != np.inf) | program.integer
@@ -51,7 +51,7 @@ def _passages(matrix: Matrix) -> Iterator[Passage]:
 
 def _rows(matrix: Matrix, block: Block, chunk: slice) -> bytes:
     size = chunk.stop - chunk.start
-    names = Pieces(matrix.row_names.slice(block.first + chunk.start, size))
+    names = matrix.row_names[block.first + chunk.start : block.first + chunk.stop]
     return woven(size, words([" L", " G", " E"], block.senses[chunk]), names, words(["\n"]))
 
 
@@ -69,7 +69,7 @@ class _Columns:
         starts = starts_of(tally(self._order, matrix.program.width))
         self._order <<= 32
         self._order |= np.arange(len(self._order), dtype=np.uint32)
-        self._order.sort()
+        self._order.sort(kind="stable")
         self._switches = np.flatnonzero(np.diff(matrix.program.integer, prepend=False))
         self._switch_terms = starts[self._switches]
 
@@ -83,12 +83,11 @@ class _Columns:
         terms = order & (2**32 - 1)
         switches = slice(*np.searchsorted(self._switch_terms, [chunk.start, chunk.stop]))
         markers = words(_MARKERS, matrix.program.integer[self._switches[switches]].astype(np.int64))
-        first, last = int(order[0] >> 32), int(order[-1] >> 32)
         return woven(
             len(terms),
             markers.only(self._switch_terms[switches] - chunk.start),
-            Pieces(matrix.column_names.slice(first, last + 1 - first), (order >> 32) - first),
-            chosen(matrix.row_names, self._rows[terms]),
+            matrix.column_names.take(order >> 32),
+            matrix.row_names.take(self._rows[terms]),
             numerals(self._coefficients[terms], " ", "\n"),
         )
 
@@ -106,11 +105,11 @@ def _bounds(matrix: Matrix, columns: Ints) -> list[Pieces]:
     with_upper = np.flatnonzero(~(binary | fixed) & (upper != np.inf))
     return [
         words([" BV BND", " FR BND", " MI BND", " FX BND", " LO BND"], kinds[below]).only(below),
-        chosen(matrix.column_names, columns[below]).only(below),
+        matrix.column_names.take(columns[below]).only(below),
         numerals(lower[with_lower], " ").only(with_lower),
         words(["\n"]).only(below),
         words([" PL BND", " UP BND"], (upper[above] != np.inf).astype(np.int64)).only(above),
-        chosen(matrix.column_names, columns[above]).only(above),
+        matrix.column_names.take(columns[above]).only(above),
         numerals(upper[with_upper], " ").only(with_upper),
         words(["\n"]).only(above),
     ]
@@ -121,4 +120,4 @@ def _products(matrix: Matrix, quadratic: Quadratic, terms: Ints) -> list[Pieces]
     first, second = quadratic.first[terms], quadratic.second[terms]
     entries = quadratic.coefficients[terms] * np.where(first == second, 2, 1)
     names = matrix.column_names
-    return [chosen(names, first), chosen(names, second), numerals(entries, " ", "\n")]
+    return [names.take(first), names.take(second), numerals(entries, " ", "\n")]

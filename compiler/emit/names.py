@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
-import polars as pl
 
 from optc.compiler.arrays import Ints, joined, owners
 from optc.compiler.emit.batches import batches
+from optc.compiler.emit.strings import Sparse, Strings, concatenated
+from optc.compiler.emit.text import numerals, words
 from optc.compiler.keys import KeyTable
 from optc.compiler.labels import FIRST_TEXT, Labels, is_text
 
@@ -45,72 +46,68 @@ class Namer:
     """Each name comes with the space that goes before it in a file."""
 
     def __init__(self, labels: Labels) -> None:
-        texts = pl.Series([escaped(str(text)) for text in labels.texts], dtype=pl.String)
-        self._labels = _shortened(texts, _LONGEST_LABEL)
+        texts = [escaped(str(text)) for text in labels.texts]
+        # One more character than is allowed is enough to show that a label needs cutting.
+        self._labels = _shortened(words([text[: _LONGEST_LABEL + 1] for text in texts]), _LONGEST_LABEL)
 
-    def names(self, families: Sequence[tuple[str, KeyTable]]) -> pl.Series:
+    def names(self, families: Sequence[tuple[str, KeyTable]]) -> Strings:
         """A name for each key of each family."""
         tables = [keys for _, keys in families]
         openings = list(_openings(families))
-        parts = [pl.Series(dtype=pl.String)]
+        parts = []
         for batch in batches([keys.size for keys in tables]):
             if len(tables[batch]) == 1 and tables[batch.start].width:
                 parts.append(self._of_product(openings[batch.start], tables[batch.start]))
             else:
                 parts.append(self._of_several(openings[batch], tables[batch]))
-        return _shortened(pl.concat(parts, rechunk=True), _LONGEST_NAME)
+        return _shortened(Strings.stacked(parts), _LONGEST_NAME)
 
-    def _of_product(self, opening: str, keys: KeyTable) -> pl.Series:
+    def _of_product(self, opening: str, keys: KeyTable) -> Strings:
         """Each factor is spelt out once, however often the product repeats it."""
-        *outer, last = [factor for factor in keys.factors if factor.width or factor.size != 1]
-        heads = pl.Series([opening])
+        if not keys.size:
+            return words([])
+        *outer, last = [factor for factor in keys.factors if factor.width]
+        heads = words([opening])
         for factor in outer:
             heads = self._extended(heads, factor, ",")
         return self._extended(heads, last, ")")
 
-    def _extended(self, heads: pl.Series, factor: KeyTable, end: str) -> pl.Series:
-        if not (len(heads) and factor.size):
-            return heads.clear()
-        pieces: list[pl.Series | str] = []
-        for column in factor.columns():
-            pieces += [self._keys(column), ","]
-        pieces[-1] = end
+    def _extended(self, heads: Strings, factor: KeyTable, end: str) -> Strings:
+        ends = [","] * (factor.width - 1) + [end]
+        keys = [self._keys(*pair) for pair in zip(factor.columns(), ends, strict=True)]
         if len(heads) == 1:
-            return _concatenated([heads.item(), *pieces])
-        left = np.repeat(np.arange(len(heads), dtype=np.uint32), factor.size)
-        right = np.tile(np.arange(factor.size, dtype=np.uint32), len(heads))
-        return heads.gather(left) + _concatenated(pieces).gather(right)
+            return concatenated(factor.size, heads, *keys)
+        return heads.product(concatenated(factor.size, *keys))
 
-    def _of_several(self, openings: Sequence[str], tables: Sequence[KeyTable]) -> pl.Series:
-        """Small families together, the narrower ones padded with empty keys."""
+    def _of_several(self, openings: Sequence[str], tables: Sequence[KeyTable]) -> Strings:
+        """Small families together."""
         family = owners(np.array([keys.size for keys in tables]))
         widths = np.array([keys.width for keys in tables])[family]
-        pieces = [pl.Series(openings).gather(family)]
+        pieces: list[Strings | Sparse] = [words(openings, family)]
         for position in range(widths.max(initial=0)):
             codes = joined([keys.column(position) for keys in tables if keys.width > position], np.int64)
-            texts = self._keys(codes).append(pl.Series([""]))
-            held = widths > position
-            pieces.append(texts.gather(np.where(held, np.cumsum(held) - 1, len(codes))))
-            pieces.append(pl.Series(["", ")", ","]).gather(np.clip(widths - position, 0, 2)))
-        return _concatenated(pieces)
+            pieces.append(self._keys(codes, "").only(np.flatnonzero(widths > position)))
+            pieces.append(words(["", ")", ","], np.clip(widths - position, 0, 2)))
+        return concatenated(len(family), *pieces)
 
-    def _keys(self, codes: Ints) -> pl.Series:
+    def _keys(self, codes: Ints, end: str) -> Strings:
         texts = is_text(codes)
-        if texts.all():
-            return self._labels.gather(codes - FIRST_TEXT)
-        spelt = pl.Series(codes).cast(pl.String)
-        if codes.min() < 0:
-            spelt = spelt.str.replace("-", "~", literal=True)
-        if texts.any():
-            labels = self._labels.gather(np.where(texts, codes - FIRST_TEXT, 0))
-            return labels.zip_with(pl.Series(texts), spelt)
-        return spelt
+        if texts.all() and len(self._labels) <= len(codes):
+            return concatenated(len(self._labels), self._labels, words([end])).take(codes - FIRST_TEXT)
+        numbers = np.flatnonzero(~texts)
+        return concatenated(
+            len(codes),
+            self._labels.take(codes[texts] - FIRST_TEXT).only(np.flatnonzero(texts)),
+            words(["~"]).only(np.flatnonzero(codes < 0)),
+            numerals(np.abs(codes[numbers])).only(numbers),
+            words([end]),
+        )
 
 
 def _openings(families: Iterable[tuple[str, KeyTable]]) -> Iterator[str]:
     uses: dict[str, int] = {}
     for name, keys in families:
-        stem = escaped(name)
+        stem = escaped(name)[: _LONGEST_NAME + 1]
         if _MISLEADING_START.match(stem) or (not keys.width and _KEYWORD.fullmatch(stem)):
             stem = "_" + stem
         uses[stem] = uses.get(stem, 0) + 1
@@ -119,18 +116,10 @@ def _openings(families: Iterable[tuple[str, KeyTable]]) -> Iterator[str]:
         yield f" {stem}(" if keys.width else f" {stem}"
 
 
-def _concatenated(pieces: Sequence[pl.Series | str]) -> pl.Series:
-    return pl.select(pl.concat_str([pl.lit(piece) for piece in pieces])).to_series()
-
-
-def longest(texts: pl.Series) -> int:
-    return int(texts.str.len_bytes().to_numpy().max(initial=0))
-
-
-def _shortened(texts: pl.Series, most: int) -> pl.Series:
+def _shortened(texts: Strings, most: int) -> Strings:
     """A text that is too long is cut, and told from the others by `#` and its number."""
-    if longest(texts) <= most:
+    if not len(long := np.flatnonzero(texts.lengths > most)):
         return texts
-    numbers = pl.Series(np.arange(1, len(texts) + 1)).cast(pl.String)
-    cut = _concatenated([texts.str.head(most - _ROOM_FOR_NUMBER), "#", numbers])
-    return cut.zip_with(texts.str.len_bytes() > most, texts)
+    lengths = texts.lengths.copy()
+    lengths[long] = most - _ROOM_FOR_NUMBER
+    return concatenated(len(texts), Strings(texts.cells, lengths), numerals(long + 1, "#").only(long))

@@ -2,80 +2,72 @@
 
 from __future__ import annotations
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-import polars as pl
-from numpy.typing import NDArray
+import orjson
 
-from optc.compiler.arrays import Floats, Ints
+from optc.compiler.arrays import Floats, Ints, windows
+from optc.compiler.emit.strings import Sparse, Strings, concatenated
 
-# Items in a chunk: enough to hide Polars' cost per call, and few enough to stay in the cache.
-CHUNK = 2**16
+# Items in a chunk: enough to hide NumPy's cost per call, and few enough to stay in the cache.
+CHUNK = 2**15
 _MOST_THREADS = 4
 
 # A stretch of a file: its text, or a call that makes it.
 Passage = str | Callable[[], bytes]
+Pieces = Strings | Sparse
 
 
-@dataclass(frozen=True, eq=False)
-class Pieces:
-    """One piece of text for each item, or only for the items `at`: `texts[picks]`, or `texts` in order."""
-
-    texts: pl.Series
-    picks: Ints | int | None = None
-    at: Ints | None = None
-
-    def only(self, at: Ints) -> Pieces:
-        return replace(self, at=at)
+def words(texts: Sequence[str], picks: Ints | None = None) -> Strings:
+    return Strings.of(texts) if picks is None else Strings.of(texts).take(picks)
 
 
-def words(texts: Sequence[str], picks: Ints | int = 0) -> Pieces:
-    return Pieces(pl.Series(texts, dtype=pl.String), picks)
-
-
-def chosen(texts: pl.Series, picks: NDArray[np.integer]) -> Pieces:
-    """Pieces from a long series, which is then not copied for each chunk."""
-    return Pieces(texts.gather(picks))
-
-
-def numerals(values: Floats | Ints, before: str = "", after: str = "") -> Pieces:
+def numerals(values: Floats | Ints, before: str = "", after: str = "") -> Strings:
     """The shortest decimals that read back as `values`. Whole numbers close together are spelt once."""
-    whole = values == np.rint(values)
-    picks = None
-    if len(values) and whole.all() and -1e15 < (least := values.min()) <= (most := values.max()) < 1e15:
-        integers = values.astype(np.int64)
-        if most - least < len(values):
-            picks, integers = integers - int(least), np.arange(int(least), int(most) + 1)
-        texts = pl.Series(integers).cast(pl.String)
-    else:
-        texts = pl.Series(values + 0.0).cast(pl.String)
-        if whole.any():
-            texts = texts.str.strip_suffix(".0")
-    if before or after:
-        texts = pl.select(pl.concat_str(pl.lit(before), texts, pl.lit(after))).to_series()
-    return Pieces(texts, picks)
+    if not len(values):
+        return words([])
+    least, most = values.min(), values.max()
+    if np.isinf(least) or np.isinf(most):
+        infinite = np.isinf(values)
+        finite = numerals(np.where(infinite, 0, values), before, after)
+        texts = Strings.stacked([finite, words([f"{before}-inf{after}", f"{before}inf{after}"])])
+        return texts.take(np.where(infinite, len(values) + (values > 0), np.arange(len(values))))
+    if values.dtype.kind == "f" and not (max(-least, most) < 1e15 and (values == np.rint(values)).all()):
+        return _spelt(values + 0.0, before, after)
+    if most - least < len(values):
+        return _spelt(np.arange(int(least), int(most) + 1), before, after).take(
+            (values - least).astype(np.int64)
+        )
+    return _spelt(values.astype(np.int64), before, after)
+
+
+def _spelt(values: Floats | Ints, before: str, after: str) -> Strings:
+    """Cut out of a JSON list, since orjson writes a whole array in one call."""
+    listing = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
+    text = np.frombuffer(b" " * len(before) + listing[1:-1] + b"," + b" " * (32 + len(after)), np.uint8)
+    commas = np.flatnonzero(text == ord(","))
+    starts = np.concatenate([[0], commas[:-1] + (1 - len(before))])
+    lengths = commas - starts
+    if values.dtype.kind == "f":
+        lengths -= 2 * (text.take(commas - 2) == ord(".")) * (text.take(commas - 1) == ord("0"))
+    width = int(lengths.max()) + len(after)
+    cells = windows(text, width)[starts]
+    letters = cells.view(np.uint8)
+    for place, letter in enumerate(before.encode()):
+        letters[place::width] = letter
+    for place, letter in enumerate(after.encode()):
+        letters[np.arange(place, len(letters), width) + lengths] = letter
+    return Strings(cells, (lengths + len(after)).astype(np.int16))
 
 
 def woven(size: int, *columns: Pieces) -> bytes:
     """Item after item, its piece from each of the columns."""
-    present = [column for column in columns if column.at is None or len(column.at)]
-    order = np.full((size, len(present)), -1, np.int32)
-    offset = 0
-    for place, column in enumerate(present):
-        picks = np.arange(len(column.texts)) if column.picks is None else column.picks
-        order[slice(None) if column.at is None else column.at, place] = picks + offset
-        offset += len(column.texts)
-    flat = order.ravel()
-    if any(column.at is not None and len(column.at) < size for column in present):
-        flat = flat.compress(flat >= 0)
-    pool = pl.concat([column.texts for column in present], rechunk=True)
-    text: bytes = pool.gather(pl.Series(flat.view(np.uint32))).str.join("").cast(pl.Binary).item()
-    return text
+    return concatenated(size, *columns).joined()
 
 
 def in_chunks(size: int, make: Callable[[slice], bytes]) -> Iterator[Passage]:
@@ -90,7 +82,7 @@ def lines(items: Ints, columns: Callable[[Ints], Sequence[Pieces]]) -> Iterator[
 
 def encoded(passages: Iterable[Passage]) -> Iterator[bytes]:
     """The passages in order, with the next few being made meanwhile."""
-    threads = min(pl.thread_pool_size(), _MOST_THREADS)
+    threads = min(os.cpu_count() or 1, _MOST_THREADS)
     with ThreadPoolExecutor(threads) as pool:
         waiting: deque[Future[bytes]] = deque()
         for passage in passages:
