@@ -46,6 +46,6 @@ def solve(job: Job, *, subproblem: OwnSolver | None = None, heuristic: Heuristic
                 from optc.plugins.cutting.tree import search_one_tree
 
                 costly = any(block.has_integers for block in blocks)
-                search_one_tree(master, recourse, ledger, theirs, best_first=costly)
+                search_one_tree(master, recourse, ledger, theirs, costly=costly)
 
     return conduct(job, program, form, search)

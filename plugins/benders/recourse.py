@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
@@ -23,15 +23,19 @@ T = TypeVar("T")
 Heuristic = Callable[[Floats], Iterable[Floats]]
 Pool = Workers[tuple[Block, OwnSolver | None], Subproblem]
 _BLOCKS_AT_ONCE = 2
+_LEAST_BATCH = 8
+# A violation that no solver can overlook.
+_PLAINLY = 1e-5
 
 
 @dataclass
 class _Visit:
-    """What is known at one point of the master. `unsettled` are the blocks whose integers are still open."""
+    """What is known at one point of the master, and the blocks that are still to be asked."""
 
     key: bytes
     replies: list[Reply]
-    unsettled: list[int]
+    unasked: list[int]
+    unsettled: list[int] = field(default_factory=list)
 
 
 class Recourse(Oracle):
@@ -59,6 +63,9 @@ class Recourse(Oracle):
             np.ones(self._count), -endless, endless
         )
         self._visit = _Visit(b"?", [], [])
+        self._turn = 0
+        # The least cost of any whole-numbered point so far, with the blocks' integers relaxed.
+        self._hope = math.inf
 
     def lowest(self) -> Rows:
         tasks = [(number, self._ledger.deadline) for number in range(len(self._blocks))]
@@ -69,29 +76,48 @@ class Recourse(Oracle):
 
     def relaxed(self, point: Floats, corner: bool = False) -> Rows:
         """Cuts from the blocks' relaxations, at any point inside the master's bounds."""
-        key = point[: len(self._columns)].tobytes()
-        if key != self._visit.key:
-            replies = self._ask(
-                Subproblem.flattest if corner else Subproblem.relaxed, point, range(len(self._blocks))
-            )
-            unsettled = [
-                k for k, reply in enumerate(replies) if self._blocks[k].has_integers and reply.values is None
-            ]
-            self._visit = _Visit(key, replies, unsettled)
-            self._offer(point)
+        self._advance(point, len(self._blocks), corner)
         return self._cuts(self._visit.replies)
 
     def examine(self, point: Floats) -> Rows:
-        whole = self.master.rounded(point)
-        cuts = self.relaxed(whole, corner=True)
+        """Blocks are asked a batch at a time, until their cuts show that an earlier point is better."""
+        whole, own = self.master.rounded(point), len(self._columns)
+        batch = len(self._blocks)
+        if self._count == batch:
+            batch = max(_LEAST_BATCH * self._workers.count, batch // 10)
+        while self._advance(whole, batch, corner=True):
+            if self._least_cost(whole, whole[own:] / self._copies) > self._hope:
+                cuts = self._cuts(self._visit.replies)
+                if (cuts.violations(point) > _PLAINLY).any():
+                    return violated(cuts, point)
+        self._hope = min(self._hope, self._least_cost(whole))
+        cuts = violated(self._cuts(self._visit.replies), point)
         self.consult(whole)
-        return violated(cuts, point)
+        return cuts
+
+    def _advance(self, point: Floats, most: int, corner: bool) -> bool:
+        """Asks more of the blocks' relaxations about this point, and says whether any are left."""
+        key, count = point[: len(self._columns)].tobytes(), len(self._blocks)
+        if key != self._visit.key:
+            self._visit = _Visit(key, [Reply()] * count, np.roll(np.arange(count), -self._turn).tolist())
+        elif not self._visit.unasked:
+            return False
+        visit = self._visit
+        numbers, visit.unasked = visit.unasked[:most], visit.unasked[most:]
+        self._turn += len(numbers)
+        question = Subproblem.flattest if corner else Subproblem.relaxed
+        for k, reply in zip(numbers, self._ask(question, point, numbers), strict=True):
+            visit.replies[k] = reply
+            if self._blocks[k].has_integers and reply.values is None:
+                visit.unsettled.append(k)
+        self._offer(point)
+        return bool(visit.unasked)
 
     def unsettled(self, point: Floats) -> bool:
         """Whether blocks with integers have more to say about a point that their relaxations accept."""
         whole = self.master.rounded(point)
         cuts = self.relaxed(whole, corner=True)
-        if not self._visit.unsettled or (cuts.violations(whole) > 1e-6).any():
+        if not self._visit.unsettled or (cuts.violations(whole) > _PLAINLY).any():
             return False
         if self._ledger.values is None:
             # A search that is cut short should have some solution to show.
@@ -154,14 +180,16 @@ class Recourse(Oracle):
         floor = Plane(reply.floor.constant + rise * peak.constant, reply.floor.slope + rise * peak.slope)
         return Reply(floor, values=values)
 
-    def _least_cost(self, point: Floats) -> float:
+    def _least_cost(self, point: Floats, estimates: Floats | None = None) -> float:
+        """By the replies so far, and by the master's estimates for the other blocks."""
         own = len(self._columns)
-        cost = float(self.master.cost[:own] @ point[:own]) + self.master.constant
-        for reply, links, copies in zip(self._visit.replies, self._links, self._copies, strict=True):
-            if reply.wall and reply.wall.at(point[links]) > 1e-6:
+        costs = np.full(len(self._blocks), -np.inf) if estimates is None else estimates.copy()
+        for k, reply in enumerate(self._visit.replies):
+            if reply.wall and reply.wall.at(point[self._links[k]]) > 1e-6:
                 return math.inf
-            cost += copies * reply.floor.at(point[links]) if reply.floor else -math.inf
-        return cost
+            if reply.floor:
+                costs[k] = reply.floor.at(point[self._links[k]])
+        return float(self.master.cost[:own] @ point[:own] + self._copies @ costs) + self.master.constant
 
     def _offer(self, point: Floats) -> None:
         if all(reply.values is not None for reply in self._visit.replies):

@@ -12,7 +12,7 @@ import numpy as np
 from optc.compiler.arrays import Mask, owners, tally
 from optc.compiler.program import Cones, Family, LinearRows, Program
 from optc.dsl.diagnostics import ModelError
-from optc.plugins.benders.splitting import columns_of, declared, named, split
+from optc.plugins.benders.splitting import named, split
 from optc.plugins.cutting.form import Form, target_named
 
 if TYPE_CHECKING:
@@ -27,10 +27,9 @@ def master_of(formulation: Formulation, program: Program, names: Sequence[str] =
     """The named variables, or else the first stage, or else the integers."""
     if names:
         return named(program, names)
-    families = declared(program)
-    if not any(family.origin.scenario for family in families):
+    if formulation.tree is None:
         return np.array(program.integer)
-    return columns_of(program, [family for family in families if not family.origin.scenario])
+    return np.pad(formulation.stages == 1, (0, program.width - formulation.width))
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 
-from optc.compiler.arrays import Floats
+from optc.compiler.arrays import Floats, owners, totals
 from optc.dsl.diagnostics import error
 from optc.plugins.benders.splitting import Block
 from optc.plugins.cutting.conic import Conic, relaxation_of
@@ -87,10 +87,23 @@ def _with_distance(form: Form, own: int) -> Form:
     )
 
 
+def _with_forced_columns(form: Form, own: int) -> Form:
+    """Fixes the own columns of each row that holds only with all at a bound, such as a demand of zero."""
+    matrix, lower, upper = form.rows.matrix, form.lower.copy(), form.upper.copy()
+    rows, columns = owners(np.diff(matrix.indptr)), matrix.indices
+    for sign, limits in ((1, form.rows.upper), (-1, form.rows.lower)):
+        ends = np.where(sign * matrix.data > 0, form.lower[columns], form.upper[columns])
+        reached = totals(rows, matrix.data * ends, len(limits))
+        forced = (np.isfinite(limits) & (reached == limits))[rows] & (columns < own)
+        lower[columns[forced]] = upper[columns[forced]] = ends[forced]
+    return replace(form, lower=lower, upper=upper)
+
+
 class Subproblem:
     def __init__(self, spec: tuple[Block, OwnSolver | None]) -> None:
         self._block, self._own_solver = spec
-        self._form, self._own = self._block.form, len(self._block.columns)
+        self._own = len(self._block.columns)
+        self._form = _with_forced_columns(self._block.form, self._own)
         self._links = np.arange(self._own, self._form.width)
 
     @cached_property

@@ -102,9 +102,9 @@ def search_by_rounds(
         if outcome.status == "infeasible" or same_point(last, outcome.values):
             return
         last = outcome.values
-        master.add(oracle.examine(last))
-        if not ledger.closed and oracle.unsettled(last):
+        if oracle.unsettled(last):
             master.add(oracle.settle(last))
+        master.add(oracle.examine(last))
         for point in points[-_EARLIER_POINTS - 1 : -1]:
             if not ledger.closed and not same_point(last, point):
                 master.add(oracle.examine(point))

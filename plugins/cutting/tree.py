@@ -36,6 +36,15 @@ _SETTINGS: dict[str, OptionValue] = {
     "misc/catchctrlc": False,
     "numerics/feastol": 1e-7,
 }
+# Best bound first and rounding cuts at every node, so that the oracle is asked as seldom as possible.
+_FEW_POINTS = {
+    "nodeselection/bfs/stdpriority": 10**6,
+    "nodeselection/bfs/maxplungedepth": 0,
+    "branching/pscost/priority": 10**6,
+    "separating/aggregation/freq": 1,
+    "separating/aggregation/maxroundsroot": 20,
+    "separating/cmir/freq": 1,
+}
 
 
 def _side(limit: float) -> float | None:
@@ -184,16 +193,16 @@ def search_one_tree(
     ledger: Ledger,
     options: Mapping[str, OptionValue],
     separating: bool = False,
-    best_first: bool = False,
+    costly: bool = False,
 ) -> None:
-    """The master's relaxation must be bounded."""
+    """The master's relaxation must be bounded. `costly` says that the oracle has points to settle."""
     tree = _Tree(master.form, oracle, ledger)
     model = tree.model
     model.setHeuristics(scip.SCIP_PARAMSETTING.OFF)
     model.setPresolve(scip.SCIP_PARAMSETTING.OFF)
     model.setSeparating(scip.SCIP_PARAMSETTING.FAST)
-    if best_first:
-        model.setParams({"nodeselection/bfs/stdpriority": 10**6, "nodeselection/bfs/maxplungedepth": 0})
+    if costly:
+        model.setParams(_FEW_POINTS)
     for name, value in {
         **options,
         **_SETTINGS,
