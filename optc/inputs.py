@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from optc.dsl.diagnostics import Diagnostic, ModelError, error
 
@@ -46,7 +46,7 @@ class Inputs:
 def listed(data: Sources) -> tuple[str | Path | Mapping[str, object], ...]:
     if data is None:
         return ()
-    sources = data if isinstance(data, list | tuple) else [data]
+    sources: Sequence[Any] = data if isinstance(data, list | tuple) else [data]
     for source in sources:
         if not isinstance(source, str | os.PathLike | Mapping):
             raise error(

@@ -116,7 +116,8 @@ def _least(values: Floats, groups: Ints | None, frame: Frame) -> Floats:
 
 
 def _is_ruled_out(to_hold: Floats, to_fail: Floats) -> Mask:
-    return np.logical_and(np.isinf(to_hold), to_fail == 0)
+    ruled_out: Mask = np.isinf(to_hold) & (to_fail == 0)
+    return ruled_out
 
 
 def _every(point: Point, items: list[tuple[Expr, bool]], frame: Frame, question: Question) -> Distances:
