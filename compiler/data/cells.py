@@ -28,7 +28,7 @@ def _spelling(point: str, groupers: str) -> str:
     return f"^[-+−]?(?:(?:{digits})(?:[eE][-+−]?[0-9]+)?|[iI][nN][fF](?:inity|INITY)?)$"
 
 
-# Python and Polars both match these, so that a large file reads as a small one does.
+# Python and Polars both match these, so that a frame reads as a list does.
 SPELLINGS = {mark: _spelling("," if mark == "," else ".", GROUPERS[mark]) for mark in GROUPERS}
 _MATCHERS = {mark: re.compile(spelling).match for mark, spelling in SPELLINGS.items()}
 _TO_PLAIN = {mark: str.maketrans(",−", ".-", groupers) for mark, groupers in GROUPERS.items()}

@@ -1,4 +1,4 @@
-"""CSV and its relatives. A large file is split by Polars, and any other by the standard library."""
+"""CSV and its relatives. A large file is split by NumPy, and any other by the standard library."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ import numpy as np
 
 from optc.compiler.arrays import first_true
 from optc.compiler.data.cells import shown
-from optc.compiler.data.columns import Column
+from optc.compiler.data.fields import split
 from optc.compiler.data.names import Names
 from optc.compiler.data.sheets import Grid, Sheet, columns_of, table_in
 from optc.dsl.diagnostics import error
@@ -23,8 +23,8 @@ from optc.dsl.diagnostics import error
 if TYPE_CHECKING:
     from _csv import Reader
 
-# Up to this many characters, importing Polars takes longer than it saves.
-LARGE = 200_000
+# Up to this many characters, arrays save no time.
+LARGE = 5_000
 _SAMPLE_SIZE = 200_000
 _SAMPLE_ROWS = 60
 _SEPARATORS = "\t;,|"
@@ -51,7 +51,7 @@ def read_delimited(text: str, path: Path, names: Names) -> Sheet:
         return f"{path}, row {records()[row][0] if has_quotes else row + 1}"
 
     has_quotes = '"' in text
-    columns = _split_by_polars(text, separator) if len(text) > LARGE else None
+    columns = split(text, separator) if len(text) > LARGE else None
     if columns is None:
         columns = columns_of([cells for _, cells in records()])
     sheet = table_in(Grid(path.stem, str(path), columns, place, separator == ";"), names)
@@ -98,42 +98,10 @@ def _separator(sample: str, usual: str) -> str:
             splits = [len(cells) > 1 for cells in rows if len(cells) > 1 or not cells[0].startswith("#")]
         except csv.Error:
             continue
-        longest = max((len(list(run)) for split, run in groupby(splits) if split), default=0)
+        longest = max((len(list(run)) for is_split, run in groupby(splits) if is_split), default=0)
         if longest and (splits[0] or (longest > 1 and splits[-1]) or 2 * longest > len(splits)):
             runs[separator] = longest
     return max(runs, key=runs.__getitem__, default=usual)
-
-
-def _split_by_polars(text: str, separator: str) -> list[Column] | None:
-    """None for an irregular file, which Polars might not split as the standard library does."""
-    import polars as pl
-
-    from optc.compiler.data.series import from_series
-
-    raw = text.encode(errors="replace")
-    if (
-        not separator.isascii()
-        or separator == " "
-        or ('"' in text and not _quotes_are_regular(raw, separator))
-    ):
-        return None
-    try:
-        width = max(map(len, islice(_reader(text[:_SAMPLE_SIZE], separator), _SAMPLE_ROWS)))
-        # Polars counts the columns in the first line, so it is given a header of the full width.
-        header = separator.join(f"c{at}" for at in range(width)).encode()
-        frame = pl.read_csv(header + b"\n" + raw, separator=separator, infer_schema=False)
-    except (csv.Error, pl.exceptions.PolarsError):
-        return None
-    padded = not text.isascii() or any(mark in text for mark in ' "\t' if mark != separator)
-    return [from_series(series, trim=padded) for series in frame.get_columns()]
-
-
-def _quotes_are_regular(raw: bytes, separator: str) -> bool:
-    """Whether quotes only enclose whole cells, or are doubled inside them."""
-    data = np.frombuffer(b"\n" + raw + b"\n", dtype=np.uint8)
-    quotes = np.flatnonzero(data == ord('"'))
-    neighbours = np.concatenate([data[quotes[::2] - 1], data[quotes[1::2] + 1]])
-    return len(quotes) % 2 == 0 and bool(np.isin(neighbours, list(f'"\n{separator}'.encode())).all())
 
 
 def _refuse_split_numbers(sheet: Sheet) -> None:

@@ -89,6 +89,6 @@ def desk(tmp_path, monkeypatch):
 
 @pytest.fixture(params=["small", "large"])
 def either_size(request, monkeypatch):
-    """Runs a test through the standard library and through Polars."""
+    """Runs a test through the standard library and through NumPy."""
     if request.param == "large":
         monkeypatch.setattr(delimited, "LARGE", 0)

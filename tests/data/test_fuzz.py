@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 
+from optc.compiler.data import delimited
 from optc.dsl.diagnostics import ModelError
 
 RUNS = int(os.environ.get("FUZZ_RUNS", 300))
@@ -101,7 +102,8 @@ def is_read(desk, name, text):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-def test_mutated_files(desk, name):
+def test_mutated_files(desk, monkeypatch, name):
+    monkeypatch.setattr(delimited, "LARGE", len(SAMPLES[name]))
     assert is_read(desk, name, SAMPLES[name])
     random = Random(name)
     assert {is_read(desk, name, mutated(SAMPLES[name], random)) for _ in range(RUNS)} == {True, False}

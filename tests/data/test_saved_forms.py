@@ -1,15 +1,20 @@
 import subprocess
 import sys
 import unicodedata
+from random import Random
 
+import numpy as np
+import polars as pl
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from optc.compiler.data import delimited
-from optc.compiler.data.cells import GROUPERS
+from optc.compiler.data.cells import GROUPERS, trimmed
 from optc.compiler.data.columns import column_of
+from optc.compiler.data.fields import split
 from optc.compiler.data.series import from_series
+from optc.compiler.labels import Labels
 from optc.dsl.diagnostics import ModelError
 
 CLEAN = "plant,capacity,fixed\nKöln,1200.5,3\nSão Paulo,-2,\n"
@@ -119,16 +124,43 @@ def test_places_are_lines_of_the_file(desk, either_size):
     assert desk.place("load", 1) == "load.csv, row 7"
 
 
+def read_both_ways(column, reference):
+    for mark in GROUPERS:
+        np.testing.assert_array_equal(column.numbers(mark), reference.numbers(mark))
+    labels = Labels()
+    np.testing.assert_array_equal(column.codes(labels), reference.codes(labels))
+
+
 @settings(max_examples=100, derandomize=True, deadline=None)
 @given(st.lists(st.lists(st.sampled_from([*"0123.,-+e −'", "000", "inf", "nan", "Infinity"]), max_size=6)))
-def test_polars_reads_numbers_as_python_does(pieces):
-    import numpy as np
-    import polars as pl
-
+def test_polars_reads_cells_as_python_does(pieces):
     for texts in [list(map("".join, pieces)), *(["".join(each)] for each in pieces[:3])]:
-        fast = from_series(pl.Series(texts, dtype=pl.String), trim=False)
-        for mark in GROUPERS:
-            np.testing.assert_array_equal(fast.numbers(mark), column_of(texts).numbers(mark))
+        read_both_ways(from_series(pl.Series(texts, dtype=pl.String), trim=False), column_of(texts))
+
+
+def test_arrays_of_bytes_read_cells_as_python_does():
+    random = Random(1)
+    pieces = [
+        *"0112399..,,-+eE −'é\u00a0",
+        "000",
+        "inf",
+        "true",
+        "1e400",
+        "9007199254740993",
+        "1" * 30,
+        "x" * 130,
+    ]
+    columns = [
+        ["".join(random.choices(pieces, k=random.randint(0, 4))) for _ in range(random.choice([1, 1, 2, 30]))]
+        for _ in range(1500)
+    ]
+    columns.append([repr(random.random() * 10 ** random.randint(-300, 300)) for _ in range(2000)])
+    columns.append([f"a long label {random.randrange(3000)}" for _ in range(9000)])
+    for texts in columns:
+        (column,) = split("\n".join(texts) + "\n", ";")
+        reference = column_of(list(map(trimmed, texts)))
+        read_both_ways(column, reference)
+        np.testing.assert_array_equal(column.blank(), reference.blank())
 
 
 @settings(max_examples=150, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
