@@ -135,7 +135,8 @@ class Affine:
             order = np.argsort(groups, kind="stable")
             return self.take(order).summed(groups[order], size)
         starts = self.starts[starts_of(tally(groups, size))]
-        return Affine(starts, self.columns, self.coefficients, totals(groups, self.constant, size))
+        constant = totals(groups, self.constant, size) if self.constant.any() else np.zeros(size)
+        return Affine(starts, self.columns, self.coefficients, constant)
 
     def keeping(self, terms: Mask) -> Affine:
         if terms.all():
@@ -155,7 +156,8 @@ class Affine:
             places = np.repeat(np.arange(self.size) * (int(self.columns.max()) + 1), self.counts)
             places += self.columns
             if (places[1:] <= places[:-1]).any():
-                ordered = np.sort(places)
+                # Rows are in order already, which the stable sort makes use of.
+                ordered = np.sort(places, kind="stable")
                 if (ordered[1:] == ordered[:-1]).any():
                     return self._with_repeats_added(places)
         return self.keeping(self.coefficients != 0)

@@ -138,7 +138,8 @@ def _join(
         check_size(frame.size * table.size, span)
         picks = np.repeat(np.arange(frame.size), table.size)
         rows = None if frame.size == 1 else np.tile(np.arange(table.size), frame.size)
-    cursor = Cursor(table, rows)
+    selectors = {lead + at: item.index for at, item in enumerate(pattern) if isinstance(item, e.IndexValue)}
+    cursor = Cursor(table, rows, selectors)
     return frame.take(picks, {index: (cursor, position) for index, position in new.items()}), picks
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,13 +19,15 @@ class Cursor:
     """A row of `table` for each row of a frame; with `rows` None, the table's own rows in order.
 
     Remembering where keys came from lets `x[i, j]` over `(i, j) in Lanes` skip the search.
+    `selectors` are the earlier indices that the table was sliced by, at their positions in it.
     """
 
     table: KeyTable
     rows: Ints | None = None
+    selectors: Mapping[int, Index] = field(default_factory=dict)
 
     def at(self, picks: Ints) -> Cursor:
-        return Cursor(self.table, picks if self.rows is None else self.rows[picks])
+        return Cursor(self.table, picks if self.rows is None else self.rows[picks], self.selectors)
 
 
 # An index takes its keys from one column under a cursor.

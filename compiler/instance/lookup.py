@@ -40,15 +40,28 @@ def locate(evaluator: Evaluator, use: e.Use, frame: Frame) -> Ints:
 
 
 def _find(evaluator: Evaluator, table: KeyTable, subscripts: Sequence[e.Expr], frame: Frame) -> Ints:
-    slots = [frame.slot(item.index) for item in subscripts if isinstance(item, e.IndexValue)]
+    indices = [item.index for item in subscripts if isinstance(item, e.IndexValue)]
+    if len(indices) == len(subscripts) and (rows := _rows_under_cursor(table, indices, frame)) is not None:
+        return rows
+    slots = list(map(frame.slot, indices))
     if slots and len(slots) == len(subscripts) and all(cursor is slots[0][0] for cursor, _ in slots):
         cursor, positions = slots[0][0], [position for _, position in slots]
-        if cursor.table is table and positions == list(range(table.width)):
-            return np.arange(table.size) if cursor.rows is None else cursor.rows
         if cursor.rows is not None and cursor.table.size < frame.size:
             columns = [cursor.table.column(position) for position in positions]
             return table.find(columns, cursor.table.size)[cursor.rows]
     return table.find([evaluator.key(item, frame) for item in subscripts], frame.size)
+
+
+def _rows_under_cursor(table: KeyTable, indices: Sequence[e.Index], frame: Frame) -> Ints | None:
+    """The rows that the indices were drawn from, if they are those of one pass over `table`."""
+    for index in indices:
+        cursor, _ = frame.slot(index)
+        if cursor.table is table and all(
+            cursor.selectors.get(position) is other or frame.slot(other) == (cursor, position)
+            for position, other in enumerate(indices)
+        ):
+            return np.arange(table.size) if cursor.rows is None else cursor.rows
+    return None
 
 
 def _outside(evaluator: Evaluator, use: e.Use, frame: Frame, row: int) -> ModelError:
