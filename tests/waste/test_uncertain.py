@@ -1,0 +1,50 @@
+"""The three models with scenarios. A tonne through the furnace costs 15, and one to the landfill 50."""
+
+import pytest
+
+import optc
+
+
+def futures(*scenarios):
+    return {
+        (number, "town", "mixed", period): tonnes
+        for number, scenario in enumerate(scenarios)
+        for period, tonnes in enumerate(scenario, start=1)
+    }
+
+
+def cost(name, data, **options):
+    result = optc.load(name, data).solve(threads=1, gap=1e-7, **options)
+    assert (result.status, result.verified) == ("optimal", True)
+    return pytest.approx(result.objective)
+
+
+def test_flows_wait_in_m1_and_not_in_m2(town):
+    data = town(generated=futures([60], [140]), likelihood={0: 0.75, 1: 0.25}, unplaced_cost=200)
+    assert cost("waste-m1", data) == 80 * 15
+    assert cost("waste-m2", data) == 60 * 15 + 0.25 * 80 * 200
+
+
+def test_running_is_decided_before_the_scenario(town):
+    # The furnace would pay with 140 t, but 60 t are below its minimum.
+    limits = [{"site": "furnace", "side": "intake", "of": "mixed", "minimum": 80}]
+    assert cost("waste-m1", town(generated=futures([60], [140]), Limits=limits)) == 100 * 50
+
+
+def test_multistage_cannot_see_the_next_period(town):
+    # The furnace takes 100 t in all. Burying costs 50 now, and 75 in period 2, which brings 0 t or 100 t.
+    data = town(
+        2, generated=futures([100, 0], [100, 100]), transport_cost_in={("town", "landfill", "mixed", 2): 75}
+    )
+    data["Limits"] = [{"site": "furnace", "side": "intake", "of": "all", "horizon_maximum": 100}]
+    assert cost("waste-m1", data) == (1500 + (5000 + 1500)) / 2
+    assert cost("waste-multistage", data) == 1500 + 7500 / 2
+
+
+def test_more_information_never_costs_more():
+    m1, multistage, m2 = (cost(f"waste-{name}", "example").expected for name in ("m1", "multistage", "m2"))
+    assert m1 <= multistage + 1e-3 < m2
+
+
+def test_benders_agrees():
+    assert cost("waste-m1", "example", method="benders") == cost("waste-m1", "example").expected
