@@ -119,7 +119,7 @@ class _Search:
 
     def from_root(self, root: Answer) -> Answer:
         self._take(root, (), root.floor, self._program)
-        until = time.monotonic() + _SECONDS_OF_BRANCHING
+        until = time.monotonic() + min(_SECONDS_OF_BRANCHING, self._turn.settings.seconds_left / 3)
         while self._open and time.monotonic() < until:
             if self._prunes(self._open[0][0]) or must_stop(self._turn):
                 break

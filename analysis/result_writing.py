@@ -105,7 +105,7 @@ def _section_text(tables: Mapping[str, Values]) -> str:
 
 
 def _table_text(table: Values) -> str:
-    if len(table) < _MANY_ROWS or table.values.dtype == object:
+    if table.is_scalar or len(table) < _MANY_ROWS or table.values.dtype == object:
         return _dumped(_rows(table))
     import polars as pl
 
