@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import logging
+import math
+import pickle
 import time
 import uuid
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from optc.dsl.diagnostics import Diagnostic
@@ -13,11 +17,13 @@ from optc.solvers.base import SolverError
 
 _CONNECTING = 10.0
 _ROLL_CALL = 0.5
+_log = logging.getLogger(__name__)
 _states: dict[str, dict[int, Any]] = {}
 
 
-def _run(solve: str, batch: Batch) -> list[Any] | None:
-    return batch.run(_states.setdefault(solve, {}))
+def _run(solve: str, batch: bytes) -> bytes:
+    """As bytes, because Dask would otherwise look inside for tasks of its own."""
+    return pickle.dumps(pickle.loads(batch).run(_states.setdefault(solve, {})))
 
 
 def _forget(solve: str) -> None:
@@ -31,25 +37,27 @@ class Remote:
         self._future: Any = None
 
     def send(self, batch: Batch) -> None:
-        self._future = None
-        with suppress(Exception):
-            self._future = self._cluster.client.submit(
-                _run, self._cluster.solve, batch, workers=[self._address], pure=False
+        import cloudpickle
+
+        cluster, self._future = self._cluster, None
+        with cluster.forgiving(self._address):
+            message = cloudpickle.dumps(batch)
+            self._future = cluster.client.submit(
+                _run, cluster.solve, message, workers=[self._address], pure=False
             )
 
     def receive(self, seconds: float) -> list[Any] | None:
         from distributed import wait
 
         answers: list[Any] | None = None
-        try:
+        if self._future is None:
+            return answers
+        with self._cluster.forgiving(self._address), suppress(TimeoutError):
             wait([self._future], timeout=seconds)
-            answers = self._future.result(timeout=_CONNECTING)
-        except TimeoutError:
-            if self in self._cluster.ready():
-                raise
-        except Exception:
-            # The caller repeats the batch itself, and so meets any fault that is not the cluster's.
-            pass
+        if not self._future.done() and self in self._cluster.ready():
+            raise TimeoutError
+        with self._cluster.forgiving(self._address):
+            answers = pickle.loads(self._future.result(timeout=_CONNECTING if self._future.done() else 0.01))
         self._future = None
         return answers
 
@@ -68,7 +76,8 @@ class Cluster:
             raise SolverError(Diagnostic(f"no Dask scheduler answers at `{address}`", hint=hint)) from problem
         self.solve = uuid.uuid4().hex
         self._workers: dict[str, Remote] = {}
-        self._counted = -_ROLL_CALL
+        self._failed: set[str] = set()
+        self._counted = -math.inf
         try:
             self._check(address)
         except BaseException:
@@ -88,6 +97,19 @@ class Cluster:
         except (ImportError, AttributeError) as problem:
             hint = "install the same version of optc beside the scheduler and every worker"
             raise SolverError(Diagnostic(f"a worker cannot run optc: {problem}", hint=hint)) from problem
+
+    @contextmanager
+    def forgiving(self, worker: str) -> Iterator[None]:
+        """The caller repeats a failed batch itself, and so meets any fault that is not the cluster's."""
+        try:
+            yield
+        except Exception as problem:
+            if worker not in self._failed:
+                self._failed.add(worker)
+                reason = "it is gone" if isinstance(problem, TimeoutError) else repr(problem)
+                _log.warning(
+                    "warning: the worker at %s failed (%s); its share is solved here", worker, reason
+                )
 
     def ready(self) -> list[Remote]:
         if time.monotonic() - self._counted >= _ROLL_CALL:

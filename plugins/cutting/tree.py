@@ -19,7 +19,8 @@ from optc.plugins.cutting.ledger import Ledger
 from optc.plugins.cutting.master import Master, Oracle, same_point, violated
 from optc.plugins.cutting.outcome import Trouble
 from optc.plugins.workers import Stopped
-from optc.solvers.base import OptionValue, usage_error
+from optc.solvers import own_options
+from optc.solvers.base import OptionValue
 
 _RESULT = scip.SCIP_RESULT
 _LAST = -9_000_000
@@ -34,7 +35,6 @@ _SETTINGS: dict[str, OptionValue] = {
     "presolving/maxrestarts": 0,
     "estimation/restarts/restartpolicy": "n",
     "misc/catchctrlc": False,
-    "numerics/feastol": 1e-7,
 }
 # Best bound first and rounding cuts at every node, so that the oracle is asked as seldom as possible.
 _FEW_POINTS = {
@@ -63,7 +63,7 @@ class _Tree:
         self.model.addObjoffset(form.constant)
         self.terms = [scip.scip.Term(column) for column in self.columns]
         self.add(form.rows, cuts=False)
-        self.last: Floats | None = None
+        self.last: dict[object, Floats] = {}
         self.cutoff = self.closed = math.inf
         self.delayed: set[int] = set()
         self.fault: BaseException | None = None
@@ -113,13 +113,12 @@ class _Tree:
         self.take_stock()
         point = self.point()
         cost = float(self.form.cost @ point) + self.form.constant
-        repeated, self.last = same_point(self.last, point), point
-        if not repeated and self.cut_off(point, self.oracle.examine(point)):
+        if self.cut_off(point, self.oracle.examine):
             return _RESULT.CONSADDED
         if self.oracle.unsettled(point):
             if self.put_off(cost):
                 return _RESULT.BRANCHED
-            if self.cut_off(point, self.oracle.settle(point)):
+            if self.cut_off(point, self.oracle.settle):
                 return _RESULT.CONSADDED
         if not self.ledger.within(self.ledger.gap / 2, cost):
             # Rounding may hide the cut; it cannot once the integers are fixed.
@@ -130,10 +129,13 @@ class _Tree:
         self.closed = min(self.closed, cost)
         return _RESULT.CUTOFF
 
-    def cut_off(self, point: Floats, cuts: Rows) -> bool:
+    def cut_off(self, point: Floats, source: Callable[[Floats], Rows]) -> bool:
+        """False if there are no cuts, or if the last ones from this source left the point where it was."""
+        cuts = source(point)
         self.tighten()
-        if not len(violated(cuts, point)):
+        if not len(violated(cuts, point)) or same_point(self.last.get(source), point):
             return False
+        self.last[source] = point
         self.add(cuts)
         return True
 
@@ -187,6 +189,17 @@ class _Watch(scip.Eventhdlr):  # type: ignore[misc]
         self.tree.guarded(self.tree.take_stock, None)
 
 
+def set_options(model: Any, options: Mapping[str, OptionValue]) -> None:
+    known = model.getParams() if options else {}
+    for name, value in options.items():
+        if name not in known:
+            raise own_options.unknown_option("SCIP", name, known)
+        try:
+            model.setParam(name, own_options.converted("SCIP", name, value, known[name]))
+        except (ValueError, TypeError, OverflowError) as problem:
+            raise own_options.bad_value("SCIP", name, value) from problem
+
+
 def search_one_tree(
     master: Master,
     oracle: Oracle,
@@ -203,15 +216,9 @@ def search_one_tree(
     model.setSeparating(scip.SCIP_PARAMSETTING.FAST)
     if costly:
         model.setParams(_FEW_POINTS)
-    for name, value in {
-        **options,
-        **_SETTINGS,
-        "limits/time": min(ledger.deadline.seconds_left, 1e19),
-    }.items():
-        try:
-            model.setParam(name, value)
-        except (LookupError, ValueError, TypeError) as problem:
-            raise usage_error(f"SCIP has no option `{name}` that takes `{value}`") from problem
+    model.setParam("numerics/feastol", 1e-7)
+    set_options(model, options)
+    model.setParams({**_SETTINGS, "limits/time": min(ledger.deadline.seconds_left, 1e19)})
     model.includeConshdlr(
         _Handler(tree),
         *("oracle", "what the master does not hold"),

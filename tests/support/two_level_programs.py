@@ -1,16 +1,17 @@
 """Random programs with a master and blocks, and the check that a method agrees with a direct solve."""
 
+import signal
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.programs_by_hand import Draft, affine, origin
 
 from optc.compiler.program import Cone, Cones, LinearRows
 from optc.dsl.model import Variable
 from optc.plugins.interface import Job
 from optc.solvers.base import Settings, Solution
 from optc.solvers.catalogue import CLARABEL, HIGHS
+from support.programs_by_hand import Draft, affine, origin
 
 
 def variable(draft, name, count, lower, upper, integer=False):
@@ -119,3 +120,34 @@ def assert_agrees(program, found, expected):
         assert {"<=": excess, ">=": -excess, "==": abs(excess)}[family.sense].max() < 1e-5 * max(
             1, *abs(values)
         )
+
+
+def servers(seed, sites=5, clients=8, days=12, integer=True):
+    """Sites `x` are opened first; then each day's clients are assigned, with a charge for overflow."""
+    rng, draft = np.random.default_rng(seed), Draft()
+    x = variable(draft, "x", sites, 0, 1, True)
+    costs = dict(zip(x, rng.integers(20, 40, sites).astype(float), strict=True))
+    size = rng.integers(5, 25, (sites, clients)).astype(float)
+    for day in range(days):
+        serve = np.reshape(variable(draft, f"serve{day}", sites * clients, 0, 1, integer), (sites, clients))
+        over = variable(draft, f"over{day}", sites, 0, np.inf)
+        loads = [{**dict(zip(serve[s], size[s], strict=True)), x[s]: -45, over[s]: -1} for s in range(sites)]
+        draft.rows(f"limit{day}", range(sites), loads, "<=", [0] * sites)
+        once = [dict.fromkeys(serve[:, client], 1) for client in range(clients)]
+        draft.rows(f"served{day}", range(clients), once, "==", rng.random(clients) < 0.6)
+        costs |= dict(zip(serve.ravel(), -size.ravel() / days, strict=True)) | dict.fromkeys(over, 30 / days)
+    draft.goal(costs)
+    return draft.program()
+
+
+def stopped_at_each_report(solve, program, **fields):
+    """The answers when Ctrl-C is pressed at the first report of progress, the second, the fourth, ..."""
+    for last in (1, 2, 4, 8, 16, 32):
+        reports = []
+
+        def press(report, reports=reports, last=last):
+            reports.append(report)
+            if len(reports) == last:
+                signal.raise_signal(signal.SIGINT)
+
+        yield solve(job_for(program, progress=press, **fields))
