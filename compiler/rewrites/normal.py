@@ -1,0 +1,139 @@
+"""Rebuilding a statement in normal form, now that ranges are known, so that its spelling no longer matters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from optc.compiler.affine import Affine
+from optc.compiler.arrays import Ints, Mask, tally
+from optc.compiler.ground import switches as sw
+from optc.compiler.ground.graph import Arranged, Function, Graph, Nodes, Rule
+from optc.compiler.rewrites import functions, monomials, quadratics, roots
+from optc.compiler.rewrites.space import Space
+
+
+class Normaliser:
+    """`worst_case` gives the nodes for a maximum over the uncertainty set."""
+
+    def __init__(self, graph: Graph, space: Space, worst_case: Callable[[Space, Nodes], Affine]) -> None:
+        self._graph, self._space, self._worst_case = graph, space, worst_case
+        self._images: list[Affine] = []
+        for step in graph.steps:
+            space.expr = step.expr
+            match step:
+                case Nodes():
+                    self._images.append(self._nodes(step))
+                case Rule():
+                    self._rule(step)
+                case Arranged():
+                    lists = step.lists.with_arguments(self.value(step.lists.arguments))
+                    space.steps.append(replace(step, lists=lists, switches=self._switches(step.switches)))
+
+    def value(self, rows: Affine) -> Affine:
+        return quadratics.with_squares(self._space, self._substituted(rows))
+
+    def _image(self, columns: Ints) -> Affine:
+        runs, back = self._graph.by_family(columns)
+        images = Affine.stacked([self._images[family].take(rows) for family, rows in runs])
+        return images if back is None else images.take(back)
+
+    def _substituted(self, rows: Affine) -> Affine:
+        nodes = rows.columns >= self._graph.width
+        return rows.substituted(nodes, self._image(rows.columns[nodes])).merged() if nodes.any() else rows
+
+    def _switches(self, switches: Ints) -> Ints:
+        added = sw.column_of(switches) >= self._graph.width
+        if not added.any():
+            return switches
+        switches = switches.copy()
+        switches[added] = sw.on(self._image(sw.column_of(switches[added])).columns) + (switches[added] & 1)
+        return switches
+
+    def _nodes(self, nodes: Nodes) -> Affine:
+        space, size = self._space, nodes.calls.size
+        if nodes.function is Function.SWITCH:
+            return space.node(Function.SWITCH, nodes.calls, (np.zeros(size), np.ones(size)))
+        if nodes.function in (Function.SCALED, Function.CHANCE):
+            return Affine.of_constants(np.zeros(size))  # Nothing refers to these any more.
+        calls = nodes.calls.with_arguments(self.value(nodes.calls.arguments))
+        match nodes.function:
+            case Function.MONOMIAL:
+                return monomials.monomial(space, calls)
+            case Function.EXP:
+                return functions.exp(space, calls.arguments)
+            case Function.LOG:
+                return functions.log(space, calls.arguments)
+            case Function.NORM:
+                return functions.norm(space, calls)
+            case Function.MAX:
+                return functions.maximum(space, calls)
+            case Function.PIECEWISE if nodes.points:
+                return functions.piecewise(space, calls, nodes.points)
+            case Function.SELECT:
+                return functions.select(space, *map(calls.argument, range(3)))
+            case Function.CONFINED if nodes.limits:
+                return functions.confined(
+                    space, calls.arguments, nodes.limits, nodes.pole, self._switches(nodes.guards)
+                )
+            case Function.TAIL:
+                return functions.tail(space, calls)
+        return self._worst_case(space, replace(nodes, calls=calls))
+
+    def _rule(self, rule: Rule) -> None:
+        space, stated = self._space, rule.plain(self._graph.width)
+        also = None if rule.also is None else self._switches(rule.also)
+        rule = replace(
+            rule, body=self._substituted(rule.body), switches=self._switches(rule.switches), also=also
+        )
+        if rule.place and rule.place.base:
+            rule = replace(rule, place=replace(rule.place, base=self._substituted(rule.place.base)))
+        if rule.confines:
+            rule = rule.take(~self._implied(rule, stated))
+        if not space.is_call(rule.body.columns, Function.MONOMIAL).any():
+            space.steps.append(rule)
+            return
+        if rule.sense == ">=":
+            place = rule.place and replace(rule.place, rate=-rule.place.rate)
+            rule = replace(rule, body=-rule.body, sense="<=", place=place)
+        rule = self._rewritten(rule, roots.cleared)
+        if rule.sense == "<=":
+            rule = self._rewritten(rule, roots.written)
+        rule = replace(rule, body=quadratics.with_squares(space, rule.body))
+        if rule.sense == "<=":
+            rule = self._rewritten(self._rewritten(rule, roots.written), roots.hidden)
+        space.steps.append(rule)
+
+    def _implied(self, rule: Rule, stated: Mask) -> Mask:
+        """Domain rules that hold anyway. Ranges come from the `stated` rows, and so cannot excuse them."""
+        space = self._space
+        body = rule.body if rule.sense == ">=" else -rule.body
+        implied = (space.span(body)[0] >= 0) & ~stated
+        single = stated & (body.counts == 1)
+        terms = body.take(single)
+        declared = np.where(
+            terms.coefficients > 0,
+            space.formulation.lower[terms.columns],
+            space.formulation.upper[terms.columns],
+        )
+        implied[single] = terms.coefficients * declared + terms.constant >= 0
+        quadratic = ~implied & (
+            tally(body.rows[space.is_call(body.columns, Function.MONOMIAL)], body.size) > 0
+        )
+        if quadratic.any():
+            implied[quadratic] = quadratics.is_sum_of_squares(space, body.take(quadratic))
+        return np.logical_or(implied, (body.counts == 0) & (body.constant >= 0))
+
+    def _rewritten(self, rule: Rule, rewrite: Callable[[Space, Affine], roots.Rewritten]) -> Rule:
+        """States the rows that a rewrite applies to, and returns the others."""
+        if rule.body.size == 0:
+            return rule
+        found = rewrite(self._space, rule.body)
+        if found.rows.any():
+            done = rule.take(found.rows)
+            place = done.place if done.place and done.place.base is None else None
+            place = place and replace(place, rate=place.rate * found.rate, base=found.base, power=found.power)
+            self._space.steps.append(replace(done, body=found.body, place=place))
+        return rule.take(~found.rows)

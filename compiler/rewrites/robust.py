@@ -1,0 +1,130 @@
+"""Robust counterparts. By conic duality, the largest `a . z` over `G z + h in K` is the least `h . y` over
+the `y` in the dual of `K` with `G' y + a = 0` (Ben-Tal, El Ghaoui and Nemirovski, 2009).
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from optc.compiler.affine import Affine
+from optc.compiler.arrays import Floats, Ints, joined, owners, spread
+from optc.compiler.ground import switches as sw
+from optc.compiler.ground.graph import Calls, Function, Nodes
+from optc.compiler.grouping import Grouping
+from optc.compiler.program import Cone, Cones, LinearRows, Program
+from optc.compiler.rewrites.needs import ABOVE, passed_on
+from optc.compiler.rewrites.ranges import Interval
+from optc.compiler.rewrites.space import Space
+from optc.compiler.rewrites.spectra import components
+from optc.compiler.rewrites.uses import Uses
+from optc.compiler.rewrites.writer import Writer
+
+_EQUAL, _NONNEGATIVE = -2, -1
+
+
+class UncertaintySet:
+    """The set as rows in cones, cut into independent parts: an inequality pays only for those that it touches."""
+
+    def __init__(self, program: Program, ranges: Interval) -> None:
+        self._lower, self._upper = ranges
+        self._cones = program.all(Cones)
+        everything = Affine.of_columns(np.arange(program.width))
+        sides = (
+            (everything - program.lower, np.isfinite(program.lower)),
+            (-everything + program.upper, np.isfinite(program.upper)),
+        )
+        blocks = [(rows.take(finite), _NONNEGATIVE) for rows, finite in sides]
+        for family in program.all(LinearRows):
+            body = (family.body - family.limit) * (-1.0 if family.sense == "<=" else 1.0)
+            blocks.append((body, _EQUAL if family.sense == "==" else _NONNEGATIVE))
+        linear = sum(rows.size for rows, _ in blocks)
+        blocks += [(family.entries, kind) for kind, family in enumerate(self._cones)]
+        self._rows = Affine.stacked([rows for rows, _ in blocks])
+        self._kinds = joined([np.full(rows.size, kind) for rows, kind in blocks], np.int64)
+        sizes = joined(
+            [np.ones(linear, np.int64), *(np.diff(family.starts) for family in self._cones)], np.int64
+        )
+        self._units = owners(sizes)
+        self._first_units = linear + np.cumsum([0, *(family.size for family in self._cones)])
+        units = program.width + self._units
+        _, parts = components(program.width + len(sizes), self._rows.columns, units[self._rows.rows])
+        self._column_parts, self._row_parts = parts[: program.width], Grouping([parts[units]], len(units))
+
+    def worst_case(self, space: Space, nodes: Nodes) -> Affine:
+        calls = nodes.calls
+        numbers = calls.weights.astype(np.int64)
+        corners = np.array(
+            [a * z[numbers] for a in space.span(calls.arguments) for z in (self._lower, self._upper)]
+        )
+        corners[np.isnan(corners)] = 0
+        ends = [
+            np.bincount(calls.groups, end, calls.size) for end in (corners.min(axis=0), corners.max(axis=0))
+        ]
+        return space.node(Function.WORST, calls, (ends[0], ends[1]))
+
+    def encode(self, writer: Writer, uses: Uses) -> None:
+        if (uses.needs != ABOVE).any():
+            raise writer.refusal("an inequality with `uncertain` values is used in two directions", "")
+        calls, space = uses.calls, writer.space
+        numbers = calls.weights.astype(np.int64)
+        rising, falling = self._lower[numbers] >= 0, self._upper[numbers] <= 0
+        writer.needs.add(calls.arguments, passed_on(uses.needs[calls.groups], rising, falling))
+
+        parts = self._column_parts[numbers]
+        touched = Grouping([calls.groups, parts], len(parts)).is_first
+        pairs, rows = self._row_parts.join(self._row_parts.groups_of([parts[touched]], int(touched.sum())))
+        nodes, kinds, copied = calls.groups[touched][pairs], self._kinds[rows], self._rows.take(rows)
+        prices = space.free("price", len(rows), np.where(kinds == _NONNEGATIVE, 0, -np.inf))
+        bound = (prices * np.array(copied.constant)).summed(nodes, calls.size)
+        writer.output.rows((uses.values - bound).merged(), ">=", "worst_is")
+
+        terms = Affine.stacked([prices.take(copied.rows) * copied.coefficients, calls.arguments])
+        of_node = np.append(nodes[copied.rows], calls.groups)
+        firsts, places = Grouping([of_node, np.append(copied.columns, numbers)], terms.size).distinct()
+        balance, guards = terms.summed(places, len(firsts)).merged(), uses.guards[of_node[firsts]]
+        # Over an unbounded set the balance itself restricts the variables, so it too must sleep with its inequality.
+        bounded = np.isfinite(self._upper - self._lower).all()
+        certain = (guards == sw.ALWAYS) | bounded
+        writer.output.rows(balance.take(certain), "==", "balance")
+        for sign in (1.0, -1.0):
+            writer.when(guards[~certain], balance.take(~certain) * sign, "balance")
+
+        for kind, family in enumerate(self._cones):
+            if (chosen := kinds == kind).any():
+                firsts, cones = Grouping(
+                    [pairs[chosen], self._units[rows[chosen]]], int(chosen.sum())
+                ).distinct()
+                which = self._units[rows[chosen]][firsts] - self._first_units[kind]
+                weights = None if family.weights is None else family.weights[which]
+                _dual_cones(
+                    writer, family.cone, Calls.grouped(prices.take(chosen), cones, len(firsts)), weights
+                )
+        writer.found("worst case", "conic dual" if (kinds >= 0).any() else "linear dual", calls.size)
+
+
+def _dual_cones(writer: Writer, cone: Cone, prices: Calls, weights: Floats | None) -> None:
+    if cone is Cone.SEMIDEFINITE:
+        places: Ints = spread(prices.groups, prices.size)
+        diagonal = np.sqrt(8 * (places + 1) + 1) % 2 == 1
+        prices = prices.with_arguments(prices.arguments * np.where(diagonal, 1, 0.5))
+    elif cone in (Cone.POWER, Cone.EXPONENTIAL):
+        first, second, third = (prices.argument(place) for place in range(3))
+        if weights is None:
+            prices = Calls.of(first, -third, third - second)
+        else:
+            prices = Calls.of(first / weights, second / (1 - weights), third)
+    if writer.has(cone) or not writer.target.nonlinear or cone is Cone.SEMIDEFINITE:
+        writer.cones(cone, prices, None, weights)
+        return
+    space, (first, second, third) = writer.space, (prices.argument(place) for place in range(3))
+    writer.output.rows(Affine.stacked([first, second]).merged(), ">=", "dual_sign")
+    anything = np.full(prices.size, -np.inf), np.full(prices.size, np.inf)
+    if weights is None:
+        writer.state(
+            space.node(Function.ENTROPY, Calls.of(second, first), anything) + third, "<=", "dual_cone"
+        )
+    else:
+        mean = space.node(
+            Function.MONOMIAL, Calls.of(first, second, weights=[weights, 1 - weights]), anything
+        )
+        writer.state(Affine.stacked([third - mean, -third - mean]), "<=", "dual_cone")

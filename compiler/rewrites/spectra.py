@@ -1,0 +1,200 @@
+"""Quadratic forms as matrices, many at once, and their eigenvalues."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from optc.compiler.affine import Affine
+from optc.compiler.arrays import Floats, Ints, Mask, every, owners, ranges, starts_of, tally, totals
+from optc.compiler.ground.graph import NO_CALLS, Calls
+from optc.compiler.grouping import Grouping
+
+if TYPE_CHECKING:
+    from optc.compiler.rewrites.quadratics import Products
+
+# Beside the largest eigenvalue of a matrix scaled to unit entries, one this small is rounding error.
+NEGLIGIBLE = 1e-12
+_MOST_ENTRIES = 30_000_000
+_LARGEST_DENSE = 5000
+_WORTH_KEEPING_SPARSE = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Matrices:
+    """Row r is the sum of `values * x[first] * x[second]` over its entries, which have `first <= second`.
+
+    The column after all others stands for the number 1. A row too large to expand is not `complete`.
+    """
+
+    rows: Ints
+    first: Ints
+    second: Ints
+    values: Floats
+    complete: Mask
+
+    def take(self, kept: Mask) -> Matrices:
+        return Matrices(
+            self.rows[kept], self.first[kept], self.second[kept], self.values[kept], self.complete
+        )
+
+    def split(self, one: int, size: int) -> tuple[Matrices, Affine]:
+        """The entries of degree 2, and the rest as affine rows."""
+        rest = self.take(self.second == one)
+        return self.take(self.second != one), without_one(
+            Affine.of_terms(rest.rows, rest.first, rest.values, size), one
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Blocks of one size. Block b is the sum over k of `values[b, k] * (vectors[b, :, k] . scales[b] x)^2`."""
+
+    blocks: Ints
+    columns: Ints
+    scales: Floats
+    matrices: Floats
+    values: Floats
+    vectors: Floats
+
+    def bases(self, chosen: Mask, one: int) -> Affine:
+        """The chosen eigenvectors as affine rows, block after block."""
+        blocks, which = np.nonzero(chosen)
+        vectors = self.vectors[blocks, :, which]
+        coefficients = np.where(np.abs(vectors) < 1e-14, 0, vectors) * self.scales[blocks]
+        starts = np.arange(len(blocks) + 1) * self.columns.shape[1]
+        rows = Affine(starts, self.columns[blocks].ravel(), coefficients.ravel(), np.zeros(len(blocks)))
+        return without_one(rows, one)
+
+
+def without_one(rows: Affine, one: int) -> Affine:
+    constant = rows.columns == one
+    return rows.keeping(~constant & (rows.coefficients != 0)) + totals(
+        rows.rows[constant], rows.coefficients[constant], rows.size
+    )
+
+
+def _with_one(rows: Affine, one: int) -> Affine:
+    return (
+        rows.with_constant(0.0) + Affine.of_columns(np.full(rows.size, one)) * np.array(rows.constant)
+    ).merged()
+
+
+def expanded(
+    linear: Affine, found: Products, chosen: Mask, one: int, limit: float = _MOST_ENTRIES
+) -> Matrices:
+    """For the chosen rows, `linear` plus the products, multiplied out."""
+    work = totals(found.rows, (found.first.counts + 1.0) * (found.second.counts + 1), linear.size)
+    complete = chosen & (np.cumsum(work * chosen) <= limit)
+    found = found.take(complete[found.rows])
+    left, right = _with_one(found.first * found.coefficients, one), _with_one(found.second, one)
+    terms = left.rows
+    lefts, rights = owners(right.counts[terms]), ranges(right.starts[terms], right.counts[terms])
+    plain = _with_one(linear, one)
+    plain = plain.keeping(complete[plain.rows])
+    pairs = left.columns[lefts], right.columns[rights]
+    rows = np.append(found.rows[terms[lefts]], plain.rows)
+    first = np.append(np.minimum(*pairs), plain.columns)
+    second = np.append(np.maximum(*pairs), np.full(len(plain.columns), one))
+    values = np.append(left.coefficients[lefts] * right.coefficients[rights], plain.coefficients)
+    leaders = Grouping([rows, first, second], len(rows)).leaders
+    merged = Affine(np.array([0, len(rows)]), leaders, values, np.zeros(1)).merged()
+    return Matrices(
+        rows[merged.columns], first[merged.columns], second[merged.columns], merged.coefficients, complete
+    )
+
+
+class Vertices:
+    """The pairs of a row and a column that some matrices touch, and each entry's two."""
+
+    def __init__(self, matrices: Matrices) -> None:
+        rows, columns = np.tile(matrices.rows, 2), np.append(matrices.first, matrices.second)
+        firsts, places = Grouping([rows, columns], len(rows)).distinct()
+        self.rows, self.columns, self.size = rows[firsts], columns[firsts], len(firsts)
+        self.first, self.second = np.split(places, 2)
+        self.values = matrices.values
+
+    def batches(self, blocks: Ints, wanted: Mask) -> Iterator[Batch]:
+        """The eigenvalues of the wanted blocks, given the block of each vertex."""
+        sizes = tally(blocks, len(wanted))
+        order = np.argsort(blocks, kind="stable")
+        places = np.empty(self.size, np.int64)
+        places[order] = np.arange(self.size) - starts_of(sizes)[blocks[order]]
+        for size in np.unique(sizes[wanted & (sizes > 0)]):
+            chosen = wanted & (sizes == size)
+            slots, entries = np.cumsum(chosen) - 1, chosen[blocks[self.first]]
+            first, second = self.first[entries], self.second[entries]
+            matrices = np.zeros((chosen.sum(), size, size))
+            matrices[slots[blocks[first]], places[first], places[second]] = self.values[entries] / 2
+            matrices = matrices + matrices.mT
+            diagonal = np.abs(np.diagonal(matrices, axis1=1, axis2=2))
+            scales = np.sqrt(np.where(diagonal > 0, diagonal, np.abs(matrices).max(axis=2)))
+            values, vectors = np.linalg.eigh(matrices / scales[:, :, None] / scales[:, None, :])
+            values[np.abs(values) <= NEGLIGIBLE * np.abs(values).max(axis=1, keepdims=True)] = 0
+            columns = self.columns[order[chosen[blocks[order]]]].reshape(-1, size)
+            yield Batch(np.flatnonzero(chosen), columns, scales, matrices, values, vectors)
+
+
+def definite(matrices: Matrices, size: int, one: int) -> tuple[Mask, Calls]:
+    """The rows whose independent blocks are each convex or concave, and their squares with weights."""
+    vertices = Vertices(matrices)
+    first, second, values = vertices.first, vertices.second, vertices.values
+    crossed = first != second
+    count, blocks = components(vertices.size, first[crossed], second[crossed])
+    diagonal = totals(first[~crossed], values[~crossed], vertices.size)
+    good = every(blocks, diagonal > 0, count) | every(blocks, diagonal < 0, count)
+    rows = np.zeros(count, np.int64)
+    rows[blocks] = vertices.rows
+    good &= every(rows, good, size)[rows]
+
+    # A block whose diagonal outweighs the rest is a sum of squares of pairs, and stays sparse.
+    halves = np.abs(values[crossed]) / 2
+    spare = (
+        np.abs(diagonal)
+        - totals(first[crossed], halves, vertices.size)
+        - totals(second[crossed], halves, vertices.size)
+    )
+    spare[np.abs(spare) <= NEGLIGIBLE * np.abs(diagonal)] = 0
+    sizes = tally(blocks, count)
+    sparse = good & every(blocks, spare >= 0, count) & ((sizes == 1) | (sizes > _WORTH_KEEPING_SPARSE))
+    linked, alone, signs = crossed & sparse[blocks[first]], sparse[blocks] & (spare > 0), np.sign(diagonal)
+    columns = Affine.of_columns(vertices.columns)
+    sums = columns.take(first[linked]) + columns.take(second[linked]) * np.sign(values * signs[first])[linked]
+    parts = [
+        Calls.grouped(
+            without_one(sums, one), matrices.rows[linked], size, (np.abs(values) * signs[first])[linked] / 2
+        ),
+        Calls.grouped(
+            without_one(columns.take(alone), one), vertices.rows[alone], size, (spare * signs)[alone]
+        ),
+    ]
+    good &= sparse | (sizes <= _LARGEST_DENSE)
+    for batch in vertices.batches(blocks, good & ~sparse):
+        good[batch.blocks] = (batch.values[:, 0] >= 0) | (batch.values[:, -1] <= 0)
+        chosen = batch.values != 0
+        parts.append(
+            Calls.grouped(
+                batch.bases(chosen, one),
+                rows[batch.blocks][np.nonzero(chosen)[0]],
+                size,
+                batch.values[chosen],
+            )
+        )
+    together = Calls.stacked(parts) if size else NO_CALLS
+    squares = Calls.grouped(together.arguments, together.groups % max(size, 1), size, together.weights)
+    return every(rows, good, size) & matrices.complete, squares
+
+
+def components(size: int, first: Ints, second: Ints) -> tuple[int, Ints]:
+    if not len(first):
+        return size, np.arange(size)
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    count, labels = connected_components(
+        coo_array((np.ones(len(first)), (first, second)), (size, size)), directed=False
+    )
+    return int(count), labels.astype(np.int64)
