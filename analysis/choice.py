@@ -51,9 +51,14 @@ class Programs:
         return True
 
     def solvers(self) -> Iterator[Solver]:
-        """Those that need no licence and accept the model, best first. Only SCIP can add rows lazily."""
+        """Those that need no licence and accept the model, best first.
+
+        Only SCIP can add rows lazily. HiGHS's method for a quadratic objective often stalls.
+        """
         lazy = any(constraint.lazy for constraint in self.formulation.instance.model.all(Constraint))
         order = (SCIP, HIGHS, CLARABEL) if lazy else (HIGHS, CLARABEL, SCIP)
+        if not lazy and self.accepted_by(HIGHS) and not self.is_polyhedral():
+            order = (CLARABEL, HIGHS, SCIP)
         return (solver for solver in order if solver.installed and self.accepted_by(solver))
 
     def choose(self) -> Solver:

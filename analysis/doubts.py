@@ -64,9 +64,9 @@ def spread(program: Program) -> float:
 
 
 def is_doubtful(program: Program, solver: Solver) -> bool:
-    """HiGHS's simplex method scales a linear program, and checks its answer unscaled."""
-    if solver is HIGHS and not program.integer.any() and not any(goal.quadratic for goal in program.goals):
-        return False
+    """HiGHS checks its answer to a linear program unscaled, and hardly checks one to a quadratic program."""
+    if solver is HIGHS and not program.integer.any():
+        return any(goal.quadratic for goal in program.goals)
     return spread(program) >= _DELICATE
 
 

@@ -18,12 +18,13 @@ from optc.solvers.interrupts import interrupted
 from optc.solvers.reporting import Reporter, finite
 from optc.solvers.rows import Rows, costs
 
-# By default HiGHS drops small coefficients, and takes large bounds for none. It still refuses a
-# coefficient of 1e15 or more; made to take one, it calls wrong answers optimal.
+# By default HiGHS drops small coefficients, takes large bounds for none, and adds 1e-7 x² to a quadratic
+# goal. It still refuses a coefficient of 1e15 or more; made to take one, it calls wrong answers optimal.
 _AS_WRITTEN = {
     "small_matrix_value": 1e-12,
     "infinite_bound": math.inf,
     "infinite_cost": math.inf,
+    "qp_regularization_value": 0.0,
 }
 _TIGHT = {
     "primal_feasibility_tolerance": 1e-9,

@@ -64,9 +64,7 @@ def at_means(instance: Instance) -> Instance:
     for random in _randoms(instance):
         values, known = _outcomes(instance, random, np.arange(len(weights)))
         same = (values == values[0]).all(axis=0)
-        if random.kind is e.Kind.KEY and not same.all():
-            raise error(f"`{random.name}` holds keys, which have no mean", random.span)
-        means = values[0] if same.all() else np.where(same, values[0], weights @ values)
+        means = np.where(same, values[0], weights @ values)
         mean.parameters[random] = _stored(means, known.all(axis=0))
     return mean
 

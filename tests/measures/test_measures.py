@@ -27,9 +27,11 @@ random yield[c in Crops] = usual[c] * factor[w]
 var plant[Crops] >= 0
 var buy[Crops] >= 0 stage 2
 var sell[c in Crops] >= 0, <= (if c == "beets" then 6000 else inf) stage 2
-minimize cost: sum(seed[c] * plant[c] + expect(buying[c] * buy[c] - selling[c] * sell[c]) for c in Crops)
+var dump[Crops] >= 0 stage 2
+minimize cost: sum(seed[c] * plant[c] for c in Crops)
+    + expect(sum(buying[c] * buy[c] - selling[c] * sell[c] - 10 * dump[c] for c in Crops))
 constraint land: sum(plant[c] for c in Crops) <= 500
-constraint cattle[c in Crops]: yield[c] * plant[c] + buy[c] - sell[c] >= feed[c]
+constraint cattle[c in Crops]: yield[c] * plant[c] + buy[c] - sell[c] - dump[c] >= feed[c]
 """
 
 NEWSVENDOR = """
@@ -148,26 +150,28 @@ def test_the_chain_of_bounds_and_each_definition(seed, sense, sign):
 
 
 def test_an_infeasible_evaluation_is_infinite():
-    text = "scenarios s in 1..2  random load = 10 * s  var built  maximize z: -built  constraint c: built >= load"
+    text = (
+        "scenarios s in 1..2  random load = 10 * s  var size  maximize z: -size  constraint c: size >= load"
+    )
     document = measured(text).to_json()
     assert [document[name] for name in ("RP", "EEV", "VSS", "VSS_by_stage")] == [-20, "-inf", "inf", ["inf"]]
-    found = measured(text + "  constraint small: built <= 15")
+    found = measured(text + "  constraint small: size <= 15")
     assert (found.exit_status, found["RP"], len(found.to_json()["conflict"])) == (3, -math.inf, 2)
 
 
-def test_keys_have_no_mean_but_the_rest_is_measured():
+def test_a_subscript_has_no_mean_but_the_rest_is_measured():
     found = measured(
         """
-        set Ports = {"a", "b"}
+        set Ports = 1..2
         scenarios s in 1..2
-        random port: Ports = if s == 1 then "a" else "b"
+        random port = s
         var stock[Ports] >= 0
         minimize z: sum(stock[p] for p in Ports)
         constraint c: stock[port] >= 1
         """
     )
     assert (found["EVPI"], math.isnan(found["EV"])) == (1, True)
-    assert "no mean" in found.notes[0].message
+    assert "the mean values" in found.notes[0].message
 
 
 @pytest.mark.parametrize(
