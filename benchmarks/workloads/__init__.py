@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def model(name: str) -> Path:
-    return Path(__file__).with_name(f"{name}.opt")
+    return Path(__file__).with_name("models") / f"{name}.opt"
 
 
 def data(bench: Bench, name: str, scale: float = 1) -> Path:

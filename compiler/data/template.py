@@ -51,8 +51,8 @@ def _pages(wanted: list[Input], names: Names) -> list[_Page]:
         keys = [name or "key" for name in names.key_names(declaration)]
         if isinstance(declaration, Parameter):
             pages.setdefault(_domain_of(declaration), _Page(keys)).parameters.append(declaration)
-        # An empty sheet would replace the members of a `default` with none.
-        elif declaration.default is None:
+        # An empty sheet would replace the members of a `default` with none, unless that is `{}`.
+        elif declaration.default is None or declaration.default.width == 0:
             pages[declaration if declaration.domain else (declaration,)] = _Page(keys, declaration)
     return list(pages.values())
 

@@ -109,6 +109,12 @@ def test_a_template_copes_with_awkward_names(desk):
     assert not any(cell.data_type == "f" for cell in cells)
 
 
+def test_a_set_that_is_empty_by_default_gets_a_sheet(desk):
+    desk.use("set S default {}\nparam p[S]")
+    write_template(desk.model, "data.xlsx")
+    assert list(openpyxl.load_workbook("data.xlsx")["S"].values) == [("S", "p")]
+
+
 def test_no_template_without_data(desk):
     desk.use("param n = 1")
     with pytest.raises(ModelError, match="takes no data"):
