@@ -6,7 +6,6 @@ from optc.compiler.data.tables import Data
 from optc.compiler.ground.formulation import Formulation, ground
 from optc.compiler.instance.building import Faults, instantiate
 from optc.compiler.instance.state import Instance
-from optc.dsl.diagnostics import Diagnostic
 from optc.dsl.model import Model
 
 
@@ -23,11 +22,3 @@ def formulate_instance(instance: Instance) -> Formulation:
     formulation = ground(instance, faults)
     faults.raise_any()
     return formulation
-
-
-def check(model: Model, data: Data, *, data_expected: bool) -> list[Diagnostic]:
-    """Raises every error that it finds, and returns the warnings."""
-    instance, faults = instantiate(model, data)
-    ground(instance, faults)
-    faults.raise_any(data_expected=data_expected)
-    return instance.warnings

@@ -90,7 +90,8 @@ class Problem:
 
     @cached_property
     def formulation(self) -> Formulation:
-        from optc.compiler.pipeline import formulate, formulate_instance
+        from optc.analysis.formulating import formulate
+        from optc.compiler.pipeline import formulate_instance
 
         began = time.perf_counter()
         if self._given.sample:

@@ -74,7 +74,7 @@ def diagnose(name: str | os.PathLike[str], given: Inputs) -> list[Diagnostic]:
         data = given.read(model)
         found += data.warnings
 
-        from optc.compiler.pipeline import check
+        from optc.analysis.formulating import check
 
         found += check(model, data, data_expected=bool(given.sources))
     except ModelError as problem:

@@ -46,7 +46,7 @@ class Prepared:
 
 
 def prepared(model: Model, base: Data, case: Case, decimal: str | None, encoding: str | None) -> Prepared:
-    from optc.compiler.pipeline import formulate
+    from optc.analysis.formulating import formulate
 
     readable = replace(model, declarations=tuple(map(_as_input, model.declarations)))
     try:

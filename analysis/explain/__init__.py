@@ -1,0 +1,1 @@
+"""What each statement became, and what that means for solving."""

@@ -1,0 +1,180 @@
+"""What each statement became."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from optc.compiler.arrays import Floats, fold, joined
+from optc.compiler.ground.formulation import Formulation
+from optc.compiler.ground.graph import Rule
+from optc.compiler.ground.tree import stages_of
+from optc.compiler.instance.evaluator import Evaluator
+from optc.compiler.program import Cones, Constraints, Indicators, LinearRows, Program, SpecialOrderedSets
+from optc.compiler.rewrites.findings import Findings
+from optc.dsl import expressions as e
+from optc.dsl import model as m
+
+Extent = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Detected:
+    construct: str
+    source: str
+    line: int
+    count: int
+    became: str
+    not_convex_because: str | None
+
+
+@dataclass(frozen=True)
+class BigM:
+    source: str
+    line: int
+    count: int
+    smallest: float
+    largest: float
+    largest_from: str
+
+
+@dataclass(frozen=True)
+class Statement:
+    """`entries` counts the statement's own keys, and `became` what the program holds for it."""
+
+    name: str
+    kind: str
+    file: str
+    line: int
+    entries: int
+    stages: list[int] | None
+    detected: list[Detected]
+    became: dict[str, int]
+    nonzeros: int
+    coefficients: Extent | None
+    big_m: list[BigM]
+
+
+def extent(values: Floats) -> Extent | None:
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return (float(sizes.min()), float(sizes.max())) if len(sizes) else None
+
+
+def statements(formulation: Formulation, program: Program, findings: Findings) -> list[Statement]:
+    became: dict[m.Declaration, Counter[str]] = defaultdict(Counter)
+    coefficients: dict[m.Declaration, list[Floats]] = defaultdict(list)
+    for variables in program.variables:
+        integer = program.integer[variables.columns]
+        binary = integer & (program.lower[variables.columns] >= 0) & (program.upper[variables.columns] <= 1)
+        for kind, chosen in (("real", ~integer), ("binary", binary), ("integer", integer & ~binary)):
+            became[variables.origin][f"{kind} variable"] += int(chosen.sum())
+    for family in program.constraints:
+        kind, values = _contents(family)
+        became[family.origin][kind] += family.size
+        coefficients[family.origin].append(values)
+    for goal in program.goals:
+        coefficients[goal.origin] += [
+            goal.linear.coefficients,
+            *([goal.quadratic.coefficients] if goal.quadratic else []),
+        ]
+
+    found = []
+    for origin in formulation.instance.model.declarations:
+        if isinstance(origin, m.Variable | m.Constraint | m.Objective):
+            values = joined(coefficients[origin], np.float64)
+            statement = Statement(
+                name=origin.name,
+                kind=type(origin).__name__.lower(),
+                file=origin.span.file,
+                line=origin.span.line,
+                entries=formulation.instance.domain(origin).size,
+                stages=_stages(formulation, origin),
+                detected=_detected(findings, origin),
+                became=dict(+became[origin]),
+                nonzeros=len(values),
+                coefficients=extent(values),
+                big_m=_big_ms(findings, origin),
+            )
+            found.append(statement)
+    return found
+
+
+def _contents(family: Constraints) -> tuple[str, Floats]:
+    match family:
+        case LinearRows():
+            return "lazy row" if family.lazy else "linear row", family.body.coefficients
+        case Indicators():
+            return "indicator constraint", family.body.coefficients
+        case Cones():
+            return f"{family.cone.value} cone", family.entries.coefficients
+        case SpecialOrderedSets():
+            return f"SOS{family.order} set", np.ones(len(family.columns))
+    return "nonlinear row", np.ones(len(family.arguments) + family.size)
+
+
+def _text(expr: e.Expr) -> str:
+    return expr.span.quoted()[1:-1]
+
+
+def _detected(findings: Findings, origin: m.Declaration) -> list[Detected]:
+    counts: Counter[tuple[e.Expr, str, str, str]] = Counter()
+    for found in sorted(findings.constructs, key=lambda found: found.expr.span.start):
+        if found.origin is origin:
+            counts[found.expr, found.construct, found.became, found.cause] += found.count
+    return [
+        Detected(construct, _text(expr), expr.span.line, count, became, cause or None)
+        for (expr, construct, became, cause), count in counts.items()
+    ]
+
+
+def _big_ms(findings: Findings, origin: m.Declaration) -> list[BigM]:
+    mine = sorted(
+        (found for found in findings.big_ms if found.origin is origin),
+        key=lambda found: found.expr.span.start,
+    )
+    return [
+        BigM(
+            _text(found.expr),
+            found.expr.span.line,
+            found.count,
+            float(found.smallest),
+            float(found.largest),
+            found.source,
+        )
+        for found in mine
+    ]
+
+
+def _stages(formulation: Formulation, origin: m.Declaration) -> list[int] | None:
+    """A variable's stages; for another statement, the latest stage of each row's columns and random data."""
+    if formulation.tree is None:
+        return None
+    if isinstance(origin, m.Variable):
+        return [int(stage) for stage in np.unique(formulation.layout.blocks[origin].stages)]
+    if not origin.scenario or not isinstance(origin, m.Formula):
+        return [1]
+    evaluator = Evaluator(formulation.instance)
+    used = [stages_of(evaluator, found) for found in _staged(origin.body)]
+    earliest = max((int(stages.min()) for stages in used if len(stages)), default=1)
+    graph = next(found.graph for found in formulation.constraints if found.origin is origin)
+    latest = [np.empty(0, np.int64)]
+    for step in graph.steps:
+        if not isinstance(step, Rule) or not step.plain(graph.width).all():
+            return sorted({int(stage) for stages in used for stage in np.unique(stages) if stage >= earliest})
+        stages = formulation.stages[step.body.columns]
+        latest.append(fold(np.maximum, step.body.rows, stages, step.body.size, earliest))
+    return [int(stage) for stage in np.unique(np.concatenate(latest))]
+
+
+def _staged(expr: e.Expr) -> set[m.Parameter | m.Variable]:
+    found = set[m.Parameter | m.Variable]().union(*map(_staged, expr.children))
+    declaration = expr.declaration if isinstance(expr, e.Use) else None
+    if isinstance(declaration, m.Formula):
+        return found | _staged(declaration.body)
+    return (
+        found | {declaration}
+        if isinstance(declaration, m.Parameter | m.Variable) and declaration.scenario
+        else found
+    )
