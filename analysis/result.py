@@ -109,6 +109,11 @@ class Result:
         objective = "" if self.objective is None else f", objective {self.objective:.10g}"
         return f"<Result: {self.status}{objective}{', verified' if self.verified else ''}>"
 
+    def _repr_html_(self) -> str:
+        from optc.analysis.result_html import of_result
+
+        return of_result(self)
+
     def to_json(self) -> dict[str, Any]:
         """The result file's document, as plain values."""
         from optc.analysis.result_writing import document

@@ -102,6 +102,11 @@ class Values:
         named = pl.Series(list(map(str, self.labels.texts))).gather(np.where(texts, codes - FIRST_TEXT, 0))
         return named if texts.all() else named.zip_with(pl.Series(texts), pl.Series(codes).cast(pl.String))
 
+    def _repr_html_(self) -> str:
+        from optc.analysis.result_html import of_values
+
+        return of_values(self)
+
     def __repr__(self) -> str:
         shown = np.arange(min(len(self), _ROWS_SHOWN))
         head = Values(self.name, self.key_names, self.keys.take(shown), self.labels, self.values[shown])

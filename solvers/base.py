@@ -56,6 +56,7 @@ class Settings:
 
     `start` has values for the first columns, with NaN where there is none. `options` are the solver's
     own. `tight` asks for the smallest feasibility tolerances that the solver can be relied on to meet.
+    `others` asks for up to so many of the other points that a search met.
     """
 
     deadline: float = math.inf
@@ -65,6 +66,7 @@ class Settings:
     start: Floats | None = None
     tight: bool = False
     duals: bool = True
+    others: int = 0
 
     @property
     def seconds_left(self) -> float:
@@ -94,3 +96,4 @@ class Solution:
     ray: Floats | None = None
     farkas: Floats | None = None
     message: str = ""
+    others: tuple[Floats, ...] = ()

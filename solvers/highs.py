@@ -42,6 +42,8 @@ _STOPS: dict[Ending, Stop] = {
     Ending.kObjectiveTarget: "finished",
 }
 _FEASIBLE = 2
+# A singular quadratic may need a little.
+_LEAST_REGULARISATION = 1e-10
 
 
 def solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
@@ -54,6 +56,9 @@ def solve(program: Program, settings: Settings, progress: OnProgress | None) -> 
         # The number of threads is fixed by the first solve in a process, until this is called.
         highspy.Highs.resetGlobalScheduler(True)
         highs.run()
+    if program.goals[0].quadratic and highs.getModelStatus() in (Ending.kSolveError, Ending.kNotset):
+        highs.setOptionValue("qp_regularization_value", _LEAST_REGULARISATION)
+        highs.run()
     return _solution(highs, program, settings)
 
 
@@ -65,6 +70,7 @@ def loaded(program: Program, settings: Settings) -> highspy.Highs | None:
         "time_limit": settings.seconds_left,
         "mip_rel_gap": settings.gap,
         "mip_abs_gap": min(settings.gap, 1e-6),
+        "mip_improving_solution_save": settings.others > 0,
         "threads": settings.threads or 0,
         **_AS_WRITTEN,
         **(_TIGHT if settings.tight else {}),
@@ -143,8 +149,9 @@ def _listen(highs: highspy.Highs, report: Reporter) -> None:
             reply.user_interrupt = True
 
     highs.setCallback(heard, None)
-    for kind in (*searching, int(kinds.kCallbackSimplexInterrupt), int(kinds.kCallbackIpmInterrupt)):
-        highs.startCallback(kinds(kind))
+    for name, kind in kinds.__members__.items():
+        if name.endswith(("Interrupt", "ImprovingSolution")):
+            highs.startCallback(kind)
 
 
 def _solution(highs: highspy.Highs, program: Program, settings: Settings) -> Solution:
@@ -162,6 +169,7 @@ def _solution(highs: highspy.Highs, program: Program, settings: Settings) -> Sol
     bound = None if continuous or stop == "error" else finite(info.mip_dual_bound)
     if not optimal and info.primal_solution_status != _FEASIBLE:
         return Solution("unknown", stop, bound=bound, message=message)
+    earlier = highs.getSavedMipSolutions()[-2::-1] if settings.others else []
     point, objective = highs.getSolution(), info.objective_function_value
     return Solution(
         "optimal" if optimal else "feasible",
@@ -171,6 +179,7 @@ def _solution(highs: highspy.Highs, program: Program, settings: Settings) -> Sol
         bound=objective if optimal and continuous else bound,
         duals=np.array(point.row_dual, np.float64) if optimal and continuous and settings.duals else None,
         message=message,
+        others=tuple(np.array(saved.col_value, np.float64) for saved in earlier[: settings.others]),
     )
 
 

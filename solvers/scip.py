@@ -33,7 +33,7 @@ def solve(program: Program, settings: Settings, progress: OnProgress | None) -> 
     if settings.start is not None:
         _start(loaded, settings.start)
     failure = _optimize(loaded.model, progress)
-    return _solution(loaded, failure)
+    return _solution(loaded, failure, settings.others)
 
 
 def _configure(model: Any, settings: Settings) -> None:
@@ -107,7 +107,7 @@ def _interrupt(model: Any) -> None:
         model.interruptSolve()
 
 
-def _solution(loaded: Loaded, failure: str) -> Solution:
+def _solution(loaded: Loaded, failure: str, most_others: int) -> Solution:
     model = loaded.model
     ending = model.getStatus()
     if ending == "infeasible":
@@ -121,7 +121,11 @@ def _solution(loaded: Loaded, failure: str) -> Solution:
     bound = finite(model.getDualbound()) if started and not failure else None
     if not started or not model.getNSols():
         return Solution("unknown", stop, bound=bound, message=message)
-    best = model.getBestSol()
-    values = np.array([model.getSolVal(best, variable) for variable in loaded.variables], np.float64)
+    points = model.getSols()[: most_others + 1]
+    values, *others = (
+        np.array([model.getSolVal(point, x) for x in loaded.variables], np.float64) for point in points
+    )
     status = "optimal" if optimal else "feasible"
-    return Solution(status, stop, values, model.getSolObjVal(best), bound, message=message)
+    return Solution(
+        status, stop, values, model.getSolObjVal(points[0]), bound, message=message, others=tuple(others)
+    )

@@ -50,6 +50,7 @@ def with_scenarios(instance: Instance, rows: Ints, probabilities: Floats) -> Ins
     return replace(
         instance,
         warnings=[],
+        failed=set(),
         domains=domains,
         parameters=parameters,
         scenarios=table,
