@@ -1,4 +1,4 @@
-"""The `%%opt` cell magic."""
+"""The `%%opt` cell magic, and results as tables."""
 
 from __future__ import annotations
 
@@ -6,6 +6,9 @@ import argparse
 import shlex
 from typing import Any, NoReturn
 
+from optc.analysis import result_html
+from optc.analysis.result import Result
+from optc.analysis.values import Values
 from optc.api import Problem, loads
 from optc.dsl.diagnostics import ModelError, error
 
@@ -39,6 +42,9 @@ def register(shell: Any) -> None:
         return problem
 
     shell.register_magic_function(opt, "cell")
+    html = shell.display_formatter.formatters["text/html"]
+    html.for_type(Result, result_html.of_result)
+    html.for_type(Values, result_html.of_values)
 
 
 def _arguments(line: str) -> tuple[str, list[str]]:

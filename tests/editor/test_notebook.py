@@ -3,7 +3,6 @@ from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
 import optc
-from optc.analysis import result_html
 
 CELL = """%%opt plan -d prices
 set Foods
@@ -28,7 +27,9 @@ def test_a_cell_becomes_a_problem_shown_as_mathematics(shell):
     problem = shell.run_cell(CELL).result
     assert problem is shell.user_ns["plan"]
     assert r"\sum_{f \in \mathrm{Foods}}" in shell.display_formatter.format(problem)[0]["text/latex"]
-    page = result_html.of_result(problem.solve())
+    result = problem.solve()
+    assert "<td>beans</td><td>0</td>" in shell.display_formatter.format(result["buy"])[0]["text/html"]
+    page = shell.display_formatter.format(result)[0]["text/html"]
     assert "<td>cost</td><td>6</td>" in page
     assert "<td>&lt;i&gt;<span>$</span>rice<span>$</span></td><td>3</td>" in page
     assert "beans" not in page
