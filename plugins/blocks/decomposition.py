@@ -140,9 +140,11 @@ def _lowered(job: Job) -> Program:
 
 
 def _targets(solver: Target) -> list[Target]:
+    """What the solver accepts, the most restricted form first."""
     whole = replace(solver, quadratic_objective=False)
-    rows_only = replace(whole, special_ordered_sets=False, indicators=False)
-    return list(dict.fromkeys([rows_only, replace(whole, special_ordered_sets=False), whole]))
+    plain = replace(whole, special_ordered_sets=False, indicators=False)
+    choices = [replace(plain, nonlinear=False), plain, replace(whole, special_ordered_sets=False), whole]
+    return list(dict.fromkeys(choices))
 
 
 def _by_block(owners: Ints, count: int) -> dict[int, Ints]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.affine import Affine
-from optc.compiler.arrays import Ints, owners, ranges, starts_of
+from optc.compiler.arrays import Ints, owners, ranges, starts_of, totals
 from optc.compiler.program import (
     Cones,
     Constraints,
@@ -97,9 +97,17 @@ def part(family: Constraints, rows: Ints, local: Ints) -> Constraints:
 
 def is_convex(family: Constraints) -> bool:
     """Whether a mean of points that agree in their integer columns is known to satisfy what each does."""
-    if isinstance(family, NonlinearRows):
+    if not isinstance(family, NonlinearRows):
+        return not isinstance(family, SpecialOrderedSets)
+    if (powers := family.exponents) is None:
         return (family.function, family.sense) in (("exp", ">="), ("xlogx", ">="), ("log", "<="))
-    return not isinstance(family, SpecialOrderedSets)
+    # The base of a fractional power is never negative.
+    fractional = powers % 1 != 0
+    if family.sense == "<=":
+        degrees = totals(_runs(family.starts), powers, family.size)
+        return bool((fractional & (powers > 0)).all() and (degrees <= 1).all())
+    upward = np.where(fractional, (powers > 1) | (powers < 0), (powers > 0) & (powers % 2 == 0))
+    return family.sense == ">=" and len(powers) == family.size and bool(upward.all())
 
 
 def _runs(starts: Ints) -> Ints:

@@ -53,6 +53,9 @@ def solve(job: Job, *, pricer: PricerFactory | None = None, heuristic: Heuristic
     """The hooks are those of branch-and-price."""
     options = dict(job.settings.options)
     name = str(options.pop(_OPTION, "bundle"))
+    for other in options:
+        if other.startswith("lagrangian."):
+            raise usage_error(f"there is no option `{other}`", f"the method's one option is `{_OPTION}`")
     if name not in _UPDATES:
         raise usage_error(f"`{_OPTION}` cannot be `{name}`", f"it is one of {', '.join(_UPDATES)}")
     job = replace(job, settings=replace(job.settings, options=options))

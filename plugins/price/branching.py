@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -72,28 +72,32 @@ def _on_pair(parts: Decomposition, node: Node, mixed: Sequence[Mixture]) -> list
 
 
 def _on_count(node: Node, mixed: Sequence[Mixture], least: float) -> list[Node]:
-    """On how many of a group's blocks have x > v. For a single block that is ordinary branching on x."""
-    score, *choice = max(_counts(mixed), default=(0.0, 0, 0, 0.0, 0))
-    return _counted(node, *choice) if score > least else []
+    """On how many of a group's blocks have x > v. For a single block that is ordinary branching on x.
 
-
-def _counts(mixed: Sequence[Mixture]) -> Iterator[tuple[float, int, int, float, int]]:
+    It prefers a column that the linking rows pay much for, since that tends to move the bound.
+    """
+    best = 0.0
+    branches: list[Node] = []
     for place, mixture in enumerate(mixed):
-        integer = mixture.block.program.integer
-        if not integer.any():
-            continue
-        if mixture.count == 1:
-            scores = _fractionality(mixture.mean) * integer
-            column = int(scores.argmax())
-            yield float(scores[column]), place, column, math.floor(mixture.mean[column]), 1
-            continue
-        points = mixture.points
-        for level in points:
-            above = mixture.weights @ (points > level)
-            scores = _fractionality(above) * integer
-            column = int(scores.argmax())
-            if 0 < above[column] < mixture.count:
-                yield float(scores[column]), place, column, level[column], math.ceil(above[column])
+        pay = np.abs(mixture.block.priced(node.duals, weight=0))
+        importance = mixture.block.program.integer * (
+            pay + 0.1 * np.abs(node.duals).mean() if pay.any() else 1
+        )
+        for levels, counts in _counts(mixture):
+            undecided = (_fractionality(counts) > least) & (counts > 0) & (counts < mixture.count)
+            scores = _fractionality(counts) * importance * undecided
+            if scores.max() > best:
+                best, column = scores.max(), int(scores.argmax())
+                branches = _counted(node, place, column, levels[column], math.ceil(counts[column]))
+    return branches
+
+
+def _counts(mixture: Mixture) -> list[tuple[Floats, Floats]]:
+    """Levels for the columns, each time with the number of blocks above them."""
+    if mixture.count == 1:
+        return [(np.floor(mixture.mean), mixture.mean % 1)]
+    points = mixture.points
+    return [(levels, mixture.weights @ (points > levels)) for levels in points]
 
 
 def _on_pattern(node: Node, mixed: Sequence[Mixture]) -> list[Node]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from optc.plugins.price.generation import Context, Generation, Relaxation
 from optc.plugins.price.master import master_program
 from optc.plugins.price.mixture import WHOLE, Mixture, mixtures, relaxed_values, solution_of
 from optc.plugins.price.nodes import Column, Group, Node
-from optc.plugins.price.pricers import Heuristic
+from optc.plugins.price.pricers import Failed, Heuristic
 from optc.plugins.price.programs import fixed, impatient, minimising, solver_for
 from optc.plugins.price.propagation import propagated
 from optc.solvers.catalogue import HIGHS, Solver
@@ -40,10 +41,11 @@ def harvest(context: Context, relaxation: Relaxation, heuristic: Heuristic | Non
     return mixed
 
 
-def search_near(context: Context, relaxation: Relaxation) -> None:
-    for heuristic in dive, solve_restricted, solve_fractional_part:
+def search_near(context: Context, relaxation: Relaxation, *, thorough: bool = True) -> None:
+    for heuristic in [dive, solve_restricted, *([solve_fractional_part] if thorough else [])]:
         if relaxation.optimum and not context.standing.settles(relaxation.node.bound):
-            heuristic(context, relaxation)
+            with suppress(Failed):
+                heuristic(context, relaxation)
 
 
 def dive(context: Context, start: Relaxation) -> None:
@@ -119,6 +121,10 @@ def complete(context: Context, guess: Floats | None) -> None:
     if guess is None or np.isnan(guess).all():
         return
     program = context.parts.program
+    if guess.ndim != 1 or len(guess) > program.width:
+        raise ValueError(
+            f"a heuristic must return a value for each of the model's columns, not {guess.shape}"
+        )
     solver = context.job.solver or solver_for(program)
     context.standing.offer(_briefly(context, solver, minimising(fixed(program, guess), context.parts.cost)))
 

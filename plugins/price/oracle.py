@@ -126,6 +126,8 @@ class Oracle:
         return answers
 
     def _completed(self, group: Group, request: Request, points: Sequence[Floats]) -> list[Floats]:
+        if any(np.shape(point) != request.cost.shape for point in points):
+            raise ValueError(f"a pricer's point must have the block's {len(request.cost)} columns")
         partial = [(group.block, (request, point)) for point in points if np.isnan(point).any()]
         filled = self._workers.run(Subproblem.complete, partial)
         whole = [point for point in points if not np.isnan(point).any()]

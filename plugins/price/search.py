@@ -10,7 +10,7 @@ from optc.plugins.price.branching import children
 from optc.plugins.price.generation import Context, Generation
 from optc.plugins.price.heuristics import harvest, search_near
 from optc.plugins.price.nodes import Node
-from optc.plugins.price.pricers import Heuristic
+from optc.plugins.price.pricers import Failed, Heuristic
 from optc.plugins.price.propagation import propagated
 
 # Heuristics run at the root, after this many nodes, and then each time that the count has tripled.
@@ -25,12 +25,16 @@ class Search:
         # The least bound of the nodes that are done with.
         self._closed = math.inf
         self._solved, self._next_look = 0, 1
+        self._failure: Failed | None = None
 
     def run(self, root: Node) -> None:
+        """A node that a solver fails on keeps its parent's bound, which a better solution may yet settle."""
         self._wait(root)
         while self._waiting:
             self._plunge(heapq.heappop(self._waiting)[2])
             self._prove(math.inf)
+        if self._failure:
+            raise self._failure
 
     def _plunge(self, node: Node) -> None:
         """Goes down while no other node has a better bound, but not for ever: integers may be unbounded."""
@@ -59,7 +63,11 @@ class Search:
             return self._close(node)
         if not (tightened := propagated(parts, node)):
             return []
-        relaxation = Generation(self._context, tightened, self._prove).run()
+        try:
+            relaxation = Generation(self._context, tightened, self._prove).run()
+        except Failed as failure:
+            self._failure = failure
+            return self._close(node)
         node, optimum = relaxation.node, relaxation.optimum
         self._solved += 1
         if optimum is None:
@@ -67,7 +75,7 @@ class Search:
         mixed = harvest(self._context, relaxation, self._heuristic)
         if self._solved >= self._next_look:
             self._next_look = max(_SECOND_LOOK, 3 * self._solved)
-            search_near(self._context, relaxation)
+            search_near(self._context, relaxation, thorough=self._solved > 1)
         if standing.settles(node.bound):
             return self._close(node)
         return children(parts, node, mixed, optimum.own) or self._close(node)

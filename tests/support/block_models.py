@@ -82,10 +82,29 @@ def _partitioning(rng):
         "constraint fits[b in Blocks]: sum(weight[b, i] * put[i, b] for i in Items)"
         f" <= {round(drawn.mean() * items / count * rng.uniform(1, 1.8))} * used[b]",
     ]
-    total = f"sum(cost[b, i] * put[i, b] for i in Items, b in Blocks) + {rng.choice([5, 9])} * sum(used[b] for b in Blocks)"
+    total = (
+        f"sum({rng.choice([5, 9])} * used[b] + sum(cost[b, i] * put[i, b] for i in Items) for b in Blocks)"
+    )
     if rng.random() < 0.5:
         pairs = {tuple(sorted((rng.choice(items, 2, replace=False) + 1).tolist())) for _ in range(2 * items)}
         lines.append(f"set Clashes = {{{', '.join(map(str, sorted(pairs)))}}}")
         lines.append("constraint apart[(i, j) in Clashes, b in Blocks]: put[i, b] + put[j, b] <= 1")
     sense, sign = ("minimize", 1) if rng.random() < 0.5 else ("maximize", -1)
     return "\n".join([*lines, f"{sense} f: {sign} * ({total}) + 3"])
+
+
+def packing(bins, seed=0):
+    """Bin packing whose optimum is `bins`: the items were made by cutting that many full bins in three."""
+    rng = np.random.default_rng(seed)
+    pieces = rng.integers(26, 38, (bins, 2))
+    weights = rng.permutation([*pieces.ravel(), *(100 - pieces.sum(1))])
+    return f"""
+    set Items = 1..{3 * bins}
+    set Bins = 1..{bins + 2}
+    param weight[Items] = {weights.tolist()}
+    var used[Bins]: binary
+    var put[Items, Bins]: binary
+    minimize bins: sum(used[b] for b in Bins)
+    constraint packed[i in Items]: sum(put[i, b] for b in Bins) == 1
+    constraint fits[b in Bins]: sum(weight[i] * put[i, b] for i in Items) <= 100 * used[b]
+    """
