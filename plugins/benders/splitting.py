@@ -132,12 +132,11 @@ def split(program: Program, form: Form, master: Mask) -> Split:
     two_valued = (form.lower == form.upper) | (form.integer & (form.upper - form.lower <= 1))
     parts = Split(form, master)
 
-    # A lone added column, such as the threshold of a CVaR, may be all that ties the scenarios together.
-    lone = columns_of(program, [family for family in program.variables if family.size == 1]) & ~users
-    if lone.any() and not parts.holding(form.integer & users).any():
-        finer = Split(form, master | lone)
-        if finer.holding(users).sum() > parts.holding(users).sum():
-            parts = finer
+    if not parts.holding(form.integer & users).any():
+        for ties in _ties(program, form, users):
+            finer = Split(form, master | ties)
+            if finer.holding(users).sum() > parts.holding(users).sum():
+                parts = finer
 
     added = form.integer & ~users & parts.inside(parts.seeing(~two_valued) | ~parts.holding(users))
     if added.any():
@@ -148,6 +147,19 @@ def split(program: Program, form: Form, master: Mask) -> Split:
         seen = parts.link_columns[(parts.link_blocks == inexact[0]) & ~two_valued[parts.link_columns]][0]
         raise _refusal(program, int(whole), int(seen))
     return parts
+
+
+def _ties(program: Program, form: Form, users: Mask) -> list[Mask]:
+    """Added columns that may be all that holds the scenarios together.
+
+    First the lone ones, such as the value of `worst`; then with those that they sum, as a CVaR does.
+    """
+    lone = columns_of(program, [family for family in program.variables if family.size == 1]) & ~users
+    if not lone.any():
+        return []
+    terms = abs(form.rows.matrix)
+    sums = (terms @ lone > 0) & (terms @ users == 0)
+    return [lone, lone | (terms.T @ sums > 0)]
 
 
 def _refusal(program: Program, whole: int, seen: int) -> ModelError:
