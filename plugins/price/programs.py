@@ -9,7 +9,7 @@ import numpy as np
 from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Mask
 from optc.compiler.keys import numbered
-from optc.compiler.program import Goal, LinearRows, Program, Sense, Variables
+from optc.compiler.program import Cones, Goal, LinearRows, Program, Sense, Variables
 from optc.dsl.diagnostics import Span
 from optc.dsl.model import Declaration
 from optc.solvers import catalogue
@@ -21,8 +21,11 @@ _NODES = {"highs": "mip_max_nodes", "scip": "limits/nodes"}
 
 
 def solver_for(program: Program) -> Solver:
-    linear = all(isinstance(family, LinearRows) for family in program.constraints)
-    return catalogue.HIGHS if linear else catalogue.SCIP
+    nonlinear = [family for family in program.constraints if not isinstance(family, LinearRows)]
+    if not nonlinear:
+        return catalogue.HIGHS
+    conic = all(isinstance(family, Cones) for family in nonlinear)
+    return catalogue.CLARABEL if conic and not program.integer.any() else catalogue.SCIP
 
 
 def impatient(solver: Solver, nodes: int) -> dict[str, OptionValue]:

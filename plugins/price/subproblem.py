@@ -22,6 +22,7 @@ _HEURISTIC_NODES = 30
 _QUICK: dict[str, dict[str, OptionValue]] = {
     "highs": {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False},
 }
+_MOST_POINTS = 10
 _REMEMBERED = 200
 # Where a block is unbounded along no ray, points are sought ever further out.
 _REACHES = (1e1, 1e2, 1e3, 1e4, 1e5, 1e6)
@@ -58,13 +59,14 @@ class Subproblem:
             self._settings,
             options={**_QUICK.get(self._solver.name, {}), **options, **self._settings.options},
             start=self._start(request),
+            others=_MOST_POINTS - 1,
         )
         solution = self._solve(program, request, settings)
         if solution.status == "infeasible":
             return Priced(bound=math.inf)
         if solution.status == "unbounded":
             return self._without_optimum(program, request, solution)
-        points = [] if solution.values is None else [solution.values]
+        points = [] if solution.values is None else [solution.values, *solution.others]
         self._seen = [*points, *self._seen][:_REMEMBERED]
         return Priced(points, -math.inf if solution.bound is None else solution.bound)
 
