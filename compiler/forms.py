@@ -19,7 +19,8 @@ def mixed(values: Ints) -> Ints:
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         bits ^= bits >> np.uint64(shift)
         bits *= np.uint64(factor)
-    return (bits ^ (bits >> np.uint64(31))).view(np.int64)
+    bits ^= bits >> np.uint64(31)
+    return bits.view(np.int64)
 
 
 def of_numbers(values: Floats) -> Ints:
@@ -47,7 +48,7 @@ def of_rows(rows: Affine) -> Ints:
 
 
 def leading(rows: Affine) -> Floats:
-    """The coefficient of each merged row's lowest column, or 1. Multiples of a row agree once divided by it."""
+    """The coefficient of each merged row's lowest column, or 1. Multiples agree once divided by it."""
     scales = np.ones(rows.size)
     filled = rows.counts > 0
     if filled.any():

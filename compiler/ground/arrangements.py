@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optc.compiler.affine import Affine
-from optc.compiler.arrays import Ints, owners, ranges, spread
+from optc.compiler.arrays import owners, ranges, spread
 from optc.compiler.ground import comparisons, logic, unknowns
 from optc.compiler.ground import switches as sw
 from optc.compiler.ground.graph import Arranged, Calls, Rule
@@ -58,7 +58,7 @@ def _semidefinite(grounder: Grounder, expr: e.Arrangement, lists: Calls, frame: 
     sides = grounder.evaluator.matrix_sides(expr, lists.groups, frame)[lists.groups]
     row, column = np.divmod(spread(lists.groups, lists.size), sides)
     below = column < row
-    mirrored: Ints = (lists.starts[lists.groups] + column * sides + row)[below]
+    mirrored = (lists.starts[lists.groups] + column * sides + row)[below].astype(np.int64)
     gaps = comparisons.difference(lists.arguments.take(below), lists.arguments.take(mirrored))
     comparisons.state(grounder, gaps, "==", expr, frame.take(lists.groups[below]))
     grounder.graph.steps.append(Arranged("psd", lists.keeping(column <= row), sw.guards(frame), expr))

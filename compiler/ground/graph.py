@@ -248,7 +248,8 @@ class Graph:
     def is_call(self, columns: Ints, function: Function) -> Mask:
         if function not in self._functions.values:
             return np.zeros(len(columns), dtype=bool)
-        return np.equal(self._functions.values[self.family_of(columns) + 1], function)
+        found: Mask = self._functions.values[self.family_of(columns) + 1] == function
+        return found
 
     def by_family(self, columns: Ints) -> tuple[list[tuple[int, Ints]], Ints | None]:
         """The nodes as rows of their families, and the order that puts those back as they were given."""

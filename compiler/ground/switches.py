@@ -31,7 +31,7 @@ def column_of(switches: Ints) -> Ints:
 
 
 def is_complement(switches: Ints) -> Mask:
-    return np.equal(switches & 1, 1)
+    return (switches & 1).astype(bool)
 
 
 def always(size: int) -> Ints:

@@ -42,7 +42,7 @@ def is_switch(expr: Expr) -> bool:
 
 @_remembered
 def is_partial(expr: Expr) -> bool:
-    """Whether evaluating it rules out some values of the variables: outside a domain, or in a strict margin."""
+    """Whether evaluating it rules some values out: those outside a domain, or in a strict margin."""
     if not expr.varies:
         return False
     match expr:

@@ -55,7 +55,8 @@ class Evaluator:
         if (row := first_true(~is_whole(values) | (np.abs(values) >= FIRST_TEXT // 2))) is not None:
             message = f"{expr.span.quoted()} is {shown(values[row])}, which cannot be a key"
             raise self.fault(message, expr, frame, row, "a key is an integer or a text")
-        return np.rint(values).astype(np.int64)
+        keys: Ints = np.rint(values).astype(np.int64)
+        return keys
 
     def probe(self, expr: Expr, frame: Frame) -> Ints:
         """Keys to look for. A fraction is no error here: it becomes a code that nothing has."""
@@ -162,7 +163,7 @@ class Evaluator:
                 return values
             case e.Choice():
                 chosen = self.truth(expr.condition, frame)
-                result = np.empty(frame.size, _TYPES[expr.kind])
+                result: NDArray[Any] = np.empty(frame.size, _TYPES[expr.kind])
                 result[chosen] = self.as_kind(expr.kind, expr.then, frame.where(chosen))
                 result[~chosen] = self.as_kind(expr.kind, expr.otherwise, frame.where(~chosen))
                 return result
@@ -288,7 +289,8 @@ class Evaluator:
             order = (first > second).astype(np.float64) - (first < second)
             return compare(order, relation, np.zeros(frame.size))
         if relation in ("==", "!=") and Kind.KEY in (left.kind, right.kind):
-            return np.equal(self.probe(left, frame) == self.probe(right, frame), relation == "==")
+            same: Mask = self.probe(left, frame) == self.probe(right, frame)
+            return same if relation == "==" else ~same
         return compare(self.number(left, frame), relation, self.number(right, frame))
 
     def _arrangement(self, expr: e.Arrangement, frame: Frame) -> Mask:

@@ -15,7 +15,8 @@ _ROUNDING = 1e-12
 def nearly_equal(left: Floats, right: Floats) -> Mask:
     gap = np.abs(left - right)
     close = (gap <= _ROUNDING * np.maximum(np.abs(left), np.abs(right))) & (gap < 0.25)
-    return np.logical_or(close, left == right)
+    equal: Mask = close | (left == right)
+    return equal
 
 
 def compare(left: Floats, relation: Relation, right: Floats) -> Mask:

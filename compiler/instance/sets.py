@@ -100,7 +100,8 @@ def contains(evaluator: Evaluator, expr: Expr, keys: Sequence[Ints], frame: Fram
     if isinstance(expr, e.Range):
         first, step, counts = _steps(evaluator, expr, frame)
         taken, remainder = np.divmod(keys[0] - first, step)
-        return np.logical_and(remainder == 0, (taken >= 0) & (taken < counts))
+        reached: Mask = (remainder == 0) & (taken >= 0) & (taken < counts)
+        return reached
     found = members(evaluator, expr, frame)
     return found.table.holds([*found.probes, *keys], frame.size)
 

@@ -65,13 +65,13 @@ def confined(writer: Writer, uses: Uses, guards: Ints) -> None:
 
 
 def tail(writer: Writer, uses: Uses) -> None:
-    """The mean of a tail is its threshold plus the weighted excess over that (Rockafellar and Uryasev, 2000)."""
+    """A tail's mean is its threshold plus the weighted excess (Rockafellar and Uryasev, 2000)."""
     if (convex := uses.needing(ABOVE)).size:
         over, excess = _threshold_and_excess(writer, convex, ABOVE, bounded=False)
         writer.state(excess - over, ">=", "excess_is")
         writer.found("cvar", "linear rows", convex.size)
     if (hard := uses.needing(BELOW)).size:
-        # Scenarios wholly in the tail count their excess; together with those at least at the threshold, they fill it.
+        # Scenarios wholly in the tail count their excess. Those that reach the threshold fill the rest.
         calls, space = hard.calls, writer.space
         over, excess = _threshold_and_excess(writer, hard, BELOW, bounded=True)
         inside, reached = space.binaries("in_tail", over.size), space.binaries("reached", over.size)

@@ -63,9 +63,10 @@ class Needs:
         known[nodes[known[nodes] != given]] = sw.ALWAYS
 
     def counts_on(self, switches: Ints) -> Mask:
-        """Whether anything is gained by turning each switch on. If not, what it would require can be dropped."""
+        """Whether anything is gained by turning each switch on. If not, its rules can be dropped."""
         columns = sw.column_of(switches)
-        added, matters = columns >= self._space.width, switches != sw.NEVER
+        added = columns >= self._space.width
+        matters: Mask = switches != sw.NEVER
         matters[added] = (
             self.of(columns[added]) & np.where(sw.is_complement(switches[added]), ABOVE, BELOW) > 0
         )

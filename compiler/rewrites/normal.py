@@ -1,4 +1,4 @@
-"""Rebuilding a statement in normal form, now that ranges are known, so that its spelling no longer matters."""
+"""Rebuilding a statement in normal form, with ranges known, so that its spelling no longer matters."""
 
 from __future__ import annotations
 
@@ -73,7 +73,7 @@ class Normaliser:
             case Function.PIECEWISE if nodes.points:
                 return functions.piecewise(space, calls, nodes.points)
             case Function.SELECT:
-                return functions.select(space, *map(calls.argument, range(3)))
+                return functions.select(space, calls.argument(0), calls.argument(1), calls.argument(2))
             case Function.CONFINED if nodes.limits:
                 return functions.confined(
                     space, calls.arguments, nodes.limits, nodes.pole, self._switches(nodes.guards)
@@ -110,7 +110,7 @@ class Normaliser:
         """Domain rules that hold anyway. Ranges come from the `stated` rows, and so cannot excuse them."""
         space = self._space
         body = rule.body if rule.sense == ">=" else -rule.body
-        implied = (space.span(body)[0] >= 0) & ~stated
+        implied: Mask = (space.span(body)[0] >= 0) & ~stated
         single = stated & (body.counts == 1)
         terms = body.take(single)
         declared = np.where(
@@ -124,7 +124,8 @@ class Normaliser:
         )
         if quadratic.any():
             implied[quadratic] = quadratics.is_sum_of_squares(space, body.take(quadratic))
-        return np.logical_or(implied, (body.counts == 0) & (body.constant >= 0))
+        implied |= (body.counts == 0) & (body.constant >= 0)
+        return implied
 
     def _rewritten(self, rule: Rule, rewrite: Callable[[Space, Affine], roots.Rewritten]) -> Rule:
         """States the rows that a rewrite applies to, and returns the others."""

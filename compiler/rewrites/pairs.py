@@ -1,4 +1,4 @@
-"""Products of two factors that share a base, multiplied out: `x / (x + 1)`, `x * (1 + x^4)`, `x * log(x / y)`.
+"""Two factors that share a base, multiplied out: `x / (x + 1)`, `x * (1 + x^4)`, `x * log(x / y)`.
 
 Each rewrite returns the calls that it applies to, and their values.
 """

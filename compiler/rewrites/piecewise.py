@@ -1,4 +1,4 @@
-"""Encoding piecewise-linear functions. The three exact encodings are surveyed by Vielma, Ahmed and Nemhauser (2010)."""
+"""Encoding piecewise-linear functions, in the ways surveyed by Vielma, Ahmed and Nemhauser (2010)."""
 
 from __future__ import annotations
 
@@ -94,7 +94,7 @@ def _incremental(writer: Writer, uses: Uses, points: Points) -> None:
 
 
 def _weights(writer: Writer, uses: Uses, points: Points) -> tuple[Affine, Ints]:
-    """A weight for each point. One more, fixed at 0, stands inside each jump, whose ends are then no neighbours."""
+    """A weight for each point. One more, fixed at 0, keeps the ends of a jump from being neighbours."""
     jumps: Mask = np.append(
         nearly_equal(points.xs[1:], points.xs[:-1]) & (points.groups[1:] == points.groups[:-1]), False
     )
@@ -120,7 +120,7 @@ def _logarithmic(writer: Writer, weights: Affine, groups: Ints, size: int) -> No
     for bit in range(int(segments.max() - 1).bit_length()):
         wanted = (segments - 1) >> bit > 0
         bits = Affine.placed(size, [(wanted, writer.space.binaries("bit", int(wanted.sum())))])
-        ones = sum((segment ^ segment >> 1) >> bit & 1 for segment in (before, after))
+        ones = ((before ^ before >> 1) >> bit & 1) + ((after ^ after >> 1) >> bit & 1)
         for count, allowed in ((2, bits), (0, -bits + 1.0)):
             shut = weights.take(ones == count).summed(groups[ones == count], size)
             writer.output.rows((shut - allowed).take(wanted), "<=", "code")

@@ -153,21 +153,23 @@ def _geometric_means(writer: Writer, means: Calls, bounded: Affine, guards: Ints
 
 
 def _cause(writer: Writer, uses: Uses, signed: Mask, convex: Mask, concave: Mask, row: int) -> str:
+    calls, need, unsigned = uses.calls, int(uses.needs[row]), ""
+    if (at := first_true(~signed & (calls.groups == row))) is not None:
+        base = calls.arguments.take(np.array([at]))
+        named = " and ".join(writer.space.name(int(column)) for column in base.columns[:3])
+        factor = named if len(base.columns) == 1 and base.constant[0] == 0 else f"the factor with {named}"
+        unsigned = f"the sign of {factor} is not known from its bounds"
     if convex[row] or concave[row]:
-        return wrong_direction("convex" if convex[row] else "concave", int(uses.needs[row]))
-    calls = uses.calls
-    for at in range(calls.starts[row], calls.starts[row + 1]):
-        if not signed[at]:
-            base = calls.arguments.take(np.array([at]))
-            named = " and ".join(writer.space.name(int(column)) for column in base.columns[:3])
-            factor = named if len(base.columns) == 1 and base.constant[0] == 0 else f"the factor with {named}"
-            return f"the sign of {factor} is not known from its bounds"
-    return "a product of these powers is neither convex nor concave, and no root of both sides makes it so"
+        cause = wrong_direction("convex" if convex[row] else "concave", need)
+        return (
+            f"{cause}; nor is it the head of a cone, as {unsigned}" if unsigned and need == BELOW else cause
+        )
+    return unsigned or "this product of powers is neither convex nor concave, even under a root of both sides"
 
 
 def wrong_direction(shape: str, need: int) -> str:
     if need == EXACT:
         return f"it is {shape}, but must be matched exactly, as in an equality"
     if shape == "convex":
-        return "it is convex, but is maximised or bounded from below; for a cone, the other side's sign must be known"
+        return "it is convex, but is maximised or bounded from below"
     return "it is concave, but is minimised or bounded from above"

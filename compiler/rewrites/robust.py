@@ -7,7 +7,7 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.affine import Affine
-from optc.compiler.arrays import Floats, Ints, joined, owners, spread
+from optc.compiler.arrays import Floats, Ints, joined, owners, spread, totals
 from optc.compiler.ground import switches as sw
 from optc.compiler.ground.graph import Calls, Function, Nodes
 from optc.compiler.grouping import Grouping
@@ -23,7 +23,7 @@ _EQUAL, _NONNEGATIVE = -2, -1
 
 
 class UncertaintySet:
-    """The set as rows in cones, cut into independent parts: an inequality pays only for those that it touches."""
+    """The set as rows in cones, in independent parts: an inequality pays only for those it touches."""
 
     def __init__(self, program: Program, ranges: Interval) -> None:
         self._lower, self._upper = ranges
@@ -57,9 +57,7 @@ class UncertaintySet:
             [a * z[numbers] for a in space.span(calls.arguments) for z in (self._lower, self._upper)]
         )
         corners[np.isnan(corners)] = 0
-        ends = [
-            np.bincount(calls.groups, end, calls.size) for end in (corners.min(axis=0), corners.max(axis=0))
-        ]
+        ends = [totals(calls.groups, end, calls.size) for end in (corners.min(axis=0), corners.max(axis=0))]
         return space.node(Function.WORST, calls, (ends[0], ends[1]))
 
     def encode(self, writer: Writer, uses: Uses) -> None:
@@ -82,7 +80,7 @@ class UncertaintySet:
         of_node = np.append(nodes[copied.rows], calls.groups)
         firsts, places = Grouping([of_node, np.append(copied.columns, numbers)], terms.size).distinct()
         balance, guards = terms.summed(places, len(firsts)).merged(), uses.guards[of_node[firsts]]
-        # Over an unbounded set the balance itself restricts the variables, so it too must sleep with its inequality.
+        # Over an unbounded set the balance itself restricts the variables, so it shares their switch.
         bounded = np.isfinite(self._upper - self._lower).all()
         certain = (guards == sw.ALWAYS) | bounded
         writer.output.rows(balance.take(certain), "==", "balance")

@@ -1,7 +1,6 @@
 """Inequalities whose sides are not convex, but whose solutions are: a root of both sides shows the cone.
 
-Each rewrite takes rows that are at most 0. It returns those that it applies to, their new bodies, and a
-`base` and `power` such that a new row's limit moves by `rate * base^power` for each unit that the old one's does.
+Each rewrite takes rows that are at most 0.
 """
 
 from __future__ import annotations
@@ -22,6 +21,8 @@ _ON_THE_EDGE = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Rewritten:
+    """The new body of the chosen rows. Its limit moves by `rate * base^power` for each unit of the old's."""
+
     rows: Mask
     body: Affine
     rate: Floats
@@ -85,7 +86,7 @@ def written(space: Space, body: Affine) -> Rewritten:
 
 
 def hidden(space: Space, body: Affine) -> Rewritten:
-    """A quadratic with one negative eigenvalue is two opposite cones. The bounds must rule one of them out."""
+    """A quadratic with one negative eigenvalue is two opposite cones. The bounds must rule one out."""
     found = quadratics.products(space, body)
     rows = found.in_rows(~found.exact & (~found.square | (found.coefficients < 0)), body.size)
     sizes = totals(found.rows, (found.first.counts + found.second.counts) * 1.0, body.size)
@@ -116,8 +117,8 @@ def hidden(space: Space, body: Affine) -> Rewritten:
 def _sides(batch: spectra.Batch, lower: Floats, upper: Floats) -> Floats:
     """The sign that the first eigenvector's form has on every solution, or 0 if that is not known.
 
-    A linear form in the dual cone has one sign on each of the two cones, so knowing its sign picks one. On the
-    dual cone's edge it vanishes along a ray of both; then it takes a strict sign, or two different such forms.
+    A linear form in the dual cone has one sign on each of the two cones, so knowing its sign picks one. On
+    the dual cone's edge it vanishes along a ray of both: that takes a strict sign, or two such forms.
     """
     count, size = batch.columns.shape
     head = (batch.vectors[:, :, 0] * batch.scales)[:, None, :]

@@ -51,7 +51,7 @@ class Matrices:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Blocks of one size. Block b is the sum over k of `values[b, k] * (vectors[b, :, k] . scales[b] x)^2`."""
+    """Blocks of one size. Block b sums `values[b, k] * (vectors[b, :, k] . scales[b] x)^2` over k."""
 
     blocks: Ints
     columns: Ints

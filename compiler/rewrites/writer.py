@@ -23,7 +23,7 @@ from optc.dsl.diagnostics import Diagnostic
 LARGE_BIG_M = 1e6
 
 _WHO_TAKES = {
-    Cone.SECOND_ORDER: "solve with `--solver clarabel` or `--solver scip`, or compile to scip, mosek, pyomo or cbf",
+    Cone.SECOND_ORDER: "solve with Clarabel or SCIP, or compile to scip, mosek, pyomo or cbf",
     Cone.SEMIDEFINITE: "solve with `--solver clarabel` (with integers, `--method outer-approximation`), "
     "or compile to mosek or cbf",
 }
