@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from optc.compiler.arrays import Ints, first_true, tally
 from optc.compiler.data.tables import Table
@@ -33,7 +36,7 @@ def written(evaluator: Evaluator, parameter: Parameter, literal: e.ValueTable | 
         scenarios = evaluator.instance.domain(parameter).factors[0].column(0)
         columns = [np.repeat(scenarios, keys.size), *(np.tile(column, copies) for column in keys.columns())]
         frame = Frame.over(KeyTable(columns), key_indices(parameter))
-    values = np.empty(frame.size, np.int64 if parameter.kind is e.Kind.KEY else np.float64)
+    values: NDArray[Any] = np.empty(frame.size, np.int64 if parameter.kind is e.Kind.KEY else np.float64)
 
     def fill(item: e.Expr, rows: Ints, levels: list[int]) -> None:
         """`levels` are the numbers of leading keys that the lists from here inwards tell apart."""

@@ -1,4 +1,4 @@
-"""Random expressions of any curvature, over a family of rows, against Python's own arithmetic at fixed points."""
+"""Random expressions of any curvature, over several rows, against Python's arithmetic at fixed points."""
 
 import math
 import random
@@ -6,10 +6,10 @@ import random
 import pytest
 from properties.pinning import pinned
 from properties.seeds import seeded
-from support.models import compiled
 
 from optc.compiler.targets import Encodings, NotAccepted
 from optc.solvers.catalogue import CLARABEL, HIGHS, SCIP
+from support.models import compiled
 
 RANGES = {"x": (-2, 2), "y": (0.5, 3), "z": (-3, -0.5), "b": (0, 1), "c": (0, 1)}
 DECLARED = "var x >= -2, <= 2 var y >= 0.5, <= 3 var z >= -3, <= -0.5 var b: binary var c: binary\n"
@@ -80,7 +80,8 @@ def test_a_program_gives_the_value_of_the_expression(seed):
         points = [point for point in (random_point(rng) for _ in range(12)) if evaluated(python, point)][:2]
     sense, relation = rng.choice(["minimize", "maximize"]), rng.choice(["<=", ">="])
     limit = evaluated(python, points[0])[1] + rng.choice([-0.1, 0.1])
-    model = f"{DECLARED}{sense} f: sum({text} for i in 1..3)\nconstraint k[i in 2..2]: {text} {relation} {limit!r}"
+    model = f"{DECLARED}{sense} f: sum({text} for i in 1..3)\n"
+    model += f"constraint k[i in 2..2]: {text} {relation} {limit!r}"
     print(model, points)
     solved = 0
     for solver in (HIGHS, CLARABEL, SCIP):

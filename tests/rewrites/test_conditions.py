@@ -3,11 +3,11 @@
 from math import log
 
 import pytest
-from support.models import compiled
 
 import optc
 from optc.compiler.program import Indicators, SpecialOrderedSets
 from optc.compiler.targets import HIGHS, SCIP, Encodings, NotAccepted
+from support.models import compiled
 
 pytestmark = pytest.mark.filterwarnings("ignore:the variable")
 
@@ -32,7 +32,9 @@ CASES = [
     ("var x >= 0, <= 10 maximize f: x - (if x >= 5 then 100 else 0)", 5 - 1e-4),
     ("var x >= 0 minimize f: x - (if x >= 5 then 100 else 0)", -95),
     (
-        "var x >= 4.99995, <= 4.99995 var b: binary minimize f: x + b constraint c: b implies count(x >= 5, x <= 1) == 1",
+        "var x >= 4.99995, <= 4.99995 var b: binary "
+        "minimize f: x + b "
+        "constraint c: b implies count(x >= 5, x <= 1) == 1",
         4.99995,
     ),
     (X + "minimize f: x constraint c: not (-6 <= x <= 2)", 2 + 1e-4),
@@ -42,24 +44,34 @@ CASES = [
     (X + "var a: binary minimize f: (a + b) * x + a * b * 3 + a^2", -6),
     ("set S = 1..3 var b[S]: binary maximize f: sum(b[i] for i in S)^2 - prod(b[i] for i in S) * 6", 4),
     (
-        "set T = 1..3 var b[T]: binary var x[T] >= 0, <= 5 minimize f: sum(x[t] - 2 * b[t] for t in T) constraint c[t in T]: (t > 1 and b[t]) implies x[t - 1] >= t - 0.5",
+        "set T = 1..3 var b[T]: binary var x[T] >= 0, <= 5 "
+        "minimize f: sum(x[t] - 2 * b[t] for t in T) "
+        "constraint c[t in T]: (t > 1 and b[t]) implies x[t - 1] >= t - 0.5",
         -2.5,
     ),
     (
-        "set S = 1..3 var n[S]: integer >= 1, <= 3 maximize f: sum((i - 2) * n[i] + n[i] for i in S) constraint c: not alldifferent(n[i] for i in S)",
+        "set S = 1..3 var n[S]: integer >= 1, <= 3 "
+        "maximize f: sum((i - 2) * n[i] + n[i] for i in S) "
+        "constraint c: not alldifferent(n[i] for i in S)",
         9,
     ),
     (
-        "set S = 1..3 var x[S] >= 0, <= 1 var b: binary maximize f: sum(i * x[i] for i in S) + 2 * b constraint c: b implies sos2(x[i] for i in S)",
+        "set S = 1..3 var x[S] >= 0, <= 1 var b: binary "
+        "maximize f: sum(i * x[i] for i in S) + 2 * b "
+        "constraint c: b implies sos2(x[i] for i in S)",
         7,
     ),
     (
-        "set S = 1..3 var n[S]: integer >= 0, <= 1 minimize f: sum(i * n[i] for i in S) constraint c: not sos2(n[i] for i in S)",
+        "set S = 1..3 var n[S]: integer >= 0, <= 1 "
+        "minimize f: sum(i * n[i] for i in S) "
+        "constraint c: not sos2(n[i] for i in S)",
         4,
     ),
     ("var x >= -3, <= 1 var y >= -1, <= 2 maximize f: y - x constraint c: sos1(x, y)", 3),
     (
-        "var x >= 3, <= 3 minimize f: x constraint c: 50 <= piecewise(x, [(1, 10), (3, 30), (3, 50), (5, 70)]) <= 50",
+        "var x >= 3, <= 3 "
+        "minimize f: x "
+        "constraint c: 50 <= piecewise(x, [(1, 10), (3, 30), (3, 50), (5, 70)]) <= 50",
         3,
     ),
     (SCENARIOS + "maximize f: cvar(w * x + (5 - w)^2 * (1 - x) / 5, 0.6)", 3.625),
@@ -67,11 +79,15 @@ CASES = [
     (SCENARIOS + "minimize f: x constraint c: probability(4 * x >= w) > 0.5", 0.75),
     ("uncertain z >= 1, <= 2 var x minimize f: z * x^2 - 4 * x", -2),
     (
-        "uncertain z[1..2] assume a: exp(z[1]) + exp(z[2]) <= 2 var x >= 0 maximize f: x constraint c: (1 + z[1] + z[2]) * x <= 3",
+        "uncertain z[1..2] assume a: exp(z[1]) + exp(z[2]) <= 2 var x >= 0 "
+        "maximize f: x "
+        "constraint c: (1 + z[1] + z[2]) * x <= 3",
         3,
     ),
     (
-        "uncertain z[1..2] assume a: abs(z[1])^3 + abs(z[2])^3 <= 2 var x >= 0 maximize f: x constraint c: (1 + z[1] + z[2]) * x <= 3",
+        "uncertain z[1..2] assume a: abs(z[1])^3 + abs(z[2])^3 <= 2 var x >= 0 "
+        "maximize f: x "
+        "constraint c: (1 + z[1] + z[2]) * x <= 3",
         1,
     ),
     (
@@ -79,11 +95,15 @@ CASES = [
         1,
     ),
     (
-        "uncertain z >= 0 var x >= 0, <= 3 var b: binary maximize f: x + b constraint c: b implies z * x <= 1",
+        "uncertain z >= 0 var x >= 0, <= 3 var b: binary "
+        "maximize f: x + b "
+        "constraint c: b implies z * x <= 1",
         3,
     ),
     (
-        "uncertain z >= -1, <= 1 var x >= 0, <= 9 var b: binary maximize f: x + 8 * b constraint c: b implies (2 + z) * x <= 6",
+        "uncertain z >= -1, <= 1 var x >= 0, <= 9 var b: binary "
+        "maximize f: x + 8 * b "
+        "constraint c: b implies (2 + z) * x <= 6",
         10,
     ),
 ]

@@ -62,11 +62,14 @@ CONVEX = [
     (SIGNED + "maximize f: x * log(y / x) constraint c: y <= 2", 2 / e),
     ("var x >= 0 var y >= 1, <= 2 maximize f: x constraint c: x / (x + y) <= 0.5", 2),
     (
-        "set S = 1..60 var x[S] minimize f: 2 * sum(x[i]^2 for i in S) - 2 * sum(x[i] * x[i + 1] for i in 1..59) - 2 * x[1]",
+        "set S = 1..60 var x[S] "
+        "minimize f: 2 * sum(x[i]^2 for i in S) - 2 * sum(x[i] * x[i + 1] for i in 1..59) - 2 * x[1]",
         -60 / 61,
     ),
     (
-        "set S = 1..5 var x[S] >= 0 maximize f: prod(x[i]^0.2 for i in S) constraint c: sum(i * x[i] for i in S) <= 5",
+        "set S = 1..5 var x[S] >= 0 "
+        "maximize f: prod(x[i]^0.2 for i in S) "
+        "constraint c: sum(i * x[i] for i in S) <= 5",
         120**-0.2,
     ),
     (FREE + "minimize f: exp(x) constraint c: psd([[x, 1], [y, x]])", exp(1)),
