@@ -256,7 +256,8 @@ class Graph:
         families, back = self.family_of(columns), None
         if (families[1:] < families[:-1]).any():
             order = np.argsort(families, kind="stable")
-            families, columns, back = families[order], columns[order], np.argsort(order)
+            families, columns, back = families[order], columns[order], np.empty_like(order)
+            back[order] = np.arange(len(order))
         firsts = np.flatnonzero(np.diff(families, prepend=-2))
         runs = zip(families[firsts], np.split(columns, firsts[1:]), strict=False)
         return [(int(family), run - self.families[family].start) for family, run in runs], back
