@@ -71,6 +71,9 @@ class Programs:
     def is_polyhedral(self) -> bool:
         return self.accepted_by(HIGHS) and not any(goal.quadratic for goal in self(HIGHS.target).goals)
 
+    def without_objectives(self) -> Programs:
+        return Programs(replace(self.formulation, objectives=()), self.encodings)
+
     def fixing(self, values: Floats, leeway: float = 0.0) -> Programs:
         """The same programs, with the user's columns held at `values`, but for those that are NaN.
 
@@ -84,14 +87,17 @@ class _Fixed(Programs):
 
     def __init__(self, free: Programs, values: Floats, leeway: float) -> None:
         super().__init__(free.formulation, free.encodings)
-        self._free, self._columns = free, np.flatnonzero(~np.isnan(values))
-        self._values, self._leeway = values[self._columns], leeway
+        self._free, self._values, self._leeway = free, values, leeway
+
+    def without_objectives(self) -> Programs:
+        return self._free.without_objectives().fixing(self._values, self._leeway)
 
     def any_lowered(self) -> Program | None:
         return self._free.any_lowered()
 
     def __call__(self, target: Target) -> Program:
-        program, columns, values = self._free(target), self._columns, self._values
+        program, columns = self._free(target), np.flatnonzero(~np.isnan(self._values))
+        values = self._values[columns]
         lower, upper = program.lower.copy(), program.upper.copy()
         scale = np.maximum(1, np.abs(values))
         nearest = np.clip(values, lower[columns], upper[columns])

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.analysis.answers import Answer
+from optc.analysis.answers import Answer, Turn
 from optc.analysis.repair import polished
 from optc.compiler.arrays import Floats
 from optc.compiler.program import Cones, Indicators, LinearRows, Program
@@ -43,16 +43,26 @@ def refutation(claim: Answer, seconds: float) -> Answer | None:
     )
     program = turn.program(second.target)
     if status == "infeasible":
-        program = replace(program, goals=())
+        program = replace(_unburdened(turn, second) or program, goals=())
     found = turn.run(second, program, settings.within(max(_LEAST_SECONDS, seconds)))
     if found.solution.values is not None and program.integer.any() and found.flaw:
         found = polished(turn, found, second)
     if not found.sound or found.verdict is None:
         return None
+    if status == "optimal" and found.solution.status == "unbounded" and second is HIGHS:
+        return found
     if status == "infeasible":
         # A point that holds only within the tolerance refutes nothing.
         return found if found.verdict.max_violation < 1e-10 else None
     return found if claim.is_beaten_by(found) else None
+
+
+def _unburdened(turn: Turn, solver: Solver) -> Program | None:
+    """Without what the objectives were rewritten into: `exp(50)` is too large for a solver, but a number."""
+    if turn.held or not any(objective.graph.steps for objective in turn.programs.formulation.objectives):
+        return None
+    programs = turn.programs.without_objectives()
+    return programs(solver.target) if programs.accepted_by(solver) else None
 
 
 def spread(program: Program) -> float:

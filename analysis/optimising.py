@@ -9,6 +9,7 @@ import numpy as np
 
 from optc.analysis.answers import Answer, Turn, warning
 from optc.analysis.doubts import is_doubtful, refutation, spread
+from optc.analysis.horizon import looked_beyond
 from optc.analysis.options import Options
 from optc.analysis.repair import agrees, better, must_stop, polished, repaired
 from optc.plugins.interface import Job, Method
@@ -19,6 +20,10 @@ _SCALE_HINT = "very large or very small numbers are the usual cause; `optc expla
 
 
 def by_solver(turn: Turn, asked: Solver | None) -> Answer:
+    return _honest(looked_beyond(_cross_checked(turn, asked)))
+
+
+def _cross_checked(turn: Turn, asked: Solver | None) -> Answer:
     """Unless the user asked for one solver, the others are tried when it fails."""
     first = asked or turn.programs.choose()
     began = time.monotonic()
@@ -30,16 +35,16 @@ def by_solver(turn: Turn, asked: Solver | None) -> Answer:
             "the model infeasible" if answer.solution.status == "infeasible" else "a worse solution optimal"
         )
         note = warning(f"{first.target.name} called {claim}, which is wrong", _SCALE_HINT)
-        return _honest(_or_unproved(_cured(plain, rival.solver), rival).noting(note))
+        return _or_unproved(_cured(plain, rival.solver), rival).noting(note)
     for solver in () if asked or not answer.flaw else turn.programs.solvers():
         if solver is first or must_stop(turn):
             continue
         other = _cured(plain, solver)
         if not other.flaw and agrees(other, answer):
             message = f"{first.target.name} gave no sound answer, so {solver.target.name} was used"
-            return _honest(other.noting(warning(message)))
+            return other.noting(warning(message))
         answer = better(answer, other)
-    return _honest(answer)
+    return answer
 
 
 def by_method(turn: Turn, method: Method, options: Options) -> Answer:
@@ -79,7 +84,7 @@ def _or_unproved(answer: Answer, point: Answer) -> Answer:
 def _honest(answer: Answer) -> Answer:
     """The answer, claiming no more than has been checked."""
     solution, flaw = answer.solution, answer.flaw
-    if solution.status in ("optimal", "infeasible") and answer.solver:
+    if solution.status in ("optimal", "infeasible", "unbounded") and answer.solver:
         answer = _warned_of_scale(answer, answer.solver)
     if flaw is None:
         return answer
@@ -101,7 +106,8 @@ def _honest(answer: Answer) -> Answer:
 
 def _warned_of_scale(answer: Answer, solver: Solver) -> Answer:
     program = answer.turn.program(solver.target)
-    if (answer.holds and not is_doubtful(program, solver)) or (size := spread(program)) < _BEYOND_TRUST:
+    trusted = answer.solution.status == "optimal" and not is_doubtful(program, solver)
+    if trusted or (size := spread(program)) < _BEYOND_TRUST:
         return answer
     message = f"the model's numbers differ in size by {size:.0e}, too much to trust a solver's proof"
     return answer.noting(warning(message, "change the units, or use smaller bounds; see `optc explain`"))

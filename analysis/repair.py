@@ -73,7 +73,8 @@ def _attempts(turn: Turn, first: Answer, solver: Solver) -> Iterator[tuple[str, 
         if found.flaw and found.solution.values is not None:
             found = polished(turn, found, SCIP, guarded)
         yield "giving its big-M rows to SCIP as indicator constraints", found
-    if not must_stop(turn):
+    # Once SCIP's LP solver has failed, tighter tolerances only make it likelier to crash.
+    if not must_stop(turn) and not (solver is SCIP and first.flaw == "failed"):
         yield "tighter tolerances", turn.run(solver, settings=replace(turn.settings, tight=True))
 
 

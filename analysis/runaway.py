@@ -17,7 +17,7 @@ from optc.solvers.catalogue import Solver
 from optc.solvers.rows import costs
 
 _SECONDS = 10.0
-_FAR = 1e4
+_FAR = 1e7
 _NOTICEABLE = 1e-6
 
 
@@ -49,21 +49,17 @@ def runaway_in(answer: Answer) -> Runaway | None:
 
 
 def _way_out(answer: Answer, solver: Solver, program: Program) -> Floats | None:
-    """The step between two points whose objectives are far better, and better still, than the known one."""
-    goal, sign = program.goals[0], answer.turn.sign
-    points = []
-    for distance in (_FAR, _FAR * 10):
-        target = sign * (answer.cost - distance * max(1, abs(answer.cost)))
-        row = LinearRows(
-            origin=goal.origin,
-            keys=SCALAR,
-            body=goal.linear.with_constant(0.0),
-            sense=">=" if goal.maximize else "<=",
-            limit=target - goal.linear.constant,
-        )
-        beyond = replace(program, goals=(), constraints=(*program.constraints, row))
-        settings = Settings(threads=answer.turn.settings.threads, duals=False).within(_SECONDS)
-        if (values := solver.solve(beyond, settings).values) is None:
-            return None
-        points.append(values)
-    return points[1] - points[0]
+    """The step from the known point to one whose objective is far better."""
+    goal, turn = program.goals[0], answer.turn
+    row = LinearRows(
+        origin=goal.origin,
+        keys=SCALAR,
+        body=goal.linear.with_constant(0.0),
+        sense=">=" if goal.maximize else "<=",
+        limit=turn.sign * (answer.cost - max(_FAR, abs(answer.cost))) - goal.linear.constant,
+    )
+    beyond = replace(program, goals=(), constraints=(*program.constraints, row))
+    settings = Settings(threads=turn.settings.threads, duals=False).within(_SECONDS)
+    far, near = solver.solve(beyond, settings).values, answer.solution.values
+    width = turn.programs.formulation.width
+    return None if far is None or near is None else far[:width] - near[:width]

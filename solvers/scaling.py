@@ -16,6 +16,8 @@ from optc.compiler.program import Constraints, Goal, Indicators, LinearRows, Pro
 from optc.solvers.base import OnProgress, Progress, Solution
 
 _SMALL = 2.0**-4
+# A faint cost beside ordinary ones is raised to where it is felt, unless it is only rounding error.
+_FAINT_COST, _LARGEST_COST, _NOISE = 1e-5, 1e6, 1e-14
 # Scaling stops short of making a limit or a constant so large that solvers would take it for infinite.
 _LARGEST_LIMIT = 1e12
 
@@ -65,7 +67,17 @@ def _goal_factor(goal: Goal) -> float:
     largest = _largest(goal.linear)
     if goal.quadratic:
         largest = np.maximum(largest, np.abs(goal.quadratic.coefficients).max(initial=0))
-    return float(_factors(largest, goal.linear.constant)[0]) * (-1 if goal.maximize else 1)
+    factor = float(_factors(largest, goal.linear.constant)[0])
+    sizes = np.abs(goal.linear.coefficients)
+    smallest = sizes[sizes > _NOISE * largest[0]].min(initial=np.inf)
+    if smallest * factor < _FAINT_COST:
+        wanted = min(
+            _FAINT_COST / smallest,
+            _LARGEST_COST / largest[0],
+            _LARGEST_LIMIT / max(1, abs(goal.linear.constant[0])),
+        )
+        factor = max(factor, 2.0 ** int(np.frexp(wanted)[1]))
+    return -factor if goal.maximize else factor
 
 
 def _largest(rows: Affine) -> Floats:

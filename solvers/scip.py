@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
+import os
 import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pyscipopt
 
 from optc.compiler.arrays import Floats
-from optc.compiler.program import Program
+from optc.compiler.program import NonlinearRows, Program
 from optc.solvers import own_options
 from optc.solvers.base import OnProgress, Settings, Solution, Stop
 from optc.solvers.interrupts import interrupted
@@ -19,11 +23,13 @@ from optc.solvers.scip_model import Loaded
 
 _STOPS: dict[str, Stop] = {"timelimit": "time_limit", "userinterrupt": "interrupted", "memlimit": "error"}
 _POLL_SECONDS = 0.05
+# SCIP itself goes no nearer.
+_NEAREST_A_POLE = 1e-9
 
 
 def solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
     try:
-        loaded = Loaded(program)
+        loaded = Loaded(_off_the_poles(program))
     except Exception as problem:
         # PySCIPOpt raises plain exceptions, here for numbers that SCIP takes to be infinite.
         if not str(problem).startswith("SCIP"):
@@ -34,6 +40,19 @@ def solve(program: Program, settings: Settings, progress: OnProgress | None) -> 
         _start(loaded, settings.start)
     failure = _optimize(loaded.model, progress)
     return _solution(loaded, failure, settings.others)
+
+
+def _off_the_poles(program: Program) -> Program:
+    """With a bound of 0 on the argument of `log` or `1 / x`, SCIP calls the worst point optimal."""
+    lower, upper = program.lower.copy(), program.upper.copy()
+    for rows in program.all(NonlinearRows):
+        poles = np.full(len(rows.arguments), rows.function == "log")
+        columns = rows.arguments[poles if rows.exponents is None else rows.exponents < 0]
+        nearest = np.where(program.integer[columns], 1, _NEAREST_A_POLE)
+        least, most = lower[columns], upper[columns]
+        lower[columns] = np.where((least >= 0) & (most >= nearest), np.maximum(least, nearest), least)
+        upper[columns] = np.where((most <= 0) & (least <= -nearest), np.minimum(most, -nearest), most)
+    return replace(program, lower=lower, upper=upper)
 
 
 def _configure(model: Any, settings: Settings) -> None:
@@ -68,8 +87,6 @@ def _start(loaded: Loaded, start: Floats) -> None:
 def _optimize(model: Any, progress: OnProgress | None) -> str:
     """Solves on another thread, so that this one can hear Ctrl-C and report. Returns SCIP's error, if any."""
     standing = [-math.inf, math.inf]
-    failures: list[str] = []
-    done = threading.Event()
 
     def note(model: Any, _event: object) -> None:
         standing[:] = (
@@ -77,29 +94,27 @@ def _optimize(model: Any, progress: OnProgress | None) -> str:
             model.getSolObjVal(model.getBestSol()) if model.getNSols() else math.inf,
         )
 
-    def work() -> None:
-        try:
-            model.optimizeNogil()
-        except Exception as problem:
-            failures.append(str(problem).removeprefix("SCIP: ").rstrip("!"))
-        finally:
-            done.set()
-
     if progress:
         events = pyscipopt.SCIP_EVENTTYPE
         model.attachEventHandlerCallback(note, [events.BESTSOLFOUND, events.DUALBOUNDIMPROVED])
     report = Reporter(progress)
-    threading.Thread(target=work, daemon=True).start()
+    solving = _thread_beside(os.getpid(), threading.get_ident()).submit(model.optimizeNogil)
     try:
-        while not done.wait(_POLL_SECONDS):
+        while not wait([solving], _POLL_SECONDS).done:
             report(*standing)
             if interrupted():
                 _interrupt(model)
     finally:
-        while not done.is_set():
+        while not solving.done():
             _interrupt(model)
-            done.wait(_POLL_SECONDS)
-    return "".join(failures)
+            wait([solving], _POLL_SECONDS)
+    return str(solving.exception() or "").removeprefix("SCIP: ").rstrip("!")
+
+
+@cache
+def _thread_beside(_process: int, _thread: int) -> ThreadPoolExecutor:
+    """Always the same one: SCIP's derivative library crashes once it has seen more than 64 threads."""
+    return ThreadPoolExecutor(1, "scip")
 
 
 def _interrupt(model: Any) -> None:
