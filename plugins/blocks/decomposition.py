@@ -10,7 +10,7 @@ import numpy as np
 from optc.compiler import targets
 from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, Mask, starts_of, tally, totals
-from optc.compiler.program import Program, Variables
+from optc.compiler.program import LinearRows, Program, Variables
 from optc.compiler.targets import NotAccepted, Target
 from optc.plugins.blocks.detection import split
 from optc.plugins.blocks.families import is_convex, part
@@ -42,6 +42,10 @@ class Block:
     @property
     def width(self) -> int:
         return len(self.cost)
+
+    @cached_property
+    def linear(self) -> bool:
+        return all(isinstance(family, LinearRows) for family in self.program.constraints)
 
     @cached_property
     def convex(self) -> bool:

@@ -93,6 +93,8 @@ def _rounded(node: Node, mixed: Sequence[Mixture], passed: Sequence[Column]) -> 
 def solve_restricted(context: Context, relaxation: Relaxation) -> None:
     """Searches briefly among the columns in hand."""
     parts, node, entries = context.parts, relaxation.node, relaxation.entries
+    if not entries:
+        return
     whole = [
         not column.ray and parts.blocks[node.groups[place].block].program.integer.any()
         for place, column in entries

@@ -147,7 +147,7 @@ def _is_conclusive(request: Request, columns: Sequence[Column], bound: float) ->
 
 @contextmanager
 def oracle_for(job: Job, parts: Decomposition, pricer: PricerFactory | None) -> Iterator[Oracle]:
-    settings = replace(job.settings, deadline=math.inf, gap=0.0, start=None, duals=False)
+    settings = replace(job.settings, deadline=math.inf, start=None, duals=False)
     specs = [Spec(block, np.flatnonzero(parts.partitioning), job.solver, settings) for block in parts.blocks]
     with Workers(job, Subproblem, specs) as workers:
         yield Oracle(job, parts, workers, pricer)

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import heapq
 import math
+import time
 from itertools import count
 
 from optc.plugins.price.branching import children
-from optc.plugins.price.generation import Context, Generation
-from optc.plugins.price.heuristics import harvest, search_near
+from optc.plugins.price.generation import Context, Generation, Relaxation
+from optc.plugins.price.heuristics import harvest, search_near, solve_restricted
 from optc.plugins.price.nodes import Node
 from optc.plugins.price.pricers import Failed, Heuristic
 from optc.plugins.price.propagation import propagated
 
 # Heuristics run at the root, after this many nodes, and then each time that the count has tripled.
 _SECOND_LOOK = 60
+_SLOW_NODE = 2.0
 
 
 class Search:
@@ -64,7 +66,7 @@ class Search:
         if not (tightened := propagated(parts, node)):
             return []
         try:
-            relaxation = Generation(self._context, tightened, self._prove).run()
+            relaxation = self._relax(tightened)
         except Failed as failure:
             self._failure = failure
             return self._close(node)
@@ -79,6 +81,20 @@ class Search:
         if standing.settles(node.bound):
             return self._close(node)
         return children(parts, node, mixed, optimum.own) or self._close(node)
+
+    def _relax(self, node: Node) -> Relaxation:
+        """Where pricing is slow, a time limit may come first, so solutions are sought on the way."""
+        began, wait = time.monotonic(), _SLOW_NODE
+
+        def on_bound(bound: float) -> None:
+            nonlocal wait
+            self._prove(bound)
+            if (seconds := time.monotonic() - began) > wait:
+                wait = 1.5 * seconds
+                solve_restricted(self._context, Relaxation(node, generation.master.entries, None))
+
+        generation = Generation(self._context, node, on_bound)
+        return generation.run()
 
     def _close(self, node: Node) -> list[Node]:
         self._closed = min(self._closed, node.bound)

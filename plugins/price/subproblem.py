@@ -23,7 +23,7 @@ _QUICK: dict[str, dict[str, OptionValue]] = {
     "highs": {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False},
 }
 _MOST_POINTS = 10
-_REMEMBERED = 200
+_REMEMBERED = 100
 # Where a block is unbounded along no ray, points are sought ever further out.
 _REACHES = (1e1, 1e2, 1e3, 1e4, 1e5, 1e6)
 
@@ -44,42 +44,62 @@ class Subproblem:
     def __init__(self, spec: Spec) -> None:
         block = self._block = spec.block
         self._solver = spec.solver or solver_for(block.program)
-        self._settings = spec.settings
+        # An integer that is 1e-6 out gives a big-M row slack, which a small gap would show.
+        mixed = block.program.integer.any() and not block.program.integer.all()
+        tight = spec.settings.tight or bool(mixed and spec.settings.gap < 1e-5)
+        self._settings = replace(spec.settings, gap=0.0, tight=tight)
         self._knapsack = Knapsack.of(block, spec.partitioning)
         self._seen: list[Floats] = []
+        self._proved: dict[object, Priced] = {}
         shared = spec.partitioning[block.rows.counts[spec.partitioning] > 1]
         self._program = with_rows(block.program, block.rows.take(shared), "<=", np.ones(len(shared)))
 
     def price(self, request: Request) -> Priced:
         if self._knapsack and (priced := self._knapsack(request)):
             return priced
+        arrays = request.cost, request.lower, request.upper
+        question = *(array.tobytes() for array in arrays), request.together, request.apart
+        if question in self._proved:
+            return self._proved[question]
         program = self._restricted(request)
-        options = {} if request.exact else impatient(self._solver, _HEURISTIC_NODES)
-        settings = replace(
-            self._settings,
-            options={**_QUICK.get(self._solver.name, {}), **options, **self._settings.options},
-            start=self._start(request),
-            others=_MOST_POINTS - 1,
-        )
-        solution = self._solve(program, request, settings)
+        solution = self._solver.solve(program, self._settings_for(request))
         if solution.status == "infeasible":
             return Priced(bound=math.inf)
-        if solution.status == "unbounded":
+        if solution.status == "unbounded" or self._runs_away(request, solution):
             return self._without_optimum(program, request, solution)
+        if solution.stop == "error":
+            raise Failed(solution.message)
         points = [] if solution.values is None else [solution.values, *solution.others]
+        priced = Priced(points, -math.inf if solution.bound is None else solution.bound)
         self._seen = [*points, *self._seen][:_REMEMBERED]
-        return Priced(points, -math.inf if solution.bound is None else solution.bound)
+        if solution.status == "optimal":
+            self._proved = dict([(question, priced), *self._proved.items()][:_REMEMBERED])
+        return priced
 
     def complete(self, partial: tuple[Request, Floats]) -> Floats | None:
         """The cheapest point that has the given values, where they are not NaN."""
         request, values = partial
-        return self._solve(fixed(self._restricted(request), values), request, self._settings).values
+        return self._point(fixed(self._restricted(request), values), request)
 
-    def _solve(self, program: Program, request: Request, settings: Settings) -> Solution:
-        solution = self._solver.solve(program, settings.within(request.deadline.seconds_left))
-        if solution.stop == "error":
-            raise Failed(solution.message)
-        return solution
+    def _point(self, program: Program, request: Request) -> Floats | None:
+        return self._solver.solve(program, self._settings.within(request.deadline.seconds_left)).values
+
+    def _settings_for(self, request: Request) -> Settings:
+        brief = {} if request.exact else impatient(self._solver, _HEURISTIC_NODES)
+        options = {**_QUICK.get(self._solver.name, {}), **brief, **self._settings.options}
+        settings = replace(
+            self._settings, options=options, start=self._start(request), others=_MOST_POINTS - 1
+        )
+        return settings.within(request.deadline.seconds_left)
+
+    def _runs_away(self, request: Request, solution: Solution) -> bool:
+        """A cost can fall for ever along a parabola but along no ray; a solver then fails, or stops far out."""
+        endless = np.isinf(request.lower) | np.isinf(request.upper)
+        if self._block.linear or not endless.any():
+            return False
+        if solution.stop == "error" or solution.values is None:
+            return solution.stop == "error"
+        return request.weight == 0 and bool(np.abs(solution.values[endless]).max() > _REACHES[-1])
 
     def _restricted(self, request: Request) -> Program:
         program = replace(self._program, lower=request.lower, upper=request.upper)
@@ -101,10 +121,12 @@ class Subproblem:
         return points[np.argmin(points @ request.cost)] if len(points) else None
 
     def _without_optimum(self, program: Program, request: Request, solution: Solution) -> Priced:
-        points = [] if solution.values is None else [solution.values]
+        points = [solution.values] if solution.status == "unbounded" and solution.values is not None else []
         if directions := _directions(program):
-            ray = self._solve(directions, request, self._settings).values
-            if ray is not None and request.cost @ ray < -1e-7 and np.abs(ray).max() > 0.5:
+            ray = self._point(directions, request)
+            # Within a solver's tolerance, the axis of a parabola can seem to slope a little.
+            steep = 1e-7 if self._block.linear else 1e-3 * np.abs(request.cost).max()
+            if ray is not None and request.cost @ ray < -steep and np.abs(ray).max() > 0.5:
                 return Priced(points, rays=[np.where(np.abs(ray) < 1e-9, 0, ray)])
         centre = points[0] if points else np.zeros(program.width)
         for reach in _REACHES:
@@ -112,7 +134,7 @@ class Subproblem:
                 np.maximum(program.lower, centre - reach),
                 np.minimum(program.upper, centre + reach),
             )
-            point = self._solve(replace(program, lower=lower, upper=upper), request, self._settings).values
+            point = self._point(replace(program, lower=lower, upper=upper), request)
             if point is not None and request.cost @ point < request.threshold:
                 return Priced([point, *points])
         return Priced(points)
