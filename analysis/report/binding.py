@@ -39,7 +39,11 @@ def binding_grids(formulation: Formulation, result: Result) -> Iterator[Grid]:
             continue
         binds = np.logical_or.reduce([slack == 0 for slack in slacks] + list(map(nonzero, prices)))
         table = Values(constraint.name, key_names(constraint), keys, instance.labels, binds)
-        columns = [*key_columns(table), *_numbered("slack", slacks), *_numbered("price", prices)]
+        columns = [
+            *key_columns(instance.model, table),
+            *_numbered("slack", slacks),
+            *_numbered("price", prices),
+        ]
         summary = f"{binds.sum():,} of {keys.size:,} {'bind' if slacks else 'have a price'}"
         if keys.width == 0:
             summary, binds = "binds" if binds[0] else "does not bind", np.ones(1, bool)

@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from optc.analysis.values import Values
 from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.data.names import Names
 from optc.compiler.grouping import Grouping
 from optc.compiler.labels import Labels
+from optc.dsl.model import Model
 
 # Interior-point solvers leave dust where a value is 0.
 _DUST = 1e-7
@@ -70,9 +72,20 @@ def text_column(name: str, texts: Sequence[str]) -> Column:
     return Column(name, np.array([places[text] for text in texts], np.int64), words)
 
 
-def key_columns(table: Values) -> list[Column]:
-    named = zip(table.header, table.keys.columns(), strict=False)
-    return [key_column(name, codes, table.labels) for name, codes in named]
+def key_columns(model: Model, table: Values) -> list[Column]:
+    """Headed by their sets, which say more to a planner than `i` and `j` do, unless a set comes twice."""
+    names = Names(model)
+    declaration = names.declared(table.name)
+    sets = names.key_names(declaration) if declaration else table.key_names
+    headings = [
+        name if name and sets.count(name) == 1 else own
+        for name, own in zip(sets, table.key_names, strict=True)
+    ]
+    return [key_column(*pair, table.labels) for pair in zip(headings, table.keys.columns(), strict=True)]
+
+
+def description(model: Model, name: str) -> str:
+    return next(declaration.description for declaration in model.declarations if declaration.name == name)
 
 
 def value_column(name: str, values: NDArray[Any]) -> Column:
@@ -81,12 +94,13 @@ def value_column(name: str, values: NDArray[Any]) -> Column:
     return Column(name, values) if values.dtype.kind in "fiu" else text_column(name, list(map(str, values)))
 
 
-def grid_of(table: Values, description: str, *, hide_zeros: bool) -> Grid:
-    columns = [*key_columns(table), value_column(table.header[-1], table.values)]
+def grid_of(model: Model, table: Values, *, hide_zeros: bool) -> Grid:
+    columns = [*key_columns(model, table), value_column(table.name, table.values)]
+    about = description(model, table.name)
     if not hide_zeros:
-        return Grid(table.name, columns, description, f"{len(table):,} rows")
+        return Grid(table.name, columns, about, f"{len(table):,} rows")
     notable = nonzero(table.values)
-    return Grid(table.name, columns, description, f"{notable.sum():,} of {len(table):,} are not 0", notable)
+    return Grid(table.name, columns, about, f"{notable.sum():,} of {len(table):,} are not 0", notable)
 
 
 def nonzero(values: Floats) -> Mask:

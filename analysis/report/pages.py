@@ -9,7 +9,7 @@ import numpy as np
 
 from optc.analysis.report import figures
 from optc.analysis.report.binding import binding_grids
-from optc.analysis.report.grids import Column, Grid, grid_of, key_columns
+from optc.analysis.report.grids import Column, Grid, description, grid_of, key_columns
 from optc.analysis.report.pictures import Picture
 from optc.analysis.report.rendering import rendered
 from optc.analysis.result import Result
@@ -51,7 +51,7 @@ def measures_page(
 
 def compare_page(model: Model, comparison: Comparison, pictures: Mapping[str, Pictures]) -> str:
     """`pictures` are by the name of the case."""
-    descriptions, outcomes = _descriptions(model), comparison.outcomes
+    outcomes = comparison.outcomes
     names = [outcome.name for outcome in outcomes]
     views = {
         name: figures.bars(names, [outcome.result.objectives.get(name) for outcome in outcomes], name)
@@ -59,7 +59,7 @@ def compare_page(model: Model, comparison: Comparison, pictures: Mapping[str, Pi
     }
     changes = {
         outcome.name: [
-            _change_grid(difference, outcome.name, descriptions[name])
+            _change_grid(model, difference, outcome.name)
             for name, difference in {**outcome.reports, **outcome.variables}.items()
             if difference.changed.any() and not (difference.table.is_scalar and name in outcome.reports)
         ]
@@ -70,36 +70,24 @@ def compare_page(model: Model, comparison: Comparison, pictures: Mapping[str, Pi
 
 
 def _solution(formulation: Formulation, result: Result, pictures: Pictures) -> dict[str, object]:
-    descriptions = _descriptions(formulation.instance.model)
+    model = formulation.instance.model
     reports, variables = result.reports.values(), result.variables.values()
     return {
         "result": result,
-        "descriptions": descriptions,
+        "descriptions": {declaration.name: declaration.description for declaration in model.declarations},
         "pictures": pictures,
         "convergence": figures.convergence(result.history),
         "scalar_reports": [table for table in reports if table.is_scalar],
         "scalar_variables": [table for table in variables if table.is_scalar],
-        "reports": [
-            grid_of(table, descriptions[table.name], hide_zeros=False)
-            for table in reports
-            if not table.is_scalar
-        ],
-        "variables": [
-            grid_of(table, descriptions[table.name], hide_zeros=True)
-            for table in variables
-            if not table.is_scalar
-        ],
+        "reports": [grid_of(model, table, hide_zeros=False) for table in reports if not table.is_scalar],
+        "variables": [grid_of(model, table, hide_zeros=True) for table in variables if not table.is_scalar],
         "constraints": list(binding_grids(formulation, result)) if result.verified else [],
     }
 
 
-def _descriptions(model: Model) -> dict[str, str]:
-    return {declaration.name: declaration.description for declaration in model.declarations}
-
-
-def _change_grid(difference: Difference, case: str, description: str) -> Grid:
+def _change_grid(model: Model, difference: Difference, case: str) -> Grid:
     ranked = difference.ranked()
-    numbers = {"base": ranked.base, case: ranked.table.values, "change": ranked.change, "%": ranked.percent}
-    columns = [*key_columns(ranked.table), *(Column(*pair) for pair in numbers.items())]
+    numbers = ranked.base, ranked.table.values, ranked.change, ranked.percent.round(2)
+    columns = [*key_columns(model, ranked.table), *map(Column, ("base", case, "change", "%"), numbers)]
     summary = f"{len(ranked.table):,} of {len(difference.table):,} changed"
-    return Grid(ranked.table.name, columns, description, summary)
+    return Grid(ranked.table.name, columns, description(model, ranked.table.name), summary)

@@ -70,5 +70,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=number, data=_as_data, figures=_figures)
+    environment.filters.update(
+        number=number, data=_as_data, figures=_figures, file_name=lambda file: Path(file).name
+    )
     return environment

@@ -26,7 +26,7 @@ def same_noun(word: str, name: str) -> bool:
     return bool(short) and long in (short, short + "s", short + "es", short[:-1] + "ies")
 
 
-def key_count(declaration: Input) -> int:
+def key_count(declaration: Declaration) -> int:
     if isinstance(declaration, Set):
         return len(declaration.indices) + declaration.width
     return len(declaration.indices) + bool(declaration.scenario)
@@ -71,7 +71,7 @@ class Names:
         guess = closest(word, open_names) or closest(re.split(r"[(\[]", word)[0], open_names)
         return f"did you mean `{guess}`?" if guess and guess != word else ""
 
-    def key_names(self, declaration: Input) -> list[str]:
+    def key_names(self, declaration: Declaration) -> list[str]:
         """For each key, the set that it comes from; empty where that has no name."""
         names = []
         if declaration.scenario:

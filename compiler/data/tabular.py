@@ -192,15 +192,24 @@ class _Reader:
     def _warn_of_narrow_matrix(self) -> None:
         """A matrix of two columns is as wide as a list of rows, and is read as one."""
         owner, words = self.header.owner, self.header.words
-        if not (isinstance(owner, Parameter) and key_count(owner) == 2 and len(words) == 3):
+        if not (isinstance(owner, Parameter) and len(words) == key_count(owner) + 1 > 2 and self.sheet.size):
             return
-        has_corner = (
-            not words[0] and all(words[1:]) and 2 not in self.header.named and folded(words[2]) != "value"
-        )
-        if has_corner and not np.isnan(self.sheet.columns[1].numbers(".")).any():
-            message = f"the table of `{owner.name}` is read as two keys and a value, not as a matrix"
-            hint = "give a matrix of two columns as rows of key, key, value; or name the first column"
-            self.intake.warn(message, self.sheet.place(HEADER, 0), hint)
+        last = len(words) - 1
+        if last in self.header.named or folded(words[last]) == "value" or last in self._codes:
+            return
+        column = self.sheet.columns[last - 1]
+        if not is_number(column.cell(0)):
+            return
+        numbers = column.numbers(".")
+        has_corner = not words[0] and all(words[-2:])
+        if not np.isnan(numbers).any() and (has_corner or (numbers != np.rint(numbers)).any()):
+            message = (
+                f"the column `{words[-2]}` is read as a key of `{owner.name}`, and not as a matrix's values"
+            )
+            hint = (
+                f"write a matrix of two columns as rows; if it is a key, call the last column `{owner.name}`"
+            )
+            self.intake.warn(message, self.sheet.place(HEADER, last - 1), hint)
 
     def _warn_of_total(self) -> None:
         last = self.sheet.size - 1

@@ -114,8 +114,7 @@ class _Script:
                 names=self._names,
                 goals=program.goals,
                 several=len(program.goals) > 1,
-                linear=not program.goals[0].quadratic
-                and len(program.all(LinearRows)) == len(program.constraints),
+                linear_rows=len(program.all(LinearRows)) == len(program.constraints),
                 kinds={_kind(part) for part in self._names},
                 refers=any(self._refers_to_variables(part) for part in self._names),
                 cones={family.cone.name for family in program.all(Cones)},

@@ -45,7 +45,7 @@ def test_golden(example, format_name):
         return
     text = problem.compile(format_name)
     if os.environ.get("REFRESH_GOLDEN"):
-        path.parent.mkdir(exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(text.encode())
     assert portable(text) == portable(path.read_text("utf-8"))
     assert optimum(format_name, path) == pytest.approx(example.optimum, rel=1e-5)

@@ -1,0 +1,233 @@
+"""model.opt for MOSEK, written by optc.
+
+Run this file to solve the model, or import it: build() returns a mosek.Task, and solve(task) solves it.
+task.data holds the numbers of the variables and constraints by name and key, as in task.data["x"]["a", 1].
+It needs `pip install mosek`, and a licence to solve.
+"""
+
+import sys
+from math import inf
+
+import mosek
+
+# The relative gap at which a search may stop.
+GAP = 1e-7
+
+
+def build():
+    task = mosek.Task()
+    task.puttaskname("model.opt")
+    task.data = {}
+
+    # var servings[f in Foods] >= 0, <= most_servings[f]
+    add_variables(task, "servings")
+
+    # minimize cost: sum(price[f] * servings[f] for f in Foods)
+    set_objective(task, "cost", mosek.objsense.minimize)
+
+    # constraint balanced[n in Nutrients]: least[n] <= intake[n] <= most[n]
+    add_rows(task, "balanced.part1", ">=")
+    add_rows(task, "balanced.part2", "<=")
+
+    return task
+
+
+def solve(task):
+    """Returns the optimum."""
+    task.putdouparam(mosek.dparam.mio_tol_rel_gap, GAP)
+    try:
+        task.optimize()
+    except mosek.Error as problem:
+        raise RuntimeError(f"MOSEK failed: {problem}") from problem
+    kinds = [kind for kind in (mosek.soltype.itg, mosek.soltype.bas, mosek.soltype.itr) if task.solutiondef(kind)]
+    for kind in kinds:
+        if task.getsolsta(kind) in (mosek.solsta.optimal, mosek.solsta.integer_optimal):
+            return task.getprimalobj(kind)
+    causes = {
+        mosek.prosta.prim_infeas: "infeasible",
+        mosek.prosta.prim_and_dual_infeas: "infeasible",
+        mosek.prosta.dual_infeas: "unbounded, or else infeasible",
+        mosek.prosta.prim_infeas_or_unbounded: "infeasible or unbounded",
+    }
+    status = task.getprosta(kinds[0]) if kinds else None
+    raise RuntimeError("no optimum: " + causes.get(status, "MOSEK stopped without proving one"))
+
+
+# ---- Helpers ----
+
+
+def add_variables(task, name):
+    def add(label, kind, lower, upper):
+        column = task.getnumvar()
+        task.appendvars(1)
+        task.putvarname(column, label)
+        task.putvarbound(column, bound_key(lower, upper), lower, upper)
+        if kind != "real":
+            task.putvartype(column, mosek.variabletype.type_int)
+        return column
+
+    declare(task, name, add)
+
+
+def set_objective(task, name, sense):
+    terms, constant = DATA[name]
+    costs = [0.0] * task.getnumvar()
+    for column, cost in pairs(task, terms):
+        costs[column] = cost
+    task.putcslice(0, len(costs), costs)
+    task.putcfix(constant)
+    task.putobjsense(sense)
+    task.putobjname(name)
+
+
+def add_rows(task, name, sense):
+    declare(task, name, lambda label, terms, limit: add_row(task, label, terms, sense, limit))
+
+
+def add_row(task, label, terms, sense, limit):
+    lower, upper = {"<=": (-inf, limit), ">=": (limit, inf), "==": (limit, limit)}[sense]
+    row = task.getnumcon()
+    task.appendcons(1)
+    task.putconname(row, label)
+    task.putarow(row, *sparse(task, terms))
+    task.putconbound(row, bound_key(lower, upper), lower, upper)
+    return row
+
+
+def sparse(task, terms):
+    coefficients = dict(pairs(task, terms))
+    return list(coefficients), list(coefficients.values())
+
+
+def bound_key(lower, upper):
+    if lower == -inf:
+        return mosek.boundkey.fr if upper == inf else mosek.boundkey.up
+    if upper == inf:
+        return mosek.boundkey.lo
+    return mosek.boundkey.fx if lower == upper else mosek.boundkey.ra
+
+
+def declare(task, name, add):
+    """Calls add(label, *record) for each record of `name`, and keeps the results in task.data[name]."""
+    table = DATA[name]
+    if isinstance(table, dict):
+        task.data[name] = {key: add(label(name, key), *record) for key, record in table.items()}
+    else:
+        task.data[name] = add(name, *table)
+
+
+def label(name, key):
+    return f"{name}{list(key) if isinstance(key, tuple) else [key]}"
+
+
+def pairs(task, terms):
+    """Each variable among the terms, with its coefficient."""
+    for name, held in terms.items():
+        if isinstance(held, dict):
+            yield from ((task.data[name][key], coefficient) for key, coefficient in held.items())
+        else:
+            yield task.data[name], held
+
+
+# ---- Data ----
+#
+# A name with indices has a record for each key, and a name without them is one record.
+#   variable:   (type, lower bound, upper bound)
+#   objective:  (terms, constant)
+#   row:        (terms, limit)
+# Terms are coefficients by variable and key: {"x": {"a": 2}, "z": -1} is 2 x["a"] - z.
+
+DATA = {
+    "servings": {
+        "oats": ("real", 0, 4),
+        "milk": ("real", 0, 3),
+        "eggs": ("real", 0, 2),
+        "lentils": ("real", 0, 3),
+        "bread": ("real", 0, 6),
+        "spinach": ("real", 0, inf),
+        "cheese": ("real", 0, 2),
+    },
+    "cost": (
+        {
+            "servings": {
+                "oats": 0.2, "milk": 0.3, "eggs": 0.45, "lentils": 0.35, "bread": 0.15, "spinach": 0.6,
+                "cheese": 0.7,
+            },
+        },
+        0,
+    ),
+    "balanced.part1": {
+        "energy": (
+            {
+                "servings": {
+                    "oats": 190, "milk": 150, "eggs": 145, "lentils": 230, "bread": 160, "spinach": 25,
+                    "cheese": 160,
+                },
+            },
+            2000,
+        ),
+        "protein": (
+            {
+                "servings": {
+                    "oats": 6.5, "milk": 8, "eggs": 12.5, "lentils": 18, "bread": 7, "spinach": 3,
+                    "cheese": 10,
+                },
+            },
+            90,
+        ),
+        "fat": (
+            {
+                "servings": {
+                    "oats": 3.5, "milk": 8, "eggs": 10, "lentils": 0.8, "bread": 2, "spinach": 0.4,
+                    "cheese": 13,
+                },
+            },
+            45,
+        ),
+        "calcium": (
+            {
+                "servings": {
+                    "oats": 25, "milk": 290, "eggs": 55, "lentils": 38, "bread": 60, "spinach": 100,
+                    "cheese": 285,
+                },
+            },
+            1000,
+        ),
+        "iron": (
+            {
+                "servings": {
+                    "oats": 2.1, "milk": 0.1, "eggs": 1.8, "lentils": 6.6, "bread": 1.4, "spinach": 2.7,
+                    "cheese": 0.1,
+                },
+            },
+            18,
+        ),
+    },
+    "balanced.part2": {
+        "energy": (
+            {
+                "servings": {
+                    "oats": 190, "milk": 150, "eggs": 145, "lentils": 230, "bread": 160, "spinach": 25,
+                    "cheese": 160,
+                },
+            },
+            2500,
+        ),
+        "fat": (
+            {
+                "servings": {
+                    "oats": 3.5, "milk": 8, "eggs": 10, "lentils": 0.8, "bread": 2, "spinach": 0.4,
+                    "cheese": 13,
+                },
+            },
+            80,
+        ),
+    },
+}
+
+
+if __name__ == "__main__":
+    try:
+        print("objective:", solve(build()))
+    except RuntimeError as problem:
+        sys.exit(str(problem))
