@@ -19,8 +19,17 @@ from optc.solvers.catalogue import Solver
 
 _HEURISTIC_NODES = 30
 # What costs more than it gains on a small problem that is solved many times.
+_SLOW_HEURISTICS = ("alns", "mpec", "multistart", "nlpdiving", "rens", "rins", "undercover")
 _QUICK: dict[str, dict[str, OptionValue]] = {
     "highs": {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False},
+    "scip": {
+        **{f"heuristics/{name}/freq": -1 for name in _SLOW_HEURISTICS},
+        **{f"separating/{name}/freq": -1 for name in ("aggregation", "gomory", "rlt", "zerohalf")},
+        "separating/maxroundsroot": 5,
+        "presolving/maxrestarts": 0,
+        "propagating/obbt/freq": -1,
+        "branching/relpscost/maxreliable": 1,
+    },
 }
 _MOST_POINTS = 10
 _REMEMBERED = 100
@@ -93,7 +102,7 @@ class Subproblem:
         return settings.within(request.deadline.seconds_left)
 
     def _runs_away(self, request: Request, solution: Solution) -> bool:
-        """A cost can fall for ever along a parabola but along no ray; a solver then fails, or stops far out."""
+        """A cost can fall for ever along a parabola and no ray. A solver then fails, or stops far out."""
         endless = np.isinf(request.lower) | np.isinf(request.upper)
         if self._block.linear or not endless.any():
             return False
