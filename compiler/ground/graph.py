@@ -6,7 +6,7 @@ order where whatever defines a node, or follows from a switch, comes before what
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from functools import cached_property
@@ -33,6 +33,7 @@ class Function(IntEnum):
     PIECEWISE = auto()
     SELECT = auto()  # the second argument where the first, a switch's value, is 1; otherwise the third
     CONFINED = auto()  # the argument while the guard is on; otherwise anything within `limits`
+    SHARED = auto()  # the argument itself, where many rows would otherwise each repeat its terms
     TAIL = auto()  # cvar, where the weights are the probabilities over the tail's
     SCALED = auto()  # the argument times the uncertain or normal value that its weight numbers
     WORST = auto()  # the largest sum of such terms over the uncertainty set
@@ -159,20 +160,36 @@ class Nodes:
 class Place:
     """Which comparison of the statement some rows are, and at which rows of its domain.
 
-    A row's limit moves by `rate * base^power` when the written right-hand side grows by one.
+    When the written right-hand side grows by one, a row's limit moves by `rate` times each of `powers`,
+    which are bases and exponents to be taken at the solution.
     """
 
     rows: Ints
     part: int = 0
     rate: Floats | float = 1.0
-    base: Affine | None = None
-    power: Floats | float = 1.0
+    powers: tuple[tuple[Affine, Floats], ...] = ()
 
-    def take(self, rows: Ints | Mask) -> Place:
-        if rows.dtype == bool and rows.all():
+    def take(self, rows: Mask) -> Place:
+        if rows.all():
             return self
-        rate, power = (v[rows] if isinstance(v, np.ndarray) else v for v in (self.rate, self.power))
-        return Place(self.rows[rows], self.part, rate, self.base and self.base.take(rows), power)
+        rate = self.rate[rows] if isinstance(self.rate, np.ndarray) else self.rate
+        powers = tuple((base.take(rows), exponents[rows]) for base, exponents in self.powers)
+        return Place(self.rows[rows], self.part, rate, powers)
+
+    def scaled(self, rate: Floats, *powers: tuple[Affine, Floats]) -> Place:
+        return replace(self, rate=self.rate * rate, powers=self.powers + powers)
+
+    def with_bases(self, change: Callable[[Affine], Affine]) -> Place:
+        return replace(self, powers=tuple((change(base), exponents) for base, exponents in self.powers))
+
+    def factor(self, solution: Floats) -> Floats | float:
+        if not self.powers:
+            return self.rate
+        # At a cone's tip the rate is not finite, and there is no dual to give.
+        with np.errstate(all="ignore"):
+            product = np.prod([base.at(solution) ** exponents for base, exponents in self.powers], axis=0)
+            rates: Floats = np.nan_to_num(self.rate * product, posinf=0, neginf=0)
+        return rates
 
 
 @dataclass(frozen=True, eq=False)

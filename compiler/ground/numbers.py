@@ -45,7 +45,10 @@ class Grounder:
         if not isinstance(expr, e.Use | e.Sum | e.Product | e.Choice):
             few, places = frame.distinct(expr.free | {sw.GUARD})
             if places is not None:
-                return _repeated(self._compute(expr, few), places, expr)
+                values = self._compute(expr, few)
+                if isinstance(expr, e.Risk) and not self.uncertain and _is_dense(values, places):
+                    values = self.call(Function.SHARED, Calls.of(values), expr, few)
+                return _repeated(values, places, expr)
         return self._compute(expr, frame)
 
     def gather(self, expr: e.Aggregate | e.Arrangement, frame: Frame) -> Calls:
@@ -296,6 +299,11 @@ class Grounder:
                 Function.TAIL, Calls(values, calls.starts, weights / tails[calls.groups]), risk, frame
             )
         return (values * weights).summed(calls.groups, frame.size)
+
+
+def _is_dense(values: Affine, places: Ints) -> bool:
+    """A mean inside each scenario's own row, as in a variance, grows with the square of the scenarios."""
+    return int(values.counts[places].sum()) > max(100_000, 10 * len(places))
 
 
 def _repeated(values: Affine, places: Ints, expr: Expr) -> Affine:

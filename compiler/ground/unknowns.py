@@ -161,8 +161,8 @@ def _chance_rules(grounder: Grounder, rule: Rule, frame: Frame) -> list[Rule]:
     calls, quantiles = grounder.graph.calls(body.columns), ndtri(levels)
     densities = np.exp(-(quantiles**2) / 2) / np.sqrt(2 * np.pi)
     deviation = calls.argument(1)
-    place = rule.place and replace(
-        rule.place, rate=-rule.place.rate / densities / body.coefficients, base=deviation
+    place = rule.place and rule.place.scaled(
+        -1 / densities / body.coefficients, (deviation, np.ones(body.size))
     )
     return [replace(rule, body=(calls.argument(0) + deviation * quantiles).merged(), sense="<=", place=place)]
 

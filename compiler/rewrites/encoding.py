@@ -13,6 +13,11 @@ from optc.compiler.rewrites.writer import Writer
 
 Encoder = Callable[[Writer, Uses], None]
 
+
+def _shared(writer: Writer, uses: Uses) -> None:
+    writer.define(uses.values, uses.calls.arguments, uses.needs, "shared_is")
+
+
 _ENCODERS: dict[Function, Encoder] = {
     Function.MONOMIAL: powers.encode,
     Function.EXP: smooth.exp,
@@ -21,6 +26,7 @@ _ENCODERS: dict[Function, Encoder] = {
     Function.NORM: smooth.norm,
     Function.MAX: kinks.maximum,
     Function.SELECT: kinks.select,
+    Function.SHARED: _shared,
     Function.TAIL: kinks.tail,
     Function.PIECEWISE: piecewise.encode,
 }

@@ -8,11 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from optc.compiler.affine import Affine
-from optc.compiler.arrays import Ints, Mask, tally
+from optc.compiler.arrays import Ints, Mask, every, tally
 from optc.compiler.ground import switches as sw
 from optc.compiler.ground.graph import Arranged, Function, Graph, Nodes, Rule
 from optc.compiler.rewrites import functions, monomials, quadratics, roots
 from optc.compiler.rewrites.space import Space
+
+Rewrite = Callable[[Space, Affine], roots.Rewritten]
 
 
 class Normaliser:
@@ -34,6 +36,18 @@ class Normaliser:
 
     def value(self, rows: Affine) -> Affine:
         return quadratics.with_squares(self._space, self._substituted(rows))
+
+    def _arguments(self, nodes: Nodes) -> Affine:
+        """Under a root, a division or a logarithm, signed factors show more than their squares do."""
+        space, rows = self._space, self._substituted(nodes.calls.arguments)
+        factored = np.full(rows.size, nodes.function in (Function.LOG, Function.CONFINED))
+        if nodes.function is Function.MONOMIAL:
+            factored = nodes.calls.weights <= 0.5
+        if (factored := factored & space.is_multiple_of(rows, Function.MONOMIAL)).any():
+            factors = space.calls(rows.take(factored).columns)
+            factored[factored] = every(factors.groups, space.is_nonnegative(factors), factors.size)
+        squared = quadratics.with_squares(space, rows.take(~factored))
+        return Affine.placed(rows.size, [(factored, rows.take(factored)), (~factored, squared)])
 
     def _image(self, columns: Ints) -> Affine:
         runs, back = self._graph.by_family(columns)
@@ -58,7 +72,7 @@ class Normaliser:
             return space.node(Function.SWITCH, nodes.calls, (np.zeros(size), np.ones(size)))
         if nodes.function in (Function.SCALED, Function.CHANCE):
             return Affine.of_constants(np.zeros(size))  # Nothing refers to these any more.
-        calls = nodes.calls.with_arguments(self.value(nodes.calls.arguments))
+        calls = nodes.calls.with_arguments(self._arguments(nodes))
         match nodes.function:
             case Function.MONOMIAL:
                 return monomials.monomial(space, calls)
@@ -78,6 +92,8 @@ class Normaliser:
                 return functions.confined(
                     space, calls.arguments, nodes.limits, nodes.pole, self._switches(nodes.guards)
                 )
+            case Function.SHARED:
+                return space.node(Function.SHARED, calls, space.span(calls.arguments))
             case Function.TAIL:
                 return functions.tail(space, calls)
         return self._worst_case(space, replace(nodes, calls=calls))
@@ -88,8 +104,7 @@ class Normaliser:
         rule = replace(
             rule, body=self._substituted(rule.body), switches=self._switches(rule.switches), also=also
         )
-        if rule.place and rule.place.base:
-            rule = replace(rule, place=replace(rule.place, base=self._substituted(rule.place.base)))
+        rule = replace(rule, place=rule.place and rule.place.with_bases(self._substituted))
         if rule.confines:
             rule = rule.take(~self._implied(rule, stated))
         if not space.is_call(rule.body.columns, Function.MONOMIAL).any():
@@ -98,13 +113,13 @@ class Normaliser:
         if rule.sense == ">=":
             place = rule.place and replace(rule.place, rate=-rule.place.rate)
             rule = replace(rule, body=-rule.body, sense="<=", place=place)
-        rule = self._rewritten(rule, roots.cleared)
-        if rule.sense == "<=":
-            rule = self._rewritten(rule, roots.written)
-        rule = replace(rule, body=quadratics.with_squares(space, rule.body))
-        if rule.sense == "<=":
-            rule = self._rewritten(self._rewritten(rule, roots.written), roots.hidden)
-        space.steps.append(rule)
+        for part in self._split(rule, roots.cleared):
+            if part.sense == "<=":
+                part = self._rewritten(part, roots.written)
+            part = replace(part, body=quadratics.with_squares(space, part.body))
+            if part.sense == "<=":
+                part = self._rewritten(self._rewritten(part, roots.written), roots.hidden)
+            space.steps.append(part)
 
     def _implied(self, rule: Rule, stated: Mask) -> Mask:
         """Domain rules that hold anyway. Ranges come from the `stated` rows, and so cannot excuse them."""
@@ -127,14 +142,16 @@ class Normaliser:
         implied |= (body.counts == 0) & (body.constant >= 0)
         return implied
 
-    def _rewritten(self, rule: Rule, rewrite: Callable[[Space, Affine], roots.Rewritten]) -> Rule:
+    def _rewritten(self, rule: Rule, rewrite: Rewrite) -> Rule:
         """States the rows that a rewrite applies to, and returns the others."""
-        if rule.body.size == 0:
-            return rule
-        found = rewrite(self._space, rule.body)
-        if found.rows.any():
-            done = rule.take(found.rows)
-            place = done.place if done.place and done.place.base is None else None
-            place = place and replace(place, rate=place.rate * found.rate, base=found.base, power=found.power)
-            self._space.steps.append(replace(done, body=found.body, place=place))
-        return rule.take(~found.rows)
+        *done, rest = self._split(rule, rewrite)
+        self._space.steps += done
+        return rest
+
+    def _split(self, rule: Rule, rewrite: Rewrite) -> list[Rule]:
+        """The rewritten rows, if there are any, and then the others."""
+        if rule.body.size == 0 or not (found := rewrite(self._space, rule.body)).rows.any():
+            return [rule]
+        done = rule.take(found.rows)
+        place = done.place and done.place.scaled(found.rate, *found.powers)
+        return [replace(done, body=found.body, place=place), rule.take(~found.rows)]

@@ -114,7 +114,8 @@ class Output:
     def columns(self) -> list[Ints]:
         """Every column that is used."""
         seen = [body.columns for bodies in self._added.values() for body in bodies]
-        seen += [rows.columns for body, _, place in self._own for rows in (body, place.base) if rows]
+        for body, _, place in self._own:
+            seen += [body.columns, *(base.columns for base, _ in place.powers)]
 
         def noted(columns: Ints) -> Ints:
             seen.append(columns)
@@ -144,11 +145,9 @@ class Output:
         whole = len(place.rows) == self._keys.size
         keys = self._keys if whole else self._keys.take(place.rows)
         rows = self._linear(body, sense, keys, f"part{place.part + 1}" if several else "", renumber)
-        base = place.base and place.base.with_columns(renumber(place.base.columns))
+        place = place.with_bases(lambda base: base.with_columns(renumber(base.columns)))
         lazy = isinstance(self.origin, Constraint) and self.origin.lazy
-        return replace(
-            rows, lazy=lazy, pricing=Pricing(place.part, place.rows, _Rate(place.rate, base, place.power))
-        )
+        return replace(rows, lazy=lazy, pricing=Pricing(place.part, place.rows, place.factor))
 
     def _linear(
         self, body: Affine, sense: Sense, keys: KeyTable, role: str, renumber: Renumber
@@ -161,18 +160,6 @@ class Output:
         return LinearRows(
             origin=self.origin, keys=keys, role=role, body=terms, sense=sense, limit=limit, lazy=lazy
         )
-
-
-class _Rate:
-    def __init__(self, rate: Floats | float, base: Affine | None, power: Floats | float) -> None:
-        self._rate, self._base, self._power = rate, base, power
-
-    def __call__(self, solution: Floats) -> Floats | float:
-        if self._base is None:
-            return self._rate
-        # At a cone's tip the rate is not finite, and there is no dual to give.
-        with np.errstate(all="ignore"):
-            return np.nan_to_num(self._rate * self._base.at(solution) ** self._power, posinf=0, neginf=0)
 
 
 def _renumbered(family: Constraints, renumber: Renumber) -> Constraints:

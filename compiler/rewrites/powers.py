@@ -9,7 +9,7 @@ from optc.compiler.arrays import Floats, Ints, Mask, every, first_true, spread, 
 from optc.compiler.ground.graph import Calls
 from optc.compiler.instance.numerics import is_whole, snapped
 from optc.compiler.program import Cone
-from optc.compiler.rewrites import functions, monomials
+from optc.compiler.rewrites import functions, monomials, quadratics
 from optc.compiler.rewrites.needs import ABOVE, BELOW, EXACT, passed_on
 from optc.compiler.rewrites.uses import Uses
 from optc.compiler.rewrites.writer import Writer
@@ -79,6 +79,7 @@ def _multiply_out(writer: Writer, uses: Uses, places: Ints) -> None:
     remaining = calls.weights.copy()
     remaining[at] = np.where(alone, 0, exponents - 1)
     rest = monomials.monomial(space, Calls(calls.arguments, calls.starts, remaining))
+    rest = quadratics.with_squares(space, rest)
 
     # `(1 - b) x` is one product with the complement, and so keeps to one direction of `x`.
     switches, zero = Affine.of_columns(factor.columns), Affine.of_constants(np.zeros(len(factor.columns)))

@@ -21,30 +21,41 @@ _ON_THE_EDGE = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Rewritten:
-    """The new body of the chosen rows. Its limit moves by `rate * base^power` for each unit of the old's."""
+    """The new body of the chosen rows. `rate` and `powers` carry a dual over, as in a `Place`."""
 
     rows: Mask
     body: Affine
     rate: Floats
-    base: Affine
-    power: Floats
+    powers: tuple[tuple[Affine, Floats], ...]
 
 
 def _by_root(rows: Mask, left: Affine, right: Affine, degrees: Floats) -> Rewritten:
-    return Rewritten(rows, (left - right).merged(), 1 / degrees, right, 1 - degrees)
+    return Rewritten(rows, (left - right).merged(), 1 / degrees, ((right, 1 - degrees),))
 
 
 def cleared(space: Space, body: Affine) -> Rewritten:
-    """A ratio against a number is linear, once multiplied by its positive divisor."""
+    """A ratio against a number, multiplied by its positive divisor."""
     rows = space.is_multiple_of(body.with_constant(0.0), Function.MONOMIAL)
     calls = space.calls(body.take(rows).columns)
-    divisor = (calls.weights == -1) & (space.span(calls.arguments)[0] > 0)
-    ratio = (calls.counts == 2) & (tally(calls.groups[divisor], calls.size) == 1)
-    rows[rows] = ratio = ratio & (tally(calls.groups[calls.weights == 1], calls.size) == 1)
+    positive = (calls.weights > 0) | (space.span(calls.arguments)[0] > 0)
+    ratio = every(calls.groups, positive, calls.size) & ~every(calls.groups, calls.weights > 0, calls.size)
+    rows[rows] = ratio
     calls, body = calls.take(ratio), body.take(rows)
-    top, bottom = (calls.arguments.take(calls.weights == exponent) for exponent in (1, -1))
-    ones = np.ones(body.size)
-    return Rewritten(rows, (top * body.coefficients + bottom * body.constant).merged(), ones, bottom, ones)
+    sizes = Calls(calls.arguments, calls.starts, np.abs(calls.weights))
+    top, bottom = (monomials.monomial(space, sizes.keeping(side * calls.weights > 0)) for side in (1, -1))
+    # The divisor's own column may be rewritten away, so the dual goes by its factors.
+    divisors = sizes.keeping(calls.weights < 0)
+    places = [
+        np.minimum(divisors.starts[:-1] + at, divisors.starts[1:] - 1)
+        for at in range(divisors.counts.max(initial=0))
+    ]
+    powers = tuple(
+        (divisors.arguments.take(at), divisors.weights[at] * (k < divisors.counts))
+        for k, at in enumerate(places)
+    )
+    return Rewritten(
+        rows, (top * body.coefficients + bottom * body.constant).merged(), np.ones(body.size), powers
+    )
 
 
 def written(space: Space, body: Affine) -> Rewritten:

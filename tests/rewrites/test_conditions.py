@@ -174,3 +174,11 @@ def test_a_mistake_is_named(text, words):
     with pytest.raises(optc.ModelError, match=words) as raised:
         optc.loads(text).solve()
     assert raised.value.line == 1
+
+
+def test_a_mean_inside_each_scenario_is_written_once():
+    text = """scenarios s in 1..400 random w = s var x >= 1 stage 2
+    constraint c: x == w
+    minimize f: expect(abs(x - expect(x)))"""
+    assert sum(len(family.body.columns) for family in compiled(text, HIGHS).constraints) < 4000
+    assert optc.loads(text).solve().objective == pytest.approx(100)

@@ -51,6 +51,10 @@ CONVEX = [
     (SIGNED + "minimize f: x^3 / y^2 + 2 * y constraint c: x >= 2", 6),
     (SIGNED + "minimize f: (x^2 + 4) / x", 4),
     (SIGNED + "minimize f: (x^2 + t^2) / y + y constraint c: x == 3 and t == 4", 10),
+    (SIGNED + "maximize f: sqrt((x + 1) * (x + 4)) - 1.25 * x", 2),
+    (SIGNED + "minimize f: 1 / ((x + 1) * (3 - x)) constraint c: x <= 3", 0.25),
+    ("var x var y >= 1, <= 4 var t >= 1, <= 9 maximize f: x constraint c: x^2 / (y * t) <= 1", 6),
+    ("var x var y var t >= 1, <= 2 maximize f: x + y constraint c: (x^2 + y^2) / t^2 <= 2", 4),
     (SIGNED + "minimize f: x^-2 + 2 * x", 3),
     (SIGNED + "minimize f: x constraint c: x^2 >= 9", 3),
     (SIGNED + "maximize f: x / (x + 1) - x / 4", 0.25),
@@ -129,6 +133,7 @@ def test_what_is_not_convex_is_solved_globally_or_refused(text, optimum, cause):
         SIGNED + "minimize f: x + 3 * y + t constraint c: 2 * x * y * t >= 4 + {}",
         SIGNED + "minimize f: 2 * t - x constraint c: x^2 + 5 <= t^2 + {}",
         "var x >= 0 var y >= 1, <= 2 maximize f: x constraint c: x / y <= 3 + {}",
+        "var x var y >= 1, <= 4 var t >= 1, <= 9 maximize f: x constraint c: x^2 / (y * t) <= 2 + {}",
         "random w ~ normal(3, 1) var x >= 0 maximize f: x constraint c: probability(w * x <= 10) >= 0.9 + {}",
     ],
 )
