@@ -8,7 +8,6 @@ from optc.plugins.benders.splitting import split
 from optc.plugins.benders.structure import TARGET, master_of
 from optc.plugins.benders.subproblem import OwnSolver, Subproblem
 from optc.plugins.cutting.conduct import conduct, split_options
-from optc.plugins.cutting.form import Form
 from optc.plugins.cutting.ledger import Ledger
 from optc.plugins.cutting.master import Master, master_solver, search_by_rounds
 from optc.plugins.interface import Job
@@ -26,7 +25,6 @@ def solve(job: Job, *, subproblem: OwnSolver | None = None, heuristic: Heuristic
         raise usage_error(f"`benders.cuts` is `one` or `many`, not `{ours['cuts']}`")
     solver = master_solver(job, "scip")
     program = job.lower(TARGET)
-    form = Form.of(program)
     master_columns = master_of(job.formulation, program, job.master)
 
     def search(ledger: Ledger) -> None:
@@ -37,8 +35,8 @@ def solve(job: Job, *, subproblem: OwnSolver | None = None, heuristic: Heuristic
             master = Master(recourse.master)
             if job.settings.start is not None:
                 recourse.attempt(job.settings.start)
-            root.tighten(master, recourse, ledger, branching=bool(form.integer.any()))
-            if ledger.closed or not form.integer.any():
+            root.tighten(master, recourse, ledger, branching=bool(program.integer.any()))
+            if ledger.closed or not program.integer.any():
                 return
             if solver == "highs":
                 search_by_rounds(master, recourse, ledger, theirs)
@@ -48,4 +46,4 @@ def solve(job: Job, *, subproblem: OwnSolver | None = None, heuristic: Heuristic
                 costly = any(block.has_integers for block in blocks)
                 search_one_tree(master, recourse, ledger, theirs, costly=costly)
 
-    return conduct(job, program, form, search)
+    return conduct(job, program, search)

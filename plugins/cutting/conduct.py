@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.arrays import Floats
-from optc.compiler.program import Program
+from optc.compiler.arrays import Floats, owners
+from optc.compiler.program import Cones, Program
 from optc.dsl.diagnostics import error
+from optc.plugins.cutting.balancing import balanced
 from optc.plugins.cutting.conic import relaxation_of
 from optc.plugins.cutting.form import Form, sign_of
 from optc.plugins.cutting.ledger import Ledger
 from optc.plugins.cutting.outcome import Infeasible, NoFloor, Trouble
+from optc.plugins.cutting.scaling import rescaled
 from optc.plugins.interface import Job
 from optc.plugins.workers import Deadline, Stopped
 from optc.solvers.base import OptionValue, Solution, Stop, usage_error
@@ -34,8 +37,23 @@ def split_options(job: Job, prefix: str, known: Collection[str]) -> tuple[dict[s
     return ours, {name: value for name, value in given.items() if not name.startswith(f"{prefix}.")}
 
 
-def conduct(job: Job, program: Program, form: Form, search: Search) -> Solution:
-    """`search` minimises its ledger's form, which is `form` or the same with no costs."""
+def conduct(job: Job, program: Program, search: Search) -> Solution:
+    """`search` minimises its ledger's form, in which the declared variables keep their units."""
+    added = np.zeros(program.width, bool)
+    for family in program.variables:
+        added[family.columns] = bool(family.role)
+    families = owners(np.array([len(family.starts) - 1 for family in program.all(Cones)], np.int64))
+    with catching_interrupts():
+        form = Form.of(program)
+        with suppress(Stopped):
+            form = balanced(form, families, added, Deadline(job.settings.deadline))
+        form, units = rescaled(form, added)
+        found = _conducted(job, program, form, search)
+    values, ray = (None if each is None else each * units for each in (found.values, found.ray))
+    return replace(found, values=values, ray=ray)
+
+
+def _conducted(job: Job, program: Program, form: Form, search: Search) -> Solution:
     sign = sign_of(program)
 
     def shown(value: float) -> float | None:
@@ -47,14 +65,13 @@ def conduct(job: Job, program: Program, form: Form, search: Search) -> Solution:
     ledger = Ledger(form, job.settings.gap, Deadline(job.settings.deadline), report)
     stop: Stop = "error"
     message = _STALLED
-    with catching_interrupts():
-        try:
-            if _run(search, ledger):
-                return _without_floor(program, search, ledger)
-        except Stopped:
-            stop, message = job.stop or "time_limit", ""
-        except Trouble as trouble:
-            message = str(trouble)
+    try:
+        if _run(search, ledger):
+            return _without_floor(program, search, ledger)
+    except Stopped:
+        stop, message = job.stop or "time_limit", ""
+    except Trouble as trouble:
+        message = str(trouble)
 
     if ledger.values is None:
         if ledger.bound == math.inf:
@@ -108,7 +125,7 @@ def _ray(form: Form, deadline: Deadline) -> Floats | None:
     falling = -1e-7 * np.abs(form.cost).max()
     ray = relaxation_of(form.directions(reach=1.0)).solve(deadline)
     if ray.status != "optimal" or ray.bound > falling:
-        return None
+        raise Trouble("a solver wrongly saw no limit to the objective; the model may be badly scaled")
     if not len(form.cones):
         # A polyhedron's rays are rational, which a cone's need not be.
         return ray.values

@@ -18,10 +18,14 @@ from optc.solvers.interrupts import interrupted
 
 # The first attempt aims high, and is accepted if it comes as close as `_ROUGH`.
 _FINE, _ROUGH = 1e-9, 2e-7
-_ATTEMPTS: tuple[dict[str, Any], ...] = (
-    {},
-    {"equilibrate_enable": False},
-    {"static_regularization_constant": 1e-10, "max_step_fraction": 0.9},
+_LOOSEST = 1e-5
+_DOUBTING = {"tol_infeas_abs": 1e-14, "tol_infeas_rel": 1e-14}
+# Whether to measure each column in units of its bounds, and Clarabel's settings.
+_ATTEMPTS: tuple[tuple[bool, dict[str, Any]], ...] = (
+    (False, {}),
+    (True, {"equilibrate_min_scaling": 1e-12, "equilibrate_max_scaling": 1e12, **_DOUBTING}),
+    (False, {"equilibrate_enable": False, **_DOUBTING}),
+    (False, {"static_regularization_constant": 1e-10, "max_step_fraction": 0.9}),
 )
 
 
@@ -68,6 +72,7 @@ class Conic:
     def bound(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._lower[columns], self._upper[columns] = lower, upper
 
+    @np.errstate(over="ignore", invalid="ignore")
     def solve(self, deadline: Deadline) -> Outcome:
         form, fixed = self._form, self._lower == self._upper
         sides = [fixed, np.isfinite(self._upper) & ~fixed, np.isfinite(self._lower) & ~fixed]
@@ -83,23 +88,37 @@ class Conic:
         limits = np.where(signs > 0, self._upper[rows], -self._lower[rows])
         limits = np.concatenate([limits, self._turn @ form.cones.offsets])
 
-        for attempt in _ATTEMPTS:
-            found = self._run(limits, deadline, attempt)
-            status, duals = str(found.status), np.array(found.z)
+        sizes = np.maximum(np.abs(form.lower), np.abs(form.upper)).clip(min=1.0)
+        largest = np.abs(limits).max(initial=1.0)
+        rough = np.empty(0)
+        for rescaled, attempt in _ATTEMPTS:
+            units = np.where(np.isfinite(sizes), sizes, largest) if rescaled else None
+            status, values, duals = self._run(limits, units, deadline, attempt)
             weights = self._turn.T @ duals[len(rows) :]
+            # Clarabel's tests are relative, and with large numbers pass claims that are false.
+            pull, proved = self._data[0].T @ duals, -float(limits @ duals)
+            if "Infeasible" not in status and not len(rough) and np.isfinite(values).all():
+                rough = values
             if status in ("Solved", "AlmostSolved"):
-                slopes = np.bincount(rows, -signs * duals[: len(rows)], len(fixed))
-                bound = min(found.obj_val, found.obj_val_dual) + form.constant
-                return Outcome("optimal", np.array(found.x), bound, slopes[: form.width], weights)
-            if status == "PrimalInfeasible":
-                return Outcome("infeasible", weights=weights)
-            if status == "DualInfeasible":
-                return Outcome("unbounded")
-            if status in ("MaxTime", "CallbackTerminated"):
+                cost = float(form.cost @ values)
+                bound = min(cost, proved - float(np.abs(pull + form.cost) @ np.abs(values)))
+                if cost - bound <= _LOOSEST * max(1.0, float(np.abs(form.cost) @ np.abs(values))):
+                    slopes = np.bincount(rows, -signs * duals[: len(rows)], len(fixed))
+                    return Outcome("optimal", values, bound + form.constant, slopes[: form.width], weights)
+            elif status == "PrimalInfeasible":
+                if np.abs(pull) @ np.where(np.isfinite(sizes), sizes, 10 * largest) < proved:
+                    return Outcome("infeasible", weights=weights)
+            elif status == "DualInfeasible":
+                ray = np.where(np.isfinite(sizes), 0.0, values)
+                if form.cost @ ray < 0.5 * form.cost @ values:
+                    return Outcome("unbounded")
+            elif status in ("MaxTime", "CallbackTerminated"):
                 raise Stopped
-        return Outcome("failed")
+        return Outcome("failed", rough)
 
-    def _run(self, limits: Floats, deadline: Deadline, attempt: dict[str, Any]) -> Any:
+    def _run(
+        self, limits: Floats, units: Floats | None, deadline: Deadline, attempt: dict[str, Any]
+    ) -> tuple[str, Floats, Floats]:
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.time_limit, settings.max_threads = False, deadline.seconds_left, 1
         settings.chordal_decomposition_enable = False
@@ -108,10 +127,10 @@ class Conic:
             setattr(settings, f"reduced_{name}", _ROUGH)
         for name, value in attempt.items():
             setattr(settings, name, value)
-        matrix, cones = self._data
-        width = self._form.width
-        solver = clarabel.DefaultSolver(
-            csc_array((width, width)), self._form.cost, matrix, limits, cones, settings
-        )
+        (matrix, cones), cost, width = self._data, self._form.cost, self._form.width
+        if units is not None:
+            matrix, cost = csc_array(matrix * units), cost * units
+        solver = clarabel.DefaultSolver(csc_array((width, width)), cost, matrix, limits, cones, settings)
         solver.set_termination_callback(lambda _: interrupted())
-        return solver.solve()
+        found = solver.solve()
+        return str(found.status), np.array(found.x) * (1.0 if units is None else units), np.array(found.z)

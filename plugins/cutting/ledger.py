@@ -26,6 +26,14 @@ def holds(form: Form, point: Floats) -> bool:
     return not len(form.cones) or bool((tangents.violations(form.cones, point) <= _CONE_TOLERANCE).all())
 
 
+def _snapped(form: Form, point: Floats) -> Floats:
+    """An interior-point solver ends just off the bounds, and in a large model by more than a row allows."""
+    blur = 1e-8 * np.abs(point).max(initial=0.0)
+    return np.where(
+        point - form.lower <= blur, form.lower, np.where(form.upper - point <= blur, form.upper, point)
+    )
+
+
 class Ledger:
     def __init__(
         self, form: Form, gap: float, deadline: Deadline, on_change: Callable[[Ledger], None] | None = None
@@ -38,11 +46,14 @@ class Ledger:
 
     def offer(self, point: Floats) -> None:
         """Keeps the point if, once rounded, it is a solution and the best so far."""
-        point = self.form.rounded(point[: self.form.width])
-        cost = float(self.form.cost @ point) + self.form.constant
-        if cost < self.best and holds(self.form, point):
-            self.values, self.best = point, cost
-            self._changed()
+        form = self.form
+        point = form.rounded(point[: form.width])
+        for candidate in (_snapped(form, point), point) if len(form.cones) else (point,):
+            cost = float(form.cost @ candidate) + form.constant
+            if cost < self.best and holds(form, candidate):
+                self.values, self.best = candidate, cost
+                self._changed()
+                return
 
     def prove(self, bound: float) -> None:
         """No solution costs less than this."""

@@ -14,6 +14,7 @@ from optc.plugins.cutting.form import Form, Rows
 from optc.plugins.cutting.ledger import Ledger
 from optc.plugins.cutting.linear import Linear, solve_with_integers
 from optc.plugins.cutting.outcome import Infeasible, Outcome, Trouble
+from optc.plugins.cutting.scaling import without_faint_terms
 from optc.plugins.interface import Job
 from optc.plugins.workers import Deadline, Stopped
 from optc.solvers.base import OptionValue, usage_error
@@ -63,7 +64,7 @@ class Master:
 
     def add(self, cuts: Rows) -> None:
         if len(cuts):
-            self._cuts.append(cuts)
+            self._cuts.append(without_faint_terms(cuts, self._form))
 
     def relax(self, deadline: Deadline) -> Outcome:
         """The optimum of the continuous relaxation, or that it is unbounded."""

@@ -28,6 +28,7 @@ class Outcome:
     """`bound` is the least cost as far as it is proved, and `reduced` its slope in each column's bounds.
 
     `weights` are the multipliers of the cones' entries, of the optimum or of a proof of infeasibility.
+    A solve that failed may have `values`, good for their rough size.
     """
 
     status: Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]

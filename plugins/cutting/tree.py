@@ -18,6 +18,7 @@ from optc.plugins.cutting.form import Form, Rows
 from optc.plugins.cutting.ledger import Ledger
 from optc.plugins.cutting.master import Master, Oracle, same_point, violated
 from optc.plugins.cutting.outcome import Trouble
+from optc.plugins.cutting.scaling import without_faint_terms
 from optc.plugins.workers import Stopped
 from optc.solvers import own_options
 from optc.solvers.base import OptionValue
@@ -131,7 +132,7 @@ class _Tree:
 
     def cut_off(self, point: Floats, source: Callable[[Floats], Rows]) -> bool:
         """False if there are no cuts, or if the last ones from this source left the point where it was."""
-        cuts = source(point)
+        cuts = without_faint_terms(source(point), self.form)
         self.tighten()
         if not len(violated(cuts, point)) or same_point(self.last.get(source), point):
             return False
@@ -152,7 +153,11 @@ class _Tree:
 
     def separate(self) -> Any:
         self.take_stock()
-        cuts = self.oracle.separate(self.point())
+        point = self.point()
+        cuts = violated(without_faint_terms(self.oracle.separate(point), self.form), point)
+        if same_point(self.last.get(None), point):
+            return _RESULT.DIDNOTFIND
+        self.last[None] = point
         self.add(cuts)
         return _RESULT.CONSADDED if len(cuts) else _RESULT.DIDNOTFIND
 

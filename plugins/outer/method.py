@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from optc.plugins.cutting.conduct import conduct, split_options
-from optc.plugins.cutting.form import Form, target_named
+from optc.plugins.cutting.form import target_named
 from optc.plugins.cutting.ledger import Ledger
 from optc.plugins.cutting.master import master_solver, search_by_rounds
 from optc.plugins.interface import Job
@@ -44,4 +44,4 @@ def solve(job: Job) -> Solution:
 
             search_one_tree(approximation.master, approximation, ledger, theirs, separating=True)
 
-    return conduct(job, program, Form.of(program), search)
+    return conduct(job, program, search)

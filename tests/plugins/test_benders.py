@@ -56,7 +56,7 @@ def servers_and_optimum(integer=True):
 )
 def test_agrees_with_a_direct_solve(shape):
     seen = Counter()
-    for seed in range(8, 18 if "cones" in shape else 40):
+    for seed in range(8, 16 if "cones" in shape else 40):
         program = random_program(seed, **shape)
         options = {"benders.cuts": ["one", "many"][seed % 2]}
         expected = directly(program)

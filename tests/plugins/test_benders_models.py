@@ -42,7 +42,7 @@ ENDINGS = {
     "two-objectives": "minimize first: expect(short)\nminimize second: outlay + expect(bill)",
     "no-objective": "constraint none: short <= 0",
     "infeasible": "minimize cost: outlay\nconstraint little: short + sum(size[p] for p in Plants) <= 2",
-    "unbounded": "var gift >= 0 stage 2\nconstraint more: gift >= short\nminimize cost: outlay - expect(gift)",
+    "unbounded": "var gift >= 0 stage 2\nconstraint more: gift >= short\nmaximize gifts: expect(gift)",
 }
 
 
@@ -106,7 +106,7 @@ def test_a_multistage_model_splits_after_its_first_stage():
     set Assets = 1..2
     param returns[1..2, Assets] = [[1.25, 1.14], [1.06, 1.12]]
     scenarios path in 0..7
-    random growth[t in 1..3, a in Assets] = returns[1 + floor(path / 2^(3 - t)) mod 2, a] stage t + 1
+    random growth[t in 1..3, a in Assets] stage t + 1 = returns[1 + floor(path / 2^(3 - t)) % 2, a]
     var hold[t in 1..3, Assets] >= 0 stage t
     var over >= 0 stage 4
     var short >= 0 stage 4
@@ -163,3 +163,22 @@ def test_models_with_nothing_to_split(text, objective, method):
     result = optc.loads(text).solve(method=method)
     assert result.status == ("infeasible" if objective is None else "optimal")
     assert objective is None or result.objective == pytest.approx(objective)
+
+
+@pytest.mark.parametrize("method", ["benders", "outer-approximation"])
+@pytest.mark.parametrize("unit", [1e-2, 1e3, 1e4, 1e7])
+def test_the_unit_of_a_square_never_makes_the_answer_wrong(unit, method):
+    """With sites 2 and 3 open the loads are 4 and 2, at a cost of 6.5 + 6; with 1 and 2, of 5 + 7.2."""
+    text = f"""
+    param fixed[1..3] = [1, 4, 2.5]
+    param width[1..3] = [1, 4, 2]
+    var open[1..3]: binary
+    var load[1..3] >= 0
+    minimize cost: sum({unit} * fixed[s] * open[s] + load[s]^2 / width[s] / {unit} for s in 1..3)
+    constraint need: sum(load[s] for s in 1..3) == 6 * {unit}
+    constraint link[s in 1..3]: load[s] <= 6 * {unit} * open[s]
+    """
+    result = optc.loads(text).solve(method=method)
+    assert result.bound is None or result.bound <= 12.2 * unit * (1 + 1e-6)
+    if unit < 1e5 or result.status == "optimal":
+        assert (result.status, result.objective) == ("optimal", pytest.approx(12.2 * unit, rel=1e-4))

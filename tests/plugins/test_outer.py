@@ -1,14 +1,17 @@
 import math
+from itertools import product
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 from optc.compiler.program import Cone, Cones
 from optc.dsl.diagnostics import ModelError
 from optc.plugins import outer
 from optc.plugins.cutting import tangents
-from optc.plugins.cutting.form import Form
+from optc.plugins.cutting.form import Form, Rows
 from optc.plugins.cutting.linear import Linear
+from optc.plugins.cutting.scaling import without_faint_terms
 from optc.plugins.outer.lifting import in_towers, with_polyhedra
 from optc.plugins.workers import Deadline
 from optc.solvers.base import UsageError
@@ -139,3 +142,13 @@ def test_tangents_cut_off_what_is_outside_and_nothing_inside(cone):
 def test_bad_levels(value):
     with pytest.raises(UsageError, match="number of levels"):
         outer.solve(job_for(None, {"outer.lifted": value}))
+
+
+def test_a_faint_term_gives_way_on_the_safe_side():
+    draft = Draft()
+    draft.var("x", range(5), [0, 0, 1, -np.inf, 0], [np.inf, 1e9, np.inf, 7, 1])
+    cut = Rows.at_least(csr_array([[1e-11, -1e-11, -1e-11, 1e-11, 1.0]]), np.array([0.5]))
+    safe = without_faint_terms(cut, Form.of(draft.program()))
+    assert np.abs(safe.matrix.data).min() > 1e-9
+    corners = np.array(list(product([0, 1e12], [0, 1e9], [1, 1e12], [-1e12, 7], [0, 1])), float).T
+    assert (safe.matrix @ corners - safe.lower >= cut.matrix @ corners - cut.lower - 1e-12).all()
