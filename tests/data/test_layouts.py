@@ -108,7 +108,7 @@ def test_fault(desk, name, text, words):
         ("ship", "from,to,value\na,x,1\n", ["only a `set`"]),
         ("settings", "name,value\nn,1\nhom,a\n", ["row 3", "did you mean `home`"]),
         ("miles", ",x,y\na,1,2\n", ["not as a matrix"]),
-        ("sales", "plant,market,1,2\na,x,1.5,2\n", ["`1` is read as a key"]),
+        ("sales", "plant,market,may,june\na,x,1.5,2\n", ["`may` is read as a key"]),
         ("capacity", "id,fixed\na,1\n", ["`fixed` is read as `capacity`"]),
         ("capacity", "id,t\na,1\nTotal,1\n", ["`Total` is read as a key"]),
         ("capacity", "id,t\na,1,check this\n", ["`check this`", "no header"]),

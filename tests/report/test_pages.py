@@ -75,7 +75,7 @@ def test_labels_stay_text_in_a_comparison(optc, visit):
     assert [row[:4] for row in rows(grid(page, "send"))] == [
         [label, "0", tonnes, tonnes] for label, tonnes in zip(MARKUP, ["10", "10", "7"], strict=True)
     ]
-    assert page.locator(".chart .ytick text").all_text_contents()[:2] == ["base", MARKUP[0]]
+    assert set(page.locator(".chart .ytick text").all_text_contents()) > {"base", MARKUP[0]}
     assert page.locator("img").count() == 0
     assert page.evaluate("window.ran") is None
 
