@@ -6,12 +6,13 @@ from optc.compiler import pipeline
 from optc.compiler.data.tables import Data
 from optc.compiler.ground.formulation import Formulation, ground
 from optc.compiler.instance.building import instantiate
+from optc.compiler.revision import Revision
 from optc.dsl.diagnostics import Diagnostic, error
 from optc.dsl.model import Model
 
 
-def formulate(model: Model, data: Data) -> Formulation:
-    formulation = pipeline.formulate(model, data)
+def formulate(model: Model, data: Data, revision: Revision | None = None) -> Formulation:
+    formulation = pipeline.formulate(model, data, revision)
     _check_uncertainty_set(formulation)
     return formulation
 

@@ -21,7 +21,7 @@ from optc.analysis.values import Values, key_names
 from optc.analysis.verify.verdict import Verdict
 from optc.dsl.diagnostics import Diagnostic
 from optc.plugins.interface import method_named
-from optc.solvers.base import OnProgress, Progress, Settings, Solution
+from optc.solvers.base import Memory, OnProgress, Progress, Settings, Solution
 from optc.solvers.catalogue import solver_named
 from optc.solvers.interrupts import catching_interrupts
 
@@ -40,14 +40,22 @@ def solve(
     progress: OnProgress | None = None,
     *,
     diagnose: bool = True,
+    memory: Memory | None = None,
 ) -> Result:
     """Without `diagnose`, no duals, conflict or runaway variable are looked for."""
     options = options or Options()
-    return solve_programs(Programs(formulation, options.encodings), options, progress, diagnose=diagnose)
+    return solve_programs(
+        Programs(formulation, options.encodings), options, progress, diagnose=diagnose, memory=memory
+    )
 
 
 def solve_programs(
-    programs: Programs, options: Options, progress: OnProgress | None = None, *, diagnose: bool = True
+    programs: Programs,
+    options: Options,
+    progress: OnProgress | None = None,
+    *,
+    diagnose: bool = True,
+    memory: Memory | None = None,
 ) -> Result:
     """Like `solve`, for a caller that keeps the lowered programs from one solve to the next."""
     began, formulation = time.monotonic(), programs.formulation
@@ -64,6 +72,7 @@ def solve_programs(
         options=options.solver_options,
         start=start,
         duals=diagnose,
+        memory=memory if options.method == "direct" and len(formulation.objectives) <= 1 else None,
     )
     log = _Log(progress)
     turn = Turn(programs, settings, log)

@@ -6,12 +6,13 @@ from optc.compiler.data.tables import Data
 from optc.compiler.ground.formulation import Formulation, ground
 from optc.compiler.instance.building import Faults, instantiate
 from optc.compiler.instance.state import Instance
+from optc.compiler.revision import Revision
 from optc.dsl.model import Model
 
 
-def formulate(model: Model, data: Data) -> Formulation:
-    instance, faults = instantiate(model, data)
-    formulation = ground(instance, faults)
+def formulate(model: Model, data: Data, revision: Revision | None = None) -> Formulation:
+    instance, faults = instantiate(model, data, revision)
+    formulation = ground(instance, faults, revision)
     faults.raise_any()
     return formulation
 

@@ -7,7 +7,7 @@ import os
 import time
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from optc.compiler.data.tables import Data
     from optc.compiler.ground.formulation import Formulation
     from optc.dsl.model import Model
-    from optc.solvers.base import OnProgress, OptionValue
+    from optc.solvers.base import Memory, OnProgress, OptionValue
 
 Piecewise = Literal["auto", "sos2", "incremental", "logarithmic"]
 Logic = Literal["auto", "indicator", "big-m", "hull"]
@@ -62,12 +62,22 @@ def _announced(problem: Problem, known: Sequence[Diagnostic] = ()) -> Problem:
     return problem
 
 
+@dataclass(eq=False)
+class _Lineage:
+    """What a problem shares with those made from it by `with_data`: the last compilation and solve."""
+
+    compiled: tuple[Formulation, Data] | None = None
+    memory: Memory | None = None
+
+
 class Problem:
     """A model with its data. It is compiled once, when first needed, however often it is solved."""
 
-    def __init__(self, model: Model, given: Inputs, base: Data | None = None) -> None:
+    def __init__(
+        self, model: Model, given: Inputs, base: Data | None = None, lineage: _Lineage | None = None
+    ) -> None:
         began = time.perf_counter()
-        self.model, self._given = model, given
+        self.model, self._given, self._lineage = model, given, lineage or _Lineage()
         self.data: Data = given.read(model, base)
         self._seconds = time.perf_counter() - began
 
@@ -92,6 +102,7 @@ class Problem:
     def formulation(self) -> Formulation:
         from optc.analysis.formulating import formulate
         from optc.compiler.pipeline import formulate_instance
+        from optc.compiler.revision import Revision
 
         began = time.perf_counter()
         if self._given.sample:
@@ -99,14 +110,16 @@ class Problem:
 
             formulation = formulate_instance(sampled(instance_of(self.model, self.data), *self._given.sample))
         else:
-            formulation = formulate(self.model, self.data)
+            earlier = self._lineage.compiled
+            formulation = formulate(self.model, self.data, earlier and Revision(*earlier))
+            self._lineage.compiled = formulation, self.data
         self._seconds += time.perf_counter() - began
         return formulation
 
     def with_data(self, data: Sources) -> Problem:
-        """The same model, with `data` laid over this problem's."""
+        """The same model, with `data` laid over this problem's. Its solve starts where the last one ended."""
         given = replace(self._given, sources=listed(data), settings=())
-        return _announced(Problem(self.model, given, self.data), known=self.warnings)
+        return _announced(Problem(self.model, given, self.data, self._lineage), known=self.warnings)
 
     def sampled(self, size: int, seed: int = 0) -> Problem:
         """The same problem over `size` scenarios, drawn by their probabilities."""
@@ -159,8 +172,10 @@ class Problem:
     def solve_with(self, options: Options, progress: OnProgress | None = None) -> Result:
         from optc.analysis.solving import solve
         from optc.models.library import with_methods
+        from optc.solvers.base import Memory
 
-        result = solve(self.formulation, with_methods(self.model, options), progress)
+        memory = self._lineage.memory = self._lineage.memory or Memory()
+        result = solve(self.formulation, with_methods(self.model, options), progress, memory=memory)
         compiling = result.seconds.get("compile", 0.0) + self._seconds
         return replace(result, seconds={**result.seconds, "compile": compiling})
 

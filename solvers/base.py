@@ -50,6 +50,19 @@ class Progress:
 OnProgress = Callable[[Progress], None]
 
 
+@dataclass(eq=False)
+class Memory:
+    """Where HiGHS ended on a program of this shape, for the next solve of one like it to start from."""
+
+    shape: tuple[int, int] = (0, 0)
+    basis: object = None
+    values: Floats | None = None
+
+    def __reduce__(self) -> tuple[type[Memory], tuple[()]]:
+        """A basis cannot be sent to another process, which just starts cold."""
+        return Memory, ()
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Settings:
     """How to solve. `deadline` is a reading of `time.monotonic`, so that many solves can share it.
@@ -67,6 +80,7 @@ class Settings:
     tight: bool = False
     duals: bool = True
     others: int = 0
+    memory: Memory | None = None
 
     @property
     def seconds_left(self) -> float:

@@ -13,7 +13,7 @@ from highspy import HighsStatus
 from optc.compiler.arrays import Floats, starts_of, tally
 from optc.compiler.program import Program, Quadratic
 from optc.solvers import own_options
-from optc.solvers.base import OnProgress, OptionValue, Settings, Solution, Stop
+from optc.solvers.base import Memory, OnProgress, OptionValue, Settings, Solution, Stop
 from optc.solvers.interrupts import interrupted
 from optc.solvers.reporting import Reporter, finite
 from optc.solvers.rows import Rows, costs
@@ -50,6 +50,10 @@ def solve(program: Program, settings: Settings, progress: OnProgress | None) -> 
     highs = loaded(program, settings)
     if highs is None:
         return Solution("unknown", "error", message="it cannot load numbers of this size")
+    # A solve that is asked to be careful should not repeat where the last one went wrong.
+    memory = None if settings.tight or program.goals[0].quadratic else settings.memory
+    if memory and settings.start is None:
+        _resume(highs, program, memory)
     _start(highs, program, settings.start)
     _listen(highs, Reporter(progress))
     if highs.run() == HighsStatus.kError and highs.getModelStatus() == Ending.kNotset and settings.threads:
@@ -59,7 +63,11 @@ def solve(program: Program, settings: Settings, progress: OnProgress | None) -> 
     if program.goals[0].quadratic and highs.getModelStatus() in (Ending.kSolveError, Ending.kNotset):
         highs.setOptionValue("qp_regularization_value", _LEAST_REGULARISATION)
         highs.run()
-    return _solution(highs, program, settings)
+    solution = _solution(highs, program, settings)
+    if memory and solution.status == "optimal":
+        memory.shape, memory.values = (highs.getNumRow(), program.width), solution.values
+        memory.basis = None if program.integer.any() else highs.getBasis()
+    return solution
 
 
 def loaded(program: Program, settings: Settings) -> highspy.Highs | None:
@@ -133,6 +141,15 @@ def _start(highs: highspy.Highs, program: Program, start: Floats | None) -> None
     elif program.integer.any():
         values = np.clip(start[known], program.lower[known], program.upper[known])
         highs.setSolution(len(known), known.astype(np.int32), values)
+
+
+def _resume(highs: highspy.Highs, program: Program, memory: Memory) -> None:
+    if memory.shape != (highs.getNumRow(), program.width):
+        return
+    if program.integer.any():
+        _start(highs, program, memory.values)
+    elif isinstance(memory.basis, highspy.HighsBasis):
+        highs.setBasis(memory.basis)
 
 
 def _listen(highs: highspy.Highs, report: Reporter) -> None:

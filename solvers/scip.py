@@ -6,7 +6,6 @@ import math
 import os
 import threading
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -14,7 +13,8 @@ import numpy as np
 import pyscipopt
 
 from optc.compiler.arrays import Floats
-from optc.compiler.program import NonlinearRows, Program
+from optc.compiler.poles import off_the_poles
+from optc.compiler.program import Program
 from optc.solvers import own_options
 from optc.solvers.base import OnProgress, Settings, Solution, Stop
 from optc.solvers.interrupts import interrupted
@@ -24,12 +24,11 @@ from optc.solvers.scip_model import Loaded
 _STOPS: dict[str, Stop] = {"timelimit": "time_limit", "userinterrupt": "interrupted", "memlimit": "error"}
 _POLL_SECONDS = 0.05
 # SCIP itself goes no nearer.
-_NEAREST_A_POLE = 1e-9
 
 
 def solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
     try:
-        loaded = Loaded(_off_the_poles(program))
+        loaded = Loaded(off_the_poles(program))
     except Exception as problem:
         # PySCIPOpt raises plain exceptions, here for numbers that SCIP takes to be infinite.
         if not str(problem).startswith("SCIP"):
@@ -40,19 +39,6 @@ def solve(program: Program, settings: Settings, progress: OnProgress | None) -> 
         _start(loaded, settings.start)
     failure = _optimize(loaded.model, progress)
     return _solution(loaded, failure, settings.others)
-
-
-def _off_the_poles(program: Program) -> Program:
-    """With a bound of 0 on the argument of `log` or `1 / x`, SCIP calls the worst point optimal."""
-    lower, upper = program.lower.copy(), program.upper.copy()
-    for rows in program.all(NonlinearRows):
-        poles = np.full(len(rows.arguments), rows.function == "log")
-        columns = rows.arguments[poles if rows.exponents is None else rows.exponents < 0]
-        nearest = np.where(program.integer[columns], 1, _NEAREST_A_POLE)
-        least, most = lower[columns], upper[columns]
-        lower[columns] = np.where((least >= 0) & (most >= nearest), np.maximum(least, nearest), least)
-        upper[columns] = np.where((most <= 0) & (least <= -nearest), np.minimum(most, -nearest), most)
-    return replace(program, lower=lower, upper=upper)
 
 
 def _configure(model: Any, settings: Settings) -> None:

@@ -19,6 +19,7 @@ from optc.compiler.emit.formats import FORMATS
 from optc.compiler.emit.pack import Part, pack
 from optc.compiler.emit.unpack import Tables
 from optc.compiler.files import replacing
+from optc.compiler.poles import off_the_poles
 from optc.compiler.program import Cones, Goal, LinearRows, NonlinearRows, Program, Variables
 from optc.dsl.diagnostics import error
 
@@ -78,6 +79,8 @@ def _data_file_of(path: Path) -> Path | None:
 
 class _Script:
     def __init__(self, program: Program, format_name: str) -> None:
+        if program.all(NonlinearRows):
+            program = off_the_poles(program)
         self._program = program
         self._format_name = format_name
         self._sections = outline.sections(program)

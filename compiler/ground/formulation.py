@@ -23,6 +23,7 @@ from optc.compiler.instance.building import Faults
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.state import Instance
 from optc.compiler.program import Variables
+from optc.compiler.revision import Revision
 from optc.dsl import model as m
 from optc.dsl.model import Declaration
 
@@ -94,7 +95,7 @@ class Formulation:
         return Grounder(Evaluator(self.instance), self.layout, self.integer, self.unknowns)
 
 
-def ground(instance: Instance, faults: Faults) -> Formulation:
+def ground(instance: Instance, faults: Faults, revision: Revision | None = None) -> Formulation:
     """Leaves out whatever fails, with its error in `faults`."""
     model, evaluator = instance.model, Evaluator(instance)
     unknowns = Unknowns()
@@ -110,7 +111,7 @@ def ground(instance: Instance, faults: Faults) -> Formulation:
     declared = _declared(instance, faults, [*model.all(m.Variable)], _tree(evaluator, faults))
     declared = replace(declared, unknowns=unknowns if unknowns.starts else None, assumed=assumed)
     statements = [found for found in model.all(m.Formula) if isinstance(found, m.Constraint | m.Objective)]
-    return _with_statements(declared, faults, [*statements])
+    return _with_statements(declared, faults, [*statements], revision)
 
 
 def _tree(evaluator: Evaluator, faults: Faults) -> Tree | None:
@@ -134,11 +135,18 @@ def _declared(
     return Formulation(instance, layout, layout.lower, layout.upper, layout.integer)
 
 
-def _with_statements(declared: Formulation, faults: Faults, statements: list[m.Formula]) -> Formulation:
+def _with_statements(
+    declared: Formulation, faults: Faults, statements: list[m.Formula], revision: Revision | None = None
+) -> Formulation:
     constraints, objectives = [], []
+    standing = revision.statements(declared) if revision else {}
     for statement in statements:
         with faults.noted(statement):
-            if isinstance(statement, m.Objective):
+            if isinstance(kept := standing.get(statement), GroundObjective):
+                objectives.append(kept)
+            elif kept:
+                constraints.append(kept)
+            elif isinstance(statement, m.Objective):
                 objectives.append(ground_objective(declared.grounder(), statement))
             else:
                 constraints.append(ground_constraint(declared.grounder(), statement))

@@ -22,6 +22,7 @@ from optc.compiler.instance.state import AlreadyReported, Instance, NoData, Stor
 from optc.compiler.instance.validation import check_values, likewise
 from optc.compiler.keys import KeyTable
 from optc.compiler.labels import quoted, subscripted
+from optc.compiler.revision import Revision
 from optc.dsl import expressions as e
 from optc.dsl.diagnostics import Diagnostic, ModelError, error
 from optc.dsl.model import Check, Declaration, Let, Model, Parameter, Scenarios, Set
@@ -57,10 +58,12 @@ class Faults:
             raise ModelError(*ordered)
 
 
-def instantiate(model: Model, data: Data) -> tuple[Instance, Faults]:
+def instantiate(model: Model, data: Data, revision: Revision | None = None) -> tuple[Instance, Faults]:
     instance = Instance(model, data.labels, [*model.warnings, *data.warnings])
     evaluator, faults = Evaluator(instance), Faults(instance)
     for declaration in model.declarations:
+        if revision and revision.carries(declaration, data, instance):
+            continue
         with faults.noted(declaration):
             domain = instance.domains[declaration] = domains.declared(evaluator, declaration)
             if not _is_sparse(declaration) or domain.size > _LARGEST_SPARSE_DOMAIN:
@@ -68,6 +71,8 @@ def instantiate(model: Model, data: Data) -> tuple[Instance, Faults]:
             match declaration:
                 case Set():
                     instance.sets[declaration] = _set(evaluator, declaration, data)
+                    if revision:
+                        revision.compare(declaration, instance)
                 case Parameter():
                     instance.parameters[declaration] = _parameter(evaluator, declaration, data)
                 case Scenarios():
@@ -141,7 +146,9 @@ def _rows(evaluator: Evaluator, declaration: Declaration, table: Table) -> Ints:
 def _parameter(evaluator: Evaluator, parameter: Parameter, data: Data) -> Stored:
     formula = parameter.value or parameter.default
     tables = data.parameters.get(parameter.name, [])
-    if isinstance(formula, e.ValueTable | e.ValueList):
+    if default := data.defaults.get(parameter.name):
+        tables = [_everywhere(default, evaluator.instance.domain(parameter), parameter), *tables]
+    elif isinstance(formula, e.ValueTable | e.ValueList):
         tables = [written(evaluator, parameter, formula), *tables]
     elif parameter.value:
         frame = evaluator.instance.frame(parameter)
@@ -165,6 +172,14 @@ def _parameter(evaluator: Evaluator, parameter: Parameter, data: Data) -> Stored
         all_rows = np.concatenate([all_rows, rows[kept]])
         all_values = np.concatenate([all_values, table.values[kept]])
     return Stored(all_values, Grouping([all_rows], len(all_rows)), tuple(blanks))
+
+
+def _everywhere(default: Table, domain: KeyTable, parameter: Parameter) -> Table:
+    """The data's own default, as a value for every key."""
+    assert default.values is not None
+    check_size(domain.size, parameter.span)
+    values = np.broadcast_to(default.values, domain.size)
+    return Table(tuple(domain.columns()), domain.size, lambda _: default.place(0), values)
 
 
 def _placing(table: Table, rows: Ints) -> Callable[[int], str]:

@@ -3,6 +3,7 @@ import re
 
 import pytest
 
+import optc
 from optc.dsl.diagnostics import ModelError
 
 LANES = {"Lanes": [("a", "x"), ("a", "y"), ("b", "y")]}
@@ -94,3 +95,11 @@ def test_any_mutation_gives_a_result_or_a_located_error(desk):
             assert all(each.place.startswith("a.dat, line") for each in fault.diagnostics)
             refused += 1
     assert 0 < refused < 1500
+
+
+@pytest.mark.parametrize("default", ["", "default 100", "default [100, 100, 100]"])
+def test_a_default_in_the_data_comes_before_the_models(desk, default):
+    model = (
+        f"set S = 1..3\nparam p[S] {default}\nvar x\nminimize z: x\nconstraint c: x >= sum(p[i] for i in S)"
+    )
+    assert optc.loads(model, desk.write("d.dat", "param p default 5 := 1 2  2 .;")).solve().objective == 12

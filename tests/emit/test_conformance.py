@@ -57,3 +57,10 @@ def test_case(tmp_path, name, files):
     value, within = OPTIMUM.search(files["model.opt"]).groups()
     expected = pytest.approx(float(value), rel=1e-5, abs=float(within or 1e-5))
     assert reached == dict.fromkeys(HELD_ONLY_BY.get(name, FORMATS), expected)
+
+
+@pytest.mark.parametrize("format_name", ["pyomo", "scip"])
+def test_scip_is_kept_off_the_pole_of_a_logarithm(tmp_path, format_name):
+    problem = optc.loads("var x >= 0, <= 1\nvar y >= -5\nminimize z: y\nconstraint c: y >= log(x)")
+    problem.compile(format_name, tmp_path / "pole.py")
+    assert optimum(format_name, tmp_path / "pole.py") == pytest.approx(-5)
