@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -86,6 +87,9 @@ def _attempted(writers: list[Callable[[], None]]) -> list[Diagnostic]:
             write()
         except ModelError as failure:
             failures += failure.diagnostics
+        except Exception:
+            traceback.print_exc()
+            failures.append(Diagnostic("a file was not written, through a fault in optc; please report it"))
     return failures
 
 

@@ -17,7 +17,7 @@ OPTIMUM = re.compile(r"^#> objective = (\S+)(?: \+- (\S+))?$", re.MULTILINE)
 CONIC = """norm cone-with-a-fixed-head cone-written-expanded quadratic-objective-beside-a-cone
     rotated-cone-in-two-halves hyperbola-with-signs-from-constraints order-quantity product-of-powers
     power-and-exponential-together entropy log-sum-exp integer-point-in-a-disc choice-of-discs
-    normal-chance-constraint robust-box-ball-and-budget"""
+    normal-chance-constraint robust-box-ball-and-budget conic-subproblem conic-pricing"""
 HELD_ONLY_BY = {
     **dict.fromkeys(CONIC.split(), ("pyomo", "scip", "mosek", "cbf")),
     "hyperbola-without-signs-is-not-a-cone": ("pyomo", "scip"),

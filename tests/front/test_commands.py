@@ -183,6 +183,12 @@ def test_a_file_that_cannot_be_written_loses_nothing_else(cli):
     assert Path("result.json").exists()
 
 
+def test_a_fault_in_the_report_does_not_lose_the_result(cli, monkeypatch):
+    monkeypatch.setattr("optc.reporting.write_solution", lambda *_: 1 / 0)
+    run = cli(f"{SOLVE} --report page.html --json")
+    assert (run.status, run.json["objective"], "fault in optc" in run.err) == (1, 42, True)
+
+
 def test_check_needs_no_data_and_finds_many_errors(cli):
     assert cli("check plan.opt").out == "plan.opt: no errors\n"
     assert cli("check plan.opt -d data.json --json").json == {"errors": [], "warnings": []}

@@ -40,11 +40,11 @@ def run_session(text):
         program, *arguments = shlex.split(line, comments=True)
         if program == "python":
             done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
-            status, printed = done.returncode, done.stdout + done.stderr
+            status, printed = done.returncode, done.stderr + done.stdout
         else:
             assert program in ("optc", "./run-optc"), f"only optc and python are run; put `{line}` in `sh`"
             done = CliRunner().invoke(main, arguments, prog_name="optc", catch_exceptions=False)
-            status, printed = done.exit_code, done.output
+            status, printed = done.exit_code, done.stderr + done.stdout
         assert matches(expected, printed), f"$ {line}\n{printed}"
         assert status == 0 or (expected.strip(". \n") and status != 70), f"$ {line}\n{printed}"
 

@@ -156,7 +156,7 @@ class ConvexModel:
         return self._built(
             [
                 ("sqrt({0})", math.sqrt, concave),
-                ("{0}^0.4", lambda g: g**0.4, concave),
+                ("({0}^0.4)", lambda g: g**0.4, concave),
                 ("log(1 + {0})", math.log1p, concave),
                 ("min({0}, {1})", min, concave, concave),
                 ("sqrt({0} * {1})", lambda p, q: math.sqrt(p * q), positive, positive),

@@ -7,6 +7,7 @@ An expression is its text, and at each point of each copy the set of values that
 a jump, and none outside a piecewise function's points.
 """
 
+import math
 import operator
 import random
 from dataclasses import dataclass
@@ -73,8 +74,8 @@ def call(name, count):
 class LogicModel:
     """`best[copy][point]` is the objective there, or None where a constraint fails."""
 
-    def __init__(self, seed):
-        self.random = random.Random(seed)
+    def __init__(self, seed, *, curved=False):
+        self.random, self.curved = random.Random(seed), curved
         self.copies = self.random.choice([1, 2, 3])
         self.lines = [f"set I = 1..{self.copies}", DECLARATIONS]
         self.maximize = self.random.random() < 0.5
@@ -138,6 +139,8 @@ class LogicModel:
         """Only a `partial` expression may have no value, or several."""
         kinds = ["affine", "abs", "min", "max", "piecewise", "piecewise", "if", "count", "switched", "sum"]
         kind = self.random.choice(kinds) if depth else "affine"
+        if self.curved and self.random.random() < 0.4:
+            return self.curve(partial)
 
         def inner():
             return self.number(self.random.randrange(depth), partial=partial)
@@ -164,6 +167,26 @@ class LogicModel:
                     "({} + {} * {})", lambda u, c, v: u + c * v, inner(), self.coefficient(), inner()
                 )
         return self.affine()
+
+    def curve(self, partial):
+        """Convex, concave or neither, as the numbers of each copy fall."""
+        forms = [
+            ("({0}^2 / 4)", lambda u, v: u**2 / 4),
+            ("({0} * {1} / 2)", lambda u, v: u * v / 2),
+            ("(({0}^2 - {1}^2) / 4)", lambda u, v: (u**2 - v**2) / 4),
+            ("({0}^3 / 16)", lambda u, v: u**3 / 16),
+            ("norm({0}, {1})", math.hypot),
+            ("log(abs({0}) + 1)", lambda u, v: math.log(abs(u) + 1)),
+            ("exp({0} / 4)", lambda u, v: math.exp(u / 4)),
+            ("({0} / (abs({1}) + 1))", lambda u, v: u / (abs(v) + Fraction(1))),
+        ]
+        if partial:
+            forms += [
+                ("sqrt({0})", lambda u, v: math.sqrt(u) if u >= 0 else None),
+                ("({0}^1.5 / 2)", lambda u, v: u * math.sqrt(u) / 2 if u >= 0 else None),
+            ]
+        node = applied(*self.random.choice(forms), self.affine(), self.affine())
+        return Node(node.text, [set(map(Fraction, each - {None})) for each in node.values])
 
     def piecewise(self, argument, partial):
         count, tables = self.random.randint(2, 6), []

@@ -19,7 +19,8 @@ def test_the_cones_are_the_expression(seed):
     for x, y in (model.point() for _ in range(4)):
         if abs(model.excess(x, y)) > 0.01:
             goal = model.sign * model.goal.at(x, y) if model.excess(x, y) < 0 else None
-            assert pinned(CLARABEL, program, {"x": x, "y": y}) == pytest.approx(goal, rel=1e-4, abs=1e-4)
+            expected = goal and pytest.approx(goal, rel=1e-4, abs=1e-4)
+            assert pinned(CLARABEL, program, {"x": x, "y": y}) == expected
             verdict = problem.verify({"variables": {"x": x, "y": y}})
             assert verdict.holds == (goal is not None)
             assert verdict.objectives["goal"] == pytest.approx(model.sign * model.goal.at(x, y))

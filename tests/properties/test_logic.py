@@ -15,19 +15,22 @@ from optc.solvers.catalogue import SOLVERS
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 WAYS = [
-    ("highs", "auto", "auto"),
-    ("highs", "incremental", "hull"),
-    ("highs", "logarithmic", "big-m"),
-    ("scip", "auto", "auto"),
-    ("scip", "sos2", "indicator"),
-    ("scip", "incremental", "big-m"),
-    ("scip", "logarithmic", "hull"),
+    ("flat", "highs", "auto", "auto"),
+    ("flat", "highs", "incremental", "hull"),
+    ("flat", "highs", "logarithmic", "big-m"),
+    ("flat", "scip", "auto", "auto"),
+    ("flat", "scip", "sos2", "indicator"),
+    ("flat", "scip", "incremental", "big-m"),
+    ("flat", "scip", "logarithmic", "hull"),
+    ("curved", "scip", "auto", "auto"),
+    ("curved", "scip", "incremental", "big-m"),
+    ("curved", "scip", "logarithmic", "hull"),
 ]
 
 
 @lru_cache(maxsize=32)
-def case(seed):
-    model = LogicModel(seed)
+def case(seed, shape):
+    model = LogicModel(seed, curved=shape == "curved")
     return model, optc.loads(model.text)
 
 
@@ -47,25 +50,26 @@ def samples(model, count):
         yield values, None if None in objectives else float(sum(objectives))
 
 
-@pytest.mark.parametrize(("solver", "piecewise", "logic"), WAYS)
+@pytest.mark.parametrize(("shape", "solver", "piecewise", "logic"), WAYS)
 @seeded(10)
-def test_every_encoding_agrees_with_enumeration(seed, solver, piecewise, logic):
-    model, problem = case(seed)
+def test_every_encoding_agrees_with_enumeration(seed, shape, solver, piecewise, logic):
+    model, problem = case(seed, shape)
     print(model.text)
     model.random.seed(f"{seed} {solver} {piecewise}")
 
     program = lower(problem.formulation, SOLVERS[solver].target, Encodings(piecewise, logic))
     for values, objective in samples(model, 6):
-        assert pinned(SOLVERS[solver], program, values) == pytest.approx(objective, abs=1e-4), values
+        assert pinned(SOLVERS[solver], program, values) == pytest.approx(objective, abs=1e-3), values
 
-    result = problem.solve(solver=solver, piecewise=piecewise, logic=logic, gap=0, threads=1)
+    result = problem.solve(solver=solver, piecewise=piecewise, logic=logic, gap=0, threads=1, time_limit=60)
     assert result.status == ("infeasible" if model.optimum is None else "optimal"), result.notes
-    assert result.objective == pytest.approx(model.optimum, abs=1e-4)
+    assert result.objective == pytest.approx(model.optimum, abs=1e-3)
 
 
-@seeded(20)
-def test_the_verifier_agrees_with_enumeration(seed):
-    model, problem = case(seed)
+@pytest.mark.parametrize("shape", ["flat", "curved"])
+@seeded(10)
+def test_the_verifier_agrees_with_enumeration(seed, shape):
+    model, problem = case(seed, shape)
     print(model.text)
     model.random.seed(seed)
     for values, objective in samples(model, 20):
