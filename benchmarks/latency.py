@@ -28,16 +28,18 @@ def startup(bench: Bench) -> Table:
 
 
 def what_if(bench: Bench) -> Table:
-    data, solves = workloads.data(bench, "depots", 0.01), 3 if bench.quick else 100
-    command = python("benchmarks.workloads.what_if", workloads.model("depots"), data, solves)
-    figures = bench.run(command, repeat=False).json()
+    solves = 3 if bench.quick else 100
     table = Table(
         f"{solves} what-if solves from Python",
         ["Variables", "Fresh loads, s", "Changing one model, s", "Faster"],
         "Each solve changes one price. Both ways reach the same verified optima.",
     )
-    fresh, changed = figures["fresh"], figures["changed"]
-    table.add(figures["variables"], fresh, changed, ratio(fresh, changed))
+    for scale in 0.01, 0.04:
+        data = workloads.data(bench, "depots", scale)
+        command = python("benchmarks.workloads.what_if", workloads.model("depots"), data, solves)
+        figures = bench.run(command, repeat=False).json()
+        fresh, changed = figures["fresh"], figures["changed"]
+        table.add(figures["variables"], fresh, changed, ratio(fresh, changed))
     return table
 
 

@@ -5,22 +5,21 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optc.analysis.compare.differences import agree
+from optc.analysis.formulating import formulate
 from optc.compiler.arrays import Floats, first_true
 from optc.compiler.data.documents import parse_document
 from optc.compiler.data.reading import read
 from optc.compiler.data.tables import Data, Table
+from optc.compiler.ground.formulation import Formulation
 from optc.compiler.instance.state import Instance
 from optc.compiler.labels import subscripted
+from optc.compiler.revision import Revision
 from optc.dsl.diagnostics import Diagnostic, ModelError, error
-from optc.dsl.model import Declaration, Model, Parameter, Variable
-
-if TYPE_CHECKING:
-    from optc.compiler.ground.formulation import Formulation
+from optc.dsl.model import Declaration, Parameter, Variable
 
 Source = Path | Mapping[str, object]
 
@@ -45,9 +44,11 @@ class Prepared:
     warnings: Sequence[Diagnostic] = ()
 
 
-def prepared(model: Model, base: Data, case: Case, decimal: str | None, encoding: str | None) -> Prepared:
-    from optc.analysis.formulating import formulate
-
+def prepared(
+    earlier: Formulation, base: Data, case: Case, decimal: str | None, encoding: str | None
+) -> Prepared:
+    """`earlier` is the formulation with the base data."""
+    model = earlier.instance.model
     readable = replace(model, declarations=tuple(map(_as_input, model.declarations)))
     try:
         sources = list(map(_without_result_fields, case.sources))
@@ -60,7 +61,7 @@ def prepared(model: Model, base: Data, case: Case, decimal: str | None, encoding
         }
         if case.plan and not given:
             raise error("the plan gives no values for a variable", hint="name a table or column after one")
-        formulation = formulate(model, data)
+        formulation = formulate(model, data, Revision(earlier, base))
         held = {
             variable: _values(formulation.instance, variable, tables, default, case.plan)
             for variable, (tables, default) in given.items()

@@ -16,7 +16,7 @@ from optc.analysis.result import Result
 from optc.analysis.solving import solve
 from optc.analysis.values import Values
 from optc.dsl.diagnostics import Diagnostic
-from optc.solvers.base import OnProgress
+from optc.solvers.base import Memory, OnProgress
 
 FORMAT = 1
 
@@ -88,11 +88,14 @@ def compare(
     A library model's own method would not see held values, so those cases have their own options.
     """
     outcomes: list[Outcome] = []
+    # Starting from the base's optimum saves time, and spares changes among equal optima that mean nothing.
+    memory = Memory()
     for case in cases:
         if outcomes and outcomes[-1].result.stop == "interrupted":
             result = Result(status="unknown", stop="interrupted")
         else:
-            result = _checked(case, solve(case.formulation, when_holding if case.held else options, progress))
+            chosen, start = when_holding if case.held else options, replace(memory) if outcomes else memory
+            result = _checked(case, solve(case.formulation, chosen, progress, memory=start))
         held = {variable.name: int((~np.isnan(values)).sum()) for variable, values in case.held.items()}
         outcome = Outcome(case.name, result, held)
         if outcomes and (base := outcomes[0].result).verified and result.verified:

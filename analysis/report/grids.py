@@ -106,7 +106,8 @@ def grid_of(model: Model, table: Values, *, hide_zeros: bool) -> Grid:
 def nonzero(values: Floats) -> Mask:
     """A table of small numbers keeps them: only what is small beside its largest is dust."""
     sizes = np.abs(values)
-    return ~(sizes <= _DUST * np.clip(np.nan_to_num(sizes).max(initial=0), 1e-3, 1))
+    is_dust: Mask = sizes <= _DUST * np.clip(np.nan_to_num(sizes).max(initial=0), 1e-3, 1)
+    return ~is_dust
 
 
 def _packed(column: Column) -> str:

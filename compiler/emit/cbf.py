@@ -91,7 +91,7 @@ def _domains(blocks: list[tuple[Affine, int]], cones: list[Cones], powers: Ints)
 
 def _triangle_row(places: Ints) -> Ints:
     """The row of each place in a lower triangle; for a triangle's size, its order."""
-    return ((np.sqrt(8 * places + 1) - 1) / 2).astype(np.int64)
+    return np.asarray((np.sqrt(8 * places + 1) - 1) / 2, np.int64)
 
 
 def _matrices(entries: Affine, sizes: Ints) -> Iterator[Passage]:

@@ -93,9 +93,9 @@ class _Writer:
         """Which terms begin a line, given the starts of the rows that cover the chunk."""
         if np.diff(starts).max() <= self._terms_in_line:
             return np.full(chunk.stop - chunk.start, _WITHIN)
-        counts = np.diff(np.clip(starts, chunk.start, chunk.stop))
+        counts: Ints = np.diff(starts.clip(chunk.start, chunk.stop))
         places = np.arange(chunk.start, chunk.stop) - np.repeat(starts[:-1], counts)
-        return (places // self._terms_in_line * self._terms_in_line == places) * _NEW_LINE
+        return np.where(places // self._terms_in_line * self._terms_in_line == places, _NEW_LINE, _WITHIN)
 
     def _rows(self, block: Block, chunk: slice) -> bytes:
         ends = block.body.starts[1:]

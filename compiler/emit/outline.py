@@ -56,7 +56,8 @@ def sections(program: Program) -> list[Section]:
     declared = [family for family in program.variables if not family.role]
     parts: list[Part] = [*declared, *program.goals, *program.constraints, *added]
     by_origin = {part.origin: Section(part.origin) for part in parts}
-    for part in (*program.constraints, *program.goals):
+    others: list[Part] = [*program.constraints, *program.goals]
+    for part in others:
         by_origin[part.origin].others.append(part)
     home = {family: by_origin[family.origin] for family in program.variables}
     if added:

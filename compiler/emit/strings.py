@@ -86,8 +86,8 @@ class Sparse:
 
 def concatenated(size: int, *columns: Strings | Sparse) -> Strings:
     """For each of `size` rows, its text from each column. A column of one text gives it to every row."""
-    parts = [(each.texts, each.at) if isinstance(each, Sparse) else (each, None) for each in columns]
-    parts = [(texts.narrowed(), at) for texts, at in parts if at is None or len(at)]
+    given = [(each.texts, each.at) if isinstance(each, Sparse) else (each, None) for each in columns]
+    parts = [(texts.narrowed(), at) for texts, at in given if at is None or len(at)]
     width = max(1, sum(texts.width for texts, _ in parts))
     buffer = np.empty(max(size, 1) * width, np.uint8)
     ends = np.arange(0, size * width, width)

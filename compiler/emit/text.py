@@ -38,7 +38,7 @@ def numerals(values: Floats | Ints, before: str = "", after: str = "") -> String
         texts = Strings.stacked([finite, words([f"{before}-inf{after}", f"{before}inf{after}"])])
         return texts.take(np.where(infinite, len(values) + (values > 0), np.arange(len(values))))
     if values.dtype.kind == "f" and not (max(-least, most) < 1e15 and (values == np.rint(values)).all()):
-        return _spelt(values + 0.0, before, after)
+        return _spelt(np.add(values, 0.0, dtype=np.float64), before, after)
     if most - least < len(values):
         return _spelt(np.arange(int(least), int(most) + 1), before, after).take(
             (values - least).astype(np.int64)

@@ -25,7 +25,7 @@ class Tables:
 
     def _keys(self, name: str) -> list[Any]:
         factors = [self._values(*factor) for factor in self._contents["tables"][name]["keys"]]
-        keys = [sum(parts, ()) for parts in itertools.product(*factors)]
+        keys: list[Any] = [sum(parts, ()) for parts in itertools.product(*factors)]
         return [key[0] if len(key) == 1 else key for key in keys]
 
     def _values(self, layout: str, *parts: Any) -> list[Any]:

@@ -178,7 +178,7 @@ def _everywhere(default: Table, domain: KeyTable, parameter: Parameter) -> Table
     """The data's own default, as a value for every key."""
     assert default.values is not None
     check_size(domain.size, parameter.span)
-    values = np.broadcast_to(default.values, domain.size)
+    values = default.values.repeat(domain.size)
     return Table(tuple(domain.columns()), domain.size, lambda _: default.place(0), values)
 
 

@@ -73,7 +73,9 @@ def command(
     problem = request.load()
     # Every case is compiled before any is solved, so that a mistake in the last shows at once.
     ready = [Prepared(BASE, problem.formulation, {})]
-    ready += [prepared(problem.model, problem.data, case, given.decimal, given.encoding) for case in wanted]
+    ready += [
+        prepared(problem.formulation, problem.data, case, given.decimal, given.encoding) for case in wanted
+    ]
     terminal.show(warning for case in ready for warning in case.warnings)
     with watching(progress) as on_progress:
         comparison = compare(ready, with_methods(problem.model, options), options, on_progress)

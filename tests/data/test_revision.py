@@ -43,7 +43,11 @@ constraint mean: expect(sum(short[m] for m in Markets)) <= 40
 constraint guarded: spare >= 1 + loss
 """
 BASE = {
-    **{"n": 2, "scale": 1, "cutoff": 9, "late": 3, "spread": 1},
+    "n": 2,
+    "scale": 1,
+    "cutoff": 9,
+    "late": 3,
+    "spread": 1,
     "chance": {1: 1, 2: 1, 3: 1},
     "cost": {"a": {"x": 1, "y": 4}, "b": {"x": 3}},
     "demand": {1: {"x": 2}, 2: {"x": 2}, 3: {"x": 5}},
