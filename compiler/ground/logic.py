@@ -60,6 +60,10 @@ def require(grounder: Grounder, expr: Expr, frame: Frame, holds: bool, place: Pl
             sides = [side if holds else e.Not(side.span, side) for side in (expr.then, expr.otherwise)]
             for clause in as_junction(e.Choice(expr.span, expr.condition, *sides)).items:
                 require(grounder, clause, frame, True, place)
+        case e.Iff() if traits.has_iff(expr.left) or traits.has_iff(expr.right):
+            left, other = truth(grounder, expr.left, frame), truth(grounder, expr.right, frame)
+            gap = sw.value_of(left) - sw.value_of(other if holds else sw.opposite(other))
+            comparisons.state(grounder, gap.merged(), "==", expr, frame)
         case e.Iff():
             right = expr.right if holds else e.Not(expr.right.span, expr.right)
             for clause in as_junction(e.Iff(expr.span, expr.left, right)).items:
@@ -72,6 +76,10 @@ def truth(grounder: Grounder, expr: Expr, frame: Frame) -> Ints:
     """Switches that are on where the condition holds. The rewrites keep only the direction that is needed."""
     if traits.is_switch(expr):
         return _written_switches(grounder, expr, frame, True)
+    if isinstance(expr, e.Not):
+        return sw.opposite(truth(grounder, expr.operand, frame))
+    if isinstance(expr, e.Iff) and expr.varies:
+        return _agreement(grounder, expr, frame)
     switches = settled(grounder.evaluator, expr, frame)
     undecided = switches == OPEN
     if not undecided.any():
@@ -89,6 +97,15 @@ def truth(grounder: Grounder, expr: Expr, frame: Frame) -> Ints:
                 Rule(sw.value_of(both) - 1.0, ">=", side[asleep], expr, also=outer[asleep])
             )
     return switches
+
+
+def _agreement(grounder: Grounder, expr: e.Iff, frame: Frame) -> Ints:
+    """Following each side in both directions would double the work at every level of a nest of `iff`."""
+    left, right = (sw.value_of(truth(grounder, side, frame)) for side in (expr.left, expr.right))
+    same = grounder.switches(np.zeros(frame.size, dtype=bool), expr)
+    for body, switches in ((left - right, same), (left + right - 1.0, sw.opposite(same))):
+        grounder.graph.steps.append(Rule(body.merged(), "==", switches, expr))
+    return same
 
 
 @contextmanager

@@ -34,6 +34,11 @@ def settled(evaluator: Evaluator, expr: Expr, frame: Frame, holds: bool = True) 
             for side, where in ((expr.then, chosen == ALWAYS), (expr.otherwise, chosen == NEVER)):
                 result[where] = settled(evaluator, side, frame.where(where), holds)
             return result
+        case e.Iff():
+            left, right = (settled(evaluator, side, frame) for side in (expr.left, expr.right))
+            return np.where(
+                (left == OPEN) | (right == OPEN), OPEN, np.where((left == right) == holds, ALWAYS, NEVER)
+            )
         case e.Junction():
             inner, groups = evaluator.expand(expr.domain, frame)
             decisive, neutral = (ALWAYS, NEVER) if (expr.name == "any") == holds else (NEVER, ALWAYS)

@@ -58,6 +58,11 @@ def is_partial(expr: Expr) -> bool:
 
 
 @_remembered
+def has_iff(expr: Expr) -> bool:
+    return expr.varies and (isinstance(expr, e.Iff) or any(map(has_iff, _parts(expr))))
+
+
+@_remembered
 def may_settle(expr: Expr) -> bool:
     """Whether the data alone might decide a condition."""
     if isinstance(expr, e.Compare | e.IsOne | e.Arrangement):

@@ -182,3 +182,12 @@ def test_a_mean_inside_each_scenario_is_written_once():
     minimize f: expect(abs(x - expect(x)))"""
     assert sum(len(family.body.columns) for family in compiled(text, HIGHS).constraints) < 4000
     assert optc.loads(text).solve().objective == pytest.approx(100)
+
+
+def test_a_nest_of_equivalences_is_a_parity():
+    nest = "".join(f"(x[{i}] >= 3 iff " for i in range(1, 20)) + "x[20] >= 3" + ")" * 19
+    text = (
+        f"var x[1..20]: integer >= 0, <= 9 minimize f: sum(i * x[i] for i in 1..20) constraint c: not {nest}"
+    )
+    assert compiled(text, HIGHS).width < 100
+    assert optc.loads(text).solve().objective == pytest.approx(3)
