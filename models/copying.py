@@ -27,7 +27,7 @@ def copy_out(entry: LibraryModel, destination: Path) -> list[Path]:
     for file in sorted(example.iterdir()) if example.is_dir() else [example]:
         contents[instance / file.relative_to(example)] = file.read_bytes()
 
-    imports = {model.parent / file.relative_to(entry.folder): file for file in _imported_by(entry.file)}
+    imports = {model.parent / file.relative_to(entry.folder): file for file in imported_by(entry.file)}
     if model in imports:
         raise error(f"`{entry.name}` imports a file called `{model.name}`", hint="give the copy another name")
     contents |= {path: file.read_bytes() for path, file in imports.items()}
@@ -41,6 +41,7 @@ def copy_out(entry: LibraryModel, destination: Path) -> list[Path]:
     return [model, instance, *imports]
 
 
-def _imported_by(file: Path) -> list[Path]:
+def imported_by(file: Path) -> list[Path]:
+    """The files that a model imports, and that those do."""
     direct = [file.parent / name for name in _IMPORT.findall(file.read_text(encoding="utf-8"))]
-    return list(dict.fromkeys(each for path in direct for each in (path, *_imported_by(path))))
+    return list(dict.fromkeys(each for path in direct for each in (path, *imported_by(path))))

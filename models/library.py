@@ -49,7 +49,7 @@ def _data_source(entry: LibraryModel, source: Source) -> Source:
 def with_methods(model: Model, options: Options) -> Options:
     """The options, with the model's own methods on offer and its default chosen where none was.
 
-    Asking for a solver, or for anything else that only a solver heeds, is asking for `direct`.
+    Naming a solver, or an option of one, is asking for `direct`.
     """
     entry = origin_of(model)
     if entry is None:

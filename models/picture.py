@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from html import escape
+from itertools import pairwise, product
 from typing import Literal
 
 Point = tuple[float, float]
@@ -17,7 +19,8 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7
 INK, GREY = "#222222", "#8a8a8a"
 
 _WIDTH, _TALLEST, _MARGIN, _HEADING, _LEGEND_ROW = 760, 680, 40, 34, 22
-_LETTER_WIDTH = 6.8
+_LETTER_WIDTH, _CELL = 6.8, 4
+_SIDES = ((1, 0), (0, -1), (-1, 0), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -120,9 +123,7 @@ class Picture:
         bottom = _HEADING + 2 * _MARGIN + up / unit
         parts = [_text(_MARGIN / 2, 28, self.title, 'font-size="16" font-weight="bold"')]
         parts += [thing.svg(placed(thing)) for thing in things]
-        for mark in self._marks:
-            ((x, y),) = placed(mark)
-            parts += [_text(x + mark.size + 3, y - mark.size - 1, mark.label)] if mark.label else []
+        parts += _labels([(mark, placed(mark)[0]) for mark in self._marks], list(map(placed, self._lines)))
         parts += [_scale_bar(unit, bottom)] if across or up else []
         legend, height = self._legend_below(bottom + _LEGEND_ROW + 4)
         return (
@@ -144,6 +145,32 @@ class Picture:
             parts += [thing.svg(sample), _text(x + 28, y + 4, name)]
             x += room
         return parts, y + _LEGEND_ROW
+
+
+def _labels(marks: list[tuple[_Mark, Point]], lines: list[list[Point]]) -> list[str]:
+    """Each goes on the side of its mark where it covers least."""
+    covered: Counter[tuple[int, int]] = Counter()
+
+    def cells(centre: complex, half_width: float, half_height: float) -> list[tuple[int, int]]:
+        across, down = (
+            range(int(middle - half) // _CELL, int(middle + half) // _CELL + 1)
+            for middle, half in ((centre.real, half_width), (centre.imag, half_height))
+        )
+        return list(product(across, down))
+
+    for start, end in (pair for line in lines for pair in pairwise(complex(*point) for point in line)):
+        steps = int(abs(end - start) / _CELL) + 1
+        covered.update(cells(start + (end - start) * step / steps, 0, 0)[0] for step in range(steps))
+    for mark, point in marks:
+        covered.update(2 * cells(complex(*point), mark.size, mark.size))
+    texts = []
+    for mark, point in ((mark, complex(*point)) for mark, point in marks if mark.label):
+        half = _LETTER_WIDTH * min(len(mark.label), 60) / 2
+        options = [point + complex(x * (mark.size + 4 + half), y * (mark.size + 8)) for x, y in _SIDES]
+        centre = min(options, key=lambda option: sum(covered[cell] for cell in cells(option, half, 4)))
+        covered.update(3 * cells(centre, half, 4))
+        texts.append(_text(centre.real, centre.imag + 4, mark.label, 'text-anchor="middle"'))
+    return texts
 
 
 def _scale_bar(unit: float, y: float) -> str:

@@ -42,7 +42,9 @@ def put(cones: Floats, k: int, part: int, vector: Vector) -> None:
 
 
 @helper
-def begin_cone(cones: Floats, windows: Ints, k: int, first: int, end: int, offset: Vector, dual: float) -> None:
+def begin_cone(
+    cones: Floats, windows: Ints, k: int, first: int, end: int, offset: Vector, dual: float
+) -> None:
     """Cone k sees the variables from `first` up to `end`. Its multiplier starts at (dual, 0, 0)."""
     windows[k, 0], windows[k, 1] = first, end
     for place in range(ROWS, DUAL):
@@ -181,7 +183,9 @@ def _newton(cones: Floats, windows: Ints, variables: Floats) -> float:
     for k in range(len(cones)):
         slack_step, first = get(cones, k, _RESIDUAL), windows[k, 0]
         for column in range(windows[k, 1] - first):
-            slack_step = _plus(slack_step, variables[first + column, _STEP], get(cones, k, _SCALED + 3 * column))
+            slack_step = _plus(
+                slack_step, variables[first + column, _STEP], get(cones, k, _SCALED + 3 * column)
+            )
         dual_step = _plus(get(cones, k, _DUAL_STEP), -1.0, slack_step)
         put(cones, k, _SLACK_STEP, slack_step)
         put(cones, k, _DUAL_STEP, dual_step)

@@ -29,10 +29,10 @@ def flights(inputs: Inputs, result: Result) -> Picture:
     for flight, j in enumerate(order):
         tip = f"flight {flight + 1}, to {targets[j]}"
         path = [takeoff[flight], places[j], landing[flight]]
-        picture.line(path, vehicle, width=1.4, dashed=True, legend="flight", tip=tip)
+        picture.line(path, vehicle, width=1.1, legend="flight", tip=tip)
         picture.mark(takeoff[flight], carrier, size=3, legend="takeoff")
         picture.mark(landing[flight], carrier, shape="ring", size=2.6, legend="landing")
-        picture.mark(places[j], vehicle, label=targets[j], legend="target", tip=tip)
+        picture.mark(places[j], vehicle, size=3.8, label=targets[j], legend="target", tip=tip)
     _mark_ends(picture, ("origin", origin), ("destination", destination))
     return picture
 
@@ -59,7 +59,9 @@ def meetings(inputs: Inputs, result: Result) -> Picture:
 
 
 def _title(what: str, result: Result) -> str:
-    return f"{what} {result.objective or 0:.6g}" + ("" if result.status == "optimal" else " (not proved optimal)")
+    return f"{what} {result.objective or 0:.6g}" + (
+        "" if result.status == "optimal" else " (not proved optimal)"
+    )
 
 
 def _mark_ends(picture: Picture, start: tuple[str, Floats], end: tuple[str, Floats]) -> None:

@@ -51,7 +51,12 @@ def carrier(path: Path) -> dict[str, Any] | None:
     if not _is_tsplib(lines, path):
         return None
     home, targets = _tsplib(lines, path)
-    return {"Targets": list(targets), "location": targets, "origin": home, "destination": home} | CARRIER_DEFAULTS
+    return {
+        "Targets": list(targets),
+        "location": targets,
+        "origin": home,
+        "destination": home,
+    } | CARRIER_DEFAULTS
 
 
 def interceptor(path: Path) -> dict[str, Any] | None:

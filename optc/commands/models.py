@@ -59,6 +59,7 @@ def _facts(entry: LibraryModel) -> dict[str, Any]:
 
 
 def _shown(entry: LibraryModel) -> tuple[dict[str, Any], str]:
+    from optc.models.copying import imported_by
     from optc.models.generating import defaults
 
     source, settings = entry.file.read_text(encoding="utf-8"), defaults(entry)
@@ -71,7 +72,10 @@ def _shown(entry: LibraryModel) -> tuple[dict[str, Any], str]:
     if entry.generator:
         flags = "".join(f" --set {name}={value}" for name, value in settings.items())
         notes.append(f"Generate:  optc generate {entry.name}{flags}")
-    text = "\n".join([source, *(f"# {note}" for note in notes)])
+    imports = [
+        f"# ---- {file.name} ----\n{file.read_text(encoding='utf-8')}" for file in imported_by(entry.file)
+    ]
+    text = "\n".join([source, *imports, *(f"# {note}" for note in notes)])
     return _facts(entry) | {"generator": settings, "source": source}, text
 
 

@@ -34,7 +34,9 @@ class Branch:
         # Swapping an origin and a destination in one place reverses the order, at the same cost.
         is_target = np.r_[0, np.ones(voyage.size - 2), 0]
         kinds = np.unique(np.column_stack([voyage.stops, is_target]), axis=0, return_inverse=True)[1].ravel()
-        return Branch(ends, np.zeros(len(ends), bool), prices, np.zeros(len(ends)), np.zeros(voyage.size), kinds, 0.0)
+        return Branch(
+            ends, np.zeros(len(ends), bool), prices, np.zeros(len(ends)), np.zeros(voyage.size), kinds, 0.0
+        )
 
     def keeping(self, legs: Mask) -> Branch:
         bound = math.inf if (self.forced & ~legs).any() else self.bound

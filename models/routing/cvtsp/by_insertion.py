@@ -44,20 +44,35 @@ class InsertionSearch:
         if bound >= voyage.cutoff:
             return []
         target = self._farthest(order)
-        is_mirrored = len(order) == 3 and voyage.distances[0, -1] == 0
-        for place in range(1, 2 if is_mirrored else len(order)):
+        for place in self._places(order, target):
             longer = np.concatenate([order[:place], [target], order[place:]])
             self.work += len(longer) / voyage.size
             if len(longer) == voyage.size:
                 voyage.consider(longer)
                 continue
-            least = max(bound, best_flights(voyage.stops[longer], voyage.span, voyage.ratio, voyage.cutoff)[0])
+            least = max(
+                bound, best_flights(voyage.stops[longer], voyage.span, voyage.ratio, voyage.cutoff)[0]
+            )
             children += [(least, longer)] if least < voyage.cutoff else []
         return sorted(children, key=lambda child: -child[0])
+
+    def _places(self, order: Ints, target: int) -> range:
+        """Targets in one spot are visited in the order of their insertion, and a round trip one way only."""
+        distances = self._voyage.distances
+        if (
+            len(order) == 3
+            and distances[0, -1] == 0
+            and (distances[[order[1], target], 1:-1] == 0).sum() == 2
+        ):
+            return range(1, 2)
+        twins = np.flatnonzero(distances[target, order[1:-1]] == 0)
+        return range(twins[-1] + 2 if len(twins) else 1, len(order))
 
     def _farthest(self, order: Ints) -> int:
         """The target that would lengthen the vehicle's way most, wherever it went."""
         distances = self._voyage.distances
-        detours = (distances[order[:-1]] + distances[order[1:]] - distances[order[:-1], order[1:], None]).min(axis=0)
+        detours = (distances[order[:-1]] + distances[order[1:]] - distances[order[:-1], order[1:], None]).min(
+            axis=0
+        )
         detours[order] = -math.inf
         return int(detours.argmax())

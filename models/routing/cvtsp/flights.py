@@ -66,7 +66,12 @@ def best_flights(stops: Floats, span: float, ratio: float, cutoff: float) -> tup
         c, d = variables[landing, VALUE], variables[landing + 1, VALUE]
         away = max(math.hypot(a - c, b - d), (math.hypot(a, b) + math.hypot(c, d)) / ratio)
         scale = span / max(1.0, away)
-        flights[i, 0], flights[i, 1], flights[i, 2], flights[i, 3] = a * scale, b * scale, c * scale, d * scale
+        flights[i, 0], flights[i, 1], flights[i, 2], flights[i, 3] = (
+            a * scale,
+            b * scale,
+            c * scale,
+            d * scale,
+        )
         total += away * scale + math.hypot(stops[i + 1, 0] + a * scale - x, stops[i + 1, 1] + b * scale - y)
         x, y = stops[i + 1, 0] + c * scale, stops[i + 1, 1] + d * scale
     return bound, total + math.hypot(stops[-1, 0] - x, stops[-1, 1] - y), flights

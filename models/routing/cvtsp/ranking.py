@@ -29,14 +29,13 @@ def solve(job: Job) -> Solution:
         message = f"the method `ranking` takes at most {MOST_TARGETS} targets, and there are {count}"
         raise error(message, hint="leave out `--method`: the default takes any number, and is far faster")
     round_trip = voyage.distances[0, -1] == 0
-    for rank, (length, order) in enumerate(orders_by_length(voyage.distances)):
+    for length, order in orders_by_length(voyage.distances):
         bound = length - count * voyage.span * (voyage.ratio - 1)
         if bound >= voyage.cutoff or job.stop:
             return voyage.solution(bound)
         if not (round_trip and order[1] > order[-2]):  # Its reverse takes as long.
             voyage.consider(np.array(order))
-        if rank % 256 == 0:
-            voyage.report(bound)
+        voyage.report(bound)
     return voyage.solution(math.inf)
 
 
@@ -48,13 +47,14 @@ def orders_by_length(distances: Floats) -> Iterator[tuple[float, list[int]]]:
     """
     count = len(distances) - 2
     rest, between = _completions(distances), distances.tolist()
-    waiting: list[tuple[float, list[int], float, list[int]]] = []
 
     def choices(path: list[int], left: int) -> list[tuple[float, int]]:
         stops = (stop for stop in range(1, count + 1) if left >> stop - 1 & 1)
-        return sorted((between[path[-1]][stop] + rest.item(left ^ 1 << stop - 1, stop - 1), stop) for stop in stops)
+        return sorted(
+            (between[path[-1]][stop] + rest.item(left ^ 1 << stop - 1, stop - 1), stop) for stop in stops
+        )
 
-    waiting.append((0.0, [0], 0.0, []))
+    waiting: list[tuple[float, list[int], float, list[int]]] = [(0.0, [0], 0.0, [])]
     while waiting:
         _, path, length, forbidden = heapq.heappop(waiting)
         left = (1 << count) - 1 - sum(1 << stop - 1 for stop in path[1:])

@@ -95,7 +95,14 @@ def _pair_cost(views: Floats, a: int, b: int, span: float, ratio: float) -> floa
 
 @helper
 def _choose(
-    views: Floats, starts: Ints, halves: Ints, held: Ints, span: float, ratio: float, picks: Ints, tolls: Floats
+    views: Floats,
+    starts: Ints,
+    halves: Ints,
+    held: Ints,
+    span: float,
+    ratio: float,
+    picks: Ints,
+    tolls: Floats,
 ) -> float:
     """Each stop's cheapest half-legs. An end picks its one twice. `picks` holds earlier ones, or -1."""
     total, most = 0.0, span * (ratio - 1)
@@ -108,7 +115,11 @@ def _choose(
         if needed == 1:
             for place in range(first, last):
                 if views[halves[place], 2] < least:
-                    least, picks[stop, 0], picks[stop, 1] = views[halves[place], 2], halves[place], halves[place]
+                    least, picks[stop, 0], picks[stop, 1] = (
+                        views[halves[place], 2],
+                        halves[place],
+                        halves[place],
+                    )
         else:
             was_a, was_b, cheapest = picks[stop, 0], picks[stop, 1], math.inf
             least = _pair_cost(views, was_a, was_b, span, ratio) if was_a >= 0 else math.inf
@@ -225,12 +236,16 @@ def reduced_costs(
         _add_tree_changes(ends, forced, weights, links, using, avoiding)
         for stop in range(size):
             own = halves[starts[stop] : starts[stop + 1]]
-            _add_stop_changes(views, own, held[stop], picks[stop, 0], picks[stop, 1], span, ratio, using, avoiding)
+            _add_stop_changes(
+                views, own, held[stop], picks[stop, 0], picks[stop, 1], span, ratio, using, avoiding
+            )
     return using, avoiding
 
 
 @helper
-def _add_tree_changes(ends: Ints, forced: Mask, weights: Floats, links: Ints, using: Floats, avoiding: Floats) -> None:
+def _add_tree_changes(
+    ends: Ints, forced: Mask, weights: Floats, links: Ints, using: Floats, avoiding: Floats
+) -> None:
     """A leg from outside the tree replaces one on the tree's path between its ends."""
     size = links.shape[1]
     rank, in_tree, swap = np.zeros(size, np.int64), np.zeros(len(ends), np.int64), np.full(size, math.inf)
@@ -244,7 +259,10 @@ def _add_tree_changes(ends: Ints, forced: Mask, weights: Floats, links: Ints, us
             a, b = (a, b) if rank[a] > rank[b] else (b, a)
             old = links[0, a]
             if not forced[old]:
-                least, swap[a] = min(least, weights[leg] - weights[old]), min(swap[a], weights[leg] - weights[old])
+                least, swap[a] = (
+                    min(least, weights[leg] - weights[old]),
+                    min(swap[a], weights[leg] - weights[old]),
+                )
             a = ends[old, 0] + ends[old, 1] - a
         using[leg] += least
     for stop in range(1, size):
@@ -253,7 +271,15 @@ def _add_tree_changes(ends: Ints, forced: Mask, weights: Floats, links: Ints, us
 
 @helper
 def _add_stop_changes(
-    views: Floats, own: Ints, held: int, a: int, b: int, span: float, ratio: float, using: Floats, avoiding: Floats
+    views: Floats,
+    own: Ints,
+    held: int,
+    a: int,
+    b: int,
+    span: float,
+    ratio: float,
+    using: Floats,
+    avoiding: Floats,
 ) -> None:
     """A stop that picked `a` and `b` among its `own` half-legs must pick again."""
     containing, without_a, without_b = np.full(len(own), math.inf), math.inf, math.inf

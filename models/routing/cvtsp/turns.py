@@ -33,7 +33,9 @@ def saving(ax: float, ay: float, bx: float, by: float, ratio: float) -> float:
 
 
 @helper
-def saving_flight(ax: float, ay: float, bx: float, by: float, ratio: float) -> tuple[float, float, float, float]:
+def saving_flight(
+    ax: float, ay: float, bx: float, by: float, ratio: float
+) -> tuple[float, float, float, float]:
     """The takeoff and landing that earn a positive saving, nearly: its slopes in a and in b."""
     mx, my, dx, dy = (bx - ax) / 2, (by - ay) / 2, (ax + bx) / 2, (ay + by) / 2
     middle, half = mx**2 + my**2, dx**2 + dy**2 + _TINY

@@ -12,6 +12,7 @@ from optc.models.routing.answers import allowance, answer, started
 from optc.models.routing.cvtsp.flights import best_flights
 from optc.plugins.interface import Job
 from optc.solvers.base import Solution
+from optc.solvers.reporting import Reporter
 
 
 class Voyage:
@@ -22,11 +23,14 @@ class Voyage:
     """
 
     def __init__(self, job: Job) -> None:
-        self.job = job
+        self.job, self._report = job, Reporter(job.progress)
         inputs = Inputs(job.formulation.instance)
         targets = inputs.array("location").reshape(-1, 2)
         self._places = np.vstack([inputs.array("origin"), targets, inputs.array("destination")])
-        self._carrier_speed, self._vehicle_speed = inputs.number("carrier_speed"), inputs.number("vehicle_speed")
+        self._carrier_speed, self._vehicle_speed = (
+            inputs.number("carrier_speed"),
+            inputs.number("vehicle_speed"),
+        )
         self.size = len(self._places)
 
         width = math.hypot(*np.ptp(self._places, axis=0))
@@ -55,7 +59,7 @@ class Voyage:
 
     def report(self, untried: float) -> None:
         """`untried` bounds the orders that were never considered."""
-        self.job.report(self._bound(untried), self._in_time(self.best))
+        self._report(self._bound(untried), self._in_time(self.best))
 
     def solution(self, untried: float) -> Solution:
         count, flights = self.size - 2, self._flights * self._unit

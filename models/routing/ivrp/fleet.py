@@ -15,6 +15,7 @@ from optc.models.routing.answers import allowance, answer, started
 from optc.models.routing.ivrp import meetings as m
 from optc.plugins.interface import Job
 from optc.solvers.base import Solution
+from optc.solvers.reporting import Reporter
 
 Route = tuple[int, ...]
 
@@ -26,7 +27,7 @@ class Fleet:
     """Lengths and times are in one unit. `cutoff` is the total that a plan must beat to matter."""
 
     def __init__(self, job: Job, *, free: bool) -> None:
-        self.job = job
+        self.job, self._report = job, Reporter(job.progress)
         self._inputs = inputs = Inputs(job.formulation.instance)
         self._starts = inputs.array("location").reshape(-1, 2)
         self.size, self.vehicles = len(self._starts), int(inputs.number("vehicles"))
@@ -84,7 +85,7 @@ class Fleet:
                 self.consider([tuple(vehicle.nonzero()[1].tolist()) for vehicle in chosen])
 
     def report(self, bound: float) -> None:
-        self.job.report(self._in_time(min(bound, self.best)), self._in_time(self.best))
+        self._report(self._in_time(min(bound, self.best)), self._in_time(self.best))
 
     def solution(self, bound: float) -> Solution:
         """Used vehicles come first, by their first-listed targets, as the optional constraints want."""
@@ -121,7 +122,11 @@ def _targets(starts: Floats, speeds: Floats, headings: Floats | None, low: Float
             table[:, m.VELOCITY : m.VELOCITY + 2] = headings * (speeds * moves)[:, None]
             table[:, m.STAY] = np.where(moves, (leave - walk) / speeds, 1.0)
         table[:, m.EARLIEST] = np.where(walk > 0, walk / speeds, 0.0)
-    table[:, m.ENTRY : m.ENTRY + 2], table[:, m.START : m.START + 2], table[:, m.SPEED] = entry, starts, speeds
+    table[:, m.ENTRY : m.ENTRY + 2], table[:, m.START : m.START + 2], table[:, m.SPEED] = (
+        entry,
+        starts,
+        speeds,
+    )
     return table
 
 

@@ -62,7 +62,9 @@ def _cost(terrain: Terrain, memory: Memory, route: Ints, limit: float) -> tuple[
     """The route's cost, or else a bound on it that is at least `limit`; and the work that this took."""
     check, spread = np.uint64(1), np.uint64(1)
     for j in route:
-        check = (check ^ (check >> np.uint64(29)) ^ np.uint64(j)) * np.uint64(0xBF58476D1CE4E5B9) + np.uint64(1)
+        check = (check ^ (check >> np.uint64(29)) ^ np.uint64(j)) * np.uint64(0xBF58476D1CE4E5B9) + np.uint64(
+            1
+        )
         spread = (spread + np.uint64(j)) * np.uint64(0x9E3779B97F4A7C15)
     slot = (spread >> np.uint64(32)) & np.uint64(len(memory.checks) - 1)
     if memory.checks[slot] == check and not 0 <= memory.bounds[slot] < limit:
@@ -155,7 +157,7 @@ def explore(
     hope: float,
     budget: int,
 ) -> tuple[int, int]:
-    """Searches on from `depth` until the work exceeds `budget`. Returns the depth, -1 at the end, and the work.
+    """Searches on from `depth` for about `budget` work. Returns the depth, -1 at the end, and the work.
 
     Below the first target it tries only `breadth` insertions into each route, and counts on only the share
     `hope` of the prizes still out. With all of both it misses no route below the threshold.
@@ -175,11 +177,15 @@ def explore(
         cost, collected = trail.costs[depth, rank, place], trail.collected[depth] + offer.prizes[rank]
         longer, first = trail.routes[depth + 1, : depth + 1], trail.cursors[0, 0]
         _insert(trail.routes[depth], offer.targets[rank], place, longer)
-        if cost - collected < min(threshold, trail.values[first]) and not (rank + 1 < size and offer.follows[rank + 1]):
+        if cost - collected < min(threshold, trail.values[first]) and not (
+            rank + 1 < size and offer.follows[rank + 1]
+        ):
             trail.values[first] = cost - collected
             for i in range(seats):
                 trail.found[first, i] = longer[i] if i <= depth else -1
-        ahead = _prospect(offer.prizes, trail.cheapest[depth], rank + 1, seats - depth - 1, collected + goal)[0]
+        ahead = _prospect(offer.prizes, trail.cheapest[depth], rank + 1, seats - depth - 1, collected + goal)[
+            0
+        ]
         if depth + 1 == seats or cost >= ahead:
             continue
         for later in range(size):

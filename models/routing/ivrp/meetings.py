@@ -51,7 +51,9 @@ def _lay_out(terrain: Terrain, route: Ints) -> tuple[Floats, Ints, Floats]:
         to_x = places[DROP_OFF, 0] if last else targets[route[i], anchor]
         to_y = places[DROP_OFF, 1] if last else targets[route[i], anchor + 1]
         clock = at if last else at + width - 1
-        begin_cone(cones, windows, k, max(0, at - width), clock + 1, (0.0, to_x - x, to_y - y), (i + 1) * share)
+        begin_cone(
+            cones, windows, k, max(0, at - width), clock + 1, (0.0, to_x - x, to_y - y), (i + 1) * share
+        )
         term(cones, windows, k, clock, (1.0, 0.0, 0.0))
         if i > 0:
             term(cones, windows, k, at - 1, (-1.0, 0.0, 0.0))
@@ -66,7 +68,9 @@ def _lay_out(terrain: Terrain, route: Ints) -> tuple[Floats, Ints, Floats]:
             break
         x, y, j = to_x, to_y, route[i]
         # The target arrives in time, and within the box.
-        begin_cone(cones, windows, k + 1, at, clock + 1, (0.0 if free else -targets[j, EARLIEST], 0.0, 0.0), share)
+        begin_cone(
+            cones, windows, k + 1, at, clock + 1, (0.0 if free else -targets[j, EARLIEST], 0.0, 0.0), share
+        )
         term(cones, windows, k + 1, clock, (1.0, 0.0, 0.0))
         if free:
             term(cones, windows, k + 1, at, (0.0, 1.0, 0.0))

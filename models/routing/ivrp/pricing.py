@@ -20,7 +20,10 @@ _MOST_MEMORY_BITS = 24
 
 @dataclass(frozen=True)
 class Rules:
-    """Between `fewest` and `most` routes. Targets of one party ride together, and those that clash apart."""
+    """Between `fewest` and `most` routes. Targets of one party ride together, and those that clash apart.
+
+    A party is named by one of its members.
+    """
 
     fewest: int
     most: int
@@ -38,9 +41,11 @@ class Rules:
         return Rules(self.fewest, self.most, self.parties, self.clashes | pairs | pairs.T)
 
     def allows(self, covers: Mask) -> Mask:
-        """Which routes, as rows of the targets that they cover, keep the rules. A party is named by a member."""
+        """Which routes, as rows of the targets that they cover, keep the rules."""
         a, b = np.triu(self.clashes).nonzero()
-        allowed: Mask = (covers == covers[:, self.parties]).all(axis=1) & ~(covers[:, a] & covers[:, b]).any(axis=1)
+        allowed: Mask = (covers == covers[:, self.parties]).all(axis=1) & ~(covers[:, a] & covers[:, b]).any(
+            axis=1
+        )
         return allowed
 
 
@@ -62,11 +67,15 @@ class Pricer:
         self._unpaused = 0
         self.work = 0
 
-    def price(self, rules: Rules, prizes: Floats, threshold: float, effort: Effort) -> tuple[list[Route], float]:
+    def price(
+        self, rules: Rules, prizes: Floats, threshold: float, effort: Effort
+    ) -> tuple[list[Route], float]:
         """Routes whose cost less their prizes is below the threshold, and a value that no route is below."""
         offer, trail, depth = _offer(rules, prizes), _trail(self._fleet.size, self._fleet.seats), 0
         while depth >= 0:
-            depth, work = explore(self._fleet.terrain, self._memory, offer, trail, depth, threshold, *effort, _SLICE)
+            depth, work = explore(
+                self._fleet.terrain, self._memory, offer, trail, depth, threshold, *effort, _SLICE
+            )
             self._unpaused += work
             self.work += work
             if self._unpaused >= _SLICE:

@@ -5,13 +5,12 @@ It branches on the number of routes, and then on two targets riding together or 
 
 from __future__ import annotations
 
-import heapq
 import math
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 
+from optc.models.routing.frontier import Frontier
 from optc.models.routing.ivrp.fleet import Fleet
 from optc.models.routing.ivrp.master import Master, Relaxed
 from optc.models.routing.ivrp.pricing import EXACT, Effort, Pricer, Rules
@@ -19,7 +18,8 @@ from optc.models.routing.ivrp.rebuilding import Rebuilder
 from optc.plugins.interface import Job
 from optc.solvers.base import Solution
 
-T = dict(efforts=(Effort(1, 0.5), Effort(3, 0.5), Effort(100, .5), EXACT), r0=5, r=1, log=0)
+# Pricing tries harder only when less effort finds nothing.
+_EFFORTS = (Effort(1, 0.5), Effort(3, 0.5), Effort(100, 0.5), EXACT)
 _ZERO = 1e-7
 
 
@@ -51,26 +51,33 @@ class Search:
 
     def run(self) -> float:
         """Returns a bound on every plan."""
-        fleet, serial = self._fleet, count()
-        self._master.add([*fleet.routes, *self._rebuilder.run(T["r0"] * fleet.size)])
+        fleet = self._fleet
+        self._master.add([*fleet.routes, *self._rebuilder.run(5 * fleet.size)])
         nobody = np.zeros((fleet.size, fleet.size), bool)
-        root = Rules(math.ceil(fleet.size / fleet.seats), min(fleet.vehicles, fleet.size), np.arange(fleet.size), nobody)
-        waiting, closed = [(self._bound, next(serial), root)], math.inf
-        while waiting and waiting[0][0] < fleet.cutoff and not fleet.job.stop:
-            self._bound = min(closed, waiting[0][0])
+        root = Rules(
+            math.ceil(fleet.size / fleet.seats),
+            min(fleet.vehicles, fleet.size),
+            np.arange(fleet.size),
+            nobody,
+        )
+        waiting, closed = Frontier[Rules](), math.inf
+        waiting.push(self._bound, root)
+        while waiting.bound < fleet.cutoff and not fleet.job.stop:
+            self._bound = min(closed, waiting.bound)
             fleet.report(self._bound)
             self.nodes += 1
-            bound, _, rules = heapq.heappop(waiting)
+            bound, rules = waiting.pop()
             bound, relaxed = self._relax(rules, bound)
-            children = [rules] if fleet.job.stop else self._split(rules, relaxed) if bound < fleet.cutoff else []
+            is_open = bound < fleet.cutoff and not fleet.job.stop
+            children = self._split(rules, relaxed) if is_open else []
             closed = closed if children else min(closed, bound)
             for child in children:
-                heapq.heappush(waiting, (bound, next(serial), child))
-        return min(closed, waiting[0][0]) if waiting else closed
+                waiting.push(bound, child)
+        return min(closed, waiting.bound)
 
     def _pause(self) -> bool:
         """While pricing is slow, better plans are looked for too."""
-        self._rebuilder.run(T["r"])
+        self._rebuilder.run(1 + self._fleet.size**2 // 500)
         self._fleet.report(self._bound)
         return self._fleet.job.stop is not None
 
@@ -85,10 +92,8 @@ class Search:
             short = fleet.cutoff + _ZERO - paid
             enough = short / (rules.fewest if short > 0 else rules.most)
             threshold = min(relaxed.fare - _ZERO, enough)
-            for effort in T["efforts"]:
-                w = self._pricer.work
+            for effort in _EFFORTS:
                 routes, least = self._pricer.price(rules, relaxed.prizes, threshold, effort)
-                if T["log"] and effort == EXACT: print(self.nodes, effort, relaxed.value, fleet.best, least - relaxed.fare, len(routes), (self._pricer.work - w) // 1000, self._pricer.work // 1000, len(master.routes))
                 bound = max(bound, paid + min(least * rules.fewest, least * rules.most))
                 if bound >= fleet.cutoff or fleet.job.stop:
                     return bound, relaxed
