@@ -37,7 +37,7 @@ class Remote:
         self._future: Any = None
 
     def send(self, batch: Batch) -> None:
-        import cloudpickle
+        import cloudpickle  # type: ignore[import-untyped]
 
         cluster, self._future = self._cluster, None
         with cluster.forgiving(self._address):
@@ -57,7 +57,8 @@ class Remote:
         if not self._future.done() and self in self._cluster.ready():
             raise TimeoutError
         with self._cluster.forgiving(self._address):
-            answers = pickle.loads(self._future.result(timeout=_CONNECTING if self._future.done() else 0.01))
+            reply = self._future.result(timeout=_CONNECTING if self._future.done() else 0.01)
+            answers = list(found) if (found := pickle.loads(reply)) is not None else None
         self._future = None
         return answers
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from optc.plugins.benders import root
 from optc.plugins.benders.recourse import Heuristic, Recourse
-from optc.plugins.benders.splitting import split
+from optc.plugins.benders.splitting import Split, split
 from optc.plugins.benders.structure import TARGET, master_of
 from optc.plugins.benders.subproblem import OwnSolver, Subproblem
 from optc.plugins.cutting.conduct import conduct, split_options
@@ -29,6 +29,8 @@ def solve(job: Job, *, subproblem: OwnSolver | None = None, heuristic: Heuristic
 
     def search(ledger: Ledger) -> None:
         parts = split(program, ledger.form, master_columns)
+        if subproblem is None:
+            parts = Split(ledger.form, parts.master, bundled=True)
         blocks = parts.blocks()
         with Workers(job, Subproblem, [(block, subproblem) for block in blocks]) as workers:
             recourse = Recourse(parts, blocks, workers, ledger, estimates, heuristic)

@@ -218,7 +218,7 @@ class Recourse(Oracle):
         own = csr_array(
             (np.ones(self._count), np.arange(len(self._columns), shape[1]), np.arange(shape[0] + 1)), shape
         )
-        cuts = replace(summed, matrix=summed.matrix + own)
+        cuts = replace(summed, matrix=csr_array(summed.matrix + own))
         if len(floors) == len(replies) and not walls:
             return cuts
         # An estimate is bounded only by the cuts of all its blocks together.

@@ -13,6 +13,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.plugins.benders.recourse import Recourse
+from optc.plugins.cutting.form import times
 from optc.plugins.cutting.ledger import Ledger
 from optc.plugins.cutting.linear import Linear
 from optc.plugins.cutting.master import Master, same_point, violated
@@ -34,7 +35,7 @@ def bounded(master: Master, recourse: Recourse, ledger: Ledger) -> Outcome:
         if ray.status != "optimal":
             break
         cuts = recourse.along(ray.values)
-        if not (cuts.matrix @ ray.values < -1e-9).any() or same_point(last, ray.values):
+        if not (times(cuts.matrix, ray.values) < -1e-9).any() or same_point(last, ray.values):
             raise NoFloor
         master.add(cuts)
         last = ray.values

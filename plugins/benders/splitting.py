@@ -17,6 +17,9 @@ from optc.dsl.model import Variable
 from optc.plugins.cutting.form import Form
 from optc.solvers.base import usage_error
 
+_FEW_BLOCKS = 100
+_BUNDLE_COLUMNS = 200
+
 
 @dataclass(frozen=True, eq=False)
 class Block:
@@ -43,14 +46,15 @@ class Split:
     """Numbers the block of each column and statement, with -1 for the master. Cones come after rows.
 
     A cone is never the master's: one that holds only master columns is a block with none of its own.
+    If `bundled`, a crowd of tiny continuous blocks is joined into fewer, since every solve has a fixed cost.
     """
 
-    def __init__(self, form: Form, master: Mask) -> None:
+    def __init__(self, form: Form, master: Mask, bundled: bool = False) -> None:
         self.form = form
         rows, cones = form.rows.matrix, form.cones.matrix
         cone_of_term = owners(form.cones.sizes)[owners(np.diff(cones.indptr))]
         statement = np.concatenate([owners(np.diff(rows.indptr)), len(form.rows) + cone_of_term])
-        column = np.concatenate([rows.indices, cones.indices])
+        column = np.concatenate([rows.indices, cones.indices]).astype(np.int64)
         self.master = master | (tally(column, form.width) == 0)
 
         own, nodes = ~self.master[column], form.width + len(form.rows) + len(form.cones)
@@ -62,6 +66,9 @@ class Split:
         block = np.full(nodes, -1)
         found, block[outside] = np.unique(component[outside], return_inverse=True)
         self.count = len(found)
+        if bundled and self.count > _FEW_BLOCKS:
+            bundles = _bundles(block[: form.width], form.integer, self.count)
+            block[outside], self.count = bundles[block[outside]], int(bundles.max()) + 1
         self.of_column, self.of_statement = block[: form.width], block[form.width :]
 
         linking = ~own & (self.of_statement[statement] >= 0)
@@ -78,7 +85,8 @@ class Split:
 
     def inside(self, blocks: Mask) -> Mask:
         """The columns of these blocks."""
-        return np.append(blocks, False)[self.of_column]
+        columns: Mask = np.append(blocks, False)[self.of_column]
+        return columns
 
     def blocks(self) -> list[Block]:
         rows = len(self.form.rows)
@@ -94,6 +102,14 @@ class Split:
     def _members(self, numbers: Ints) -> list[Ints]:
         ends = starts_of(tally(numbers + 1, self.count + 1))[1:]
         return np.split(np.argsort(numbers, kind="stable"), ends)[1:-1]
+
+
+def _bundles(of_column: Ints, integer: Mask, count: int) -> Ints:
+    sizes = tally(of_column[of_column >= 0], count) + 1
+    alone = tally(of_column[(of_column >= 0) & integer], count) > 0
+    wanted = min(_BUNDLE_COLUMNS, max(1, int(sizes[~alone].sum()) // _FEW_BLOCKS))
+    runs = starts_of(np.where(alone, 0, sizes))[:-1] // wanted
+    return np.unique(np.where(alone, -1 - np.arange(count), runs), return_inverse=True)[1].astype(np.int64)
 
 
 def _content(form: Form) -> list[bytes]:

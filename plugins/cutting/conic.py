@@ -9,7 +9,7 @@ import clarabel
 import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array, vstack
 
-from optc.compiler.arrays import Floats, Ints
+from optc.compiler.arrays import Floats, Ints, totals
 from optc.plugins.cutting.form import EXPONENTIAL, POWER, SEMIDEFINITE, ConeRows, Form, Matrix
 from optc.plugins.cutting.linear import Linear
 from optc.plugins.cutting.outcome import Outcome
@@ -94,7 +94,7 @@ class Conic:
         for rescaled, attempt in _ATTEMPTS:
             units = np.where(np.isfinite(sizes), sizes, largest) if rescaled else None
             status, values, duals = self._run(limits, units, deadline, attempt)
-            weights = self._turn.T @ duals[len(rows) :]
+            weights = np.asarray(self._turn.T @ duals[len(rows) :], np.float64)
             # Clarabel's tests are relative, and with large numbers pass claims that are false.
             pull, proved = self._data[0].T @ duals, -float(limits @ duals)
             if "Infeasible" not in status and not len(rough) and np.isfinite(values).all():
@@ -103,7 +103,7 @@ class Conic:
                 cost = float(form.cost @ values)
                 bound = min(cost, proved - float(np.abs(pull + form.cost) @ np.abs(values)))
                 if cost - bound <= _LOOSEST * max(1.0, float(np.abs(form.cost) @ np.abs(values))):
-                    slopes = np.bincount(rows, -signs * duals[: len(rows)], len(fixed))
+                    slopes = totals(rows, -signs * duals[: len(rows)], len(fixed))
                     return Outcome("optimal", values, bound + form.constant, slopes[: form.width], weights)
             elif status == "PrimalInfeasible":
                 if np.abs(pull) @ np.where(np.isfinite(sizes), sizes, 10 * largest) < proved:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -26,6 +27,10 @@ def target_named(name: str) -> Target:
 
 def matrix_of(rows: Affine, width: int) -> Matrix:
     return csr_array((np.array(rows.coefficients), np.array(rows.columns), rows.starts), (rows.size, width))
+
+
+def times(matrix: Matrix, vector: Floats) -> Floats:
+    return np.asarray(matrix @ vector, np.float64)
 
 
 def widened(matrix: Matrix, width: int) -> Matrix:
@@ -67,10 +72,11 @@ class Rows:
 
     def violations(self, point: Floats) -> Floats:
         """By how much each row fails, beside its largest term or 1."""
-        activity = self.matrix @ point
+        activity = times(self.matrix, point)
         terms = np.abs(self.matrix.data * point[self.matrix.indices])
         scale = fold(np.maximum, owners(np.diff(self.matrix.indptr)), terms, len(self), 1.0)
-        return np.maximum(self.lower - activity, activity - self.upper) / scale
+        excess: Floats = np.maximum(self.lower - activity, activity - self.upper)
+        return excess / scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,12 +96,12 @@ class ConeRows:
     def __len__(self) -> int:
         return len(self.kinds)
 
-    @property
+    @cached_property
     def firsts(self) -> Ints:
         return starts_of(self.sizes)[:-1]
 
     def at(self, point: Floats) -> Floats:
-        return self.matrix @ point + self.offsets
+        return times(self.matrix, point) + self.offsets
 
     def take(self, cones: Ints | Mask) -> ConeRows:
         entries = ranges(self.firsts[cones], self.sizes[cones])

@@ -28,7 +28,7 @@ def unit_of(cost: Floats) -> float:
 
 
 def _loaded(form: Form, integers: bool, options: Mapping[str, OptionValue]) -> Any:
-    highs: Any = highspy.Highs()
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.silent()
     for name, value in {**_AS_WRITTEN, **options}.items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:

@@ -9,7 +9,9 @@ import pytest
 from optc.compiler.program import Cone
 from optc.dsl.diagnostics import ModelError
 from optc.plugins import benders
+from optc.plugins.benders.splitting import Split
 from optc.plugins.benders.subproblem import Subproblem
+from optc.plugins.cutting.form import Form
 from optc.solvers.base import UsageError
 from optc.solvers.catalogue import CLARABEL, HIGHS
 from support.programs_by_hand import Draft
@@ -122,6 +124,15 @@ def test_identical_blocks_are_solved_once(monkeypatch):
     assert answer.values == pytest.approx([4, 0, 5, 0, 0, 0])
     assert answer.objective == pytest.approx(7)
     assert len(built) == 2
+
+
+def test_a_crowd_of_tiny_blocks_is_bundled():
+    demands = np.random.default_rng(0).uniform(0, 50, 450)
+    program = shops(demands)
+    parts = Split(Form.of(program), np.arange(program.width) == 0, bundled=True)
+    assert 100 <= parts.count < 150
+    best = min(stock + 3 * np.maximum(demands - stock, 0).mean() for stock in demands)
+    assert solved(program).objective == pytest.approx(best)
 
 
 def by_formula(block, links):
