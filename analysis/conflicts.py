@@ -32,7 +32,7 @@ def with_conflict(result: Result, answer: Answer) -> Result:
     deadline = min(max(turn.settings.deadline, time.monotonic() + 1), time.monotonic() + seconds)
     trials = Trials(members, Settings(deadline=deadline, threads=turn.settings.threads))
 
-    kept = _first_conflict(members, trials)
+    kept = _first_conflict(answer, members, trials)
     if kept is None:
         note = "the constraints can hold together, but only where an objective has no value"
         hint = "`sqrt`, `log`, fractional powers and `piecewise` confine their arguments"
@@ -45,8 +45,8 @@ def with_conflict(result: Result, answer: Answer) -> Result:
     return replace(result, conflict=conflict, conflict_minimal=minimal, notes=(*result.notes, *notes))
 
 
-def _first_conflict(members: Members, trials: Trials) -> Mask | None:
-    for guess in trials.guesses():
+def _first_conflict(answer: Answer, members: Members, trials: Trials) -> Mask | None:
+    for guess in trials.guesses(answer):
         if trials.is_infeasible(guess):
             return guess
     return None if trials.is_infeasible(members.everything) is False else members.everything

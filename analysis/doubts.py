@@ -10,59 +10,54 @@ from optc.analysis.answers import Answer, Turn
 from optc.analysis.repair import polished
 from optc.compiler.arrays import Floats
 from optc.compiler.program import Cones, Indicators, LinearRows, Program
-from optc.solvers.base import Settings
-from optc.solvers.catalogue import HIGHS, SCIP, Solver
+from optc.solvers.catalogue import HIGHS, Solver
+from optc.solvers.certificates import proves_infeasible
 
 # Solvers' tolerances are near 1e-7, so beyond this spread they cannot tell a small number from none.
 _DELICATE = 1e8
 _LEAST_SECONDS = 2.0
-# SCIP loads a row at a time, and no time limit covers that.
-_MOST_TERMS_FOR_SCIP = 300_000
+_EXACTLY = 1e-10
+# No time limit covers the setting up of SCIP or Clarabel, so beyond this the first solver tries again.
+_MOST_TERMS = 300_000
 
 
 def refutation(claim: Answer, seconds: float) -> Answer | None:
     """A verified point that contradicts the claim, looked for as long as the claim itself took."""
-    turn, solver, status = claim.turn, claim.solver, claim.solution.status
+    turn, solver, solution = claim.turn, claim.solver, claim.solution
     assert solver
     program = turn.program(solver.target)
-    if status != "infeasible" and not (
-        status == "optimal" and program.goals and is_doubtful(program, solver)
-    ):
+    if solution.status == "optimal" and program.goals and is_doubtful(program, solver):
+        found = _second_opinion(turn, solver, seconds, aimless=False)
+        endless = found.sound and found.solution.status == "unbounded" and found.solver is HIGHS
+        return found if endless or claim.is_beaten_by(found) else None
+    if solution.status != "infeasible":
         return None
-    small = sum(map(len, _coefficients(program))) <= _MOST_TERMS_FOR_SCIP
-    others = (
-        other for other in turn.programs.solvers() if other is not solver and (small or other is not SCIP)
-    )
-    second = next(others, solver)
-    settings = Settings(
-        deadline=turn.settings.deadline,
-        gap=turn.settings.gap,
-        threads=turn.settings.threads,
-        duals=False,
-        tight=second is solver,
-    )
-    program = turn.program(second.target)
-    if status == "infeasible":
-        program = replace(_unburdened(turn, second) or program, goals=())
-    found = turn.run(second, program, settings.within(max(_LEAST_SECONDS, seconds)))
-    if found.solution.values is not None and program.integer.any() and found.flaw:
-        found = polished(turn, found, second)
-    if not found.sound or found.verdict is None:
+    if solution.farkas is not None and proves_infeasible(program, solution.farkas):
         return None
-    if status == "optimal" and found.solution.status == "unbounded" and second is HIGHS:
-        return found
-    if status == "infeasible":
-        # A point that holds only within the tolerance refutes nothing.
-        return found if found.verdict.max_violation < 1e-10 else None
-    return found if claim.is_beaten_by(found) else None
+    found = _second_opinion(turn, solver, seconds, aimless=True)
+    # A point that holds only within the tolerance refutes nothing.
+    return found if found.sound and found.verdict and found.verdict.max_violation < _EXACTLY else None
 
 
-def _unburdened(turn: Turn, solver: Solver) -> Program | None:
-    """Without what the objectives were rewritten into: `exp(50)` is too large for a solver, but a number."""
-    if turn.held or not any(objective.graph.steps for objective in turn.programs.formulation.objectives):
-        return None
-    programs = turn.programs.without_objectives()
-    return programs(solver.target) if programs.accepted_by(solver) else None
+def _second_opinion(turn: Turn, first: Solver, seconds: float, *, aimless: bool) -> Answer:
+    """`exp(50)` is too large for a solver, but still a number: so a search for any point drops objectives."""
+    programs = turn.programs
+    bare = aimless and not turn.held and any(each.graph.steps for each in programs.formulation.objectives)
+    if bare and next((unburdened := programs.without_objectives()).solvers(), None):
+        programs = unburdened
+    small = sum(map(len, _coefficients(turn.program(first.target)))) <= _MOST_TERMS
+    others = (other for other in programs.solvers() if other is not first and (small or other is HIGHS))
+    second = next(others, first)
+    program = replace(turn, programs=programs).program(second.target)
+    settings = replace(turn.settings, options={}, start=None, duals=False, tight=second is first)
+    found = turn.run(
+        second,
+        replace(program, goals=()) if aimless else program,
+        settings.within(max(_LEAST_SECONDS, seconds)),
+    )
+    if not aimless and found.flaw and found.solution.values is not None and program.integer.any():
+        return polished(turn, found, second)
+    return found
 
 
 def spread(program: Program) -> float:

@@ -35,7 +35,8 @@ def _cross_checked(turn: Turn, asked: Solver | None) -> Answer:
             "the model infeasible" if answer.solution.status == "infeasible" else "a worse solution optimal"
         )
         note = warning(f"{first.target.name} called {claim}, which is wrong", _SCALE_HINT)
-        return _or_unproved(_cured(plain, rival.solver), rival).noting(note)
+        again = _cured(plain, rival.solver) if turn.programs.accepted_by(rival.solver) else answer
+        return _or_unproved(again, rival).noting(note)
     for solver in () if asked or not answer.flaw else turn.programs.solvers():
         if solver is first or must_stop(turn):
             continue
@@ -78,7 +79,7 @@ def _or_unproved(answer: Answer, point: Answer) -> Answer:
     if answer.holds and agrees(answer, point):
         return answer
     solution = replace(point.solution, status="feasible", stop=must_stop(point.turn) or "finished")
-    return replace(point, solution=solution, floor=-np.inf)
+    return replace(point, solution=solution, solver=answer.solver, floor=-np.inf)
 
 
 def _honest(answer: Answer) -> Answer:

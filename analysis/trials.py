@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from optc.analysis.answers import Answer
 from optc.analysis.choice import Programs
 from optc.analysis.members import Members
-from optc.compiler.arrays import Mask, totals
+from optc.compiler.arrays import Floats, Mask
 from optc.compiler.program import LinearRows, Program
 from optc.dsl.diagnostics import ModelError
 from optc.solvers.base import Settings
 from optc.solvers.catalogue import HIGHS
-from optc.solvers.rows import Rows, by_family, is_linear
+from optc.solvers.certificates import combined
+from optc.solvers.rows import by_family, is_linear
 
 # One hard trial must leave time for the others.
 _SHARE_OF_TIME = 0.25
@@ -38,30 +40,33 @@ class Trials:
             pass
         return None
 
-    def guesses(self) -> Iterator[Mask]:
+    def guesses(self, answer: Answer) -> Iterator[Mask]:
         """Likely small conflicts: crossed bounds, or the proof that a relaxation has no point."""
         members, formulation = self.members, self.members.formulation
         least = np.where(formulation.integer, np.ceil(formulation.lower), formulation.lower)
         if (crossed := least > formulation.upper).any():
             column = np.arange(members.width) == crossed.argmax()
             yield members.chosen(np.zeros(members.height, bool), column, column)
-        programs = Programs(members.model_of(members.everything))
-        if not programs.accepted_by(HIGHS):
-            return
-        program = programs(HIGHS.target)
-        relaxed = replace(program, integer=np.zeros(program.width, bool))
-        weights = HIGHS.solve(relaxed, self.settings.within(self.settings.seconds_left / 2)).farkas
-        if weights is None:
+        program, weights = self._proof(answer)
+        if program is None or weights is None:
             return
         rows = np.zeros(members.height, bool)
         for family, own in by_family(program, weights):
             if own.any():
                 rows[members.behind(family, np.flatnonzero(own))] = True
-        body = Rows.of(program).body
-        terms = (body * weights).coefficients
-        pull, size = (totals(body.columns, each, program.width) for each in (terms, np.abs(terms)))
-        yield members.chosen(rows, pull < -1e-9 * size, pull > 1e-9 * size)
+        sums = combined(program, weights)
+        yield members.chosen(rows, sums < 0, sums > 0)
         yield members.chosen(rows, np.ones(members.width, bool), np.ones(members.width, bool))
+
+    def _proof(self, answer: Answer) -> tuple[Program | None, Floats | None]:
+        if answer.solver is HIGHS and answer.solution.farkas is not None:
+            return answer.turn.program(HIGHS.target), answer.solution.farkas
+        programs = answer.turn.programs.without_objectives()
+        if not programs.accepted_by(HIGHS):
+            return None, None
+        program = programs(HIGHS.target)
+        relaxed = replace(program, integer=np.zeros(program.width, bool))
+        return program, HIGHS.solve(relaxed, self.settings.within(self.settings.seconds_left / 2)).farkas
 
 
 def _without_idle_columns(program: Program) -> Program:

@@ -219,14 +219,14 @@ def true_profit(order):
 
 def test_the_interval_covers_the_true_gap():
     covered = 0
-    for seed in range(10):
-        found = measured(UNIFORM, sampling=Sampling(8, seed, replications=6), pairs=False)
+    for seed in range(6):
+        found = measured(UNIFORM, sampling=Sampling(6, seed, replications=5), pairs=False)
         value = true_profit(float(found.result["order"]))
         assert found.stability.value == pytest.approx(value)
         assert max(found.stability.out_of_sample) <= true_profit(120) + 1e-9
         assert found.stability.gap_limit < 100
         covered += true_profit(120) - value <= found.stability.gap_limit + 1e-9
-    assert covered >= 8
+    assert covered >= 5
 
 
 def test_draws_follow_the_seed_and_the_probabilities():

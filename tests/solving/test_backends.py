@@ -11,6 +11,7 @@ from optc.compiler.program import Cone, Cones, Indicators, NonlinearRows, Quadra
 from optc.solvers import mosek_task
 from optc.solvers.base import Settings, SolverError, UsageError
 from optc.solvers.catalogue import CLARABEL, HIGHS, MOSEK, SCIP, solver_named
+from optc.solvers.certificates import proves_infeasible
 from optc.solvers.rows import Rows
 from optc.solvers.scip_model import Loaded
 from support.mosek_tasks import task_optimum
@@ -62,6 +63,8 @@ def test_the_weights_of_an_infeasible_program_prove_it(solver):
     summed = np.bincount(rows.body.columns, (rows.body * found.farkas).coefficients)
     assert found.status == "infeasible"
     assert (summed <= 1e-7).all()
+    assert not proves_infeasible(program, -found.farkas) and not proves_infeasible(program, np.ones(4))
+    assert proves_infeasible(program, np.array([-1, -500, 0, 1.0]))
     assert found.farkas @ np.where(np.isfinite(rows.lower), rows.lower, rows.upper) > 1e-3
 
 

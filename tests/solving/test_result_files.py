@@ -6,6 +6,7 @@ from unittest import mock
 
 import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 
 from optc.analysis import result_writing, workbook
 from optc.analysis.result import Result
@@ -78,6 +79,13 @@ def test_labels_stay_text_in_a_workbook(tmp_path):
         (t, "s", None) for t in LABELS
     ]
     assert [cell.value for cell in cells[2][1:]] == [-2, 2.5]
+
+
+def test_control_characters_and_long_integers_survive_a_workbook(tmp_path):
+    rows = [["a\x07_x0041_\rb", 10**17 + 1, "inf"], ["b", 2, None]]
+    from_document({"status": "optimal", "reports": {"r": rows}}, "").write(tmp_path / "r.xlsx")
+    sheet = CalamineWorkbook.from_path(tmp_path / "r.xlsx").get_sheet_by_name("r").to_python()
+    assert sheet[1:] == [["a\x07_x0041_\rb", "100000000000000001", "inf"], ["b", 2, ""]]
 
 
 def test_a_long_table_goes_on_over_further_sheets(tmp_path):
