@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from optc.plugins.benders import root
 from optc.plugins.benders.recourse import Heuristic, Recourse
 from optc.plugins.benders.splitting import Split, split
@@ -48,4 +50,4 @@ def solve(job: Job, *, subproblem: OwnSolver | None = None, heuristic: Heuristic
                 costly = any(block.has_integers for block in blocks)
                 search_one_tree(master, recourse, ledger, theirs, costly=costly)
 
-    return conduct(job, program, search)
+    return replace(conduct(job, program, search), solver=solver if program.integer.any() else "highs")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from optc.plugins.cutting.conduct import conduct, split_options
 from optc.plugins.cutting.form import target_named
 from optc.plugins.cutting.ledger import Ledger
@@ -44,4 +46,4 @@ def solve(job: Job) -> Solution:
 
             search_one_tree(approximation.master, approximation, ledger, theirs, separating=True)
 
-    return conduct(job, program, search)
+    return replace(conduct(job, program, search), solver=solver)

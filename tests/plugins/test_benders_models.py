@@ -60,7 +60,7 @@ def plants(seed):
 def test_agrees_with_direct(ending, method):
     problem = optc.loads(PLANTS + ENDINGS[ending], plants(len(ending)))
     expected, found = problem.solve(gap=1e-7), problem.solve(method=method, gap=1e-7)
-    assert (found.status, found.method) == (expected.status, method)
+    assert (found.status, found.method, found.solver) == (expected.status, method, "scip")
     assert found.status == (ending if ending in ("infeasible", "unbounded") else "optimal")
     if found.status == "optimal":
         assert found.verified
