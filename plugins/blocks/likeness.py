@@ -33,10 +33,9 @@ def identical_blocks(partition: Partition) -> list[Ints]:
 def _streams(partition: Partition) -> Iterator[Stream]:
     """Every number that defines a block, beside the block that it belongs to."""
     program, blocks, links = partition.program, partition.columns, partition.links.body
-    for values in (program.lower, program.upper, program.integer, partition.cost):
-        yield blocks, values
-    for values in (links.rows, partition.local[links.columns], links.coefficients):
-        yield blocks[links.columns], values
+    yield from ((blocks, each) for each in (program.lower, program.upper, program.integer, partition.cost))
+    linked = blocks[links.columns]
+    yield from ((linked, each) for each in (links.rows, partition.local[links.columns], links.coefficients))
     for family, owners in partition.rows.items():
         if (owners != MASTER).any():
             rows, columns = incidence(family)

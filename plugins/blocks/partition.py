@@ -75,8 +75,9 @@ class Partition:
         body, program = self.links.body, self.program
         counting = program.integer & (program.lower >= 0) & (self.columns != MASTER)
         odd = (body.coefficients != 1) | ~counting[body.columns]
-        plain: Mask = tally(body.rows[odd], body.size) == 0
-        return plain & (self.links.lower == 1) & (self.links.upper == 1)
+        once = (self.links.lower == 1) & (self.links.upper == 1)
+        plain: Mask = once & (tally(body.rows[odd], body.size) == 0)
+        return plain
 
     @cached_property
     def cost(self) -> Floats:

@@ -56,13 +56,13 @@ def _on_pair(parts: Decomposition, node: Node, mixed: Sequence[Mixture]) -> list
     """Ryan and Foster: two items share a block, or they do not. This keeps identical blocks identical."""
     if all(mixture.count == 1 for mixture in mixed) or not parts.partitioning.any():
         return []
-    from scipy.sparse import csr_array
+    from scipy.sparse import coo_array, csr_array
 
     covers = [column.rows[parts.partitioning[column.rows]] for each in mixed for column in each.columns]
     lines = np.repeat(np.arange(len(covers)), [len(rows) for rows in covers])
     items = csr_array((np.ones(len(lines)), (lines, np.concatenate(covers))), (len(covers), parts.links.size))
     weights = np.concatenate([mixture.weights for mixture in mixed])
-    shared = (items.T @ (items * weights[:, None])).tocoo()
+    shared = coo_array(items.T @ (items * weights[:, None]))
     fractional = (_fractionality(shared.data) > WHOLE) & (shared.row < shared.col)
     if not fractional.any():
         return []

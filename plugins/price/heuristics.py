@@ -48,6 +48,13 @@ def search_near(context: Context, relaxation: Relaxation, *, thorough: bool = Tr
                 heuristic(context, relaxation)
 
 
+def search_meanwhile(context: Context, unfinished: Relaxation) -> None:
+    """For a node that is still being priced. Failing all else, a solver tries the whole model."""
+    solve_restricted(context, unfinished)
+    if context.standing.values is None:
+        complete(context, np.empty(0))
+
+
 def dive(context: Context, start: Relaxation) -> None:
     """Fixes heavy columns and prices the rest again, backtracking a little."""
     parts, standing = context.parts, context.standing
@@ -120,7 +127,7 @@ def solve_fractional_part(context: Context, relaxation: Relaxation) -> None:
 
 def complete(context: Context, guess: Floats | None) -> None:
     """Has a solver check values for the first columns, and fill in the others and those that are NaN."""
-    if guess is None or np.isnan(guess).all():
+    if guess is None:
         return
     program = context.parts.program
     if guess.ndim != 1 or len(guess) > program.width:

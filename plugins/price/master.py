@@ -63,7 +63,7 @@ class Master:
         self.entries: list[Entry] = []
         self.weight = 1.0
         self._known: set[Entry] = set()
-        self._highs = highspy.Highs()
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
 
@@ -130,8 +130,8 @@ class Master:
 
     def _append(self, costs: Floats, lower: Floats, upper: Floats, terms: Affine) -> None:
         starts, rows = terms.starts[:-1].astype(np.int32), terms.columns.astype(np.int32)
-        numbers = map(np.ascontiguousarray, (costs, lower, upper))
-        status = self._highs.addCols(terms.size, *numbers, len(rows), starts, rows, terms.coefficients.copy())
+        costs, lower, upper, entries = map(np.ascontiguousarray, (costs, lower, upper, terms.coefficients))
+        status = self._highs.addCols(terms.size, costs, lower, upper, len(rows), starts, rows, entries)
         if status == highspy.HighsStatus.kError:
             raise Failed("HiGHS cannot load numbers of this size into the master")
 

@@ -6,6 +6,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from optc.compiler.arrays import Floats, Mask
 from optc.plugins.blocks.decomposition import Block
 from optc.plugins.workers import Deadline
@@ -35,7 +37,7 @@ class Region:
             counts: Floats = points[:, block.covers(row)].sum(axis=1).round()
             return counts
 
-        allowed: Mask = ((points >= self.lower - _SLACK) & (points <= self.upper + _SLACK)).all(axis=1)
+        allowed = np.asarray(((points >= self.lower - _SLACK) & (points <= self.upper + _SLACK)).all(axis=1))
         for first, second in self.together:
             allowed &= covered(first) == covered(second)
         for first, second in self.apart:

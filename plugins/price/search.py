@@ -9,7 +9,7 @@ from itertools import count
 
 from optc.plugins.price.branching import children
 from optc.plugins.price.generation import Context, Generation, Relaxation
-from optc.plugins.price.heuristics import harvest, search_near, solve_restricted
+from optc.plugins.price.heuristics import harvest, search_meanwhile, search_near
 from optc.plugins.price.nodes import Node
 from optc.plugins.price.pricers import Failed, Heuristic
 from optc.plugins.price.propagation import propagated
@@ -91,7 +91,7 @@ class Search:
             self._prove(bound)
             if (seconds := time.monotonic() - began) > wait:
                 wait = 1.5 * seconds
-                solve_restricted(self._context, Relaxation(node, generation.master.entries, None))
+                search_meanwhile(self._context, Relaxation(node, generation.master.entries, None))
 
         generation = Generation(self._context, node, on_bound)
         return generation.run()

@@ -11,26 +11,13 @@ from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints
 from optc.compiler.program import Cones, Constraints, LinearRows, Program
 from optc.plugins.blocks.decomposition import Block
+from optc.plugins.price.effort import Effort
 from optc.plugins.price.knapsack import Knapsack
 from optc.plugins.price.pricers import Failed, Pairs, Priced, Request
-from optc.plugins.price.programs import fixed, impatient, minimising, solver_for, with_rows
-from optc.solvers.base import OptionValue, Settings, Solution
+from optc.plugins.price.programs import fixed, minimising, solver_for, with_rows
+from optc.solvers.base import Settings, Solution
 from optc.solvers.catalogue import Solver
 
-_HEURISTIC_NODES = 30
-# What costs more than it gains on a small problem that is solved many times.
-_SLOW_HEURISTICS = ("alns", "mpec", "multistart", "nlpdiving", "rens", "rins", "undercover")
-_QUICK: dict[str, dict[str, OptionValue]] = {
-    "highs": {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False},
-    "scip": {
-        **{f"heuristics/{name}/freq": -1 for name in _SLOW_HEURISTICS},
-        **{f"separating/{name}/freq": -1 for name in ("aggregation", "gomory", "rlt", "zerohalf")},
-        "separating/maxroundsroot": 5,
-        "presolving/maxrestarts": 0,
-        "propagating/obbt/freq": -1,
-        "branching/relpscost/maxreliable": 1,
-    },
-}
 _MOST_POINTS = 10
 _REMEMBERED = 100
 # Where a block is unbounded along no ray, points are sought ever further out.
@@ -57,6 +44,7 @@ class Subproblem:
         mixed = block.program.integer.any() and not block.program.integer.all()
         tight = spec.settings.tight or bool(mixed and spec.settings.gap < 1e-5)
         self._settings = replace(spec.settings, gap=0.0, tight=tight)
+        self._effort = Effort(self._solver)
         self._knapsack = Knapsack.of(block, spec.partitioning)
         self._seen: list[Floats] = []
         self._proved: dict[object, Priced] = {}
@@ -71,7 +59,8 @@ class Subproblem:
         if question in self._proved:
             return self._proved[question]
         program = self._restricted(request)
-        solution = self._solver.solve(program, self._settings_for(request))
+        settings = replace(self._settings, start=self._start(request), others=_MOST_POINTS - 1)
+        solution = self._effort.solve(program, request, settings)
         if solution.status == "infeasible":
             return Priced(bound=math.inf)
         if solution.status == "unbounded" or self._runs_away(request, solution):
@@ -92,14 +81,6 @@ class Subproblem:
 
     def _point(self, program: Program, request: Request) -> Floats | None:
         return self._solver.solve(program, self._settings.within(request.deadline.seconds_left)).values
-
-    def _settings_for(self, request: Request) -> Settings:
-        brief = {} if request.exact else impatient(self._solver, _HEURISTIC_NODES)
-        options = {**_QUICK.get(self._solver.name, {}), **brief, **self._settings.options}
-        settings = replace(
-            self._settings, options=options, start=self._start(request), others=_MOST_POINTS - 1
-        )
-        return settings.within(request.deadline.seconds_left)
 
     def _runs_away(self, request: Request, solution: Solution) -> bool:
         """A cost can fall for ever along a parabola and no ray. A solver then fails, or stops far out."""

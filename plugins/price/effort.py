@@ -1,0 +1,65 @@
+"""How hard a solver tries on a block."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import replace
+from itertools import count
+
+from optc.compiler.program import Program
+from optc.plugins.price.pricers import Request
+from optc.plugins.price.programs import impatient
+from optc.solvers.base import OptionValue, Settings, Solution
+from optc.solvers.catalogue import Solver
+
+_SLOW_HEURISTICS = ("alns", "mpec", "multistart", "nlpdiving", "rens", "rins", "undercover")
+# What costs more than it gains on a small problem that is solved many times.
+_QUICK: dict[str, dict[str, OptionValue]] = {
+    "highs": {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False},
+    "scip": {
+        **{f"heuristics/{name}/freq": -1 for name in _SLOW_HEURISTICS},
+        **{f"separating/{name}/freq": -1 for name in ("aggregation", "gomory", "rlt", "zerohalf")},
+        "presolving/maxrestarts": 0,
+        "propagating/obbt/freq": -1,
+        "branching/relpscost/maxreliable": 1,
+    },
+}
+_FIRST_NODES, _FIRST_SECONDS = 30, 10.0
+
+
+class Effort:
+    """A short search gets more nodes whenever it has missed a point that the exact one finds.
+
+    SCIP now and then stalls on a cone for ever, where another seed takes a second. So it is stopped
+    when it runs far longer than before, and is started again unless it has a point that serves.
+    """
+
+    def __init__(self, solver: Solver) -> None:
+        self._solver = solver
+        self._nodes = _FIRST_NODES
+        self._seconds = _FIRST_SECONDS if solver.name == "scip" else math.inf
+
+    def solve(self, program: Program, request: Request, settings: Settings) -> Solution:
+        brief = {} if request.exact else impatient(self._solver, self._nodes)
+        options = {**_QUICK.get(self._solver.name, {}), **brief, **settings.options}
+        for attempt in count(1):
+            began, seconds = time.monotonic(), min(self._seconds, request.deadline.seconds_left)
+            solution = self._solver.solve(program, replace(settings, options=options).within(seconds))
+            serves = _serves(solution, request)
+            if solution.stop != "time_limit":
+                self._seconds = max(self._seconds, 4 * (time.monotonic() - began))
+            if solution.stop != "time_limit" or serves or not request.exact or seconds < self._seconds:
+                break
+            self._seconds *= 4
+            options["randomization/randomseedshift"] = attempt
+        if request.exact and serves:
+            self._nodes = min(2 * self._nodes, 100 * _FIRST_NODES)
+        return solution
+
+
+def _serves(solution: Solution, request: Request) -> bool:
+    """Whether the master is sure to take the point, so that no proof is needed yet."""
+    if solution.objective is None or math.isinf(request.threshold):
+        return False
+    return solution.objective < request.threshold - 1e-3 * max(1, abs(request.threshold))
