@@ -75,8 +75,8 @@ class Rows:
         activity = times(self.matrix, point)
         terms = np.abs(self.matrix.data * point[self.matrix.indices])
         scale = fold(np.maximum, owners(np.diff(self.matrix.indptr)), terms, len(self), 1.0)
-        excess: Floats = np.maximum(self.lower - activity, activity - self.upper)
-        return excess / scale
+        excess = np.maximum(self.lower - activity, activity - self.upper)
+        return np.asarray(excess / scale, np.float64)
 
 
 @dataclass(frozen=True, eq=False)
