@@ -13,7 +13,7 @@ from optc.compiler.program import Program
 from optc.compiler.rewrites.lowering import lower
 from optc.compiler.targets import Encodings, NotAccepted, Target
 from optc.dsl.model import Constraint
-from optc.solvers.catalogue import CLARABEL, HIGHS, SCIP, Solver
+from optc.solvers.catalogue import CLARABEL, HIGHS, MOSEK, SCIP, Solver
 
 if TYPE_CHECKING:
     from optc.compiler.ground.formulation import Formulation
@@ -67,6 +67,10 @@ class Programs:
             return solver
         self(SCIP.target)
         return SCIP
+
+    def is_conic(self) -> bool:
+        """Whether the model is convex but for its integers. MOSEK's target takes just those, run or not."""
+        return self.accepted_by(MOSEK)
 
     def is_polyhedral(self) -> bool:
         return self.accepted_by(HIGHS) and not any(goal.quadratic for goal in self(HIGHS.target).goals)

@@ -29,7 +29,7 @@ def refutation(claim: Answer, seconds: float) -> Answer | None:
     if solution.status == "optimal" and program.goals and is_doubtful(program, solver):
         found = _second_opinion(turn, solver, seconds, aimless=False)
         endless = found.sound and found.solution.status == "unbounded" and found.solver is HIGHS
-        return found if endless or claim.is_beaten_by(found) else None
+        return found if endless or claim.is_beaten_by(_charged(found, program)) else None
     if solution.status != "infeasible":
         return None
     if solution.farkas is not None and proves_infeasible(program, solution.farkas):
@@ -37,6 +37,16 @@ def refutation(claim: Answer, seconds: float) -> Answer | None:
     found = _second_opinion(turn, solver, seconds, aimless=True)
     # A point that holds only within the tolerance refutes nothing.
     return found if found.sound and found.verdict and found.verdict.max_violation < _EXACTLY else None
+
+
+def _charged(answer: Answer, program: Program) -> Answer:
+    """With its cost raised by what its use of the tolerance may have saved."""
+    price = np.abs(program.goals[0].linear.coefficients).max(initial=0)
+    return (
+        replace(answer, cost=answer.cost + 10 * price * answer.verdict.max_violation)
+        if answer.verdict and answer.holds
+        else answer
+    )
 
 
 def _second_opinion(turn: Turn, first: Solver, seconds: float, *, aimless: bool) -> Answer:

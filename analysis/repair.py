@@ -88,7 +88,11 @@ def polished(turn: Turn, answer: Answer, solver: Solver, program: Program | None
     program, values = program or turn.program(solver.target), answer.solution.values
     assert values is not None
     # A method's columns are the program's only as far as the user's go.
-    shared = program.width if answer.solver is solver else len(turn.programs.formulation.lower)
+    shared = (
+        program.width
+        if answer.solver is solver and len(values) == program.width
+        else len(turn.programs.formulation.lower)
+    )
     fixed = np.flatnonzero(program.integer[:shared] & np.isfinite(values[:shared]))
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[fixed] = upper[fixed] = np.clip(

@@ -20,7 +20,7 @@ from optc.analysis.starts import start_for
 from optc.analysis.values import Values, key_names
 from optc.analysis.verify.verdict import Verdict
 from optc.dsl.diagnostics import Diagnostic
-from optc.plugins.interface import method_named
+from optc.plugins.interface import method_named, method_names
 from optc.solvers.base import Memory, OnProgress, Progress, Settings, Solution
 from optc.solvers.catalogue import solver_named
 from optc.solvers.interrupts import catching_interrupts
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 # An earlier objective is held exactly if the solver can manage that, and else within the tolerance.
 _SLACKS = (0.0, TOLERANCE / 100, TOLERANCE * 0.9)
+_FOR_ANY_CONES = "outer-approximation"
 _VIOLATIONS_SHOWN = 5
 _MOST_HISTORY = 2000
 
@@ -59,7 +60,7 @@ def solve_programs(
 ) -> Result:
     """Like `solve`, for a caller that keeps the lowered programs from one solve to the next."""
     began, formulation = time.monotonic(), programs.formulation
-    options = options.settled(formulation.instance.model)
+    options = _settled(options, programs)
     start, start_notes = start_for(formulation, options.start)
     optimise = _optimiser(programs, options)
     lowered = time.monotonic()
@@ -98,6 +99,17 @@ def solve_programs(
         history=log.ending_with(Progress(solved - lowered, result.bound, result.objective)),
         notes=(*start_notes, *result.notes),
     )
+
+
+def _settled(options: Options, programs: Programs) -> Options:
+    """No free solver takes integers together with semidefinite cones, but outer approximation does."""
+    model = programs.formulation.instance.model
+    settled = options.settled(model)
+    if options.method or "method" in model.options or settled.solver or next(programs.solvers(), None):
+        return settled
+    if programs.is_conic() and _FOR_ANY_CONES in method_names():
+        return replace(settled, method=_FOR_ANY_CONES)
+    return settled
 
 
 def _optimiser(programs: Programs, options: Options) -> Callable[[Turn], Answer]:
@@ -168,7 +180,10 @@ def _through_later_objectives(turn: Turn, answer: Answer, optimise: Callable[[Tu
 def _result(first: Answer, last: Answer) -> Result:
     turn, solution, verdict = first.turn, last.solution, last.verdict
     result = Result(
-        status=solution.status, stop=solution.stop, solver=last.solver and last.solver.name, notes=last.notes
+        status=solution.status,
+        stop=solution.stop,
+        solver=last.solver.name if last.solver else solution.solver or None,
+        notes=last.notes,
     )
     if solution.status in ("infeasible", "unbounded"):
         return result

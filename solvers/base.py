@@ -98,7 +98,7 @@ class Solution:
     to the row's limit. When the program is unbounded, `ray` is a direction over the columns in which the
     objective improves without end, and `values` any point. When it is infeasible, `farkas` has weights for
     the rows, positive on `>=` and negative on `<=`, whose sum, as a `>=` row, cannot hold. Each is None where
-    it is not known.
+    it is not known. A method may name the `solver` that did most of its work.
     """
 
     status: Status
@@ -110,4 +110,5 @@ class Solution:
     ray: Floats | None = None
     farkas: Floats | None = None
     message: str = ""
+    solver: str = ""
     others: tuple[Floats, ...] = ()

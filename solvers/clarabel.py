@@ -1,67 +1,34 @@
-"""Clarabel: continuous conic programs, by an interior-point method."""
+"""Clarabel: continuous conic programs, by an interior-point method.
+
+Large numbers lead it to false proofs of every kind. So far bounds are first left out, and a run that ends
+badly, or far out, is repeated in units that suit where it ended.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from math import isqrt
-from typing import Any
+from dataclasses import replace
 
-import clarabel
 import numpy as np
-from scipy import sparse
 
-from optc.compiler.affine import Affine
-from optc.compiler.arrays import Floats, ranges
-from optc.compiler.program import Cone, Cones, Program
-from optc.solvers import own_options
-from optc.solvers.base import OnProgress, Settings, Solution, Stop
-from optc.solvers.interrupts import interrupted
-from optc.solvers.reporting import Reporter
-from optc.solvers.rows import Rows, costs, value_of
-from optc.solvers.triangles import off_diagonal_weights
+from optc.compiler.arrays import Floats
+from optc.compiler.program import Cones, LinearRows, Program
+from optc.solvers.balancing import Balancing, units_at
+from optc.solvers.base import OnProgress, Settings, Solution
+from optc.solvers.clarabel_run import run
 
-_STOPS: dict[str, Stop] = {"MaxTime": "time_limit", "CallbackTerminated": "interrupted"}
-# A run that falls short of its own tolerances has still proved its bound, if it is within this.
-_NEAR_ENOUGH = 1e-6
 _FAR = 1e7
 _LARGE = 1e4
-
-
-@dataclass
-class _Form:
-    """Expressions that must lie in a list of cones."""
-
-    entries: list[Affine] = field(default_factory=list)
-    cones: list[Any] = field(default_factory=list)
-
-    def add(self, entries: Affine, cone: Any) -> None:
-        if entries.size:
-            self.entries.append(entries)
-            self.cones.append(cone(entries.size))
-
-    def add_cones(self, family: Cones) -> None:
-        entries, sizes = family.entries, np.diff(family.starts)
-        if family.cone is Cone.SECOND_ORDER:
-            self.cones += map(clarabel.SecondOrderConeT, sizes.tolist())
-        elif family.cone is Cone.POWER:
-            assert family.weights is not None
-            self.cones += map(clarabel.PowerConeT, family.weights.tolist())
-        elif family.cone is Cone.EXPONENTIAL:
-            entries = entries.take(np.arange(entries.size).reshape(-1, 3)[:, ::-1].ravel())
-            self.cones += [clarabel.ExponentialConeT()] * family.size
-        else:
-            assert family.cone is Cone.SEMIDEFINITE
-            entries = entries * off_diagonal_weights(ranges(np.zeros_like(sizes), sizes))
-            self.cones += (clarabel.PSDTriangleConeT(isqrt(2 * size)) for size in sizes.tolist())
-        self.entries.append(entries)
+_MOST_ROUNDS = 4
+# An optimum this near the point that the units were chosen for has been solved in the right units.
+_SETTLED = 64.0
+_ALONG_A_RAY = (1e6, 1e12, 1e18)
 
 
 def solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
-    """Large limits lead Clarabel to false proofs, so far bounds are tried without, and the rest scaled."""
     lower = np.where((program.lower < -_FAR) & (program.lower < program.upper), -np.inf, program.lower)
     upper = np.where((program.upper > _FAR) & (program.lower < program.upper), np.inf, program.upper)
     if (lower != program.lower).any() or (upper != program.upper).any():
-        relaxed = solve(replace(program, lower=lower, upper=upper), settings, progress)
+        relaxed = _solve(replace(program, lower=lower, upper=upper), settings, progress)
         values = relaxed.values
         within = values is not None and (program.lower <= values).all() and (values <= program.upper).all()
         if relaxed.status == "infeasible" or (relaxed.status == "optimal" and within):
@@ -70,105 +37,41 @@ def solve(program: Program, settings: Settings, progress: OnProgress | None) -> 
 
 
 def _solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
-    rows, form = Rows.of(program), _Form()
-    # The linear rows come first, equalities before inequalities, each turned to read `… >= 0`.
-    equal = rows.lower == rows.upper
-    signs = np.where(np.isfinite(rows.lower), 1.0, -1.0)
-    slacks = (rows.body - np.where(signs > 0, rows.lower, rows.upper)) * signs
-    form.add(slacks.take(equal), clarabel.ZeroConeT)
-    form.add(slacks.take(~equal), clarabel.NonnegativeConeT)
-    _add_bounds(form, program)
-    for family in program.all(Cones):
-        form.add_cones(family)
-
-    report = Reporter(progress)
-
-    def should_stop(_state: object) -> bool:
-        report()
-        return interrupted()
-
-    def attempt(unit: float) -> Solution:
-        solver = _loaded(program, entries, form.cones, unit, settings)
-        solver.set_termination_callback(should_stop)
-        found = solver.solve()
-        multipliers = np.empty(len(signs))
-        multipliers[np.argsort(~equal, kind="stable")] = found.z[: len(signs)]
-        return _solution(found, program, unit, multipliers * signs, settings)
-
-    entries = Affine.stacked(form.entries)
-    first, largest = attempt(1.0), float(np.abs(entries.constant).max(initial=0))
-    if first.status == "optimal" or first.stop in _STOPS.values() or largest <= _LARGE:
-        return first
-    second = attempt(2.0 ** np.frexp(largest)[1])
-    return first if second.status in ("unknown", first.status) else second
+    first, iterate = run(program, settings, progress)
+    for point in _guesses(program, first, iterate):
+        if (found := _rebalanced(program, point, settings)) is not None:
+            return found
+    return first
 
 
-def _add_bounds(form: _Form, program: Program) -> None:
-    lower, upper = program.lower, program.upper
-    fixed = np.flatnonzero(lower == upper)
-    above, below = (np.flatnonzero(np.isfinite(bound) & (lower != upper)) for bound in (lower, upper))
-    form.add(Affine.of_columns(fixed) - lower[fixed], clarabel.ZeroConeT)
-    form.add(Affine.of_columns(above) - lower[above], clarabel.NonnegativeConeT)
-    form.add(-Affine.of_columns(below) + upper[below], clarabel.NonnegativeConeT)
+def _guesses(program: Program, first: Solution, iterate: Floats) -> list[Floats]:
+    """Where the optimum may be, if the first run is in doubt."""
+    conic, largest = bool(program.all(Cones)), float(np.abs(iterate).max(initial=0))
+    if first.stop in ("time_limit", "interrupted") or not np.isfinite(largest):
+        return []
+    if first.status == "optimal":
+        far = np.abs(np.log(units_at(program, iterate))).max() > np.log(_LARGE)
+        return [iterate] if conic and far else []
+    limits = [program.lower, program.upper, *(rows.limit for rows in program.all(LinearRows))]
+    limits += [cones.entries.constant for cones in program.all(Cones)]
+    limit = max(np.abs(each[np.isfinite(each)]).max(initial=0) for each in limits)
+    guesses = [np.full(program.width, limit)] if limit > _LARGE else []
+    if first.status == "unbounded":
+        return guesses + [iterate / largest * distance for distance in _ALONG_A_RAY if conic and largest]
+    return guesses if first.status == "infeasible" else [iterate, *guesses]
 
 
-def _loaded(program: Program, entries: Affine, cones: list[Any], unit: float, settings: Settings) -> Any:
-    """With every column, and the objective, measured in `unit`."""
-    width = program.width
-    matrix = sparse.csr_matrix(
-        (-entries.coefficients, entries.columns, entries.starts), shape=(entries.size, width)
-    )
-    hessian = sparse.csc_matrix((width, width))
-    if square := program.goals[0].quadratic:
-        doubled = np.where(square.first == square.second, 2, 1) * square.coefficients
-        hessian = sparse.csc_matrix((doubled, (square.first, square.second)), shape=(width, width))
-    data = hessian * unit, costs(program), matrix.tocsc(), entries.constant / unit, cones
-    own = _own_settings(settings)
-    try:
-        return clarabel.DefaultSolver(*data, own)
-    except Exception as problem:
-        # Clarabel raises nothing more exact for a setting that it does not like.
-        for name, value in settings.options.items():
-            if name in str(problem):
-                raise own_options.bad_value("Clarabel", name, value) from problem
-        raise
-
-
-def _own_settings(settings: Settings) -> Any:
-    own = clarabel.DefaultSettings()
-    own.verbose = False
-    own.time_limit = settings.seconds_left
-    own.max_threads = settings.threads or 0
-    own.tol_feas = own.tol_gap_abs = own.tol_gap_rel = 1e-11 if settings.tight else 1e-9
-    known = [name for name in dir(own) if not name.startswith("_") and not callable(getattr(own, name))]
-    for name, value in settings.options.items():
-        if name not in known:
-            raise own_options.unknown_option("Clarabel", name, known)
-        try:
-            setattr(own, name, own_options.converted("Clarabel", name, value, getattr(own, name)))
-        except (OverflowError, TypeError) as problem:
-            raise own_options.bad_value("Clarabel", name, value) from problem
-    return own
-
-
-def _solution(found: Any, program: Program, unit: float, multipliers: Floats, settings: Settings) -> Solution:
-    ending, values = str(found.status), np.array(found.x, np.float64) * unit
-    if ending == "PrimalInfeasible":
-        return Solution("infeasible", farkas=multipliers)
-    if ending == "DualInfeasible":
-        return Solution("unbounded", ray=values)
-    stop = _STOPS.get(ending, "finished" if ending in ("Solved", "AlmostSolved") else "error")
-    if not (found.r_prim <= _NEAR_ENOUGH or stop == "finished") or not np.isfinite(values).all():
-        return Solution("unknown", stop, message=f"it ended with the status {ending}")
-
-    # An interior point may lie a hair outside its bounds, where a root or a logarithm has no value.
-    values = np.clip(values, program.lower, program.upper)
-    goal = program.goals[0]
-    objective = value_of(goal, values)
-    bound = found.obj_val_dual * unit + float(goal.linear.constant[0])
-    closed = abs(found.obj_val - found.obj_val_dual) <= _NEAR_ENOUGH * max(1, abs(found.obj_val))
-    if ending != "Solved" and not (closed and found.r_dual <= _NEAR_ENOUGH):
-        stop = "error" if stop == "finished" else stop
-        return Solution("feasible", stop, values, objective, message=f"it ended with the status {ending}")
-    duals = multipliers if settings.duals else None
-    return Solution("optimal", "finished", values, objective, min(bound, objective), duals)
+def _rebalanced(program: Program, point: Floats, settings: Settings) -> Solution | None:
+    """An optimum, found in units that suit it."""
+    for _ in range(_MOST_ROUNDS):
+        balancing = Balancing(program, point)
+        found, iterate = run(balancing.program, settings, None)
+        if found.status in ("infeasible", "unbounded") or found.stop not in ("finished", "error"):
+            return None
+        point = iterate * balancing.units
+        if not np.abs(point).max() < 1e100:
+            return None
+        moved = units_at(program, point) / balancing.units
+        if found.status == "optimal" and 1 / _SETTLED <= moved.min() <= moved.max() <= _SETTLED:
+            return balancing.undone(found)
+    return None

@@ -48,7 +48,8 @@ def _configure(model: Any, settings: Settings) -> None:
     # SCIP's own handler writes to standard output.
     model.setParam("misc/catchctrlc", False)
     if settings.tight:
-        model.setParam("numerics/feastol", 1e-8)
+        # Any smaller, and the LP solver complains on the terminal at every difficult node.
+        model.setParam("numerics/feastol", 1e-7)
     known = model.getParams() if settings.options else {}
     for name, value in settings.options.items():
         if name not in known:
