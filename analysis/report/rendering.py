@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -49,6 +50,10 @@ def _as_data(value: object) -> Markup:
     return Markup(json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
 
 
+def _with_code(sentence: str) -> Markup:
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", Markup.escape(sentence)))
+
+
 def _figures(picture: Picture) -> list[object]:
     return [plain(figure) for figure in (picture.views.values() if picture.views else [picture.figure])]
 
@@ -71,6 +76,10 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        number=number, data=_as_data, figures=_figures, file_name=lambda file: Path(file).name
+        number=number,
+        data=_as_data,
+        figures=_figures,
+        with_code=_with_code,
+        file_name=lambda file: Path(file).name,
     )
     return environment

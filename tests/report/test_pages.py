@@ -4,11 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from click.testing import CliRunner
 
 import optc as api
 from optc.analysis.report.pages import solve_page
 from optc.analysis.report.pictures import Picture
+from optc.cli import main
 from optc.solvers.base import Progress
+from support.examples import example
 
 MARKUP = ["<b>bold</b> &amp;", "</script><script>window.ran = 1</script>", '<img src=x onerror="ran=1"><!--']
 
@@ -109,3 +112,15 @@ def test_a_large_table_is_shown_a_page_at_a_time(tmp_path, visit):
     x.get_by_label("Next rows").click()
     assert x.locator(".count").inner_text() == "21–40 of 90,000"
     assert rows(x)[0] == ["300", "280", "300,280"]
+
+
+def test_the_measures_are_shown(tmp_path, visit):
+    """The figures are Birge and Louveaux's."""
+    done = CliRunner().invoke(
+        main, ["measures", *example("farmer").arguments, "--report", str(tmp_path / "m.html")]
+    )
+    assert done.exit_code == 0, done.output
+    page = visit(tmp_path / "m.html")
+    figures = {name: value for name, value, _ in rows(page.locator(".measures"))}
+    assert (figures["RP"], figures["VSS"]) == ("108,390", "1,150")
+    assert "EEV" in page.locator(".chart .ytick text").all_text_contents()

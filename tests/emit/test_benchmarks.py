@@ -1,0 +1,30 @@
+"""The benchmark runner starts, and reports a process that fails or overruns as that."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def python(*arguments):
+    return subprocess.run(
+        [sys.executable, *arguments], cwd=ROOT, capture_output=True, text=True, check=True
+    ).stdout
+
+
+def test_every_benchmark_is_listed():
+    listed = {line.partition(":")[0] for line in python("-m", "benchmarks").splitlines()}
+    assert listed >= {path.stem for path in (ROOT / "benchmarks").glob("[a-z]*.py")}
+
+
+def test_a_part_prints_its_table():
+    assert "| `optc check` |" in python("-m", "benchmarks", "latency:startup", "--quick")
+
+
+def test_a_run_that_goes_wrong_has_no_figures():
+    script = """
+from benchmarks.harness import Bench, ratio
+runs = Bench(None).run(["sleep", "60"], timeout=0.2), Bench(None).run(["false"])
+print(*runs, ratio(1, runs[0].seconds) == ratio(runs[1].seconds, 1) == ratio(1, 0), sep="; ")"""
+    assert python("-c", script) == "over 0.2 s; failed (exit 1); True\n"
