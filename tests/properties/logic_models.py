@@ -25,6 +25,15 @@ var b[I]: binary
 var k[I]: integer >= -2, <= 2
 var r[I] >= -1, <= 1
 constraint grid[i in I]: 2 * r[i] == k[i]"""
+# The same, with bounds that the compiler has to work out.
+IMPLIED = """var x[I]: integer <= 2
+var y[I]: integer
+var a[I]: binary
+var b[I]: binary
+var k[I]: integer
+var r[I]
+constraint box[i in I]: -2 * x[i] <= 5 and 0 <= y[i] <= 3.5 and -2 <= k[i] <= 2
+constraint grid[i in I]: 2 * r[i] == k[i]"""
 
 
 @dataclass(frozen=True)
@@ -77,12 +86,13 @@ class LogicModel:
     def __init__(self, seed, *, curved=False):
         self.random, self.curved = random.Random(seed), curved
         self.copies = self.random.choice([1, 2, 3])
-        self.lines = [f"set I = 1..{self.copies}", DECLARATIONS]
+        self.lines = [f"set I = 1..{self.copies}", IMPLIED if seed % 3 == 0 else DECLARATIONS]
         self.maximize = self.random.random() < 0.5
         feasible = [True] * (self.copies * len(POINTS))
         for number in range(self.random.randint(1, 2)):
             condition = self._telling_condition(feasible)
-            self.lines.append(f"constraint rule{number}[i in I]: {condition.text}")
+            lazy = "lazy " if (seed + number) % 5 == 0 else ""
+            self.lines.append(f"{lazy}constraint rule{number}[i in I]: {condition.text}")
             feasible = [ok and True in truths for ok, truths in zip(feasible, condition.values, strict=True)]
         goal = applied("{} + {}", operator.add, self.number(2, partial=True), self.affine(count=4))
         self.lines.append(f"{'maximize' if self.maximize else 'minimize'} goal: sum({goal.text} for i in I)")

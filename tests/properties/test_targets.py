@@ -1,0 +1,34 @@
+"""Random models keep their optimum through each emitted file and program."""
+
+import pytest
+from properties.convex_models import ConvexModel
+from properties.logic_models import LogicModel
+from properties.seeds import seeded
+
+import optc
+from optc.compiler.emit.formats import FORMATS
+from support.targets import optimum
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def through(target, text, folder):
+    print(text)
+    path = folder / f"emitted{FORMATS[target].suffix}"
+    optc.loads(text).compile(target, path)
+    return optimum(target, path)
+
+
+@pytest.mark.parametrize("target", FORMATS)
+@seeded(3)
+def test_logic(seed, target, tmp_path):
+    while (model := LogicModel(seed)).optimum is None:
+        seed += 1_000_000
+    assert through(target, model.text, tmp_path) == pytest.approx(model.optimum, rel=1e-4, abs=1e-3)
+
+
+@pytest.mark.parametrize("target", ["pyomo", "scip", "mosek", "cbf"])
+@seeded(3)
+def test_cones(seed, target, tmp_path):
+    model = ConvexModel(seed, semidefinite=target in ("mosek", "cbf"))
+    assert through(target, model.text, tmp_path) == pytest.approx(model.optimum(), rel=1e-3, abs=1e-3)
