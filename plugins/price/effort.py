@@ -20,6 +20,8 @@ _QUICK: dict[str, dict[str, OptionValue]] = {
     "scip": {
         **{f"heuristics/{name}/freq": -1 for name in _SLOW_HEURISTICS},
         **{f"separating/{name}/freq": -1 for name in ("aggregation", "gomory", "rlt", "zerohalf")},
+        # Once a square is multiplied out, rounding can hide the cone that it is in.
+        "expr/pow/expandmaxexponent": 1,
         "presolving/maxrestarts": 0,
         "propagating/obbt/freq": -1,
         "branching/relpscost/maxreliable": 1,

@@ -40,9 +40,9 @@ class Subproblem:
     def __init__(self, spec: Spec) -> None:
         block = self._block = spec.block
         self._solver = spec.solver or solver_for(block.program)
+        self._mixed = bool(block.program.integer.any() and not block.program.integer.all())
         # An integer that is 1e-6 out gives a big-M row slack, which a small gap would show.
-        mixed = block.program.integer.any() and not block.program.integer.all()
-        tight = spec.settings.tight or bool(mixed and spec.settings.gap < 1e-5)
+        tight = spec.settings.tight or (self._mixed and spec.settings.gap < 1e-5)
         self._settings = replace(spec.settings, gap=0.0, tight=tight)
         self._effort = Effort(self._solver)
         self._knapsack = Knapsack.of(block, spec.partitioning)
@@ -68,6 +68,8 @@ class Subproblem:
         if solution.stop == "error":
             raise Failed(solution.message)
         points = [] if solution.values is None else [solution.values, *solution.others]
+        if request.weight == 0 and self._mixed:
+            points = [*self._cheapened(program, request, points), *points]
         priced = Priced(points, -math.inf if solution.bound is None else solution.bound)
         self._seen = [*points, *self._seen][:_REMEMBERED]
         if solution.status == "optimal":
@@ -81,6 +83,13 @@ class Subproblem:
 
     def _point(self, program: Program, request: Request) -> Floats | None:
         return self._solver.solve(program, self._settings.within(request.deadline.seconds_left)).values
+
+    def _cheapened(self, program: Program, request: Request, points: list[Floats]) -> list[Floats]:
+        """Farkas pricing ignores the block's costs, so its points have needlessly dear continuous parts."""
+        program = minimising(program, self._block.cost)
+        patterns = (np.where(program.integer, point, np.nan) for point in points)
+        found = (self._point(fixed(program, pattern), request) for pattern in patterns)
+        return [point for point in found if point is not None]
 
     def _runs_away(self, request: Request, solution: Solution) -> bool:
         """A cost can fall for ever along a parabola and no ray. A solver then fails, or stops far out."""
