@@ -32,7 +32,9 @@ def looked_beyond(answer: Answer) -> Answer:
     if not (solver and answer.holds and turn.objectives) or found is None:
         return answer
     program, formulation = turn.program(solver.target), turn.programs.formulation
-    if answer.solution.status == "unbounded" or not (program.all(Cones) or program.all(NonlinearRows)):
+    if answer.solution.status == "unbounded" or not any(
+        isinstance(family, Cones | NonlinearRows) for family in program.constraints
+    ):
         return answer
     values = found[: formulation.width]
     sizes, endless = np.abs(values), np.isinf(np.where(values > 0, formulation.upper, formulation.lower))

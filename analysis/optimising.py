@@ -13,6 +13,7 @@ from optc.analysis.horizon import looked_beyond
 from optc.analysis.options import Options
 from optc.analysis.repair import agrees, better, must_stop, polished, repaired
 from optc.plugins.interface import Job, Method
+from optc.solvers.base import Status
 from optc.solvers.catalogue import Solver, solver_named
 
 _BEYOND_TRUST = 1e12
@@ -101,7 +102,7 @@ def _honest(answer: Answer) -> Answer:
         )
     elif flaw == "short":
         answer = answer.noting(warning("this solution holds, but could not be proved optimal", _SCALE_HINT))
-    status = "feasible" if answer.holds else "unknown"
+    status: Status = "feasible" if answer.holds else "unknown"
     return replace(answer, solution=replace(solution, status=status, stop=stop, duals=None))
 
 

@@ -154,11 +154,13 @@ class _Search:
         if column is None or values is None or self._prunes(floor):
             self._closed_floor = min(self._closed_floor, floor)
             return
-        least, most = node.lower[column], node.upper[column]
+        least, most = float(node.lower[column]), float(node.upper[column])
         whole = float(np.clip(np.rint(values[column]), least, most))
         for part in (whole, whole), (least, whole - 1), (whole + 1, most):
             if part[0] <= part[1]:
-                heapq.heappush(self._open, (floor, -next(self._numbers), (*narrowed, (column, *part))))
+                heapq.heappush(
+                    self._open, (floor, -next(self._numbers), (*narrowed, (column, part[0], part[1])))
+                )
 
     def _leak(self, values: Floats, node: Program) -> int | None:
         """The free integer whose rounding moves a row the most."""

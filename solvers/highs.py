@@ -34,7 +34,6 @@ _TIGHT = {
 _STOPS: dict[Ending, Stop] = {
     Ending.kTimeLimit: "time_limit",
     Ending.kInterrupt: "interrupted",
-    Ending.kHighsInterrupt: "interrupted",
     # Limits that only the user's own options can set.
     Ending.kIterationLimit: "finished",
     Ending.kSolutionLimit: "finished",
@@ -72,7 +71,7 @@ def solve(program: Program, settings: Settings, progress: OnProgress | None) -> 
 
 def loaded(program: Program, settings: Settings) -> highspy.Highs | None:
     """A silent HiGHS that holds the program and its first goal, or None if HiGHS refuses the numbers."""
-    highs = highspy.Highs()
+    highs: Any = highspy.Highs()  # its stubs lack some of its methods
     options: dict[str, OptionValue] = {
         "output_flag": False,
         "time_limit": settings.seconds_left,
@@ -157,7 +156,7 @@ def _listen(highs: highspy.Highs, report: Reporter) -> None:
     kinds = highspy.cb.HighsCallbackType
     searching = int(kinds.kCallbackMipInterrupt), int(kinds.kCallbackMipImprovingSolution)
 
-    def heard(kind: int, _message: str, state: Any, reply: Any, _data: object) -> None:
+    def heard(kind: Any, _message: str, state: Any, reply: Any, _data: object) -> None:
         if kind in searching:
             report(state.mip_dual_bound, state.mip_primal_bound)
         else:
@@ -171,7 +170,7 @@ def _listen(highs: highspy.Highs, report: Reporter) -> None:
             highs.startCallback(kind)
 
 
-def _solution(highs: highspy.Highs, program: Program, settings: Settings) -> Solution:
+def _solution(highs: Any, program: Program, settings: Settings) -> Solution:
     ending, info = highs.getModelStatus(), highs.getInfo()
     continuous = not program.integer.any()
     certify = continuous and settings.duals and not program.goals[0].quadratic
@@ -181,7 +180,7 @@ def _solution(highs: highspy.Highs, program: Program, settings: Settings) -> Sol
         return Solution("unbounded", ray=_certificate(highs.getPrimalRay()) if certify else None)
 
     optimal = ending == Ending.kOptimal
-    stop = "finished" if optimal else _STOPS.get(ending, "error")
+    stop = "finished" if optimal else _STOPS.get(ending, "interrupted" if interrupted() else "error")
     message = "" if optimal else highs.modelStatusToString(ending).lower()
     bound = None if continuous or stop == "error" else finite(info.mip_dual_bound)
     if not optimal and info.primal_solution_status != _FEASIBLE:

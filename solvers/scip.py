@@ -16,7 +16,7 @@ from optc.compiler.arrays import Floats
 from optc.compiler.poles import off_the_poles
 from optc.compiler.program import Program
 from optc.solvers import own_options
-from optc.solvers.base import OnProgress, Settings, Solution, Stop
+from optc.solvers.base import OnProgress, Settings, Solution, Status, Stop
 from optc.solvers.interrupts import interrupted
 from optc.solvers.reporting import Reporter, finite
 from optc.solvers.scip_model import Loaded
@@ -127,7 +127,7 @@ def _solution(loaded: Loaded, failure: str, most_others: int) -> Solution:
     values, *others = (
         np.array([model.getSolVal(point, x) for x in loaded.variables], np.float64) for point in points
     )
-    status = "optimal" if optimal else "feasible"
+    status: Status = "optimal" if optimal else "feasible"
     return Solution(
         status, stop, values, model.getSolObjVal(points[0]), bound, message=message, others=tuple(others)
     )

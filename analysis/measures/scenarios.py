@@ -66,7 +66,7 @@ def at_means(instance: Instance) -> Instance:
         values, known = _outcomes(instance, random, np.arange(len(weights)))
         same = (values == values[0]).all(axis=0)
         means = np.where(same, values[0], weights @ values)
-        mean.parameters[random] = _stored(means, known.all(axis=0))
+        mean.parameters[random] = _stored(means, np.asarray(known.all(axis=0)))
     return mean
 
 

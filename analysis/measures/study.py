@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -43,7 +43,7 @@ def settled(options: Options, model: Model) -> Options:
 
 
 class Study:
-    def __init__(self, instance: Instance, job: Job, workers: Workers[object, Bench], seats: int) -> None:
+    def __init__(self, instance: Instance, job: Job, workers: Workers[Any, Bench], seats: int) -> None:
         self.instance, self.sign = instance, sign_of(instance)
         self.probabilities = probabilities_of(instance)
         self.everything = Draw(np.arange(len(self.probabilities)), self.probabilities)

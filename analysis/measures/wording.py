@@ -48,6 +48,8 @@ def lines(measures: Measures) -> list[Line]:
         return name, value, usual
 
     def plan(name: str, value: float, made: str) -> Line:
+        if name == "EEV" and measures["EV"] == worst:
+            return name, value, "The mean values give no plan to try."
         if value == worst:
             return name, value, f"A first stage planned for {made} cannot be carried out in every scenario."
         return name, value, f"The expected {goal} with the first stage planned for {made}."
@@ -72,7 +74,12 @@ def lines(measures: Measures) -> list[Line]:
         gain("EVPI", measures["EVPI"], "A perfect forecast", "With a perfect forecast there is no limit."),
         gain("VSS", measures["VSS"], "Planning for the scenarios, and not for their mean,", needed),
         *(
-            gain(f"VSS {stage}", value, f"Not following the mean values' plan through stage {stage}", needed)
+            gain(
+                f"VSS {stage}",
+                value,
+                f"Not following the mean values' plan through stage {stage}",
+                f"The mean values' plan cannot always be followed through stage {stage}.",
+            )
             for stage, value in enumerate(figures.vss_by_stage if len(figures.vss_by_stage) > 1 else (), 1)
         ),
         optimum(
