@@ -76,6 +76,8 @@ class Loaded:
                 self.model.addCons(pyscipopt.sqrt(pyscipopt.quicksum(x * x for x in others)) <= bound)
 
     def _add_ordered_sets(self, sets: SpecialOrderedSets) -> None:
+        # SCIP fails when it must fix a set's member that presolving has replaced by a sum.
+        self.model.setParam("presolving/donotmultaggr", True)
         add = self.model.addConsSOS1 if sets.order == 1 else self.model.addConsSOS2
         for members in self._groups(sets.columns, sets.starts):
             add(members, list(range(1, len(members) + 1)))

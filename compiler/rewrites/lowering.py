@@ -14,7 +14,7 @@ from optc.compiler.ground.graph import Function, Graph, Nodes, Rule
 from optc.compiler.ground.statements import GroundConstraint, GroundObjective
 from optc.compiler.keys import SCALAR, numbered
 from optc.compiler.program import Cone, Constraints, Goal, LinearRows, NonlinearRows, Program, Variables
-from optc.compiler.rewrites import encoding, objectives
+from optc.compiler.rewrites import encoding, objectives, quadratics
 from optc.compiler.rewrites.findings import Findings
 from optc.compiler.rewrites.needs import ABOVE
 from optc.compiler.rewrites.normal import Normaliser
@@ -120,10 +120,11 @@ class _Lowering:
         writer, normaliser = self._normalised(statement.graph, Output(origin, SCALAR), origin.body, findings)
         space = writer.space
         space.expr = origin.body
-        body, quadratic = normaliser.value(statement.body), None
+        body, quadratic = normaliser.substituted(statement.body), None
         if keep_squares:
             body, quadratic = objectives.split(writer, body, side)
         else:
+            body = quadratics.with_squares(space, body)
             writer.needs.add(body * side, ABOVE)
         encoding.encode(writer, self._worst_case)
         if quadratic and (

@@ -31,15 +31,15 @@ class Normaliser:
                 case Rule():
                     self._rule(step)
                 case Arranged():
-                    lists = step.lists.with_arguments(self.value(step.lists.arguments))
+                    lists = step.lists.with_arguments(self._value(step.lists.arguments))
                     space.steps.append(replace(step, lists=lists, switches=self._switches(step.switches)))
 
-    def value(self, rows: Affine) -> Affine:
-        return quadratics.with_squares(self._space, self._substituted(rows))
+    def _value(self, rows: Affine) -> Affine:
+        return quadratics.with_squares(self._space, self.substituted(rows))
 
     def _arguments(self, nodes: Nodes) -> Affine:
         """Under a root, a division or a logarithm, signed factors show more than their squares do."""
-        space, rows = self._space, self._substituted(nodes.calls.arguments)
+        space, rows = self._space, self.substituted(nodes.calls.arguments)
         factored = np.full(rows.size, nodes.function in (Function.LOG, Function.CONFINED))
         if nodes.function is Function.MONOMIAL:
             factored = nodes.calls.weights <= 0.5
@@ -54,7 +54,7 @@ class Normaliser:
         images = Affine.stacked([self._images[family].take(rows) for family, rows in runs])
         return images if back is None else images.take(back)
 
-    def _substituted(self, rows: Affine) -> Affine:
+    def substituted(self, rows: Affine) -> Affine:
         nodes = rows.columns >= self._graph.width
         return rows.substituted(nodes, self._image(rows.columns[nodes])).merged() if nodes.any() else rows
 
@@ -102,9 +102,9 @@ class Normaliser:
         space, stated = self._space, rule.plain(self._graph.width)
         also = None if rule.also is None else self._switches(rule.also)
         rule = replace(
-            rule, body=self._substituted(rule.body), switches=self._switches(rule.switches), also=also
+            rule, body=self.substituted(rule.body), switches=self._switches(rule.switches), also=also
         )
-        rule = replace(rule, place=rule.place and rule.place.with_bases(self._substituted))
+        rule = replace(rule, place=rule.place and rule.place.with_bases(self.substituted))
         if rule.confines:
             rule = rule.take(~self._implied(rule, stated))
         if not space.is_call(rule.body.columns, Function.MONOMIAL).any():

@@ -71,6 +71,8 @@ def add_ordered_sets(model, name, add_set):
         weights = list(range(1, len(members) + 1))
         return add_set([variable(model, member) for member in members], weights, name=label)
 
+    # SCIP fails when it must fix a set's member that presolving has replaced by a sum.
+    model.setParam("presolving/donotmultaggr", True)
     declare(model, name, add)
 
 
