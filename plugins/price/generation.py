@@ -25,7 +25,7 @@ from optc.solvers.base import Settings
 # The first box's radius, beside the size of the duals, and how it grows each time that it binds.
 _RADIUS, _GROWTH, _BOXES = 0.01, 3.0, 6
 # With so few duals, steadying them costs more rounds than it saves.
-_FEW_LINKS = 5
+_FEW_LINKS = 12
 _NO_SLACK = 1e-8
 _INFEASIBLE = 1e-6
 # Children inherit this many columns for each row of the master.
