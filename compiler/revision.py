@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import fields
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,9 +13,10 @@ from optc.compiler.instance.state import Instance
 from optc.compiler.keys import KeyTable
 from optc.dsl.expressions import expressions_in
 from optc.dsl.kinds import uses
-from optc.dsl.model import Assumption, Declaration, Normal, Scenarios, Set, Uncertain
+from optc.dsl.model import Assumption, Declaration, Formula, Normal, Scenarios, Set, Uncertain, Variable
 
 if TYPE_CHECKING:
+    from optc.compiler.ground.columns import Columns
     from optc.compiler.ground.formulation import Formulation
     from optc.compiler.ground.statements import GroundConstraint, GroundObjective
 
@@ -65,6 +66,15 @@ class Revision:
             instance.sets[declaration] = old.sets[declaration]
             self._changed.remove(declaration)
 
+    def columns(self, instance: Instance) -> Columns | None:
+        """The earlier columns, if neither a variable nor anything that shapes the tree has changed."""
+        shaping = (
+            isinstance(found, Variable) or found.scenario
+            for found in self._changed
+            if not isinstance(found, Formula)
+        )
+        return None if self._is_total or instance.failed or any(shaping) else self._earlier.layout
+
     def statements(self, declared: Formulation) -> dict[Declaration, GroundConstraint | GroundObjective]:
         """Those that stand as they are, given the variables of the new formulation."""
         earlier = self._earlier
@@ -74,9 +84,10 @@ class Revision:
         return {statement.origin: statement for statement in found if statement.origin not in self._changed}
 
 
-def _named_in(declaration: Declaration) -> Iterator[Declaration]:
+@lru_cache(maxsize=4096)
+def _named_in(declaration: Declaration) -> frozenset[Declaration]:
     parts = tuple(getattr(declaration, field.name) for field in fields(declaration))
-    return (use.declaration for expr in expressions_in(parts) for use in uses(expr))
+    return frozenset(use.declaration for expr in expressions_in(parts) for use in uses(expr))
 
 
 def _equal(first: KeyTable, second: KeyTable) -> bool:

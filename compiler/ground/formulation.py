@@ -108,7 +108,10 @@ def ground(instance: Instance, faults: Faults, revision: Revision | None = None)
         assumed = _with_statements(
             _declared(instance, faults, [*uncertain]), faults, [*model.all(m.Assumption)]
         )
-    declared = _declared(instance, faults, [*model.all(m.Variable)], _tree(evaluator, faults))
+    if revision and (layout := revision.columns(instance)):
+        declared = Formulation(instance, layout, layout.lower, layout.upper, layout.integer)
+    else:
+        declared = _declared(instance, faults, [*model.all(m.Variable)], _tree(evaluator, faults))
     declared = replace(declared, unknowns=unknowns if unknowns.starts else None, assumed=assumed)
     statements = [found for found in model.all(m.Formula) if isinstance(found, m.Constraint | m.Objective)]
     return _with_statements(declared, faults, [*statements], revision)
