@@ -16,7 +16,7 @@ from optc.compiler.keys import SCALAR
 from optc.compiler.program import Goal, LinearRows, Program
 from optc.compiler.targets import Target
 from optc.dsl.diagnostics import Diagnostic
-from optc.dsl.model import Objective
+from optc.dsl.model import Objective, Variable
 from optc.solvers.base import OnProgress, Settings, Solution
 from optc.solvers.catalogue import Solver
 
@@ -138,7 +138,8 @@ class Turn:
 
     def _verified(self, values: Floats) -> Verdict:
         began, formulation = time.monotonic(), self.programs.formulation
-        verdict = verify(formulation, formulation.values(values))
+        variables = formulation.instance.model.all(Variable)
+        verdict = verify(formulation, {each: values[formulation.columns(each)] for each in variables})
         self.verifying_seconds.append(time.monotonic() - began)
         return verdict
 

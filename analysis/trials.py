@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -20,16 +22,28 @@ from optc.solvers.rows import by_family, is_linear
 
 # One hard trial must leave time for the others.
 _SHARE_OF_TIME = 0.25
+# Without its bounds a model may be far harder, so a trial gets only so many times the first one's time.
+_PATIENCE, _LEAST_SECONDS = 20, 2.0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Trials:
     members: Members
     settings: Settings
+    _most_seconds: float = math.inf
 
     def is_infeasible(self, kept: Mask) -> bool | None:
         """None if no solver can tell: without a bound, what is left may be beyond them all."""
-        settings = replace(self.settings.within(self.settings.seconds_left * _SHARE_OF_TIME), duals=False)
+        began, seconds = (
+            time.monotonic(),
+            min(self._most_seconds, self.settings.seconds_left * _SHARE_OF_TIME),
+        )
+        outcome = self._outcome(kept, replace(self.settings.within(seconds), duals=False))
+        if outcome and math.isinf(self._most_seconds):
+            self._most_seconds = max(_LEAST_SECONDS, _PATIENCE * (time.monotonic() - began))
+        return outcome
+
+    def _outcome(self, kept: Mask, settings: Settings) -> bool | None:
         try:
             programs = Programs(self.members.model_of(kept))
             for solver in programs.solvers():

@@ -71,7 +71,7 @@ def solve(program: Program, settings: Settings, progress: OnProgress | None) -> 
 
 def loaded(program: Program, settings: Settings) -> highspy.Highs | None:
     """A silent HiGHS that holds the program and its first goal, or None if HiGHS refuses the numbers."""
-    highs: Any = highspy.Highs()  # its stubs lack some of its methods
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     options: dict[str, OptionValue] = {
         "output_flag": False,
         "time_limit": settings.seconds_left,

@@ -6,6 +6,7 @@ import math
 import os
 import threading
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -14,7 +15,7 @@ import pyscipopt
 
 from optc.compiler.arrays import Floats
 from optc.compiler.poles import off_the_poles
-from optc.compiler.program import Program
+from optc.compiler.program import Cones, LinearRows, NonlinearRows, Program
 from optc.solvers import own_options
 from optc.solvers.base import OnProgress, Settings, Solution, Status, Stop
 from optc.solvers.interrupts import interrupted
@@ -27,6 +28,18 @@ _POLL_SECONDS = 0.05
 
 
 def solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
+    solution = _solve(program, settings, progress)
+    doubtful = solution.status == "unbounded" or solution.stop == "error"
+    if not doubtful or not any(rows.lazy for rows in program.all(LinearRows)):
+        return solution
+    # SCIP may fail, or call a program unbounded, when only its lazy rows bound it.
+    eager = (
+        replace(rows, lazy=False) if isinstance(rows, LinearRows) else rows for rows in program.constraints
+    )
+    return _solve(replace(program, constraints=tuple(eager)), settings, progress)
+
+
+def _solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
     try:
         loaded = Loaded(off_the_poles(program))
     except Exception as problem:
@@ -34,6 +47,9 @@ def solve(program: Program, settings: Settings, progress: OnProgress | None) -> 
         if not str(problem).startswith("SCIP"):
             raise
         return Solution("unknown", "error", message="it cannot load numbers of this size")
+    if program.all(Cones) and not program.all(NonlinearRows):
+        # Once presolve has expanded a square, SCIP may no longer see the cone, and stall at one node.
+        loaded.model.setParam("expr/pow/expandmaxexponent", 1)
     _configure(loaded.model, settings)
     if settings.start is not None:
         _start(loaded, settings.start)

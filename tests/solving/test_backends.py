@@ -6,6 +6,7 @@ from unittest import mock
 import mosek
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 from optc.compiler.program import Cone, Cones, Indicators, NonlinearRows, Quadratic, SpecialOrderedSets
 from optc.solvers import mosek_task
@@ -260,3 +261,15 @@ def test_a_solution_in_a_mosek_task_is_read_with_its_duals():
 def test_an_unknown_solver_gets_a_suggestion():
     with pytest.raises(UsageError, match="did you mean `highs`"):
         solver_named("hihgs")
+
+
+def test_a_program_that_only_its_lazy_rows_bound_is_not_unbounded():
+    matrix = [[-1, 0, 3, 3], [2, 0, -3, 3], [0, -2, 0, 0], [0, 0, 0, 0], [-1, 1, 3, 0]]
+    limits, prices, lower = [0, 0, 5, 1, 0], [-2, 3, 2, 2], [-np.inf, -np.inf, -np.inf, 0]
+    draft = Draft()
+    draft.var("x", range(4), lower=lower)
+    rows = [{column: value for column, value in enumerate(row) if value} for row in matrix]
+    draft.rows("cut", range(len(rows)), rows, "<=", limits, lazy=True)
+    draft.goal({column: price for column, price in enumerate(prices) if price})
+    optimum = linprog(prices, matrix, limits, bounds=[(least, None) for least in lower]).fun
+    assert SCIP.solve(draft.program()).objective == pytest.approx(optimum)
