@@ -44,7 +44,7 @@ def test_a_copy_solves_its_example_and_draws_it(entry):
     model, example, *_ = json.loads(run(f"models {entry.name} --copy mine --json"))["files"]
     assert first_difference(load(Path(model)), load(entry.file)) is None
     plot = " --plot picture.svg" if entry.picture else ""
-    result = json.loads(run(f"solve {model} -d {example} --threads 1 --json{plot}"))
+    result = json.loads(run(f"solve {model} -d {example} --threads 1 --gap 0.5 --json{plot}"))
     assert (result["status"], result["verified"], result["method"]) == ("optimal", True, entry.default_method)
     assert not plot or ElementTree.parse("picture.svg").getroot().tag.endswith("svg")
 

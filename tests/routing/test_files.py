@@ -49,7 +49,7 @@ def test_tsplib_coordinates_give_the_travelling_salesman(tmp_path):
 
 
 def test_another_text_file_is_left_to_the_table_reader(tmp_path):
-    table = saved(tmp_path, "location.txt", "target\tx\ty\n1\t10\t0\n")
+    table = saved(tmp_path, "location.txt", "target\taxis\tvalue\n1\tx\t10\n")
     assert proved("cvtsp", [carrier_data([(0, 0)]), table]) == approx(16)
 
 

@@ -15,6 +15,8 @@ from optc.solvers.base import Solution
 
 # The search with the better bound does this many times the other's work.
 _LEAD = 8
+# Insertion needs no preparation and settles most small instances, so it first solves this many flights alone.
+_HEAD_START = 20_000
 
 
 def solve(job: Job) -> Solution:
@@ -22,9 +24,13 @@ def solve(job: Job) -> Solution:
     if voyage.size <= 3:
         return voyage.solution(math.inf)
     voyage.consider(_short_path(voyage))
-    searches: list[LegSearch | InsertionSearch] = [InsertionSearch(voyage), LegSearch(voyage)]
+    insertion = InsertionSearch(voyage)
+    searches: list[LegSearch | InsertionSearch] = [insertion]
     while True:
-        behind, ahead = sorted(searches, key=lambda search: search.frontier.bound)
+        if len(searches) == 1 and insertion.work * voyage.size > _HEAD_START:
+            searches.append(LegSearch(voyage))
+        searches.sort(key=lambda search: search.frontier.bound)
+        behind, ahead = searches[0], searches[-1]
         bound = min(ahead.frontier.bound, voyage.cutoff)
         if bound == voyage.cutoff or job.stop:
             return voyage.solution(bound)
