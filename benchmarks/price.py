@@ -9,8 +9,6 @@ from pathlib import Path
 from benchmarks.harness import Bench, Run, Table, optc
 
 _LIMIT = 60
-# This one is beyond the method, so it is stopped sooner and shown with its gap.
-_OPEN, _OPEN_LIMIT = "d05100", 30
 _RACED = ("t60", "e20100")
 # By default `direct` is given this many times as long as branch-and-price took.
 _HANDICAP = 8
@@ -23,7 +21,7 @@ def optima(bench: Bench) -> Table:
         "The models are unchanged, and the blocks are detected.",
     )
     for path, published in _instances(bench, ""):
-        run = _solved(bench, path, "branch-and-price", _OPEN_LIMIT if path.stem == _OPEN else _LIMIT)
+        run = _solved(bench, path, "branch-and-price", _LIMIT)
         found, relaxed = run.json().get("objective"), _solved(bench, path, "lagrangian", _LIMIT).json()
         shown = _figure(found) if found == published else f"**{_figure(found)}**"
         bounds = _figure(run.json().get("bound")), _figure(relaxed.get("bound"))

@@ -17,8 +17,8 @@ from optc.plugins.price.pricers import Priced, PricerFactory, Request
 from optc.plugins.price.subproblem import Spec, Subproblem
 from optc.plugins.workers import Deadline, Stopped, Workers
 
-# A reduced cost this small, beside the column's cost, is a solver's zero.
-_ZERO = 1e-8
+# A reduced cost this small beside the column's cost, or beside the duals, is a solver's zero.
+_ZERO, _ROUNDING = 1e-8, 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,8 @@ class Oracle:
         cost = master.priced(duals, weight)
         point = np.where(cost > 0, node.lower, node.upper)
         endless = np.isinf(point)
-        falls = (np.abs(cost) > _ZERO * np.maximum(1, np.abs(master.cost)))[endless].any()
+        noise = _ZERO * np.maximum(1, np.abs(master.cost)) + _ROUNDING * np.abs(duals).max(initial=0)
+        falls = (np.abs(cost) > noise)[endless].any()
         point = np.where(endless, np.clip(0, node.lower, node.upper), point)
         return point, -math.inf if falls else float(cost @ point)
 

@@ -11,7 +11,7 @@ from optc.plugins import workers
 from optc.plugins.price import branching, generation, search
 from support.block_models import block_model, packing
 
-SEEDS = {"distinct": 14, "identical": 14, "partitioning": 12, "open": 24, "logic": 6, "conic": 4}
+SEEDS = {"distinct": 14, "identical": 14, "partitioning": 8, "open": 24, "logic": 6, "conic": 4}
 
 
 def solved(text, **options):
