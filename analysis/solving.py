@@ -60,7 +60,7 @@ def solve_programs(
 ) -> Result:
     """Like `solve`, for a caller that keeps the lowered programs from one solve to the next."""
     began, formulation = time.monotonic(), programs.formulation
-    options = _settled(options, programs)
+    options = settled(options, programs)
     start, start_notes = start_for(formulation, options.start)
     optimise = _optimiser(programs, options)
     lowered = time.monotonic()
@@ -101,15 +101,15 @@ def solve_programs(
     )
 
 
-def _settled(options: Options, programs: Programs) -> Options:
+def settled(options: Options, programs: Programs) -> Options:
     """No free solver takes integers together with semidefinite cones, but outer approximation does."""
     model = programs.formulation.instance.model
-    settled = options.settled(model)
-    if options.method or "method" in model.options or settled.solver or next(programs.solvers(), None):
-        return settled
+    filled = options.settled(model)
+    if options.method or "method" in model.options or filled.solver or next(programs.solvers(), None):
+        return filled
     if programs.is_conic() and _FOR_ANY_CONES in method_names():
-        return replace(settled, method=_FOR_ANY_CONES)
-    return settled
+        return replace(filled, method=_FOR_ANY_CONES)
+    return filled
 
 
 def _optimiser(programs: Programs, options: Options) -> Callable[[Turn], Answer]:

@@ -11,6 +11,7 @@ import numpy as np
 from optc.analysis.choice import Programs
 from optc.analysis.explain.statements import Extent, Statement, extent, statements
 from optc.analysis.options import Options
+from optc.analysis.solving import settled
 from optc.compiler.arrays import joined
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.program import (
@@ -68,23 +69,17 @@ class Explanation:
 
 
 def explain(formulation: Formulation, options: Options | None = None) -> Explanation:
-    options = (options or Options()).settled(formulation.instance.model)
+    options = options or Options()
     programs, findings = Programs(formulation, options.encodings), Findings()
+    options = settled(options, programs)
     try:
         solver = solver_named(options.solver) if options.solver else programs.choose()
-        target, name, reason = (
-            solver.target,
-            solver.name,
-            "you asked for it" if options.solver else _reason(programs, solver),
-        )
+        target, name = solver.target, solver.name
+        reason = "you asked for it" if options.solver else _reason(programs, solver)
     except NotAccepted as refusal:
-        if not _accepts(programs, benders.TARGET):
+        if options.method == "direct":
             raise
-        target, name, reason = (
-            benders.TARGET,
-            "none",
-            f"{refusal.diagnostics[0].message}; {refusal.diagnostics[0].hint}",
-        )
+        target, name, reason = benders.TARGET, "the method's own choice", refusal.diagnostics[0].message
     program = lower(formulation, target, options.encodings, findings)
     told, ranges = statements(formulation, program, findings), _ranges(program)
     return Explanation(

@@ -67,3 +67,9 @@ def test_the_tree_and_the_stages():
     assert statements["x"]["became"] == {"real variable": 7}
     assert statements["second"]["became"] == {"linear row": 2}
     assert [statements[name]["stages"] for name in ("second", "grow", "third")] == [[2], [2, 3], [3]]
+
+
+def test_integers_with_a_semidefinite_cone_go_to_outer_approximation():
+    document, _ = explained("var n: integer minimize f: n constraint c: psd([[n, 1.5], [1.5, n]])")
+    assert document["problem_class"] == "mixed-integer semidefinite program"
+    assert document["method"] == "outer-approximation"
