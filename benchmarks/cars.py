@@ -29,7 +29,7 @@ def evrptw(bench: Bench, customers: int, limit: int) -> Table:
     table = Table(
         f"`evrptw` with {customers} customers",
         ["Instance", "Published", "Found", "Against it", "Status", "`optc solve`"],
-        f"Vehicles and distance, with a limit of {limit} s. Instances and values by Schneider, Stenger and Goeke.",
+        f"Vehicles and distance, within {limit} s. Instances and values by Schneider, Stenger and Goeke.",
     )
     rows = [row for row in _optima(folder) if row["file"].endswith(f"C{customers}.txt")]
     for row in rows[: 1 if bench.quick else None]:
@@ -74,7 +74,7 @@ def tsplib(bench: Bench) -> Table:
 
 
 def _lengths(text: str) -> list[tuple[int, int, float]]:
-    """Of the three forms that these instances have: coordinates on the globe, a triangle, or a full matrix."""
+    """In the three forms that these instances have: places on the globe, a triangle, or a matrix."""
     head, _, body = text.partition("_SECTION")
     size = int(head.partition("DIMENSION")[2].strip(": ").split()[0])
     words, pairs = body.split(), list(permutations(range(size), 2))
@@ -102,7 +102,7 @@ def trips(bench: Bench) -> Table:
     table = Table(
         "Car sharing on real trips",
         ["Model", "Status", "Objectives", "`optc solve`"],
-        "Stations and trips of Bay Area Bike Share, with invented prices. The gap is 0.1%, and the limit 60 s.",
+        "Stations and trips of Bay Area Bike Share, with invented prices. To a gap of 0.1%, or 60 s.",
     )
     files = ["--set", f"stations={folder / 'stations.csv'}", "--set", f"trips={folder / 'trips_2013_09.csv'}"]
     for name in ["reliable-relocation", "charging-stations", "fleet-relocation"][

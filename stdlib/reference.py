@@ -1,4 +1,4 @@
-"""The reference page, made from the modules' own comments: `python -m optc.stdlib.reference > docs/stdlib.md`."""
+"""Prints docs/stdlib.md, which is made from the modules' own comments."""
 
 from __future__ import annotations
 
@@ -11,8 +11,9 @@ _DEFINITION = re.compile(r"^((?:#.*\n)*)((?:def|template) (\w+)\(.*(?:\n[ )}].*)
 _INTRODUCTION = """\
 # Standard library
 
-Modules written in `.opt` itself. After `import routing`, a `def` is called as `routing.name(…)`, and a template is applied
-under a label, which becomes the prefix of its names. An error inside a template also points at your `apply` line.
+Modules written in `.opt` itself. After `import routing`, a `def` is called as `routing.name(…)`, and a
+template is applied under a label, which becomes the prefix of its names.
+An error inside a template also points at your `apply` line.
 
 ```opt title="tour.opt"
 import distances

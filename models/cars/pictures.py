@@ -115,7 +115,7 @@ def ev_path(inputs: Inputs, result: Result) -> Picture:
     for charger, speed in inputs.table("speed").items():
         picture.mark(places[charger], GREY, shape="ring", legend="charger", tip=f"{charger}: {speed}")
     for stop, charger in _chosen(result, "stop"):
-        label = f"{result['before'][stop, charger]:.1f} → {result['after'][stop, charger]:.1f} kWh"
+        label = f"+{result['after'][stop, charger] - result['before'][stop, charger]:.1f} kWh"
         picture.mark(places[charger], _GREEN, shape="diamond", size=6, label=label, legend="charging stop")
     for name in ("origin", "destination"):
         picture.mark(places[inputs.table(name)[()]], INK, shape="square", label=name)

@@ -39,7 +39,7 @@ def read_evrptw(path: Path) -> dict[str, Any] | None:
                 raise error(f"`{found[1]}` is given twice", place=place)
             scalars[_SCALARS[found[1]]] = _number(found[2], place)
         elif len(words) != len(_HEADER) or words[1] not in places:
-            hint = "a place has a name, a type (d, f or c) and six numbers; a setting looks like `Q capacity /77.75/`"
+            hint = "a place has a name, a type (d, f or c) and six numbers; a setting is like `Q fuel /7/`"
             raise error("the line is neither a place nor a setting", place=place, hint=hint)
         elif where.setdefault(words[0], place) != place:
             raise error(f"`{words[0]}` is given twice", place=place)

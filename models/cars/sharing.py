@@ -51,7 +51,7 @@ def fleet_relocation(
     day: str = "",
     columns: str = "",
 ) -> dict[str, Any]:
-    """`step` is in minutes. Staff may move a car to the nearest `neighbours`. By default `day` is the busiest."""
+    """`step` is in minutes. Cars move to the nearest `neighbours`. `day` defaults to the busiest."""
     if not (1 <= step <= 720 and requests >= 1 and neighbours >= 0):
         raise ValueError("`step` must be from 1 to 720, `requests` at least 1, and `neighbours` at least 0")
     log = _log(rng, n, requests, 1, stations, trips, columns)
@@ -109,10 +109,10 @@ def reliable_relocation(
     trips: str = "",
     columns: str = "",
 ) -> dict[str, Any]:
-    """Each day of the log is a scenario for the hours between. Every station starts about half full."""
+    """Each day of the log is a scenario for the hours between. Real stations start half full."""
     if not (0 <= from_hour < to_hour <= 24 and days >= 1):
         raise ValueError("the hours must have 0 <= from_hour < to_hour <= 24, and `days` must be at least 1")
-    log = _log(rng, n, 8 * n, days, stations, trips, columns)
+    log = _log(rng, n, 18 * n, days, stations, trips, columns)
     # Cars that leave and return in the same minute are taken to cancel.
     changes: dict[tuple[date, str], Counter[datetime]] = defaultdict(Counter)
     logged = set(log.days)
@@ -125,17 +125,35 @@ def reliable_relocation(
         running = np.cumsum([0, *(change for _, change in sorted(by_moment.items()))])
         cars_needed.append([str(day), name, -int(running.min())])
         spaces_needed.append([str(day), name, int(running.max())])
+    spaces = {name: station.spaces for name, station in log.stations.items()}
+    cars = {name: room // 2 for name, room in spaces.items()}
+    if not stations:
+        spaces, cars = _sufficient(rng, list(spaces), cars_needed, spaces_needed)
     return {
         "Stations": list(log.stations),
         **_coordinates(log),
-        "spaces": {name: station.spaces for name, station in log.stations.items()},
-        "cars": {name: station.spaces // 2 for name, station in log.stations.items()},
+        "spaces": spaces,
+        "cars": cars,
         "Days": list(map(str, log.days)),
         "cars_needed": cars_needed,
         "spaces_needed": spaces_needed,
         "reliability": 0.8,
         "cost_per_move": 3,
     }
+
+
+def _sufficient(
+    rng: np.random.Generator, names: list[str], cars_needed: list[list[Any]], spaces_needed: list[list[Any]]
+) -> tuple[dict[str, int], dict[str, int]]:
+    """Just enough spaces and cars for every day, with the cars parked at random."""
+    cars, free = (
+        np.array([max([1, *(row[2] for row in rows if row[1] == name)]) for name in names])
+        for rows in (cars_needed, spaces_needed)
+    )
+    parked = rng.multivariate_hypergeometric(cars + free, int(cars.sum()))
+    return dict(zip(names, (cars + free).tolist(), strict=True)), dict(
+        zip(names, parked.tolist(), strict=True)
+    )
 
 
 def _log(

@@ -108,7 +108,7 @@ def _calendar(plan: Plan) -> list[Picture]:
     if not plan.facilities:
         return []
     state = 1 - plan.by_period("running", len(plan.facilities)).round()
-    starts = plan.result["shutdown.start" if "shutdown.start" in plan.result else "plan.shutdown.start"]
+    starts = plan.table("shutdown.start")
     length = plan.inputs.table("shutdown_length")
     for plant, period, chosen in starts:
         if chosen > 0.5:

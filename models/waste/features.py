@@ -6,11 +6,13 @@ from optc.models.waste.region import Region
 
 
 def add_shutdowns(region: Region) -> None:
-    """A month for each waste-to-energy plant. A plan in years has none."""
+    """A month for each waste-to-energy plant, starting within a given quarter. Yearly plans have none."""
     if region.years < 1:
-        length = max(1, round(1 / 12 / region.years))
-        for plant in region.of_kind("waste-to-energy"):
-            for period in region.periods[: len(region.periods) - length + 1]:
+        length, count = max(1, round(1 / 12 / region.years)), len(region.periods)
+        plants, window = region.of_kind("waste-to-energy"), min(count, max(2, count // 4))
+        for number, plant in enumerate(plants):
+            first = number * (count - window) // max(1, len(plants) - 1)
+            for period in region.periods[first : first + window]:
                 region.add("Shutdowns", facility=plant, start=period, shutdown_length=length)
 
 
@@ -23,7 +25,7 @@ def add_commodity_limits(region: Region) -> None:
 
 
 def add_blends(region: Region) -> None:
-    """Compost needs green waste for structure, and a furnace that burns much reject needs wetter waste too."""
+    """Compost needs green waste for structure, and a furnace that burns much reject needs wetter waste."""
     green = [name for name, family in region.family.items() if family == "green"]
     plants = [plant for plant in region.of_kind("composting") if set(green) & set(region.reaching[plant])]
     if plants:
@@ -35,7 +37,7 @@ def add_blends(region: Region) -> None:
     for plant in region.of_kind("waste-to-energy")[:2]:
         arriving = [name for name, _ in region.reaching[plant].most_common()]
         if "reject" in arriving[1:]:
-            rule = {"much": "reject", "needs": arriving[0], "trigger_share": 0.1, "required_share": 0.4}
+            rule = {"much": "reject", "needs": arriving[0], "trigger_share": 0.25, "required_share": 0.15}
             region.add("MixRules", facility=plant, **rule)
 
 
@@ -61,10 +63,13 @@ def add_tariffs(region: Region) -> None:
     stations, furnaces = set(region.of_kind("transfer")), set(region.of_kind("waste-to-energy"))
     hauls = [lane for lane in region.tables["Lanes"] if lane["from"] in stations and lane["to"] in furnaces]
     hauls.sort(key=lambda lane: -region.leaving[lane["from"], lane["commodity"]])
-    for lane in hauls[: 1 + len(stations) // 6]:
+    for lane in hauls[: 1 + len(stations) // 10]:
         keys = {key: lane[key] for key in ("from", "to", "commodity")}
-        most, rate = 2 * region.sites[lane["from"]]["capacity"], lane["transport_cost"]
+        most, rate = (
+            1 + 2 * region.years * region.leaving[lane["from"], lane["commodity"]],
+            lane["transport_cost"],
+        )
         lane["transport_cost"] = 0
-        for point, (share, paid) in enumerate([(0.1, 0.12), (1, 0.75)], start=1):
+        for point, (share, paid) in enumerate([(0.2, 0.2), (1, 0.85)], start=1):
             cost = round(paid * most * rate, 2)
             region.add("Tariffs", **keys, point=point, tariff_tonnes=round(share * most, 1), tariff_cost=cost)

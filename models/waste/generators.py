@@ -17,13 +17,22 @@ from optc.models.waste.region import Record, Region, Shape, Towns
 _FEW = {"sorting": 2, "composting": 1, "biostabilising": 1, "waste-to-energy": 2}
 _OWN_PLANTS = {"transfer": 18, "sorting": 12, "digestion": 1, "composting": 7, "biostabilising": 4}
 _KNOWN = {
-    "small": Shape(8, 120_000, 7, 1, _FEW | {"transfer": 2, "digestion": 1}, landfills=2, markets=2),
+    "small": Shape(
+        8, 120_000, 7, 1, _FEW | {"transfer": 2, "digestion": 1}, landfills=2, markets=2, separate=4
+    ),
     "regional": Shape(400, 5e6, 10, 7, _OWN_PLANTS | {"waste-to-energy": 7, "inerting": 1}, 12, 338),
 }
 _UNCERTAIN = {
-    "small": Shape(5, 80_000, 3, 1, _FEW, landfills=2, markets=1),
+    "small": Shape(5, 80_000, 3, 1, _FEW, landfills=2, markets=1, upkeep=0.02),
     "regional": Shape(
-        124, 1.5e6, 6, 1, {"sorting": 7, "composting": 3, "biostabilising": 3, "waste-to-energy": 6}, 8, 1
+        124,
+        1.5e6,
+        6,
+        1,
+        {"sorting": 7, "composting": 3, "biostabilising": 3, "waste-to-energy": 6},
+        8,
+        1,
+        upkeep=0.02,
     ),
 }
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")

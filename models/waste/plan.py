@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from optc.analysis.result import Result
+from optc.analysis.values import Values
 from optc.compiler.arrays import Floats
 from optc.models.inputs import Inputs
 from optc.models.projection import on_map
@@ -24,9 +25,13 @@ class Plan:
         self.facilities = inputs.members("Facilities")
         self.flow = self.by_period("flow", len(self.lanes))
 
+    def table(self, name: str) -> Values:
+        """The models with scenarios keep their shared names under `plan`."""
+        return self.result[name if name in self.result else f"plan.{name}"]
+
     def by_period(self, name: str, rows: int) -> Floats:
         """A table whose last key is the period."""
-        values = self.result[name].values.astype(np.float64)
+        values = self.table(name).values.astype(np.float64)
         if values.size == rows * len(self.periods):
             return values.reshape(rows, len(self.periods))
         weights = self.inputs.array("likelihood")

@@ -24,24 +24,27 @@ RECOVERED = "recovered"
 
 @dataclass(frozen=True)
 class Recipe:
-    """`size` is the capacity as a multiple of all that could come, and `fixed` a cost per tonne of it."""
+    """`size` is the capacity as a multiple of all that could come.
+
+    `saving` is about what a full plant saves on a tonne. Running costs are drawn as multiples of it.
+    """
 
     takes: tuple[str, ...]
     makes: dict[str, float]
     profit: float
     size: float
-    fixed: float
+    saving: float
 
 
 # In the order in which waste passes through them. A transfer station makes what it takes.
 RECIPES = {
-    "transfer": Recipe(("residual",), {}, -2, 0.6, 2),
-    "sorting": Recipe(tuple(MARKET_PRICES), {RECOVERED: 0.8, "reject": 0.2}, -28, 1.25, 14),
-    "digestion": Recipe(("organic",), {"compost": 0.25, "reject": 0.05}, 5, 0.15, 10),
-    "composting": Recipe(("organic", "green"), {"compost": 0.35, "reject": 0.08}, -30, 1.05, 14),
-    "biostabilising": Recipe(("residual",), {"stabilised": 0.6, "reject": 0.1}, -12, 0.35, 14),
-    "waste-to-energy": Recipe(("residual", "reject", "bulky"), {"ash": 0.22}, -8, 0.62, 16),
-    "inerting": Recipe(("ash",), {"inert": 1.1}, -25, 0.6, 8),
+    "transfer": Recipe(("residual",), {}, -2, 0.6, 6),
+    "sorting": Recipe(tuple(MARKET_PRICES), {RECOVERED: 0.8, "reject": 0.2}, -38, 1.0, 110),
+    "digestion": Recipe(("organic",), {"compost": 0.25, "reject": 0.05}, 5, 0.15, 80),
+    "composting": Recipe(("organic", "green"), {"compost": 0.35, "reject": 0.08}, -42, 0.95, 55),
+    "biostabilising": Recipe(("residual",), {"stabilised": 0.6, "reject": 0.1}, -22, 0.35, 25),
+    "waste-to-energy": Recipe(("residual", "reject", "bulky"), {"ash": 0.22}, -22, 0.62, 55),
+    "inerting": Recipe(("ash",), {"inert": 1.1}, -32, 0.6, 40),
 }
 # A landfill's fee, where it is not the usual one.
 LANDFILL_FEES = {"inert": 25, "stabilised": 70, "ash": 110, "compost": 60}

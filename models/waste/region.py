@@ -20,7 +20,7 @@ _COLLECTION_RATE, _BULK_RATE = 0.45, 0.12
 
 @dataclass(frozen=True)
 class Towns:
-    """`yearly` is the tonnes of each town and commodity, and `family` what kind of thing each commodity is."""
+    """`yearly` is the tonnes of each town and commodity, and `family` each commodity's kind."""
 
     places: dict[str, tuple[float, float]]
     yearly: dict[Stream, float]
@@ -36,6 +36,10 @@ class Shape:
     plants: Mapping[str, int]
     landfills: int
     markets: int
+    # What a modern plant costs to run, as a share of what it saves.
+    upkeep: float = 0
+    # How many families a town collects apart from its residual waste.
+    separate: int = 2
 
 
 @dataclass
@@ -118,14 +122,17 @@ class Region:
                 self._connect([streams[self.rng.integers(len(streams))]], [plant], 1)
         # What passes through a transfer station has been counted at its town.
         counted = 1 / (1 + RECIPES["transfer"].size) if self.of_kind("transfer") else 1
-        for plant in plants:
-            self._equip(plant, treatment, counted if "residual" in recipe.takes and recipe.makes else 1)
+        for number, plant in enumerate(plants):
+            share = counted if "residual" in recipe.takes and recipe.makes else 1
+            self._equip(plant, treatment, share, is_old=number % 6 == 1)
 
-    def _equip(self, plant: str, treatment: str, counted: float) -> None:
+    def _equip(self, plant: str, treatment: str, counted: float, *, is_old: bool) -> None:
         recipe, arriving = RECIPES[treatment], self.reaching[plant]
         size = recipe.size * counted * self.rng.uniform(0.8, 1.2)
         capacity = max(1, round(size * sum(arriving.values()) * self.years))
-        fixed = round(capacity * recipe.fixed * self.rng.uniform(0.6, 1.8))
+        fixed = round(
+            capacity * recipe.saving * (self.rng.choice([0.3, 3.0]) if is_old else self.shape.upkeep)
+        )
         self.sites[plant] |= {"capacity": capacity, "running_cost": fixed}
         profit = round(recipe.profit + self.rng.uniform(-2, 2), 1)
         for commodity, tonnes in arriving.items():

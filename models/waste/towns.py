@@ -49,12 +49,15 @@ def from_table(rng: np.random.Generator, path: str, chosen: Mapping[str, list[st
 
 
 def _split(rng: np.random.Generator, places: Places, tonnes: list[float], shape: Shape) -> Towns:
-    """Each town generates one grade of each family."""
-    families = list(FAMILIES)[: shape.families]
+    """Each town generates one grade of residual waste, and of each family that it collects apart."""
+    residual, *others = list(FAMILIES)[: shape.families]
+    popular = np.sqrt([FAMILIES[family][0] for family in others])
     yearly, family_of = {}, {}
     for town, total in zip(places, tonnes, strict=True):
-        shares = np.array([FAMILIES[family][0] for family in families]) * rng.uniform(0.8, 1.2, len(families))
-        for family, share in zip(families, (shares / shares.sum()).tolist(), strict=True):
+        apart = np.sort(rng.choice(len(others), shape.separate, replace=False, p=popular / popular.sum()))
+        weights, mixed = popular[apart] * rng.uniform(0.8, 1.2, len(apart)), rng.uniform(0.4, 0.6)
+        shares = [mixed, *((1 - mixed) * weights / weights.sum()).tolist()]
+        for family, share in zip([residual, *(others[at] for at in apart)], shares, strict=True):
             commodity = f"{family} {rng.integers(shape.grades) + 1}" if shape.grades > 1 else family
             yearly[town, commodity], family_of[commodity] = total * share, family
     return Towns(places, yearly, dict(sorted(family_of.items())))

@@ -67,21 +67,22 @@ def hilly(seed):
             roads.append({"from": start, "to": end, "minutes": int(rng.integers(2, 12)), "energy": energy})
     speed = {1: "slow", 3: "slow", 5: "fast"}
     return {
-        "Junctions": list(range(6)), "Roads": roads, "origin": 0, "destination": 4, "Marks": [1, 2, 3],
-
-            "Chargers": list(speed),
-            "speed": speed,
-            "Speeds": ["slow", "fast"],
-            "share": {1: 0, 2: 0.75, 3: 1}
-        ,
+        "Junctions": list(range(6)),
+        "Roads": roads,
+        "origin": 0,
+        "destination": 4,
+        "Marks": [1, 2, 3],
+        "Chargers": list(speed),
+        "speed": speed,
+        "Speeds": ["slow", "fast"],
+        "share": {1: 0, 2: 0.75, 3: 1},
         "minutes_to": {"slow": {1: 0, 2: 60, 3: 100}, "fast": {1: 0, 2: 6, 3: 14}},
-
-            "battery": 8,
-            "initial": int(rng.integers(5, 9)),
-            "reserve": int(seed % 3 == 0),
-            "stop_minutes": 1
-        ,
-        "most_stops": 2, "goal": ["time", "energy"][seed % 2],
+        "battery": 8,
+        "initial": int(rng.integers(5, 9)),
+        "reserve": int(seed % 3 == 0),
+        "stop_minutes": 1,
+        "most_stops": 2,
+        "goal": ["time", "energy"][seed % 2],
     }
 
 

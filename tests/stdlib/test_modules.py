@@ -182,7 +182,8 @@ def test_stock():
 
 def test_stocks():
     text = """
-        set I = 1..2  set T = 1..2  param need[I, T] default 4  param start[I] = [0, 5]  param room[I] = [3, inf]
+        set I = 1..2  set T = 1..2  param need[I, T] default 4
+        param start[I] = [0, 5]  param room[I] = [3, inf]
         var buy[I, T] >= 0
         apply s = inventory.stocks(I, T, buy, need, start, room)
         minimize total: sum(t^2 * buy[i, t] for i in I, t in T)"""

@@ -117,7 +117,7 @@ def charging_stations(data):
 
 
 def fleet_relocation(data):
-    """Simulates every choice of stations, placing and departures. A car is (where, arrives, ready, staffed)."""
+    """Every choice of stations, placing and departures. A car is (where, arrives, ready, staffed)."""
     stations = data["Stations"]
 
     def day(opened, start):

@@ -12,7 +12,12 @@ from optc.commands.generate import command
 from optc.models.waste import generators
 from support.damage import damaged
 
-TOWNS = "year,Town,lat,lon,Waste (kg)\n2022,Alba,44.7,8.0,1\n2023,Alba,44.7,8.0,9000000\n2023,Bra,44.6,7.8,5000000\n"
+TOWNS = """\
+year,Town,lat,lon,Waste (kg)
+2022,Alba,44.7,8.0,1
+2023,Alba,44.7,8.0,9000000
+2023,Bra,44.6,7.8,5000000
+"""
 # Each amount spells its own year and month. 2023 is not complete, and only the east has trees.
 HISTORY = "MONTH,BOROUGH,DISTRICT,REFUSE,TREES,BOROUGH_ID\n" + "".join(
     f"{year} / {month:02},{borough},01,{year}.{month:02},{5 if borough == 'East' and month == 1 else ''},7\n"
@@ -69,7 +74,7 @@ def test_a_folder_and_a_workbook_hold_the_same_instance(tmp_path, name):
         assert CliRunner().invoke(command, [name, "-o", f"{tmp_path}/{output}"]).exit_code == 0
         problem = optc.load(name, tmp_path / output)
         assert not problem.warnings
-        programs.add(problem.compile(to="scip"))
+        programs.add(problem.compile(to="cbf" if name == "battery-swap" else "mps"))
     assert len(programs) == 1
 
 

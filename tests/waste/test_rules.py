@@ -112,7 +112,7 @@ def test_a_shutdown_lasts_its_length_or_to_the_end(town, lengths, stopped):
 
 @pytest.mark.parametrize(("tonnes", "cost"), [(100, 50 * 40 + 50 * 10 + 1500), (50, 50 * 50)])
 def test_economies_of_scale(town, tonnes, cost):
-    # A further 40 a tonne up to 50 t, and 10 beyond. The chord, at 17.5, would make the furnace pay at 50 t too.
+    # A further 40 a tonne up to 50 t, and 10 beyond. By the chord, 17.5, the furnace would pay at 50 t.
     data = town(generated={("town", "mixed", 1): tonnes})
     curve = {"Tariffs": [(*BURN, 1), (*BURN, 2)], "tariff_tonnes": {(*BURN, 1): 50, (*BURN, 2): 200}}
     curve["tariff_cost"] = {(*BURN, 1): 2000, (*BURN, 2): 3500}
@@ -144,7 +144,7 @@ def test_what_is_carried_over_opens_the_next_plan(town):
 
 
 def test_storage_at_a_source(town):
-    # The furnace is closed in period 1. 60 t wait at 2 a tonne, and the other 40 and the opening 10 are buried.
+    # The furnace is closed in period 1. 60 t wait at 2 a tonne; the other 40 and the opening 10 are buried.
     data = town(2, capacity_in={(FURNACE, 1): 0})
     store = {
         "site": "town",
@@ -201,7 +201,7 @@ def test_unplaced_waste_shows_where_and_when(town):
 
 
 def circular(town, stations, profit, **more):
-    """Transfer stations in a ring. A tonne costs 1 on each lane, and the first station pays `profit` for it."""
+    """A ring of transfer stations. A tonne costs 1 on each lane, and earns `profit` at the first."""
     data, ring = town(**more), [f"s{number}" for number in range(stations)]
     lanes = [("town", "s0", "mixed"), ("s0", "landfill", "mixed")]
     lanes += [(a, b, "mixed") for a, b in zip(ring, ring[1:] + ring[:1], strict=True)]
