@@ -32,7 +32,7 @@ def _installed() -> dict[str, LibraryModel]:
 
 
 def _listed_in(packages: list[str]) -> dict[str, LibraryModel]:
-    found = {}
+    found: dict[str, LibraryModel] = {}
     for package in packages:
         try:
             found |= {entry.name: entry for entry in import_module(package).MODELS}

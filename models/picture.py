@@ -164,9 +164,9 @@ def _labels(marks: list[tuple[_Mark, Point]], lines: list[list[Point]]) -> list[
     for mark, point in marks:
         covered.update(2 * cells(complex(*point), mark.size, mark.size))
     texts = []
-    for mark, point in ((mark, complex(*point)) for mark, point in marks if mark.label):
+    for mark, at in ((mark, complex(*point)) for mark, point in marks if mark.label):
         half = _LETTER_WIDTH * min(len(mark.label), 60) / 2
-        options = [point + complex(x * (mark.size + 4 + half), y * (mark.size + 8)) for x, y in _SIDES]
+        options = [at + complex(x * (mark.size + 4 + half), y * (mark.size + 8)) for x, y in _SIDES]
         centre = min(options, key=lambda option: sum(covered[cell] for cell in cells(option, half, 4)))
         covered.update(3 * cells(centre, half, 4))
         texts.append(_text(centre.real, centre.imag + 4, mark.label, 'text-anchor="middle"'))

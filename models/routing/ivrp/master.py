@@ -34,7 +34,7 @@ class Master:
         self.routes: list[Route] = []
         self.covers = np.zeros((0, fleet.size), bool)
         self._least: dict[frozenset[int], float] = {}
-        self._highs = highspy.Highs()
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.silent()
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("dual_feasibility_tolerance", 1e-9)

@@ -45,10 +45,11 @@ class Rebuilder:
         """Targets near one another, or a whole route."""
         fleet, random = self._fleet, self._random
         if random.random() < 0.1:
-            return random.permutation(self._plan[random.integers(len(self._plan))]).tolist()
+            return list(map(int, random.permutation(self._plan[random.integers(len(self._plan))])))
         starts = fleet.terrain.targets[:, m.START : m.START + 2]
         distances = np.hypot(*(starts - random.choice(starts)).T) * random.uniform(1, 3, fleet.size)
-        return random.permutation(np.argsort(distances)[: random.integers(2, _MOST_REMOVED + 1)]).tolist()
+        nearest = np.argsort(distances)[: random.integers(2, _MOST_REMOVED + 1)]
+        return list(map(int, random.permutation(nearest)))
 
     def _with(self, plan: list[Route], targets: list[int]) -> list[Route]:
         fleet, plan = self._fleet, [route for route in plan if route]
@@ -68,4 +69,5 @@ class Rebuilder:
     def _detours(self, route: Route, j: int) -> list[float]:
         if not route:
             return [self._fleet.cost((j,))]
-        return m.detours(self._fleet.terrain, self._fleet.meetings(route)[1], j).tolist()
+        guesses: list[float] = m.detours(self._fleet.terrain, self._fleet.meetings(route)[1], j).tolist()
+        return guesses
