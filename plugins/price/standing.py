@@ -9,6 +9,7 @@ import numpy as np
 from optc.compiler.arrays import Floats, fold
 from optc.plugins.blocks.decomposition import Decomposition
 from optc.plugins.interface import Job
+from optc.plugins.price.programs import solver_for
 from optc.solvers.base import Solution, Status, Stop
 
 # Half of what the verifier allows.
@@ -81,7 +82,8 @@ class Standing:
         if status in ("optimal", "infeasible"):
             stop, message = "finished", ""
         best, bound = self._objective(self.best), self._objective(self.bound)
-        return Solution(status, stop, self.values, best, bound, message=message)
+        solver = self._job.solver or solver_for(self._parts.program)
+        return Solution(status, stop, self.values, best, bound, message=message, solver=solver.name)
 
     def _objective(self, cost: float) -> float | None:
         return self._parts.objective(cost) if math.isfinite(cost) else None
