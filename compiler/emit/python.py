@@ -119,6 +119,7 @@ class _Script:
                 several=len(program.goals) > 1,
                 linear_rows=len(program.all(LinearRows)) == len(program.constraints),
                 kinds={_kind(part) for part in self._names},
+                lazy=any(isinstance(part, LinearRows) and part.lazy for part in self._names),
                 refers=any(self._refers_to_variables(part) for part in self._names),
                 cones={family.cone.name for family in program.all(Cones)},
                 functions={family.function for family in program.all(NonlinearRows)},

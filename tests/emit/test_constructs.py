@@ -5,9 +5,11 @@ import math
 import numpy as np
 import pytest
 
+import optc
 from optc.compiler.emit.formats import build
 from optc.compiler.program import Cone, Cones, Indicators, NonlinearRows, SpecialOrderedSets
 from support.programs_by_hand import affine
+from support.targets import printed_optimum
 
 conic = pytest.mark.parametrize("format_name", ["mosek", "cbf"])
 algebraic = pytest.mark.parametrize("format_name", ["pyomo", "scip"])
@@ -105,3 +107,14 @@ def test_lazy_rows_are_not_initial_in_scip(draft):
     draft.row("later", {x: 1}, "<=", 1, lazy=True)
     model = build(draft.program(), "scip")
     assert {row.name: row.isInitial() for row in model.getConss()} == {"eager": True, "later": False}
+
+
+def test_a_scip_program_that_only_its_lazy_rows_bound_has_an_optimum(tmp_path):
+    problem = optc.loads(
+        """var a var b var c var d >= 0
+        minimize f: -2 * a + 3 * b + 2 * c + 2 * d
+        lazy constraint k:
+            3 * c + 3 * d <= a and 2 * a + 3 * d <= 3 * c and -2 * b <= 5 and b + 3 * c <= a"""
+    )
+    problem.compile("scip", tmp_path / "lazy.py")
+    assert printed_optimum(tmp_path / "lazy.py") == pytest.approx(problem.solve(solver="highs").objective)

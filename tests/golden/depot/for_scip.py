@@ -48,6 +48,8 @@ def solve(model):
     """Returns the optimum."""
     model.hideOutput()
     model.setParam("limits/gap", GAP)
+    # Once presolve has expanded a square, SCIP may no longer see the cone.
+    model.setParam("expr/pow/expandmaxexponent", 1)
     model.optimize()
     if model.getStatus() not in ("optimal", "gaplimit"):
         raise RuntimeError("no optimum: " + model.getStatus().replace("inforunbd", "infeasible or unbounded"))
