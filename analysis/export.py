@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     import polars as pl
 
 # A spreadsheet that opens a CSV file runs any cell that starts so; after an apostrophe it is text.
-_FORMULA = r"^(\s*[=+@-]|[\t\r])"
+# A label that looks defused already gets another apostrophe, so that no two become one.
+_FORMULA = r"^'*(\s*[=+@-]|[\t\r])"
 _NUMBER = r"^-[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?$"
 
 

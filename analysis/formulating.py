@@ -6,6 +6,7 @@ from optc.compiler import pipeline
 from optc.compiler.data.tables import Data
 from optc.compiler.ground.formulation import Formulation, ground
 from optc.compiler.instance.building import instantiate
+from optc.compiler.instance.rehearsal import rehearse_reports
 from optc.compiler.revision import Revision
 from optc.dsl.diagnostics import Diagnostic, error
 from optc.dsl.model import Model
@@ -21,6 +22,7 @@ def check(model: Model, data: Data, *, data_expected: bool) -> list[Diagnostic]:
     """Raises every error that it finds, and returns the warnings."""
     instance, faults = instantiate(model, data)
     formulation = ground(instance, faults)
+    rehearse_reports(instance, faults)
     faults.raise_any(data_expected=data_expected)
     if not instance.failed:
         _check_uncertainty_set(formulation)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from optc.compiler.data.tables import Data
 from optc.compiler.ground.formulation import Formulation, ground
 from optc.compiler.instance.building import Faults, instantiate
+from optc.compiler.instance.rehearsal import rehearse_reports
 from optc.compiler.instance.state import Instance
 from optc.compiler.revision import Revision
 from optc.dsl.model import Model
@@ -13,6 +14,7 @@ from optc.dsl.model import Model
 def formulate(model: Model, data: Data, revision: Revision | None = None) -> Formulation:
     instance, faults = instantiate(model, data, revision)
     formulation = ground(instance, faults, revision)
+    rehearse_reports(instance, faults)
     faults.raise_any()
     return formulation
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from optc.dsl import bindings, functions, names, resolving
+from optc.dsl import bindings, functions, names, resolving, staging
 from optc.dsl import expressions as e
 from optc.dsl import model as m
 from optc.dsl.diagnostics import closest, error
@@ -204,9 +204,12 @@ class Statement:
     def _random(self) -> m.Parameter:
         scenario, stage = self._needs_scenarios("is random"), self._stage()
         self.scope.in_random = True
-        return m.Parameter(
+        random = m.Parameter(
             **self._common(), **self._bounds(), **self._values("real"), scenario=scenario, stage=stage
         )
+        if warning := staging.early_revelation(random):
+            self.scope.progress.note(warning)
+        return random
 
     def _normal(self) -> m.Normal:
         call = self.node.nodes[-1].nodes[0]
@@ -255,8 +258,9 @@ class Statement:
         fields = {**self._common(), "body": body, "scenario": scenario}
         if kind == "objective":
             if scenario:
-                hint = "wrap what differs in `expect(…)`, `worst(…)` or `cvar(…, 0.95)`"
-                raise error(f"the objective `{self.name}` differs between scenarios", self.span, hint=hint)
+                if (certain := staging.as_certain(body, scenario)) is None:
+                    raise staging.differs(f"the objective `{self.name}`", self.span)
+                fields |= {"body": certain, "scenario": None}
             return m.Objective(
                 **fields, sense="minimize" if self.node.parts[0].kind == "minimize" else "maximize"
             )

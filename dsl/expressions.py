@@ -341,12 +341,16 @@ class SetQuery(Expr):
 
 @dataclass(frozen=True, eq=False)
 class Risk(Expr):
-    """A measure over every scenario. `scenario` is None in a model whose random values are normal."""
+    """A measure over every scenario. `scenario` is None in a model whose random values are normal.
+
+    An `implied` expectation was not written, and may hold first-stage decisions only.
+    """
 
     name: Literal["expect", "worst", "cvar", "probability"]
     operand: Expr
     scenario: Index | None
     level: Expr | None = None
+    implied: bool = False
 
     @cached_property
     def free(self) -> frozenset[Index]:

@@ -202,6 +202,9 @@ class _Fault:
             return None
         if token.text in ("where", "with", "such"):
             return self._at(token, f"`{token.text}` has no meaning here", "a filter is written `i in S if …`")
+        if token.text == "stage" and self.keyword == "random" and not self.open:
+            hint = "write it like `random demand[t in T] stage t = …`"
+            return self._at(token, "`stage` must come before the definition", hint)
         if self.keyword in ("var", "param") and not self.open and kind == "NAME" and len(token.text) > 3:
             return None
         written = [earlier.text for earlier in self.before[-6:]]

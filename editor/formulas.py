@@ -213,6 +213,8 @@ class Printer:
         return self._call(expr.name, items)
 
     def _risk(self, expr: e.Risk) -> Formula:
+        if expr.implied:
+            return self._formula(expr.operand)
         operand = self.text(expr.operand)
         if expr.name == "worst" and expr.scenario:
             return rf"\max_{{{self.index(expr.scenario)}}} {fenced(operand)}", Binds.BIG

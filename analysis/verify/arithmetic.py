@@ -10,6 +10,7 @@ import numpy as np
 
 from optc.analysis.verify.readings import TOLERANCE, Reading, Terms, largest
 from optc.compiler.arrays import Floats, Ints, Mask, fold, tally, totals
+from optc.compiler.instance import numerics
 from optc.compiler.instance.numerics import FUNCTIONS, interpolate, nearly_equal
 
 
@@ -58,7 +59,7 @@ def divide_near_zero(left: Terms, right: Terms, *, closed: bool) -> Terms:
 
 
 def remainder(left: Terms, right: Terms) -> Terms:
-    return alone(np.mod(_snapped(left), right[0]))
+    return alone(numerics.remainder(_snapped(left), right[0]))
 
 
 def power(base: Terms, exponent: Terms) -> Terms:

@@ -15,6 +15,7 @@ from optc.analysis.verify.readings import Terms
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.instance.frame import Frame
 from optc.dsl import expressions as e
+from optc.dsl.diagnostics import error
 from optc.dsl.expressions import Expr, Kind
 from optc.dsl.model import Normal, Objective, Report, Uncertain
 
@@ -40,7 +41,9 @@ class Reporter(Point):
     def evaluate(self, report: Report) -> NDArray[Any]:
         body, frame = report.body, self.instance.frame(report)
         if self.traits.holds(body, Normal) or self.traits.holds(body, Uncertain):
-            return np.full(frame.size, np.nan)
+            hint = "take its `expect(…)` or `probability(…)`" if self.traits.holds(body, Normal) else ""
+            message = f"`{report.name}` has no single value, since it depends on an uncertain or normal one"
+            raise error(message, report.span, hint=hint)
         if body.kind is Kind.CONDITION:
             return np.array(self.truth(body, frame))
         if body.kind is Kind.KEY:

@@ -11,7 +11,7 @@ import numpy as np
 from optc.compiler.data.cells import simplified, text_of
 from optc.compiler.data.columns import Column, Numbers, column_of
 from optc.compiler.data.names import Names, folded, key_count
-from optc.compiler.data.sheets import HEADER, Sheet, numbered_rows
+from optc.compiler.data.sheets import HEADER, UNNAMED_INDEX, Sheet, numbered_rows
 from optc.compiler.data.text import unreadable
 from optc.dsl.diagnostics import error
 from optc.dsl.model import Parameter, Set
@@ -54,7 +54,7 @@ def sheet_of_frame(frame: Any, name: str, where: str, names: Names) -> Sheet:
         header, parts = list(frame.columns), [frame.iloc[:, at] for at in range(frame.shape[1])]
         keyed = _index_holds_keys(frame, name, where, names)
     if keyed:
-        header = [*(level or "key" for level in frame.index.names), *header]
+        header = [*(level or UNNAMED_INDEX for level in frame.index.names), *header]
         parts = [*map(frame.index.get_level_values, range(frame.index.nlevels)), *parts]
     return Sheet(
         name, where, list(map(simplified, header)), list(map(_from_pandas, parts)), numbered_rows(where)

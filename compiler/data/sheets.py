@@ -20,6 +20,7 @@ from optc.dsl.model import Set
 Head = dict[int, dict[int, str]]
 
 HEADER = -1
+UNNAMED_INDEX = "index"
 _HEAD_ROWS = 40
 _MOST_TITLES = 4
 _MEMBER_WORDS = ("id", "key", "member", "name")

@@ -13,9 +13,9 @@ from optc.compiler.data.cells import Mark, is_number, shown, text_of
 from optc.compiler.data.columns import column_of
 from optc.compiler.data.intake import Intake, Place, always, require_open
 from optc.compiler.data.layouts import ByColumn, Header, Matrix, Scalars, too_few_keys
-from optc.compiler.data.names import Input, Names, folded, is_over_tuples, key_count
+from optc.compiler.data.names import Input, Names, folded, is_over_tuples, key_count, same_noun
 from optc.compiler.data.notation import Notation
-from optc.compiler.data.sheets import HEADER, Sheet
+from optc.compiler.data.sheets import HEADER, UNNAMED_INDEX, Sheet
 from optc.compiler.data.tables import Table
 from optc.dsl.diagnostics import error
 from optc.dsl.expressions import Kind
@@ -87,6 +87,7 @@ class _Reader:
         for at, parameter in layout.parameters.items():
             keys = self._keys(parameter, self.header.key_columns(parameter))
             self._warn_of_other_name(at, parameter)
+            self._warn_of_values_first(at, parameter)
             with intake.collecting():
                 require_open(parameter, sheet.place(HEADER, at))
                 values, blank = intake.values(parameter, sheet.columns[at], self._place(at), notation)
@@ -116,6 +117,7 @@ class _Reader:
 
         intake.add(parameter, Table(keys, len(cells), place, values[cells], blank[cells]))
         self._warn_of_total()
+        self._warn_of_matrix_edges(parameter)
 
     def _read_scalars(self, layout: Scalars) -> None:
         sheet, intake, at = self.sheet, self.intake, layout.values
@@ -178,11 +180,38 @@ class _Reader:
                 message, self.sheet.place(HEADER, at), f"to give `{other.name}`, rename the table"
             )
 
+    def _warn_of_values_first(self, at: int, parameter: Parameter) -> None:
+        """In `demand,week`, numbers on both sides would change places unnoticed."""
+        header = self.header
+        if header.named.get(at) is parameter or folded(header.words[at]) == "value" or not self.sheet.size:
+            return
+        for key, name in zip(
+            header.key_columns(parameter), self.intake.names.key_names(parameter), strict=True
+        ):
+            word, first = header.words[key], self.sheet.columns[key].cell(0)
+            if header.named.get(key) is parameter and is_number(first) and not same_noun(word, name):
+                message = f"the column `{word}` is read as a key, and `{header.words[at]}` as the values"
+                self.intake.warn(message, self.sheet.place(HEADER, key), "keys come first, then the value")
+
+    def _warn_of_matrix_edges(self, parameter: Parameter) -> None:
+        words, (*side, top) = self.header.words, self.intake.names.key_names(parameter)
+        if folded(words[-1]) in _TOTALS:
+            hint = "if the column adds up the others, remove it"
+            place = self.sheet.place(HEADER, len(words) - 1)
+            self.intake.warn(f"`{words[-1]}` is read as a key like any other", place, hint)
+        if side and side[0] and top not in side and same_noun(words[0], top):
+            message = f"the column `{words[0]}` is read as members of `{side[0]}`"
+            hint = f"a matrix of `{parameter.name}` has `{top}` across the top"
+            self.intake.warn(message, self.sheet.place(HEADER, 0), hint)
+
     def _warn_of_unused(self, used: set[int]) -> None:
         for at, word in enumerate(self.header.words):
             if at in used or folded(word) in _PROSE:
                 continue
-            if word:
+            if isinstance(self.intake.names.declared(word), Set):
+                hint = "keys come first: if it holds them, move it to the front"
+                self.intake.warn(f"the column `{word}` is ignored", self.sheet.place(HEADER, at), hint)
+            elif word:
                 self.intake.unmatched("column", word, self.sheet.place(HEADER, at))
             elif (row := first_true(~self.sheet.columns[at].blank())) is not None:
                 cell = shown(self.sheet.columns[at].cell(row))
@@ -201,7 +230,7 @@ class _Reader:
         if not is_number(column.cell(0)):
             return
         numbers = column.numbers(".")
-        has_corner = not words[0] and all(words[-2:])
+        has_corner = words[0] in ("", UNNAMED_INDEX) and all(words[-2:])
         if not np.isnan(numbers).any() and (has_corner or (numbers != np.rint(numbers)).any()):
             message = (
                 f"the column `{words[-2]}` is read as a key of `{owner.name}`, and not as a matrix's values"

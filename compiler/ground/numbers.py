@@ -16,12 +16,13 @@ from optc.compiler.ground.traits import is_partial
 from optc.compiler.grouping import Grouping
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame
-from optc.compiler.instance.numerics import is_whole, shown, snapped
+from optc.compiler.instance.numerics import is_whole, remainder, shown, snapped
 from optc.compiler.instance.sizes import check_size
 from optc.dsl import expressions as e
 from optc.dsl.diagnostics import error
 from optc.dsl.expressions import Expr
 from optc.dsl.model import Declaration, Formula
+from optc.dsl.staging import differs
 
 _WHOLE_IF_ARGUMENTS_ARE = (Function.SWITCH, Function.MAX, Function.SELECT, Function.CONFINED)
 
@@ -38,6 +39,7 @@ class Grounder:
         self.columns = columns
         self._whole = Growing(integer)
         self._last_uses: dict[Declaration, tuple[Ints, Ints, Affine]] = {}
+        self._first_stage_only = False
 
     def number(self, expr: Expr, frame: Frame) -> Affine:
         if frame.size == 0 or not expr.varies:
@@ -134,7 +136,10 @@ class Grounder:
         if not isinstance(declaration, Formula):
             if self.uncertain and declaration in self.uncertain.starts:
                 return unknowns.use(self, use, rows, frame)
-            return Affine.of_columns(self.columns.of(declaration, rows))
+            columns = self.columns.of(declaration, rows)
+            if self._first_stage_only:
+                self._require_first_stage(use, columns, frame)
+            return Affine.of_columns(columns)
         guards = sw.guards(frame)
         last = self._last_uses.get(declaration)
         if last and np.array_equal(last[0], rows) and np.array_equal(last[1], guards):
@@ -145,6 +150,13 @@ class Grounder:
         values = values if len(firsts) == len(rows) else _repeated(values, places, use)
         self._last_uses[declaration] = rows, guards, values
         return values
+
+    def _require_first_stage(self, use: e.Use, columns: Ints, frame: Frame) -> None:
+        block = self.columns.blocks[use.declaration]
+        stages = block.stages[columns - block.family.start]
+        if (row := first_true(stages > 1)) is not None:
+            keys = frame.describe(row, self.evaluator.labels, use.free - {use.declaration.scenario})
+            raise differs("the objective", use.span, f"decided at stage {stages[row]} {keys}".strip())
 
     def _product(self, expr: e.Product, frame: Frame) -> Affine:
         scale: Floats | None = None
@@ -163,7 +175,9 @@ class Grounder:
                 scale = numbers if scale is None else scale * numbers
             else:
                 self.evaluator.check_divisor(numbers, factor, frame)
-                scale = (np.divide if operator == "/" else np.mod)(1.0 if scale is None else scale, numbers)
+                scale = (np.divide if operator == "/" else remainder)(
+                    1.0 if scale is None else scale, numbers
+                )
         result = factors[0] if exponents == [1.0] else unknowns.product(self, factors, exponents, expr, frame)
         return result if scale is None else result * scale
 
@@ -286,7 +300,11 @@ class Grounder:
         return Affine.placed(frame.size, [(possible, values)])
 
     def _risk(self, risk: e.Risk, frame: Frame) -> Affine:
+        outside = self._first_stage_only, self._last_uses
+        if risk.implied != self._first_stage_only:
+            self._first_stage_only, self._last_uses = risk.implied, {}
         values = self.number(risk.operand, self.evaluator.across_scenarios(risk, frame))
+        self._first_stage_only, self._last_uses = outside
         probabilities = self.evaluator.instance.probabilities
         assert probabilities is not None
         weights = np.tile(probabilities, frame.size)

@@ -13,7 +13,15 @@ from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, tally, to
 from optc.compiler.grouping import Grouping
 from optc.compiler.instance import domains, lookup, sets
 from optc.compiler.instance.frame import Frame, unit
-from optc.compiler.instance.numerics import FUNCTIONS, compare, interpolate, is_whole, shown, tail_means
+from optc.compiler.instance.numerics import (
+    FUNCTIONS,
+    compare,
+    interpolate,
+    is_whole,
+    remainder,
+    shown,
+    tail_means,
+)
 from optc.compiler.instance.state import Instance
 from optc.compiler.labels import FIRST_TEXT, is_text, quoted
 from optc.dsl import expressions as e
@@ -195,7 +203,7 @@ class Evaluator:
                 ):
                     if operator != "*":
                         self.check_divisor(values, factor, frame)
-                    result = {"*": np.multiply, "/": np.divide, "%": np.mod}[operator](result, values)
+                    result = {"*": np.multiply, "/": np.divide, "%": remainder}[operator](result, values)
             case e.Power():
                 exponent = operands[1]
                 by_zero = (result == 0) & (exponent < 0)

@@ -46,6 +46,14 @@ def is_whole(values: Floats) -> Mask:
     return np.isfinite(values) & nearly_equal(values, np.rint(values))
 
 
+def remainder(left: Floats | float, right: Floats) -> Floats:
+    """0.3 % 0.1 is 0, although the nearest floats leave almost 0.1."""
+    rest: Floats = np.mod(left, right)
+    multiples = left / right
+    is_exact = (left == np.rint(left)) & (right == np.rint(right))
+    return np.where(~is_exact & (multiples != 0) & is_whole(multiples), 0.0, rest)
+
+
 def _round(values: Floats) -> Floats:
     return np.copysign(np.floor(snapped(np.abs(values) + 0.5)), values) + 0.0
 

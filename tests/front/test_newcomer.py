@@ -1,0 +1,139 @@
+"""Slips that a first model or a first table makes, none of which may pass in silence."""
+
+import pandas as pd
+import pytest
+
+import optc
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+TREE = """param need[1..4, 2..3] = [[1, 10], [1, 20], [2, 10], [2, 40]]
+scenarios w in 1..4
+random d[t in 2..3] stage t = need[w, t]
+var x[t in 1..3] stage t
+let paid[t in 1..3] = 2 * x[t]
+constraint enough[t in 1..3]: x[t] >= d[3]
+"""
+REPORTED = (
+    "set T = 1..3 param c[T] = {1: 2, 2: 0} var x[T] >= 0 let y[t in T] = c[t] * x[t] minimize o: x[1]\n"
+)
+MATRIX = """set Plants set Markets param c[Plants, Markets] default 0
+report r[p in Plants, m in Markets] = c[p, m]"""
+
+
+def messages(text, data=None):
+    return [warning.message for warning in optc.loads(text, data).warnings]
+
+
+@pytest.mark.parametrize(
+    ("objective", "optimum"),
+    [
+        # The least x[1], x[2] and x[3] are 40, 20 or 40, and 10, 20, 10 or 40.
+        ("x[1]", 40),
+        ("paid[1] + expect(x[2] + x[3])", 80 + 30 + 20),
+        ("abs(x[1] - 50 + expect(x[2]))", 20),
+        ("sum(if t == 1 then x[t] else expect(paid[t]) for t in 1..3)", 40 + 60 + 40),
+    ],
+)
+def test_a_first_stage_entry_of_a_staged_variable_needs_no_expectation(objective, optimum):
+    problem = optc.loads(f"{TREE} minimize o: {objective}")
+    assert problem.solve().objective == pytest.approx(optimum)
+    assert problem.compile("latex").count(r"\mathbb{E}") == objective.count("expect")
+
+
+@pytest.mark.parametrize(
+    "objective",
+    ["x[2]", "x[1] + d[2]", "expect(paid[2]) + paid[2]", "max(expect(paid[3]), paid[3])", "count(x[2] > 50)"],
+)
+def test_a_later_entry_still_needs_one(objective):
+    with pytest.raises(optc.ModelError, match="differs between scenarios"):
+        optc.loads(f"{TREE} minimize o: {objective}").solve()
+
+
+@pytest.mark.parametrize(
+    ("declaration", "warned"),
+    [
+        ("random e = 2 * d[3]", True),
+        ("let half = d[3] / 2 random e = half", True),
+        ("random e stage 3 = d[3]", False),
+        ("random e = w * expect(d[3])", False),
+        ("let e = d[3]", False),
+    ],
+)
+def test_a_random_that_gives_a_later_one_away_is_warned_of(declaration, warned):
+    found = messages(f"{TREE} {declaration} minimize o: expect(e + paid[2])")
+    assert any("revealed at stage 2" in message for message in found) == warned
+
+
+def test_a_stage_after_the_definition_is_named():
+    with pytest.raises(optc.ModelError, match="`stage` must come before"):
+        optc.loads("scenarios w in 1..2 random d = w stage 3")
+
+
+@pytest.mark.parametrize(
+    ("report", "fault"),
+    [
+        ("r = c[4]", "outside the domain"),
+        ("r[t in T] = x[t] - x[t - 1]", "outside the domain"),
+        ("r = sum(y[t] for t in T)", "has no value"),
+        ("r = y[1] + y[3] >= 0", "has no value"),
+        ("r[t in T] = if t > 1 then floor(y[t]) else 0", "has no value"),
+    ],
+)
+def test_a_report_s_faults_are_errors_before_solving(cli, report, fault):
+    for command in ("check", "solve"):
+        run = cli(f"{command} model.opt", f"{REPORTED} report {report}")
+        assert run.status == 1 and fault in run.err
+
+
+@pytest.mark.parametrize(
+    "report",
+    [
+        "r = 1 / c[2] + x[1] + max(c[t] for t in T if t > 3)",
+        "r[t in T] = if t < 3 then y[t] else 0",
+        "r = if x[1] > 1 then c[3] else 0",
+        "r = x[1] < 1 or y[3] > 0",
+    ],
+)
+def test_a_report_is_not_faulted_for_what_it_may_never_need(cli, report):
+    assert cli("solve model.opt", f"{REPORTED} report {report}").status == 0
+
+
+def test_a_report_of_an_uncertain_value_says_why_it_is_undefined():
+    result = optc.loads("uncertain z >= 0, <= 1 var x >= 0 minimize o: x report r = x + z").solve()
+    assert "no single value" in result.notes[0].message
+
+
+@pytest.mark.parametrize(
+    ("rest", "value"), [("0.3 % 0.1", 0), ("0.35 % 0.1", 0.05), ("-7 % 3", 2), ("(1e14 + 1) % 1000", 1)]
+)
+def test_remainders_of_decimals_are_those_of_algebra(rest, value):
+    text = f"var x >= 1 minimize o: ({rest}) * x + {rest} * x"
+    assert optc.loads(text).solve().objective == pytest.approx(2 * value)
+
+
+@pytest.mark.parametrize(
+    ("model", "table", "warning"),
+    [
+        ("set T param c[T] report r[t in T] = c[t]", "c,week\n50,1\n60,2\n", "`c` is read as a key"),
+        ("set T param c[T] report r[t in T] = c[t]", "id,T,c\n1,a,5\n", "the column `T` is ignored"),
+        (MATRIX, "market,a,b,d\nx,1,2,3\n", "read as members of `Plants`"),
+        (MATRIX, "plant,x,y,Total\na,1,2,3\n", "`Total` is read as a key"),
+    ],
+)
+def test_a_table_that_may_be_misread_is_warned_of(desk, model, table, warning):
+    (desk / "c.csv").write_text(table)
+    (found,) = messages(model, "c.csv")
+    assert warning in found
+
+
+def test_a_frame_of_two_columns_is_not_taken_for_rows_in_silence():
+    frame = pd.DataFrame([[1, 2], [3, 4]], index=["a", "b"], columns=["x", "y"])
+    (found,) = messages(MATRIX, {"c": frame})
+    assert "not as a matrix's values" in found
+
+
+def test_defused_labels_stay_distinct_in_csv(desk):
+    optc.loads("""var x[{"=a", "'=a", "'b"}] >= 1, <= 1""").solve().write("out/")
+    rows = (desk / "out" / "x.csv").read_text(encoding="utf-8-sig").splitlines()[1:]
+    assert [row.split(",")[0] for row in rows] == ["'=a", "''=a", "'b"]
