@@ -48,6 +48,8 @@ def solve(model):
     """Returns the optimum."""
     model.hideOutput()
     model.setParam("limits/gap", GAP)
+    # Beside nonlinear rows, these reductions can cut off the optimum.
+    model.setParam("misc/allowstrongdualreds", False)
     # Once presolve has expanded a square, SCIP may no longer see the cone.
     model.setParam("expr/pow/expandmaxexponent", 1)
     model.optimize()

@@ -14,7 +14,8 @@ from pyomo.environ import quicksum
 # The relative gap at which a search may stop.
 GAP = 1e-7
 SOLVER = "scip_direct"
-OPTIONS = {"limits/gap": GAP}
+# Beside nonlinear rows, SCIP's strong dual reductions can cut off the optimum.
+OPTIONS = {"limits/gap": GAP, "misc/allowstrongdualreds": False}
 
 
 def build():

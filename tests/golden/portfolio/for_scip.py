@@ -42,6 +42,8 @@ def solve(model):
     """Returns the optimum."""
     model.hideOutput()
     model.setParam("limits/gap", GAP)
+    # Beside nonlinear rows, these reductions can cut off the optimum.
+    model.setParam("misc/allowstrongdualreds", False)
     model.optimize()
     if model.getStatus() not in ("optimal", "gaplimit"):
         raise RuntimeError("no optimum: " + model.getStatus().replace("inforunbd", "infeasible or unbounded"))
