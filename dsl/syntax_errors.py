@@ -202,6 +202,9 @@ class _Fault:
             return None
         if token.text in ("where", "with", "such"):
             return self._at(token, f"`{token.text}` has no meaning here", "a filter is written `i in S if …`")
+        if any(earlier.text == "forall" for earlier in self.before[-12:]):
+            hint = "repeat a statement as in `constraint name[i in S]: …`, or write `all(… for i in S)`"
+            return self._at(token, "there is no `forall`", hint)
         if token.text == "stage" and self.keyword == "random" and not self.open:
             hint = "write it like `random demand[t in T] stage t = …`"
             return self._at(token, "`stage` must come before the definition", hint)

@@ -45,6 +45,11 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             terminal.show_failure(error("interrupted"))
             ctx.exit(Exit.STOPPED)
+        except click.UsageError as mistake:
+            takes_data = mistake.ctx and any("-d" in flag.opts for flag in mistake.ctx.command.params)
+            if takes_data and mistake.message.startswith("Got unexpected extra argument"):
+                mistake.message += ". Data is given with -d, once for each file or folder."
+            raise
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
             raise
         except Exception:

@@ -12,6 +12,7 @@ from optc.compiler.data.delimited import read_delimited
 from optc.compiler.data.documents import parse_document
 from optc.compiler.data.frames import read_parquet
 from optc.compiler.data.intake import Intake
+from optc.compiler.data.misspellings import misspellings_noted
 from optc.compiler.data.settings import take_settings
 from optc.compiler.data.shapes import take_document
 from optc.compiler.data.sheets import table_in
@@ -46,13 +47,15 @@ def read(
     intake = Intake(model, base.extendable() if base else Data())
     files = _Files(intake, _mark(decimal), _codec(encoding))
     for source in sources:
-        with intake.collecting():
-            if isinstance(source, str | os.PathLike):
-                files.read(Path(source))
-            else:
-                take_document(intake, source, "data")
-        intake.end_source()
-    take_settings(intake, settings)
+        with misspellings_noted(intake):
+            with intake.collecting():
+                if isinstance(source, str | os.PathLike):
+                    files.read(Path(source))
+                else:
+                    take_document(intake, source, "data")
+            intake.end_source()
+    with misspellings_noted(intake):
+        take_settings(intake, settings)
     if intake.errors:
         raise ModelError(*intake.errors, *intake.data.warnings)
     return intake.data

@@ -137,3 +137,26 @@ def test_defused_labels_stay_distinct_in_csv(desk):
     optc.loads("""var x[{"=a", "'=a", "'b"}] >= 1, <= 1""").solve().write("out/")
     rows = (desk / "out" / "x.csv").read_text(encoding="utf-8-sig").splitlines()[1:]
     assert [row.split(",")[0] for row in rows] == ["'=a", "''=a", "'b"]
+
+
+@pytest.mark.parametrize(
+    ("key", "warned"), [("suth", True), ("South", True), ("south", False), ("plant2", False), ("dock", False)]
+)
+def test_a_misspelt_override_does_not_join_a_collected_set_in_silence(cli, desk, key, warned):
+    (desk / "base.json").write_text('{"room": {"south": 3, "plant1": 4}}')
+    model = (
+        "set Plants param room[Plants] var x[p in Plants] <= room[p] maximize o: sum(x[p] for p in Plants)"
+    )
+    for line in (f"solve model.opt --set room[{key}]=0", f"compare model.opt --case shut=room[{key}]=0"):
+        run = cli(f"{line} -d base.json", model)
+        assert run.status == 0 and ('did you mean "south"' in run.err) == warned
+
+
+def test_data_without_its_flag_is_told_of_it(cli):
+    run = cli("solve plan.opt data.json")
+    assert run.status == 2 and "given with -d" in run.err
+
+
+def test_forall_is_answered_with_the_way_to_repeat():
+    with pytest.raises(optc.ModelError, match="no `forall`"):
+        optc.loads("var x[1..2] constraint c: forall(i in 1..2) x[i] <= 1")
