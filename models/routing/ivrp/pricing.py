@@ -72,6 +72,8 @@ class Pricer:
     ) -> tuple[list[Route], float]:
         """Routes whose cost less their prizes is below the threshold, and a value that no route is below."""
         offer, trail, depth = _offer(rules, prizes), _trail(self._fleet.size, self._fleet.seats), 0
+        # Once a search is long, any route found is enough: the prizes are about to change anyway.
+        patience = self.work + _SLICE
         while depth >= 0:
             depth, work = explore(
                 self._fleet.terrain, self._memory, offer, trail, depth, threshold, *effort, _SLICE
@@ -80,7 +82,7 @@ class Pricer:
             self.work += work
             if self._unpaused >= _SLICE:
                 self._unpaused = 0
-                if self._pause():
+                if self._pause() or (self.work > patience and trail.values.min() < threshold):
                     break
         routes = [tuple(row[row >= 0].tolist()) for row in trail.found[trail.values < threshold]]
         return routes, min(threshold, trail.values.min()) if effort == EXACT and depth < 0 else -math.inf
