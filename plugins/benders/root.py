@@ -51,6 +51,7 @@ def tighten(master: Master, recourse: Recourse, ledger: Ledger, branching: bool)
     centre = outcome.values.copy()
     centre[boxed] = 0.25 * form.lower[boxed] + 0.75 * form.upper[boxed]
     idle, last_round = 0, math.inf
+    least_gain = max(1e-5, ledger.gap / 10) if branching else 1e-9
 
     for round_ in count():
         point = np.clip(outcome.values, form.lower, form.upper)
@@ -62,7 +63,7 @@ def tighten(master: Master, recourse: Recourse, ledger: Ledger, branching: bool)
         before, outcome = outcome, bounded(master, recourse, ledger)
         if not len(cuts) or (idle >= 2 and same_point(before.values, outcome.values)):
             break
-        gained = outcome.bound - before.bound > (1e-5 if branching else 1e-9) * max(1.0, abs(outcome.bound))
+        gained = outcome.bound - before.bound > least_gain * max(1.0, abs(outcome.bound))
         idle = 0 if gained else idle + 1
         if ledger.closed:
             # A continuous optimum is expected to be exact, and a few more rounds mostly make it so.

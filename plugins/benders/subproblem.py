@@ -15,12 +15,12 @@ from scipy.sparse import csr_array, eye_array, hstack
 
 from optc.compiler.arrays import Floats, owners, totals
 from optc.dsl.diagnostics import error
+from optc.plugins.benders.kinship import Relaxation
 from optc.plugins.benders.splitting import Block
-from optc.plugins.cutting.conic import Conic, relaxation_of
+from optc.plugins.cutting.conic import relaxation_of
 from optc.plugins.cutting.form import Form, Rows
 from optc.plugins.cutting.ledger import Ledger, holds
-from optc.plugins.cutting.linear import Linear, solve_with_integers
-from optc.plugins.cutting.outcome import Outcome
+from optc.plugins.cutting.linear import solve_with_integers
 from optc.plugins.cutting.tangents import violations
 from optc.plugins.outer.search import minimise_by_rounds
 from optc.plugins.workers import Deadline, Stopped
@@ -107,17 +107,17 @@ class Subproblem:
         self._links = np.arange(self._own, self._form.width)
 
     @cached_property
-    def _cost(self) -> Linear | Conic:
-        return relaxation_of(self._form)
+    def _cost(self) -> Relaxation:
+        return Relaxation(self._form, self._own)
 
     @cached_property
-    def _distance(self) -> Linear | Conic:
-        return relaxation_of(_with_distance(self._form, self._own))
+    def _distance(self) -> Relaxation:
+        return Relaxation(_with_distance(self._form, self._own), self._form.width + 2 * len(self._links))
 
     def lowest(self, deadline: Deadline) -> Reply:
         """The least that the block can cost, wherever the links are."""
-        self._cost.bound(self._links, self._form.lower[self._links], self._form.upper[self._links])
-        outcome, level = self._cost.solve(deadline), np.zeros(len(self._links))
+        outcome = self._cost.between(self._form.lower[self._links], self._form.upper[self._links], deadline)
+        level = np.zeros(len(self._links))
         if outcome.status == "infeasible":
             return Reply(wall=Plane(1.0, level))
         return Reply(Plane(outcome.bound, level)) if outcome.status == "optimal" else Reply()
@@ -136,7 +136,7 @@ class Subproblem:
             return reply
 
         first = self._form.width + 2 * len(links)
-        nearest = self._fixed(self._distance, first, links, 0.0, deadline)
+        nearest = self._distance.between(links, links, deadline)
         if nearest.status == "infeasible":
             return Reply(wall=Plane(1.0, level))
         distance, wall = max(nearest.bound, 0.0), None
@@ -195,13 +195,13 @@ class Subproblem:
         """The cut that holds far out, as the links move in this direction."""
         direction, deadline = request
         far = self._form.directions()
-        outcome = self._fixed(relaxation_of(far), self._own, direction, 0.0, deadline)
+        outcome = Relaxation(far, self._own).between(direction, direction, deadline)
         if outcome.status == "optimal":
             return Reply(self._lifted(self._form.cost, outcome.reduced[self._own :], deadline))
         if outcome.status == "unbounded":
             return Reply(unbounded=True)
         first = far.width + 2 * len(direction)
-        outcome = self._fixed(relaxation_of(_with_distance(far, self._own)), first, direction, 0.0, deadline)
+        outcome = Relaxation(_with_distance(far, self._own), first).between(direction, direction, deadline)
         if outcome.status != "optimal":
             return Reply()
         return Reply(wall=self._lifted(np.zeros(far.width), outcome.reduced[first:], deadline))
@@ -213,7 +213,7 @@ class Subproblem:
         return Plane(outcome.bound, slope) if outcome.status == "optimal" else None
 
     def _priced(self, links: Floats, slack: float, deadline: Deadline) -> Reply | None:
-        outcome = self._fixed(self._cost, self._own, links, slack, deadline)
+        outcome = self._cost.between(links - slack, links + slack, deadline)
         if outcome.status != "optimal":
             return Reply(unbounded=True) if outcome.status == "unbounded" else None
         values = outcome.values[: self._own]
@@ -221,11 +221,6 @@ class Subproblem:
         fractional = (np.abs(whole - np.round(whole)) > 1e-9).any()
         floor = Plane.through(links, outcome.bound, outcome.reduced[self._own :])
         return Reply(floor, values=None if fractional else values)
-
-    @staticmethod
-    def _fixed(solver: Linear | Conic, first: int, at: Floats, slack: float, deadline: Deadline) -> Outcome:
-        solver.bound(np.arange(first, first + len(at)), at - slack, at + slack)
-        return solver.solve(deadline)
 
     def _cost_of(self, values: Floats) -> float:
         return float(self._form.cost[: self._own] @ values)

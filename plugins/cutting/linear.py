@@ -66,6 +66,23 @@ class Linear:
     def bound(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns, lower, upper)
 
+    @property
+    def basis(self) -> Any:
+        return self._highs.getBasis()
+
+    @property
+    def is_warm(self) -> bool:
+        return bool(self._highs.getRunTime())
+
+    @property
+    def iterations(self) -> int:
+        """Of the last solve."""
+        return int(self._highs.getInfo().simplex_iteration_count)
+
+    def start_from(self, basis: Any) -> None:
+        """From the basis of a problem of the same size, which HiGHS repairs if it is singular here."""
+        self._highs.setBasis(basis)
+
     def add(self, rows: Rows) -> None:
         matrix = rows.matrix
         status = self._highs.addRows(
