@@ -153,10 +153,11 @@ def test_reliable_relocation(seed):
     agrees("reliable-relocation", data, car_oracles.reliable_relocation(data))
 
 
-@pytest.mark.parametrize("seed", range(5))
+# With its default presolve, SCIP calls a worse solution optimal for seeds 3, 12 and 67.
+@pytest.mark.parametrize("seed", [*range(5), 12, 67])
 def test_battery_swap(seed):
     data = roads.battery_swap(np.random.default_rng(seed), n=3, paths=3)
-    data |= {"service_level": [0.95, 0.8, 0.99][seed % 3], "range": 110 + 10 * seed}
+    data |= {"service_level": [0.95, 0.8, 0.99][seed % 3], "range": 110 + 10 * (seed % 5)}
     for site in data["Sites"]:
-        site["room"] = 45 + 5 * seed
+        site["room"] = 45 + 5 * (seed % 5)
     agrees("battery-swap", data, car_oracles.battery_swap(data))

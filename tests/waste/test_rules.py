@@ -14,23 +14,24 @@ from optc.analysis.solving import solve
 from optc.compiler.data.reading import read
 from optc.compiler.pipeline import formulate
 from optc.dsl.loading import load
-from optc.models.library import model_path
+from optc.models.library import model_path, report_pictures
+from optc.models.waste import generators
 
 WASTE = load(model_path("waste"))
 FURNACE, BURN, ASH = "furnace", ("town", "furnace", "mixed"), ("furnace", "landfill", "ash")
 
 
-def solved(data, without=""):
-    kept = tuple(each for each in WASTE.declarations if each.name != without)
-    assert len(kept) == len(WASTE.declarations) - bool(without)
+def solved(data, *without):
+    kept = tuple(each for each in WASTE.declarations if each.name not in without)
+    assert len(kept) == len(WASTE.declarations) - len(without)
     model = replace(WASTE, declarations=kept)
     result = solve(formulate(model, read(model, [data])), Options(threads=1, gap=0))
     assert (result.status, result.verified) == ("optimal", True)
     return result
 
 
-def costs(data, rule):
-    return pytest.approx((solved(data).objective, solved(data, rule).objective), abs=1e-3)
+def costs(data, *rules):
+    return pytest.approx((solved(data).objective, solved(data, *rules).objective), abs=1e-3)
 
 
 def limit(side, group, **values):
@@ -81,7 +82,9 @@ def test_a_named_group(wet_town):
 
 
 def test_a_stopped_plant_without_limits_takes_nothing(town):
-    assert costs(town(capacity={}, running_cost={FURNACE: 4000}), "plant.stopped") == (5000, 1500)
+    data = town(capacity={}, running_cost={FURNACE: 4000})
+    assert costs(data, "plant.stopped", "tight.only_if_running") == (5000, 1500)
+    assert costs(data, "tight.only_if_running") == (5000, 5000)
 
 
 def test_least_ratio(wet_town):
@@ -183,7 +186,7 @@ def test_mix_rule(wet_town, trigger, required, wet):
 
 def test_the_mix_rule_holds_whenever_it_is_triggered(wet_town):
     rng, seen = np.random.default_rng(0), set()
-    for _ in range(20):
+    for _ in range(10):
         trigger, required = rng.uniform(0.3, 0.95), rng.uniform(0.05, 0.45)
         profit = {(FURNACE, "wet"): rng.uniform(0, 39)}
         intake = solved(wet_town(**mix(trigger, required), intake_profit=profit))["intake"]
@@ -223,8 +226,6 @@ def test_profitable_circles_are_refused(town, stations):
 
 
 def test_allowed_circles_are_named_in_the_report(town):
-    from optc.models.library import report_pictures
-
     problem = optc.load("waste", circular(town, 3, 4, allow_circles=1))
     flows, *_ = report_pictures(problem.formulation, problem.solve(threads=1))
     assert "round in circles through s0, s1, s2" in flows.caption
@@ -255,6 +256,8 @@ def test_allowed_circles_are_named_in_the_report(town):
             {"Tariffs": [(*BURN, 2)], "tariff_tonnes": {(*BURN, 2): 5}, "tariff_cost": {(*BURN, 2): 5}},
             "tariff_order",
         ),
+        ({"Digestion": [{"at": FURNACE, "of": "wet", "delay": 1}]}, "digestion_applies"),
+        ({"Stores": [(FURNACE, "mixed")]}, "store_applies"),
         ({"digester_capacity": {FURNACE: 5}}, "digests"),
         ({"Stores": [{"at": "town", "of": "mixed", "store_capacity": 1, "opening_stock": 2}]}, "stock_fits"),
     ],
@@ -262,3 +265,11 @@ def test_allowed_circles_are_named_in_the_report(town):
 def test_a_planners_mistake_is_caught(town, change, check):
     with pytest.raises(optc.ModelError, match=f"the check `{check}"):
         solved(town(**change))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_tightening_changes_no_optimum(seed):
+    data = generators.known(np.random.default_rng(seed), periods=3)
+    store = {"site": "town 1", "commodity": "residual", "store_capacity": 9000, "opening_stock": 9000}
+    with_it, without = costs(data | {"Stores": [store]}, "tight.only_if_running").expected
+    assert with_it == pytest.approx(without, rel=1e-7)

@@ -3,6 +3,9 @@
 import pytest
 
 import optc
+from optc.models.library import report_pictures
+from optc.plugins.benders import kinship
+from optc.plugins.cutting.linear import Linear
 
 
 def futures(*scenarios):
@@ -48,3 +51,33 @@ def test_more_information_never_costs_more():
 
 def test_benders_agrees():
     assert cost("waste-m1", "example", method="benders") == cost("waste-m1", "example").expected
+
+
+def test_benders_agrees_when_scenarios_lend_each_other_their_starts(monkeypatch):
+    monkeypatch.setattr(kinship, "LEAST_ROWS", 1)
+    lent, start_from = [], Linear.start_from
+    monkeypatch.setattr(Linear, "start_from", lambda *arguments: lent.append(start_from(*arguments)))
+    assert cost("waste-m1", "example", method="benders", workers=1) == cost("waste-m1", "example").expected
+    assert lent
+
+
+def test_measures(town):
+    data = town(generated=futures([60], [140]), unplaced_cost=200)
+    waiting, early = (optc.load(name, data).measures().to_json() for name in ("waste-m1", "waste-m2"))
+    assert [waiting[name] for name in ("RP", "EVPI", "VSS")] == pytest.approx([1500, 0, 0])
+    # Collecting the mean, 100 t, is impossible when only 60 t come.
+    assert (early["EVPI"], early["EEV"]) == (pytest.approx(40 * (200 - 15)), "inf")
+
+
+def test_pictures_show_expected_flows(town):
+    data = town(
+        generated=futures([60], [140]), likelihood={0: 0.75, 1: 0.25}, capacity_in={("landfill", 1): 20}
+    )
+    problem = optc.load("waste-m1", data)
+    flows, use, _, unplaced = report_pictures(problem.formulation, problem.solve(threads=1))
+    texts = [
+        text for trace in flows.views["Whole plan: all commodities"]["data"] for text in trace.get("text", [])
+    ]
+    assert "furnace: 80 t in, 14 t out" in texts
+    assert use.views["Per cent of capacity"]["data"][0]["z"] == [[16]]
+    assert (unplaced.figure["data"][0]["y"], unplaced.figure["data"][0]["z"]) == (["furnace: ash"], [[2]])
