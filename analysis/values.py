@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from optc.compiler.arrays import Ints
 from optc.compiler.keys import KeyTable
 from optc.compiler.labels import FIRST_TEXT, Key, Labels, is_text, subscripted
-from optc.dsl.expressions import Expr, Index, SetOperation, Use
+from optc.dsl.expressions import Expr, Index, IndexValue, SetOf, SetOperation, Use
 from optc.dsl.model import Declaration, Set
 
 if TYPE_CHECKING:
@@ -136,6 +136,12 @@ def _set_names(members: Expr) -> list[str]:
     match members:
         case Use(declaration=Set(within=Expr() as within)) if members.width > 1:
             return _set_names(within)
+        case Use(declaration=Set(value=Expr() as value)) if members.width > 1 and "key" not in (
+            names := _set_names(value)
+        ):
+            return names
+        case SetOf(members=(member,)):
+            return [part.index.name if isinstance(part, IndexValue) else "key" for part in member]
         case Use(declaration=declaration):
             return [declaration.name] * members.width
         case SetOperation(operator="*"):

@@ -48,7 +48,8 @@ class _Commands(click.Group):
         except click.UsageError as mistake:
             takes_data = mistake.ctx and any("-d" in flag.opts for flag in mistake.ctx.command.params)
             if takes_data and mistake.message.startswith("Got unexpected extra argument"):
-                mistake.message += ". Data is given with -d, once for each file or folder."
+                advice = "Data is given with -d, once for each file or folder."
+                raise click.UsageError(f"{mistake.message}. {advice}", mistake.ctx) from mistake
             raise
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
             raise

@@ -32,6 +32,7 @@ from optc.dsl.model import Formula
 S = TypeVar("S", bound=np.generic)
 
 _TYPES = {Kind.NUMBER: np.float64, Kind.KEY: np.int64, Kind.CONDITION: np.bool_}
+_OPERATORS: dict[str, Callable[[Floats, Floats], Floats]] = {"*": np.multiply, "/": np.divide, "%": remainder}
 # Worth evaluating only once for each combination of the indices that they depend on.
 _COSTLY = (e.Aggregate, e.Piecewise, e.Arrangement, e.Risk)
 
@@ -203,7 +204,7 @@ class Evaluator:
                 ):
                     if operator != "*":
                         self.check_divisor(values, factor, frame)
-                    result = {"*": np.multiply, "/": np.divide, "%": remainder}[operator](result, values)
+                    result = _OPERATORS[operator](result, values)
             case e.Power():
                 exponent = operands[1]
                 by_zero = (result == 0) & (exponent < 0)

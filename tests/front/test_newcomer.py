@@ -160,3 +160,16 @@ def test_data_without_its_flag_is_told_of_it(cli):
 def test_forall_is_answered_with_the_way_to_repeat():
     with pytest.raises(optc.ModelError, match="no `forall`"):
         optc.loads("var x[1..2] constraint c: forall(i in 1..2) x[i] <= 1")
+
+
+@pytest.mark.parametrize(
+    ("lanes", "header"),
+    [
+        ("Plants * Towns - {(1, 1)}", ["Plants", "Towns"]),
+        ("{(t, p) for p in Plants, t in Towns}", ["t", "p"]),
+        ("{(1, 2), (2, 1)}", ["Lanes", "Lanes_2"]),
+    ],
+)
+def test_a_computed_set_s_keys_are_called_after_where_they_come_from(lanes, header):
+    text = f"set Plants = 1..2 set Towns = 1..2 set Lanes = {lanes} var x[Lanes] >= 0"
+    assert list(optc.loads(text).solve()["x"].to_pandas()) == [*header, "x"]
