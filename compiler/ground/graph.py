@@ -220,7 +220,7 @@ class Rule:
 
     def plain(self, width: int) -> Mask:
         """The rows that always hold, and are linear in the first `width` columns."""
-        plain = self.switches == ALWAYS
+        plain: Mask = self.switches == ALWAYS
         if len(self.body.columns) and self.body.columns.max() >= width:
             plain[self.body.rows[self.body.columns >= width]] = False
         return plain if self.also is None else plain & (self.also == ALWAYS)

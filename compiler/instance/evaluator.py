@@ -21,6 +21,7 @@ from optc.compiler.instance.numerics import (
     remainder,
     shown,
     tail_means,
+    without_residue,
 )
 from optc.compiler.instance.state import Instance
 from optc.compiler.labels import FIRST_TEXT, is_text, quoted
@@ -197,7 +198,7 @@ class Evaluator:
             case e.Sum():
                 result = result if expr.signs[0] > 0 else -result
                 for sign, term in zip(expr.signs[1:], operands[1:], strict=True):
-                    result = result + term if sign > 0 else result - term
+                    result = without_residue(result + term if sign > 0 else result - term, term)
             case e.Product():
                 for operator, factor, values in zip(
                     expr.operators, expr.factors[1:], operands[1:], strict=True

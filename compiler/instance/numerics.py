@@ -42,6 +42,14 @@ def snapped(values: Floats) -> Floats:
     return np.where(nearly_equal(values, nearest), nearest, values)
 
 
+def without_residue(sums: Floats, term: Floats) -> Floats:
+    """Sums that are 0 but for the rounding of their last term, made 0. As a coefficient, 1e-17 would bind."""
+    residue = np.abs(sums) < np.abs(term) * 2.0**-50
+    if residue.any():
+        sums[residue & (np.abs(sums) < 0.25)] = 0
+    return sums
+
+
 def is_whole(values: Floats) -> Mask:
     return np.isfinite(values) & nearly_equal(values, np.rint(values))
 

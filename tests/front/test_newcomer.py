@@ -173,3 +173,8 @@ def test_forall_is_answered_with_the_way_to_repeat():
 def test_a_computed_set_s_keys_are_called_after_where_they_come_from(lanes, header):
     text = f"set Plants = 1..2 set Towns = 1..2 set Lanes = {lanes} var x[Lanes] >= 0"
     assert list(optc.loads(text).solve()["x"].to_pandas()) == [*header, "x"]
+
+
+def test_data_that_cancels_is_a_coefficient_of_zero():
+    text = "var x >= 0, <= 5 maximize f: x constraint c: (0.1 + 0.2 - 0.3) * x <= 0"
+    assert optc.loads(text).solve().objective == 5
