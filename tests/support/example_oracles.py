@@ -8,6 +8,7 @@ from itertools import combinations, pairwise, permutations, product
 import numpy as np
 import yaml
 from scipy.optimize import linprog, minimize_scalar
+
 from support.examples import FOLDER
 
 
