@@ -33,7 +33,7 @@ def charging_stations(inputs: Inputs, result: Result) -> Picture:
         picture.mark(
             places[zone], shade, shape="ring", size=size, legend=legend, tip=f"{zone}: {demand[zone]:g}"
         )
-    chargers = defaultdict(list)
+    chargers: dict[Any, list[str]] = defaultdict(list)
     for site, speed, count in result["chargers"]:
         chargers[site] += [f"{count:.0f} {speed}"] if count > 0.5 else []
     for site in built:

@@ -24,7 +24,7 @@ from optc.solvers.catalogue import HIGHS, SCIP
 _WHOLE = 1e-7
 # A rounding that costs less than this share of the objective is kept without trying the other way.
 _CHEAP = 5e-6
-# Within so many times the gap asked for, it is the bound that needs work, and HiGHS's heuristics only delay it.
+# Within so many times the gap asked for, only the bound needs work, and HiGHS's heuristics delay it.
 _NEAR = 4
 _ONLY_PROVE = {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")

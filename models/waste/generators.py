@@ -161,7 +161,8 @@ def _yearly(towns: Towns) -> Floats:
 def _seasonal(towns: Towns, times: Floats) -> Floats:
     """Each stream's yearly rate at these fractions of a year."""
     swings = np.array([FAMILIES[towns.family[commodity]][1] for _, commodity in towns.yearly])
-    return _yearly(towns) * (1 - np.outer(swings, np.cos(2 * np.pi * (times - 0.04))))
+    rates: Floats = _yearly(towns) * (1 - np.outer(swings, np.cos(2 * np.pi * (times - 0.04))))
+    return rates
 
 
 def _records(streams: list[tuple[str, str]], periods: list[str], tonnes: Floats) -> list[Record]:

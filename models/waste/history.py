@@ -51,7 +51,7 @@ def read_history(path: str, chosen: Mapping[str, list[str]], years: int) -> Hist
     sources = [" ".join(parts) for parts in zip(*map(table.texts, naming), strict=True)]
     table.require_distinct([f"{name}, {y}-{m + 1:02}" for name, (y, m) in zip(sources, dates, strict=True)])
     numbers = {name: at for at, name in enumerate(sorted(set(sources)))}
-    tonnes = np.full((len(numbers), len(amounts), 12 * len(kept)), np.nan)
+    tonnes: Floats = np.full((len(numbers), len(amounts), 12 * len(kept)), np.nan)
     rows, columns = [numbers[name] for name in sources], [12 * kept.index(y) + m for y, m in dates]
     tonnes[rows, :, columns] = np.transpose([table.numbers(at, blank=0) for at in amounts])
     months = np.tile(np.arange(12), len(kept))
