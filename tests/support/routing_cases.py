@@ -96,6 +96,6 @@ def best_of_all_plans(model, data):
 
 
 def proved(model, data, **options):
-    result = optc.load(model, data).solve(**{"gap": 1e-6, "threads": 1} | options)
+    result = optc.load(model, data).solve(**{"gap": 1e-6, "threads": 1, "time_limit": 120} | options)
     assert (result.status, result.verified) == ("optimal", True), [str(note) for note in result.notes]
     return result.objective

@@ -74,7 +74,8 @@ class Voyage:
         return answer(self.job, values, float(away.sum() + leg.sum()), self._bound(untried))
 
     def _bound(self, untried: float) -> float:
-        return self._in_time(max(self.distances[0, -1] / self.ratio, min(untried, self._least_tried)))
+        flying = (self.distances[0] + self.distances[-1]).max() / self.ratio
+        return self._in_time(max(flying, min(untried, self._least_tried)))
 
     def _in_time(self, length: float) -> float:
         return float(length * self._unit / self._carrier_speed)
