@@ -53,17 +53,18 @@ def _solve(program: Program, settings: Settings, progress: OnProgress | None) ->
     if program.all(Cones) and not program.all(NonlinearRows):
         # Once presolve has expanded a square, SCIP may no longer see the cone, and stall at one node.
         loaded.model.setParam("expr/pow/expandmaxexponent", 1)
-    _configure(loaded.model, settings)
+    _configure(loaded.model, settings, curved=bool(program.all(Cones) or program.all(NonlinearRows)))
     if settings.start is not None:
         _start(loaded, settings.start)
     failure = _optimize(loaded.model, progress)
     return _solution(loaded, failure, settings.others)
 
 
-def _configure(model: Any, settings: Settings) -> None:
+def _configure(model: Any, settings: Settings, *, curved: bool) -> None:
     model.setParam("limits/time", min(settings.seconds_left, 1e20))
-    model.setParam("limits/gap", min(settings.gap, 1e20))
-    model.setParam("limits/absgap", min(settings.gap, 1e-7))
+    # Cuts only approach a curve, so SCIP can branch for ever on the last digits of a gap.
+    model.setParam("limits/gap", min(max(settings.gap, 1e-7 if curved else 0), 1e20))
+    model.setParam("limits/absgap", 9e-7 if curved else min(settings.gap, 1e-7))
     # SCIP's own handler writes to standard output.
     model.setParam("misc/catchctrlc", False)
     if settings.tight:
