@@ -69,7 +69,9 @@ def data_text(data: Mapping[str, Any], destination: Path | None = None) -> str:
     if suffix == ".json":
         return text
     if suffix not in (".yaml", ".yml"):
-        raise usage_error(f"cannot write data to `{destination}`", "end the name with .json, .yaml, .xlsx or a slash")
+        raise usage_error(
+            f"cannot write data to `{destination}`", "end the name with .json, .yaml, .xlsx or a slash"
+        )
     import yaml
 
     return yaml.safe_dump(json.loads(text), default_flow_style=None, sort_keys=False)

@@ -30,7 +30,9 @@ def command(name: str, settings: tuple[str, ...], seed: int, output: str | None)
     data = generate(entry, settings, seed)
     if output is None:
         click.echo(data_text(data), nl=False)
-    elif output.endswith(("/", "\\")) or Path(output).suffix.lower() in ("", ".xlsx") or Path(output).is_dir():
+    elif (
+        output.endswith(("/", "\\")) or Path(output).suffix.lower() in ("", ".xlsx") or Path(output).is_dir()
+    ):
         from optc.dsl.loading import load
         from optc.models.tabulating import write_tables
 
