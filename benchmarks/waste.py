@@ -98,8 +98,9 @@ PARTS = {
     "uncertain": partial(
         uncertain,
         scenarios=15,
-        runs=[("waste-m1", "direct"), ("waste-m1", "benders"), ("waste-m2", "direct")],
+        runs=[("waste-m1", "benders"), ("waste-m2", "direct")],
     ),
+    "direct15": partial(uncertain, scenarios=15, runs=[("waste-m1", "direct")]),
     "benders150": partial(uncertain, scenarios=150, runs=[("waste-m1", "benders")], limit=600),
     "direct150": partial(uncertain, scenarios=150, runs=[("waste-m1", "direct")], limit=600),
     "real": real,

@@ -16,6 +16,7 @@ from optc.models.waste.plan import NEGLIGIBLE, Plan
 
 _COLOURS = (*COLOURS, "#000000", "#b8b800")
 _SYMBOLS = {"source": "circle", "facility": "square", "destination": "diamond"}
+_SIZES = {"source": 5, "facility": 11, "destination": 8}
 _WIDTHS = (0.6, 1.5, 3, 5.5)
 # Every pair of a period and a commodity has a view only while the page stays small.
 _MOST_VIEWS = 300
@@ -69,7 +70,7 @@ def _map(plan: Plan, links: dict[tuple[Any, Any], float]) -> Figure:
         if site in tonnes_of or role == "facility":
             groups[plan.treatment[site], role].append(site)
     for (kind, role), sites in groups.items():
-        marker = {"color": GREY, "size": 5} if role == "source" else {"color": kinds[kind], "size": 10}
+        marker = {"color": GREY if role == "source" else kinds[kind], "size": _SIZES[role]}
         texts = ["{}: {:,.0f} t in, {:,.0f} t out".format(site, *tonnes_of[site]) for site in sites]
         traces.append(
             {
