@@ -5,6 +5,7 @@ from __future__ import annotations
 from optc.compiler import pipeline
 from optc.compiler.data.tables import Data
 from optc.compiler.ground.formulation import Formulation, ground
+from optc.compiler.ground.jumps import repeated_jumps
 from optc.compiler.instance.building import instantiate
 from optc.compiler.instance.rehearsal import rehearse_reports
 from optc.compiler.revision import Revision
@@ -26,7 +27,7 @@ def check(model: Model, data: Data, *, data_expected: bool) -> list[Diagnostic]:
     faults.raise_any(data_expected=data_expected)
     if not instance.failed:
         _check_uncertainty_set(formulation)
-    return instance.warnings
+    return [*instance.warnings, *repeated_jumps(formulation)]
 
 
 def _check_uncertainty_set(formulation: Formulation) -> None:

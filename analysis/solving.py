@@ -19,6 +19,7 @@ from optc.analysis.result import Result
 from optc.analysis.starts import start_for
 from optc.analysis.values import Values, key_names
 from optc.analysis.verify.verdict import Verdict
+from optc.compiler.ground.jumps import repeated_jumps
 from optc.dsl.diagnostics import Diagnostic
 from optc.plugins.interface import method_named, method_names
 from optc.solvers.base import Memory, OnProgress, Progress, Settings, Solution
@@ -97,7 +98,7 @@ def solve_programs(
             "analyse": time.monotonic() - solved,
         },
         history=log.ending_with(Progress(solved - lowered, result.bound, result.objective)),
-        notes=(*start_notes, *result.notes),
+        notes=(*start_notes, *repeated_jumps(formulation), *result.notes),
     )
 
 

@@ -76,14 +76,16 @@ def _certain_rows(formulation: Formulation) -> Affine:
 
 
 def _propagated(rows: Affine, lower: Floats, upper: Floats, integer: Mask) -> Interval:
-    active, owners = rows, rows.rows
+    active, owners, settled = rows, rows.rows, np.zeros(len(lower), dtype=bool)
     for _ in range(_MOST_ROUNDS):
         low, high = _tightened(active, lower, upper)
         low[integer], high[integer] = np.ceil(low[integer] - 1e-6) + 0.0, np.floor(high[integer] + 1e-6)
+        # Bounds that cross, by more than rounding, mean an infeasible model, for which any range will do.
+        # They are put in order and left there, so that the other columns still get theirs.
         crossed = low > high
-        if (low[crossed] - high[crossed] > 1e-9 * (1 + np.abs(low[crossed]))).any():
-            break  # The model is infeasible, which is for the solver to show.
         low[crossed], high[crossed] = high[crossed], low[crossed]
+        low[settled], high[settled] = lower[settled], upper[settled]
+        settled |= crossed
         scale = np.where(np.isfinite(high - low), high - low, 0) + 1e-3
         scale += np.where(np.isinf(high - low), np.minimum(np.abs(low), np.abs(high)), 0)
         moved = (low - lower > _PROGRESS * scale) | (upper - high > _PROGRESS * scale)

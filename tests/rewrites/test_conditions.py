@@ -191,3 +191,16 @@ def test_a_nest_of_equivalences_is_a_parity():
     )
     assert compiled(text, HIGHS).width < 100
     assert optc.loads(text).solve().objective == pytest.approx(3)
+
+
+def test_an_infeasible_model_gets_its_conflict_and_no_call_for_a_bound():
+    text = """var b: binary var k: integer var r
+    constraint box: -2 <= k <= 2 constraint grid: 2 * r == k
+    constraint c: r <= -0.5 or b constraint d: b >= 3"""
+    assert "d" in [culprit.name for culprit in optc.loads(text).solve(solver="highs").conflict]
+
+
+def test_a_named_jump_that_is_used_twice_is_a_warning():
+    text = "var x let p = piecewise(x, [(0, 0), (1, 1), (1, 3), (2, 4)]) maximize f: p constraint c: p <= 1"
+    assert any("different side" in note.message for note in optc.loads(text).solve().notes)
+    assert not optc.loads(text.replace("(1, 3), ", "")).solve().notes

@@ -1,0 +1,31 @@
+"""A warning for a piecewise function that jumps, and is used in several places."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from optc.compiler.ground.formulation import Formulation
+from optc.compiler.ground.graph import Points
+from optc.compiler.instance.numerics import nearly_equal
+from optc.dsl.diagnostics import Diagnostic
+
+
+def repeated_jumps(formulation: Formulation) -> list[Diagnostic]:
+    graphs = [found.graph for found in formulation.constraints] + [
+        found.graph for found in formulation.objectives
+    ]
+    uses = Counter(
+        nodes.expr for graph in graphs for nodes in graph.families if nodes.points and _jumps(nodes.points)
+    )
+    message = "this function jumps, and each place that uses it may take a different side of a jump"
+    hint = "to have one value everywhere, declare a variable and a constraint that equates it to the function"
+    return [
+        Diagnostic(message, expr.span, hint=hint, severity="warning")
+        for expr, count in uses.items()
+        if count > 1
+    ]
+
+
+def _jumps(points: Points) -> bool:
+    same_x = nearly_equal(points.xs[1:], points.xs[:-1]) & (points.groups[1:] == points.groups[:-1])
+    return bool((same_x & (points.ys[1:] != points.ys[:-1])).any())
