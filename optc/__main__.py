@@ -1,12 +1,28 @@
 """The `optc` process, also started as `python -m optc`."""
 
 import gc
+import os
+import sys
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+
+
+def _reuse_freed_memory() -> None:
+    """By default glibc hands each large array back to the kernel, and faults the next one in page by page."""
+    import ctypes
+
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_TRIM_THRESHOLD, 256 << 20)
 
 
 def run() -> None:
     # Nearly every object is made by an import and lives to the end, so collecting garbage as often as
     # usual, and again on exit, takes a fifth of a small model's time and frees nothing.
     gc.set_threshold(100_000)
+    # Idle BLAS threads would spin on the cores that write the output.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    _reuse_freed_memory()
     from optc.cli import main
 
     try:
