@@ -47,7 +47,7 @@ def _solve(program: Program, settings: Settings, progress: OnProgress | None) ->
         if not str(problem).startswith("SCIP"):
             raise
         return Solution("unknown", "error", message="it cannot load numbers of this size")
-    if program.all(Cones) or program.all(NonlinearRows):
+    if any(isinstance(family, Cones | NonlinearRows) for family in program.constraints):
         # Beside nonlinear rows, these reductions can cut off every optimum, and a worse point is "optimal".
         loaded.model.setParam("misc/allowstrongdualreds", False)
     if program.all(Cones) and not program.all(NonlinearRows):
