@@ -86,6 +86,3 @@ class Growing(Generic[S]):
             self._buffer[:size] = self.values
         self.values = self._buffer[: size + count]
         self.values[size:] = values
-
-    def shorten(self, size: int) -> None:
-        self.values = self._buffer[:size]

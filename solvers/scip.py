@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import threading
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import cache
@@ -17,7 +18,7 @@ from optc.compiler.arrays import Floats
 from optc.compiler.poles import off_the_poles
 from optc.compiler.program import Cones, LinearRows, NonlinearRows, Program
 from optc.solvers import own_options
-from optc.solvers.base import OnProgress, Settings, Solution, Status, Stop
+from optc.solvers.base import OnProgress, OptionValue, Settings, Solution, Status, Stop
 from optc.solvers.interrupts import interrupted
 from optc.solvers.reporting import Reporter, finite
 from optc.solvers.scip_model import Loaded
@@ -47,13 +48,14 @@ def _solve(program: Program, settings: Settings, progress: OnProgress | None) ->
         if not str(problem).startswith("SCIP"):
             raise
         return Solution("unknown", "error", message="it cannot load numbers of this size")
-    if any(isinstance(family, Cones | NonlinearRows) for family in program.constraints):
+    curved = any(isinstance(family, Cones | NonlinearRows) for family in program.constraints)
+    if curved:
         # Beside nonlinear rows, these reductions can cut off every optimum, and a worse point is "optimal".
         loaded.model.setParam("misc/allowstrongdualreds", False)
     if program.all(Cones) and not program.all(NonlinearRows):
         # Once presolve has expanded a square, SCIP may no longer see the cone, and stall at one node.
         loaded.model.setParam("expr/pow/expandmaxexponent", 1)
-    _configure(loaded.model, settings, curved=bool(program.all(Cones) or program.all(NonlinearRows)))
+    _configure(loaded.model, settings, curved=curved)
     if settings.start is not None:
         _start(loaded, settings.start)
     failure = _optimize(loaded.model, progress)
@@ -70,8 +72,12 @@ def _configure(model: Any, settings: Settings, *, curved: bool) -> None:
     if settings.tight:
         # Any smaller, and the LP solver complains on the terminal at every difficult node.
         model.setParam("numerics/feastol", 1e-7)
-    known = model.getParams() if settings.options else {}
-    for name, value in settings.options.items():
+    set_options(model, settings.options)
+
+
+def set_options(model: Any, options: Mapping[str, OptionValue]) -> None:
+    known = model.getParams() if options else {}
+    for name, value in options.items():
         if name not in known:
             raise own_options.unknown_option("SCIP", name, known)
         try:

@@ -17,6 +17,7 @@ import numpy as np
 from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Growing, Ints, Mask, joined, owners, ranges, starts_of, tally
 from optc.compiler.ground.switches import ALWAYS
+from optc.compiler.instance.numerics import nearly_equal
 from optc.compiler.program import Sense
 from optc.dsl.expressions import Expr
 
@@ -128,6 +129,12 @@ class Points:
     @cached_property
     def groups(self) -> Ints:
         return owners(np.diff(self.starts))
+
+    @property
+    def same_x(self) -> Mask:
+        """For each point but the last, whether the next is in its function and at its x."""
+        same: Mask = nearly_equal(self.xs[1:], self.xs[:-1]) & (self.groups[1:] == self.groups[:-1])
+        return same
 
     def take(self, functions: Mask) -> Points:
         kept = functions[self.groups]

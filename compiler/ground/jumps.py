@@ -6,7 +6,6 @@ from collections import Counter
 
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.graph import Points
-from optc.compiler.instance.numerics import nearly_equal
 from optc.dsl.diagnostics import Diagnostic
 
 
@@ -27,5 +26,4 @@ def repeated_jumps(formulation: Formulation) -> list[Diagnostic]:
 
 
 def _jumps(points: Points) -> bool:
-    same_x = nearly_equal(points.xs[1:], points.xs[:-1]) & (points.groups[1:] == points.groups[:-1])
-    return bool((same_x & (points.ys[1:] != points.ys[:-1])).any())
+    return bool((points.same_x & (points.ys[1:] != points.ys[:-1])).any())

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.affine import Affine
-from optc.compiler.arrays import Ints, spread, totals
+from optc.compiler.arrays import Ints, Mask, spread, totals
 from optc.compiler.ground import switches as sw
 from optc.compiler.ground.graph import Calls
 from optc.compiler.grouping import Grouping
@@ -48,16 +48,23 @@ def _by_binaries(writer: Writer, order: int, lists: Calls, switches: Ints) -> No
     writer.found(f"sos{order}", "a choice by binaries", lists.size)
 
 
+def on_diagonal(triangles: Calls) -> Mask:
+    """For lower triangles given row after row, where each row ends at a triangular number."""
+    diagonal: Mask = np.sqrt(8 * (spread(triangles.groups, triangles.size) + 1) + 1) % 2 == 1
+    return diagonal
+
+
 def semidefinite(writer: Writer, lists: Calls, switches: Ints) -> None:
     switches, lists = switches[lists.counts > 0], lists.take(lists.counts > 0)
-    entries, places = lists.arguments, spread(lists.groups, lists.size)
-    diagonal = np.equal(np.sqrt(8 * (places + 1) + 1) % 2, 1)
+    entries, diagonal = lists.arguments, on_diagonal(lists)
     writer.needs.add(entries, np.where(diagonal, BELOW, EXACT))
     if (optional := switches != sw.ALWAYS).any():
         # While the switch is off, the diagonal may be raised by as much as any eigenvalue can be negative.
         reach = totals(lists.groups, 2 * np.abs(writer.space.span(entries)).max(axis=0), lists.size)
         lifts = writer.space.free("lift", int(optional.sum()), 0.0, reach[optional])
         writer.when(switches[optional], lifts, "lift_is")
-        entries += Affine.placed(lists.size, [(optional, lifts)]).take(lists.groups) * (diagonal * 1.0)
+        entries += Affine.placed(lists.size, [(optional, lifts)]).take(lists.groups) * diagonal.astype(
+            np.float64
+        )
     writer.cones(Cone.SEMIDEFINITE, lists.with_arguments(entries))
     writer.found("psd", "semidefinite cone", lists.size)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optc.compiler.affine import Affine
-from optc.compiler.arrays import Floats, Ints, Mask, every, owners, spread, starts_of, tally
+from optc.compiler.arrays import Floats, Ints, every, owners, spread, starts_of, tally
 from optc.compiler.ground.graph import Points
 from optc.compiler.instance.numerics import nearly_equal
 from optc.compiler.rewrites.needs import ABOVE, BELOW, passed_on
@@ -95,9 +95,7 @@ def _incremental(writer: Writer, uses: Uses, points: Points) -> None:
 
 def _weights(writer: Writer, uses: Uses, points: Points) -> tuple[Affine, Ints]:
     """A weight for each point. One more, fixed at 0, keeps the ends of a jump from being neighbours."""
-    jumps: Mask = np.append(
-        nearly_equal(points.xs[1:], points.xs[:-1]) & (points.groups[1:] == points.groups[:-1]), False
-    )
+    jumps = np.append(points.same_x, False)
     sources = owners(1 + jumps.astype(np.int64))
     real = np.append(True, sources[1:] != sources[:-1])
     weights, groups = writer.space.free("weight", len(sources), 0.0, real * 1.0), points.groups[sources]

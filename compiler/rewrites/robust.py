@@ -7,11 +7,12 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.affine import Affine
-from optc.compiler.arrays import Floats, Ints, joined, owners, spread, totals
+from optc.compiler.arrays import Floats, joined, owners, totals
 from optc.compiler.ground import switches as sw
 from optc.compiler.ground.graph import Calls, Function, Nodes
 from optc.compiler.grouping import Grouping
 from optc.compiler.program import Cone, Cones, LinearRows, Program
+from optc.compiler.rewrites.arranged import on_diagonal
 from optc.compiler.rewrites.needs import ABOVE, passed_on
 from optc.compiler.rewrites.ranges import Interval
 from optc.compiler.rewrites.space import Space
@@ -102,9 +103,7 @@ class UncertaintySet:
 
 def _dual_cones(writer: Writer, cone: Cone, prices: Calls, weights: Floats | None) -> None:
     if cone is Cone.SEMIDEFINITE:
-        places: Ints = spread(prices.groups, prices.size)
-        diagonal = np.sqrt(8 * (places + 1) + 1) % 2 == 1
-        prices = prices.with_arguments(prices.arguments * np.where(diagonal, 1, 0.5))
+        prices = prices.with_arguments(prices.arguments * np.where(on_diagonal(prices), 1, 0.5))
     elif cone in (Cone.POWER, Cone.EXPONENTIAL):
         first, second, third = (prices.argument(place) for place in range(3))
         if weights is None:

@@ -22,6 +22,7 @@ from optc.dsl.diagnostics import Diagnostic
 # Past this many times a row's coefficients, an integrality tolerance of 1e-6 lets a whole unit through.
 LARGE_BIG_M = 1e6
 
+_SENSES: dict[int, Sense] = {ABOVE: ">=", BELOW: "<=", EXACT: "=="}
 _WHO_TAKES = {
     Cone.SECOND_ORDER: "solve with Clarabel or SCIP, or compile to scip, mosek, pyomo or cbf",
     Cone.SEMIDEFINITE: "solve with `--solver clarabel` (with integers, `--method outer-approximation`), "
@@ -60,8 +61,7 @@ class Writer:
 
     def define(self, nodes: Affine, values: Affine, needs: Ints, role: str) -> None:
         """Holds each node to its value, on the sides that it needs."""
-        senses: dict[int, Sense] = {ABOVE: ">=", BELOW: "<=", EXACT: "=="}
-        for need, sense in senses.items():
+        for need, sense in _SENSES.items():
             if (chosen := needs == need).any():
                 self.needs.add(values.take(chosen), need)
                 self.output.rows((nodes - values).take(chosen).merged(), sense, role)
@@ -174,9 +174,8 @@ class Writer:
         calls: Calls,
         nonnegative: Mask,
     ) -> None:
-        senses: dict[int, Sense] = {ABOVE: ">=", BELOW: "<=", EXACT: "=="}
         columns = self.as_columns(calls.arguments, nonnegative)
-        for need, sense in senses.items():
+        for need, sense in _SENSES.items():
             if (chosen := needs == need).any():
                 taken = calls.with_arguments(Affine.of_columns(columns)).take(chosen)
                 self.output.nonlinear(function, nodes[chosen], sense, taken)

@@ -20,8 +20,8 @@ from optc.plugins.cutting.master import Master, Oracle, same_point, violated
 from optc.plugins.cutting.outcome import Trouble
 from optc.plugins.cutting.scaling import without_faint_terms
 from optc.plugins.workers import Stopped
-from optc.solvers import own_options
 from optc.solvers.base import OptionValue
+from optc.solvers.scip import set_options
 
 _RESULT = scip.SCIP_RESULT
 _LAST = -9_000_000
@@ -192,17 +192,6 @@ class _Watch(scip.Eventhdlr):  # type: ignore[misc]
 
     def eventexec(self, _: object) -> None:
         self.tree.guarded(self.tree.take_stock, None)
-
-
-def set_options(model: Any, options: Mapping[str, OptionValue]) -> None:
-    known = model.getParams() if options else {}
-    for name, value in options.items():
-        if name not in known:
-            raise own_options.unknown_option("SCIP", name, known)
-        try:
-            model.setParam(name, own_options.converted("SCIP", name, value, known[name]))
-        except (ValueError, TypeError, OverflowError) as problem:
-            raise own_options.bad_value("SCIP", name, value) from problem
 
 
 def search_one_tree(
