@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -34,6 +35,22 @@ def ranges(firsts: Ints, counts: Ints) -> Ints:
     return numbers
 
 
+def cycled(values: Ints, each: int, size: int) -> Ints:
+    """Every value `each` times, over and over until there are `size`: a column of a product."""
+    once = values if each == 1 else np.repeat(values, each)
+    return once if len(once) == size else np.tile(once, size // len(once))
+
+
+def stable_order(values: Ints, limit: int) -> Ints:
+    """Sorts numbers below `limit` by 16 bits at a time, for which NumPy has a radix sort."""
+    if (values[1:] >= values[:-1]).all():
+        return np.arange(len(values))
+    order = np.argsort(values.astype(np.uint16), kind="stable")
+    for shift in range(16, (limit - 1).bit_length(), 16):
+        order = order.take(np.argsort((values >> shift).astype(np.uint16).take(order), kind="stable"))
+    return order
+
+
 def tally(groups: Ints, size: int) -> Ints:
     return np.bincount(groups, minlength=size)
 
@@ -47,6 +64,28 @@ def fold(operation: np.ufunc, groups: Ints, values: NDArray[S], size: int, empty
     result = np.full(size, empty, dtype=values.dtype)
     operation.at(result, groups, values)
     return result
+
+
+def is_uniform(values: NDArray[Any] | float) -> bool:
+    """Whether this is one value, or a broadcast of one: that takes no memory, and is worth keeping so."""
+    return not isinstance(values, np.ndarray) or (values.strides == (0,) and len(values) > 0)
+
+
+def combined(operation: np.ufunc, left: Floats, right: Floats | float) -> Floats:
+    result: Floats
+    if is_uniform(left) and is_uniform(right):
+        result = np.broadcast_to(operation(left[:1], np.atleast_1d(right)[:1]), len(left))
+    else:
+        result = operation(left, right)
+    return result
+
+
+def picked(values: NDArray[S], rows: Ints) -> NDArray[S]:
+    return np.broadcast_to(values[0], len(rows)) if is_uniform(values) else values.take(rows)
+
+
+def slices(size: int, most: int) -> Iterator[slice]:
+    return (slice(start, min(start + most, size)) for start in range(0, size, most))
 
 
 def first_true(mask: Mask) -> int | None:

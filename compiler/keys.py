@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Sequence
+from functools import reduce
 from itertools import accumulate
 
 import numpy as np
 
-from optc.compiler.arrays import Ints, Mask
+from optc.compiler.arrays import Ints, Mask, cycled
 from optc.compiler.grouping import Grouping
 
 
 class KeyTable:
-    """Rows of keys, stored by column. The domain of a scalar has no columns and one row."""
+    """Distinct rows of keys, stored by column. The domain of a scalar has no columns and one row."""
 
     def __init__(self, columns: Sequence[Ints], size: int | None = None) -> None:
         self._columns = tuple(columns)
@@ -46,6 +48,8 @@ class KeyTable:
 
     def find(self, columns: Sequence[Ints], size: int) -> Ints:
         """The row that holds each of `size` tuples, or -1."""
+        if columns and all(map(operator.is_, columns, self._columns)):
+            return np.arange(size)  # As when one file gives both a set and a parameter over it.
         return self.grouping().find(columns, size)
 
     def find_in_factors(self, columns: Sequence[Ints], size: int) -> list[Ints]:
@@ -53,8 +57,7 @@ class KeyTable:
         return [f.find(columns[end - f.width : end], size) for f, end in zip(self.factors, ends, strict=True)]
 
     def holds(self, columns: Sequence[Ints], size: int) -> Mask:
-        found: Mask = np.min(self.find_in_factors(columns, size), axis=0) >= 0
-        return found
+        return reduce(np.logical_and, (rows >= 0 for rows in self.find_in_factors(columns, size)))
 
 
 class ProductTable(KeyTable):
@@ -80,7 +83,7 @@ class ProductTable(KeyTable):
             position -= factor.width
         if rows is not None:
             return factor.column(position, rows // stride % factor.size)
-        return np.tile(np.repeat(factor.column(position), stride), self.size // (stride * factor.size))
+        return cycled(factor.column(position), stride, self.size)
 
     def find(self, columns: Sequence[Ints], size: int) -> Ints:
         return product_rows(self._factors, self.find_in_factors(columns, size))

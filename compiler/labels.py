@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
+from itertools import count, repeat
 
 import numpy as np
 
@@ -48,6 +49,7 @@ class Labels:
     def __init__(self) -> None:
         self.texts: list[Key] = []
         self._codes: dict[Key, int] = {}
+        self._ranks: Ints = np.empty(0, np.int64)
 
     def code(self, key: Key) -> int:
         if (known := self._codes.get(key)) is not None:
@@ -76,8 +78,10 @@ class Labels:
 
     def ranks(self, codes: Ints) -> Ints:
         """Numbers that sort as the keys do: integers by value, then texts by code point."""
-        order = sorted(range(len(self.texts)), key=lambda k: (isinstance(self.texts[k], str), self.texts[k]))
+        if len(self._ranks) != len(self.texts):
+            kinds = map(isinstance, self.texts, repeat(str))
+            self._ranks = np.argsort([at for _, _, at in sorted(zip(kinds, self.texts, count()))])
         texts = is_text(codes)
         ranks = codes.copy()
-        ranks[texts] = FIRST_TEXT + np.argsort(order)[codes[texts] - FIRST_TEXT]
+        ranks[texts] = FIRST_TEXT + self._ranks[codes[texts] - FIRST_TEXT]
         return ranks

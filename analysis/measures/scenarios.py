@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.data.tables import Data
-from optc.compiler.grouping import Grouping
 from optc.compiler.instance.building import instantiate
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.state import Instance, Stored
@@ -44,7 +43,7 @@ def with_scenarios(instance: Instance, rows: Ints, probabilities: Floats) -> Ins
         for declaration, domain in instance.domains.items()
     }
     # Where empty cells were in the data matters only to errors, which the whole model would have raised.
-    parameters = {found: Stored(stored.values, stored.given) for found, stored in instance.parameters.items()}
+    parameters = {found: Stored(stored.values, stored.rows) for found, stored in instance.parameters.items()}
     for random in _randoms(instance):
         parameters[random] = _stored(*_outcomes(instance, random, rows))
     return replace(
@@ -125,4 +124,4 @@ def _stored(values: NDArray[Any], known: Mask) -> Stored:
     if known.all():
         return Stored(values.ravel())
     rows = np.flatnonzero(known)
-    return Stored(values.ravel()[rows], Grouping([rows], len(rows)))
+    return Stored(values.ravel()[rows], rows)

@@ -163,15 +163,21 @@ def _parameter(evaluator: Evaluator, parameter: Parameter, data: Data) -> Stored
     for table in reversed(tables):
         assert table.values is not None
         rows = _rows(evaluator, parameter, table)
-        counts = (rows >= 0) & (Grouping([all_rows], len(all_rows)).find([rows], table.size) < 0)
-        if table.blank is not None:
+        counts = rows >= 0
+        if len(all_rows):
+            counts &= Grouping([all_rows], len(all_rows)).find([rows], table.size) < 0
+        if table.blank is not None and table.blank.any():
             blanks.append((np.where(table.blank, rows, -1), table.place))
             counts &= ~table.blank
         kept = np.flatnonzero(counts)
-        check_values(evaluator, parameter, table.values[kept], rows[kept], _placing(table, kept))
-        all_rows = np.concatenate([all_rows, rows[kept]])
-        all_values = np.concatenate([all_values, table.values[kept]])
-    return Stored(all_values, Grouping([all_rows], len(all_rows)), tuple(blanks))
+        rows, values = (rows, table.values) if len(kept) == table.size else (rows[kept], table.values[kept])
+        check_values(evaluator, parameter, values, rows, _placing(table, kept))
+        all_rows, all_values = np.concatenate([all_rows, rows]), np.concatenate([all_values, values])
+    if len(all_rows) < evaluator.instance.domain(parameter).size:
+        return Stored(all_values, all_rows, tuple(blanks))
+    complete = np.empty_like(all_values)
+    complete[all_rows] = all_values
+    return Stored(complete)
 
 
 def _everywhere(default: Table, domain: KeyTable, parameter: Parameter) -> Table:

@@ -69,16 +69,17 @@ def across_scenarios(evaluator: Evaluator, risk: e.Risk, frame: Frame) -> Frame:
 
 
 def expand(evaluator: Evaluator, domain: Domain, frame: Frame) -> tuple[Frame, Ints]:
-    groups = np.arange(frame.size)
+    groups: Ints | None = None
     for place, binding in enumerate(domain):
         tests = [test for later in domain[place:] if later.filter for test in _conjuncts(later.filter)]
         for pattern, members in _parts(evaluator, binding, frame):
             frame, picks = _join(evaluator, pattern, members, frame, tests, binding.span)
-            groups = groups[picks]
+            groups = picks if groups is None else groups.take(picks)
         if binding.filter:
             passes = evaluator.truth(binding.filter, frame)
+            assert groups is not None
             frame, groups = frame.where(passes), groups[passes]
-    return frame, groups
+    return frame, np.arange(frame.size) if groups is None else groups
 
 
 def _conjuncts(condition: Expr) -> Iterator[Expr]:

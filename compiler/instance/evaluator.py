@@ -9,13 +9,15 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, tally, totals
+from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, slices, tally, totals
 from optc.compiler.grouping import Grouping
 from optc.compiler.instance import domains, lookup, sets
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.numerics import (
+    EXACTLY,
     FUNCTIONS,
     compare,
+    exact_keys,
     interpolate,
     is_whole,
     remainder,
@@ -28,7 +30,7 @@ from optc.compiler.labels import FIRST_TEXT, is_text, quoted
 from optc.dsl import expressions as e
 from optc.dsl.diagnostics import ModelError, error
 from optc.dsl.expressions import Expr, Kind
-from optc.dsl.model import Formula
+from optc.dsl.model import Formula, Parameter
 
 S = TypeVar("S", bound=np.generic)
 
@@ -36,6 +38,23 @@ _TYPES = {Kind.NUMBER: np.float64, Kind.KEY: np.int64, Kind.CONDITION: np.bool_}
 _OPERATORS: dict[str, Callable[[Floats, Floats], Floats]] = {"*": np.multiply, "/": np.divide, "%": remainder}
 # Worth evaluating only once for each combination of the indices that they depend on.
 _COSTLY = (e.Aggregate, e.Piecewise, e.Arrangement, e.Risk)
+_ROWWISE = (e.Number, e.Text, e.IndexValue, e.Sum, e.Product, e.Power, e.Function, e.Compare, e.Choice, e.Not)
+# A formula is evaluated for so many rows at a time, so that its steps stay in the processor's cache.
+_IN_CACHE = 2**15
+
+
+def _is_rowwise(expr: Expr) -> bool:
+    """Whether rows share no work, so that nothing is lost by evaluating them in parts."""
+    match expr:
+        case e.Use(declaration=Parameter(default=default)):
+            simple = default is None or not default.free
+        case e.Junction():
+            simple = not expr.domain
+        case e.Member() | e.SetQuery():
+            return not expr.members.free and all(map(_is_rowwise, expr.keys))
+        case _:
+            simple = isinstance(expr, _ROWWISE)
+    return simple and all(map(_is_rowwise, expr.children))
 
 
 class Evaluator:
@@ -59,20 +78,23 @@ class Evaluator:
         return values.astype(np.float64)
 
     def key(self, expr: Expr, frame: Frame) -> Ints:
-        values = self.value(expr, frame)
+        values: NDArray[Any] = self.value(expr, frame)
         if expr.kind is Kind.KEY:
             return values
+        if (keys := exact_keys(values)) is not None:
+            return keys
         if (row := first_true(~is_whole(values) | (np.abs(values) >= FIRST_TEXT // 2))) is not None:
             message = f"{expr.span.quoted()} is {shown(values[row])}, which cannot be a key"
             raise self.fault(message, expr, frame, row, "a key is an integer or a text")
-        keys: Ints = np.rint(values).astype(np.int64)
-        return keys
+        return np.rint(values).astype(np.int64)
 
     def probe(self, expr: Expr, frame: Frame) -> Ints:
         """Keys to look for. A fraction is no error here: it becomes a code that nothing has."""
         values = self.value(expr, frame)
         if expr.kind is Kind.KEY:
             return values
+        if (keys := exact_keys(values)) is not None:
+            return keys
         usable = is_whole(values) & (np.abs(values) < FIRST_TEXT // 2)
         return np.where(usable, np.rint(values), -FIRST_TEXT // 2).astype(np.int64)
 
@@ -92,7 +114,12 @@ class Evaluator:
             few, places = frame.distinct(expr.free)
             if places is not None:
                 return self._compute(expr, few)[places]
-        return self._compute(expr, frame)
+        if frame.size <= _IN_CACHE or isinstance(expr, e.Use | e.IndexValue) or not _is_rowwise(expr):
+            return self._compute(expr, frame)
+        values: NDArray[Any] = np.empty(frame.size, _TYPES[expr.kind])
+        for rows in slices(frame.size, _IN_CACHE):
+            values[rows] = self._compute(expr, frame.part(rows))
+        return values
 
     def expand(self, domain: e.Domain, frame: Frame) -> tuple[Frame, Ints]:
         """The rows of a domain inside a frame, and the row of the frame that each belongs to."""
@@ -189,7 +216,7 @@ class Evaluator:
             return lookup.parameter(self, use, frame)
         rows = self.locate(use, frame)
         firsts, places = Grouping([rows], len(rows)).distinct()
-        return self.value(declaration.body, self.instance.frame(declaration, rows[firsts]))[places]
+        return self.value(declaration.body, self.instance.frame(declaration, rows[firsts])).take(places)
 
     def _arithmetic(self, expr: e.Sum | e.Product | e.Power | e.Function, frame: Frame) -> Floats:
         operands = [self.number(child, frame) for child in expr.children]
@@ -208,9 +235,11 @@ class Evaluator:
                     result = _OPERATORS[operator](result, values)
             case e.Power():
                 exponent = operands[1]
-                by_zero = (result == 0) & (exponent < 0)
-                self.undefined(by_zero, lambda _: "division by zero: 0 has no negative power", expr, frame)
-                result = result ** (exponent if expr.exponent.free else exponent[0])
+                exponent = exponent if expr.exponent.free else exponent[0]
+                if (negative := exponent < 0).any():
+                    fault = "division by zero: 0 has no negative power"
+                    self.undefined(negative & (result == 0), lambda _: fault, expr, frame)
+                result = result**exponent
             case e.Function():
                 result = FUNCTIONS[expr.name](*operands)
 
@@ -296,8 +325,7 @@ class Evaluator:
             first, second = self.key(left, frame), self.key(right, frame)
             if relation not in ("==", "!=") and (is_text(first).any() or is_text(second).any()):
                 first, second = self.labels.ranks(first), self.labels.ranks(second)
-            order = (first > second).astype(np.float64) - (first < second)
-            return compare(order, relation, np.zeros(frame.size))
+            return EXACTLY[relation](first, second)
         if relation in ("==", "!=") and Kind.KEY in (left.kind, right.kind):
             same: Mask = self.probe(left, frame) == self.probe(right, frame)
             return same if relation == "==" else ~same

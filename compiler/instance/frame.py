@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from optc.compiler.arrays import Ints, Mask
+from optc.compiler.arrays import Ints, Mask, cycled
 from optc.compiler.grouping import Grouping
 from optc.compiler.keys import KeyTable
 from optc.compiler.labels import Labels, quoted
@@ -26,8 +26,12 @@ class Cursor:
     rows: Ints | None = None
     selectors: Mapping[int, Index] = field(default_factory=dict)
 
-    def at(self, picks: Ints) -> Cursor:
-        return Cursor(self.table, picks if self.rows is None else self.rows[picks], self.selectors)
+    def at(self, picks: Ints | slice) -> Cursor:
+        if isinstance(picks, slice):
+            rows = np.arange(picks.start, picks.stop) if self.rows is None else self.rows[picks]
+        else:
+            rows = picks if self.rows is None else self.rows.take(picks)
+        return Cursor(self.table, rows, self.selectors)
 
 
 # An index takes its keys from one column under a cursor.
@@ -42,7 +46,7 @@ class Frame:
         size: int,
         slots: Mapping[Index, Slot] | None = None,
         parent: Frame | None = None,
-        picks: Ints | None = None,
+        picks: Ints | slice | None = None,
     ) -> None:
         self.size = size
         self._slots = slots or {}
@@ -64,7 +68,7 @@ class Frame:
             elif size == 0:
                 within = np.empty(0, np.int64)
             elif rows is None:
-                within = np.tile(np.repeat(np.arange(factor.size), stride), size // (stride * factor.size))
+                within = cycled(np.arange(factor.size), stride, size)
             else:
                 within = rows // stride % factor.size
             cursor = Cursor(factor, within)
@@ -86,6 +90,9 @@ class Frame:
 
     def take(self, rows: Ints, slots: Mapping[Index, Slot] | None = None) -> Frame:
         return Frame(len(rows), slots, self, rows)
+
+    def part(self, rows: slice) -> Frame:
+        return Frame(rows.stop - rows.start, None, self, rows)
 
     def where(self, mask: Mask) -> Frame:
         return self if mask.all() else self.take(np.flatnonzero(mask))

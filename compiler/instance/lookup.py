@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,21 +25,30 @@ if TYPE_CHECKING:
 
 def locate(evaluator: Evaluator, use: e.Use, frame: Frame) -> Ints:
     domain = evaluator.instance.domain(use.declaration)
-    scenario = use.declaration.scenario
-    subscripts = (e.IndexValue(use.span, scenario), *use.subscripts) if scenario else use.subscripts
-    found, position = [], 0
-    for factor in domain.factors:
-        found.append(_find(evaluator, factor, subscripts[position : position + factor.width], frame))
-        position += factor.width
+    found = [find(evaluator, factor, subscripts, frame) for factor, subscripts in by_factor(domain, use)]
     if any(len(rows) and rows.min() < 0 for rows in found):
         raise _outside(evaluator, use, frame, int(product_rows(domain.factors, found).argmin()))
     rows = found[0]
     for factor, within in zip(domain.factors[1:], found[1:], strict=True):
-        rows = rows * factor.size + within
+        rows = rows * factor.size
+        rows += within
     return rows
 
 
-def _find(evaluator: Evaluator, table: KeyTable, subscripts: Sequence[e.Expr], frame: Frame) -> Ints:
+def keys_of(use: e.Use) -> tuple[e.Expr, ...]:
+    """The subscripts, after the scenario that goes unwritten."""
+    scenario = use.declaration.scenario
+    return (e.IndexValue(use.span, scenario), *use.subscripts) if scenario else use.subscripts
+
+
+def by_factor(domain: KeyTable, use: e.Use) -> Iterator[tuple[KeyTable, Sequence[e.Expr]]]:
+    keys, position = keys_of(use), 0
+    for factor in domain.factors:
+        yield factor, keys[position : position + factor.width]
+        position += factor.width
+
+
+def find(evaluator: Evaluator, table: KeyTable, subscripts: Sequence[e.Expr], frame: Frame) -> Ints:
     indices = [item.index for item in subscripts if isinstance(item, e.IndexValue)]
     if len(indices) == len(subscripts) and (rows := _rows_under_cursor(table, indices, frame)) is not None:
         return rows
@@ -48,7 +57,7 @@ def _find(evaluator: Evaluator, table: KeyTable, subscripts: Sequence[e.Expr], f
         cursor, positions = slots[0][0], [position for _, position in slots]
         if cursor.rows is not None and cursor.table.size < frame.size:
             columns = [cursor.table.column(position) for position in positions]
-            return table.find(columns, cursor.table.size)[cursor.rows]
+            return table.find(columns, cursor.table.size).take(cursor.rows)
     return table.find([evaluator.key(item, frame) for item in subscripts], frame.size)
 
 
@@ -81,18 +90,24 @@ def parameter(evaluator: Evaluator, use: e.Use, frame: Frame) -> NDArray[Any]:
     rows = locate(evaluator, use, frame)
     stored = evaluator.instance.parameters[declaration]
     if stored.given is None:
-        return stored.values[rows]
+        return stored.values.take(rows)
     places = stored.given.find([rows], len(rows))
     absent = places < 0
     if (row := first_true(absent)) is None:
-        return stored.values[places]
+        return stored.values.take(places)
     if declaration.default is None or isinstance(declaration.default, e.ValueTable | e.ValueList):
         raise _missing(evaluator, use, frame, row, int(rows[row]))
-    at = evaluator.instance.frame(declaration, rows[absent])
-    defaults = evaluator.as_kind(declaration.kind, declaration.default, at)
-    check_values(evaluator, declaration, defaults, rows[absent])
     values = np.empty(len(rows), stored.values.dtype)
-    values[absent], values[~absent] = defaults, stored.values[places[~absent]]
+    values[absent] = defaults(evaluator, declaration, rows[absent])
+    values[~absent] = stored.values[places[~absent]]
+    return values
+
+
+def defaults(evaluator: Evaluator, declaration: Parameter, rows: Ints) -> NDArray[Any]:
+    assert declaration.default
+    at = evaluator.instance.frame(declaration, rows) if declaration.default.free else Frame(len(rows))
+    values = evaluator.as_kind(declaration.kind, declaration.default, at)
+    check_values(evaluator, declaration, values, rows)
     return values
 
 

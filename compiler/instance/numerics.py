@@ -12,6 +12,16 @@ from optc.dsl.expressions import Relation
 _ROUNDING = 1e-12
 
 
+EXACTLY: dict[Relation, Callable[[Ints, Ints], Mask]] = {
+    "==": np.equal,
+    "!=": np.not_equal,
+    "<=": np.less_equal,
+    ">=": np.greater_equal,
+    "<": np.less,
+    ">": np.greater,
+}
+
+
 def nearly_equal(left: Floats, right: Floats) -> Mask:
     gap = np.abs(left - right)
     close = (gap <= _ROUNDING * np.maximum(np.abs(left), np.abs(right))) & (gap < 0.25)
@@ -20,6 +30,8 @@ def nearly_equal(left: Floats, right: Floats) -> Mask:
 
 
 def compare(left: Floats, relation: Relation, right: Floats) -> Mask:
+    if relation in ("<=", ">=") and (plainly := left <= right if relation == "<=" else left >= right).all():
+        return plainly
     equal = nearly_equal(left, right)
     match relation:
         case "==":
@@ -52,6 +64,15 @@ def without_residue(sums: Floats, term: Floats) -> Floats:
 
 def is_whole(values: Floats) -> Mask:
     return np.isfinite(values) & nearly_equal(values, np.rint(values))
+
+
+def exact_keys(values: Floats) -> Ints | None:
+    """The usual case of computed keys, which is quick to tell: all are small integers, with no rounding."""
+    if len(values) and values.min() > -(2**53) and values.max() < 2**53:
+        keys = values.astype(np.int64)
+        if (keys == values).all():
+            return keys
+    return None
 
 
 def remainder(left: Floats | float, right: Floats) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from numpy.typing import NDArray
@@ -28,14 +29,19 @@ class AlreadyReported(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Stored:
-    """A parameter's values. `given` finds their rows of the domain; without it they fill the domain.
+    """A parameter's values. They are for these `rows` of the domain, or else fill it.
 
     `blanks` has, for each table with empty cells, their rows of the domain and the table's `place`.
     """
 
     values: NDArray[Any]
-    given: Grouping | None = None
+    rows: Ints | None = None
     blanks: tuple[tuple[Ints, Callable[[int], str]], ...] = ()
+
+    @cached_property
+    def given(self) -> Grouping | None:
+        """Finds the place in `values` of a row of the domain."""
+        return None if self.rows is None else Grouping([self.rows], len(self.rows))
 
 
 @dataclass(eq=False)

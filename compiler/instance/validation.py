@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from optc.compiler.arrays import Ints, Mask, first_true
 from optc.compiler.instance import sets
+from optc.compiler.instance.frame import Frame
 from optc.compiler.instance.numerics import compare, is_whole, shown
 from optc.compiler.instance.outside import why_not_member
 from optc.compiler.labels import is_text, quoted
@@ -31,7 +32,10 @@ def check_values(
     """`values` are those of `rows` of the domain; `place` says where each was read."""
     if parameter.type in ("real", "text") and not (parameter.lower or parameter.upper):
         return
-    frame = evaluator.instance.frame(parameter, rows)
+    rules = [rule for rule in (parameter.type, *parameter.lower, *parameter.upper) if isinstance(rule, Expr)]
+    frame = (
+        evaluator.instance.frame(parameter, rows) if any(rule.free for rule in rules) else Frame(len(rows))
+    )
 
     def refusal(wrong: Mask, rule: str, span: Span, hint: str = "") -> ModelError:
         at, others = int(wrong.argmax()), int(wrong.sum()) - 1
