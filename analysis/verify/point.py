@@ -78,7 +78,9 @@ class Point(Evaluator):
 
     def read_all(self, domain: e.Domain, items: Sequence[Expr], frame: Frame) -> tuple[Reading, Ints]:
         """The items over a domain, in the order written, and the row of the frame that each is for."""
-        inner, groups = self.expand(domain, frame)
+        return self._read_each(items, *self.expand(domain, frame))
+
+    def _read_each(self, items: Sequence[Expr], inner: Frame, groups: Ints) -> tuple[Reading, Ints]:
         readings, count = [self.read(item, inner) for item in items], len(items)
         if count == 1:
             return readings[0], groups
@@ -122,7 +124,7 @@ class Point(Evaluator):
                 parts = [(self.read(side, frame.where(rows)), np.flatnonzero(rows)) for side, rows in sides]
                 return Reading.either(frame.size, parts)
             case e.Aggregate(name="sum" | "count"):
-                return summed(*self.read_all(expr.domain, expr.items, frame), frame.size)
+                return summed(*self._read_each(expr.items, *self.terms_of(expr, frame)), frame.size)
             case e.Risk():
                 return self._measure(expr, frame)
         if self.traits.holds(expr, Normal):

@@ -257,7 +257,7 @@ class Grounder:
 
     def _aggregate(self, expr: e.Aggregate, frame: Frame) -> Affine:
         if expr.name in ("sum", "count"):
-            inner, groups = self.evaluator.expand(expr.domain, frame)
+            inner, groups = self.evaluator.terms_of(expr, frame)
             return Affine.added([self.number(item, inner) for item in expr.items]).summed(groups, frame.size)
         calls = self.gather(expr, frame)
         if expr.name in ("prod", "norm"):

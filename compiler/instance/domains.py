@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optc.compiler.arrays import Ints
-from optc.compiler.grouping import Grouping
 from optc.compiler.instance import sets
 from optc.compiler.instance.frame import Cursor, Frame, unit
+from optc.compiler.instance.joins import order
+from optc.compiler.instance.joins.planning import matches, narrowed
+from optc.compiler.instance.joins.sides import Plan, Sides, conjuncts
 from optc.compiler.instance.sizes import check_size
 from optc.compiler.instance.state import AlreadyReported
 from optc.compiler.keys import KeyTable, product
@@ -65,29 +67,60 @@ def _scenarios(evaluator: Evaluator) -> KeyTable:
 
 def across_scenarios(evaluator: Evaluator, risk: e.Risk, frame: Frame) -> Frame:
     assert risk.scenario
-    return _join(evaluator, [risk.scenario], sets.Members(_scenarios(evaluator)), frame, (), risk.span)[0]
+    return _join(evaluator, [risk.scenario], sets.Members(_scenarios(evaluator)), frame, risk.span)[0]
 
 
-def expand(evaluator: Evaluator, domain: Domain, frame: Frame) -> tuple[Frame, Ints]:
+def expand(
+    evaluator: Evaluator, domain: Domain, frame: Frame, term: Expr | None = None
+) -> tuple[Frame, Ints]:
+    """Rows where a sum's `term` is plainly 0 may be left out."""
+    if len(domain) > 1 and (tests := _tests(domain)) and (other := order.connected(domain, tests, frame)):
+        # The written order reports any fault, since it may never reach this one.
+        with suppress(ModelError):
+            sizes = (sets.constant(evaluator, binding.members).size for binding in domain)
+            if frame.size and frame.size * math.prod(sizes) >= WORTH_PLANNING:
+                return _reordered(evaluator, domain, other, frame)
     groups: Ints | None = None
     for place, binding in enumerate(domain):
-        tests = [test for later in domain[place:] if later.filter for test in _conjuncts(later.filter)]
-        for pattern, members in _parts(evaluator, binding, frame):
-            frame, picks = _join(evaluator, pattern, members, frame, tests, binding.span)
-            groups = picks if groups is None else groups.take(picks)
-        if binding.filter:
-            passes = evaluator.truth(binding.filter, frame)
-            assert groups is not None
-            frame, groups = frame.where(passes), groups[passes]
+        frame, groups = _bound(evaluator, binding, frame, groups, _tests(domain[place:]), term)
+        frame, groups = _filtered(evaluator, binding, frame, groups)
     return frame, np.arange(frame.size) if groups is None else groups
 
 
-def _conjuncts(condition: Expr) -> Iterator[Expr]:
-    if isinstance(condition, e.Junction) and condition.name == "all" and not condition.domain:
-        for item in condition.items:
-            yield from _conjuncts(item)
-    else:
-        yield condition
+def _tests(domain: Domain) -> list[Expr]:
+    return [test for binding in domain if binding.filter for test in conjuncts(binding.filter)]
+
+
+def _reordered(evaluator: Evaluator, domain: Domain, other: Domain, frame: Frame) -> tuple[Frame, Ints]:
+    groups = np.arange(frame.size)
+    for binding in other:
+        frame, groups = _bound(evaluator, binding, frame, groups, _tests(domain), None)
+    for binding in domain:
+        frame, groups = _filtered(evaluator, binding, frame, groups)
+    rows = order.as_written(domain, frame, groups)
+    return frame.take(rows), groups.take(rows)
+
+
+def _bound(
+    evaluator: Evaluator,
+    binding: Binding,
+    frame: Frame,
+    groups: Ints | None,
+    tests: Sequence[Expr],
+    term: Expr | None,
+) -> tuple[Frame, Ints]:
+    for pattern, members in _parts(evaluator, binding, frame):
+        frame, picks = _join(evaluator, pattern, members, frame, binding.span, tests, term)
+        groups = picks if groups is None else groups.take(picks)
+    assert groups is not None
+    return frame, groups
+
+
+def _filtered(evaluator: Evaluator, binding: Binding, frame: Frame, groups: Ints) -> tuple[Frame, Ints]:
+    if not binding.filter or (passes := evaluator.truth(binding.filter, frame)).all():
+        return frame, groups
+    kept = np.flatnonzero(passes)
+    return frame.take(kept), groups.take(kept)
 
 
 def _parts(evaluator: Evaluator, binding: Binding, frame: Frame) -> Iterator[tuple[Pattern, sets.Members]]:
@@ -103,38 +136,30 @@ def _parts(evaluator: Evaluator, binding: Binding, frame: Frame) -> Iterator[tup
         position += width
 
 
-@dataclass
-class _Plan:
-    """The frame's `probes` must equal these `columns`, which describe the candidate `rows` of a table."""
-
-    rows: Ints
-    columns: list[Ints] = field(default_factory=list)
-    probes: list[Ints] = field(default_factory=list)
-
-
 def _join(
     evaluator: Evaluator,
     pattern: Pattern,
     members: sets.Members,
     frame: Frame,
-    tests: Sequence[Expr],
     span: Span,
+    tests: Sequence[Expr] = (),
+    term: Expr | None = None,
 ) -> tuple[Frame, Ints]:
     table, lead = members.table, len(members.probes)
     new = {item: lead + place for place, item in enumerate(pattern) if isinstance(item, Index)}
     selected = [position for position in range(table.width) if position not in new.values()]
     probes = members.probes + [evaluator.probe(item, frame) for item in pattern if isinstance(item, Expr)]
-    plan = None
-    if tests and frame.size > 1 and frame.size * table.size >= WORTH_PLANNING:
-        plan = _narrowed(evaluator, tests, table, new, frame)
+    pairs = None
+    if (tests or term) and min(frame.size, table.size) > 1 and frame.size * table.size >= WORTH_PLANNING:
+        plan = Plan(np.arange(frame.size), np.arange(table.size))
+        plan = plan.matching(probes, [table.column(position) for position in selected])
+        pairs = narrowed(Sides(evaluator, frame, table, new, span), plan, tests, term)
 
     rows: Ints | None
-    if plan:
-        columns = [table.column(position, plan.rows) for position in selected] + plan.columns
-        picks, rows = _matches(Grouping(columns, len(plan.rows)), probes + plan.probes, frame, span)
-        rows = plan.rows[rows]
+    if pairs:
+        picks, rows = pairs
     elif selected:
-        picks, rows = _matches(table.grouping(selected), probes, frame, span)
+        picks, rows = matches(table.grouping(selected), probes, frame.size, span)
     else:
         check_size(frame.size * table.size, span)
         picks = np.repeat(np.arange(frame.size), table.size)
@@ -142,55 +167,3 @@ def _join(
     selectors = {lead + at: item.index for at, item in enumerate(pattern) if isinstance(item, e.IndexValue)}
     cursor = Cursor(table, rows, selectors)
     return frame.take(picks, {index: (cursor, position) for index, position in new.items()}), picks
-
-
-def _matches(grouping: Grouping, probes: Sequence[Ints], frame: Frame, span: Span) -> tuple[Ints, Ints]:
-    groups = grouping.groups_of(probes, frame.size)
-    check_size(int(grouping.sizes(groups).sum()), span)
-    return grouping.join(groups)
-
-
-def _narrowed(
-    evaluator: Evaluator, tests: Sequence[Expr], table: KeyTable, new: dict[Index, int], frame: Frame
-) -> _Plan | None:
-    """Turns the filters' equalities and memberships into join columns.
-
-    The filters still run afterwards, so a test that cannot be evaluated out of its order is just left out.
-    """
-    plan = _Plan(np.arange(table.size))
-    for test in tests:
-        with suppress(ModelError):
-            if isinstance(test, e.Member) and not test.members.free and test.members.width:
-                plan = _by_membership(evaluator, test, table, new, frame, plan)
-            elif isinstance(test, e.Compare) and test.relations == ("==",):
-                for inner, outer in (test.operands, test.operands[::-1]):
-                    if inner.free and inner.free <= new.keys() and outer.free.issubset(frame.indices):
-                        cursor = Cursor(table, plan.rows)
-                        candidates = Frame(len(plan.rows), {index: (cursor, new[index]) for index in new})
-                        column, probe = evaluator.key(inner, candidates), evaluator.key(outer, frame)
-                        plan = _Plan(plan.rows, [*plan.columns, column], [*plan.probes, probe])
-    return plan if plan.columns else None
-
-
-def _by_membership(
-    evaluator: Evaluator, test: e.Member, table: KeyTable, new: dict[Index, int], frame: Frame, plan: _Plan
-) -> _Plan:
-    keys = dict(enumerate(test.keys))
-    inner = {
-        at: new[key.index] for at, key in keys.items() if isinstance(key, e.IndexValue) and key.index in new
-    }
-    outer = [at for at, key in keys.items() if key.free.issubset(frame.indices)]
-    if not inner or not outer:
-        return plan
-    allowed = sets.constant(evaluator, test.members)
-    if len(allowed.factors) > 1:
-        return plan
-    distinct = np.flatnonzero(allowed.grouping([*inner, *outer]).is_first)
-    grouping = Grouping([allowed.column(at, distinct) for at in inner], len(distinct))
-    candidates = [table.column(position, plan.rows) for position in inner.values()]
-    picks, matched = _matches(grouping, candidates, Frame(len(plan.rows)), test.span)
-    return _Plan(
-        plan.rows[picks],
-        [column[picks] for column in plan.columns] + [allowed.column(at, distinct[matched]) for at in outer],
-        plan.probes + [evaluator.probe(keys[at], frame) for at in outer],
-    )

@@ -78,7 +78,7 @@ class Evaluator:
         return values.astype(np.float64)
 
     def key(self, expr: Expr, frame: Frame) -> Ints:
-        values: NDArray[Any] = self.value(expr, frame)
+        values = self.value(expr, frame)
         if expr.kind is Kind.KEY:
             return values
         if (keys := exact_keys(values)) is not None:
@@ -86,7 +86,8 @@ class Evaluator:
         if (row := first_true(~is_whole(values) | (np.abs(values) >= FIRST_TEXT // 2))) is not None:
             message = f"{expr.span.quoted()} is {shown(values[row])}, which cannot be a key"
             raise self.fault(message, expr, frame, row, "a key is an integer or a text")
-        return np.rint(values).astype(np.int64)
+        rounded: Ints = np.rint(values).astype(np.int64)
+        return rounded
 
     def probe(self, expr: Expr, frame: Frame) -> Ints:
         """Keys to look for. A fraction is no error here: it becomes a code that nothing has."""
@@ -125,6 +126,11 @@ class Evaluator:
         """The rows of a domain inside a frame, and the row of the frame that each belongs to."""
         return domains.expand(self, domain, frame)
 
+    def terms_of(self, expr: e.Aggregate, frame: Frame) -> tuple[Frame, Ints]:
+        """Like `expand`, but a sum may be given without the rows where its data is 0 by default."""
+        term = expr.items[0] if expr.name == "sum" and len(expr.items) == 1 else None
+        return domains.expand(self, expr.domain, frame, term)
+
     def across_scenarios(self, risk: e.Risk, frame: Frame) -> Frame:
         """Each row once for every scenario, which varies fastest."""
         return domains.across_scenarios(self, risk, frame)
@@ -137,7 +143,12 @@ class Evaluator:
         evaluate: Callable[[Expr, Frame], NDArray[S]],
     ) -> tuple[NDArray[S], Ints]:
         """The items' values over a domain, in the order written, and the row of the frame each is for."""
-        inner, groups = self.expand(domain, frame)
+        return self._gathered(items, *self.expand(domain, frame), evaluate)
+
+    @staticmethod
+    def _gathered(
+        items: Sequence[Expr], inner: Frame, groups: Ints, evaluate: Callable[[Expr, Frame], NDArray[S]]
+    ) -> tuple[NDArray[S], Ints]:
         if len(items) == 1:
             return evaluate(items[0], inner), groups
         columns = [evaluate(item, inner) for item in items]
@@ -261,7 +272,7 @@ class Evaluator:
             raise self.fault(f"`{expr.name}` has no value over an empty set", expr, frame, row, hint)
 
     def _aggregate(self, expr: e.Aggregate, frame: Frame) -> Floats:
-        values, groups = self.gather(expr.domain, expr.items, frame, self.number)
+        values, groups = self._gathered(expr.items, *self.terms_of(expr, frame), self.number)
         values = values.astype(np.float64, copy=False)
         match expr.name:
             case "sum" | "count":

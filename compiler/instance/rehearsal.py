@@ -57,10 +57,12 @@ class _Rehearsal(Evaluator):
                 return [(child, frame) for child in expr.children]
             case e.Compare():
                 return [(operand, frame) for operand in expr.operands[:2]]
-            case e.Aggregate() | e.Junction():
+            case e.Aggregate():
+                inner, _ = self.terms_of(expr, frame.distinct(expr.free)[0])
+                return [(item, inner) for item in expr.items]
+            case e.Junction():
                 inner, _ = self.expand(expr.domain, frame.distinct(expr.free)[0])
-                items = expr.items[:1] if isinstance(expr, e.Junction) else expr.items
-                return [(item, inner) for item in items]
+                return [(item, inner) for item in expr.items[:1]]
             case e.Choice() if not expr.condition.varies:
                 chosen = self.truth(expr.condition, frame)
                 return [(expr.then, frame.where(chosen)), (expr.otherwise, frame.where(~chosen))]
