@@ -58,7 +58,7 @@ class Values:
         wanted = [_as_key(key) for key in (keys if isinstance(keys, tuple) else (keys,))]
         if len(wanted) != self.keys.width:
             raise KeyError(f"`{self.name}` takes {self.keys.width} keys, not {len(wanted)}")
-        (row,) = self.keys.find([self.labels.codes([key]) for key in wanted], 1)
+        (row,) = self.keys.find([np.array([self.labels.code(key)]) for key in wanted], 1)
         if row < 0:
             raise KeyError(f"there is no {subscripted(self.name, wanted)}")
         return self.values[row : row + 1].tolist()[0]

@@ -6,7 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from itertools import count
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,8 +46,10 @@ class Column(ABC):
     def codes(self, labels: Labels) -> Ints:
         """`NO_KEY` for whatever is not a key."""
         cells, picks = self.distinct()
+        if set(map(type, cells)) == {str} and all(cells):
+            return labels.codes(cast("list[str]", cells)).take(picks)
         codes = [NO_KEY if key is None else labels.code(key) for key in map(key_of, cells)]
-        return np.array(codes, dtype=np.int64)[picks]
+        return np.array(codes, dtype=np.int64).take(picks)
 
     def numbers(self, mark: Mark) -> Floats:
         """NaN for whatever is not a number."""
@@ -77,7 +80,7 @@ class Cells(Column):
 
     @cached_property
     def _distinct(self) -> tuple[list[object], Ints]:
-        places = {cell: place for place, cell in enumerate(dict.fromkeys(self._cells))}
+        places = dict(zip(dict.fromkeys(self._cells), count()))
         return list(places), np.fromiter(map(places.__getitem__, self._cells), np.int64, len(self))
 
 

@@ -2,53 +2,59 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
-import orjson
-from numpy.typing import NDArray
 
-from optc.compiler.arrays import Floats, Ints, Mask, windows
-from optc.compiler.data.cells import Mark, trimmed
-from optc.compiler.data.columns import EXACT, Column
+from optc.compiler.arrays import Floats, Ints, Mask, joined, slices, windows
+from optc.compiler.data.cells import PADDING, Mark, trimmed
+from optc.compiler.data.columns import Column
+from optc.compiler.data.decimals import MOST_DIGITS, Bytes, as_json, short_decimals
+from optc.compiler.hashing import HashTable, in_order_of_appearance
 from optc.compiler.labels import Labels
-
-Bytes = NDArray[np.uint8]
 
 _QUOTE, _NEWLINE = ord('"'), ord("\n")
 # A column with a longer cell is prose, and is not worth an array as wide as that.
 _WIDEST = 128
 _MOST_CELLS_PER_FIELD = 8
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
+_IN_CACHE = 2**18
 
 
 def split(text: str, separator: str) -> list[Column] | None:
     """None for an irregular file, which this might not split as the standard library does."""
     if not separator.isascii() or separator == " ":
         return None
-    raw = text.encode(errors="surrogatepass") + (b"" if text.endswith("\n") else b"\n")
-    data = np.frombuffer(raw + b"\n" * _WIDEST, np.uint8)
-    body = data[: len(raw)]
-    ends = np.flatnonzero((body == ord(separator)) | (body == _NEWLINE))
+    raw = text.encode(errors="surrogatepass")
+    data = np.frombuffer(raw + b"\n" * (_WIDEST + 1), np.uint8)
+    body = data[: len(raw) + (not text.endswith("\n"))]
+    ends = joined([_ends(body, part, separator) for part in slices(len(body), _IN_CACHE)], np.int64)
     if has_quotes := '"' in text:
         quotes = np.flatnonzero(body == _QUOTE)
         if not _are_regular(quotes, data, separator):
             return None
         ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
-    starts = np.concatenate([[0], ends[:-1] + 1])
+    starts = np.zeros_like(ends)
+    np.add(ends[:-1], 1, out=starts[1:])
     lasts = np.flatnonzero(data.take(ends) == _NEWLINE)
     if has_quotes:
         quoted = data.take(starts) == _QUOTE
         starts, ends = starts + quoted, ends - quoted
-    counts, lengths = np.diff(lasts, prepend=-1), ends - starts
+    counts, lengths = np.diff(lasts, prepend=-1), np.subtract(ends, starts, out=ends)
     width = int(counts.max())
     if width * len(lasts) > _MOST_CELLS_PER_FIELD * len(ends):
         return None
     if counts.min() == width:
-        return [Fields(data, starts[at::width], lengths[at::width]) for at in range(width)]
+        columns = (each.reshape(-1, width).T.copy() for each in (starts, lengths))
+        return [Fields(data, *column) for column in zip(*columns, strict=True)]
     fields = [np.minimum(lasts + 1 - counts + at, lasts) for at in range(width)]
     return [Fields(data, starts[each], lengths[each] * (at < counts)) for at, each in enumerate(fields)]
+
+
+def _ends(body: Bytes, part: slice, separator: str) -> Ints:
+    ends = np.flatnonzero((body[part] == ord(separator)) | (body[part] == _NEWLINE))
+    ends += part.start
+    return ends
 
 
 def _are_regular(quotes: Ints, data: Bytes, separator: str) -> bool:
@@ -67,7 +73,9 @@ class Fields(Column):
         return len(self._starts)
 
     def cell(self, row: int) -> object:
-        return self._cells(np.array([row]))[0]
+        start = self._starts[row]
+        text = self._data[start : start + self._lengths[row]].tobytes().decode(errors="surrogatepass")
+        return trimmed(text.replace('""', '"'))
 
     def take(self, rows: Ints) -> Fields:
         if len(rows) and rows[-1] - rows[0] + 1 == len(rows):
@@ -87,72 +95,66 @@ class Fields(Column):
 
     def distinct(self) -> tuple[list[object], Ints]:
         """Cells that differ only in their padding are listed apart, which does no harm."""
+        if not self._longest:
+            return [None], np.zeros(len(self), np.int64)
         if self._letters is None:
-            return self._cells(np.arange(len(self))), np.arange(len(self))
-        leaders = _leaders(self._letters.view(np.uint64))
-        is_first = leaders == np.arange(len(self))
-        return self._cells(np.flatnonzero(is_first)), (np.cumsum(is_first) - 1).take(leaders)
+            return list(map(self.cell, range(len(self)))), np.arange(len(self))
+        words = np.ascontiguousarray(self._letters.view(np.int64).T)
+        firsts, picks = in_order_of_appearance(HashTable(list(words)).leaders)
+        return _decoded(self._letters.take(firsts, axis=0)), picks
 
     def has_comma(self) -> bool:
-        return super().has_comma() if self._letters is None else b"," in self._letters.tobytes()
+        return super().has_comma() if self._letters is None else bool((self._letters == ord(",")).any())
 
     def codes(self, labels: Labels) -> Ints:
-        # JSON spells an integer as a key does: `007` is not one.
-        if isinstance(first := len(self) and self.cell(0), str) and first.isdigit() and self._lengths.all():
-            values = self._parsed(b"", b"")
-            if values is not None and np.abs(values).max() < EXACT:
+        if (letters := self._short) is not None and _may_be_integers(letters):
+            values = short_decimals(letters, ".")
+            if values is not None:
                 return values.astype(np.int64)
         return super().codes(labels)
 
     def numbers(self, mark: Mark) -> Floats:
-        values = self._parsed(b"," if mark == "," else b".", b"+eE")
+        point = "," if mark == "," else "."
+        values = None if self._short is None else short_decimals(self._short, point)
+        if values is None and self._letters is not None:
+            values = as_json(self._letters, point)
         return super().numbers(mark) if values is None else values
 
-    def _cells(self, rows: Ints) -> list[object]:
-        text = memoryview(self._data)  # type: ignore[arg-type]
-        spans = zip(self._starts[rows].tolist(), self._lengths[rows].tolist(), strict=True)
-        cells = (str(text[start : start + length], "utf-8", "surrogatepass") for start, length in spans)
-        return [trimmed(cell.replace('""', '"')) for cell in cells]
+    @cached_property
+    def _longest(self) -> int:
+        return int(self._lengths.max(initial=0))
 
     @cached_property
     def _letters(self) -> Bytes | None:
         """A row for each cell, filled with zeros to whole words of eight bytes."""
-        width = int(self._lengths.max(initial=0)) // 8 * 8 + 8
-        if width > _WIDEST:
+        width = (self._longest + 7) // 8 * 8
+        if not 0 < width <= _WIDEST:
             return None
-        masks = np.tri(width, k=-1, dtype=np.uint8) * np.uint8(255)
+        masks = np.tri(width + 1, width, k=-1, dtype=np.uint8) * np.uint8(255)
         letters = windows(self._data, width)[self._starts].view(np.uint8).reshape(len(self), width)
         letters &= masks.take(self._lengths, axis=0)
         return letters
 
-    def _parsed(self, point: bytes, exponent: bytes) -> Floats | None:
-        """The column read as one JSON list, with NaN for empty cells; None unless it is all numbers."""
-        if self._letters is None:
-            return None
-        filled = self._lengths > 0
-        letters = self._letters[filled]
-        if letters.tobytes().translate(None, b"\0 -0123456789" + point + exponent):
-            return None
-        letters[:, -1] = ord(";")
-        listing = letters.tobytes().translate(bytes.maketrans(b",;", b".,"), b"\0")
-        with suppress(ValueError):
-            values = np.full(len(self), np.nan)
-            # The last item makes a lone cell of spaces an error, and not an empty list.
-            values[filled] = np.array(orjson.loads(b"[" + listing + b"0]"), np.float64)[:-1]
-            return values
-        return None
+    @property
+    def _short(self) -> Bytes | None:
+        return (
+            None
+            if self._letters is None or self._longest > MOST_DIGITS
+            else self._letters[:, : self._longest]
+        )
 
 
-def _leaders(words: NDArray[np.uint64], salt: int = 0) -> Ints:
-    """For each row, the first row equal to it: by hashing, and again for those that met another's hash."""
-    hashes = np.full(len(words), salt, np.uint64)
-    for column in words.T:
-        hashes = (hashes ^ (hashes >> np.uint64(32)) ^ column) * _MIXER
-    bits = len(words).bit_length() + 1
-    slots = (hashes >> np.uint64(64 - bits)).view(np.int64)
-    table = np.full(2**bits, len(words))
-    np.minimum.at(table, slots, np.arange(len(words)))
-    leaders: Ints = table.take(slots)
-    if len(strangers := np.flatnonzero((words.take(leaders, axis=0) != words).any(axis=1))):
-        leaders[strangers] = strangers[_leaders(words[strangers], salt + 1)]
-    return leaders
+def _decoded(letters: Bytes) -> list[object]:
+    """All the cells as one text, split at a byte that UTF-8 never has."""
+    marked = np.pad(letters, ((0, 0), (0, 1)), constant_values=0xFF).tobytes()
+    text = marked.translate(bytes.maketrans(b"\xff", b"\0"), b"\0").decode(errors="surrogatepass")
+    cells = text.replace('""', '"').split("\0")[:-1]
+    return [cell or None for cell in map(str.strip, cells, repeat(PADDING))]
+
+
+def _may_be_integers(letters: Bytes) -> bool:
+    """Of decimals, whether all are spelt as integer keys are: `007` is a text."""
+    first = letters[:, 0]
+    if not (first - np.uint8(ord("0")) < 10).all() or (letters == ord(".")).any():
+        return False
+    return letters.shape[1] == 1 or not ((first == ord("0")) & (letters[:, 1] != 0)).any()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -63,7 +64,9 @@ class Intake:
             codes = column.codes(self.data.labels)
             _refuse((codes == NO_KEY) & ~blank, column, place, lambda cell: _not_a_key(parameter, cell))
             return np.where(blank, 0, codes), blank
-        numbers = np.where(blank, 0.0, notation.numbers(column, place))
+        numbers = notation.numbers(column, place)
+        if blank.any():
+            numbers = np.where(blank, 0.0, numbers)
         if parameter.type == "binary" and np.isnan(numbers).any():
             cells, picks = column.distinct()
             truths = np.array([_TRUTHS.get(text_of(cell).lower(), np.nan) for cell in cells])
@@ -76,6 +79,8 @@ class Intake:
 
     def end_source(self) -> None:
         """Lays what has been added over the earlier sources."""
+        # The columns of one table share its keys, which need checking only once.
+        checked: list[tuple[Ints, ...]] = []
         for declaration, tables in self._in_source.items():
             with self.collecting():
                 if isinstance(declaration, Set) and len(tables) > 1 and not declaration.indices:
@@ -85,7 +90,9 @@ class Intake:
                         hint=f"they are also at {tables[0].place(0)}",
                     )
                 table = _stacked(tables)
-                self._refuse_repeats(declaration, table)
+                if not any(_are_same_arrays(table.keys, keys) for keys in checked):
+                    self._refuse_repeats(declaration, table)
+                    checked.append(table.keys)
                 if isinstance(declaration, Set):
                     self.data.sets[declaration.name] = table
                 else:
@@ -108,6 +115,10 @@ class Intake:
             faults.append(Diagnostic(message, place=table.place(row), hint=hint))
         if faults:
             raise ModelError(*faults)
+
+
+def _are_same_arrays(first: Sequence[Ints], second: Sequence[Ints]) -> bool:
+    return 0 < len(first) == len(second) and all(map(operator.is_, first, second))
 
 
 def always(place: str) -> Place:

@@ -102,7 +102,7 @@ def _header_row(grid: Grid, head: Head, names: Names) -> int:
 
     def heads_values(row: int) -> bool:
         words = list(head[row].values())
-        return any(map(names.parameter, words[1:])) and not any(map(is_number, words))
+        return not any(map(is_number, words)) and any(map(names.parameter, words[1:]))
 
     def is_comment(row: int) -> bool:
         first = next(iter(head[row].values()))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+import string
 from collections.abc import Iterable, Iterator, Sequence
+from operator import methodcaller
 
 import numpy as np
 
@@ -19,7 +21,7 @@ _LONGEST_NAME = 200
 _LONGEST_LABEL = 64
 _ROOM_FOR_NUMBER = 12
 
-_UNSAFE = re.compile(r"[^A-Za-z0-9_.]")
+_SAFE = (string.ascii_letters + string.digits + "_.").encode()
 # What a reader may take for the start of a number, and the mark that guards against it.
 _MISLEADING_START = re.compile(r"[_e.%0-9]|inf|nan", re.IGNORECASE)
 _KEYWORD = re.compile(
@@ -33,22 +35,28 @@ _KEYWORD = re.compile(
 
 def escaped(text: str) -> str:
     """`-` becomes `~`, and any other unsafe character its UTF-8 bytes as in a URL."""
-    return text if text.isascii() and text.isalnum() else _UNSAFE.sub(_escape, text)
+    return _escaped(text.encode(errors="surrogatepass")).decode()
 
 
-def _escape(match: re.Match[str]) -> str:
-    if match[0] == "-":
-        return "~"
-    return "".join(f"%{byte:02X}" for byte in match[0].encode(errors="surrogatepass"))
+def _escaped(text: bytes) -> bytes:
+    """0xFF, which UTF-8 never has, may stand between texts."""
+    unsafe = set(text.translate(None, _SAFE + b"-\xff"))
+    for byte in sorted(unsafe, key=lambda byte: byte != ord("%")):
+        text = text.replace(bytes([byte]), b"%%%02X" % byte)
+    return text.replace(b"-", b"~")
+
+
+def _spelt(labels: Labels) -> Strings:
+    texts = map(methodcaller("encode", "utf-8", "surrogatepass"), map(str, labels.texts))
+    # One more character than is allowed is enough to show that a label needs cutting.
+    return Strings.split(_escaped(b"\xff".join([*texts, b""])), 0xFF, _LONGEST_LABEL + 1)
 
 
 class Namer:
     """Each name comes with the space that goes before it in a file."""
 
     def __init__(self, labels: Labels) -> None:
-        texts = [escaped(str(text)) for text in labels.texts]
-        # One more character than is allowed is enough to show that a label needs cutting.
-        self._labels = _shortened(words([text[: _LONGEST_LABEL + 1] for text in texts]), _LONGEST_LABEL)
+        self._labels = _shortened(_spelt(labels), _LONGEST_LABEL)
 
     def names(self, families: Sequence[tuple[str, KeyTable]]) -> Strings:
         """A name for each key of each family."""

@@ -26,6 +26,15 @@ class Strings:
         return Strings(cells.view(f"V{cells.itemsize}"), np.strings.str_len(cells).astype(np.int16))
 
     @staticmethod
+    def split(text: bytes, end: int, most: int) -> Strings:
+        """The texts that each end with the byte `end`, cut to `most` bytes."""
+        letters = np.frombuffer(text + bytes(most), np.uint8)
+        ends = np.flatnonzero(letters == end)
+        starts = np.concatenate([[0], ends + 1])[:-1]
+        lengths = np.minimum(ends - starts, most).astype(np.int16)
+        return Strings(windows(letters, int(lengths.max(initial=1)))[starts], lengths)
+
+    @staticmethod
     def stacked(parts: Sequence[Strings]) -> Strings:
         """In one block of memory, which `take` needs to be quick."""
         lengths = np.concatenate([part.lengths for part in parts])
