@@ -15,7 +15,7 @@ Mask = NDArray[np.bool_]
 S = TypeVar("S", bound=np.generic)
 
 
-def starts_of(counts: Ints) -> Ints:
+def starts_of(counts: NDArray[np.integer[Any]]) -> Ints:
     """Where each run begins, and last where the final one ends."""
     starts = np.zeros(len(counts) + 1, dtype=np.int64)
     np.cumsum(counts, out=starts[1:])

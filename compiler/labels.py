@@ -89,7 +89,11 @@ class Labels:
     def codes(self, keys: Sequence[Key]) -> Ints:
         """This visits every key, so give it a long column's distinct values only."""
         waiting = len(self.texts) - len(self._codes) if self._scans < _MOST_SCANS else 0
-        if len(keys) + waiting >= MANY and _are_plain_texts(keys) and (found := self._scanned(keys)) is not None:
+        if (
+            len(keys) + waiting >= MANY
+            and _are_plain_texts(keys)
+            and (found := self._scanned(keys)) is not None
+        ):
             return found
         return np.fromiter(map(self.code, keys), np.int64, len(keys))
 

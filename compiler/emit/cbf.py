@@ -9,6 +9,7 @@ import numpy as np
 from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, joined, owners
 from optc.compiler.emit.names import escaped
+from optc.compiler.emit.strings import Text
 from optc.compiler.emit.text import Passage, encoded, lines, numerals, words
 from optc.compiler.emit.tidy import sole_goal
 from optc.compiler.program import Cone, Cones, Goal, LinearRows, Program
@@ -19,7 +20,7 @@ _SENSES = {"<=": 0, ">=": 1, "==": 2}
 _CONES = {Cone.SECOND_ORDER: 3, Cone.ROTATED: 4, Cone.EXPONENTIAL: 5, Cone.POWER: 6}
 
 
-def render(program: Program) -> Iterator[bytes]:
+def render(program: Program) -> Iterator[Text]:
     return encoded(_passages(program, sole_goal(program, CBF)))
 
 

@@ -62,10 +62,12 @@ def build(program: Program, format_name: str) -> object:
     return python.build(tidied(program), format_name)
 
 
-def _rendered(program: Program, format_name: str) -> Iterator[bytes]:
+def _rendered(program: Program, format_name: str) -> Iterator[bytes | memoryview]:
     if FORMATS[format_name].is_python:
         from optc.compiler.emit import python
 
         return python.render(tidied(program), format_name)
-    chunks: Iterator[bytes] = import_module(f"optc.compiler.emit.{format_name}").render(tidied(program))
+    chunks: Iterator[bytes | memoryview] = import_module(f"optc.compiler.emit.{format_name}").render(
+        tidied(program)
+    )
     return chunks

@@ -8,8 +8,9 @@ from functools import partial
 import numpy as np
 
 from optc.compiler.affine import Affine
-from optc.compiler.arrays import Floats, Ints
+from optc.compiler.arrays import Floats, Ints, ranges
 from optc.compiler.emit.matrix import Block, Matrix
+from optc.compiler.emit.strings import Text
 from optc.compiler.emit.text import Passage, Pieces, encoded, in_chunks, lines, numerals, words, woven
 from optc.compiler.program import Program, Quadratic
 from optc.compiler.targets import LP
@@ -18,11 +19,13 @@ _LINE = 120
 _USUAL_COEFFICIENT = 12
 
 # What leads to a term: within a line, on a new line, or after the row's name. A sign adds 1, a number 2.
-_WITHIN, _NEW_LINE, _OPENING = 0, 4, 8
+_NEW_LINE, _OPENING = 4, 8
 _LEADS = (" +", " -", " + ", " - ", "\n   +", "\n   -", "\n   + ", "\n   - ", ":", ": -", ": ", ": - ")
 
+_SENSES = (" <= ", " >= ", " = ")
 
-def render(program: Program) -> Iterator[bytes]:
+
+def render(program: Program) -> Iterator[Text]:
     return encoded(_Writer(Matrix(program, LP)).passages())
 
 
@@ -76,12 +79,13 @@ class _Writer:
         first, last = np.searchsorted(body.starts, [chunk.start, chunk.stop])
         openings = body.starts[first:last] - chunk.start
         coefficients = body.coefficients[chunk]
-        leads = self._breaks(body.starts[max(first - 1, 0) : last + 1], chunk)
-        leads[openings] = _OPENING
-        leads += coefficients < 0
         sizes: Floats = np.abs(coefficients)
-        spelt = np.flatnonzero(sizes != 1)
-        leads[spelt] += 2
+        is_spelt = sizes != 1
+        leads = np.zeros(len(sizes), np.int8)
+        leads[self._breaks(body.starts[max(first - 1, 0) : last + 1], chunk)] = _NEW_LINE
+        leads[openings] = _OPENING
+        leads += (coefficients < 0).view(np.int8) + 2 * is_spelt.view(np.int8)
+        spelt = np.flatnonzero(is_spelt)
         return [
             self._matrix.row_names[first_name + first : first_name + last].only(openings),
             words(_LEADS, leads),
@@ -90,23 +94,24 @@ class _Writer:
         ]
 
     def _breaks(self, starts: Ints, chunk: slice) -> Ints:
-        """Which terms begin a line, given the starts of the rows that cover the chunk."""
-        if np.diff(starts).max() <= self._terms_in_line:
-            return np.full(chunk.stop - chunk.start, _WITHIN)
-        counts: Ints = np.diff(starts.clip(chunk.start, chunk.stop))
-        places = np.arange(chunk.start, chunk.stop) - np.repeat(starts[:-1], counts)
-        return np.where(places // self._terms_in_line * self._terms_in_line == places, _NEW_LINE, _WITHIN)
+        """The terms that begin a line, given the starts of the rows that cover the chunk."""
+        step, long = self._terms_in_line, np.flatnonzero(np.diff(starts) > self._terms_in_line)
+        begins, ends = starts[long], starts[long + 1].clip(chunk.start, chunk.stop)
+        firsts = begins - np.minimum((begins - chunk.start) // step, 0) * step
+        counts = np.maximum(-((firsts - ends) // step), 0)
+        breaks: Ints = np.repeat(firsts - chunk.start, counts) + step * ranges(np.zeros_like(counts), counts)
+        return breaks
 
-    def _rows(self, block: Block, chunk: slice) -> bytes:
+    def _rows(self, block: Block, chunk: slice) -> Text:
         ends = block.body.starts[1:]
         ending = slice(*np.searchsorted(ends, [chunk.start, chunk.stop], side="right"))
-        closings = ends[ending] - 1 - chunk.start
-        return woven(
-            chunk.stop - chunk.start,
-            *self._terms(block.body, block.first, chunk),
-            words([" <= ", " >= ", " = "], block.senses[ending]).only(closings),
-            numerals(block.limit[ending], after="\n").only(closings),
-        )
+        closings, senses, limits = ends[ending] - 1 - chunk.start, block.senses[ending], block.limit[ending]
+        if len(senses) and senses.min() == senses.max():
+            tails = [numerals(limits, _SENSES[senses[0]], "\n")]
+        else:
+            tails = [words(_SENSES, senses), numerals(limits, after="\n")]
+        terms = self._terms(block.body, block.first, chunk)
+        return woven(chunk.stop - chunk.start, *terms, *(tail.only(closings) for tail in tails))
 
     def _bounds(self) -> Iterator[Passage]:
         """An upper bound comes with its lower bound, as readers disagree on what it implies alone."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, joined, starts_of, tally
 from optc.compiler.emit.matrix import Block, Matrix
+from optc.compiler.emit.strings import Text
 from optc.compiler.emit.text import Passage, Pieces, encoded, in_chunks, lines, numerals, words, woven
 from optc.compiler.program import Program, Quadratic
 from optc.compiler.targets import MPS
@@ -16,7 +17,7 @@ from optc.compiler.targets import MPS
 _MARKERS = (" MARKER 'MARKER' 'INTEND'\n", " MARKER 'MARKER' 'INTORG'\n")
 
 
-def render(program: Program) -> Iterator[bytes]:
+def render(program: Program) -> Iterator[Text]:
     return encoded(_passages(Matrix(program, MPS)))
 
 
@@ -26,7 +27,7 @@ def _passages(matrix: Matrix) -> Iterator[Passage]:
     if matrix.goal.maximize:
         yield "OBJSENSE\n    MAX\n"
     # A name in the 13th column shows SCIP that the format is free; it would misread short lines otherwise.
-    yield f"ROWS\n{' N':11}{matrix.row_names[:1].joined().decode()}\n"
+    yield f"ROWS\n{' N':11}{str(matrix.row_names[:1].joined(), 'ascii')}\n"
     for block in blocks:
         yield from in_chunks(block.body.size, partial(_rows, matrix, block))
     yield "COLUMNS\n"
@@ -49,7 +50,7 @@ def _passages(matrix: Matrix) -> Iterator[Passage]:
     yield "ENDATA\n"
 
 
-def _rows(matrix: Matrix, block: Block, chunk: slice) -> bytes:
+def _rows(matrix: Matrix, block: Block, chunk: slice) -> Text:
     size = chunk.stop - chunk.start
     names = matrix.row_names[block.first + chunk.start : block.first + chunk.stop]
     return woven(size, words([" L", " G", " E"], block.senses[chunk]), names, words(["\n"]))
@@ -78,7 +79,7 @@ class _Columns:
         if self._matrix.program.integer[-1]:
             yield _MARKERS[0]
 
-    def _lines(self, chunk: slice) -> bytes:
+    def _lines(self, chunk: slice) -> Text:
         matrix, order = self._matrix, self._order[chunk]
         terms = order & (2**32 - 1)
         switches = slice(*np.searchsorted(self._switch_terms, [chunk.start, chunk.stop]))

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import re
 import string
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from operator import methodcaller
 
 import numpy as np
 
-from optc.compiler.arrays import Ints, joined, owners
+from optc.compiler.arrays import Ints, joined, owners, slices
 from optc.compiler.emit.batches import batches
 from optc.compiler.emit.strings import Sparse, Strings, concatenated
-from optc.compiler.emit.text import numerals, words
+from optc.compiler.emit.text import CHUNK, in_parallel, numerals, words
 from optc.compiler.keys import KeyTable
 from optc.compiler.labels import FIRST_TEXT, Labels, is_text
 
@@ -46,7 +47,7 @@ def _escaped(text: bytes) -> bytes:
     return text.replace(b"-", b"~")
 
 
-def _spelt(labels: Labels) -> Strings:
+def _all_of(labels: Labels) -> Strings:
     texts = map(methodcaller("encode", "utf-8", "surrogatepass"), map(str, labels.texts))
     # One more character than is allowed is enough to show that a label needs cutting.
     return Strings.split(_escaped(b"\xff".join([*texts, b""])), 0xFF, _LONGEST_LABEL + 1)
@@ -56,36 +57,36 @@ class Namer:
     """Each name comes with the space that goes before it in a file."""
 
     def __init__(self, labels: Labels) -> None:
-        self._labels = _shortened(_spelt(labels), _LONGEST_LABEL)
+        self._labels = _shortened(_all_of(labels), _LONGEST_LABEL)
 
     def names(self, families: Sequence[tuple[str, KeyTable]]) -> Strings:
         """A name for each key of each family."""
-        tables = [keys for _, keys in families]
-        openings = list(_openings(families))
-        parts = []
-        for batch in batches([keys.size for keys in tables]):
-            if len(tables[batch]) == 1 and tables[batch.start].width:
-                parts.append(self._of_product(openings[batch.start], tables[batch.start]))
-            else:
-                parts.append(self._of_several(openings[batch], tables[batch]))
-        return _shortened(Strings.stacked(parts), _LONGEST_NAME)
+        size = sum(keys.size for _, keys in families)
+        return _shortened(Strings.collected(in_parallel(self._jobs(families)), size), _LONGEST_NAME)
 
-    def _of_product(self, opening: str, keys: KeyTable) -> Strings:
+    def _jobs(self, families: Sequence[tuple[str, KeyTable]]) -> Iterator[Callable[[], Strings]]:
+        tables, openings = [keys for _, keys in families], list(_openings(families))
+        for batch in batches([keys.size for keys in tables]):
+            if len(tables[batch]) == 1 and tables[batch.start].width and tables[batch.start].size:
+                yield from self._of_product(openings[batch.start], tables[batch.start])
+            else:
+                yield partial(self._of_several, openings[batch], tables[batch])
+
+    def _of_product(self, opening: str, keys: KeyTable) -> Iterator[Callable[[], Strings]]:
         """Each factor is spelt out once, however often the product repeats it."""
-        if not keys.size:
-            return words([])
         *outer, last = [factor for factor in keys.factors if factor.width]
         heads = words([opening])
         for factor in outer:
-            heads = self._extended(heads, factor, ",")
-        return self._extended(heads, last, ")")
-
-    def _extended(self, heads: Strings, factor: KeyTable, end: str) -> Strings:
-        ends = [","] * (factor.width - 1) + [end]
-        keys = [self._keys(*pair) for pair in zip(factor.columns(), ends, strict=True)]
+            heads = heads.product(self._spelt(factor, ",", slice(0, factor.size)))
         if len(heads) == 1:
-            return concatenated(factor.size, heads, *keys)
-        return heads.product(concatenated(factor.size, *keys))
+            return (partial(self._spelt, last, ")", rows, heads) for rows in slices(last.size, CHUNK))
+        tails = self._spelt(last, ")", slice(0, last.size))
+        return (partial(heads[rows].product, tails) for rows in slices(len(heads), CHUNK // last.size + 1))
+
+    def _spelt(self, factor: KeyTable, end: str, rows: slice, *before: Strings) -> Strings:
+        ends = [","] * (factor.width - 1) + [end]
+        keys = [self._keys(codes[rows], end) for codes, end in zip(factor.columns(), ends, strict=True)]
+        return concatenated(rows.stop - rows.start, *before, *keys)
 
     def _of_several(self, openings: Sequence[str], tables: Sequence[KeyTable]) -> Strings:
         """Small families together."""
@@ -99,9 +100,13 @@ class Namer:
         return concatenated(len(family), *pieces)
 
     def _keys(self, codes: Ints, end: str) -> Strings:
+        least, most = int(codes.min(initial=np.iinfo(np.int64).max)), int(codes.max(initial=0))
+        if least >= FIRST_TEXT and 0 <= most - least < len(codes):
+            used = self._labels[least - FIRST_TEXT : most - FIRST_TEXT + 1]
+            return Strings.stacked([concatenated(len(used), used, words([end]))]).take(codes - least)
+        if least >= 0 and most < FIRST_TEXT:
+            return numerals(codes, after=end)
         texts = is_text(codes)
-        if texts.all() and len(self._labels) <= len(codes):
-            return concatenated(len(self._labels), self._labels, words([end])).take(codes - FIRST_TEXT)
         numbers = np.flatnonzero(~texts)
         return concatenated(
             len(codes),

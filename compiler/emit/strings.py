@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Ints, starts_of, windows
+
+Text = bytes | memoryview
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +25,10 @@ class Strings:
     def of(texts: Sequence[str]) -> Strings:
         """From ASCII."""
         cells = np.array(texts, "S")
-        return Strings(cells.view(f"V{cells.itemsize}"), np.strings.str_len(cells).astype(np.int16))
+        width = _quick_width(cells.itemsize)
+        return Strings(
+            cells.astype(f"S{width}").view(f"V{width}"), np.strings.str_len(cells).astype(np.int16)
+        )
 
     @staticmethod
     def split(text: bytes, end: int, most: int) -> Strings:
@@ -37,11 +42,18 @@ class Strings:
     @staticmethod
     def stacked(parts: Sequence[Strings]) -> Strings:
         """In one block of memory, which `take` needs to be quick."""
-        lengths = np.concatenate([part.lengths for part in parts])
-        cells, start = np.empty(len(lengths), f"V{lengths.max(initial=1)}"), 0
+        return Strings.collected(parts, sum(map(len, parts)))
+
+    @staticmethod
+    def collected(parts: Iterable[Strings], size: int) -> Strings:
+        """The same, for parts that need not all exist at once."""
+        cells, lengths, start = np.empty(size, "V1"), np.empty(size, np.int16), 0
         for part in map(Strings.narrowed, parts):
-            _leading(cells, part.width)[start : start + len(part)] = part.cells
-            start += len(part)
+            if part.width > cells.itemsize:
+                earlier, cells = cells[:start], np.empty(size, f"V{_quick_width(part.width)}")
+                _leading(cells, earlier.itemsize)[:start] = earlier
+            rows = slice(start, start + len(part))
+            _leading(cells, part.width)[rows], lengths[rows], start = part.cells, part.lengths, rows.stop
         return Strings(cells, lengths)
 
     @property
@@ -55,6 +67,8 @@ class Strings:
         return Strings(self.cells[rows], self.lengths[rows])
 
     def take(self, rows: NDArray[np.integer[Any]]) -> Strings:
+        if len(rows) > 1 and int(rows[-1]) - int(rows[0]) == len(rows) - 1 and (rows[1:] > rows[:-1]).all():
+            return self[int(rows[0]) : int(rows[-1]) + 1]
         return Strings(self.cells.take(rows), self.lengths.take(rows))
 
     def narrowed(self) -> Strings:
@@ -73,16 +87,16 @@ class Strings:
     def only(self, at: Ints) -> Sparse:
         return Sparse(self, at)
 
-    def joined(self) -> bytes:
+    def joined(self) -> Text:
         """Whole cells are written in order, each over the spare bytes of the one before."""
-        cells, starts = self.narrowed().cells, starts_of(self.lengths.astype(np.int64))
+        cells, starts = self.narrowed().cells, starts_of(self.lengths)
         text = np.empty(starts[-1] + cells.itemsize, np.uint8)
         windows(text, cells.itemsize)[starts[:-1]] = cells
         rows = cells[:, None].view(np.uint8)
         # NumPy does not promise that order. Any other would spoil the start of a text.
         if ((text.take(starts[:-1]) != rows[:, 0]) & (self.lengths > 0)).any():
-            return rows[np.arange(cells.itemsize) < self.lengths[:, None]].tobytes()
-        return text[: starts[-1]].tobytes()
+            return rows[np.arange(cells.itemsize) < self.lengths[:, None]].data
+        return text[: starts[-1]].data
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,13 +113,40 @@ def concatenated(size: int, *columns: Strings | Sparse) -> Strings:
     parts = [(texts.narrowed(), at) for texts, at in given if at is None or len(at)]
     width = max(1, sum(texts.width for texts, _ in parts))
     buffer = np.empty(max(size, 1) * width, np.uint8)
-    ends = np.arange(0, size * width, width)
+    cells, starts, lengths = (
+        buffer.view(f"V{width}")[:size],
+        np.arange(0, size * width, width),
+        np.zeros(size, np.int16),
+    )
+    # While all rows are as long, the next texts line up, and need not be placed one by one.
+    common: int | None = 0
     for texts, at in parts:
-        rows = slice(None) if at is None or len(at) == size else at
-        windows(buffer, texts.width)[ends[rows]] = texts.cells
-        ends[rows] += texts.lengths
-    ends -= np.arange(0, size * width, width)
-    return Strings(buffer.view(f"V{width}")[:size], ends.astype(np.int16))
+        rows = _as_slice(at, size)
+        if common is None:
+            windows(buffer, texts.width)[starts[rows] + lengths[rows]] = texts.cells
+        else:
+            cells.getfield(texts.cells.dtype, common)[rows] = texts.cells
+            is_even = (at is None or len(at) == size) and texts.lengths.min(
+                initial=texts.width
+            ) == texts.width
+            common = common + texts.width if is_even else None
+        lengths[rows] += texts.lengths
+    return Strings(cells, lengths)
+
+
+def _as_slice(at: Ints | None, size: int) -> Ints | slice:
+    """Rows at even steps are quicker to reach as a slice."""
+    if at is None or len(at) == size:
+        return slice(None)
+    step = int(at[1] - at[0]) if len(at) > 1 else 1
+    if at[-1] - at[0] == step * (len(at) - 1) and (at[1:] - at[:-1] == step).all():
+        return slice(at[0], at[-1] + 1, step)
+    return at
+
+
+def _quick_width(width: int) -> int:
+    """NumPy copies items of the first sizes several times faster than others."""
+    return next((quick for quick in (1, 2, 4, 8, 16, 32) if width <= quick), -(-width // 8) * 8)
 
 
 def _leading(cells: NDArray[np.void], width: int) -> NDArray[np.void]:

@@ -7,28 +7,34 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 import orjson
+from numpy.typing import NDArray
 
-from optc.compiler.arrays import Floats, Ints, windows
-from optc.compiler.emit.strings import Sparse, Strings, concatenated
+from optc.compiler.arrays import Floats, Ints, slices, windows
+from optc.compiler.emit.strings import Sparse, Strings, Text, concatenated
+from optc.compiler.hashing import HashTable, in_order_of_appearance
 
-# Items in a chunk: enough to hide NumPy's cost per call, and few enough to stay in the cache.
-CHUNK = 2**15
+# Items in a chunk: enough that threads seldom wait for the interpreter, and few enough to stay in the cache.
+CHUNK = 2**16
 _MOST_THREADS = 4
+# So many numbers show whether enough of them repeat.
+_SAMPLE = 512
 
 # A stretch of a file: its text, or a call that makes it.
-Passage = str | Callable[[], bytes]
+Passage = str | Callable[[], Text]
 Pieces = Strings | Sparse
+T = TypeVar("T")
 
 
-def words(texts: Sequence[str], picks: Ints | None = None) -> Strings:
+def words(texts: Sequence[str], picks: NDArray[np.integer[Any]] | None = None) -> Strings:
     return Strings.of(texts) if picks is None else Strings.of(texts).take(picks)
 
 
 def numerals(values: Floats | Ints, before: str = "", after: str = "") -> Strings:
-    """The shortest decimals that read back as `values`. Whole numbers close together are spelt once."""
+    """The shortest decimals that read back as `values`. Where many are alike, each is spelt once."""
     if not len(values):
         return words([])
     least, most = values.min(), values.max()
@@ -37,19 +43,26 @@ def numerals(values: Floats | Ints, before: str = "", after: str = "") -> String
         finite = numerals(np.where(infinite, 0, values), before, after)
         texts = Strings.stacked([finite, words([f"{before}-inf{after}", f"{before}inf{after}"])])
         return texts.take(np.where(infinite, len(values) + (values > 0), np.arange(len(values))))
-    if values.dtype.kind == "f" and not (max(-least, most) < 1e15 and (values == np.rint(values)).all()):
-        return _spelt(np.add(values, 0.0, dtype=np.float64), before, after)
-    if most - least < len(values):
-        return _spelt(np.arange(int(least), int(most) + 1), before, after).take(
-            (values - least).astype(np.int64)
-        )
-    return _spelt(values.astype(np.int64), before, after)
+    if values.dtype.kind != "f" or (max(-least, most) < 1e15 and (values == np.rint(values)).all()):
+        values = values.astype(np.int64)
+        if most - least < len(values):
+            spelt = _spelt(np.arange(int(least), int(most) + 1), before, after)
+            return Strings.stacked([spelt]).take(values - int(least))
+    else:
+        values = np.add(values, 0.0, dtype=np.float64)
+    bits = values.view(np.int64)
+    if len(values) <= _SAMPLE or len(set(bits[:_SAMPLE].tolist())) > 0.98 * _SAMPLE:
+        return _spelt(values, before, after)
+    firsts, places = in_order_of_appearance(HashTable([bits]).leaders)
+    return Strings.stacked([_spelt(values[firsts], before, after)]).take(places)
 
 
 def _spelt(values: Floats | Ints, before: str, after: str) -> Strings:
     """Cut out of a JSON list, since orjson writes a whole array in one call."""
     listing = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
-    text = np.frombuffer(b" " * len(before) + listing[1:-1] + b"," + b" " * (32 + len(after)), np.uint8)
+    text = np.frombuffer(
+        b"".join([bytes(len(before)), memoryview(listing)[1:-1], b",", bytes(32 + len(after))]), np.uint8
+    )
     commas = np.flatnonzero(text == ord(","))
     starts = np.concatenate([[0], commas[:-1] + (1 - len(before))])
     lengths = commas - starts
@@ -65,14 +78,13 @@ def _spelt(values: Floats | Ints, before: str, after: str) -> Strings:
     return Strings(cells, (lengths + len(after)).astype(np.int16))
 
 
-def woven(size: int, *columns: Pieces) -> bytes:
+def woven(size: int, *columns: Pieces) -> Text:
     """Item after item, its piece from each of the columns."""
     return concatenated(size, *columns).joined()
 
 
-def in_chunks(size: int, make: Callable[[slice], bytes]) -> Iterator[Passage]:
-    for start in range(0, size, CHUNK):
-        yield partial(make, slice(start, min(start + CHUNK, size)))
+def in_chunks(size: int, make: Callable[[slice], Text]) -> Iterator[Passage]:
+    return (partial(make, chunk) for chunk in slices(size, CHUNK))
 
 
 def lines(items: Ints, columns: Callable[[Ints], Sequence[Pieces]]) -> Iterator[Passage]:
@@ -80,13 +92,17 @@ def lines(items: Ints, columns: Callable[[Ints], Sequence[Pieces]]) -> Iterator[
     return in_chunks(len(items), lambda chunk: woven(len(items[chunk]), *columns(items[chunk])))
 
 
-def encoded(passages: Iterable[Passage]) -> Iterator[bytes]:
-    """The passages in order, with the next few being made meanwhile."""
+def encoded(passages: Iterable[Passage]) -> Iterator[Text]:
+    return in_parallel(passage.encode if isinstance(passage, str) else passage for passage in passages)
+
+
+def in_parallel(jobs: Iterable[Callable[[], T]]) -> Iterator[T]:
+    """What the jobs give, in order, with the next few being done meanwhile."""
     threads = min(os.cpu_count() or 1, _MOST_THREADS)
     with ThreadPoolExecutor(threads) as pool:
-        waiting: deque[Future[bytes]] = deque()
-        for passage in passages:
-            waiting.append(pool.submit(passage.encode if isinstance(passage, str) else passage))
+        waiting: deque[Future[T]] = deque()
+        for job in jobs:
+            waiting.append(pool.submit(job))
             if len(waiting) > 2 * threads:
                 yield waiting.popleft().result()
         for future in waiting:

@@ -1,0 +1,193 @@
+"""Lowering a formulation that is not linear as it stands."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from optc.compiler.affine import Affine
+from optc.compiler.arrays import Floats, Ints, Mask, first_true, joined
+from optc.compiler.ground.formulation import Formulation
+from optc.compiler.ground.graph import Function, Graph, Nodes
+from optc.compiler.ground.statements import GroundConstraint, GroundObjective
+from optc.compiler.keys import SCALAR, numbered
+from optc.compiler.program import Cone, Constraints, Goal, LinearRows, NonlinearRows, Program, Variables
+from optc.compiler.rewrites import encoding, objectives, quadratics
+from optc.compiler.rewrites.findings import Findings
+from optc.compiler.rewrites.lowering import lower_uncertainty_set, plain_goal, plain_rows
+from optc.compiler.rewrites.needs import ABOVE
+from optc.compiler.rewrites.normal import Normaliser
+from optc.compiler.rewrites.output import Output, Renumber
+from optc.compiler.rewrites.ranges import Ranges
+from optc.compiler.rewrites.robust import UncertaintySet
+from optc.compiler.rewrites.space import Space
+from optc.compiler.rewrites.uses import Uses
+from optc.compiler.rewrites.writer import Writer
+from optc.compiler.targets import Encodings, Target
+from optc.dsl.expressions import Expr
+
+_LARGEST_USEFUL_BOUND = 1e9
+
+
+class Rewriting:
+    """A program that grows statement by statement, with the columns that each one's encoding adds."""
+
+    def __init__(
+        self, formulation: Formulation, target: Target, encodings: Encodings, findings: Findings
+    ) -> None:
+        self._formulation, self._target, self._encodings, self._findings = (
+            formulation,
+            target,
+            encodings,
+            findings,
+        )
+        self._variables = list(formulation.variables)
+        self._lower, self._upper, self._integer = (
+            [formulation.lower],
+            [formulation.upper],
+            [formulation.integer],
+        )
+        # Where a bound is only the range of a call's value, and no part of its encoding.
+        self._implied: list[Mask] = [np.zeros(formulation.width, dtype=bool)]
+        self._constraints: list[Constraints] = []
+        self._goals: list[Goal] = []
+
+    @cached_property
+    def _ranges(self) -> Ranges:
+        return Ranges(self._formulation)
+
+    @cached_property
+    def _uncertainty(self) -> UncertaintySet:
+        ranges = Ranges(self._formulation.uncertainty_set())
+        return UncertaintySet(lower_uncertainty_set(self._formulation), (ranges.lower, ranges.upper))
+
+    def constraint(self, statement: GroundConstraint) -> None:
+        if (rows := plain_rows(statement)) is not None:
+            self._constraints += rows
+            return
+        output = Output(statement.origin, statement.keys)
+        writer, _ = self._normalised(statement.graph, output, statement.origin.body, self._findings)
+        encoding.encode(writer, self._worst_case)
+        self._close(writer, [])
+
+    def objective(self, statement: GroundObjective) -> None:
+        if goal := plain_goal(statement):
+            self._goals.append(goal)
+            return
+        sole = len(self._formulation.objectives) == 1
+        if not (
+            self._target.quadratic_objective and sole and self._is_linear and self._objective(statement, True)
+        ):
+            self._objective(statement, False)
+
+    def _objective(self, statement: GroundObjective, keep_squares: bool) -> bool:
+        """With `keep_squares`, this changes nothing unless the rest of the objective is linear too."""
+        origin, findings = statement.origin, Findings()
+        side = -1.0 if origin.sense == "maximize" else 1.0
+        writer, normaliser = self._normalised(statement.graph, Output(origin, SCALAR), origin.body, findings)
+        space = writer.space
+        space.expr = origin.body
+        body, quadratic = normaliser.substituted(statement.body), None
+        if keep_squares:
+            body, quadratic = objectives.split(writer, body, side)
+        else:
+            body = quadratics.with_squares(space, body)
+            writer.needs.add(body * side, ABOVE)
+        encoding.encode(writer, self._worst_case)
+        if quadratic and (
+            not writer.output.is_linear or space.integer[self._used(writer, [body.columns])].any()
+        ):
+            return False
+        squared = [quadratic.first, quadratic.second] if quadratic else []
+        renumber = self._close(writer, [body.columns, *squared])
+        if quadratic:
+            pairs = renumber(quadratic.first), renumber(quadratic.second)
+            quadratic = replace(quadratic, first=np.minimum(*pairs), second=np.maximum(*pairs))
+        self._goals.append(Goal(origin, side < 0, body.with_columns(renumber(body.columns)), quadratic))
+        self._findings.constructs += findings.constructs
+        self._findings.big_ms += findings.big_ms
+        return True
+
+    @property
+    def _is_linear(self) -> bool:
+        return not self._has_integers and all(isinstance(family, LinearRows) for family in self._constraints)
+
+    @property
+    def _has_integers(self) -> bool:
+        return any(integer.any() for integer in self._integer)
+
+    def _normalised(
+        self, graph: Graph, output: Output, expr: Expr, findings: Findings
+    ) -> tuple[Writer, Normaliser]:
+        def worst_case(space: Space, nodes: Nodes) -> Affine:
+            return self._uncertainty.worst_case(space, nodes)
+
+        space = Space(
+            self._formulation, self._ranges, expr, has_cones=Cone.SECOND_ORDER in self._target.cones
+        )
+        normaliser = Normaliser(graph, space, worst_case)
+        return Writer(space, output, self._target, self._encodings, findings), normaliser
+
+    def _worst_case(self, writer: Writer, uses: Uses) -> None:
+        self._uncertainty.encode(writer, uses)
+
+    @staticmethod
+    def _used(writer: Writer, more: list[Ints]) -> Ints:
+        used = np.zeros(writer.space.size, dtype=bool)
+        for columns in [*writer.output.columns(), *more]:
+            used[columns] = True
+        return np.flatnonzero(used[writer.space.width :]) + writer.space.width
+
+    def _close(self, writer: Writer, more: list[Ints]) -> Renumber:
+        """Gives the statement's columns that are in use their places in the program, role by role."""
+        space, origin = writer.space, writer.output.origin
+        used = self._used(writer, more)
+        if not self._target.integers and (at := first_true(space.integer[used])) is not None:
+            space.expr = space.families[space.family_of(used[at : at + 1])[0]].expr
+            problem = f"{space.expr.span.quoted()} is not convex, and needs binary variables"
+            raise writer.refusal(problem, "use `--solver highs` or `--solver scip`")
+        families, names = space.family_of(used), list(dict.fromkeys(space.roles))
+        roles = np.array([names.index(role) for role in space.roles], np.int64)[families]
+        order = np.argsort(roles, kind="stable")
+        used, start = used[order], sum(map(len, self._lower))
+        numbers = np.arange(space.size)
+        numbers[used] = start + np.arange(len(used))
+        for role, size in zip(names, np.bincount(roles, minlength=len(names)).tolist(), strict=True):
+            if size:
+                self._variables.append(Variables(origin=origin, keys=numbered(size), role=role, start=start))
+                start += size
+        self._lower.append(space.lower[used])
+        self._upper.append(space.upper[used])
+        self._integer.append(space.integer[used])
+        calls = np.array(
+            [found.function not in (Function.NONE, Function.SWITCH) for found in space.families], bool
+        )
+        self._implied.append(calls[families[order]])
+        self._constraints += writer.output.families(numbers.__getitem__)
+        return numbers.__getitem__
+
+    def program(self) -> Program:
+        # Ranges help a search by branching. In a convex program they would only take shares of the duals.
+        searched = self._has_integers or any(
+            isinstance(family, NonlinearRows) for family in self._constraints
+        )
+
+        def stated(parts: list[Floats], loosest: float) -> Floats:
+            if len(parts) == 1:
+                return parts[0]
+            bounds = joined(parts, np.float64)
+            useless = np.abs(bounds) > _LARGEST_USEFUL_BOUND if searched else True
+            return np.where(joined(self._implied, np.bool_) & useless, loosest, bounds)
+
+        return Program(
+            source=self._formulation.instance.model.source,
+            labels=self._formulation.instance.labels,
+            variables=tuple(self._variables),
+            lower=stated(self._lower, -np.inf),
+            upper=stated(self._upper, np.inf),
+            integer=joined(self._integer, np.bool_),
+            constraints=tuple(self._constraints),
+            goals=tuple(self._goals),
+        )
