@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial, reduce
 
 import numpy as np
@@ -24,6 +23,7 @@ from optc.compiler.arrays import (
     totals,
 )
 from optc.compiler.grouping import Grouping
+from optc.dsl.records import record
 
 # A sum of terms that is this small beside the terms themselves is rounding error.
 _CANCELLED = 2.0**-50
@@ -31,7 +31,7 @@ _CANCELLED = 2.0**-50
 _SHORT_ROW = 12
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Affine:
     """Row r is `constant[r]` plus its terms, which lie from `starts[r]` up to `starts[r + 1]`.
 

@@ -7,7 +7,6 @@ declared, so the start of a solution vector is the solution of the source model.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import Enum
 from typing import Literal, TypeVar
 
@@ -17,11 +16,12 @@ from optc.compiler.keys import KeyTable
 from optc.compiler.labels import Labels
 from optc.dsl.diagnostics import Source
 from optc.dsl.model import Declaration
+from optc.dsl.records import keyword_record, record
 
 Sense = Literal["<=", ">=", "=="]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Family:
     """Like things that come from one statement, with one row of `keys` for each.
 
@@ -43,7 +43,7 @@ class Family:
         return self.keys.size
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Variables(Family):
     start: int
 
@@ -52,7 +52,7 @@ class Variables(Family):
         return slice(self.start, self.start + self.size)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Pricing:
     """How the duals of some rows become those of comparison number `part` in the source.
 
@@ -65,7 +65,7 @@ class Pricing:
     factor: Callable[[Floats], Floats | float]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class LinearRows(Family):
     """`body sense limit`. The body is merged and has no constant, and the limit is finite.
 
@@ -87,7 +87,7 @@ class Cone(Enum):
     SEMIDEFINITE = "semidefinite"  # a matrix's lower triangle, row after row, unscaled
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Cones(Family):
     """Cone k holds the rows of `entries` from `starts[k]` up to `starts[k + 1]`, which are merged."""
 
@@ -97,7 +97,7 @@ class Cones(Family):
     weights: Floats | None = None
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class SpecialOrderedSets(Family):
     """At most `order` neighbours are not zero, among the distinct `columns[starts[k]:starts[k + 1]]`."""
 
@@ -106,7 +106,7 @@ class SpecialOrderedSets(Family):
     starts: Ints
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Indicators(Family):
     """`body <= limit` wherever the binary column in `switches` equals `active`. The body has terms."""
 
@@ -116,7 +116,7 @@ class Indicators(Family):
     limit: Floats
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class NonlinearRows(Family):
     """`result sense function(arguments)`, all columns; row k takes `arguments[starts[k]:starts[k + 1]]`.
 
@@ -135,7 +135,7 @@ class NonlinearRows(Family):
 Constraints = LinearRows | Cones | SpecialOrderedSets | Indicators | NonlinearRows
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Quadratic:
     """The sum of `coefficients * x[first] * x[second]`, with `first <= second` and no pair twice."""
 
@@ -144,7 +144,7 @@ class Quadratic:
     coefficients: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Goal:
     """An objective. `linear` is one merged row. Only a program's sole goal has a (convex) quadratic part."""
 
@@ -157,7 +157,7 @@ class Goal:
 C = TypeVar("C", bound=Family)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Program:
     """Goals are optimised in order. Constraint families are never empty, and come statement by statement.
 

@@ -6,10 +6,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
+from optc.dsl.records import record
+
 _WIDEST_EXCERPT = 120
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Source:
     """The text of one `.opt` file, under the name that messages use for it."""
 

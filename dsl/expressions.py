@@ -7,12 +7,12 @@ evaluates these needs no scopes. An `Index` is its own identity: two with one na
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from optc.dsl.diagnostics import Span
+from optc.dsl.records import record
 
 if TYPE_CHECKING:
     from optc.dsl.model import Declaration
@@ -28,7 +28,7 @@ class Kind(Enum):
     SET = "a set"
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Index:
     """One position that a domain binds. The name is empty where the user wrote only the set."""
 
@@ -36,7 +36,7 @@ class Index:
     span: Span
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Binding:
     """`pattern in members if filter`. An `Index` in the pattern binds; an expression selects."""
 
@@ -53,7 +53,7 @@ def bound_by(domain: Domain) -> tuple[Index, ...]:
     return tuple(item for binding in domain for item in binding.pattern if isinstance(item, Index))
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Expr:
     span: Span
 
@@ -92,7 +92,7 @@ def expressions_in(value: object) -> Iterator[Expr]:
             yield from expressions_in(item)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Repeated(Expr):
     """An expression that repeats its items for each row of a domain, in order.
 
@@ -114,12 +114,12 @@ class SetExpr(Expr):
         return Kind.SET
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Number(Expr):
     value: float
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Text(Expr):
     """A quoted key, unescaped; also an integer too long for a float to hold exactly."""
 
@@ -130,12 +130,12 @@ class Text(Expr):
         return Kind.KEY
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Truth(Condition):
     value: bool
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class IndexValue(Expr):
     index: Index
 
@@ -148,7 +148,7 @@ class IndexValue(Expr):
         return frozenset([self.index])
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Use(Expr):
     """A declared name, with one subscript for each position that its domain binds."""
 
@@ -173,7 +173,7 @@ class Use(Expr):
         return self.declaration.varies
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Sum(Expr):
     """Terms, each with a sign of 1 or -1. A negation is a sum of one term."""
 
@@ -181,7 +181,7 @@ class Sum(Expr):
     signs: tuple[int, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Product(Expr):
     """Factors from left to right, with one operator between each two."""
 
@@ -189,13 +189,13 @@ class Product(Expr):
     operators: tuple[Literal["*", "/", "%"], ...]
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Power(Expr):
     base: Expr
     exponent: Expr
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Function(Expr):
     """`abs sqrt exp log floor ceil round sin cos tan asin acos atan2`."""
 
@@ -203,7 +203,7 @@ class Function(Expr):
     arguments: tuple[Expr, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Aggregate(Repeated):
     """`sum prod min max norm` of numbers, or the `count` of the conditions that hold."""
 
@@ -211,7 +211,7 @@ class Aggregate(Repeated):
     items: tuple[Expr, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Piecewise(Repeated):
     """Only the points repeat over the domain."""
 
@@ -219,7 +219,7 @@ class Piecewise(Repeated):
     points: tuple[tuple[Expr, Expr], ...]
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Choice(Expr):
     """`if condition then … else …`, of numbers, keys, conditions or sets."""
 
@@ -241,7 +241,7 @@ class Choice(Expr):
         return max(self.then.width, self.otherwise.width)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Compare(Condition):
     """A chain such as `a <= b <= c`, with one relation between each two operands."""
 
@@ -249,25 +249,25 @@ class Compare(Condition):
     relations: tuple[Relation, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class IsOne(Condition):
     """A binary variable or parameter, used as a condition."""
 
     operand: Expr
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Member(Condition):
     keys: tuple[Expr, ...]
     members: Expr
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Not(Condition):
     operand: Expr
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Junction(Condition, Repeated):
     """`all(…)` and `any(…)`; also `a and b` and `a or b`, whose items short-circuit in order."""
 
@@ -275,19 +275,19 @@ class Junction(Condition, Repeated):
     items: tuple[Expr, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Implies(Condition):
     premise: Expr
     conclusion: Expr
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Iff(Condition):
     left: Expr
     right: Expr
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Arrangement(Condition, Repeated):
     """A condition on a list of numbers. For `psd` they are a square matrix, row after row."""
 
@@ -295,14 +295,14 @@ class Arrangement(Condition, Repeated):
     items: tuple[Expr, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Range(SetExpr):
     first: Expr
     last: Expr
     step: Expr
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class SetOf(SetExpr, Repeated):
     """`{…}`, listed or a comprehension. A repeat is dropped. `{}` has width 0, and fits any width."""
 
@@ -313,7 +313,7 @@ class SetOf(SetExpr, Repeated):
         return len(self.members[0]) if self.members else 0
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class SetOperation(SetExpr):
     operator: Literal["|", "&", "-", "*"]
     left: Expr
@@ -325,7 +325,7 @@ class SetOperation(SetExpr):
         return sum(widths) if self.operator == "*" else max(widths)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class SetQuery(Expr):
     """A question about a set's order. Where the answer is a tuple, this is its key number `component`."""
 
@@ -339,7 +339,7 @@ class SetQuery(Expr):
         return Kind.NUMBER if self.name in ("size", "position") else Kind.KEY
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Risk(Expr):
     """A measure over every scenario. `scenario` is None in a model whose random values are normal.
 
@@ -358,14 +358,14 @@ class Risk(Expr):
         return inner - {self.scenario}
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class ValueTable(Expr):
     """`{key: value, …}`, only as the whole definition or default of a parameter."""
 
     entries: tuple[tuple[tuple[Expr, ...], Expr], ...]
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class ValueList(Repeated):
     """`[…]`, only as the whole definition or default of a parameter, or inside another such list."""
 

@@ -9,9 +9,10 @@ from typing import Literal, TypeVar
 
 from optc.dsl.diagnostics import Diagnostic, Source, Span
 from optc.dsl.expressions import Domain, Expr, Index, Kind, bound_by
+from optc.dsl.records import keyword_record, record
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Declaration:
     """A named statement. `span` is its name, and `statement` all of it.
 
@@ -43,7 +44,7 @@ class Declaration:
         return False
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Set(Declaration):
     within: Expr | None = None
     value: Expr | None = None
@@ -59,7 +60,7 @@ class Set(Declaration):
         return max([1, *(shape.width for shape in shapes if shape)])
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Bounded(Declaration):
     """Every bound holds, so there may be several on a side."""
 
@@ -67,7 +68,7 @@ class Bounded(Declaration):
     upper: tuple[Expr, ...] = ()
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Parameter(Bounded):
     """A `param`, or with `scenario` set a `random`. A `type` that is an expression is a set of width 1."""
 
@@ -81,7 +82,7 @@ class Parameter(Bounded):
         return Kind.NUMBER if self.type in ("real", "integer", "binary") else Kind.KEY
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Unknown(Bounded):
     """Whatever the data does not settle."""
 
@@ -90,7 +91,7 @@ class Unknown(Bounded):
         return True
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Variable(Unknown):
     """`scenario` is set when there is a `stage` other than a plain 1."""
 
@@ -98,12 +99,12 @@ class Variable(Unknown):
     stage: Expr | None = None
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Uncertain(Unknown):
     pass
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Normal(Unknown):
     """`random … ~ normal(mean, deviation)`."""
 
@@ -111,7 +112,7 @@ class Normal(Unknown):
     deviation: Expr
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Formula(Declaration):
     """A statement whose body is one expression."""
 
@@ -146,17 +147,17 @@ class Assumption(Formula):
     pass
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Constraint(Formula):
     lazy: bool = False
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Objective(Formula):
     sense: Literal["minimize", "maximize"]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@keyword_record
 class Scenarios(Declaration):
     """`scenarios index in members: probability`; the members have width 1."""
 
@@ -176,7 +177,7 @@ class Option:
 D = TypeVar("D", bound=Declaration)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Model:
     source: Source
     declarations: tuple[Declaration, ...]

@@ -16,13 +16,18 @@ def _reuse_freed_memory() -> None:
         mallopt(_TRIM_THRESHOLD, 256 << 20)
 
 
-def run() -> None:
+def prepare() -> None:
+    """Settings for the whole process, which a library has no business making."""
     # Nearly every object is made by an import and lives to the end, so collecting garbage as often as
     # usual, and again on exit, takes a fifth of a small model's time and frees nothing.
     gc.set_threshold(100_000)
     # Idle BLAS threads would spin on the cores that write the output.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     _reuse_freed_memory()
+
+
+def run() -> None:
+    prepare()
     from optc.cli import main
 
     try:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import zip_longest
 
 import numpy as np
@@ -15,6 +14,7 @@ from optc.compiler.data.columns import Column, column_of
 from optc.compiler.data.names import Input, Names, same_noun
 from optc.dsl.diagnostics import ModelError, error
 from optc.dsl.model import Set
+from optc.dsl.records import record
 
 # The filled cells of a grid's first rows, by row and column.
 Head = dict[int, dict[int, str]]
@@ -26,7 +26,7 @@ _MOST_TITLES = 4
 _MEMBER_WORDS = ("id", "key", "member", "name")
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Sheet:
     """`where` names the whole table, and `place` a row and column of it; row `HEADER` is its header.
 
@@ -46,7 +46,7 @@ class Sheet:
         return len(self.columns[0]) if self.columns else 0
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Grid:
     """Cells as they lie in a file. `place` names a row and column, both counted from 0."""
 

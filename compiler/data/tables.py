@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.labels import Labels
 from optc.dsl.diagnostics import Diagnostic
+from optc.dsl.records import record
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Table:
     """What one source says of one name, in the source's order and with no key twice.
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,11 +15,12 @@ from optc.compiler.emit.tidy import sole_goal, unused_columns, with_zeros
 from optc.compiler.keys import SCALAR
 from optc.compiler.program import LinearRows, Program
 from optc.compiler.targets import Target
+from optc.dsl.records import record
 
 SENSES = ("<=", ">=", "==")
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Block:
     """Consecutive rows. `first` is the place of the first in `row_names`; `senses` index `SENSES`."""
 

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Ints, starts_of, windows
+from optc.dsl.records import record
 
 Text = bytes | memoryview
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Strings:
     """Text k is the first `lengths[k]` bytes of `cells[k]`. The bytes after those mean nothing."""
 
@@ -99,7 +99,7 @@ class Strings:
         return text[: starts[-1]].data
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Sparse:
     """Texts for the rows `at`, which are in increasing order, and nothing for the others."""
 

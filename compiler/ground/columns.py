@@ -16,9 +16,10 @@ from optc.compiler.program import Variables
 from optc.dsl import expressions as e
 from optc.dsl.diagnostics import error
 from optc.dsl.model import Declaration, Scenarios, Unknown, Variable
+from optc.dsl.records import record
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Block:
     """The columns of one declaration. `shared` gives each entry's, from 0, where some entries share one."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -26,9 +26,10 @@ from optc.compiler.program import Variables
 from optc.compiler.revision import Revision
 from optc.dsl import model as m
 from optc.dsl.model import Declaration
+from optc.dsl.records import record
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Formulation:
     """`lower`, `upper` and `integer` describe the user's columns, which come first in every program."""
 

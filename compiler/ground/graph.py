@@ -7,7 +7,7 @@ order where whatever defines a node, or follows from a switch, comes before what
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import IntEnum, auto
 from functools import cached_property
 from typing import Literal
@@ -20,6 +20,7 @@ from optc.compiler.ground.switches import ALWAYS
 from optc.compiler.instance.numerics import nearly_equal
 from optc.compiler.program import Sense
 from optc.dsl.expressions import Expr
+from optc.dsl.records import record
 
 
 class Function(IntEnum):
@@ -41,7 +42,7 @@ class Function(IntEnum):
     CHANCE = auto()  # the probability that a normal value, given as mean and deviation, is at most 0
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Calls:
     """Call k takes the rows of `arguments` from `starts[k]` up to `starts[k + 1]`, each with a weight."""
 
@@ -118,7 +119,7 @@ class Calls:
 NO_CALLS = Calls.of(Affine.of_constants(np.empty(0)))
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Points:
     """The breakpoints of several piecewise functions, one after another."""
 
@@ -141,7 +142,7 @@ class Points:
         return Points(self.xs[kept], self.ys[kept], starts_of(np.diff(self.starts)[functions]))
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Nodes:
     """Calls of one function, with columns from `start`. Each matters only while its guard is on.
 
@@ -163,7 +164,7 @@ class Nodes:
         return np.arange(self.start, self.start + self.calls.size)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Place:
     """Which comparison of the statement some rows are, and at which rows of its domain.
 
@@ -199,7 +200,7 @@ class Place:
         return rates
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Rule:
     """`body sense 0` wherever the switch is on, and `also` is. The body is merged.
 
@@ -233,7 +234,7 @@ class Rule:
         return plain if self.also is None else plain & (self.also == ALWAYS)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Arranged:
     """A condition on each list of values, wherever its switch is on."""
 

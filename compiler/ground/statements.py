@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from optc.compiler import forms
@@ -17,9 +15,10 @@ from optc.compiler.grouping import Grouping
 from optc.compiler.instance.frame import unit
 from optc.compiler.keys import KeyTable
 from optc.dsl.model import Formula, Objective
+from optc.dsl.records import record
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class GroundConstraint:
     """`rows` are the places in `keys` that are in force, or None for all."""
 
@@ -34,7 +33,7 @@ class GroundConstraint:
         return traits.comparisons(self.origin.body)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class GroundObjective:
     origin: Objective
     body: Affine

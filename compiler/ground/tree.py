@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from optc.compiler import forms
@@ -14,9 +12,10 @@ from optc.compiler.instance.numerics import is_whole, shown
 from optc.dsl import expressions as e
 from optc.dsl.diagnostics import ModelError
 from optc.dsl.model import Parameter, Variable
+from optc.dsl.records import record
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Tree:
     """From stage `stages[k]` on, scenario s is in the same node as scenario `leaders[k, s]`, its first."""
 

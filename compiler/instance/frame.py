@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from optc.compiler.grouping import Grouping
 from optc.compiler.keys import KeyTable
 from optc.compiler.labels import Labels, quoted
 from optc.dsl.expressions import Index
+from optc.dsl.records import record
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Cursor:
     """A row of `table` for each row of a frame; with `rows` None, the table's own rows in order.
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,12 +17,13 @@ from optc.compiler.labels import quoted
 from optc.dsl import expressions as e
 from optc.dsl.expressions import Expr
 from optc.dsl.model import Formula
+from optc.dsl.records import record
 
 if TYPE_CHECKING:
     from optc.compiler.instance.evaluator import Evaluator
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Members:
     """A set for each row of a frame.
 

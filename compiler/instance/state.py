@@ -17,6 +17,7 @@ from optc.compiler.labels import Labels, subscripted
 from optc.dsl.diagnostics import Diagnostic, ModelError
 from optc.dsl.expressions import Expr, Index
 from optc.dsl.model import Declaration, Model
+from optc.dsl.records import record
 
 
 class NoData(ModelError):
@@ -27,7 +28,7 @@ class AlreadyReported(Exception):
     """Something needs a declaration that failed, and so has nothing to add."""
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Stored:
     """A parameter's values. They are for these `rows` of the domain, or else fill it.
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from optc.compiler.affine import Affine
@@ -13,12 +11,13 @@ from optc.compiler.instance.numerics import nearly_equal
 from optc.compiler.rewrites.needs import ABOVE, BELOW, passed_on
 from optc.compiler.rewrites.uses import Uses
 from optc.compiler.rewrites.writer import Writer
+from optc.dsl.records import record
 
 # From this many points on, fewer binaries outweigh the incremental encoding's better branching.
 _LOGARITHMIC_FROM = 16
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class _Segments:
     """The segment after each point that has one, except where a point is merely repeated."""
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from optc.compiler.affine import Affine
@@ -11,9 +9,10 @@ from optc.compiler.arrays import Floats, Ints, Mask, every, tally, totals
 from optc.compiler.ground.graph import Calls, Function
 from optc.compiler.rewrites import monomials, spectra
 from optc.compiler.rewrites.space import Space
+from optc.dsl.records import record
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Products:
     """The `terms` of some rows that are `coefficient * first * second`; `exact` ones have a binary factor."""
 

@@ -5,8 +5,6 @@ Each rewrite takes rows that are at most 0.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from optc.compiler.affine import Affine
@@ -14,12 +12,13 @@ from optc.compiler.arrays import Floats, Mask, every, tally, totals
 from optc.compiler.ground.graph import Calls, Function
 from optc.compiler.rewrites import functions, monomials, quadratics, spectra
 from optc.compiler.rewrites.space import Space
+from optc.dsl.records import record
 
 _LARGEST_HIDDEN_CONE = 300
 _ON_THE_EDGE = 1e-7
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Rewritten:
     """The new body of the chosen rows. `rate` and `powers` carry a dual over, as in a `Place`."""
 

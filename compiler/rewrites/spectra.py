@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +11,7 @@ from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, Mask, every, owners, ranges, starts_of, tally, totals
 from optc.compiler.ground.graph import NO_CALLS, Calls
 from optc.compiler.grouping import Grouping
+from optc.dsl.records import record
 
 if TYPE_CHECKING:
     from optc.compiler.rewrites.quadratics import Products
@@ -23,7 +23,7 @@ _LARGEST_DENSE = 5000
 _WORTH_KEEPING_SPARSE = 50
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Matrices:
     """Row r is the sum of `values * x[first] * x[second]` over its entries, which have `first <= second`.
 
@@ -49,7 +49,7 @@ class Matrices:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Batch:
     """Blocks of one size. Block b sums `values[b, k] * (vectors[b, :, k] . scales[b] x)^2` over k."""
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from optc.compiler.affine import Affine
 from optc.compiler.arrays import Ints, Mask
 from optc.compiler.ground.graph import Calls, Points
+from optc.dsl.records import record
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Uses:
     """`guards` has the one switch under which each node matters, or `ALWAYS`."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from optc.compiler.arrays import Ints, Mask
@@ -12,6 +11,7 @@ from optc.compiler.keys import KeyTable
 from optc.dsl import expressions as e
 from optc.dsl.diagnostics import Span
 from optc.dsl.expressions import Expr, Index
+from optc.dsl.records import record
 
 if TYPE_CHECKING:
     from optc.compiler.instance.evaluator import Evaluator
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 Pairs = tuple[Ints, Ints]
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Sides:
     """The outer side is the frame so far. The inner is a table, whose columns the `new` indices take."""
 
@@ -42,7 +42,7 @@ class Sides:
         return Frame(size, {index: (cursor, position) for index, position in self.new.items()})
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Plan:
     """The frame's `picks` go with those of the table's `rows` whose `columns` equal their `probes`.
 
