@@ -6,9 +6,10 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from optc.compiler.arrays import Floats
+from optc.compiler.program import Program
 from optc.dsl.diagnostics import Diagnostic, ModelError
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
@@ -52,11 +53,16 @@ OnProgress = Callable[[Progress], None]
 
 @dataclass(eq=False)
 class Memory:
-    """Where HiGHS ended on a program of this shape, for the next solve of one like it to start from."""
+    """Where HiGHS ended on a program of this shape, for the next solve of one like it to start from.
+
+    `idle` has the solver itself and its program, once there has been a second solve. Whoever uses it takes
+    it out, and a copy of the memory has none, so that no two solves share it.
+    """
 
     shape: tuple[int, int] = (0, 0)
     basis: object = None
     values: Floats | None = None
+    idle: list[tuple[Any, Program]] = field(default_factory=list, init=False)
 
     def __reduce__(self) -> tuple[type[Memory], tuple[()]]:
         """A basis cannot be sent to another process, which just starts cold."""

@@ -14,6 +14,7 @@ from optc.compiler.arrays import Floats, starts_of, tally
 from optc.compiler.program import Program, Quadratic
 from optc.solvers import own_options
 from optc.solvers.base import Memory, OnProgress, OptionValue, Settings, Solution, Stop
+from optc.solvers.highs_revising import revised
 from optc.solvers.interrupts import interrupted
 from optc.solvers.reporting import Reporter, finite
 from optc.solvers.rows import Rows, costs
@@ -41,18 +42,21 @@ _STOPS: dict[Ending, Stop] = {
     Ending.kObjectiveTarget: "finished",
 }
 _FEASIBLE = 2
+# After a change of costs the old basis is feasible, and the primal method needs a tenth of the steps.
+_PRIMAL_IF_FEASIBLE = 0
 # A singular quadratic may need a little.
 _LEAST_REGULARISATION = 1e-10
 
 
 def solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
-    highs = loaded(program, settings)
-    if highs is None:
-        return Solution("unknown", "error", message="it cannot load numbers of this size")
     # A solve that is asked to be careful should not repeat where the last one went wrong.
     memory = None if settings.tight or program.goals[0].quadratic else settings.memory
-    if memory and settings.start is None:
-        _resume(highs, program, memory)
+    highs = memory and _reused(program, settings, memory)
+    if not highs:
+        if (highs := loaded(program, settings)) is None:
+            return Solution("unknown", "error", message="it cannot load numbers of this size")
+        if memory and settings.start is None:
+            _resume(highs, program, memory, settings)
     _start(highs, program, settings.start)
     _listen(highs, Reporter(progress))
     if highs.run() == HighsStatus.kError and highs.getModelStatus() == Ending.kNotset and settings.threads:
@@ -64,17 +68,32 @@ def solve(program: Program, settings: Settings, progress: OnProgress | None) -> 
         highs.run()
     solution = _solution(highs, program, settings)
     if memory and solution.status == "optimal":
-        memory.shape, memory.values = (highs.getNumRow(), program.width), solution.values
-        memory.basis = None if program.integer.any() else highs.getBasis()
+        shape, is_linear = (highs.getNumRow(), program.width), not program.integer.any()
+        # A model that is solved just once should not go on holding a solver's memory.
+        if is_linear and shape == memory.shape and not settings.options:
+            memory.idle[:] = [(highs, program)]
+        memory.shape, memory.values = shape, solution.values
+        memory.basis = highs.getBasis() if is_linear else None
     return solution
 
 
-def loaded(program: Program, settings: Settings) -> highspy.Highs | None:
-    """A silent HiGHS that holds the program and its first goal, or None if HiGHS refuses the numbers."""
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+def _reused(program: Program, settings: Settings, memory: Memory) -> highspy.Highs | None:
+    try:
+        idle, earlier = memory.idle.pop()
+    except IndexError:
+        return None
+    if settings.options or settings.start is not None or not revised(idle, earlier, program):
+        return None
+    highs: highspy.Highs = idle
+    _configure(highs, settings)
+    return highs
+
+
+def _configure(highs: highspy.Highs, settings: Settings) -> None:
     options: dict[str, OptionValue] = {
         "output_flag": False,
-        "time_limit": settings.seconds_left,
+        # Its clock runs on from one solve to the next.
+        "time_limit": highs.getRunTime() + settings.seconds_left,
         "mip_rel_gap": settings.gap,
         "mip_abs_gap": min(settings.gap, 1e-6),
         "mip_improving_solution_save": settings.others > 0,
@@ -87,6 +106,11 @@ def loaded(program: Program, settings: Settings) -> highspy.Highs | None:
     for name, value in settings.options.items():
         _set_option(highs, name, value)
 
+
+def loaded(program: Program, settings: Settings) -> highspy.Highs | None:
+    """A silent HiGHS that holds the program and its first goal, or None if HiGHS refuses the numbers."""
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    _configure(highs, settings)
     rows, goal = Rows.of(program), program.goals[0]
     status = highs.passModel(
         program.width,
@@ -142,13 +166,15 @@ def _start(highs: highspy.Highs, program: Program, start: Floats | None) -> None
         highs.setSolution(len(known), known.astype(np.int32), values)
 
 
-def _resume(highs: highspy.Highs, program: Program, memory: Memory) -> None:
+def _resume(highs: highspy.Highs, program: Program, memory: Memory, settings: Settings) -> None:
     if memory.shape != (highs.getNumRow(), program.width):
         return
     if program.integer.any():
         _start(highs, program, memory.values)
     elif isinstance(memory.basis, highspy.HighsBasis):
         highs.setBasis(memory.basis)
+        if "simplex_strategy" not in settings.options:
+            highs.setOptionValue("simplex_strategy", _PRIMAL_IF_FEASIBLE)
 
 
 def _listen(highs: highspy.Highs, report: Reporter) -> None:

@@ -21,11 +21,15 @@ class Rows:
 
     @staticmethod
     def of(program: Program) -> Rows:
-        families = program.all(LinearRows)
-        lower = [np.full(rows.size, -np.inf) if rows.sense == "<=" else rows.limit for rows in families]
-        upper = [np.full(rows.size, np.inf) if rows.sense == ">=" else rows.limit for rows in families]
-        body = Affine.stacked([rows.body for rows in families])
-        return Rows(body, joined(lower, np.float64), joined(upper, np.float64))
+        return Rows(Affine.stacked([rows.body for rows in program.all(LinearRows)]), *limits(program))
+
+
+def limits(program: Program) -> tuple[Floats, Floats]:
+    """The least and the most that each linear row may be."""
+    families = program.all(LinearRows)
+    lower = [np.full(rows.size, -np.inf) if rows.sense == "<=" else rows.limit for rows in families]
+    upper = [np.full(rows.size, np.inf) if rows.sense == ">=" else rows.limit for rows in families]
+    return joined(lower, np.float64), joined(upper, np.float64)
 
 
 def by_family(program: Program, values: Floats) -> list[tuple[LinearRows, Floats]]:

@@ -119,3 +119,54 @@ def test_a_linear_model_starts_from_the_last_basis(monkeypatch):
     assert 1.5 * base.solve().objective == pytest.approx(base.with_data({"k": 1.5}).solve().objective)
     cold, warm = (solver.getInfo().simplex_iteration_count for solver in solvers)
     assert warm == 0 < cold
+
+
+MIX = """
+set P = 1..6
+set R = 1..4
+param gain[P]
+param use[R, P]
+param stock[R]
+param least[P] default 0
+param most[P] default 9
+param fee default 0
+var make[p in P] >= least[p], <= most[p]
+maximize profit: sum(gain[p] * make[p] for p in P) - fee
+constraint held[r in R]: sum(use[r, p] * make[p] for p in P if p < 6) <= stock[r]
+"""
+
+
+def linear_change(random):
+    product, resource = random.randint(1, 6), random.randint(1, 4)
+    return random.choice(
+        [
+            {"gain": {product: random.choice([-3, 0, 1e-9, 2.5, 7])}},
+            {"stock": {resource: random.choice([-1, 20, 35, 60, float("inf")])}},
+            {"most": {product: random.choice([2, 5, float("inf")])}},
+            {"least": {product: random.choice([0, 1])}},
+            {"use": {(resource, product): random.randint(0, 5)}},
+            {"fee": random.randint(0, 9)},
+        ]
+    )
+
+
+def test_a_solver_that_is_kept_answers_as_a_fresh_one_does(monkeypatch):
+    loads, load = [], highs.loaded
+    monkeypatch.setattr(highs, "loaded", lambda *given: loads.append(1) or load(*given))
+    random, statuses, reused = Random(1), set(), 0
+    data = {
+        "gain": {p: p + 0.5 for p in range(1, 7)},
+        "stock": dict.fromkeys(range(1, 5), 40),
+        "use": {(r, p): (r * p) % 5 + 1 for r in range(1, 5) for p in range(1, 7)},
+    }
+    base = optc.loads(MIX, data)
+    for _ in range(150):
+        changes = [linear_change(random) for _ in range(2)]
+        loads.clear()
+        changed = base.with_data(changes).solve(time_limit=5)
+        reused += not loads
+        fresh = optc.loads(MIX, [data, *changes]).solve()
+        assert (changed.status, changed.objective) == (fresh.status, pytest.approx(fresh.objective)), changes
+        statuses.add(changed.status)
+    assert statuses == {"optimal", "infeasible", "unbounded"}
+    assert reused > 30
