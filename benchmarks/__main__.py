@@ -62,7 +62,7 @@ def main() -> int:
     parser.add_argument("names", nargs="*", metavar="NAME[:PART,...]", help="or `all`")
     parser.add_argument("--shared", type=Path, metavar="PATH", help="holds public instances, under data/")
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to see that everything runs")
-    parser.add_argument("--repeats", type=int, default=3, help="most runs of a short process (default 3)")
+    parser.add_argument("--repeats", type=int, default=5, help="runs of each compared command (default 5)")
     parser.add_argument(
         "--pyoframe",
         default=sys.executable,

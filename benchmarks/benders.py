@@ -38,7 +38,7 @@ def workers(bench: Bench) -> Table:
     )
     for name in ["sslp_5_25_50.json", LARGEST][: 1 if bench.quick else None]:
         command = _solve(bench, "servers", name, "benders", _OURS_WITHIN)
-        one, two = (bench.run([*command, *more], statuses=(0, 4)) for more in ([], ["--workers", "2"]))
+        one, two = bench.in_turn(command, [*command, "--workers", "2"], statuses=(0, 4))
         optimum = _published(bench, "servers")[name]
         table.add(name, _judged(one, optimum), _judged(two, optimum), ratio(one.seconds, two.seconds))
     return table
@@ -69,13 +69,13 @@ def _filled(
 ) -> Table:
     instances = [(name, optimum) for name, optimum in _published(bench, family).items() if wanted(name)]
     for name, optimum in instances[: 1 if bench.quick else None]:
-        ours = bench.run(_solve(bench, family, name, "benders", _OURS_WITHIN), statuses=(0, 4), repeat=False)
+        ours = bench.run(_solve(bench, family, name, "benders", _OURS_WITHIN), statuses=(0, 4))
         seconds = 2 if bench.quick else math.ceil(allowed(_OURS_WITHIN if ours.failure else ours.seconds))
         commands = (
             _solve(bench, family, name, "direct", seconds),
             python("benchmarks.workloads.scip_benders", family, bench.data(family) / name, seconds),
         )
-        direct, scip = (bench.run(each, seconds + 30, statuses=(0, 4), repeat=False) for each in commands)
+        direct, scip = (bench.run(each, seconds + 30, statuses=(0, 4)) for each in commands)
         faster = None
         if _proved(ours) and not direct.failure:
             faster = ("" if _proved(direct) else "over ") + ratio(direct.seconds, ours.seconds)

@@ -35,7 +35,7 @@ def evrptw(bench: Bench, customers: int, limit: int) -> Table:
     for row in rows[: 1 if bench.quick else None]:
         flags = ["--gap", 1e-6, "--time-limit", 5 if bench.quick else limit, "--json"]
         command = optc("solve", "evrptw", "-d", folder / row["file"], *flags)
-        run = bench.run(command, timeout=limit + 60, statuses=(0, 4), repeat=False)
+        run = bench.run(command, timeout=limit + 60, statuses=(0, 4))
         result = {"status": "failed"} if run.failure else run.json()
         found, verdict = "none", ""
         if result.get("verified"):
@@ -67,7 +67,7 @@ def tsplib(bench: Bench) -> Table:
     for name in ["burma14", "gr17", "bays29"][: 1 if bench.quick else None]:
         data = bench.folder / f"{name}.json"
         data.write_text(json.dumps({"length": _lengths((folder / f"{name}.tsp").read_text())}))
-        run = bench.run(optc("solve", model, "-d", data, "--json"), repeat=False)
+        run = bench.run(optc("solve", model, "-d", data, "--json"))
         found = ["", ""] if run.failure else [f"{run.json()['objective']:.0f}", run.json()["status"]]
         table.add(name, published[f"{name}.tsp"], *found, run)
     return table
@@ -111,7 +111,7 @@ def trips(bench: Bench) -> Table:
         data = bench.folder / f"{name}.json"
         bench.prepare(optc("generate", name, *files, "-o", data))
         flags = ["--gap", 1e-3, "--time-limit", 60, "--report", data.with_suffix(".html"), "--json"]
-        run = bench.run(optc("solve", name, "-d", data, *flags), repeat=False)
+        run = bench.run(optc("solve", name, "-d", data, *flags))
         result = {"status": "failed", "objectives": {}} if run.failure else run.json()
         values = ", ".join(f"{key} {value:,.1f}" for key, value in result["objectives"].items())
         table.add(f"`{name}`", result["status"], values, run)

@@ -13,14 +13,12 @@ _POINTS = 0.1
 _LINEAR_NONZEROS = 6_000_000
 
 
-def _compiled(bench: Bench, name: str, data: Path, suffix: str) -> Run:
-    return bench.run(
-        optc("compile", workloads.model(name), "-d", data, "-o", bench.folder / f"built.{suffix}")
-    )
+def _compiling(bench: Bench, name: str, data: Path, suffix: str) -> list[str]:
+    return optc("compile", workloads.model(name), "-d", data, "-o", bench.output(suffix))
 
 
-def _in_memory(bench: Bench, name: str, data: Path, target: str) -> Run:
-    return bench.run(python("benchmarks.workloads.with_optc", target, workloads.model(name), data))
+def _in_memory(name: str, data: Path, target: str) -> list[str]:
+    return python("benchmarks.workloads.with_optc", target, workloads.model(name), data)
 
 
 def rewrites(bench: Bench) -> Table:
@@ -30,10 +28,12 @@ def rewrites(bench: Bench) -> Table:
     )
     points = workloads.data(bench, "points", _POINTS)
     for name, suffix in _FORMATS.items():
-        nonzeros = _in_memory(bench, name, points, suffix).json()["nonzeros"]
+        nonzeros = bench.run(_in_memory(name, points, suffix)).json()["nonzeros"]
         scale = nonzeros / _LINEAR_NONZEROS * (100 if bench.quick else 1)
-        run = _compiled(bench, name, points, suffix)
-        linear = _compiled(bench, "linear", workloads.data(bench, "points", scale), suffix)
+        run, linear = bench.in_turn(
+            _compiling(bench, name, points, suffix),
+            _compiling(bench, "linear", workloads.data(bench, "points", scale), suffix),
+        )
         table.add(name, suffix, nonzeros, run, linear, ratio(run.seconds, linear.seconds))
     return table
 
@@ -45,8 +45,9 @@ def cvxpy(bench: Bench) -> Table:
         "optc finds the cones in the algebra. CVXPY is given them as one vectorised `SOC` constraint.",
     )
     points = workloads.data(bench, "points", _POINTS)
-    ours = _in_memory(bench, "cones", points, "cbf")
-    theirs = bench.run(python("benchmarks.workloads.with_cvxpy", points))
+    ours, theirs = bench.in_turn(
+        _in_memory("cones", points, "cbf"), python("benchmarks.workloads.with_cvxpy", points)
+    )
     table.add(ours, theirs, ratio(theirs.seconds, ours.seconds))
     return table
 
@@ -58,9 +59,11 @@ def scenarios(bench: Bench) -> Table:
     )
     for scale in 0.1, 1, 10:
         data, count = workloads.data(bench, "depots", scale), round(scale * (100 if bench.quick else 10_000))
-        ours = _compiled(bench, "depots", data, "lp")
-        pyomo = python("benchmarks.workloads.with_pyomo", "depots", data, bench.folder / "peer.lp")
-        theirs = bench.run(pyomo) if scale <= 1 else Run(failure="not run")
+        command = _compiling(bench, "depots", data, "lp")
+        pyomo = python("benchmarks.workloads.with_pyomo", "depots", data, bench.output("lp"))
+        ours, theirs = (
+            bench.in_turn(command, pyomo) if scale <= 1 else (*bench.in_turn(command), Run(failure="not run"))
+        )
         table.add(count, ours, theirs, ratio(theirs.seconds, ours.seconds))
     return table
 

@@ -24,14 +24,14 @@ def optima(bench: Bench) -> Table:
     )
     for name, optimum in list(published.items())[: 1 if bench.quick else None]:
         model = [folder / "model.opt", "-d", folder / name]
-        solved = bench.run(optc("solve", *model, "--gap", 1e-9, "--json"), repeat=False)
+        solved = bench.run(optc("solve", *model, "--gap", 1e-9, "--json"))
         emitted: list[object] = []
         for target, suffix in TARGETS.items():
             path = bench.folder / f"{Path(name).stem}_{target}.{suffix}"
             bench.prepare(optc("compile", *model, "--to", target, "-o", path))
             emitted += [target, path]
         answers = python("benchmarks.workloads.solve_emitted", *emitted)
-        reached = bench.run(answers, repeat=False)
+        reached = bench.run(answers)
         judged = [_judged(reached, target, optimum) for target in TARGETS]
         table.add(name, f"{optimum:.3f}", _judged(solved, "objective", optimum), solved, *judged)
     return table

@@ -12,17 +12,18 @@ def startup(bench: Bench) -> Table:
     # The smallest median model has ten sites and ten towns, whether or not the run is quick.
     data = workloads.data(bench, "median", 0.01 if bench.quick else 0.0001)
     model = [workloads.model("median"), "-d", data]
-    pyomo = bench.run(python("benchmarks.workloads.with_pyomo", "median", data, "solve"))
+    commands = {
+        "Pyomo script, with HiGHS": python("benchmarks.workloads.with_pyomo", "median", data, "solve"),
+        "`optc solve`": optc("solve", *model),
+        "`optc check`": optc("check", *model),
+    }
     solved = bench.run(optc("solve", *model, "--json"))
+    runs = bench.in_turn(*commands.values())
+    pyomo = runs[0]
     if not math.isclose(solved.json()["objective"], pyomo.json()["objective"], rel_tol=1e-4):
         raise RuntimeError("optc and Pyomo disagree on the optimum")
     table = Table("A small model, from start to exit", ["Command", "Cost", "Share of Pyomo's time"])
-    runs = {
-        "Pyomo script, with HiGHS": pyomo,
-        "`optc solve`": bench.run(optc("solve", *model)),
-        "`optc check`": bench.run(optc("check", *model)),
-    }
-    for label, run in runs.items():
+    for label, run in zip(commands, runs, strict=True):
         table.add(label, run, run.seconds / pyomo.seconds)
     return table
 
@@ -37,7 +38,7 @@ def what_if(bench: Bench) -> Table:
     for scale in 0.01, 0.04:
         data = workloads.data(bench, "depots", scale)
         command = python("benchmarks.workloads.what_if", workloads.model("depots"), data, solves)
-        figures = bench.run(command, repeat=False).json()
+        figures = bench.run(command).json()
         fresh, changed = figures["fresh"], figures["changed"]
         table.add(figures["variables"], fresh, changed, ratio(fresh, changed))
     return table

@@ -63,7 +63,7 @@ def _solved(bench: Bench, path: Path, method: str, seconds: float) -> Run:
     # The costs are whole numbers, so with no gap allowed "optimal" means exactly that.
     flags = ["--method", method, "--gap", 0, "--time-limit", f"{seconds:.1f}", "--json"]
     command = optc("solve", path.with_name("model.opt"), "-d", path, *flags)
-    return bench.run(command, timeout=seconds + 30, statuses=(0, 4), repeat=False)
+    return bench.run(command, timeout=seconds + 30, statuses=(0, 4))
 
 
 def _figure(value: float | None) -> str:

@@ -89,7 +89,7 @@ def baseline(bench: Bench) -> Table:
     table = Table("`cvtsp` against plain best-first search", columns, note)
     for path, row in _files(bench, range(19, 26)):
         result, seconds = _timed("cvtsp", path)
-        command = bench.run(optc("solve", "cvtsp", "-d", path), repeat=False)
+        command = bench.run(optc("solve", "cvtsp", "-d", path))
         began = time.perf_counter()
         optimum = best_first(carrier(path) or {}, max(_BASELINE_LIMIT, 6 * seconds))
         theirs, over = time.perf_counter() - began, "" if optimum else "over "
@@ -126,7 +126,7 @@ def ivrp(bench: Bench) -> Table:
     for row in rows[: 1 if bench.quick else None]:
         _warm_up(row["model"])
         command = optc("solve", row["model"], "-d", folder / row["file"], "--time-limit", _LIMIT)
-        run = bench.run([*command, "-o", str(bench.folder / "routes.json")], _LIMIT + 60, repeat=False)
+        run = bench.run([*command, "-o", str(bench.folder / "routes.json")], _LIMIT + 60)
         outcome = run.failure or _outcome(Result.read(bench.folder / "routes.json"))
         table.add(Path(row["file"]).stem, row["model"], row["optimum"] or None, outcome, run.seconds)
     return table

@@ -21,7 +21,7 @@ def _generated(bench: Bench, model: str, *settings: str) -> Path:
 
 def _add(table: Table, bench: Bench, model: str, label: str, data: Path, method: str, limit: int) -> None:
     flags = ["--method", method, "--gap", 1e-3, "--time-limit", limit, "--report", f"{data}.html", "--json"]
-    run = bench.run(optc("solve", model, "-d", data, *flags), 2 * limit + 60, statuses=(0, 4), repeat=False)
+    run = bench.run(optc("solve", model, "-d", data, *flags), 2 * limit + 60, statuses=(0, 4))
     if run.failure:
         table.add(f"`{model}`", label, method, "failed", "", "", run, "")
         return
@@ -87,7 +87,7 @@ def measures(bench: Bench, model: str) -> Table:
         f"Stochastic measures of `{model}`", [*names, "`optc measures`"], "Regional, at a gap of 0.1%."
     )
     data = _generated(bench, "waste-m1", f"scenarios={3 if bench.quick else 15}")
-    run = bench.run(optc("measures", model, "-d", data, "--gap", 1e-3, "--json"), timeout=1800, repeat=False)
+    run = bench.run(optc("measures", model, "-d", data, "--gap", 1e-3, "--json"), timeout=1800)
     table.add(*("" if run.failure else f"{float(run.json()[name]):,.0f}" for name in names), run)
     return table
 

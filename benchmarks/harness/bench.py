@@ -9,8 +9,7 @@ from pathlib import Path
 
 from benchmarks.harness.processes import Run, measured
 
-# A process is run again only while its runs add up to less than this.
-_REPEAT_WITHIN = 5.0
+_OUTPUT = "unread"
 
 
 class Skipped(Exception):
@@ -24,7 +23,7 @@ class Bench:
     folder: Path
     shared: Path | None = None
     quick: bool = False
-    repeats: int = 3
+    repeats: int = 5
     pyoframe: str = sys.executable
     _runs: dict[tuple[str, ...], Run] = field(default_factory=dict)
 
@@ -34,23 +33,29 @@ class Bench:
             raise Skipped(f"needs --shared PATH, with the instances in PATH/data/{name}")
         return self.shared / "data" / name
 
-    def run(
-        self,
-        command: Sequence[str],
-        timeout: float = 300,
-        statuses: Collection[int] = (0,),
-        repeat: bool = True,
-    ) -> Run:
-        """The fastest of up to `repeats` runs. A command that was measured before is not run again."""
-        key = tuple(command)
-        if key not in self._runs:
-            runs = [measured(command, timeout, statuses)]
-            # A failure's time is NaN, which ends the loop.
-            while repeat and len(runs) < self.repeats and sum(run.seconds for run in runs) < _REPEAT_WITHIN:
-                runs.append(measured(command, timeout, statuses))
-            self._runs[key] = runs[-1] if runs[-1].failure else min(runs, key=lambda run: run.seconds)
-            print(f"  {' '.join(Path(word).name for word in command)}: {self._runs[key]}", file=sys.stderr)
-        return self._runs[key]
+    def output(self, suffix: str) -> Path:
+        """Where a measured command may write a file that nothing reads."""
+        return self.folder / f"{_OUTPUT}.{suffix}"
+
+    def run(self, command: Sequence[str], timeout: float = 300, statuses: Collection[int] = (0,)) -> Run:
+        """One run. A command that was run this way before is not run again."""
+        if tuple(command) not in self._runs:
+            self._runs[tuple(command)] = _logged(command, measured(command, timeout, statuses))
+        return self._runs[tuple(command)]
+
+    def in_turn(
+        self, *commands: Sequence[str], timeout: float = 300, statuses: Collection[int] = (0,)
+    ) -> list[Run]:
+        """Each command's median run. They take turns, so that a slow spell of the machine hits all alike."""
+        histories: list[list[Run]] = [[] for _ in commands]
+        for _ in range(self.repeats):
+            for command, runs in zip(commands, histories, strict=True):
+                if not (runs and runs[-1].failure):
+                    runs.append(_logged(command, measured(command, timeout, statuses)))
+                # Freeing the old file's pages would count against the next run.
+                for file in self.folder.glob(f"{_OUTPUT}.*"):
+                    file.unlink()
+        return [_median(runs) for runs in histories]
 
     def prepare(self, command: Sequence[str], timeout: float = 600) -> None:
         """Runs a step that is not measured, such as a data generator."""
@@ -59,3 +64,12 @@ class Bench:
             if run.failure:
                 raise RuntimeError(f"{' '.join(command)}: {run.failure}")
             self._runs[tuple(command)] = run
+
+
+def _median(runs: Sequence[Run]) -> Run:
+    return runs[-1] if runs[-1].failure else sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def _logged(command: Sequence[str], run: Run) -> Run:
+    print(f"  {' '.join(Path(word).name for word in command)}: {run}", file=sys.stderr)
+    return run

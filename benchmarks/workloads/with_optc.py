@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import sys
 import time
 
 import optc
+from optc.__main__ import prepare
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.program import Cones, LinearRows
 from optc.compiler.rewrites.lowering import lower
@@ -44,7 +46,10 @@ def lowered(formulation: Formulation, format_name: str) -> dict[str, float]:
 
 
 if __name__ == "__main__":
+    # The process is set up and left as the `optc` command's is.
+    prepare()
     task, model, data = sys.argv[1:]
     compiled = optc.load(model, data).formulation
     tasks = {"load": load, "verify": verify}
     print(json.dumps(tasks[task](compiled) if task in tasks else lowered(compiled, task)))
+    gc.freeze()

@@ -28,3 +28,14 @@ from benchmarks.harness import Bench, ratio
 runs = Bench(None).run(["sleep", "60"], timeout=0.2), Bench(None).run(["false"])
 print(*runs, ratio(1, runs[0].seconds) == ratio(runs[1].seconds, 1) == ratio(1, 0), sep="; ")"""
     assert python("-c", script) == "over 0.2 s; failed (exit 1); True\n"
+
+
+def test_compared_commands_take_equal_turns(tmp_path):
+    script = f"""
+from pathlib import Path
+from benchmarks.harness import Bench
+log = Path({str(tmp_path)!r}) / "log"
+commands = [["sh", "-c", f"printf {{name}} >> {{log}}; test {{name}} != c"] for name in "abc"]
+runs = Bench(log.parent, repeats=3).in_turn(*commands)
+print(log.read_text(), [bool(run.failure) for run in runs])"""
+    assert python("-c", script) == "abcabab [False, False, True]\n"
