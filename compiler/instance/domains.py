@@ -73,7 +73,7 @@ def across_scenarios(evaluator: Evaluator, risk: e.Risk, frame: Frame) -> Frame:
 def expand(
     evaluator: Evaluator, domain: Domain, frame: Frame, term: Expr | None = None
 ) -> tuple[Frame, Ints]:
-    """Rows where a sum's `term` is plainly 0 may be left out."""
+    """Rows where `term` is plainly 0 or false may be left out."""
     if len(domain) > 1 and (tests := _tests(domain)) and (other := order.connected(domain, tests, frame)):
         # The written order reports any fault, since it may never reach this one.
         with suppress(ModelError):

@@ -126,10 +126,15 @@ class Evaluator:
         """The rows of a domain inside a frame, and the row of the frame that each belongs to."""
         return domains.expand(self, domain, frame)
 
-    def terms_of(self, expr: e.Aggregate, frame: Frame) -> tuple[Frame, Ints]:
-        """Like `expand`, but a sum may be given without the rows where its data is 0 by default."""
-        term = expr.items[0] if expr.name == "sum" and len(expr.items) == 1 else None
-        return domains.expand(self, expr.domain, frame, term)
+    def terms_of(self, expr: e.Aggregate | e.Junction, frame: Frame) -> tuple[Frame, Ints]:
+        """Like `expand`, but perhaps without the rows that the data shows to make no difference."""
+        match expr.name, expr.items:
+            case ("sum" | "count" | "any", (term,)) | (
+                "all",
+                (e.Implies(premise=term) | e.Not(operand=term),),
+            ):
+                return domains.expand(self, expr.domain, frame, term)
+        return self.expand(expr.domain, frame)
 
     def across_scenarios(self, risk: e.Risk, frame: Frame) -> Frame:
         """Each row once for every scenario, which varies fastest."""
@@ -322,7 +327,7 @@ class Evaluator:
                 return np.equal(self.truth(expr.left, frame), self.truth(expr.right, frame))
             case e.Junction():
                 decisive = expr.name == "any"
-                inner, groups = self.expand(expr.domain, frame)
+                inner, groups = self.terms_of(expr, frame)
                 open_ = np.ones(inner.size, dtype=bool)
                 for item in expr.items:
                     open_[open_] = self.truth(item, inner.where(open_)) != decisive

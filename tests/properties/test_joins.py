@@ -1,6 +1,7 @@
 """Filters that run as joins, against Python's own comprehensions."""
 
 import random
+from collections import Counter
 from itertools import product
 
 import pytest
@@ -123,6 +124,11 @@ def test_a_filter_keeps_the_same_rows_in_the_same_order(seed, at_any_size):
     model = f"""
 report rows[i in N, j in N, k in N if {written}] = 1
 report sums[i in N] = sum(w[j, k] * g[k] * 2 for j in N, k in N if {written})
+report chosen[i in N] = sum(-(if {written} then w[j, k] else 0) * g[k] * -2 for j in N, k in N)
+report counts[i in N] = count({written} for j in N, k in N)
+report some[i in N, j in N if any({written} for k in N)] = 1
+report none[i in N, j in N if all(not ({written}) for k in N)] = 1
+report high[i in N, j in N if all({written} implies k > 3 for k in N)] = 1
 """
     reports = optc.loads(DECLARED + model, data).verify({"variables": {}}).reports
     expected = eval(f"[(i, j, k) for i in N for j in N for k in N if {in_python}]", names_in_python(data))
@@ -130,7 +136,12 @@ report sums[i in N] = sum(w[j, k] * g[k] * 2 for j in N, k in N if {written})
     sums = dict.fromkeys(data["N"], 0)
     for i, j, k in expected:
         sums[i] += data["w"].get((j, k), 0) * data["g"][k] * 2
-    assert dict(list(reports["sums"])) == sums, written
+    assert dict(list(reports["sums"])) == dict(list(reports["chosen"])) == sums, written
+    assert +Counter(dict(list(reports["counts"]))) == Counter(i for i, _, _ in expected), written
+    pairs, some = set(product(data["N"], repeat=2)), {(i, j) for i, j, _ in expected}
+    low = {(i, j) for i, j, k in expected if k <= 3}
+    found = [{row[:-1] for row in reports[name]} for name in ("some", "none", "high")]
+    assert found == [some, pairs - some, pairs - low], written
 
 
 @pytest.mark.parametrize(
@@ -151,6 +162,10 @@ report sums[i in N] = sum(w[j, k] * g[k] * 2 for j in N, k in N if {written})
         ("i in N, j in N if w[i, j] > 0", 1999),
         ("i in N, j in N, r in N if home[i] == r and home[j] == r", 2000),
         ("i in N, j in N, k in N if (i, k) in A and (j, k) in A", 1999),
+        ("i in N if any((j, i) in A for j in N)", 1999),
+        ("i in N if all((i, j) in A implies j > 5 for j in N)", 1996),
+        ("i in N if count(abs(i - j) <= 1 for j in N) == 2", 2),
+        ("i in N if sum((if home[j] == i then j else 0) for j in N) > 1990", 10),
     ],
 )
 def test_no_product_is_made(domain, rows, monkeypatch):
@@ -186,11 +201,20 @@ def test_a_sum_visits_only_the_entries_of_a_sparse_matrix(monkeypatch):
     assert (result.objective, result.verified) == (pytest.approx(500), True)
 
 
+def test_a_sum_visits_only_the_terms_that_an_if_keeps(monkeypatch):
+    monkeypatch.setenv("OPTC_MAX_ROWS", "20000")
+    result = optc.loads(
+        COVER.format(subscript="j").replace("a[i, j]", "(if i == j then a[i, j] else 0)"), {"a": DIAGONAL}
+    ).solve()
+    assert (result.objective, result.verified) == (pytest.approx(500), True)
+
+
+@pytest.mark.parametrize("coefficient", ["a[i, j]", "(if i == j and j < 9 then a[i, j] else 0)"])
 @pytest.mark.parametrize(
     ("subscript", "data", "complaint"),
     [("j + 1", {}, "outside the domain"), ("j", {"c": {200: float("inf")}}, "infinite number")],
 )
-def test_a_fault_beside_a_zero_is_still_reported(subscript, data, complaint):
-    text = COVER.format(subscript=subscript).replace("2000", "200")
+def test_a_fault_beside_a_zero_is_still_reported(coefficient, subscript, data, complaint):
+    text = COVER.format(subscript=subscript).replace("2000", "200").replace("a[i, j]", coefficient)
     with pytest.raises(optc.ModelError, match=complaint):
         optc.loads(text, {"a": {(1, 1): 1}, **data}).solve()

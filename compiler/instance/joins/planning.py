@@ -27,6 +27,9 @@ def matches(grouping: Grouping, probes: Sequence[Ints], size: int, span: Span) -
 
 def narrowed(sides: Sides, start: Plan, tests: Sequence[Expr], term: Expr | None) -> Pairs | None:
     """The pairs of `start` that may pass the tests, with a `term` that is not 0; None if all may."""
+    if term:
+        with suppress(ModelError):
+            tests = [*tests, *sparsity.conditions(sides, term)]
     plan = _planned(sides, start, tests)
     if term:
         with suppress(ModelError):

@@ -1,4 +1,4 @@
-"""Parameters that the data gives for few keys: where their default would be dropped, only those count."""
+"""What is false or 0 for most pairs: a parameter that the data gives for few keys, or a term with an `if`."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 from optc.compiler.arrays import Floats
 from optc.compiler.instance import lookup
 from optc.compiler.instance.frame import Frame, unit
-from optc.compiler.instance.joins.sides import Sides
+from optc.compiler.instance.joins.sides import Sides, conjuncts
 from optc.compiler.instance.numerics import compare
 from optc.compiler.keys import KeyTable
 from optc.dsl import expressions as e
@@ -43,9 +43,24 @@ def of_term(sides: Sides, term: Expr) -> Entries | None:
     factors = list(_factors(term))
     for use in factors:
         if isinstance(use, e.Use) and (default := _default(sides, use)) is not None and default[0] == 0:
-            is_harmless = all(factor is use or _is_finite(sides, factor) for factor in factors)
-            return _given(sides, use) if is_harmless else None
+            return _given(sides, use) if _others_are_finite(sides, factors, use) else None
     return None
+
+
+def conditions(sides: Sides, term: Expr) -> list[Expr]:
+    """Tests of the data without which a term is false or 0, as in `if home[i] == r then x[i] else 0`."""
+    if term.kind is Kind.CONDITION:
+        return [] if term.varies else list(conjuncts(term))
+    factors = list(_factors(term))
+    for factor in factors:
+        match factor:
+            case e.Choice(otherwise=e.Number(value=0)) if _others_are_finite(sides, factors, factor):
+                return [] if factor.condition.varies else list(conjuncts(factor.condition))
+    return []
+
+
+def _others_are_finite(sides: Sides, factors: Sequence[Expr], zero: Expr) -> bool:
+    return all(factor is zero or _is_finite(sides, factor) for factor in factors)
 
 
 def _factors(term: Expr) -> Iterator[Expr]:
