@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial, reduce
+from itertools import pairwise
 
 import numpy as np
 
@@ -29,6 +30,8 @@ from optc.dsl.records import record
 _CANCELLED = 2.0**-50
 # Up to this many terms in a row, comparing neighbours is quicker than sorting.
 _SHORT_ROW = 12
+# Work of many steps is done on so many terms at a time, which stay in the processor's cache.
+_IN_CACHE = 2**16
 
 
 @record
@@ -172,6 +175,19 @@ class Affine:
             starts, self.columns.take(terms), picked(self.coefficients, terms), picked(self.constant, picks)
         )
 
+    def parts(self) -> Iterator[Affine]:
+        """The rows in runs that are small enough for the cache, where one row is not larger."""
+        if len(self.columns) <= _IN_CACHE:
+            yield self
+            return
+        cuts = np.searchsorted(self.starts, np.arange(0, len(self.columns), _IN_CACHE))
+        for first, end in pairwise(sorted({*cuts.tolist(), self.size})):
+            starts = self.starts[first : end + 1]
+            terms = slice(starts[0], starts[-1])
+            yield Affine(
+                starts - starts[0], self.columns[terms], self.coefficients[terms], self.constant[first:end]
+            )
+
     def summed(self, groups: Ints, size: int) -> Affine:
         """`size` rows, where row g adds up the rows whose group is g; also a way to scatter rows."""
         constant = totals(groups, self.constant, size) if self.constant.any() else np.zeros(size)
@@ -196,6 +212,11 @@ class Affine:
 
     def merged(self) -> Affine:
         """With each column at most once in a row, and no zeros. A column stays where it first comes."""
+        parts = list(self.parts())
+        merged = [part._merged() for part in parts]
+        return self if merged == parts else Affine.stacked(merged)
+
+    def _merged(self) -> Affine:
         repeats, firsts = self._repeats()
         if not len(repeats):
             return self if self.coefficients.all() else self.keeping(self.coefficients != 0)

@@ -100,6 +100,18 @@ def _propagated(rows: Affine, lower: Floats, upper: Floats, integer: Mask) -> In
 
 
 def _tightened(rows: Affine, lower: Floats, upper: Floats) -> Interval:
+    low, high = lower.copy(), upper.copy()
+    for part in rows.parts():
+        limits = _limits(part, lower, upper)
+        # Bounds that only chase each other outwards say nothing.
+        usable, positive = np.abs(limits) < 1e20, part.coefficients > 0
+        np.minimum.at(high, part.columns, np.where(usable & positive, limits, np.inf))
+        np.maximum.at(low, part.columns, np.where(usable & ~positive, limits, -np.inf))
+    return low, high
+
+
+def _limits(rows: Affine, lower: Floats, upper: Floats) -> Floats:
+    """The value that each term's column may reach when the rest of its row is at its least."""
     owners, terms = rows.rows, least_terms(rows, lower, upper)
     # Each row's largest term is summed apart: taking it back out of the sum would lose the others' digits.
     sizes = np.abs(terms)
@@ -114,10 +126,4 @@ def _tightened(rows: Affine, lower: Floats, upper: Floats) -> Interval:
     noise = _ROUNDING * (
         (totals(owners, np.abs(small), rows.size) + np.abs(rows.constant))[owners] + np.abs(top)
     )
-    limits = np.where(np.abs(others) < noise, 0, -others) / rows.coefficients + 0.0
-    # Bounds that only chase each other outwards say nothing.
-    usable = np.abs(limits) < 1e20
-    lower, upper, positive = lower.copy(), upper.copy(), rows.coefficients > 0
-    np.minimum.at(upper, rows.columns[usable & positive], limits[usable & positive])
-    np.maximum.at(lower, rows.columns[usable & ~positive], limits[usable & ~positive])
-    return lower, upper
+    return np.where(np.abs(others) < noise, 0, -others) / rows.coefficients + 0.0

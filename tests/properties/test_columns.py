@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from properties.seeds import seeded
 
-from optc.compiler import labels
+from optc.compiler import affine, labels
 from optc.compiler.affine import Affine
 from optc.compiler.data import fields
 from optc.compiler.emit import text
@@ -68,7 +68,8 @@ def test_numerals_read_back_whether_or_not_they_repeat(seed):
 
 
 @seeded(20)
-def test_repeated_terms_add_up_where_they_first_come(seed):
+def test_repeated_terms_add_up_where_they_first_come(seed, monkeypatch):
+    monkeypatch.setattr(affine, "_IN_CACHE", [7, 100, 10**6][seed % 3])
     rng = np.random.default_rng(seed)
     starts = np.cumsum([0, *rng.integers(0, rng.choice([3, 12, 60]), 100)])
     columns = rng.integers(0, rng.choice([4, 200]), starts[-1])
