@@ -44,16 +44,18 @@ def read_delimited(text: str, path: Path, names: Names) -> Sheet:
         text = _without_comment_quotes(text)
 
     @cache
-    def records() -> list[tuple[int, list[str]]]:
-        return list(_records(text, separator, path))
+    def lines(count: int | None) -> list[int]:
+        return [line for line, _ in islice(_records(text, separator, path), count)]
 
     def place(row: int, _: int) -> str:
-        return f"{path}, row {records()[row][0] if has_quotes else row + 1}"
+        # A quoted cell may span lines. Only a fault far down is worth reading the whole file again for.
+        line = lines(_SAMPLE_ROWS if row < _SAMPLE_ROWS else None)[row] if has_quotes else row + 1
+        return f"{path}, row {line}"
 
     has_quotes = '"' in text
     columns = split(text, separator) if len(text) > LARGE else None
     if columns is None:
-        columns = columns_of([cells for _, cells in records()])
+        columns = columns_of([cells for _, cells in _records(text, separator, path)])
     sheet = table_in(Grid(path.stem, str(path), columns, place, separator == ";"), names)
     if separator == ",":
         _refuse_split_numbers(sheet)

@@ -117,6 +117,13 @@ def test_a_single_column_keeps_every_member(desk, either_size, text):
     assert desk.file("Plants.csv", text) == {"Plants": ["a", "b"]}
 
 
+def test_a_place_far_below_a_quoted_line_break_is_its_line(desk, either_size):
+    desk.file("load.csv", 'week,t\n"two\nlines",0\n' + "".join(f'"{week}",1\n' for week in range(100)))
+    assert [desk.place("load", row) for row in range(1, 101)] == [
+        f"load.csv, row {at}" for at in range(4, 104)
+    ]
+
+
 def test_places_are_lines_of_the_file(desk, either_size):
     desk.file("load.csv", 'sep=;\nA title\n\nweek;t\n1;1\n\n;\n"two\nlines";2\n3;3\n')
     assert [desk.place("load", row) for row in range(3)] == [f"load.csv, row {line}" for line in (5, 8, 10)]
