@@ -3,113 +3,37 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, compress
 from pathlib import Path
 
+from optc.compiler.data.ampl_tokens import MARKS, Tokens
 from optc.compiler.data.cells import shown
 from optc.compiler.data.columns import column_of
-from optc.compiler.data.intake import Intake, always, require_open
+from optc.compiler.data.intake import Intake, require_open
 from optc.compiler.data.names import Input, counted, is_over_tuples, key_count
 from optc.compiler.data.notation import PLAIN
 from optc.compiler.data.shapes import Row, take_rows
 from optc.compiler.data.tables import Table
 from optc.compiler.labels import canonical, subscripted
-from optc.dsl.diagnostics import ModelError, error
+from optc.dsl.diagnostics import error
 from optc.dsl.model import Parameter, Set
 
-_TOKEN = re.compile(
-    r"""
-    \#[^\n]* | /\*.*?\*/
-    | ( /\*.* | "(?:[^"\n]|"")*" | '(?:[^'\n]|'')*' | := | (?:[^\s,\#:;=()\[\]{}*"'/]|/(?!\*))+ | [^\s,] )
-    """,
-    re.VERBOSE | re.DOTALL,
-)
-_MARKS = frozenset([":=", ":", ";", "=", "(", ")", "[", "]", "{", "}", "*", '"', "'", ""])
 _FREE = "*"
 
 # Keys as they are written, with `_FREE` where the data that follows gives one.
 Slice = list[str]
+Columns = list[list[str]]
 
 
 def take_ampl(intake: Intake, text: str, path: Path) -> None:
-    tokens, given = _Tokens(text, path, intake.names.declared), set[str]()
+    tokens, given = Tokens(text, path, intake.names.declared), set[str]()
     while tokens.peek() and tokens.peek() != "end":
         start = tokens.at
         with intake.collecting():
             _Statement(intake, tokens, given).read()
         tokens.skip_statement(start)
-
-
-class _Tokens:
-    """Commas mean nothing, and are dropped. Past the end, the token is empty."""
-
-    def __init__(self, text: str, path: Path, is_name: Callable[[str], object]) -> None:
-        self._text, self._path, self._is_name = text, path, is_name
-        matches = [match for match in _TOKEN.finditer(text) if match[1]]
-        self._words = [match[1] for match in matches]
-        self._offsets = [match.start() for match in matches]
-        self.at = 0
-        if self._words and self._words[-1].startswith("/*"):
-            raise error("a comment is opened and never closed", place=self.place(len(matches) - 1))
-
-    def peek(self, ahead: int = 0) -> str:
-        return self._words[self.at + ahead] if self.at + ahead < len(self._words) else ""
-
-    def accept(self, *words: str) -> bool:
-        found = self._words[self.at : self.at + len(words)] == list(words)
-        self.at += len(words) * found
-        return found
-
-    def expect(self, word: str) -> None:
-        if not self.accept(word):
-            raise self.unexpected(f"`{word}`")
-
-    def items(self, count: int, wanted: str) -> list[str]:
-        words = self._words[self.at : self.at + count]
-        if len(words) < count or not _MARKS.isdisjoint(words):
-            self.run()
-            raise self.unexpected(wanted)
-        self.at += count
-        return words
-
-    def run(self, *also: str) -> list[str]:
-        """The keys and values up to the next punctuation."""
-        start = self.at
-        while self.peek() not in _MARKS or self.peek() in also:
-            self.at += 1
-        return self._words[start : self.at]
-
-    def skip_statement(self, start: int) -> None:
-        self.at = start
-        while self.peek() not in (";", ""):
-            self.at += 1
-        self.at += 1
-
-    def refuse_run_on(self) -> None:
-        """Without its `;`, a statement would take the next one for data."""
-        ahead = 1
-        while (word := self.peek(ahead)) != ";":
-            at = self.at + ahead
-            if not word or (word in ("set", "param") and self._starts_statement(at)):
-                raise error("this statement does not end with `;`", place=self.place(self.at))
-            ahead += 1
-
-    def _starts_statement(self, at: int) -> bool:
-        following = self._words[at + 1 : at + 3]
-        if not {":=", ":", "=", "[", "default"}.isdisjoint(following):
-            return True
-        return self._text[self._offsets[at] - 1] == "\n" and any(map(self._is_name, following[:1]))
-
-    def place(self, at: int) -> str:
-        offset = self._offsets[min(at, len(self._offsets) - 1)]
-        line, column = self._text.count("\n", 0, offset) + 1, offset - self._text.rfind("\n", 0, offset)
-        return f"{self._path}, line {line}, column {column}"
-
-    def unexpected(self, wanted: str, hint: str = "") -> ModelError:
-        return error(
-            f"expected {wanted}, but found {shown(self.peek())}", place=self.place(self.at), hint=hint
-        )
 
 
 @dataclass
@@ -120,18 +44,22 @@ class _Entries:
     rows: list[Row] = field(default_factory=list)
     tokens: list[int] = field(default_factory=list)
 
-    def add(self, at: int, keys: Sequence[str], value: str | None = None) -> None:
-        row: list[str | None] = list(map(_unquoted, keys))
-        if value == "." and is_over_tuples(self.declaration):
-            return
-        if value is not None:
-            row.append(None if value == "." else _unquoted(value))
-        self.rows.append(row)
+    def add_member(self, at: int, keys: Sequence[str]) -> None:
+        self.rows.append(list(map(_unquoted, keys)))
         self.tokens.append(at)
+
+    def add_values(self, ats: Iterable[int], keys: Columns, words: Sequence[str]) -> None:
+        values = [None if word == "." else _unquoted(word) for word in words]
+        rows: Iterable[Row] = zip(*(map(_unquoted, column) for column in keys), values, strict=True)
+        if is_over_tuples(self.declaration):
+            given = [value is not None for value in values]
+            ats, rows = compress(ats, given), compress(rows, given)
+        self.rows += rows
+        self.tokens += ats
 
 
 class _Statement:
-    def __init__(self, intake: Intake, tokens: _Tokens, given: set[str]) -> None:
+    def __init__(self, intake: Intake, tokens: Tokens, given: set[str]) -> None:
         self.intake, self.tokens, self.start = intake, tokens, tokens.at
         self._given = given
 
@@ -193,20 +121,21 @@ class _Statement:
                 continue
             if self._accept_transposed() or tokens.peek() == ":":
                 transposed |= tokens.at > at
-                for at, member, sign in self._table(keys, transposed):
+                ats, columns, signs = self._table(keys, transposed)
+                for at, sign, *member in zip(ats, signs, *columns, strict=True):
                     if sign not in ("+", "-"):
                         raise error(f"expected `+` or `-`, but found {shown(sign)}", place=tokens.place(at))
                     if sign == "+":
-                        entries.add(at, member)
+                        entries.add_member(at, member)
             elif tokens.peek() == "(":
                 keys, transposed = index + self._slice("(", ")", declaration.width), False
                 if _FREE not in keys:
-                    entries.add(at, keys)
+                    entries.add_member(at, keys)
                     keys = index + [_FREE] * declaration.width
             elif re.fullmatch(r"-?\d*\.\.-?\d*", tokens.peek()):
                 raise tokens.unexpected("a member", "a data file has no ranges; define the set in the model")
             else:
-                entries.add(at, self._keys(keys, declaration))
+                entries.add_member(at, _filled(keys, tokens.items(*_wanted(keys, declaration))))
         return [entries]
 
     def _parameter(self) -> list[_Entries]:
@@ -223,13 +152,14 @@ class _Statement:
                 continue
             if self._accept_transposed() or tokens.peek() == ":":
                 transposed |= tokens.at > at
-                for cell in self._table(keys, transposed):
-                    entries.add(*cell)
+                entries.add_values(*self._table(keys, transposed))
             elif tokens.peek() == "[":
                 keys, transposed = self._slice("[", "]", len(keys)), False
             else:
-                filled = self._keys(keys, declaration)
-                entries.add(tokens.at, filled, *tokens.items(1, f"a value of `{declaration.name}`"))
+                starts, (*given, values) = tokens.rows(
+                    _wanted(keys, declaration), (1, f"a value of `{declaration.name}`")
+                )
+                entries.add_values(_shifted(starts, len(given)), _spread(keys, given, len(starts)), values)
         return [entries]
 
     def _columns(self) -> list[_Entries]:
@@ -258,20 +188,22 @@ class _Statement:
             if tokens.peek() == "[":
                 keys = self._slice("[", "]", len(keys))
                 continue
-            at, filled = tokens.at, self._keys(keys, first)
+            starts, words = tokens.rows(_wanted(keys, first), _each_row(len(columns)))
+            filled = _spread(keys, words, len(starts))
             if members:
-                members.add(at, filled)
-            values = tokens.items(len(columns), f"{counted(len(columns), 'value')} in each row")
-            for offset, (column, value) in enumerate(zip(columns, values, strict=True), start=-len(values)):
+                for at, *member in zip(starts, *filled, strict=True):
+                    members.add_member(at, member)
+            for offset, column in enumerate(columns, start=keys.count(_FREE)):
                 if column:
-                    column.add(tokens.at + offset, filled, value)
+                    column.add_values(_shifted(starts, offset), filled, words[offset])
         return known
 
     def _accept_transposed(self) -> bool:
         return self.tokens.accept("(", "tr", ")")
 
-    def _table(self, keys: Slice, transposed: bool) -> list[tuple[int, Slice, str]]:
-        tokens, cells = self.tokens, []
+    def _table(self, keys: Slice, transposed: bool) -> tuple[list[int], Columns, list[str]]:
+        """The token, the keys and the value of each cell, row after row."""
+        tokens = self.tokens
         if keys.count(_FREE) < 2:
             raise error(
                 "a table needs two keys to fill, one down and one across", place=tokens.place(tokens.at)
@@ -281,15 +213,18 @@ class _Statement:
         if not across:
             raise tokens.unexpected("the keys across the table")
         tokens.expect(":=")
-        while tokens.peek() not in _MARKS:
-            down = tokens.items(keys.count(_FREE) - 1, "the keys of a row")
-            at = tokens.at
-            values = tokens.items(len(across), f"{counted(len(across), 'value')} in each row")
-            for offset, (top, value) in enumerate(zip(across, values, strict=True)):
-                cells.append(
-                    (at + offset, _filled(keys, [top, *down] if transposed else [*down, top]), value)
-                )
-        return cells
+        if tokens.peek() in MARKS:
+            return [], [[] for _ in keys], []
+        side = keys.count(_FREE) - 1
+        parts = (side, "the keys of a row"), _each_row(len(across))
+        starts, words = tokens.rows(*parts)
+        if tokens.peek() not in MARKS:
+            # What is left is less than a row, and this says what it lacks.
+            tokens.rows(*parts)
+        ats = [start + side + offset for start in starts for offset in range(len(across))]
+        down, top = [[key for key in column for _ in across] for column in words[:side]], across * len(starts)
+        values = list(chain.from_iterable(zip(*words[side:], strict=True)))
+        return ats, _spread(keys, [top, *down] if transposed else [*down, top], len(ats)), values
 
     def _slice(self, opening: str, closing: str, count: int) -> Slice:
         at = self.tokens.at
@@ -302,14 +237,13 @@ class _Statement:
             )
         return keys
 
-    def _keys(self, keys: Slice, declaration: Input) -> Slice:
-        count = keys.count(_FREE)
-        return _filled(keys, self.tokens.items(count, f"{counted(count, 'key')} of `{declaration.name}`"))
-
     def _default(self, parameter: Input, at: int, value: str) -> None:
         assert isinstance(parameter, Parameter)
         self._once(f"the default of `{parameter.name}`")
-        place = always(self.tokens.place(at))
+
+        def place(_: int) -> str:
+            return self.tokens.place(at)
+
         values, blank = self.intake.values(parameter, column_of([_unquoted(value)]), place, PLAIN)
         self.intake.data.defaults[parameter.name] = Table((), 1, place, values, blank)
 
@@ -317,6 +251,25 @@ class _Statement:
 def _filled(keys: Slice, given: Sequence[str]) -> Slice:
     remaining = iter(given)
     return [next(remaining) if key == _FREE else key for key in keys]
+
+
+def _spread(keys: Slice, given: Columns, size: int) -> Columns:
+    """A column for each key: the next of those given where it is free, and itself repeated where not."""
+    remaining = iter(given)
+    return [next(remaining) if key == _FREE else [key] * size for key in keys]
+
+
+def _shifted(starts: range, offset: int) -> range:
+    return range(starts.start + offset, starts.stop + offset, starts.step)
+
+
+def _wanted(keys: Slice, declaration: Input) -> tuple[int, str]:
+    count = keys.count(_FREE)
+    return count, f"{counted(count, 'key')} of `{declaration.name}`"
+
+
+def _each_row(count: int) -> tuple[int, str]:
+    return count, f"{counted(count, 'value')} in each row"
 
 
 def _unquoted(word: str) -> str:
