@@ -4,6 +4,7 @@ The names in `__all__` are the public surface. Each is imported when first used,
 """
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -13,6 +14,10 @@ if TYPE_CHECKING:
     from optc.dsl.diagnostics import Diagnostic, ModelError
 
 __all__ = ["Diagnostic", "ModelError", "Problem", "Result", "Values", "check", "load", "loads"]
+
+# Python started in a checkout finds this folder before the installed package. The rest then lies beside it.
+if not Path(__file__).with_name("compiler").is_dir():
+    __path__.append(str(Path(__file__).parents[1]))
 
 _HOMES = {
     "Diagnostic": "optc.dsl.diagnostics",
