@@ -1,4 +1,4 @@
-"""Compiling 100,000 cones, implications or piecewise terms, and 10,000 scenarios."""
+"""Compiling 100,000 cones, implications or piecewise terms, many scenarios, and filtered products."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ _FORMATS = {"cones": "cbf", "implications": "lp", "piecewise": "lp"}
 _POINTS = 0.1
 # What linear.opt has at scale 1.
 _LINEAR_NONZEROS = 6_000_000
+_FILTERS = ("i == j", "(i, j) in Arcs", "hub[j] == i", "abs(i - j) <= 2")
 
 
 def _compiling(bench: Bench, name: str, data: Path, suffix: str) -> list[str]:
@@ -68,4 +69,23 @@ def scenarios(bench: Bench) -> Table:
     return table
 
 
-PARTS = {"rewrites": rewrites, "cvxpy": cvxpy, "scenarios": scenarios}
+def filters(bench: Bench) -> Table:
+    sizes = (1_000, 10_000) if bench.quick else (100_000, 1_000_000)
+    table = Table(
+        "A filter on all pairs of n towns, to LP file",
+        ["Filter", *(f"n = {size:,}" for size in sizes), "Time", "Memory"],
+        "Making the product would cost 100 times as much at ten times the size.",
+    )
+    for number, test in enumerate(_FILTERS):
+        model = bench.folder / f"filter-{number}.opt"
+        constraint = f"constraint limit[i in Towns]: sum(x[j] for j in Towns if {test}) <= 1\n"
+        model.write_text(workloads.model("filters").read_text() + constraint)
+        small, large = bench.in_turn(
+            *(optc("compile", model, "--set", f"n={size}", "-o", bench.output("lp")) for size in sizes)
+        )
+        growth = ratio(large.seconds, small.seconds), ratio(large.megabytes, small.megabytes)
+        table.add(f"`{test}`", small, large, *growth)
+    return table
+
+
+PARTS = {"rewrites": rewrites, "cvxpy": cvxpy, "scenarios": scenarios, "filters": filters}
