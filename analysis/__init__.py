@@ -1,1 +1,1 @@
-"""Getting an answer and making sure of it."""
+"""Studies of a model beyond one solve: explanations, comparisons, stochastic measures and reports."""

@@ -14,9 +14,9 @@ from typing import Any
 from benchmarks.harness import Bench, Table, optc, ratio
 from benchmarks.workloads.carrier_baseline import best_first
 from optc import Result, load
-from optc.models.catalogue import named
-from optc.models.generating import generate
 from optc.models.routing.readers import carrier
+from optc.models.support.catalogue import named
+from optc.models.support.generating import generate
 
 INTERCEPTORS = ("ivrp-line", "ivrp")
 _LIMIT, _BASELINE_LIMIT = 600, 10

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from optc.compiler.data.tables import Data
 from optc.compiler.ground.formulation import Formulation, ground
+from optc.compiler.incremental import Revision
 from optc.compiler.instance.building import Faults, instantiate
-from optc.compiler.instance.rehearsal import rehearse_reports
+from optc.compiler.instance.check_reports import rehearse_reports
 from optc.compiler.instance.state import Instance
-from optc.compiler.revision import Revision
-from optc.dsl.model import Model
+from optc.dsl.ast.model import Model
 
 
 def formulate(model: Model, data: Data, revision: Revision | None = None) -> Formulation:

@@ -7,14 +7,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from optc.dsl import bodies, functions, limits, names, options, rules, sources
-from optc.dsl.declaring import Statement
+from optc.dsl import limits, sources
+from optc.dsl.ast.model import Declaration, Model, Option
+from optc.dsl.check import calls, macro_bodies, model_rules, names, options
+from optc.dsl.check.declarations import Statement
+from optc.dsl.check.scopes import CheckState, Macro, Meaning, Name, Namespace, OverLimit, Scope
 from optc.dsl.diagnostics import Diagnostic, ModelError, Source, Span, closest, error
-from optc.dsl.model import Declaration, Model, Option
-from optc.dsl.parsing import parse
-from optc.dsl.scopes import Macro, Meaning, Name, Namespace, OverLimit, Progress, Scope
-from optc.dsl.syntax import File, Node
-from optc.dsl.tokens import Token, unquoted
+from optc.dsl.parse.parser import parse
+from optc.dsl.parse.tokens import Token, unquoted
+from optc.dsl.parse.tree import File, Node
 
 _ROOT = Path(__file__).resolve().parent.parent
 LIBRARY_FOLDERS = (_ROOT / "stdlib", _ROOT / "models")
@@ -62,14 +63,14 @@ def analyse(source: Source, path: Path, unsaved: Mapping[Path, Source] | None = 
     scope = Scope(progress, source)
     try:
         loader.read(source, path, scope)
-        loader.declarations = progress.attempt(rules.scenarios_first, loader.declarations) or []
+        loader.declarations = progress.attempt(model_rules.scenarios_first, loader.declarations) or []
     except OverLimit as problem:
         progress.diagnostics += problem.diagnostics
         progress.errors += 1
     diagnostics = progress.diagnostics
     # A library model may hold data that only its pictures or its own methods read.
     if not progress.errors and not Path(os.path.realpath(path)).is_relative_to(LIBRARY_FOLDERS[1]):
-        diagnostics += rules.unused(scope)
+        diagnostics += model_rules.unused(scope)
     warnings = tuple(found for found in diagnostics if found.severity == "warning")
     model = Model(source, tuple(loader.declarations), loader.options, warnings)
     return Analysis(model, diagnostics, loader.files, progress.occurrences, scope.names)
@@ -77,11 +78,11 @@ def analyse(source: Source, path: Path, unsaved: Mapping[Path, Source] | None = 
 
 class _Loader:
     def __init__(self, unsaved: Mapping[Path, Source]) -> None:
-        self.progress = Progress()
+        self.progress = CheckState()
         self.declarations: list[Declaration] = []
         self.options: dict[str, Option] = {}
         self.files: list[File] = []
-        self._rules = rules.Rules()
+        self._rules = model_rules.ModelRules()
         self._unsaved = unsaved
         self._chain: dict[str, Path] = {}
         self._read: dict[str, Scope] = {}
@@ -137,7 +138,7 @@ class _Loader:
 
     def _meaning(self, node: Node, scope: Scope) -> Meaning:
         if node.kind in ("def", "template"):
-            bodies.check_names(node, scope, self.progress.names + 1)
+            macro_bodies.check_names(node, scope, self.progress.names + 1)
             return Macro(node, scope)
         if node.kind == "apply":
             return self._apply(node, scope)
@@ -157,7 +158,7 @@ class _Loader:
         arguments = set(body.names)
         for statement in name.meaning.node.nodes[1].nodes:
             self._statement(statement, body)
-        functions.check_unused_arguments(body)
+        calls.check_unused_arguments(body)
         return Namespace({word: name for word, name in body.names.items() if word not in arguments})
 
     def _option(self, node: Node, scope: Scope) -> None:

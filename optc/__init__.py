@@ -4,26 +4,21 @@ The names in `__all__` are the public surface. Each is imported when first used,
 """
 
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from optc.analysis.result import Result
-    from optc.analysis.values import Values
     from optc.api import Problem, check, load, loads
+    from optc.driver.result.result import Result
+    from optc.driver.result.values import Values
     from optc.dsl.diagnostics import Diagnostic, ModelError
 
 __all__ = ["Diagnostic", "ModelError", "Problem", "Result", "Values", "check", "load", "loads"]
 
-# Python started in a checkout finds this folder before the installed package. The rest then lies beside it.
-if not Path(__file__).with_name("compiler").is_dir():
-    __path__.append(str(Path(__file__).parents[1]))
-
 _HOMES = {
     "Diagnostic": "optc.dsl.diagnostics",
     "ModelError": "optc.dsl.diagnostics",
-    "Result": "optc.analysis.result",
-    "Values": "optc.analysis.values",
+    "Result": "optc.driver.result.result",
+    "Values": "optc.driver.result.values",
 }
 
 

@@ -28,7 +28,7 @@ def prepare() -> None:
 
 def run() -> None:
     prepare()
-    from optc.cli import main
+    from optc.cli.main import main
 
     try:
         main(prog_name="optc")

@@ -19,12 +19,12 @@ from optc.inputs import Inputs, Sources, listed
 if TYPE_CHECKING:
     from optc.analysis.explain.explanation import Explanation
     from optc.analysis.measures.measuring import Measures
-    from optc.analysis.options import Options
-    from optc.analysis.result import Result
-    from optc.analysis.verify.verdict import Verdict
     from optc.compiler.data.tables import Data
     from optc.compiler.ground.formulation import Formulation
-    from optc.dsl.model import Model
+    from optc.driver.options import Options
+    from optc.driver.result.result import Result
+    from optc.driver.verify.verdict import Verdict
+    from optc.dsl.ast.model import Model
     from optc.solvers.base import Memory, OnProgress, OptionValue
 
 Piecewise = Literal["auto", "sos2", "incremental", "logarithmic"]
@@ -85,7 +85,7 @@ class Problem:
         return f"<Problem: {self.model.source.name}>"
 
     def _repr_latex_(self) -> str:
-        from optc.editor.latex import display
+        from optc.editor.latex.document import display
 
         return display(self.model)
 
@@ -100,9 +100,9 @@ class Problem:
 
     @cached_property
     def formulation(self) -> Formulation:
-        from optc.analysis.formulating import formulate
+        from optc.compiler.incremental import Revision
         from optc.compiler.pipeline import formulate_instance
-        from optc.compiler.revision import Revision
+        from optc.driver.formulating import formulate
 
         began = time.perf_counter()
         if self._given.sample:
@@ -151,7 +151,7 @@ class Problem:
         progress: OnProgress | None = None,
     ) -> Result:
         """The keywords are the flags of `optc solve`. An infeasible model is a result, not an error."""
-        from optc.analysis.options import Options
+        from optc.driver.options import Options
 
         options = Options(
             solver=solver,
@@ -170,8 +170,8 @@ class Problem:
         return self.solve_with(options, progress)
 
     def solve_with(self, options: Options, progress: OnProgress | None = None) -> Result:
-        from optc.analysis.solving import solve
-        from optc.models.library import with_methods
+        from optc.driver.solving import solve
+        from optc.models.support.library import with_methods
         from optc.solvers.base import Memory
 
         memory = self._lineage.memory = self._lineage.memory or Memory()
@@ -193,8 +193,8 @@ class Problem:
         """What the uncertainty costs; of a `sampled` problem, also how stable the sample is."""
         from optc.analysis.measures.measuring import measure
         from optc.analysis.measures.sampling import Sampling
-        from optc.analysis.options import Options
-        from optc.models.library import with_methods
+        from optc.driver.options import Options
+        from optc.models.support.library import with_methods
 
         options = Options(solver=solver, method=method, time_limit=time_limit, gap=gap, workers=workers)
         sampling = Sampling(*self._given.sample) if self._given.sample else None
@@ -212,7 +212,7 @@ class Problem:
 
         What a `sparse` solution leaves out is 0.
         """
-        from optc.analysis.verify.solutions import verify_solution
+        from optc.driver.verify.solutions import verify_solution
 
         return verify_solution(self.formulation, solution, sparse=sparse)
 
@@ -220,13 +220,13 @@ class Problem:
         self, *, solver: str | None = None, piecewise: Piecewise = "auto", logic: Logic = "auto"
     ) -> Explanation:
         """What each statement became. Print it, or take `to_json()`."""
-        from optc.analysis.options import Options
+        from optc.driver.options import Options
 
         return self.explain_with(Options(solver=solver, encodings=outputs.encodings(piecewise, logic)))
 
     def explain_with(self, options: Options) -> Explanation:
         from optc.analysis.explain.explanation import explain
-        from optc.models.library import with_methods
+        from optc.models.support.library import with_methods
 
         return explain(self.formulation, with_methods(self.model, options))
 

@@ -12,7 +12,7 @@ from optc.dsl.diagnostics import Diagnostic, ModelError, error
 
 if TYPE_CHECKING:
     from optc.compiler.data.tables import Data
-    from optc.dsl.model import Model
+    from optc.dsl.ast.model import Model
 
 Source = str | os.PathLike[str] | Mapping[str, object]
 Sources = Source | Sequence[Source] | None
@@ -37,7 +37,7 @@ class Inputs:
 
     def read(self, model: Model, base: Data | None = None) -> Data:
         from optc.compiler.data.reading import read
-        from optc.models.library import data_sources
+        from optc.models.support.library import data_sources
 
         sources = data_sources(model, self.sources)
         return read(model, sources, self.settings, decimal=self.decimal, encoding=self.encoding, base=base)
@@ -58,7 +58,7 @@ def listed(data: Sources) -> tuple[str | Path | Mapping[str, object], ...]:
 
 def load_model(name: str | os.PathLike[str]) -> Model:
     from optc.dsl import loading
-    from optc.models.library import model_path
+    from optc.models.support.library import model_path
 
     if isinstance(name, str) and "\n" in name:
         raise error("this is the text of a model, not the name of one", hint="read a text with `optc.loads`")
@@ -74,7 +74,7 @@ def diagnose(name: str | os.PathLike[str], given: Inputs) -> list[Diagnostic]:
         data = given.read(model)
         found += data.warnings
 
-        from optc.analysis.formulating import check
+        from optc.driver.formulating import check
 
         found += check(model, data, data_expected=bool(given.sources))
     except ModelError as problem:

@@ -6,10 +6,10 @@ import argparse
 import shlex
 from typing import Any, NoReturn
 
-from optc.analysis import result_html
-from optc.analysis.result import Result
-from optc.analysis.values import Values
 from optc.api import Problem, loads
+from optc.driver.result.html import of_result, of_values
+from optc.driver.result.result import Result
+from optc.driver.result.values import Values
 from optc.dsl.diagnostics import ModelError, error
 
 _USAGE = "write `%%opt [NAME] [-d DATA]…`, where DATA is a Python variable or a path"
@@ -43,8 +43,8 @@ def register(shell: Any) -> None:
 
     shell.register_magic_function(opt, "cell")
     html = shell.display_formatter.formatters["text/html"]
-    html.for_type(Result, result_html.of_result)
-    html.for_type(Values, result_html.of_values)
+    html.for_type(Result, of_result)
+    html.for_type(Values, of_values)
 
 
 def _arguments(line: str) -> tuple[str, list[str]]:

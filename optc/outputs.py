@@ -9,8 +9,8 @@ from optc.dsl.diagnostics import closest
 
 if TYPE_CHECKING:
     from optc.api import Logic, Piecewise, Problem
-    from optc.compiler.program import Program
-    from optc.compiler.targets import Encodings
+    from optc.compiler.ir.program import Program
+    from optc.compiler.ir.targets import Encodings
 
 # Where targets share a suffix, it stands for the first of them.
 SUFFIXES = {
@@ -41,7 +41,7 @@ def format_name(to: str | None, path: Path | None) -> str:
 
 
 def encodings(piecewise: Piecewise, logic: Logic) -> Encodings:
-    from optc.compiler.targets import Encodings
+    from optc.compiler.ir.targets import Encodings
 
     _require(piecewise, PIECEWISE, "piecewise encoding")
     _require(logic, LOGIC, "logic encoding")
@@ -85,7 +85,7 @@ def _program(problem: Problem, name: str, chosen: Encodings) -> Program:
 
 def _write_latex(problem: Problem, destination: Path | BinaryIO) -> None:
     from optc.compiler.files import replacing
-    from optc.editor.latex import document
+    from optc.editor.latex.document import document
 
     text = document(problem.model).encode()
     if isinstance(destination, Path):

@@ -15,8 +15,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from optc.compiler.program import Program
-from optc.compiler.targets import Target
+from optc.compiler.ir.program import Program
+from optc.compiler.ir.targets import Target
 from optc.dsl.diagnostics import Diagnostic, closest
 from optc.solvers.base import OnProgress, Progress, Settings, Solution, SolverError, Stop, usage_error
 from optc.solvers.catalogue import Solver

@@ -10,12 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, fold, joined, owners, ranges
-from optc.compiler.program import Cone, Cones, Constraints, Goal, LinearRows, Program
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.matrix import costs
+from optc.compiler.ir.program import Cone, Cones, Constraints, Goal, LinearRows, Program
+from optc.compiler.ir.triangles import positions
 from optc.solvers.base import Solution
-from optc.solvers.rows import costs
-from optc.solvers.triangles import positions
 
 
 def units_at(program: Program, point: Floats) -> Floats:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from optc.compiler.arrays import Floats
-from optc.compiler.program import Program
+from optc.compiler.ir.program import Program
 from optc.dsl.diagnostics import Diagnostic, ModelError
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from importlib.util import find_spec
 
-from optc.compiler import targets
-from optc.compiler.program import Program
+from optc.compiler.ir import targets
+from optc.compiler.ir.program import Program
 from optc.dsl.diagnostics import Diagnostic, closest
 from optc.solvers.base import OnProgress, Settings, Solution, SolverError, usage_error
 
@@ -31,7 +31,7 @@ class Solver:
         if not self.installed:
             hint = f"install it with `pip install {self.package}`"
             raise SolverError(Diagnostic(f"{self.target.name} is not installed", hint=hint))
-        backend = import_module(f"optc.solvers.{self.name}")
+        backend = import_module(f"optc.solvers.{self.name}.backend")
         return run(backend, self.target, program, settings or Settings(), progress)
 
 

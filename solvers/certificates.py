@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.arrays import Floats, totals
-from optc.compiler.program import Program
-from optc.solvers.rows import Rows
+from optc.compiler.ir.matrix import Rows
+from optc.compiler.ir.program import Program
 
 _CANCELLED = 1e-12
 _MARGIN = 1e-9

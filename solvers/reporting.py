@@ -10,7 +10,7 @@ from optc.solvers.base import OnProgress, Progress
 _SECONDS_BETWEEN = 0.2
 
 
-class Reporter:
+class ProgressReporter:
     """Tells of each better solution at once, and otherwise a few times a second."""
 
     def __init__(self, progress: OnProgress | None) -> None:

@@ -7,14 +7,14 @@ from typing import Protocol
 
 import numpy as np
 
-from optc.compiler.affine import Affine
-from optc.compiler.program import Goal, Program
-from optc.compiler.targets import Target
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.matrix import Rows, is_linear
+from optc.compiler.ir.program import Goal, Program
+from optc.compiler.ir.targets import Target
+from optc.dsl.ast.model import Declaration
 from optc.dsl.diagnostics import Span
-from optc.dsl.model import Declaration
 from optc.solvers.base import OnProgress, Settings, Solution
 from optc.solvers.interrupts import catching_interrupts, interrupted
-from optc.solvers.rows import Rows, is_linear
 from optc.solvers.scaling import Scaling
 
 # A bound this near a whole number is that number: 0.3 / 0.1 is 3.

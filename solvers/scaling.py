@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, joined
-from optc.compiler.program import Constraints, Goal, Indicators, LinearRows, Program
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Constraints, Goal, Indicators, LinearRows, Program
 from optc.solvers.base import OnProgress, Progress, Solution
 
 _SMALL = 2.0**-4

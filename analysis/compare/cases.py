@@ -9,17 +9,17 @@ from pathlib import Path
 import numpy as np
 
 from optc.analysis.compare.differences import agree
-from optc.analysis.formulating import formulate
 from optc.compiler.arrays import Floats, first_true
+from optc.compiler.arrays.labels import subscripted
 from optc.compiler.data.documents import parse_document
 from optc.compiler.data.reading import read
 from optc.compiler.data.tables import Data, Table
 from optc.compiler.ground.formulation import Formulation
+from optc.compiler.incremental import Revision
 from optc.compiler.instance.state import Instance
-from optc.compiler.labels import subscripted
-from optc.compiler.revision import Revision
+from optc.driver.formulating import formulate
+from optc.dsl.ast.model import Declaration, Parameter, Variable
 from optc.dsl.diagnostics import Diagnostic, ModelError, error
-from optc.dsl.model import Declaration, Parameter, Variable
 
 Source = Path | Mapping[str, object]
 

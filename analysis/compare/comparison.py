@@ -11,10 +11,10 @@ import numpy as np
 
 from optc.analysis.compare.cases import Prepared
 from optc.analysis.compare.differences import Difference, agree, percent_change
-from optc.analysis.options import Options
-from optc.analysis.result import Result
-from optc.analysis.solving import solve
-from optc.analysis.values import Values
+from optc.driver.options import Options
+from optc.driver.result.result import Result
+from optc.driver.result.values import Values
+from optc.driver.solving import solve
 from optc.dsl.diagnostics import Diagnostic
 from optc.solvers.base import Memory, OnProgress
 
@@ -22,7 +22,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class CaseOutcome:
     """`held` counts the entries held. There are differences only where both answers are verified."""
 
     name: str
@@ -45,7 +45,7 @@ class Outcome:
 class Comparison:
     """The base comes first."""
 
-    outcomes: Sequence[Outcome]
+    outcomes: Sequence[CaseOutcome]
 
     @property
     def exit_status(self) -> int:
@@ -87,7 +87,7 @@ def compare(
 
     A library model's own method would not see held values, so those cases have their own options.
     """
-    outcomes: list[Outcome] = []
+    outcomes: list[CaseOutcome] = []
     # Starting from the base's optimum saves time, and spares changes among equal optima that mean nothing.
     memory = Memory()
     for case in cases:
@@ -97,7 +97,7 @@ def compare(
             chosen, start = when_holding if case.held else options, replace(memory) if outcomes else memory
             result = _checked(case, solve(case.formulation, chosen, progress, memory=start))
         held = {variable.name: int((~np.isnan(values)).sum()) for variable, values in case.held.items()}
-        outcome = Outcome(case.name, result, held)
+        outcome = CaseOutcome(case.name, result, held)
         if outcomes and (base := outcomes[0].result).verified and result.verified:
             variables = _differences(base.variables, result.variables)
             outcome = replace(

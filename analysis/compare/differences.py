@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from optc.analysis.values import Values
-from optc.analysis.verify.readings import TOLERANCE
 from optc.compiler.arrays import Floats, Ints, Mask
-from optc.compiler.keys import KeyTable
+from optc.compiler.arrays.keys import KeyTable
+from optc.driver.result.values import Values
+from optc.driver.verify.readings import TOLERANCE
 
 _ZERO = 1e-9
 

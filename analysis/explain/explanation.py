@@ -8,13 +8,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from optc.analysis.choice import Programs
-from optc.analysis.explain.statements import Extent, Statement, extent, statements
-from optc.analysis.options import Options
-from optc.analysis.solving import settled
+from optc.analysis.explain.statements import ExplainedStatement, Extent, extent, statements
 from optc.compiler.arrays import joined
 from optc.compiler.ground.formulation import Formulation
-from optc.compiler.program import (
+from optc.compiler.ir.program import (
     Cone,
     Cones,
     Indicators,
@@ -23,10 +20,13 @@ from optc.compiler.program import (
     Program,
     SpecialOrderedSets,
 )
+from optc.compiler.ir.targets import NotAccepted, Target
 from optc.compiler.rewrites.findings import Findings
 from optc.compiler.rewrites.lowering import lower
 from optc.compiler.rewrites.writer import LARGE_BIG_M
-from optc.compiler.targets import NotAccepted, Target
+from optc.driver.options import Options
+from optc.driver.solver_selection import Programs
+from optc.driver.solving import settled
 from optc.plugins import blocks
 from optc.plugins.benders import structure as benders
 from optc.solvers.catalogue import CLARABEL, HIGHS, SCIP, Solver, solver_named
@@ -43,7 +43,7 @@ class Described(Protocol):
 class Explanation:
     """Print it, or take `to_json()`. `tree` has the number of nodes at each stage."""
 
-    statements: list[Statement]
+    statements: list[ExplainedStatement]
     problem_class: str
     size: dict[str, int]
     solver: str
@@ -176,7 +176,7 @@ def _decompositions(programs: Programs, program: Program, options: Options) -> d
     return found
 
 
-def _warnings(told: list[Statement]) -> list[str]:
+def _warnings(told: list[ExplainedStatement]) -> list[str]:
     warnings = []
     for statement in told:
         where = f"`{statement.name}` ({statement.file}:{statement.line})"

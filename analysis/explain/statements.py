@@ -10,12 +10,12 @@ import numpy as np
 from optc.compiler.arrays import Floats, fold, joined
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.graph import Rule
-from optc.compiler.ground.tree import stages_of
+from optc.compiler.ground.scenario_tree import stages_of
 from optc.compiler.instance.evaluator import Evaluator
-from optc.compiler.program import Cones, Constraints, Indicators, LinearRows, Program, SpecialOrderedSets
+from optc.compiler.ir.program import Cones, Constraints, Indicators, LinearRows, Program, SpecialOrderedSets
 from optc.compiler.rewrites.findings import Findings
-from optc.dsl import expressions as e
-from optc.dsl import model as m
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast import model as m
 
 Extent = tuple[float, float]
 
@@ -31,7 +31,7 @@ class Detected:
 
 
 @dataclass(frozen=True)
-class BigM:
+class BigMSummary:
     source: str
     line: int
     count: int
@@ -41,7 +41,7 @@ class BigM:
 
 
 @dataclass(frozen=True)
-class Statement:
+class ExplainedStatement:
     """`entries` counts the statement's own keys, and `became` what the program holds for it."""
 
     name: str
@@ -54,7 +54,7 @@ class Statement:
     became: dict[str, int]
     nonzeros: int
     coefficients: Extent | None
-    big_m: list[BigM]
+    big_m: list[BigMSummary]
 
 
 def extent(values: Floats) -> Extent | None:
@@ -62,7 +62,7 @@ def extent(values: Floats) -> Extent | None:
     return (float(sizes.min()), float(sizes.max())) if len(sizes) else None
 
 
-def statements(formulation: Formulation, program: Program, findings: Findings) -> list[Statement]:
+def statements(formulation: Formulation, program: Program, findings: Findings) -> list[ExplainedStatement]:
     became: dict[m.Declaration, Counter[str]] = defaultdict(Counter)
     coefficients: dict[m.Declaration, list[Floats]] = defaultdict(list)
     for variables in program.variables:
@@ -84,7 +84,7 @@ def statements(formulation: Formulation, program: Program, findings: Findings) -
     for origin in formulation.instance.model.declarations:
         if isinstance(origin, m.Variable | m.Constraint | m.Objective):
             values = joined(coefficients[origin], np.float64)
-            statement = Statement(
+            statement = ExplainedStatement(
                 name=origin.name,
                 kind=type(origin).__name__.lower(),
                 file=origin.span.file,
@@ -129,13 +129,13 @@ def _detected(findings: Findings, origin: m.Declaration) -> list[Detected]:
     ]
 
 
-def _big_ms(findings: Findings, origin: m.Declaration) -> list[BigM]:
+def _big_ms(findings: Findings, origin: m.Declaration) -> list[BigMSummary]:
     mine = sorted(
         (found for found in findings.big_ms if found.origin is origin),
         key=lambda found: found.expr.span.start,
     )
     return [
-        BigM(
+        BigMSummary(
             _text(found.expr),
             found.expr.span.line,
             found.count,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from optc.analysis.explain.explanation import Explanation
-from optc.analysis.explain.statements import Extent, Statement
+from optc.analysis.explain.statements import ExplainedStatement, Extent
 
 _MOST_LISTED = 12
 
@@ -34,7 +34,7 @@ def text(explanation: Explanation) -> str:
     return "\n\n".join(filter(None, paragraphs))
 
 
-def _lines(statement: Statement) -> Iterator[str]:
+def _lines(statement: ExplainedStatement) -> Iterator[str]:
     stages = statement.stages
     stage = (
         ""

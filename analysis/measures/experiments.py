@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optc.analysis.choice import Programs
 from optc.analysis.measures.scenarios import at_means, stages_of, with_scenarios
-from optc.analysis.options import Options
-from optc.analysis.result import Result
-from optc.analysis.solving import solve_programs
 from optc.compiler.arrays import Floats, Ints, joined
 from optc.compiler.instance.state import Instance
 from optc.compiler.pipeline import formulate_instance
+from optc.driver.options import Options
+from optc.driver.result.result import Result
+from optc.driver.solver_selection import Programs
+from optc.driver.solving import solve_programs
+from optc.dsl.ast.model import Objective, Variable
 from optc.dsl.diagnostics import ModelError
-from optc.dsl.model import Objective, Variable
 from optc.plugins.workers import Deadline
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class Experiment:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class ExperimentOutcome:
     """`cost` is the optimum, negated when maximising, and `floor` its proved bound.
 
     Both are infinite if there is no optimum, and NaN if that is not known, for the `reason` given.
@@ -71,13 +71,15 @@ def sign_of(instance: Instance) -> int:
     return -1 if instance.model.all(Objective)[0].sense == "maximize" else 1
 
 
-def outcome_of(result: Result, instance: Instance) -> Outcome:
+def outcome_of(result: Result, instance: Instance) -> ExperimentOutcome:
     if result.status in ("infeasible", "unbounded"):
         cost = np.inf if result.status == "infeasible" else -np.inf
-        return Outcome(cost, cost)
+        return ExperimentOutcome(cost, cost)
     if result.status != "optimal" or result.objective is None or result.bound is None:
         failed = result.stop not in ("time_limit", "interrupted")
-        return Outcome(np.nan, np.nan, reason=result.notes[0].message if result.notes else "", failed=failed)
+        return ExperimentOutcome(
+            np.nan, np.nan, reason=result.notes[0].message if result.notes else "", failed=failed
+        )
     assert instance.scenarios
     count, sign = instance.scenarios.size, sign_of(instance)
     parts = [
@@ -85,7 +87,7 @@ def outcome_of(result: Result, instance: Instance) -> Outcome:
         for variable in instance.model.all(Variable)
         for values in [result.variables[variable.name].values]
     ]
-    return Outcome(sign * result.objective, sign * result.bound, joined(parts, np.float64))
+    return ExperimentOutcome(sign * result.objective, sign * result.bound, joined(parts, np.float64))
 
 
 class Bench:
@@ -95,7 +97,7 @@ class Bench:
         self._instance, self._options, self._deadline = setting
         self._compiled: tuple[bytes, Programs] | None = None
 
-    def run(self, experiment: Experiment) -> Outcome:
+    def run(self, experiment: Experiment) -> ExperimentOutcome:
         try:
             programs = self._programs(experiment.draw)
             if experiment.fixed is None:
@@ -106,10 +108,10 @@ class Bench:
                 return self._solved(programs.fixing(values, _LEEWAY))
         except ModelError as problem:
             # The whole model compiled, but mean values may not: a subscript, say, that is no longer whole.
-            return Outcome(np.nan, np.nan, reason=problem.diagnostics[0].message)
+            return ExperimentOutcome(np.nan, np.nan, reason=problem.diagnostics[0].message)
         return outcome
 
-    def _solved(self, programs: Programs) -> Outcome:
+    def _solved(self, programs: Programs) -> ExperimentOutcome:
         options = replace(self._options, time_limit=self._deadline.seconds_left)
         return outcome_of(solve_programs(programs, options, diagnose=False), programs.formulation.instance)
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from optc.analysis.measures.experiments import Draw, Experiment, Outcome
+from optc.analysis.measures.experiments import Draw, Experiment, ExperimentOutcome
 from optc.analysis.measures.scenarios import last_stage
 from optc.analysis.measures.study import Study
 from optc.compiler.arrays import Floats
+from optc.compiler.arrays.labels import Key, canonical, quoted
 from optc.compiler.instance.state import Instance
-from optc.compiler.labels import Key, canonical, quoted
 from optc.dsl.diagnostics import closest
 from optc.solvers.base import usage_error
 
@@ -79,11 +79,11 @@ def _mean(costs: Floats, weights: Floats) -> float:
         return float((costs * weights).sum() / weights.sum())
 
 
-def _first_stage(study: Study, outcome: Outcome) -> Floats | None:
+def _first_stage(study: Study, outcome: ExperimentOutcome) -> Floats | None:
     return None if outcome.plan is None else study.up_to(1, outcome.plan)
 
 
-def _mean_plan_costs(study: Study, mean: Outcome) -> Floats:
+def _mean_plan_costs(study: Study, mean: ExperimentOutcome) -> Floats:
     stages = range(1, last_stage(study.instance))
     if mean.plan is None:
         return np.full(len(stages), np.inf if mean.cost == np.inf else np.nan)
@@ -91,7 +91,7 @@ def _mean_plan_costs(study: Study, mean: Outcome) -> Floats:
     return study.costs_of("the plan for the mean values", plans, study.everything)
 
 
-def _by_reference(study: Study, reference: int, alone: Outcome, pairs: bool) -> dict[str, float]:
+def _by_reference(study: Study, reference: int, alone: ExperimentOutcome, pairs: bool) -> dict[str, float]:
     weights = study.probabilities
     others = np.flatnonzero(np.arange(len(weights)) != reference) if pairs else np.empty(0, np.int64)
     share, rest = weights[reference], weights[others].sum()

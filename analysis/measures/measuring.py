@@ -12,15 +12,15 @@ from optc.analysis.measures.sampling import CONFIDENCE, Sampling, Stability, spr
 from optc.analysis.measures.scenarios import instance_of, sampled
 from optc.analysis.measures.study import OnStep, settled, studying
 from optc.analysis.measures.suitability import check_objective, coupling_in
-from optc.analysis.options import Options
-from optc.analysis.result import Result
-from optc.analysis.result_writing import plain
-from optc.analysis.solving import solve
+from optc.compiler.arrays.labels import Key
 from optc.compiler.data.tables import Data
-from optc.compiler.labels import Key
 from optc.compiler.pipeline import formulate_instance
+from optc.driver.options import Options
+from optc.driver.result.result import Result
+from optc.driver.result.writing import plain
+from optc.driver.solving import solve
+from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import Diagnostic
-from optc.dsl.model import Model
 from optc.solvers.base import Stop
 from optc.solvers.interrupts import catching_interrupts
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optc.analysis.measures.experiments import Draw, Experiment, Outcome
+from optc.analysis.measures.experiments import Draw, Experiment, ExperimentOutcome
 from optc.analysis.measures.scenarios import drawn, last_stage
 from optc.analysis.measures.study import Study
 from optc.compiler.arrays import Floats
@@ -62,7 +62,7 @@ def spread(values: tuple[float, ...]) -> tuple[float, float]:
     return float(np.mean(values)), float(np.std(values, ddof=1))
 
 
-def stability(study: Study, sampling: Sampling, first: Outcome, *, separable: bool) -> Stability:
+def stability(study: Study, sampling: Sampling, first: ExperimentOutcome, *, separable: bool) -> Stability:
     """`study` is of every scenario, and `first` the outcome for the sample that the seed itself draws."""
     weights, multistage = study.probabilities, last_stage(study.instance) > 2
     for_held_out, *generators = np.random.default_rng(sampling.seed).spawn(sampling.replications + 1)

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.arrays.keys import product
 from optc.compiler.data.tables import Data
 from optc.compiler.instance.building import instantiate
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.state import Instance, Stored
-from optc.compiler.keys import product
-from optc.dsl import expressions as e
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.model import Declaration, Model, Parameter
 from optc.dsl.diagnostics import error
-from optc.dsl.model import Declaration, Model, Parameter
 
 
 def instance_of(model: Model, data: Data) -> Instance:

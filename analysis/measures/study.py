@@ -12,14 +12,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from optc.analysis.choice import Programs
-from optc.analysis.measures.experiments import Bench, Draw, Experiment, Outcome, plan_stages, sign_of
+from optc.analysis.measures.experiments import (
+    Bench,
+    Draw,
+    Experiment,
+    ExperimentOutcome,
+    plan_stages,
+    sign_of,
+)
 from optc.analysis.measures.scenarios import probabilities_of, with_scenarios
-from optc.analysis.options import Options
 from optc.compiler.arrays import Floats
 from optc.compiler.instance.state import Instance
+from optc.driver.options import Options
+from optc.driver.solver_selection import Programs
+from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import Diagnostic
-from optc.dsl.model import Model
 from optc.plugins.interface import Job
 from optc.plugins.workers import Deadline, Stopped, Workers
 from optc.solvers.base import Settings, Stop
@@ -34,7 +41,7 @@ OnStep = Callable[[str, int, int], None]
 # The measures are differences between optima, which the usual gap would blur.
 _GAP = 1e-6
 _ROUND_SECONDS = 0.3
-UNKNOWN = Outcome(math.nan, math.nan)
+UNKNOWN = ExperimentOutcome(math.nan, math.nan)
 
 
 def settled(options: Options, model: Model) -> Options:
@@ -62,9 +69,9 @@ class Study:
     def up_to(self, stage: int, plan: Floats) -> Floats:
         return np.where(self._stages <= stage, plan, np.nan)
 
-    def run(self, title: str, experiments: Sequence[Experiment]) -> list[Outcome]:
+    def run(self, title: str, experiments: Sequence[Experiment]) -> list[ExperimentOutcome]:
         """An outcome for each, which is unknown for those that there was no time for."""
-        outcomes: list[Outcome] = []
+        outcomes: list[ExperimentOutcome] = []
         each = 1
         while len(outcomes) < len(experiments) and not self._cut_short:
             if self.on_step:
@@ -81,7 +88,7 @@ class Study:
                 self._note_unknown(title, outcome)
         return outcomes + [UNKNOWN] * (len(experiments) - len(outcomes))
 
-    def _note_unknown(self, title: str, outcome: Outcome) -> None:
+    def _note_unknown(self, title: str, outcome: ExperimentOutcome) -> None:
         self._failed |= outcome.failed
         self._cut_short |= self._job.stop is not None
         if outcome.reason:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from functools import cache
 
-from optc.dsl import expressions as e
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Expr
+from optc.dsl.ast.model import Constraint, Formula, Model, Objective
 from optc.dsl.diagnostics import Diagnostic, error
-from optc.dsl.expressions import Expr
-from optc.dsl.model import Constraint, Formula, Model, Objective
 
 
 def check_objective(model: Model) -> Objective:
@@ -15,7 +15,7 @@ def check_objective(model: Model) -> Objective:
     objectives = model.all(Objective)
     if not objectives:
         raise error(f"`{model.source.name}` has no objective to measure")
-    if culprit := _Reader().beyond_expectation(objectives[0].body):
+    if culprit := _ObjectiveWalker().beyond_expectation(objectives[0].body):
         raise error(
             "the measures need an objective that is an expectation",
             culprit.span,
@@ -27,7 +27,7 @@ def check_objective(model: Model) -> Objective:
 
 def coupling_in(model: Model) -> Diagnostic | None:
     """A warning, if a constraint looks at all scenarios together."""
-    reader = _Reader()
+    reader = _ObjectiveWalker()
     for constraint in model.all(Constraint):
         if risk := reader.risk_in(constraint.body):
             return Diagnostic(
@@ -39,7 +39,7 @@ def coupling_in(model: Model) -> Diagnostic | None:
     return None
 
 
-class _Reader:
+class _ObjectiveWalker:
     """Looks through every `let`, once."""
 
     def __init__(self) -> None:

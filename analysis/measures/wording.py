@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from optc.analysis.measures.sampling import CONFIDENCE, Stability, spread
 from optc.analysis.measures.scenarios import probabilities_of
-from optc.compiler.labels import quoted
-from optc.dsl.model import Objective
+from optc.compiler.arrays.labels import quoted
+from optc.dsl.ast.model import Objective
 
 if TYPE_CHECKING:
     from optc.analysis.measures.measuring import Measures

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optc.analysis.report.grids import Column, Grid, key_columns, nonzero
-from optc.analysis.result import Result
-from optc.analysis.values import Values, key_names
-from optc.analysis.verify.point import Point
-from optc.analysis.verify.readings import TOLERANCE
-from optc.analysis.verify.worst_case import WorstCase
+from optc.analysis.report.grids import Grid, GridColumn, key_columns, nonzero
 from optc.compiler.arrays import Floats
-from optc.dsl.expressions import Compare
-from optc.dsl.model import Constraint, Declaration, Normal, Uncertain, Variable
+from optc.driver.result.result import Result
+from optc.driver.result.values import Values, key_names
+from optc.driver.verify.readings import TOLERANCE
+from optc.driver.verify.solution_evaluator import SolutionEvaluator
+from optc.driver.verify.worst_case import WorstCase
+from optc.dsl.ast.expressions import Compare
+from optc.dsl.ast.model import Constraint, Declaration, Normal, Uncertain, Variable
 
 if TYPE_CHECKING:
     from optc.compiler.ground.formulation import Formulation
@@ -28,7 +28,7 @@ def binding_grids(formulation: Formulation, result: Result) -> Iterator[Grid]:
     values: dict[Declaration, Floats] = {
         variable: result.variables[variable.name].values for variable in instance.model.all(Variable)
     }
-    point = Point(instance, values, WorstCase(formulation), decisive=True)
+    point = SolutionEvaluator(instance, values, WorstCase(formulation), decisive=True)
     for constraint in instance.model.all(Constraint):
         keys = instance.domain(constraint)
         with np.errstate(all="ignore"):
@@ -50,7 +50,7 @@ def binding_grids(formulation: Formulation, result: Result) -> Iterator[Grid]:
         yield Grid(constraint.name, columns, constraint.description, summary, binds, "the other rows")
 
 
-def _slacks(point: Point, constraint: Constraint) -> Iterator[Floats]:
+def _slacks(point: SolutionEvaluator, constraint: Constraint) -> Iterator[Floats]:
     """For each inequality in a chain, how far apart its sides are: exactly 0 within the tolerance."""
     body = constraint.body
     if not isinstance(body, Compare) or not set(body.relations) <= {"<=", ">="}:
@@ -67,7 +67,7 @@ def _slacks(point: Point, constraint: Constraint) -> Iterator[Floats]:
         yield np.where(np.abs(slack) <= TOLERANCE * scales, 0.0, slack)
 
 
-def _numbered(name: str, columns: list[Floats]) -> list[Column]:
+def _numbered(name: str, columns: list[Floats]) -> list[GridColumn]:
     if len(columns) == 1:
-        return [Column(name, columns[0])]
-    return [Column(f"{name} {number}", values) for number, values in enumerate(columns, start=1)]
+        return [GridColumn(name, columns[0])]
+    return [GridColumn(f"{name} {number}", values) for number, values in enumerate(columns, start=1)]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from optc.analysis.report.pictures import Picture
+from optc.analysis.report.pictures import Chart
 from optc.solvers.base import Progress
 
 _MOST_POINTS = 2000
@@ -17,7 +17,7 @@ _MOST_POINTS = 2000
 _TEMPLATES = ("hovertemplate", "texttemplate")
 
 
-def convergence(history: Sequence[Progress]) -> Picture | None:
+def convergence(history: Sequence[Progress]) -> Chart | None:
     """None unless the search had something to show."""
     if len({(state.best, state.bound) for state in history}) < 2:
         return None
@@ -30,7 +30,7 @@ def convergence(history: Sequence[Progress]) -> Picture | None:
     ]
     layout = {"xaxis": {"title": {"text": "seconds"}}, "yaxis": {"title": {"text": "objective"}}}
     caption = "The optimum lies between the two lines."
-    return Picture("Convergence", {"data": traces, "layout": {**layout, "height": 320}}, caption)
+    return Chart("Convergence", {"data": traces, "layout": {**layout, "height": 320}}, caption)
 
 
 def bars(names: Sequence[str], values: Sequence[float | None], axis: str) -> dict[str, Any]:

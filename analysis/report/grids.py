@@ -11,19 +11,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optc.analysis.values import Values
 from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.labels import Labels
 from optc.compiler.data.names import Names
-from optc.compiler.grouping import Grouping
-from optc.compiler.labels import Labels
-from optc.dsl.model import Model
+from optc.driver.result.values import Values
+from optc.dsl.ast.model import Model
 
 # Interior-point solvers leave dust where a value is 0.
 _DUST = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class GridColumn:
     """Numbers, or with `words` the place of each row's word among them. Words are in sorting order."""
 
     name: str
@@ -36,7 +36,7 @@ class Grid:
     """The rows that are not `notable` stay hidden until the reader asks for them as `others`."""
 
     title: str
-    columns: Sequence[Column]
+    columns: Sequence[GridColumn]
     description: str = ""
     summary: str = ""
     notable: Mask | None = None
@@ -59,20 +59,20 @@ class Grid:
         }
 
 
-def key_column(name: str, codes: Ints, labels: Labels) -> Column:
+def key_column(name: str, codes: Ints, labels: Labels) -> GridColumn:
     firsts, places = Grouping([codes], len(codes)).distinct()
     distinct = codes[firsts]
     order = np.argsort(labels.ranks(distinct))
-    return Column(name, np.argsort(order)[places], list(map(str, labels.keys(distinct[order]))))
+    return GridColumn(name, np.argsort(order)[places], list(map(str, labels.keys(distinct[order]))))
 
 
-def text_column(name: str, texts: Sequence[str]) -> Column:
+def text_column(name: str, texts: Sequence[str]) -> GridColumn:
     words = sorted(set(texts))
     places = {word: place for place, word in enumerate(words)}
-    return Column(name, np.array([places[text] for text in texts], np.int64), words)
+    return GridColumn(name, np.array([places[text] for text in texts], np.int64), words)
 
 
-def key_columns(model: Model, table: Values) -> list[Column]:
+def key_columns(model: Model, table: Values) -> list[GridColumn]:
     """Headed by their sets, which say more to a planner than `i` and `j` do, unless a set comes twice."""
     names = Names(model)
     declaration = names.declared(table.name)
@@ -88,10 +88,12 @@ def description(model: Model, name: str) -> str:
     return next(declaration.description for declaration in model.declarations if declaration.name == name)
 
 
-def value_column(name: str, values: NDArray[Any]) -> Column:
+def value_column(name: str, values: NDArray[Any]) -> GridColumn:
     if values.dtype == bool:
-        return Column(name, values, ["false", "true"])
-    return Column(name, values) if values.dtype.kind in "fiu" else text_column(name, list(map(str, values)))
+        return GridColumn(name, values, ["false", "true"])
+    return (
+        GridColumn(name, values) if values.dtype.kind in "fiu" else text_column(name, list(map(str, values)))
+    )
 
 
 def grid_of(model: Model, table: Values, *, hide_zeros: bool) -> Grid:
@@ -110,7 +112,7 @@ def nonzero(values: Floats) -> Mask:
     return ~is_dust
 
 
-def _packed(column: Column) -> str:
+def _packed(column: GridColumn) -> str:
     return _deflated(np.asarray(column.values, "<f8" if column.words is None else "<u4"))
 
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from optc.analysis.report import figures
 from optc.analysis.report.binding import binding_grids
-from optc.analysis.report.grids import Column, Grid, description, grid_of, key_columns
-from optc.analysis.report.pictures import Picture
+from optc.analysis.report.grids import Grid, GridColumn, description, grid_of, key_columns
+from optc.analysis.report.pictures import Chart
 from optc.analysis.report.rendering import rendered
-from optc.analysis.result import Result
-from optc.dsl.model import Model
+from optc.driver.result.result import Result
+from optc.dsl.ast.model import Model
 
 if TYPE_CHECKING:
     from optc.analysis.compare.comparison import Comparison
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from optc.compiler.ground.formulation import Formulation
 
 # A text is a finished SVG drawing.
-Pictures = Sequence[Picture | str]
+Pictures = Sequence[Chart | str]
 
 
 def solve_page(formulation: Formulation, result: Result, pictures: Pictures = ()) -> str:
@@ -44,7 +44,7 @@ def measures_page(
         formulation.instance.model,
         measures=measures,
         remarks=remarks,
-        chart=Picture("Beside the scenario program's optimum", chart) if optima else None,
+        chart=Chart("Beside the scenario program's optimum", chart) if optima else None,
         **_solution(formulation, result, pictures),
     )
 
@@ -65,7 +65,7 @@ def compare_page(model: Model, comparison: Comparison, pictures: Mapping[str, Pi
         ]
         for outcome in outcomes[1:]
     }
-    chart = Picture("Objective by case", views=views) if views else None
+    chart = Chart("Objective by case", views=views) if views else None
     return rendered("compare", model, comparison=comparison, chart=chart, changes=changes, pictures=pictures)
 
 
@@ -88,6 +88,6 @@ def _solution(formulation: Formulation, result: Result, pictures: Pictures) -> d
 def _change_grid(model: Model, difference: Difference, case: str) -> Grid:
     ranked = difference.ranked()
     numbers = ranked.base, ranked.table.values, ranked.change, ranked.percent.round(2)
-    columns = [*key_columns(model, ranked.table), *map(Column, ("base", case, "change", "%"), numbers)]
+    columns = [*key_columns(model, ranked.table), *map(GridColumn, ("base", case, "change", "%"), numbers)]
     summary = f"{len(ranked.table):,} of {len(difference.table):,} changed"
     return Grid(ranked.table.name, columns, description(model, ranked.table.name), summary)

@@ -10,7 +10,7 @@ Figure = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
-class Picture:
+class Chart:
     """A Plotly figure, `{"data": [...], "layout": {...}}`, or several `views` that the reader chooses among.
 
     Every string in a figure is shown as plain text, so labels need no escaping.
@@ -20,3 +20,7 @@ class Picture:
     figure: Figure | None = None
     caption: str = ""
     views: Mapping[str, Figure] = field(default_factory=dict)
+
+
+# The released name.
+Picture = Chart

@@ -13,9 +13,9 @@ import jinja2
 from markupsafe import Markup
 
 from optc.analysis.report.figures import plain
-from optc.analysis.report.pictures import Picture
+from optc.analysis.report.pictures import Chart
+from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import error
-from optc.dsl.model import Model
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _CHART = '<div class="chart">'
@@ -54,7 +54,7 @@ def _with_code(sentence: str) -> Markup:
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", Markup.escape(sentence)))
 
 
-def _figures(picture: Picture) -> list[object]:
+def _figures(picture: Chart) -> list[object]:
     return [plain(figure) for figure in (picture.views.values() if picture.views else [picture.figure])]
 
 

@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 if __name__ == "__main__":
-    sys.path.append(str(Path(__file__).parents[2] / "tests"))
-    optimum = import_module("support.targets").optimum
+    sys.path.append(str(Path(__file__).parents[2]))
+    optimum = import_module("tests.support.targets").optimum
     files = zip(sys.argv[1::2], sys.argv[2::2], strict=True)
     print(json.dumps({target: optimum(target, path) for target, path in files}))

@@ -10,16 +10,16 @@ import time
 import optc
 from optc.__main__ import prepare
 from optc.compiler.ground.formulation import Formulation
-from optc.compiler.program import Cones, LinearRows
+from optc.compiler.ir.program import Cones, LinearRows
 from optc.compiler.rewrites.lowering import lower
 
 
 def load(formulation: Formulation) -> dict[str, float]:
-    from optc.solvers import highs
     from optc.solvers.base import Settings
     from optc.solvers.catalogue import HIGHS
+    from optc.solvers.highs import backend
 
-    solver = highs.loaded(lower(formulation, HIGHS.target), Settings())
+    solver = backend.loaded(lower(formulation, HIGHS.target), Settings())
     assert solver is not None
     return {"nonzeros": solver.getNumNz()}
 
@@ -28,7 +28,7 @@ def verify(formulation: Formulation) -> dict[str, float]:
     """Every row is evaluated whatever the point, so this uses one that needs no solve."""
     import numpy as np
 
-    from optc.analysis.verify import verdict
+    from optc.driver.verify import verdict
 
     point = np.clip(np.ones(len(formulation.lower)), formulation.lower, formulation.upper)
     start = time.perf_counter()

@@ -8,17 +8,17 @@ from dataclasses import dataclass, field
 from itertools import chain, compress
 from pathlib import Path
 
+from optc.compiler.arrays.labels import canonical, subscripted
 from optc.compiler.data.ampl_tokens import MARKS, Tokens
 from optc.compiler.data.cells import shown
 from optc.compiler.data.columns import column_of
-from optc.compiler.data.intake import Intake, require_open
 from optc.compiler.data.names import Input, counted, is_over_tuples, key_count
 from optc.compiler.data.notation import PLAIN
 from optc.compiler.data.shapes import Row, take_rows
+from optc.compiler.data.table_builder import TableBuilder, require_open
 from optc.compiler.data.tables import Table
-from optc.compiler.labels import canonical, subscripted
+from optc.dsl.ast.model import Parameter, Set
 from optc.dsl.diagnostics import error
-from optc.dsl.model import Parameter, Set
 
 _FREE = "*"
 
@@ -27,12 +27,12 @@ Slice = list[str]
 Columns = list[list[str]]
 
 
-def take_ampl(intake: Intake, text: str, path: Path) -> None:
+def take_ampl(intake: TableBuilder, text: str, path: Path) -> None:
     tokens, given = Tokens(text, path, intake.names.declared), set[str]()
     while tokens.peek() and tokens.peek() != "end":
         start = tokens.at
         with intake.collecting():
-            _Statement(intake, tokens, given).read()
+            _DatStatement(intake, tokens, given).read()
         tokens.skip_statement(start)
 
 
@@ -58,8 +58,8 @@ class _Entries:
         self.tokens += ats
 
 
-class _Statement:
-    def __init__(self, intake: Intake, tokens: Tokens, given: set[str]) -> None:
+class _DatStatement:
+    def __init__(self, intake: TableBuilder, tokens: Tokens, given: set[str]) -> None:
         self.intake, self.tokens, self.start = intake, tokens, tokens.at
         self._given = given
 

@@ -12,7 +12,7 @@ from typing import Literal
 
 import numpy as np
 
-from optc.compiler.labels import Key
+from optc.compiler.arrays.labels import Key
 
 # The decimal mark of a text. With "plain" it is a point, and digits are not grouped.
 Mark = Literal[".", ",", "plain"]

@@ -13,15 +13,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.arrays.labels import Labels
 from optc.compiler.data.cells import Mark, key_of, number_of, simplified
-from optc.compiler.labels import Labels
 
 NO_KEY = -(2**63)
 # Below this, an integer is exact as a float and is its own code.
 EXACT = 2**53
 
 
-class Column(ABC):
+class CellColumn(ABC):
     """The rules are applied to each distinct cell once; a subclass may know a quicker way."""
 
     @abstractmethod
@@ -31,7 +31,7 @@ class Column(ABC):
     def cell(self, row: int) -> object: ...
 
     @abstractmethod
-    def take(self, rows: Ints) -> Column: ...
+    def take(self, rows: Ints) -> CellColumn: ...
 
     @abstractmethod
     def blank(self) -> Mask: ...
@@ -57,7 +57,7 @@ class Column(ABC):
         return np.array([number_of(cell, mark) for cell in cells], dtype=np.float64)[picks]
 
 
-class Cells(Column):
+class Cells(CellColumn):
     """Simplified cells of any kinds."""
 
     def __init__(self, cells: Sequence[object]) -> None:
@@ -69,7 +69,7 @@ class Cells(Column):
     def cell(self, row: int) -> object:
         return self._cells[row]
 
-    def take(self, rows: Ints) -> Column:
+    def take(self, rows: Ints) -> CellColumn:
         return column_of(list(map(self._cells.__getitem__, rows.tolist())))
 
     def blank(self) -> Mask:
@@ -84,7 +84,7 @@ class Cells(Column):
         return list(places), np.fromiter(map(places.__getitem__, self._cells), np.int64, len(self))
 
 
-class Numbers(Column):
+class Numbers(CellColumn):
     """Cells that their source already holds as an array of numbers."""
 
     def __init__(self, values: NDArray[Any], blank: Mask | None = None) -> None:
@@ -97,7 +97,7 @@ class Numbers(Column):
     def cell(self, row: int) -> object:
         return None if self._blank[row] else self._values[row].item()
 
-    def take(self, rows: Ints) -> Column:
+    def take(self, rows: Ints) -> CellColumn:
         return Numbers(self._values[rows], self._blank[rows])
 
     def blank(self) -> Mask:
@@ -120,7 +120,7 @@ class Numbers(Column):
         return np.where(self._blank, np.nan, self._values.astype(np.float64))
 
 
-def column_of(cells: Sequence[object]) -> Column:
+def column_of(cells: Sequence[object]) -> CellColumn:
     kinds = set(map(type, cells))
     if kinds <= {int, float}:
         with suppress(OverflowError):

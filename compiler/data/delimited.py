@@ -17,7 +17,7 @@ from optc.compiler.arrays import first_true
 from optc.compiler.data.cells import shown
 from optc.compiler.data.fields import split
 from optc.compiler.data.names import Names
-from optc.compiler.data.sheets import Grid, Sheet, columns_of, table_in
+from optc.compiler.data.sheets import CellGrid, Sheet, columns_of, table_in
 from optc.dsl.diagnostics import error
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ def read_delimited(text: str, path: Path, names: Names) -> Sheet:
     columns = split(text, separator) if len(text) > LARGE else None
     if columns is None:
         columns = columns_of([cells for _, cells in _records(text, separator, path)])
-    sheet = table_in(Grid(path.stem, str(path), columns, place, separator == ";"), names)
+    sheet = table_in(CellGrid(path.stem, str(path), columns, place, separator == ";"), names)
     if separator == ",":
         _refuse_split_numbers(sheet)
     return sheet

@@ -8,11 +8,11 @@ from itertools import repeat
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, joined, slices, windows
+from optc.compiler.arrays.hashing import HashTable, in_order_of_appearance
+from optc.compiler.arrays.labels import Labels
 from optc.compiler.data.cells import PADDING, Mark, trimmed
-from optc.compiler.data.columns import Column
+from optc.compiler.data.columns import CellColumn
 from optc.compiler.data.decimals import MOST_DIGITS, Bytes, as_json, short_decimals
-from optc.compiler.hashing import HashTable, in_order_of_appearance
-from optc.compiler.labels import Labels
 
 _QUOTE, _NEWLINE = ord('"'), ord("\n")
 # A column with a longer cell is prose, and is not worth an array as wide as that.
@@ -21,7 +21,7 @@ _MOST_CELLS_PER_FIELD = 8
 _IN_CACHE = 2**18
 
 
-def split(text: str, separator: str) -> list[Column] | None:
+def split(text: str, separator: str) -> list[CellColumn] | None:
     """None for an irregular file, which this might not split as the standard library does."""
     if not separator.isascii() or separator == " ":
         return None
@@ -63,7 +63,7 @@ def _are_regular(quotes: Ints, data: Bytes, separator: str) -> bool:
     return len(quotes) % 2 == 0 and bool(np.isin(neighbours, [_QUOTE, _NEWLINE, ord(separator)]).all())
 
 
-class Fields(Column):
+class Fields(CellColumn):
     """Stretches of a file, less their enclosing quotes."""
 
     def __init__(self, data: Bytes, starts: Ints, lengths: Ints) -> None:

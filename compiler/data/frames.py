@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from optc.compiler.data.cells import simplified, text_of
-from optc.compiler.data.columns import Column, Numbers, column_of
+from optc.compiler.data.columns import CellColumn, Numbers, column_of
 from optc.compiler.data.names import Names, folded, key_count
 from optc.compiler.data.sheets import HEADER, UNNAMED_INDEX, Sheet, numbered_rows
 from optc.compiler.data.text import unreadable
+from optc.dsl.ast.model import Parameter, Set
 from optc.dsl.diagnostics import error
-from optc.dsl.model import Parameter, Set
 
 
 def is_frame(value: object) -> bool:
@@ -104,7 +104,7 @@ def _from_polars(frame: Any, name: str, where: str, *, trim: bool) -> Sheet:
     )
 
 
-def _from_pandas(part: Any) -> Column:
+def _from_pandas(part: Any) -> CellColumn:
     """NaN is how pandas leaves a cell empty."""
     blank = np.asarray(part.isna())
     if isinstance(part.dtype, np.dtype) and part.dtype.kind in "iuf":

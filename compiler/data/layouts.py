@@ -9,9 +9,9 @@ from functools import cached_property
 from optc.compiler.data.cells import is_number, text_of
 from optc.compiler.data.names import Input, Names, counted, folded, key_count, same_noun
 from optc.compiler.data.sheets import HEADER, Sheet
+from optc.dsl.ast.expressions import Kind
+from optc.dsl.ast.model import Parameter, Set
 from optc.dsl.diagnostics import ModelError, error
-from optc.dsl.expressions import Kind
-from optc.dsl.model import Parameter, Set
 
 _ROWS_SEARCHED = 200
 
@@ -25,7 +25,7 @@ class ByColumn:
 
 
 @dataclass(frozen=True)
-class Matrix:
+class MatrixLayout:
     """One parameter, with its last key across the top."""
 
     parameter: Parameter
@@ -52,7 +52,7 @@ class Header:
         rows = range(min(self._sheet.size, _ROWS_SEARCHED))
         return [text_of(self._sheet.columns[0].cell(row)) for row in rows]
 
-    def layout(self) -> ByColumn | Matrix | Scalars | None:
+    def layout(self) -> ByColumn | MatrixLayout | Scalars | None:
         owner = self.owner
         if owner and not self.width:
             message = f"the table of `{owner.name}` is empty"
@@ -99,7 +99,7 @@ class Header:
                 raise self._too_narrow(widest, at)
         return {at: each for at, each in fitting.items() if at not in keys}
 
-    def _of_parameter(self, owner: Parameter) -> ByColumn | Matrix:
+    def _of_parameter(self, owner: Parameter) -> ByColumn | MatrixLayout:
         count = key_count(owner)
         if self.width == count + 1:
             (at,) = set(range(self.width)) - set(self.key_columns(owner))
@@ -119,7 +119,7 @@ class Header:
             # Columns without a header, after a whole table, are remarks.
             value = count
         if value is None and (count > 1 or (count == 1 and self._sheet.size == 1)):
-            return Matrix(owner)
+            return MatrixLayout(owner)
         return ByColumn({**self._named_columns(count), (self.width - 1 if value is None else value): owner})
 
     def _value_column(self, start: int) -> int | None:

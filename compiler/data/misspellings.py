@@ -8,19 +8,19 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from optc.compiler.data.intake import Intake
+from optc.compiler.arrays.labels import FIRST_TEXT, quoted
+from optc.compiler.data.table_builder import TableBuilder
 from optc.compiler.data.tables import Data
 from optc.compiler.instance.collecting import collect
-from optc.compiler.labels import FIRST_TEXT, quoted
+from optc.dsl.ast.model import Set
 from optc.dsl.diagnostics import closest
-from optc.dsl.model import Set
 
 _MOST_NEW = 5
 _MOST_COMPARED = 20_000
 
 
 @contextmanager
-def misspellings_noted(intake: Intake) -> Iterator[None]:
+def misspellings_noted(intake: TableBuilder) -> Iterator[None]:
     """Warns of a new member, from the source that is read inside, that looks like an earlier one."""
     data = intake.data
     earlier, first_new = data.extendable(), FIRST_TEXT + len(data.labels.texts)
@@ -32,7 +32,7 @@ def misspellings_noted(intake: Intake) -> Iterator[None]:
                 _warn_of_near_misses(intake, target, earlier, first_new)
 
 
-def _warn_of_near_misses(intake: Intake, target: Set, earlier: Data, first_new: int) -> None:
+def _warn_of_near_misses(intake: TableBuilder, target: Set, earlier: Data, first_new: int) -> None:
     labels, model = intake.data.labels, intake.names.model
     old, now = collect(target, model, earlier), collect(target, model, intake.data)
     if old is None or now is None:

@@ -6,9 +6,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from optc.dsl.ast.expressions import Expr, Index, SetOperation, Use
+from optc.dsl.ast.model import Declaration, Model, Parameter, Scenarios, Set
 from optc.dsl.diagnostics import closest
-from optc.dsl.expressions import Expr, Index, SetOperation, Use
-from optc.dsl.model import Declaration, Model, Parameter, Scenarios, Set
 
 Input = Set | Parameter
 

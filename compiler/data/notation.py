@@ -10,12 +10,12 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, first_true
 from optc.compiler.data.cells import Mark, shown
-from optc.compiler.data.columns import Column
+from optc.compiler.data.columns import CellColumn
 from optc.dsl.diagnostics import error
 
 
 @dataclass(frozen=True)
-class Notation:
+class NumberNotation:
     """What is known of a table's numbers.
 
     `decimal` is the user's choice. `semicolons` says that the file is separated as it would be where
@@ -24,9 +24,9 @@ class Notation:
 
     decimal: Mark | None = None
     semicolons: bool = False
-    columns: Sequence[Column] = ()
+    columns: Sequence[CellColumn] = ()
 
-    def numbers(self, column: Column, place: Callable[[int], str]) -> Floats:
+    def numbers(self, column: CellColumn, place: Callable[[int], str]) -> Floats:
         """NaN for whatever is not a number."""
         if self.decimal == "plain":
             return column.numbers("plain")
@@ -54,7 +54,7 @@ class Notation:
         return any(column.has_comma() for column in self.columns)
 
 
-def _evident(columns: Sequence[Column]) -> Mark | None:
+def _evident(columns: Sequence[CellColumn]) -> Mark | None:
     """The mark that some cells need, if none needs the other."""
     marks: set[Mark] = set()
     for column in columns:
@@ -66,4 +66,4 @@ def _evident(columns: Sequence[Column]) -> Mark | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-PLAIN = Notation("plain")
+PLAIN = NumberNotation("plain")

@@ -11,16 +11,16 @@ from optc.compiler.data.cells import Mark
 from optc.compiler.data.delimited import read_delimited
 from optc.compiler.data.documents import parse_document
 from optc.compiler.data.frames import read_parquet
-from optc.compiler.data.intake import Intake
 from optc.compiler.data.misspellings import misspellings_noted
 from optc.compiler.data.settings import take_settings
 from optc.compiler.data.shapes import take_document
 from optc.compiler.data.sheets import table_in
+from optc.compiler.data.table_builder import TableBuilder
 from optc.compiler.data.tables import Data
 from optc.compiler.data.tabular import take_sheet
 from optc.compiler.data.text import read_text, unreadable
+from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import ModelError, closest, error
-from optc.dsl.model import Model
 
 _TABLES = (".csv", ".tsv", ".parquet")
 _DOCUMENTS = (".json", ".toml", ".yaml", ".yml")
@@ -44,7 +44,7 @@ def read(
     `encoding` is that of the text files that are not Unicode.
     `base` is data read before, which lies under the sources. The result shares its labels and tables.
     """
-    intake = Intake(model, base.extendable() if base else Data())
+    intake = TableBuilder(model, base.extendable() if base else Data())
     files = _Files(intake, _mark(decimal), _codec(encoding))
     for source in sources:
         with misspellings_noted(intake):
@@ -79,7 +79,7 @@ def _codec(encoding: str | None) -> str | None:
 
 @dataclass(frozen=True)
 class _Files:
-    intake: Intake
+    intake: TableBuilder
     decimal: Mark | None
     encoding: str | None
 

@@ -6,14 +6,14 @@ import numpy as np
 import polars as pl
 
 from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.arrays.labels import Labels
 from optc.compiler.data.cells import GROUPERS, PADDING, SPELLINGS, Mark, simplified
-from optc.compiler.data.columns import Column, Numbers, column_of
-from optc.compiler.labels import Labels
+from optc.compiler.data.columns import CellColumn, Numbers, column_of
 
 _SHORT_INTEGER = r"^-?(?:0|[1-9][0-9]{0,14})$"
 
 
-class Texts(Column):
+class Texts(CellColumn):
     """Texts, where an empty one is an empty cell."""
 
     def __init__(self, series: pl.Series) -> None:
@@ -25,7 +25,7 @@ class Texts(Column):
     def cell(self, row: int) -> object:
         return self._series[int(row)] or None
 
-    def take(self, rows: Ints) -> Column:
+    def take(self, rows: Ints) -> CellColumn:
         unbroken = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
         return Texts(self._series.slice(int(rows[0]), len(rows)) if unbroken else self._series.gather(rows))
 
@@ -56,7 +56,7 @@ class Texts(Column):
         return np.where(self._series.str.contains(SPELLINGS[mark]).to_numpy(), values, np.nan)
 
 
-def from_series(series: pl.Series, *, trim: bool) -> Column:
+def from_series(series: pl.Series, *, trim: bool) -> CellColumn:
     if series.dtype in (pl.String, pl.Categorical, pl.Enum):
         texts = series.cast(pl.String).fill_null("")
         return Texts(texts.str.strip_chars(PADDING) if trim else texts)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from optc.compiler.data.intake import Intake, always, require_open
+from optc.compiler.arrays.labels import Key, canonical
 from optc.compiler.data.names import Input, counted, key_count
 from optc.compiler.data.shapes import Row, take_rows
-from optc.compiler.labels import Key, canonical
+from optc.compiler.data.table_builder import TableBuilder, always, require_open
+from optc.dsl.ast.model import Set
 from optc.dsl.diagnostics import error
-from optc.dsl.model import Set
 
 _QUOTED = r""""(?:[^"\\]|\\.)*"|'[^']*'"""
 _SETTING = re.compile(rf"\s*([^\s\[=]+)\s*(?:\[((?:{_QUOTED}|[^\]\"])*)\])?\s*=(.*)", re.DOTALL)
@@ -20,7 +20,7 @@ _RANGE = re.compile(r"(-?\d{1,15})\s*\.\.\s*(-?\d{1,15})(?:\s+by\s+(-?[1-9]\d{0,
 _LONGEST_RANGE = 10_000_000
 
 
-def take_settings(intake: Intake, settings: Sequence[str]) -> None:
+def take_settings(intake: TableBuilder, settings: Sequence[str]) -> None:
     """A later setting overrides an earlier one. Those of an indexed set together replace it."""
     latest: dict[tuple[Input, tuple[Key, ...]], tuple[list[Row], str]] = {}
     for setting in settings:
@@ -33,7 +33,7 @@ def take_settings(intake: Intake, settings: Sequence[str]) -> None:
     intake.end_source()
 
 
-def _parsed(intake: Intake, setting: str) -> tuple[Input, list[str], list[Row]]:
+def _parsed(intake: TableBuilder, setting: str) -> tuple[Input, list[str], list[Row]]:
     place = f"--set {setting}"
     if not (match := _SETTING.fullmatch(setting)):
         raise error(

@@ -5,24 +5,24 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeGuard
 
+from optc.compiler.arrays.labels import canonical, subscripted
 from optc.compiler.data.cells import shown, simplified, text_of
 from optc.compiler.data.columns import column_of
 from optc.compiler.data.documents import Repeating
 from optc.compiler.data.frames import is_frame, sheet_of_frame
-from optc.compiler.data.intake import Intake, Place, require_open
 from optc.compiler.data.names import Input, counted, key_count
 from optc.compiler.data.notation import PLAIN
 from optc.compiler.data.sheets import Sheet, numbered_rows
+from optc.compiler.data.table_builder import Place, TableBuilder, require_open
 from optc.compiler.data.tables import Table
 from optc.compiler.data.tabular import take_sheet
-from optc.compiler.labels import canonical, subscripted
+from optc.dsl.ast.model import Parameter, Set
 from optc.dsl.diagnostics import ModelError, error
-from optc.dsl.model import Parameter, Set
 
 Row = Sequence[object]
 
 
-def take_document(intake: Intake, document: object, where: str, prefix: str = "") -> None:
+def take_document(intake: TableBuilder, document: object, where: str, prefix: str = "") -> None:
     if not isinstance(document, Mapping):
         raise error(
             "the data must be a mapping from names to values",
@@ -39,7 +39,7 @@ def take_document(intake: Intake, document: object, where: str, prefix: str = ""
                 take_sheet(intake, _sheet_of_records(value, name, f"{where}, `{name}`"), "plain")
             elif isinstance(declaration, Input):
                 require_open(declaration, where)
-                shape = _Shape(declaration, where)
+                shape = _Flattener(declaration, where)
                 shape.walk(value, ())
                 take_rows(intake, declaration, shape.rows, shape.place)
             elif isinstance(value, Mapping) and any(
@@ -50,7 +50,7 @@ def take_document(intake: Intake, document: object, where: str, prefix: str = ""
                 intake.unmatched("name", name, where)
 
 
-def take_rows(intake: Intake, declaration: Input, rows: Sequence[Row], place: Place) -> None:
+def take_rows(intake: TableBuilder, declaration: Input, rows: Sequence[Row], place: Place) -> None:
     """Each row is the keys and then, for a parameter, the value."""
     count = key_count(declaration)
     keys = tuple(intake.keys(declaration, column_of([row[at] for row in rows]), place) for at in range(count))
@@ -96,7 +96,7 @@ def _listed(value: Any) -> Sequence[object] | None:
     return list(value.tolist() if is_plain_array else value)  # type: ignore[attr-defined]
 
 
-class _Shape:
+class _Flattener:
     """Flattens nested mappings, tuple keys and lists of rows, in any mixture."""
 
     def __init__(self, declaration: Input, where: str) -> None:

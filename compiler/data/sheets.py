@@ -10,10 +10,10 @@ from itertools import zip_longest
 import numpy as np
 
 from optc.compiler.data.cells import is_number, shown, text_of, trimmed
-from optc.compiler.data.columns import Column, column_of
+from optc.compiler.data.columns import CellColumn, column_of
 from optc.compiler.data.names import Input, Names, same_noun
+from optc.dsl.ast.model import Set
 from optc.dsl.diagnostics import ModelError, error
-from optc.dsl.model import Set
 from optc.dsl.records import record
 
 # The filled cells of a grid's first rows, by row and column.
@@ -36,7 +36,7 @@ class Sheet:
     name: str
     where: str
     header: Sequence[object]
-    columns: Sequence[Column]
+    columns: Sequence[CellColumn]
     place: Callable[[int, int], str]
     written: bool = False
     semicolons: bool = False
@@ -47,17 +47,17 @@ class Sheet:
 
 
 @record
-class Grid:
+class CellGrid:
     """Cells as they lie in a file. `place` names a row and column, both counted from 0."""
 
     name: str
     where: str
-    columns: Sequence[Column]
+    columns: Sequence[CellColumn]
     place: Callable[[int, int], str]
     semicolons: bool = False
 
 
-def columns_of(rows: Sequence[Sequence[object]]) -> list[Column]:
+def columns_of(rows: Sequence[Sequence[object]]) -> list[CellColumn]:
     """Rows of any lengths, with their padding trimmed."""
     return [column_of(list(map(trimmed, cells))) for cells in zip_longest(*rows)]
 
@@ -66,7 +66,7 @@ def numbered_rows(where: str) -> Callable[[int, int], str]:
     return lambda row, _: where if row == HEADER else f"{where}, row {row + 1}"
 
 
-def table_in(grid: Grid, names: Names) -> Sheet:
+def table_in(grid: CellGrid, names: Names) -> Sheet:
     blanks = [column.blank() for column in grid.columns]
     rows = np.flatnonzero(~np.logical_and.reduce(blanks)) if blanks else np.empty(0, dtype=np.int64)
     if not len(rows):
@@ -92,12 +92,12 @@ def _is_footnote(cells: dict[int, str]) -> bool:
     return len(cells) == 1 and re.match(r"# [^\W\d]", next(iter(cells.values()))) is not None
 
 
-def _filled(grid: Grid, row: int) -> dict[int, str]:
+def _filled(grid: CellGrid, row: int) -> dict[int, str]:
     cells = ((position, column.cell(row)) for position, column in enumerate(grid.columns))
     return {position: text_of(cell) for position, cell in cells if cell is not None}
 
 
-def _header_row(grid: Grid, head: Head, names: Names) -> int:
+def _header_row(grid: CellGrid, head: Head, names: Names) -> int:
     """The first row that is not a title. A doubtful row is kept, since dropping one loses data."""
 
     def heads_values(row: int) -> bool:
@@ -142,7 +142,7 @@ def _is_scalar(cells: dict[int, str], names: Names) -> bool:
     return parameter is not None and not parameter.indices and len(cells) == 2
 
 
-def _list_header(grid: Grid, head: Head, names: Names) -> int:
+def _list_header(grid: CellGrid, head: Head, names: Names) -> int:
     """In a single column, a title differs from a header only by its words and the gap below it."""
     texts = {row: next(iter(cells.values())) for row, cells in head.items()}
     rows = list(texts)[: _MOST_TITLES + 1]
@@ -165,7 +165,7 @@ def _heads_members(word: str, owner: Input) -> bool:
     return same_noun(word, owner.name) or word.lower() in _MEMBER_WORDS
 
 
-def _title_or_header(grid: Grid, head: Head, upper: int, lower: int, owner: Input) -> ModelError:
+def _title_or_header(grid: CellGrid, head: Head, upper: int, lower: int, owner: Input) -> ModelError:
     first, second = (shown(next(iter(head[row].values()))) for row in (upper, lower))
     return error(
         f"{first} may be a title or the header, so {second} may be the header or data",

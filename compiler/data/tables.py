@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from optc.compiler.arrays import Floats, Ints, Mask
-from optc.compiler.labels import Labels
+from optc.compiler.arrays.labels import Labels
 from optc.dsl.diagnostics import Diagnostic
 from optc.dsl.records import record
 

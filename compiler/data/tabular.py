@@ -11,23 +11,23 @@ import numpy as np
 from optc.compiler.arrays import Ints, first_true
 from optc.compiler.data.cells import Mark, is_number, shown, text_of
 from optc.compiler.data.columns import column_of
-from optc.compiler.data.intake import Intake, Place, always, require_open
-from optc.compiler.data.layouts import ByColumn, Header, Matrix, Scalars, too_few_keys
+from optc.compiler.data.layouts import ByColumn, Header, MatrixLayout, Scalars, too_few_keys
 from optc.compiler.data.names import Input, Names, folded, is_over_tuples, key_count, same_noun
-from optc.compiler.data.notation import Notation
+from optc.compiler.data.notation import NumberNotation
 from optc.compiler.data.sheets import HEADER, UNNAMED_INDEX, Sheet
+from optc.compiler.data.table_builder import Place, TableBuilder, always, require_open
 from optc.compiler.data.tables import Table
+from optc.dsl.ast.expressions import Kind
+from optc.dsl.ast.model import Parameter, Set
 from optc.dsl.diagnostics import error
-from optc.dsl.expressions import Kind
-from optc.dsl.model import Parameter, Set
 
 _PROSE = ("about", "comment", "comments", "description", "note", "notes", "readme", "unit", "units")
 _TOTALS = ("grandtotal", "sum", "total", "totals")
 
 
-def take_sheet(intake: Intake, sheet: Sheet, decimal: Mark | None) -> None:
+def take_sheet(intake: TableBuilder, sheet: Sheet, decimal: Mark | None) -> None:
     with intake.collecting():
-        _Reader(intake, _without_row_numbers(sheet, intake.names), decimal).read()
+        _SheetReader(intake, _without_row_numbers(sheet, intake.names), decimal).read()
 
 
 def _without_row_numbers(sheet: Sheet, names: Names) -> Sheet:
@@ -55,8 +55,8 @@ def _without_row_numbers(sheet: Sheet, names: Names) -> Sheet:
     )
 
 
-class _Reader:
-    def __init__(self, intake: Intake, sheet: Sheet, decimal: Mark | None) -> None:
+class _SheetReader:
+    def __init__(self, intake: TableBuilder, sheet: Sheet, decimal: Mark | None) -> None:
         self.intake, self.sheet, self.decimal = intake, sheet, decimal
         self.header = Header(sheet, intake.names)
         self._codes: dict[int, Ints] = {}
@@ -65,7 +65,7 @@ class _Reader:
         match layout := self.header.layout():
             case ByColumn():
                 self._read_columns(layout)
-            case Matrix():
+            case MatrixLayout():
                 self._read_matrix(layout.parameter)
             case Scalars():
                 self._read_scalars(layout)
@@ -123,7 +123,7 @@ class _Reader:
         sheet, intake, at = self.sheet, self.intake, layout.values
         rows = [] if layout.has_header else [(HEADER, sheet.header[0], sheet.header[at])]
         rows += [(row, sheet.columns[0].cell(row), sheet.columns[at].cell(row)) for row in range(sheet.size)]
-        notation = Notation(self.decimal, sheet.semicolons, [column_of([value for *_, value in rows])])
+        notation = NumberNotation(self.decimal, sheet.semicolons, [column_of([value for *_, value in rows])])
         for row, name, value in rows:
             parameter, place = intake.names.parameter(text_of(name)), sheet.place(row, at)
             with intake.collecting():
@@ -145,8 +145,10 @@ class _Reader:
             keys.append(self._codes[at])
         return tuple(keys)
 
-    def _notation(self, positions: Iterable[int]) -> Notation:
-        return Notation(self.decimal, self.sheet.semicolons, [self.sheet.columns[at] for at in positions])
+    def _notation(self, positions: Iterable[int]) -> NumberNotation:
+        return NumberNotation(
+            self.decimal, self.sheet.semicolons, [self.sheet.columns[at] for at in positions]
+        )
 
     def _place(self, at: int) -> Place:
         place = self.sheet.place

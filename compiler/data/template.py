@@ -9,9 +9,9 @@ from typing import Any
 
 from optc.compiler.data.names import LONGEST_SHEET_NAME, Input, Names, key_count
 from optc.compiler.files import replacing
+from optc.dsl.ast.expressions import Use
+from optc.dsl.ast.model import Model, Parameter, Set
 from optc.dsl.diagnostics import error
-from optc.dsl.expressions import Use
-from optc.dsl.model import Model, Parameter, Set
 
 _LONGEST_NOTE = 2000
 

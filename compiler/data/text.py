@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 from pathlib import Path
 
-from optc.compiler.data.intake import Intake
+from optc.compiler.data.table_builder import TableBuilder
 from optc.dsl.diagnostics import ModelError, error
 
 _MARKS = {
@@ -23,7 +23,7 @@ def unreadable(path: Path, reason: object, hint: str = "") -> ModelError:
     return error(f"cannot read `{path}`: {words.partition(chr(10))[0]}", place=str(path), hint=hint)
 
 
-def read_text(path: Path, encoding: str | None, intake: Intake) -> str:
+def read_text(path: Path, encoding: str | None, intake: TableBuilder) -> str:
     """The text with `\\n` for line ends. `encoding` applies only to a file that is not Unicode."""
     raw = path.read_bytes()
     marked = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None) or _unmarked(raw)
@@ -48,7 +48,7 @@ def _unmarked(raw: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _from_code_page(raw: bytes, offset: int, path: Path, encoding: str | None, intake: Intake) -> str:
+def _from_code_page(raw: bytes, offset: int, path: Path, encoding: str | None, intake: TableBuilder) -> str:
     try:
         text = raw.decode(encoding or "cp1252")
     except UnicodeError as problem:

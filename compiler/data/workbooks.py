@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from optc.compiler.data.cells import Unreadable
-from optc.compiler.data.sheets import Grid, columns_of
+from optc.compiler.data.sheets import CellGrid, columns_of
 from optc.compiler.data.text import unreadable
 
 Rows = list[list[object]]
@@ -24,7 +24,7 @@ _UNCALCULATED = Unreadable(
 )
 
 
-def read_workbook(path: Path) -> Iterator[Grid]:
+def read_workbook(path: Path) -> Iterator[CellGrid]:
     try:
         with path.open("rb") as stream:
             workbook = CalamineWorkbook.from_filelike(stream)
@@ -39,7 +39,7 @@ def read_workbook(path: Path) -> Iterator[Grid]:
             for first, last in sheet.merged_cell_ranges or ():
                 _spread(rows, first, last)
             where = f"{path}, sheet {about.name}"
-            yield Grid(about.name, where, columns_of(rows), partial(_cell_place, where))
+            yield CellGrid(about.name, where, columns_of(rows), partial(_cell_place, where))
     except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError, KeyError, ValueError) as problem:
         hint = "check that it opens in a spreadsheet program, and has no password"
         raise unreadable(path, problem, hint) from problem

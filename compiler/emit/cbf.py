@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, joined, owners
 from optc.compiler.emit.names import escaped
 from optc.compiler.emit.strings import Text
 from optc.compiler.emit.text import Passage, encoded, lines, numerals, words
 from optc.compiler.emit.tidy import sole_goal
-from optc.compiler.program import Cone, Cones, Goal, LinearRows, Program
-from optc.compiler.targets import CBF
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Cone, Cones, Goal, LinearRows, Program
+from optc.compiler.ir.targets import CBF
 
 _DOMAINS = ("L-", "L+", "L=", "Q", "QR", "EXP", "@")
 _SENSES = {"<=": 0, ">=": 1, "==": 2}

@@ -8,11 +8,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO
 
-from optc.compiler import targets
 from optc.compiler.emit.tidy import tidied
 from optc.compiler.files import replacing
-from optc.compiler.program import Program
-from optc.compiler.targets import Target
+from optc.compiler.ir import targets
+from optc.compiler.ir.program import Program
+from optc.compiler.ir.targets import Target
 
 
 @dataclass(frozen=True)

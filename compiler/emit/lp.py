@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, ranges
-from optc.compiler.emit.matrix import Block, Matrix
+from optc.compiler.emit.matrix import NamedMatrix, RowBatch
 from optc.compiler.emit.strings import Text
 from optc.compiler.emit.text import Passage, Pieces, encoded, in_chunks, lines, numerals, words, woven
-from optc.compiler.program import Program, Quadratic
-from optc.compiler.targets import LP
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Program, Quadratic
+from optc.compiler.ir.targets import LP
 
 _LINE = 120
 _USUAL_COEFFICIENT = 12
@@ -26,11 +26,11 @@ _SENSES = (" <= ", " >= ", " = ")
 
 
 def render(program: Program) -> Iterator[Text]:
-    return encoded(_Writer(Matrix(program, LP)).passages())
+    return encoded(_LpWriter(NamedMatrix(program, LP)).passages())
 
 
-class _Writer:
-    def __init__(self, matrix: Matrix) -> None:
+class _LpWriter:
+    def __init__(self, matrix: NamedMatrix) -> None:
         self._matrix = matrix
         self._names = matrix.column_names
         self._terms_in_line = max(1, _LINE // (int(self._names.lengths.max()) + _USUAL_COEFFICIENT))
@@ -102,7 +102,7 @@ class _Writer:
         breaks: Ints = np.repeat(firsts - chunk.start, counts) + step * ranges(np.zeros_like(counts), counts)
         return breaks
 
-    def _rows(self, block: Block, chunk: slice) -> Text:
+    def _rows(self, block: RowBatch, chunk: slice) -> Text:
         ends = block.body.starts[1:]
         ending = slice(*np.searchsorted(ends, [chunk.start, chunk.stop], side="right"))
         closings, senses, limits = ends[ending] - 1 - chunk.start, block.senses[ending], block.limit[ending]

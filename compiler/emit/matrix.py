@@ -7,21 +7,21 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, Mask, joined
+from optc.compiler.arrays.keys import SCALAR
 from optc.compiler.emit.batches import batches
 from optc.compiler.emit.names import Namer, escaped
 from optc.compiler.emit.tidy import sole_goal, unused_columns, with_zeros
-from optc.compiler.keys import SCALAR
-from optc.compiler.program import LinearRows, Program
-from optc.compiler.targets import Target
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import LinearRows, Program
+from optc.compiler.ir.targets import Target
 from optc.dsl.records import record
 
 SENSES = ("<=", ">=", "==")
 
 
 @record
-class Block:
+class RowBatch:
     """Consecutive rows. `first` is the place of the first in `row_names`; `senses` index `SENSES`."""
 
     first: int
@@ -30,7 +30,7 @@ class Block:
     limit: Floats
 
 
-class Matrix:
+class NamedMatrix:
     """Row 0 is the objective, which mentions every column that no other row does."""
 
     def __init__(self, program: Program, target: Target) -> None:
@@ -51,7 +51,7 @@ class Matrix:
         binary: Mask = self.program.integer & (self.program.lower == 0) & (self.program.upper == 1)
         return binary
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[RowBatch]:
         first = 1
         for batch in batches([len(rows.body.columns) for rows in self._families]):
             families = self._families[batch]
@@ -60,5 +60,5 @@ class Matrix:
             if len(families) > 1:
                 senses = np.repeat(senses, [rows.size for rows in families])
             body = Affine.stacked([rows.body for rows in families])
-            yield Block(first, body, np.broadcast_to(senses, body.size), limit)
+            yield RowBatch(first, body, np.broadcast_to(senses, body.size), limit)
             first += body.size

@@ -8,20 +8,20 @@ from functools import partial
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, joined, starts_of, tally
-from optc.compiler.emit.matrix import Block, Matrix
+from optc.compiler.emit.matrix import NamedMatrix, RowBatch
 from optc.compiler.emit.strings import Text
 from optc.compiler.emit.text import Passage, Pieces, encoded, in_chunks, lines, numerals, words, woven
-from optc.compiler.program import Program, Quadratic
-from optc.compiler.targets import MPS
+from optc.compiler.ir.program import Program, Quadratic
+from optc.compiler.ir.targets import MPS
 
 _MARKERS = (" MARKER 'MARKER' 'INTEND'\n", " MARKER 'MARKER' 'INTORG'\n")
 
 
 def render(program: Program) -> Iterator[Text]:
-    return encoded(_passages(Matrix(program, MPS)))
+    return encoded(_passages(NamedMatrix(program, MPS)))
 
 
-def _passages(matrix: Matrix) -> Iterator[Passage]:
+def _passages(matrix: NamedMatrix) -> Iterator[Passage]:
     blocks = list(matrix.blocks())
     yield f"NAME {matrix.title}\n"
     if matrix.goal.maximize:
@@ -31,7 +31,7 @@ def _passages(matrix: Matrix) -> Iterator[Passage]:
     for block in blocks:
         yield from in_chunks(block.body.size, partial(_rows, matrix, block))
     yield "COLUMNS\n"
-    yield from _Columns(matrix, blocks).passages()
+    yield from _ColumnTerms(matrix, blocks).passages()
     yield "RHS\n"
     limits = joined([-matrix.objective.constant, *(block.limit for block in blocks)], np.float64)
     yield from lines(
@@ -50,16 +50,16 @@ def _passages(matrix: Matrix) -> Iterator[Passage]:
     yield "ENDATA\n"
 
 
-def _rows(matrix: Matrix, block: Block, chunk: slice) -> Text:
+def _rows(matrix: NamedMatrix, block: RowBatch, chunk: slice) -> Text:
     size = chunk.stop - chunk.start
     names = matrix.row_names[block.first + chunk.start : block.first + chunk.stop]
     return woven(size, words([" L", " G", " E"], block.senses[chunk]), names, words(["\n"]))
 
 
-class _Columns:
+class _ColumnTerms:
     """The terms, column after column."""
 
-    def __init__(self, matrix: Matrix, blocks: list[Block]) -> None:
+    def __init__(self, matrix: NamedMatrix, blocks: list[RowBatch]) -> None:
         self._matrix = matrix
         bodies = [matrix.objective, *(block.body for block in blocks)]
         counts = joined([body.counts for body in bodies], np.int64)
@@ -93,7 +93,7 @@ class _Columns:
         )
 
 
-def _bounds(matrix: Matrix, columns: Ints) -> list[Pieces]:
+def _bounds(matrix: NamedMatrix, columns: Ints) -> list[Pieces]:
     """A line for each side that needs one. An integer with no upper bound would be read as binary."""
     program = matrix.program
     lower, upper, integer = program.lower[columns], program.upper[columns], program.integer[columns]
@@ -116,7 +116,7 @@ def _bounds(matrix: Matrix, columns: Ints) -> list[Pieces]:
     ]
 
 
-def _products(matrix: Matrix, quadratic: Quadratic, terms: Ints) -> list[Pieces]:
+def _products(matrix: NamedMatrix, quadratic: Quadratic, terms: Ints) -> list[Pieces]:
     """One triangle of Q, where the objective holds x'Qx / 2."""
     first, second = quadratic.first[terms], quadratic.second[terms]
     entries = quadratic.coefficients[terms] * np.where(first == second, 2, 1)

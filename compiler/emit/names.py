@@ -11,11 +11,11 @@ from operator import methodcaller
 import numpy as np
 
 from optc.compiler.arrays import Ints, joined, owners, slices
+from optc.compiler.arrays.keys import KeyTable
+from optc.compiler.arrays.labels import FIRST_TEXT, Labels, is_text
 from optc.compiler.emit.batches import batches
 from optc.compiler.emit.strings import Sparse, Strings, concatenated
 from optc.compiler.emit.text import CHUNK, in_parallel, numerals, words
-from optc.compiler.keys import KeyTable
-from optc.compiler.labels import FIRST_TEXT, Labels, is_text
 
 # Readers take 255 characters in a name and 510 in a line, which may hold two names.
 _LONGEST_NAME = 200

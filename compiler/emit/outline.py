@@ -11,7 +11,7 @@ import numpy as np
 
 from optc.compiler.arrays import Ints
 from optc.compiler.emit.pack import Part
-from optc.compiler.program import (
+from optc.compiler.ir.program import (
     Cones,
     Goal,
     Indicators,
@@ -21,7 +21,7 @@ from optc.compiler.program import (
     SpecialOrderedSets,
     Variables,
 )
-from optc.dsl.model import Declaration
+from optc.dsl.ast.model import Declaration
 
 # The attributes of a ConcreteModel, and the names under which solver interfaces look for suffixes.
 PYOMO_RESERVED = frozenset(

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, Mask
-from optc.compiler.keys import SCALAR, KeyTable
-from optc.compiler.labels import FIRST_TEXT, is_text
-from optc.compiler.program import (
+from optc.compiler.arrays.keys import SCALAR, KeyTable
+from optc.compiler.arrays.labels import FIRST_TEXT, is_text
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import (
     Cones,
     Constraints,
     Goal,
@@ -22,7 +22,7 @@ from optc.compiler.program import (
     SpecialOrderedSets,
     Variables,
 )
-from optc.compiler.targets import Target
+from optc.compiler.ir.targets import Target
 
 Part = Variables | Constraints | Goal
 # How to make a list of values: a word that `unpack.Tables` knows, then its arguments.

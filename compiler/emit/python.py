@@ -19,8 +19,8 @@ from optc.compiler.emit.formats import FORMATS
 from optc.compiler.emit.pack import Part, pack
 from optc.compiler.emit.unpack import Tables
 from optc.compiler.files import replacing
-from optc.compiler.poles import off_the_poles
-from optc.compiler.program import Cones, Goal, LinearRows, NonlinearRows, Program, Variables
+from optc.compiler.ir.poles import off_the_poles
+from optc.compiler.ir.program import Cones, Goal, LinearRows, NonlinearRows, Program, Variables
 from optc.dsl.diagnostics import error
 
 # With more variables and terms than this, nobody would read a listing of them.

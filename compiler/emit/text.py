@@ -14,8 +14,8 @@ import orjson
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints, slices, windows
+from optc.compiler.arrays.hashing import HashTable, in_order_of_appearance
 from optc.compiler.emit.strings import Sparse, Strings, Text, concatenated
-from optc.compiler.hashing import HashTable, in_order_of_appearance
 
 # Items in a chunk: enough that threads seldom wait for the interpreter, and few enough to stay in the cache.
 CHUNK = 2**16

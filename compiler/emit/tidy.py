@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Ints, starts_of
-from optc.compiler.keys import SCALAR
-from optc.compiler.program import Constraints, Goal, LinearRows, Program, Variables
-from optc.compiler.targets import NotAccepted, Target
+from optc.compiler.arrays.keys import SCALAR
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Constraints, Goal, LinearRows, Program, Variables
+from optc.compiler.ir.targets import NotAccepted, Target
+from optc.dsl.ast.model import Declaration
 from optc.dsl.diagnostics import Diagnostic, Span
-from optc.dsl.model import Declaration
 
 
 def tidied(program: Program) -> Program:

@@ -7,20 +7,20 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, joined
-from optc.compiler.ground.tree import Tree, stages_of
+from optc.compiler.ground.scenario_tree import ScenarioTree, stages_of
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame
 from optc.compiler.instance.numerics import snapped
 from optc.compiler.instance.state import AlreadyReported
-from optc.compiler.program import Variables
-from optc.dsl import expressions as e
+from optc.compiler.ir.program import Variables
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.model import Declaration, Scenarios, Unknown, Variable
 from optc.dsl.diagnostics import error
-from optc.dsl.model import Declaration, Scenarios, Unknown, Variable
 from optc.dsl.records import record
 
 
 @record
-class Block:
+class DeclaredColumns:
     """The columns of one declaration. `shared` gives each entry's, from 0, where some entries share one."""
 
     family: Variables
@@ -34,8 +34,8 @@ class Block:
 
 @dataclass(eq=False)
 class Columns:
-    tree: Tree | None = None
-    blocks: dict[Declaration, Block] = field(default_factory=dict)
+    tree: ScenarioTree | None = None
+    blocks: dict[Declaration, DeclaredColumns] = field(default_factory=dict)
     width: int = 0
 
     def of(self, declaration: Declaration, rows: Ints) -> Ints:
@@ -86,7 +86,7 @@ class Columns:
                 stages, nodes = stages[own], nodes[own]
         family = Variables(origin=unknown, keys=keys, start=self.width)
         integer = np.full(keys.size, kind != "real")
-        self.blocks[unknown] = Block(family, lower, upper, integer, stages, nodes, shared)
+        self.blocks[unknown] = DeclaredColumns(family, lower, upper, integer, stages, nodes, shared)
         self.width += keys.size
 
 

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Mask, first_true
-from optc.compiler.ground import logic, unknowns
-from optc.compiler.ground import switches as sw
+from optc.compiler.ground import literals as sw
+from optc.compiler.ground import logic, uncertain_terms
 from optc.compiler.ground.graph import Place, Rule
 from optc.compiler.instance.frame import Frame
 from optc.compiler.instance.numerics import compare, nearly_equal, snapped
-from optc.compiler.program import Sense
-from optc.dsl import expressions as e
-from optc.dsl.expressions import Expr, Relation
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Sense
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Expr, Relation
 
 if TYPE_CHECKING:
-    from optc.compiler.ground.numbers import Grounder
+    from optc.compiler.ground.grounder import Grounder
 
 _NEGATED: dict[Relation, Relation] = {"<=": ">", ">=": "<", "<": ">=", ">": "<=", "==": "!=", "!=": "=="}
 _MIRRORED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "<": ">", ">": "<", "==": "==", "!=": "!="}
@@ -81,7 +81,7 @@ def state(
     if relation in ("<", ">"):
         body = _weakened(grounder, body, -1.0 if relation == "<" else 1.0)
     rule = Rule(body, _WEAK[relation], sw.guards(frame), expr, place)
-    grounder.graph.steps += unknowns.resolved(grounder, rule, frame)
+    grounder.graph.steps += uncertain_terms.resolved(grounder, rule, frame)
 
 
 def _weakened(grounder: Grounder, body: Affine, side: float) -> Affine:

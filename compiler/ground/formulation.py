@@ -10,22 +10,22 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, joined
 from optc.compiler.ground.columns import Columns
-from optc.compiler.ground.numbers import Grounder
+from optc.compiler.ground.grounder import Grounder
+from optc.compiler.ground.scenario_tree import ScenarioTree, grow, revealed
 from optc.compiler.ground.statements import (
     GroundConstraint,
     GroundObjective,
     ground_constraint,
     ground_objective,
 )
-from optc.compiler.ground.tree import Tree, grow, revealed
-from optc.compiler.ground.unknowns import Unknowns
+from optc.compiler.ground.uncertain_terms import Unknowns
+from optc.compiler.incremental import Revision
 from optc.compiler.instance.building import Faults
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.state import Instance
-from optc.compiler.program import Variables
-from optc.compiler.revision import Revision
-from optc.dsl import model as m
-from optc.dsl.model import Declaration
+from optc.compiler.ir.program import Variables
+from optc.dsl.ast import model as m
+from optc.dsl.ast.model import Declaration
 from optc.dsl.records import record
 
 
@@ -52,7 +52,7 @@ class Formulation:
         return self.layout.width
 
     @property
-    def tree(self) -> Tree | None:
+    def tree(self) -> ScenarioTree | None:
         return self.layout.tree
 
     @cached_property
@@ -118,7 +118,7 @@ def ground(instance: Instance, faults: Faults, revision: Revision | None = None)
     return _with_statements(declared, faults, [*statements], revision)
 
 
-def _tree(evaluator: Evaluator, faults: Faults) -> Tree | None:
+def _tree(evaluator: Evaluator, faults: Faults) -> ScenarioTree | None:
     instance, news = evaluator.instance, []
     if instance.scenarios is None:
         return None
@@ -130,7 +130,7 @@ def _tree(evaluator: Evaluator, faults: Faults) -> Tree | None:
 
 
 def _declared(
-    instance: Instance, faults: Faults, variables: list[m.Unknown], tree: Tree | None = None
+    instance: Instance, faults: Faults, variables: list[m.Unknown], tree: ScenarioTree | None = None
 ) -> Formulation:
     layout, evaluator = Columns(tree), Evaluator(instance)
     for variable in variables:

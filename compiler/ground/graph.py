@@ -14,12 +14,12 @@ from typing import Literal
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Growing, Ints, Mask, joined, owners, ranges, starts_of, tally
-from optc.compiler.ground.switches import ALWAYS
+from optc.compiler.ground.literals import ALWAYS
 from optc.compiler.instance.numerics import nearly_equal
-from optc.compiler.program import Sense
-from optc.dsl.expressions import Expr
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Sense
+from optc.dsl.ast.expressions import Expr
 from optc.dsl.records import record
 
 

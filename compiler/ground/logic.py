@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Ints, Mask, joined, tally
-from optc.compiler.ground import arrangements, comparisons, traits
-from optc.compiler.ground import switches as sw
+from optc.compiler.ground import comparisons, global_constraints, traits
+from optc.compiler.ground import literals as sw
+from optc.compiler.ground.constant_folding import OPEN, as_junction, settled
 from optc.compiler.ground.graph import Place, Rule
-from optc.compiler.ground.settling import OPEN, as_junction, settled
 from optc.compiler.instance.frame import Frame
-from optc.dsl import expressions as e
-from optc.dsl.expressions import Expr
-from optc.dsl.model import Formula
+from optc.compiler.ir.affine import Affine
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Expr
+from optc.dsl.ast.model import Formula
 
 if TYPE_CHECKING:
-    from optc.compiler.ground.numbers import Grounder
+    from optc.compiler.ground.grounder import Grounder
 
 
 def require(grounder: Grounder, expr: Expr, frame: Frame, holds: bool, place: Place | None = None) -> None:
@@ -46,7 +46,7 @@ def require(grounder: Grounder, expr: Expr, frame: Frame, holds: bool, place: Pl
         case e.Compare() if holds or len(expr.relations) == 1:
             comparisons.require(grounder, expr, frame, holds, place)
         case e.Arrangement():
-            arrangements.require(grounder, expr, frame, holds)
+            global_constraints.require(grounder, expr, frame, holds)
         case e.Junction() if (expr.name == "all") == holds:
             inner, _ = grounder.evaluator.expand(expr.domain, frame)
             place = place if holds and not expr.domain else None

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler import forms
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Ints
-from optc.compiler.ground import logic, traits, unknowns
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.keys import KeyTable
+from optc.compiler.ground import logic, traits, uncertain_terms
 from optc.compiler.ground.graph import Graph, Place, Rule
-from optc.compiler.ground.numbers import Grounder
-from optc.compiler.ground.tree import Tree
-from optc.compiler.grouping import Grouping
+from optc.compiler.ground.grounder import Grounder
+from optc.compiler.ground.scenario_tree import ScenarioTree
 from optc.compiler.instance.frame import unit
-from optc.compiler.keys import KeyTable
-from optc.dsl.model import Formula, Objective
+from optc.compiler.ir import fingerprints
+from optc.compiler.ir.affine import Affine
+from optc.dsl.ast.model import Formula, Objective
 from optc.dsl.records import record
 
 
@@ -54,15 +54,15 @@ def ground_objective(grounder: Grounder, origin: Objective) -> GroundObjective:
     grounder.check_finite(body, origin.body, unit(), constants=True)
     side = 1.0 if origin.sense == "minimize" else -1.0
     return GroundObjective(
-        origin, unknowns.at_worst(grounder, body, side, origin.body, unit()), grounder.graph
+        origin, uncertain_terms.at_worst(grounder, body, side, origin.body, unit()), grounder.graph
     )
 
 
-def _once(rule: Rule, keys: KeyTable, tree: Tree) -> Rule:
+def _once(rule: Rule, keys: KeyTable, tree: ScenarioTree) -> Rule:
     """Scenarios that share a node repeat its rows; the first of them keeps each."""
     scenarios = tree.leaders.shape[1]
     if rule.place is None or (len(tree.stages) <= 2 and tree.nodes_at(2) == scenarios):
         return rule
     entries = rule.place.rows % (keys.size // scenarios)
-    marks = forms.paired(forms.of_rows(rule.body), forms.paired(entries, rule.switches))
+    marks = fingerprints.paired(fingerprints.of_rows(rule.body), fingerprints.paired(entries, rule.switches))
     return rule.take(Grouping([marks], len(marks)).is_first)

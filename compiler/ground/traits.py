@@ -7,9 +7,9 @@ from functools import wraps
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
-from optc.dsl import expressions as e
-from optc.dsl.expressions import Expr
-from optc.dsl.model import Formula, Variable
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Expr
+from optc.dsl.ast.model import Formula, Variable
 
 T = TypeVar("T")
 

@@ -8,8 +8,11 @@ from contextlib import contextmanager
 import numpy as np
 
 from optc.compiler.arrays import Ints, first_true
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.keys import KeyTable
+from optc.compiler.arrays.labels import quoted, subscripted
 from optc.compiler.data.tables import Data, Table
-from optc.compiler.grouping import Grouping
+from optc.compiler.incremental import Revision
 from optc.compiler.instance import domains, sets
 from optc.compiler.instance.collecting import collect
 from optc.compiler.instance.evaluator import Evaluator
@@ -20,12 +23,9 @@ from optc.compiler.instance.outside import why_not_member, why_outside
 from optc.compiler.instance.sizes import check_size
 from optc.compiler.instance.state import AlreadyReported, Instance, NoData, Stored, key_indices
 from optc.compiler.instance.validation import check_values, likewise
-from optc.compiler.keys import KeyTable
-from optc.compiler.labels import quoted, subscripted
-from optc.compiler.revision import Revision
-from optc.dsl import expressions as e
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.model import Check, Declaration, Let, Model, Parameter, Scenarios, Set
 from optc.dsl.diagnostics import Diagnostic, ModelError, error
-from optc.dsl.model import Check, Declaration, Let, Model, Parameter, Scenarios, Set
 
 _LARGEST_SPARSE_DOMAIN = 2**62
 

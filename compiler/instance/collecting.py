@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from optc.compiler.arrays import starts_of
+from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.data.tables import Data, Table
-from optc.compiler.grouping import Grouping
-from optc.dsl import expressions as e
-from optc.dsl.model import Declaration, Model, Scenarios, Set
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.model import Declaration, Model, Scenarios, Set
 
 # A column of a table for each position of a set; None where the position is not a column.
 Positions = Sequence[int | None]

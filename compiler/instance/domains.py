@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optc.compiler.arrays import Ints
+from optc.compiler.arrays.keys import KeyTable, product
 from optc.compiler.instance import sets
 from optc.compiler.instance.frame import Cursor, Frame, unit
 from optc.compiler.instance.joins import order
 from optc.compiler.instance.joins.planning import matches, narrowed
-from optc.compiler.instance.joins.sides import Plan, Sides, conjuncts
+from optc.compiler.instance.joins.sides import JoinPlan, Sides, conjuncts
 from optc.compiler.instance.sizes import check_size
 from optc.compiler.instance.state import AlreadyReported
-from optc.compiler.keys import KeyTable, product
-from optc.dsl import expressions as e
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Binding, Domain, Expr, Index
+from optc.dsl.ast.model import Declaration
 from optc.dsl.diagnostics import ModelError, Span
-from optc.dsl.expressions import Binding, Domain, Expr, Index
-from optc.dsl.model import Declaration
 
 if TYPE_CHECKING:
     from optc.compiler.instance.evaluator import Evaluator
@@ -151,7 +151,7 @@ def _join(
     probes = members.probes + [evaluator.probe(item, frame) for item in pattern if isinstance(item, Expr)]
     pairs = None
     if (tests or term) and min(frame.size, table.size) > 1 and frame.size * table.size >= WORTH_PLANNING:
-        plan = Plan(np.arange(frame.size), np.arange(table.size))
+        plan = JoinPlan(np.arange(frame.size), np.arange(table.size))
         plan = plan.matching(probes, [table.column(position) for position in selected])
         pairs = narrowed(Sides(evaluator, frame, table, new, span), plan, tests, term)
 

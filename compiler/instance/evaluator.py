@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, slices, tally, totals
-from optc.compiler.grouping import Grouping
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.labels import FIRST_TEXT, is_text, quoted
 from optc.compiler.instance import domains, lookup, sets
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.numerics import (
@@ -26,11 +27,10 @@ from optc.compiler.instance.numerics import (
     without_residue,
 )
 from optc.compiler.instance.state import Instance
-from optc.compiler.labels import FIRST_TEXT, is_text, quoted
-from optc.dsl import expressions as e
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Expr, Kind
+from optc.dsl.ast.model import Formula, Parameter
 from optc.dsl.diagnostics import ModelError, error
-from optc.dsl.expressions import Expr, Kind
-from optc.dsl.model import Formula, Parameter
 
 S = TypeVar("S", bound=np.generic)
 

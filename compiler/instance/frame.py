@@ -8,10 +8,10 @@ from dataclasses import field
 import numpy as np
 
 from optc.compiler.arrays import Ints, Mask, cycled
-from optc.compiler.grouping import Grouping
-from optc.compiler.keys import KeyTable
-from optc.compiler.labels import Labels, quoted
-from optc.dsl.expressions import Index
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.keys import KeyTable
+from optc.compiler.arrays.labels import Labels, quoted
+from optc.dsl.ast.expressions import Index
 from optc.dsl.records import record
 
 

@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Ints, first_true, tally
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.keys import KeyTable
+from optc.compiler.arrays.labels import subscripted
 from optc.compiler.data.tables import Table
-from optc.compiler.grouping import Grouping
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.state import key_indices
-from optc.compiler.keys import KeyTable
-from optc.compiler.labels import subscripted
-from optc.dsl import expressions as e
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.model import Parameter
 from optc.dsl.diagnostics import error
-from optc.dsl.model import Parameter
 
 
 def written(evaluator: Evaluator, parameter: Parameter, literal: e.ValueTable | e.ValueList) -> Table:

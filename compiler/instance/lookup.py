@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Ints, first_true
+from optc.compiler.arrays.keys import KeyTable, product_rows
+from optc.compiler.arrays.labels import subscripted
 from optc.compiler.instance.frame import Frame
 from optc.compiler.instance.outside import why_outside
 from optc.compiler.instance.state import NoData
 from optc.compiler.instance.validation import check_values
-from optc.compiler.keys import KeyTable, product_rows
-from optc.compiler.labels import subscripted
-from optc.dsl import expressions as e
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.model import Parameter
 from optc.dsl.diagnostics import Diagnostic, ModelError, error
-from optc.dsl.model import Parameter
 
 if TYPE_CHECKING:
     from optc.compiler.instance.evaluator import Evaluator

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, starts_of, tally, totals
-from optc.dsl.expressions import Relation
+from optc.dsl.ast.expressions import Relation
 
 _ROUNDING = 1e-12
 

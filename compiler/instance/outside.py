@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from optc.compiler.arrays.keys import KeyTable
+from optc.compiler.arrays.labels import is_text, quoted
 from optc.compiler.instance import sets
 from optc.compiler.instance.frame import Frame
-from optc.compiler.keys import KeyTable
-from optc.compiler.labels import is_text, quoted
-from optc.dsl import expressions as e
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.model import Declaration, Set
 from optc.dsl.diagnostics import closest
-from optc.dsl.model import Declaration, Set
 
 if TYPE_CHECKING:
     from optc.compiler.instance.evaluator import Evaluator

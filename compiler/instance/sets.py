@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Ints, Mask, first_true, owners, ranges
+from optc.compiler.arrays.keys import KeyTable, ProductTable
+from optc.compiler.arrays.labels import quoted
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.sizes import check_size
 from optc.compiler.instance.state import AlreadyReported
-from optc.compiler.keys import KeyTable, ProductTable
-from optc.compiler.labels import quoted
-from optc.dsl import expressions as e
-from optc.dsl.expressions import Expr
-from optc.dsl.model import Formula
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Expr
+from optc.dsl.ast.model import Formula
 from optc.dsl.records import record
 
 if TYPE_CHECKING:

@@ -10,13 +10,13 @@ from typing import Any
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints
-from optc.compiler.grouping import Grouping
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.keys import KeyTable
+from optc.compiler.arrays.labels import Labels, subscripted
 from optc.compiler.instance.frame import Frame
-from optc.compiler.keys import KeyTable
-from optc.compiler.labels import Labels, subscripted
+from optc.dsl.ast.expressions import Expr, Index
+from optc.dsl.ast.model import Declaration, Model
 from optc.dsl.diagnostics import Diagnostic, ModelError
-from optc.dsl.expressions import Expr, Index
-from optc.dsl.model import Declaration, Model
 from optc.dsl.records import record
 
 

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Ints, Mask, first_true
+from optc.compiler.arrays.labels import is_text, quoted
 from optc.compiler.instance import sets
 from optc.compiler.instance.frame import Frame
 from optc.compiler.instance.numerics import compare, is_whole, shown
 from optc.compiler.instance.outside import why_not_member
-from optc.compiler.labels import is_text, quoted
+from optc.dsl.ast.expressions import Expr, Kind, Relation
+from optc.dsl.ast.model import Parameter
 from optc.dsl.diagnostics import ModelError, Span, error
-from optc.dsl.expressions import Expr, Kind, Relation
-from optc.dsl.model import Parameter
 
 if TYPE_CHECKING:
     from optc.compiler.instance.evaluator import Evaluator

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from optc.compiler.ground import switches as sw
+from optc.compiler.ground import literals as sw
 from optc.compiler.ground.graph import Arranged, Function, Nodes, Rule
-from optc.compiler.rewrites import arranged, kinks, piecewise, powers, smooth
-from optc.compiler.rewrites.needs import BELOW, EXACT
+from optc.compiler.rewrites import global_constraints, kinks, piecewise, powers, smooth
+from optc.compiler.rewrites.polarity import BELOW, EXACT
 from optc.compiler.rewrites.uses import Uses
 from optc.compiler.rewrites.writer import Writer
 
@@ -48,9 +48,9 @@ def encode(writer: Writer, worst_case: Encoder) -> None:
                 live = writer.needs.counts_on(step.switches)
                 lists, switches = step.lists.take(live), step.switches[live]
                 if step.name == "psd":
-                    arranged.semidefinite(writer, lists, switches)
+                    global_constraints.semidefinite(writer, lists, switches)
                 else:
-                    arranged.ordered_sets(writer, int(step.name[-1]), lists, switches)
+                    global_constraints.ordered_sets(writer, int(step.name[-1]), lists, switches)
             case Nodes() if step.function is not Function.SWITCH:
                 _nodes(writer, step, worst_case)
 

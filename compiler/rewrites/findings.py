@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from optc.dsl.expressions import Expr
-from optc.dsl.model import Declaration
+from optc.dsl.ast.expressions import Expr
+from optc.dsl.ast.model import Declaration
 
 
 @dataclass(frozen=True)

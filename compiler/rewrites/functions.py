@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler import forms
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, every, fold, totals
 from optc.compiler.ground.graph import Calls, Function, Points
+from optc.compiler.ir import fingerprints
+from optc.compiler.ir.affine import Affine
 from optc.compiler.rewrites import quadratics
 from optc.compiler.rewrites.space import Space
 
@@ -18,7 +18,9 @@ def by_content(space: Space, rows: Affine) -> Affine:
     for function in (Function.NORM, Function.MAX, Function.EXP, Function.LOG):
         if (chosen := space.is_call(rows.columns, function)).any():
             calls = space.calls(columns[chosen])
-            columns[chosen] = forms.of_runs(forms.of_rows(calls.arguments), calls.starts) + function
+            columns[chosen] = (
+                fingerprints.of_runs(fingerprints.of_rows(calls.arguments), calls.starts) + function
+            )
     return rows.with_columns(columns)
 
 

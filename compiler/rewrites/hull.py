@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Ints, Mask, every
-from optc.compiler.ground import switches as sw
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.ground import literals as sw
 from optc.compiler.ground.graph import Calls
-from optc.compiler.grouping import Grouping
+from optc.compiler.ir.affine import Affine
 from optc.compiler.rewrites.output import Output
 from optc.compiler.rewrites.space import Space
 

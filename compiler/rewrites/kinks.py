@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Ints
-from optc.compiler.ground import switches as sw
+from optc.compiler.ground import literals as sw
 from optc.compiler.ground.graph import Calls
-from optc.compiler.rewrites.needs import ABOVE, BELOW, passed_on
+from optc.compiler.ir.affine import Affine
+from optc.compiler.rewrites.polarity import ABOVE, BELOW, passed_on
 from optc.compiler.rewrites.uses import Uses
 from optc.compiler.rewrites.writer import Writer
 

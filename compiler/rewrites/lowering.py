@@ -11,9 +11,9 @@ from optc.compiler.arrays import first_true
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.graph import Rule
 from optc.compiler.ground.statements import GroundConstraint, GroundObjective
-from optc.compiler.program import Constraints, Goal, Program
+from optc.compiler.ir.program import Constraints, Goal, Program
+from optc.compiler.ir.targets import CLARABEL, Encodings, NotAccepted, Target
 from optc.compiler.rewrites.output import Output
-from optc.compiler.targets import CLARABEL, Encodings, NotAccepted, Target
 from optc.dsl.diagnostics import Diagnostic, ModelError
 
 if TYPE_CHECKING:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler import forms
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Mask, every, fold, tally, totals
+from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.ground.graph import Calls, Function
-from optc.compiler.grouping import Grouping
 from optc.compiler.instance.numerics import is_whole, snapped
+from optc.compiler.ir import fingerprints
+from optc.compiler.ir.affine import Affine
 from optc.compiler.rewrites import functions, pairs, quadratics
-from optc.compiler.rewrites.ranges import Interval
+from optc.compiler.rewrites.bound_propagation import Interval
 from optc.compiler.rewrites.space import Space
 
 
@@ -114,8 +114,8 @@ def _signed(space: Space, calls: Calls) -> tuple[Calls, Floats | float]:
 def _distinct(space: Space, calls: Calls) -> tuple[Calls, Floats | float]:
     if (calls.counts <= 1).all():
         return calls, 1.0
-    scales = forms.leading(calls.arguments)
-    marks = forms.of_rows(functions.by_content(space, calls.arguments) / scales)
+    scales = fingerprints.leading(calls.arguments)
+    marks = fingerprints.of_rows(functions.by_content(space, calls.arguments) / scales)
     # Under a fractional power a base and its negative cannot stand in for each other.
     fractional = ~every(calls.groups, is_whole(calls.weights), calls.size)[calls.groups]
     grouping = Grouping([calls.groups, marks, (fractional & (scales < 0)).astype(np.int64)], len(marks))

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.affine import Affine
-from optc.compiler.program import Quadratic
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Quadratic
 from optc.compiler.rewrites import quadratics, spectra
-from optc.compiler.rewrites.needs import ABOVE, passed_on
+from optc.compiler.rewrites.polarity import ABOVE, passed_on
 from optc.compiler.rewrites.writer import Writer
 
 # A longer base gets a column of its own: multiplied out, it would fill a dense block.

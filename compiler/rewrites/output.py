@@ -9,12 +9,12 @@ from typing import Literal
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints
-from optc.compiler.ground import switches as sw
+from optc.compiler.arrays.keys import KeyTable, numbered
+from optc.compiler.ground import literals as sw
 from optc.compiler.ground.graph import Calls, Place
-from optc.compiler.keys import KeyTable, numbered
-from optc.compiler.program import (
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import (
     Cone,
     Cones,
     Constraints,
@@ -25,7 +25,7 @@ from optc.compiler.program import (
     Sense,
     SpecialOrderedSets,
 )
-from optc.dsl.model import Constraint, Declaration
+from optc.dsl.ast.model import Constraint, Declaration
 
 Renumber = Callable[[Ints], Ints]
 

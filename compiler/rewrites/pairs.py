@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler import forms
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Mask, tally
 from optc.compiler.ground.graph import Calls, Function
+from optc.compiler.ir import fingerprints
+from optc.compiler.ir.affine import Affine
 from optc.compiler.rewrites import functions, monomials
 from optc.compiler.rewrites.space import Space
 
@@ -33,8 +33,8 @@ def _shifted(space: Space, calls: Calls) -> tuple[Mask, Affine]:
     if not chosen.any():
         return chosen, _NOTHING
     factor, base, _, exponents = _ordered(calls, calls.weights[0::2] != 1)
-    scales = forms.leading(factor), forms.leading(base)
-    chosen &= forms.of_terms(factor / scales[0]) == forms.of_terms(base / scales[1])
+    scales = fingerprints.leading(factor), fingerprints.leading(base)
+    chosen &= fingerprints.of_terms(factor / scales[0]) == fingerprints.of_terms(base / scales[1])
     if not chosen.any():
         return chosen, _NOTHING
     slopes, base, exponents = (scales[0] / scales[1])[chosen], base.take(chosen), exponents[chosen]
@@ -57,8 +57,11 @@ def _distributed(space: Space, calls: Calls, second_first: bool) -> tuple[Mask, 
     inner = space.calls(total.columns[own])
     own[own] = inner.counts == 1
     bases = inner.take(inner.counts == 1).arguments
-    scales = forms.leading(factor)
-    same = forms.of_rows(bases / forms.leading(bases)) == forms.of_rows(factor / scales)[rows[own]]
+    scales = fingerprints.leading(factor)
+    same = (
+        fingerprints.of_rows(bases / fingerprints.leading(bases))
+        == fingerprints.of_rows(factor / scales)[rows[own]]
+    )
     own[own] = same
     chosen = tally(rows[own], calls.size) > 0
     if not chosen.any():
@@ -75,7 +78,7 @@ def _distributed(space: Space, calls: Calls, second_first: bool) -> tuple[Mask, 
     tops = space.calls(total.columns[entropy[has_log]]).arguments
     divisors = space.calls(total.columns[opposite[divided]]).arguments
     bottoms = Affine.placed(calls.size, [(divided, divisors)]) + (~divided).astype(np.float64)
-    weights = total.coefficients[entropy[has_log]] * scales[has_log] / forms.leading(tops)
+    weights = total.coefficients[entropy[has_log]] * scales[has_log] / fingerprints.leading(tops)
     entropies = functions.entropy(space, tops, bottoms.take(has_log)) * weights
 
     powers = own & ~is_log

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, every, owners, spread, starts_of, tally
 from optc.compiler.ground.graph import Points
 from optc.compiler.instance.numerics import nearly_equal
-from optc.compiler.rewrites.needs import ABOVE, BELOW, passed_on
+from optc.compiler.ir.affine import Affine
+from optc.compiler.rewrites.polarity import ABOVE, BELOW, passed_on
 from optc.compiler.rewrites.uses import Uses
 from optc.compiler.rewrites.writer import Writer
 from optc.dsl.records import record

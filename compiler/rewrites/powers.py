@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, Mask, every, first_true, spread, tally, totals
 from optc.compiler.ground.graph import Calls
 from optc.compiler.instance.numerics import is_whole, snapped
-from optc.compiler.program import Cone
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Cone
 from optc.compiler.rewrites import functions, monomials, quadratics
-from optc.compiler.rewrites.needs import ABOVE, BELOW, EXACT, passed_on
+from optc.compiler.rewrites.polarity import ABOVE, BELOW, EXACT, passed_on
 from optc.compiler.rewrites.uses import Uses
 from optc.compiler.rewrites.writer import Writer
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, Mask, every, tally, totals
 from optc.compiler.ground.graph import Calls, Function
+from optc.compiler.ir.affine import Affine
 from optc.compiler.rewrites import monomials, spectra
 from optc.compiler.rewrites.space import Space
 from optc.dsl.records import record

@@ -7,26 +7,26 @@ from functools import cached_property
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, Mask, first_true, joined
+from optc.compiler.arrays.keys import SCALAR, numbered
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.graph import Function, Graph, Nodes
 from optc.compiler.ground.statements import GroundConstraint, GroundObjective
-from optc.compiler.keys import SCALAR, numbered
-from optc.compiler.program import Cone, Constraints, Goal, LinearRows, NonlinearRows, Program, Variables
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Cone, Constraints, Goal, LinearRows, NonlinearRows, Program, Variables
+from optc.compiler.ir.targets import Encodings, Target
 from optc.compiler.rewrites import encoding, objectives, quadratics
+from optc.compiler.rewrites.bound_propagation import Ranges
+from optc.compiler.rewrites.canonicalise import Normaliser
 from optc.compiler.rewrites.findings import Findings
 from optc.compiler.rewrites.lowering import lower_uncertainty_set, plain_goal, plain_rows
-from optc.compiler.rewrites.needs import ABOVE
-from optc.compiler.rewrites.normal import Normaliser
 from optc.compiler.rewrites.output import Output, Renumber
-from optc.compiler.rewrites.ranges import Ranges
+from optc.compiler.rewrites.polarity import ABOVE
 from optc.compiler.rewrites.robust import UncertaintySet
 from optc.compiler.rewrites.space import Space
 from optc.compiler.rewrites.uses import Uses
 from optc.compiler.rewrites.writer import Writer
-from optc.compiler.targets import Encodings, Target
-from optc.dsl.expressions import Expr
+from optc.dsl.ast.expressions import Expr
 
 _LARGEST_USEFUL_BOUND = 1e9
 

@@ -6,15 +6,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, joined, owners, totals
-from optc.compiler.ground import switches as sw
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.ground import literals as sw
 from optc.compiler.ground.graph import Calls, Function, Nodes
-from optc.compiler.grouping import Grouping
-from optc.compiler.program import Cone, Cones, LinearRows, Program
-from optc.compiler.rewrites.arranged import on_diagonal
-from optc.compiler.rewrites.needs import ABOVE, passed_on
-from optc.compiler.rewrites.ranges import Interval
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Cone, Cones, LinearRows, Program
+from optc.compiler.rewrites.bound_propagation import Interval
+from optc.compiler.rewrites.global_constraints import on_diagonal
+from optc.compiler.rewrites.polarity import ABOVE, passed_on
 from optc.compiler.rewrites.space import Space
 from optc.compiler.rewrites.spectra import components
 from optc.compiler.rewrites.uses import Uses

@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import every
 from optc.compiler.ground.graph import Calls, Function
-from optc.compiler.program import Cone
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Cone
 from optc.compiler.rewrites import functions, kinks, monomials
-from optc.compiler.rewrites.needs import ABOVE, BELOW, EXACT, passed_on
+from optc.compiler.rewrites.polarity import ABOVE, BELOW, EXACT, passed_on
 from optc.compiler.rewrites.powers import wrong_direction
 from optc.compiler.rewrites.uses import Uses
 from optc.compiler.rewrites.writer import Writer

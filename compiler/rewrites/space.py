@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Growing, Ints, Mask, every, first_true
-from optc.compiler.ground import switches as sw
+from optc.compiler.arrays.labels import subscripted
+from optc.compiler.ground import literals as sw
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.graph import Calls, Function, Graph, Nodes
 from optc.compiler.instance.numerics import is_whole, shown
-from optc.compiler.labels import subscripted
-from optc.compiler.rewrites.ranges import Interval, Ranges, interval, least_terms
-from optc.dsl.expressions import Expr
+from optc.compiler.ir.affine import Affine
+from optc.compiler.rewrites.bound_propagation import Interval, Ranges, interval, least_terms
+from optc.dsl.ast.expressions import Expr
 
 
 class Space(Graph):

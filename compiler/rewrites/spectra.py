@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, Mask, every, owners, ranges, starts_of, tally, totals
+from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.ground.graph import NO_CALLS, Calls
-from optc.compiler.grouping import Grouping
+from optc.compiler.ir.affine import Affine
 from optc.dsl.records import record
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class Matrices:
 
 
 @record
-class Batch:
+class EigenBatch:
     """Blocks of one size. Block b sums `values[b, k] * (vectors[b, :, k] . scales[b] x)^2` over k."""
 
     blocks: Ints
@@ -117,7 +117,7 @@ class Vertices:
         self.first, self.second = np.split(places, 2)
         self.values = matrices.values
 
-    def batches(self, blocks: Ints, wanted: Mask) -> Iterator[Batch]:
+    def batches(self, blocks: Ints, wanted: Mask) -> Iterator[EigenBatch]:
         """The eigenvalues of the wanted blocks, given the block of each vertex."""
         sizes = tally(blocks, len(wanted))
         order = np.argsort(blocks, kind="stable")
@@ -135,7 +135,7 @@ class Vertices:
             values, vectors = np.linalg.eigh(matrices / scales[:, :, None] / scales[:, None, :])
             values[np.abs(values) <= NEGLIGIBLE * np.abs(values).max(axis=1, keepdims=True)] = 0
             columns = self.columns[order[chosen[blocks[order]]]].reshape(-1, size)
-            yield Batch(np.flatnonzero(chosen), columns, scales, matrices, values, vectors)
+            yield EigenBatch(np.flatnonzero(chosen), columns, scales, matrices, values, vectors)
 
 
 def definite(matrices: Matrices, size: int, one: int) -> tuple[Mask, Calls]:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Ints, Mask
 from optc.compiler.ground.graph import Calls, Points
+from optc.compiler.ir.affine import Affine
 from optc.dsl.records import record
 
 

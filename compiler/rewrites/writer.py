@@ -6,17 +6,17 @@ from typing import Literal
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, Mask, joined
-from optc.compiler.ground import switches as sw
+from optc.compiler.ground import literals as sw
 from optc.compiler.ground.graph import Calls, Place
-from optc.compiler.program import Cone, Sense
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Cone, Sense
+from optc.compiler.ir.targets import Encodings, NotAccepted, Target
 from optc.compiler.rewrites.findings import BigM, Finding, Findings
 from optc.compiler.rewrites.hull import Hull
-from optc.compiler.rewrites.needs import ABOVE, BELOW, EXACT, Needs
 from optc.compiler.rewrites.output import Output
+from optc.compiler.rewrites.polarity import ABOVE, BELOW, EXACT, Polarities
 from optc.compiler.rewrites.space import Space
-from optc.compiler.targets import Encodings, NotAccepted, Target
 from optc.dsl.diagnostics import Diagnostic
 
 # Past this many times a row's coefficients, an integrality tolerance of 1e-6 lets a whole unit through.
@@ -35,7 +35,7 @@ class Writer:
         self, space: Space, output: Output, target: Target, encodings: Encodings, findings: Findings
     ) -> None:
         self.space, self.output, self.target, self.encodings = space, output, target, encodings
-        self.needs, self.findings = Needs(space), findings
+        self.needs, self.findings = Polarities(space), findings
         self._hull = Hull(space, output) if encodings.logic == "hull" else None
 
     def found(self, construct: str, became: str, count: int | np.integer, cause: str = "") -> None:

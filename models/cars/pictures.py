@@ -7,17 +7,17 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from optc.analysis.result import Result
-from optc.models.inputs import Inputs
+from optc.driver.result.result import Result
 from optc.models.picture import GREY, INK, Picture, Point, colour
-from optc.models.projection import in_plane, on_map
+from optc.models.support.inputs import ModelData
+from optc.models.support.projection import in_plane, on_map
 
 _BLUE, _ORANGE, _GREEN, _PALE = colour(0), colour(1), colour(2), "#c8c8c8"
 # Beyond this many places, labels would cover one another.
 _MOST_LABELS = 30
 
 
-def charging_stations(inputs: Inputs, result: Result) -> Picture:
+def charging_stations(inputs: ModelData, result: Result) -> Picture:
     places, demand = on_map(inputs), inputs.table("demand")
     covered, built = result.objectives["covered"], [site for (site,) in _chosen(result, "build")]
     picture = Picture(
@@ -45,7 +45,7 @@ def charging_stations(inputs: Inputs, result: Result) -> Picture:
     return picture
 
 
-def fleet_relocation(inputs: Inputs, result: Result) -> Picture:
+def fleet_relocation(inputs: ModelData, result: Result) -> Picture:
     places, origin, destination = on_map(inputs), inputs.table("origin"), inputs.table("destination")
     cars, served, moved = (float(result[name]) for name in ("fleet", "trips_served", "relocations"))
     picture = Picture(
@@ -65,7 +65,7 @@ def fleet_relocation(inputs: Inputs, result: Result) -> Picture:
     return picture
 
 
-def reliable_relocation(inputs: Inputs, result: Result) -> Picture:
+def reliable_relocation(inputs: ModelData, result: Result) -> Picture:
     places, cars = on_map(inputs), inputs.table("cars")
     moved, achieved = float(result["cars_moved"]), float(result["achieved"])
     picture = Picture(f"Moving {moved:.0f} cars leaves no station short with probability {achieved:.0%}")
@@ -78,7 +78,7 @@ def reliable_relocation(inputs: Inputs, result: Result) -> Picture:
     return picture
 
 
-def battery_swap(inputs: Inputs, result: Result) -> Picture:
+def battery_swap(inputs: ModelData, result: Result) -> Picture:
     places, milestone = in_plane(inputs), inputs.table("milestone")
     built = {site for (site,) in _chosen(result, "build")}
     picture = Picture(f"{len(built)} swap stations hold {result['batteries'].values.sum():.0f} batteries")
@@ -100,7 +100,7 @@ def battery_swap(inputs: Inputs, result: Result) -> Picture:
     return picture
 
 
-def ev_path(inputs: Inputs, result: Result) -> Picture:
+def ev_path(inputs: ModelData, result: Result) -> Picture:
     places = in_plane(inputs)
     minutes, energy = float(result["total_minutes"]), float(result["energy_used"])
     picture = Picture(f"{minutes:.1f} minutes and {energy:.1f} kWh")
@@ -122,7 +122,7 @@ def ev_path(inputs: Inputs, result: Result) -> Picture:
     return picture
 
 
-def evrptw(inputs: Inputs, result: Result) -> Picture:
+def evrptw(inputs: ModelData, result: Result) -> Picture:
     places, depot = in_plane(inputs), inputs.table("depot")[()]
     vehicles, distance = result.objectives["vehicles"], result.objectives["distance"]
     picture = Picture(f"Vehicles: {vehicles:.0f}, distance: {distance:,.2f}")
@@ -147,7 +147,7 @@ def evrptw(inputs: Inputs, result: Result) -> Picture:
     return picture
 
 
-def _chain(inputs: Inputs, stations: list[Any], first: Any, last: Any) -> list[Any]:
+def _chain(inputs: ModelData, stations: list[Any], first: Any, last: Any) -> list[Any]:
     """The stations on a shortest way from one to another."""
     step, distance = inputs.table("chain.step"), inputs.table("chain.distance")
     way = [first]

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from optc.models.cars.trips import Log, Station, invented_log, read_log
-from optc.models.projection import KM_PER_DEGREE
+from optc.models.cars.trips import Station, TripLog, invented_log, read_log
+from optc.models.support.projection import KM_PER_DEGREE
 
 _STAFF_KM_PER_HOUR = 20
 
@@ -158,7 +158,7 @@ def _sufficient(
 
 def _log(
     rng: np.random.Generator, n: int, daily: int, days: int, stations: str, trips: str, columns: str
-) -> Log:
+) -> TripLog:
     if stations or trips:
         return read_log(stations, trips, columns)
     if n < 1:
@@ -166,7 +166,7 @@ def _log(
     return invented_log(rng, n, daily, days)
 
 
-def _coordinates(log: Log) -> dict[str, dict[str, float]]:
+def _coordinates(log: TripLog) -> dict[str, dict[str, float]]:
     return {
         "latitude": {name: station.latitude for name, station in log.stations.items()},
         "longitude": {name: station.longitude for name, station in log.stations.items()},

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optc.models.user_tables import LATITUDE, LONGITUDE, UserTable, chosen_columns
+from optc.models.support.user_tables import LATITUDE, LONGITUDE, UserTable, chosen_columns
 
 _USUAL = {
     "station": ("stationid", "id", "station", "terminal", "name"),
@@ -39,7 +39,7 @@ class Trip(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Log:
+class TripLog:
     stations: dict[str, Station]
     trips: list[Trip]
 
@@ -49,7 +49,7 @@ class Log:
         return sorted({trip.start.date() for trip in self.trips})
 
 
-def read_log(stations_path: str, trips_path: str, columns: str) -> Log:
+def read_log(stations_path: str, trips_path: str, columns: str) -> TripLog:
     if not (stations_path and trips_path):
         raise ValueError("give both `stations` and `trips`, or neither")
     chosen = chosen_columns(columns, list(_USUAL))
@@ -85,7 +85,7 @@ def read_log(stations_path: str, trips_path: str, columns: str) -> Log:
     for row, trip in enumerate(trips):
         if trip.end < trip.start:
             raise table.fault(row, "the trip ends before it starts")
-    return Log(stations, trips)
+    return TripLog(stations, trips)
 
 
 def _count(cell: str) -> int:
@@ -121,7 +121,7 @@ def _moment_reader(table: UserTable, columns: list[int]) -> Callable[[str], date
     return moment
 
 
-def invented_log(rng: np.random.Generator, stations: int, daily_trips: int, days: int) -> Log:
+def invented_log(rng: np.random.Generator, stations: int, daily_trips: int, days: int) -> TripLog:
     """A town where people drive towards the centre in the morning, and away from it later."""
     points = rng.uniform(-1, 1, (stations, 2))
     places = ([45.0, 9.0] + points * [0.012, 0.017] * np.sqrt(stations / 6)).round(5).tolist()
@@ -140,4 +140,4 @@ def invented_log(rng: np.random.Generator, stations: int, daily_trips: int, days
             trips.append(
                 Trip(origin, destination, start, start + timedelta(minutes=int(rng.integers(10, 70))))
             )
-    return Log(sites, trips)
+    return TripLog(sites, trips)

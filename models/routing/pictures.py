@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optc.compiler.arrays import Floats
-from optc.models.inputs import Inputs
 from optc.models.picture import GREY, INK, Picture, colour
+from optc.models.support.inputs import ModelData
 
 if TYPE_CHECKING:
-    from optc.analysis.result import Result
+    from optc.driver.result.result import Result
 
 
-def flights(inputs: Inputs, result: Result) -> Picture:
+def flights(inputs: ModelData, result: Result) -> Picture:
     picture = Picture(_title("Finished at time", result))
     carrier, vehicle = colour(0), colour(1)
     targets, places = inputs.members("Targets"), inputs.array("location").reshape(-1, 2)
@@ -37,7 +37,7 @@ def flights(inputs: Inputs, result: Result) -> Picture:
     return picture
 
 
-def meetings(inputs: Inputs, result: Result) -> Picture:
+def meetings(inputs: ModelData, result: Result) -> Picture:
     picture = Picture(_title("Sum of arrival times", result))
     targets, places = inputs.members("Targets"), inputs.array("location").reshape(-1, 2)
     depot, drop_off = inputs.array("depot"), inputs.array("drop_off")

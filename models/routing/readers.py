@@ -21,7 +21,7 @@ _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _PLANAR = ("EUC_2D", "CEIL_2D", "ATT")
 
 
-class _Line(NamedTuple):
+class _TextLine(NamedTuple):
     text: str
     place: str
 
@@ -81,7 +81,7 @@ def interceptor(path: Path) -> dict[str, Any] | None:
     }
 
 
-def _lines(path: Path) -> list[_Line]:
+def _lines(path: Path) -> list[_TextLine]:
     """Those that say something, and none unless the suffix is one of these formats'."""
     if path.suffix.lower() not in (".txt", ".tsp"):
         return []
@@ -92,10 +92,12 @@ def _lines(path: Path) -> list[_Line]:
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = raw.decode("utf-16" if wide else "utf-8-sig", errors="replace").removesuffix("\x1a")
     numbered = enumerate((line.strip() for line in re.split(r"\r*\n|\r", text)), 1)
-    return [_Line(line, f"{path}, line {at}") for at, line in numbered if line and not line.startswith("//")]
+    return [
+        _TextLine(line, f"{path}, line {at}") for at, line in numbered if line and not line.startswith("//")
+    ]
 
 
-def _example(lines: list[_Line], path: Path) -> dict[str, Any]:
+def _example(lines: list[_TextLine], path: Path) -> dict[str, Any]:
     settings: dict[str, float] = {}
     rows = []
     for line in lines:
@@ -116,11 +118,11 @@ def _example(lines: list[_Line], path: Path) -> dict[str, Any]:
     return {"Targets": list(targets), "location": targets, "origin": home, "destination": home} | settings
 
 
-def _is_tsplib(lines: list[_Line], path: Path) -> bool:
+def _is_tsplib(lines: list[_TextLine], path: Path) -> bool:
     return path.suffix.lower() == ".tsp" or any(line.text.startswith("NODE_COORD_SECTION") for line in lines)
 
 
-def _tsplib(lines: list[_Line], path: Path) -> tuple[dict[str, float], dict[str, dict[str, float]]]:
+def _tsplib(lines: list[_TextLine], path: Path) -> tuple[dict[str, float], dict[str, dict[str, float]]]:
     """The first node's point, and the others' by their numbers."""
     nodes: dict[str, dict[str, float]] = {}
     section, dimension = "", None

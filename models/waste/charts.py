@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from optc.analysis.report.pictures import Figure, Picture
-from optc.analysis.result import Result
+from optc.analysis.report.pictures import Chart, Figure
 from optc.compiler.arrays import Floats
-from optc.models.inputs import Inputs
+from optc.driver.result.result import Result
 from optc.models.picture import COLOURS, GREY
-from optc.models.waste.plan import NEGLIGIBLE, Plan
+from optc.models.support.inputs import ModelData
+from optc.models.waste.plan import NEGLIGIBLE, WastePlan
 
 _COLOURS = (*COLOURS, "#000000", "#b8b800")
 _SYMBOLS = {"source": "circle", "facility": "square", "destination": "diamond"}
@@ -23,12 +23,12 @@ _MOST_VIEWS = 300
 _MOST_SHORTAGES = 30
 
 
-def charts(inputs: Inputs, result: Result) -> list[Picture]:
-    plan = Plan(inputs, result)
+def charts(inputs: ModelData, result: Result) -> list[Chart]:
+    plan = WastePlan(inputs, result)
     return [_flows(plan), *_plant_use(plan), *_calendar(plan), *_shortages(plan)]
 
 
-def _flows(plan: Plan) -> Picture:
+def _flows(plan: WastePlan) -> Chart:
     carried = np.array([str(commodity) for *_, commodity in plan.lanes])
     moving = dict.fromkeys(carried[plan.flow.sum(axis=1) > NEGLIGIBLE].tolist())
     whats = {"all commodities": np.ones(len(carried), dtype=bool)} | {
@@ -47,10 +47,10 @@ def _flows(plan: Plan) -> Picture:
     caption = "A line has the colour of the treatment that it leads to, and is wider for more tonnes."
     if circling := plan.circling():
         caption += f" Waste goes round in circles through {', '.join(map(str, circling))}."
-    return Picture("Flows", caption=caption, views=views)
+    return Chart("Flows", caption=caption, views=views)
 
 
-def _map(plan: Plan, links: dict[tuple[Any, Any], float]) -> Figure:
+def _map(plan: WastePlan, links: dict[tuple[Any, Any], float]) -> Figure:
     kinds = {kind: _COLOURS[at % len(_COLOURS)] for at, kind in enumerate(plan.inputs.members("Treatments"))}
     largest = max(links.values(), default=1.0)
     lines: dict[tuple[Any, float], list[Any]] = defaultdict(list)
@@ -84,12 +84,12 @@ def _map(plan: Plan, links: dict[tuple[Any, Any], float]) -> Figure:
     return {"data": traces, "layout": {**axes, "height": 520, "showlegend": True, "hovermode": "closest"}}
 
 
-def _scatter(plan: Plan, sites: list[Any]) -> dict[str, Any]:
+def _scatter(plan: WastePlan, sites: list[Any]) -> dict[str, Any]:
     x, y = ([None if site is None else round(plan.places[site][at], 2) for site in sites] for at in (0, 1))
     return {"type": "scatter", "x": x, "y": y}
 
 
-def _plant_use(plan: Plan) -> list[Picture]:
+def _plant_use(plan: WastePlan) -> list[Chart]:
     if not plan.facilities:
         return []
     tonnes = plan.by_period("plant_intake", len(plan.facilities))
@@ -102,10 +102,10 @@ def _plant_use(plan: Plan) -> list[Picture]:
         "Per cent of capacity": _grid(plan, plan.facilities, share, _ramp("#0072b2"), zmin=0, zmax=100),
         "Tonnes taken": _grid(plan, plan.facilities, tonnes, _ramp("#0072b2"), zmin=0),
     }
-    return [Picture("Plant use", caption="A plant with no capacity has no percentage.", views=views)]
+    return [Chart("Plant use", caption="A plant with no capacity has no percentage.", views=views)]
 
 
-def _calendar(plan: Plan) -> list[Picture]:
+def _calendar(plan: WastePlan) -> list[Chart]:
     if not plan.facilities:
         return []
     state = 1 - plan.by_period("running", len(plan.facilities)).round()
@@ -119,10 +119,10 @@ def _calendar(plan: Plan) -> list[Picture]:
     scale = [[(at + side) / 3, shade] for at, shade in enumerate(shades) for side in (0, 1)]
     bar = {"tickvals": [0, 1, 2], "ticktext": names}
     figure = _grid(plan, plan.facilities, state, scale, zmin=-0.5, zmax=2.5, colorbar=bar, hoverinfo="x+y")
-    return [Picture("Shutdown calendar", figure)]
+    return [Chart("Shutdown calendar", figure)]
 
 
-def _shortages(plan: Plan) -> list[Picture]:
+def _shortages(plan: WastePlan) -> list[Chart]:
     keys, tonnes = plan.unplaced()
     totals = tonnes.sum(axis=1)
     rows = np.argsort(-totals, kind="stable")[: min(_MOST_SHORTAGES, (totals > NEGLIGIBLE).sum())]
@@ -132,14 +132,14 @@ def _shortages(plan: Plan) -> list[Picture]:
         plan, ["{}: {}".format(*keys[row]) for row in rows], tonnes[rows], _ramp("#d55e00"), zmin=0
     )
     caption = f"{totals.sum():,.1f} tonnes find no place. These are the largest amounts."
-    return [Picture("Unplaced waste", figure, caption)]
+    return [Chart("Unplaced waste", figure, caption)]
 
 
 def _ramp(colour: str) -> list[list[Any]]:
     return [[0, "#f4f4f4"], [1, colour]]
 
 
-def _grid(plan: Plan, rows: list[Any], values: Floats, scale: list[list[Any]], **more: Any) -> Figure:
+def _grid(plan: WastePlan, rows: list[Any], values: Floats, scale: list[list[Any]], **more: Any) -> Figure:
     cells = [[None if np.isnan(value) else value for value in row] for row in values.round(1).tolist()]
     trace = {"type": "heatmap", "x": list(map(str, plan.periods)), "y": list(map(str, rows)), "z": cells}
     side = {"type": "category", "autorange": "reversed", "automargin": True, "dtick": 1}

@@ -14,12 +14,12 @@ import numpy as np
 from highspy import HighsModelStatus
 
 from optc.compiler.arrays import Floats
-from optc.compiler.program import Program
-from optc.compiler.targets import NotAccepted
+from optc.compiler.ir.program import Program
+from optc.compiler.ir.targets import NotAccepted
 from optc.plugins.interface import Job
-from optc.solvers import highs
 from optc.solvers.base import Solution, relative_gap
 from optc.solvers.catalogue import HIGHS, SCIP
+from optc.solvers.highs import backend
 
 _WHOLE = 1e-7
 # A rounding that costs less than this share of the objective is kept without trying the other way.
@@ -61,7 +61,7 @@ def solve(job: Job) -> Solution:
 def _dive(job: Job, program: Program) -> Solution:
     """The relaxation's bound and a plan, as far as they are reached. The objective is minimised."""
     nothing = Solution("unknown", solver="highs")
-    relaxation: Any = highs.loaded(program, job.settings)
+    relaxation: Any = backend.loaded(program, job.settings)
     if relaxation is None:
         return nothing
     whole = np.flatnonzero(program.integer).astype(np.int32)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from optc.models.waste.region import Region
+from optc.models.waste.region import WasteRegion
 
 
-def add_shutdowns(region: Region) -> None:
+def add_shutdowns(region: WasteRegion) -> None:
     """A month for each waste-to-energy plant, starting within a given quarter. Yearly plans have none."""
     if region.years < 1:
         length, count = max(1, round(1 / 12 / region.years)), len(region.periods)
@@ -16,7 +16,7 @@ def add_shutdowns(region: Region) -> None:
                 region.add("Shutdowns", facility=plant, start=period, shutdown_length=length)
 
 
-def add_commodity_limits(region: Region) -> None:
+def add_commodity_limits(region: WasteRegion) -> None:
     """No one commodity fills a sorting plant."""
     for plant in region.of_kind("sorting"):
         for commodity in region.reaching[plant]:
@@ -24,7 +24,7 @@ def add_commodity_limits(region: Region) -> None:
             region.add("Limits", site=plant, side="intake", group=commodity, maximum=most)
 
 
-def add_blends(region: Region) -> None:
+def add_blends(region: WasteRegion) -> None:
     """Compost needs green waste for structure, and a furnace that burns much reject needs wetter waste."""
     green = [name for name, family in region.family.items() if family == "green"]
     plants = [plant for plant in region.of_kind("composting") if set(green) & set(region.reaching[plant])]
@@ -41,7 +41,7 @@ def add_blends(region: Region) -> None:
             region.add("MixRules", facility=plant, **rule)
 
 
-def add_digestion(region: Region) -> None:
+def add_digestion(region: WasteRegion) -> None:
     delay = round(1 / 12 / region.years)
     for plant in region.of_kind("digestion") if delay else []:
         site = region.sites[plant]
@@ -50,7 +50,7 @@ def add_digestion(region: Region) -> None:
             region.add("Digestion", facility=plant, commodity=commodity, delay=delay)
 
 
-def add_stores(region: Region) -> None:
+def add_stores(region: WasteRegion) -> None:
     """A transfer station can keep about two weeks' waste."""
     for plant in region.of_kind("transfer"):
         for commodity, yearly in region.reaching[plant].items():
@@ -58,7 +58,7 @@ def add_stores(region: Region) -> None:
             region.add("Stores", site=plant, commodity=commodity, **store)
 
 
-def add_tariffs(region: Region) -> None:
+def add_tariffs(region: WasteRegion) -> None:
     """The busiest long hauls from transfer stations cost less per tonne above a threshold."""
     stations, furnaces = set(region.of_kind("transfer")), set(region.of_kind("waste-to-energy"))
     hauls = [lane for lane in region.tables["Lanes"] if lane["from"] in stations and lane["to"] in furnaces]

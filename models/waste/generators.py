@@ -7,24 +7,24 @@ from typing import Any
 import numpy as np
 
 from optc.compiler.arrays import Floats
-from optc.models.user_tables import chosen_columns
+from optc.models.support.user_tables import chosen_columns
 from optc.models.waste import features
 from optc.models.waste import history as past
 from optc.models.waste import towns as town_tables
 from optc.models.waste.recipes import FAMILIES, family_of
-from optc.models.waste.region import Record, Region, Shape, Towns
+from optc.models.waste.region import Record, RegionSize, Towns, WasteRegion
 
 _FEW = {"sorting": 2, "composting": 1, "biostabilising": 1, "waste-to-energy": 2}
 _OWN_PLANTS = {"transfer": 18, "sorting": 12, "digestion": 1, "composting": 7, "biostabilising": 4}
 _KNOWN = {
-    "small": Shape(
+    "small": RegionSize(
         8, 120_000, 7, 1, _FEW | {"transfer": 2, "digestion": 1}, landfills=2, markets=2, separate=4
     ),
-    "regional": Shape(400, 5e6, 10, 7, _OWN_PLANTS | {"waste-to-energy": 7, "inerting": 1}, 12, 338),
+    "regional": RegionSize(400, 5e6, 10, 7, _OWN_PLANTS | {"waste-to-energy": 7, "inerting": 1}, 12, 338),
 }
 _UNCERTAIN = {
-    "small": Shape(5, 80_000, 3, 1, _FEW, landfills=2, markets=1, upkeep=0.02),
-    "regional": Shape(
+    "small": RegionSize(5, 80_000, 3, 1, _FEW, landfills=2, markets=1, upkeep=0.02),
+    "regional": RegionSize(
         124,
         1.5e6,
         6,
@@ -50,7 +50,7 @@ def known(
     years = 1 if periods <= _MOST_YEARS else 1 / periods
     word = "year" if years == 1 else "week" if periods == 52 else "period"
     names = list(_MONTHS) if periods == 12 else [f"{word} {number + 1}" for number in range(periods)]
-    region = Region(rng, sources, shape, names, years)
+    region = WasteRegion(rng, sources, shape, names, years)
     region.build()
     features.add_shutdowns(region)
     features.add_blends(region)
@@ -124,7 +124,7 @@ def _uncertain(
         history = _invented_history(rng, sources, years)
     names = [_MONTHS[at % 12] + (f" {at // 12 + 1}" if periods > 12 else "") for at in range(periods)]
     # The network comes first, so that a seed gives the same one for any number of scenarios.
-    region = Region(rng, sources, shape, names, 1 / 12)
+    region = WasteRegion(rng, sources, shape, names, 1 / 12)
     region.build()
     features.add_shutdowns(region)
     features.add_commodity_limits(region)
@@ -172,7 +172,7 @@ def _records(streams: list[tuple[str, str]], periods: list[str], tonnes: Floats)
     ]
 
 
-def _shape(shapes: dict[str, Shape], size: str) -> Shape:
+def _shape(shapes: dict[str, RegionSize], size: str) -> RegionSize:
     if size not in shapes:
         raise ValueError(f"`size` must be {' or '.join(shapes)}, not `{size}`")
     return shapes[size]

@@ -12,7 +12,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints
 from optc.dsl.diagnostics import error
-from optc.models.user_tables import UserTable, plain
+from optc.models.support.user_tables import UserTable, plain
 from optc.models.waste.region import Stream
 
 ROLES = ("month", "source", "amounts")

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 
-from optc.analysis.result import Result
-from optc.models.inputs import Inputs
+from optc.driver.result.result import Result
 from optc.models.picture import GREY, Picture, colour
-from optc.models.waste.plan import Plan
+from optc.models.support.inputs import ModelData
+from optc.models.waste.plan import WastePlan
 
 
-def flow_map(inputs: Inputs, result: Result) -> Picture:
-    plan = Plan(inputs, result)
+def flow_map(inputs: ModelData, result: Result) -> Picture:
+    plan = WastePlan(inputs, result)
     picture = Picture("Tonnes over the whole plan, by the treatment that they go to")
     colours = {kind: colour(number) for number, kind in enumerate(inputs.members("Treatments"))}
     links = plan.links(plan.flow.sum(axis=1))

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from optc.analysis.result import Result
-from optc.analysis.values import Values
 from optc.compiler.arrays import Floats
-from optc.models.inputs import Inputs
-from optc.models.projection import on_map
+from optc.driver.result.result import Result
+from optc.driver.result.values import Values
+from optc.models.support.inputs import ModelData
+from optc.models.support.projection import on_map
 
 # Less than this many tonnes is a solver's rounding.
 NEGLIGIBLE = 1e-4
 
 
-class Plan:
-    def __init__(self, inputs: Inputs, result: Result) -> None:
+class WastePlan:
+    def __init__(self, inputs: ModelData, result: Result) -> None:
         self.inputs, self.result = inputs, result
         self.places = on_map(inputs)
         self.role, self.treatment = inputs.table("role"), inputs.table("treatment")

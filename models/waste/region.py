@@ -28,7 +28,7 @@ class Towns:
 
 
 @dataclass(frozen=True)
-class Shape:
+class RegionSize:
     towns: int
     tonnes: float
     families: int
@@ -43,12 +43,12 @@ class Shape:
 
 
 @dataclass
-class Region:
+class WasteRegion:
     """Builds the tables of a network. `years` is the length of a period."""
 
     rng: np.random.Generator
     towns: Towns
-    shape: Shape
+    shape: RegionSize
     periods: list[str]
     years: float
     sites: dict[str, Record] = field(default_factory=dict)

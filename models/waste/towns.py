@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from optc.models.user_tables import LATITUDE, LONGITUDE, UserTable, plain
+from optc.models.support.user_tables import LATITUDE, LONGITUDE, UserTable, plain
 from optc.models.waste.recipes import FAMILIES
-from optc.models.waste.region import Shape, Towns
+from optc.models.waste.region import RegionSize, Towns
 
 ROLES = ("name", "latitude", "longitude", "tonnes", "year")
 _NAME = ("name", "town", "municipality", "city", "source", "comune")
@@ -24,14 +24,16 @@ def scattered(rng: np.random.Generator, names: Sequence[str], width: float) -> P
     return dict(zip(names, map(tuple, points.tolist()), strict=True))
 
 
-def invented(rng: np.random.Generator, shape: Shape) -> Towns:
+def invented(rng: np.random.Generator, shape: RegionSize) -> Towns:
     names = [f"town {number}" for number in range(1, shape.towns + 1)]
     sizes = rng.lognormal(0, 0.9, shape.towns)
     tonnes = (sizes * shape.tonnes / sizes.sum()).tolist()
     return _split(rng, scattered(rng, names, 3 if shape.towns > 50 else 1), tonnes, shape)
 
 
-def from_table(rng: np.random.Generator, path: str, chosen: Mapping[str, list[str]], shape: Shape) -> Towns:
+def from_table(
+    rng: np.random.Generator, path: str, chosen: Mapping[str, list[str]], shape: RegionSize
+) -> Towns:
     """Of several years, the last is taken. A header that ends in `kg` is of kilograms."""
     table = UserTable.read(path, chosen)
     for column in table.find("year", ("year", "anno")):
@@ -48,7 +50,7 @@ def from_table(rng: np.random.Generator, path: str, chosen: Mapping[str, list[st
     return _split(rng, places, [unit * amount for amount in table.numbers(column)], shape)
 
 
-def _split(rng: np.random.Generator, places: Places, tonnes: list[float], shape: Shape) -> Towns:
+def _split(rng: np.random.Generator, places: Places, tonnes: list[float], shape: RegionSize) -> Towns:
     """Each town generates one grade of residual waste, and of each family that it collects apart."""
     residual, *others = list(FAMILIES)[: shape.families]
     popular = np.sqrt([FAMILIES[family][0] for family in others])

@@ -8,10 +8,10 @@ from optc.plugins.benders import root
 from optc.plugins.benders.recourse import Heuristic, Recourse
 from optc.plugins.benders.splitting import Split, split
 from optc.plugins.benders.structure import TARGET, master_of
-from optc.plugins.benders.subproblem import OwnSolver, Subproblem
-from optc.plugins.cutting.conduct import conduct, split_options
-from optc.plugins.cutting.ledger import Ledger
-from optc.plugins.cutting.master import Master, master_solver, search_by_rounds
+from optc.plugins.benders.subproblem import BendersSubproblem, OwnSolver
+from optc.plugins.cuts.ledger import Ledger
+from optc.plugins.cuts.loop import conduct, split_options
+from optc.plugins.cuts.master import CutMaster, master_solver, search_by_rounds
 from optc.plugins.interface import Job
 from optc.plugins.workers import Workers
 from optc.solvers.base import Solution, usage_error
@@ -34,9 +34,9 @@ def solve(job: Job, *, subproblem: OwnSolver | None = None, heuristic: Heuristic
         if subproblem is None:
             parts = Split(ledger.form, parts.master, bundled=True)
         blocks = parts.blocks()
-        with Workers(job, Subproblem, [(block, subproblem) for block in blocks]) as workers:
+        with Workers(job, BendersSubproblem, [(block, subproblem) for block in blocks]) as workers:
             recourse = Recourse(parts, blocks, workers, ledger, estimates, heuristic)
-            master = Master(recourse.master)
+            master = CutMaster(recourse.master)
             if job.settings.start is not None:
                 recourse.attempt(job.settings.start)
             root.tighten(master, recourse, ledger, branching=bool(program.integer.any()))
@@ -45,7 +45,7 @@ def solve(job: Job, *, subproblem: OwnSolver | None = None, heuristic: Heuristic
             if solver == "highs":
                 search_by_rounds(master, recourse, ledger, theirs)
             else:
-                from optc.plugins.cutting.tree import search_one_tree
+                from optc.plugins.cuts.single_tree import search_one_tree
 
                 costly = any(block.has_integers for block in blocks)
                 search_one_tree(master, recourse, ledger, theirs, costly=costly)

@@ -11,17 +11,17 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from optc.compiler.arrays import Floats, Ints, joined, owners, tally, totals
-from optc.plugins.benders.splitting import Block, Split
-from optc.plugins.benders.subproblem import OwnSolver, Plane, Reply, Request, Subproblem
-from optc.plugins.cutting.form import Form, Rows
-from optc.plugins.cutting.ledger import Ledger
-from optc.plugins.cutting.master import Oracle, violated
-from optc.plugins.cutting.outcome import Infeasible, NoFloor
+from optc.plugins.benders.splitting import BendersBlock, Split
+from optc.plugins.benders.subproblem import BendersSubproblem, OwnSolver, Plane, Reply, Request
+from optc.plugins.cuts.form import Form, Rows
+from optc.plugins.cuts.ledger import Ledger
+from optc.plugins.cuts.master import CutOracle, violated
+from optc.plugins.cuts.outcome import Infeasible, UnboundedRelaxation
 from optc.plugins.workers import Workers
 
 T = TypeVar("T")
 Heuristic = Callable[[Floats], Iterable[Floats]]
-Pool = Workers[tuple[Block, OwnSolver | None], Subproblem]
+Pool = Workers[tuple[BendersBlock, OwnSolver | None], BendersSubproblem]
 _BLOCKS_AT_ONCE = 2
 _LEAST_BATCH = 8
 # A violation that no solver can overlook.
@@ -38,13 +38,13 @@ class _Visit:
     unsettled: list[int] = field(default_factory=list)
 
 
-class Recourse(Oracle):
+class Recourse(CutOracle):
     """The master's columns are those of the split, then `estimates` more, each for a run of blocks."""
 
     def __init__(
         self,
         split: Split,
-        blocks: Sequence[Block],
+        blocks: Sequence[BendersBlock],
         workers: Pool,
         ledger: Ledger,
         estimates: int,
@@ -69,10 +69,10 @@ class Recourse(Oracle):
 
     def lowest(self) -> Rows:
         tasks = [(number, self._ledger.deadline) for number in range(len(self._blocks))]
-        return self._cuts(self._workers.run(Subproblem.lowest, tasks))
+        return self._cuts(self._workers.run(BendersSubproblem.lowest, tasks))
 
     def along(self, direction: Floats) -> Rows:
-        return self._cuts(self._ask(Subproblem.along, direction, range(len(self._blocks))))
+        return self._cuts(self._ask(BendersSubproblem.along, direction, range(len(self._blocks))))
 
     def relaxed(self, point: Floats, corner: bool = False) -> Rows:
         """Cuts from the blocks' relaxations, at any point inside the master's bounds."""
@@ -105,7 +105,7 @@ class Recourse(Oracle):
         visit = self._visit
         numbers, visit.unasked = visit.unasked[:most], visit.unasked[most:]
         self._turn += len(numbers)
-        question = Subproblem.flattest if corner else Subproblem.relaxed
+        question = BendersSubproblem.flattest if corner else BendersSubproblem.relaxed
         for k, reply in zip(numbers, self._ask(question, point, numbers), strict=True):
             visit.replies[k] = reply
             if self._blocks[k].has_integers and reply.values is None:
@@ -121,7 +121,7 @@ class Recourse(Oracle):
             return False
         if self._ledger.values is None:
             # A search that is cut short should have some solution to show.
-            self._record(Subproblem.rough, whole, self._visit.unsettled)
+            self._record(BendersSubproblem.rough, whole, self._visit.unsettled)
             self._offer(whole)
         return True
 
@@ -155,12 +155,12 @@ class Recourse(Oracle):
         while visit.unsettled and self._least_cost(point) < self._ledger.best:
             share = self._workers.count * _BLOCKS_AT_ONCE
             numbers, visit.unsettled = visit.unsettled[:share], visit.unsettled[share:]
-            self._record(Subproblem.exact, point, numbers)
+            self._record(BendersSubproblem.exact, point, numbers)
         self._offer(point)
 
     def _record(
         self,
-        question: Callable[[Subproblem, Request], tuple[float, Floats | None]],
+        question: Callable[[BendersSubproblem, Request], tuple[float, Floats | None]],
         point: Floats,
         numbers: list[int],
     ) -> None:
@@ -200,14 +200,14 @@ class Recourse(Oracle):
             self._ledger.offer(values)
 
     def _ask(
-        self, question: Callable[[Subproblem, Request], T], point: Floats, numbers: Iterable[int]
+        self, question: Callable[[BendersSubproblem, Request], T], point: Floats, numbers: Iterable[int]
     ) -> list[T]:
         deadline = self._ledger.deadline
         return self._workers.run(question, [(k, (point[self._links[k]], deadline)) for k in numbers])
 
     def _cuts(self, replies: Sequence[Reply]) -> Rows:
         if any(reply.unbounded for reply in replies):
-            raise NoFloor
+            raise UnboundedRelaxation
         walls = {k: reply.wall for k, reply in enumerate(replies) if reply.wall}
         if any(wall.constant > 1e-6 and not wall.slope.any() for wall in walls.values()):
             raise Infeasible

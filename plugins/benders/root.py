@@ -13,17 +13,17 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.plugins.benders.recourse import Recourse
-from optc.plugins.cutting.form import times
-from optc.plugins.cutting.ledger import Ledger
-from optc.plugins.cutting.linear import Linear
-from optc.plugins.cutting.master import Master, same_point, violated
-from optc.plugins.cutting.outcome import NoFloor, Outcome, Trouble
+from optc.plugins.cuts.form import times
+from optc.plugins.cuts.ledger import Ledger
+from optc.plugins.cuts.linear import Linear
+from optc.plugins.cuts.master import CutMaster, same_point, violated
+from optc.plugins.cuts.outcome import Outcome, SolverFailure, UnboundedRelaxation
 
 _MOST_RAYS = 10_000
 _IDLE_ROUNDS = 8
 
 
-def bounded(master: Master, recourse: Recourse, ledger: Ledger) -> Outcome:
+def bounded(master: CutMaster, recourse: Recourse, ledger: Ledger) -> Outcome:
     """The master's optimum, once every ray that the blocks would not follow is cut off."""
     last: Floats | None = None
     for _ in range(_MOST_RAYS):
@@ -36,13 +36,13 @@ def bounded(master: Master, recourse: Recourse, ledger: Ledger) -> Outcome:
             break
         cuts = recourse.along(ray.values)
         if not (times(cuts.matrix, ray.values) < -1e-9).any() or same_point(last, ray.values):
-            raise NoFloor
+            raise UnboundedRelaxation
         master.add(cuts)
         last = ray.values
-    raise Trouble("the master problem stays unbounded; give its variables bounds")
+    raise SolverFailure("the master problem stays unbounded; give its variables bounds")
 
 
-def tighten(master: Master, recourse: Recourse, ledger: Ledger, branching: bool) -> None:
+def tighten(master: CutMaster, recourse: Recourse, ledger: Ledger, branching: bool) -> None:
     """Until the bound stalls if there is `branching` to come, and otherwise until the gap closes."""
     master.add(recourse.lowest())
     outcome = bounded(master, recourse, ledger)

@@ -10,11 +10,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from optc.compiler.arrays import Ints, Mask, owners, starts_of, tally
-from optc.compiler.labels import subscripted
-from optc.compiler.program import Program, Variables
+from optc.compiler.arrays.labels import subscripted
+from optc.compiler.ir.program import Program, Variables
+from optc.dsl.ast.model import Variable
 from optc.dsl.diagnostics import ModelError, closest, error
-from optc.dsl.model import Variable
-from optc.plugins.cutting.form import Form
+from optc.plugins.cuts.form import Form
 from optc.solvers.base import usage_error
 
 _FEW_BLOCKS = 100
@@ -22,7 +22,7 @@ _BUNDLE_COLUMNS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class BendersBlock:
     """A subproblem. The columns of `form` are the program's `columns`, and then the master's `links`.
 
     `form` is a minimisation in which the links cost nothing. `twins` are the columns of every block that
@@ -88,7 +88,7 @@ class Split:
         columns: Mask = np.append(blocks, False)[self.of_column]
         return columns
 
-    def blocks(self) -> list[Block]:
+    def blocks(self) -> list[BendersBlock]:
         rows = len(self.form.rows)
         numbers = (self.of_column, self.of_statement[:rows], self.of_statement[rows:], self.link_blocks)
         alike: dict[tuple[bytes, ...], tuple[Form, Ints, list[Ints]]] = {}
@@ -97,7 +97,7 @@ class Split:
             form = self.form.part(np.concatenate([columns, links]), own_rows, cones)
             form.cost[len(columns) :] = 0.0
             alike.setdefault((links.tobytes(), *_content(form)), (form, links, []))[2].append(columns)
-        return [Block(form, np.array(twins), links) for form, links, twins in alike.values()]
+        return [BendersBlock(form, np.array(twins), links) for form, links, twins in alike.values()]
 
     def _members(self, numbers: Ints) -> list[Ints]:
         ends = starts_of(tally(numbers + 1, self.count + 1))[1:]

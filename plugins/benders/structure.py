@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from optc.compiler.arrays import Mask, owners, tally
-from optc.compiler.program import Cones, Family, LinearRows, Program
+from optc.compiler.ir.program import Cones, Family, LinearRows, Program
 from optc.dsl.diagnostics import ModelError
 from optc.plugins.benders.splitting import named, split
-from optc.plugins.cutting.form import Form, target_named
+from optc.plugins.cuts.form import Form, target_named
 
 if TYPE_CHECKING:
     from optc.compiler.ground.formulation import Formulation
@@ -33,7 +33,7 @@ def master_of(formulation: Formulation, program: Program, names: Sequence[str] =
 
 
 @dataclass(frozen=True)
-class Structure:
+class BendersStructure:
     """Each dictionary counts columns or rows by statement. `identical` has the size of each set of twins."""
 
     master: dict[str, int]
@@ -68,7 +68,9 @@ class Structure:
         return "\n".join(lines)
 
 
-def describe(formulation: Formulation, program: Program, master: Sequence[str] = ()) -> Structure | None:
+def describe(
+    formulation: Formulation, program: Program, master: Sequence[str] = ()
+) -> BendersStructure | None:
     """None unless the program has a master and blocks that Benders can solve. Lower it for `TARGET`."""
     chosen = master_of(formulation, program, master)
     families: list[Family] = [*program.all(LinearRows), *program.all(Cones)]
@@ -84,7 +86,7 @@ def describe(formulation: Formulation, program: Program, master: Sequence[str] =
     in_master, integer_blocks = parts.master, int(parts.holding(form.integer).sum())
     # Integer blocks defeat a direct solve early, and continuous ones only once they are large.
     hard = integer_blocks > 0 or form.width >= _COLUMNS_WORTH_IT
-    return Structure(
+    return BendersStructure(
         master=_counted(program.variables, in_master),
         master_rows=_counted(families, parts.of_statement < 0),
         blocks=parts.count,

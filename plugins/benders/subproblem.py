@@ -15,13 +15,13 @@ from scipy.sparse import csr_array, eye_array, hstack
 
 from optc.compiler.arrays import Floats, owners, totals
 from optc.dsl.diagnostics import error
-from optc.plugins.benders.kinship import Relaxation
-from optc.plugins.benders.splitting import Block
-from optc.plugins.cutting.conic import relaxation_of
-from optc.plugins.cutting.form import Form, Rows
-from optc.plugins.cutting.ledger import Ledger, holds
-from optc.plugins.cutting.linear import solve_with_integers
-from optc.plugins.cutting.tangents import violations
+from optc.plugins.benders.splitting import BendersBlock
+from optc.plugins.benders.warm_start import BlockRelaxation
+from optc.plugins.cuts.conic import relaxation_of
+from optc.plugins.cuts.form import Form, Rows
+from optc.plugins.cuts.ledger import Ledger, holds
+from optc.plugins.cuts.linear import solve_with_integers
+from optc.plugins.cuts.tangents import violations
 from optc.plugins.outer.search import minimise_by_rounds
 from optc.plugins.workers import Deadline, Stopped
 
@@ -43,7 +43,7 @@ class Answer:
     slope: Floats | None = None
 
 
-OwnSolver = Callable[[Block, Floats], Answer | None]
+OwnSolver = Callable[[BendersBlock, Floats], Answer | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,20 +99,20 @@ def _with_forced_columns(form: Form, own: int) -> Form:
     return replace(form, lower=lower, upper=upper)
 
 
-class Subproblem:
-    def __init__(self, spec: tuple[Block, OwnSolver | None]) -> None:
+class BendersSubproblem:
+    def __init__(self, spec: tuple[BendersBlock, OwnSolver | None]) -> None:
         self._block, self._own_solver = spec
         self._own = len(self._block.columns)
         self._form = _with_forced_columns(self._block.form, self._own)
         self._links = np.arange(self._own, self._form.width)
 
     @cached_property
-    def _cost(self) -> Relaxation:
-        return Relaxation(self._form, self._own)
+    def _cost(self) -> BlockRelaxation:
+        return BlockRelaxation(self._form, self._own)
 
     @cached_property
-    def _distance(self) -> Relaxation:
-        return Relaxation(_with_distance(self._form, self._own), self._form.width + 2 * len(self._links))
+    def _distance(self) -> BlockRelaxation:
+        return BlockRelaxation(_with_distance(self._form, self._own), self._form.width + 2 * len(self._links))
 
     def lowest(self, deadline: Deadline) -> Reply:
         """The least that the block can cost, wherever the links are."""
@@ -195,13 +195,15 @@ class Subproblem:
         """The cut that holds far out, as the links move in this direction."""
         direction, deadline = request
         far = self._form.directions()
-        outcome = Relaxation(far, self._own).between(direction, direction, deadline)
+        outcome = BlockRelaxation(far, self._own).between(direction, direction, deadline)
         if outcome.status == "optimal":
             return Reply(self._lifted(self._form.cost, outcome.reduced[self._own :], deadline))
         if outcome.status == "unbounded":
             return Reply(unbounded=True)
         first = far.width + 2 * len(direction)
-        outcome = Relaxation(_with_distance(far, self._own), first).between(direction, direction, deadline)
+        outcome = BlockRelaxation(_with_distance(far, self._own), first).between(
+            direction, direction, deadline
+        )
         if outcome.status != "optimal":
             return Reply()
         return Reply(wall=self._lifted(np.zeros(far.width), outcome.reduced[first:], deadline))

@@ -1,5 +1,5 @@
 """Dantzig-Wolfe structure: blocks of variables, one for each member of a set, and the rows that link them."""
 
-from optc.plugins.blocks.description import Structure, describe
+from optc.plugins.blocks.description import BlockStructure, describe
 
-__all__ = ["Structure", "describe"]
+__all__ = ["BlockStructure", "describe"]

@@ -7,15 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from optc.compiler import targets
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, Mask, starts_of, tally, totals
-from optc.compiler.program import LinearRows, Program, Variables
-from optc.compiler.targets import NotAccepted, Target
+from optc.compiler.ir import targets
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import LinearRows, Program, Variables
+from optc.compiler.ir.targets import NotAccepted, Target
 from optc.plugins.blocks.detection import split
 from optc.plugins.blocks.families import is_convex, part
+from optc.plugins.blocks.identical_blocks import identical_blocks
 from optc.plugins.blocks.indexing import MASTER, is_declared
-from optc.plugins.blocks.likeness import identical_blocks
 from optc.plugins.blocks.partition import Links, Partition
 from optc.plugins.interface import Job
 

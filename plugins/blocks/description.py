@@ -8,17 +8,17 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from optc.compiler.arrays import Ints, Mask
-from optc.compiler.labels import Key, quoted
-from optc.compiler.program import Family, Program
+from optc.compiler.arrays.labels import Key, quoted
+from optc.compiler.ir.program import Family, Program
 from optc.plugins.blocks.detection import NoBlocks, has_hard_blocks, split
+from optc.plugins.blocks.identical_blocks import identical_blocks
 from optc.plugins.blocks.indexing import MASTER
-from optc.plugins.blocks.likeness import identical_blocks
 
 _SHOWN = 6
 
 
 @dataclass(frozen=True)
-class Structure:
+class BlockStructure:
     """The counts are by statement, over all blocks. `identical` lists the classes of two blocks or more."""
 
     set: str
@@ -53,7 +53,7 @@ class Structure:
         return _abridged(classes, "; ") or "none"
 
 
-def describe(program: Program, blocks: str | None = None) -> Structure | None:
+def describe(program: Program, blocks: str | None = None) -> BlockStructure | None:
     """None unless the set called `blocks`, or the one detected, gives several blocks with rows in them."""
     try:
         found = split(program, blocks)
@@ -70,7 +70,7 @@ def describe(program: Program, blocks: str | None = None) -> Structure | None:
     inside = found.columns != MASTER
     # Where column generation is known to win: items are shared out among blocks that are hard or alike.
     shares_items = found.links.size > 0 and found.partitioning.mean() >= 0.5
-    return Structure(
+    return BlockStructure(
         set=found.name,
         blocks=len(found.keys),
         block_variables=_tallied((family, inside[family.columns]) for family in program.variables),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.program import LinearRows, Program
+from optc.compiler.ir.program import LinearRows, Program
 from optc.dsl.diagnostics import ModelError, closest, error
 from optc.plugins.blocks.families import incidence, is_convex
 from optc.plugins.blocks.indexing import MASTER, index_sets

@@ -8,9 +8,9 @@ from typing import Any, assert_never
 import numpy as np
 from numpy.typing import NDArray
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Ints, owners, ranges, starts_of, totals
-from optc.compiler.program import (
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import (
     Cones,
     Constraints,
     Indicators,

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from optc.compiler.arrays import Ints
-from optc.compiler.program import Program, Variables
-from optc.dsl.expressions import Expr, Index, SetOperation, Use
-from optc.dsl.model import Set, Variable
+from optc.compiler.ir.program import Program, Variables
+from optc.dsl.ast.expressions import Expr, Index, SetOperation, Use
+from optc.dsl.ast.model import Set, Variable
 
 MASTER = -1
 SCENARIOS = "scenarios"

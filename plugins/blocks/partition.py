@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints, Mask, fold, joined, starts_of, tally
-from optc.compiler.program import Constraints, LinearRows, Program
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Constraints, LinearRows, Program
 from optc.plugins.blocks.families import incidence
 from optc.plugins.blocks.indexing import MASTER, Uses, blocks_of_columns, is_declared
 

@@ -10,9 +10,9 @@ from optc.plugins.interface import Job
 from optc.plugins.lagrangian.bundle import bundle
 from optc.plugins.lagrangian.subgradient import subgradient
 from optc.plugins.price import unbounded_if_feasible
-from optc.plugins.price.generation import Context, Generation, Relaxation, Unbounded
+from optc.plugins.price.generation import Context, Generation, NodeRelaxation, Unbounded
 from optc.plugins.price.heuristics import harvest, search_near
-from optc.plugins.price.nodes import Node
+from optc.plugins.price.nodes import SearchNode
 from optc.plugins.price.pricers import Heuristic, PricerFactory
 from optc.plugins.price.running import run
 from optc.solvers.base import Solution, usage_error
@@ -21,20 +21,20 @@ __all__ = ["solve"]
 
 _OPTION = "lagrangian.update"
 
-Update = Callable[[Context, Generation], Relaxation]
+Update = Callable[[Context, Generation], NodeRelaxation]
 
 
-def _cutting_planes(_: Context, dual: Generation) -> Relaxation:
+def _cutting_planes(_: Context, dual: Generation) -> NodeRelaxation:
     return dual.finish()
 
 
-def _bundle(context: Context, dual: Generation) -> Relaxation:
+def _bundle(context: Context, dual: Generation) -> NodeRelaxation:
     """The linear master then confirms that no multipliers are better, or finds the last few cuts."""
     bundle(context, dual)
     return dual.finish()
 
 
-def _subgradient(context: Context, dual: Generation) -> Relaxation:
+def _subgradient(context: Context, dual: Generation) -> NodeRelaxation:
     """Steps need multipliers with a finite bound to start from; lacking those, cutting planes take over."""
     if dual.centre is None:
         return dual.finish()
@@ -61,7 +61,7 @@ def solve(job: Job, *, pricer: PricerFactory | None = None, heuristic: Heuristic
     job = replace(job, settings=replace(job.settings, options=options))
     parts = decompose(job)
 
-    def work(context: Context, root: Node) -> None:
+    def work(context: Context, root: SearchNode) -> None:
         dual = Generation(context, root, context.standing.prove, steady=False)
         dual.seed()
         if not dual.settled:

@@ -13,10 +13,10 @@ from dataclasses import replace
 import numpy as np
 
 from optc.compiler.arrays import Floats
-from optc.compiler.program import Quadratic
+from optc.compiler.ir.program import Quadratic
 from optc.plugins.price.generation import Context, Generation, entries_of
 from optc.plugins.price.master import Entry, master_program
-from optc.plugins.price.nodes import Node
+from optc.plugins.price.nodes import SearchNode
 from optc.solvers.catalogue import CLARABEL
 
 _MOST_STEPS = 500
@@ -52,7 +52,7 @@ def bundle(context: Context, dual: Generation) -> None:
 
 
 def _proposal(
-    context: Context, node: Node, cuts: list[Entry], centre: Floats, reach: float
+    context: Context, node: SearchNode, cuts: list[Entry], centre: Floats, reach: float
 ) -> tuple[Floats, float, Floats] | None:
     """The next multipliers, the model's value there, and each cut's weight; None if Clarabel fails."""
     program = master_program(context.parts, node, cuts, slack_costs=centre)

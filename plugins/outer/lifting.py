@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
 
 from optc.compiler.arrays import ranges
-from optc.plugins.cutting.form import SECOND_ORDER, ConeRows, Form, Matrix, Rows, widened
+from optc.plugins.cuts.form import SECOND_ORDER, ConeRows, Form, Matrix, Rows, widened
 
 
 def _with_more_columns(form: Form, count: int) -> Form:

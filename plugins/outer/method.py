@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from optc.plugins.cutting.conduct import conduct, split_options
-from optc.plugins.cutting.form import target_named
-from optc.plugins.cutting.ledger import Ledger
-from optc.plugins.cutting.master import master_solver, search_by_rounds
+from optc.plugins.cuts.form import target_named
+from optc.plugins.cuts.ledger import Ledger
+from optc.plugins.cuts.loop import conduct, split_options
+from optc.plugins.cuts.master import master_solver, search_by_rounds
 from optc.plugins.interface import Job
 from optc.plugins.outer.search import Approximation
 from optc.solvers.base import OptionValue, Solution, usage_error
@@ -42,7 +42,7 @@ def solve(job: Job) -> Solution:
         if solver == "highs":
             search_by_rounds(approximation.master, approximation, ledger, theirs)
         else:
-            from optc.plugins.cutting.tree import search_one_tree
+            from optc.plugins.cuts.single_tree import search_one_tree
 
             search_one_tree(approximation.master, approximation, ledger, theirs, separating=True)
 

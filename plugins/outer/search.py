@@ -10,18 +10,18 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from optc.compiler.arrays import Floats
-from optc.plugins.cutting import tangents
-from optc.plugins.cutting.conic import relaxation_of
-from optc.plugins.cutting.form import ConeRows, Form, Rows, widened
-from optc.plugins.cutting.ledger import Ledger
-from optc.plugins.cutting.master import Master, Oracle, search_by_rounds
-from optc.plugins.cutting.outcome import Infeasible, NoFloor, Outcome, Trouble
+from optc.plugins.cuts import tangents
+from optc.plugins.cuts.conic import relaxation_of
+from optc.plugins.cuts.form import ConeRows, Form, Rows, widened
+from optc.plugins.cuts.ledger import Ledger
+from optc.plugins.cuts.master import CutMaster, CutOracle, search_by_rounds
+from optc.plugins.cuts.outcome import Infeasible, Outcome, SolverFailure, UnboundedRelaxation
 from optc.plugins.outer.lifting import in_towers, with_polyhedra
 
 _IDLE_CONE = 1e-9
 
 
-class Approximation(Oracle):
+class Approximation(CutOracle):
     def __init__(self, ledger: Ledger, levels: int = 0) -> None:
         self._ledger = ledger
         self._form = in_towers(ledger.form)
@@ -30,7 +30,7 @@ class Approximation(Oracle):
         self._tried: set[bytes] = set()
         lifted: Form = with_polyhedra(self._form, levels) if levels else self._form
         self._cones = replace(self._form.cones, matrix=widened(self._form.cones.matrix, lifted.width))
-        self.master = Master(replace(lifted, cones=ConeRows.none(lifted.width)))
+        self.master = CutMaster(replace(lifted, cones=ConeRows.none(lifted.width)))
 
     def begin(self) -> None:
         """Gives the master the bound of the continuous relaxation."""
@@ -45,7 +45,7 @@ class Approximation(Oracle):
         self.master.add(self._cuts(outcome, negligible=0.0))
         if not ledger.closed and self.master.relax(ledger.deadline).status == "unbounded":
             if outcome.status != "optimal":
-                raise Trouble("Clarabel could not solve the continuous relaxation")
+                raise SolverFailure("Clarabel could not solve the continuous relaxation")
             # The tangents prove this only to within rounding, which is enough for the master to escape.
             cost = np.append(self._form.cost, np.zeros(self._cones.matrix.shape[1] - self._form.width))
             least = outcome.bound - self._form.constant - 1e-7 * max(1.0, abs(outcome.bound))
@@ -78,7 +78,7 @@ class Approximation(Oracle):
 
     def _cuts(self, outcome: Outcome, negligible: float) -> Rows:
         if outcome.status == "unbounded":
-            raise NoFloor
+            raise UnboundedRelaxation
         if not len(outcome.weights):
             return Rows.none(self._cones.matrix.shape[1])
         return tangents.cuts_from(self._cones, outcome.weights, negligible)

@@ -11,7 +11,7 @@ from optc.plugins.interface import Job
 from optc.plugins.price.generation import Unbounded
 from optc.plugins.price.pricers import Heuristic, Priced, Pricer, PricerFactory, Request
 from optc.plugins.price.running import run
-from optc.plugins.price.search import Search
+from optc.plugins.price.search import BranchAndPrice
 from optc.solvers.base import Solution
 
 __all__ = ["Block", "Heuristic", "Priced", "Pricer", "Request", "solve"]
@@ -21,7 +21,7 @@ def solve(job: Job, *, pricer: PricerFactory | None = None, heuristic: Heuristic
     """`pricer` is called once for each class of identical blocks, and may return a pricer for it."""
     parts = decompose(job)
     try:
-        return run(job, parts, pricer, lambda context, root: Search(context, heuristic).run(root))
+        return run(job, parts, pricer, lambda context, root: BranchAndPrice(context, heuristic).run(root))
     except Unbounded:
         return unbounded_if_feasible(job, parts)
 
@@ -38,7 +38,10 @@ def unbounded_if_feasible(job: Job, parts: Decomposition) -> Solution:
         master=free(parts.master),
     )
     found = run(
-        replace(job, progress=None), aimless, None, lambda context, root: Search(context, None).run(root)
+        replace(job, progress=None),
+        aimless,
+        None,
+        lambda context, root: BranchAndPrice(context, None).run(root),
     )
     if found.values is None:
         return replace(found, bound=None)

@@ -10,14 +10,16 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.plugins.blocks.decomposition import Decomposition
-from optc.plugins.price.mixture import WHOLE, Mixture
-from optc.plugins.price.nodes import Node
+from optc.plugins.price.convex_combination import WHOLE, ConvexCombination
+from optc.plugins.price.nodes import SearchNode
 
 # A value this near a whole number can still break a row with a large coefficient, once it is rounded.
 _BARELY = 1e-11
 
 
-def children(parts: Decomposition, node: Node, mixed: Sequence[Mixture], own: Floats) -> list[Node]:
+def children(
+    parts: Decomposition, node: SearchNode, mixed: Sequence[ConvexCombination], own: Floats
+) -> list[SearchNode]:
     """Nodes that between them hold every solution of this one, the most promising first; or none."""
     node = replace(node, depth=node.depth + 1)
     return (
@@ -40,7 +42,7 @@ def _with(bounds: Floats, column: int, value: float) -> Floats:
     return changed
 
 
-def _on_own_column(parts: Decomposition, node: Node, own: Floats, least: float) -> list[Node]:
+def _on_own_column(parts: Decomposition, node: SearchNode, own: Floats, least: float) -> list[SearchNode]:
     own = np.clip(own, node.lower, node.upper)
     scores = _fractionality(own) * parts.master.program.integer
     if scores.max(initial=0) <= least:
@@ -52,7 +54,7 @@ def _on_own_column(parts: Decomposition, node: Node, own: Floats, least: float) 
     ]
 
 
-def _on_pair(parts: Decomposition, node: Node, mixed: Sequence[Mixture]) -> list[Node]:
+def _on_pair(parts: Decomposition, node: SearchNode, mixed: Sequence[ConvexCombination]) -> list[SearchNode]:
     """Ryan and Foster: two items share a block, or they do not. This keeps identical blocks identical."""
     if all(mixture.count == 1 for mixture in mixed) or not parts.partitioning.any():
         return []
@@ -71,13 +73,13 @@ def _on_pair(parts: Decomposition, node: Node, mixed: Sequence[Mixture]) -> list
     return [replace(node, together=(*node.together, pair)), replace(node, apart=(*node.apart, pair))]
 
 
-def _on_count(node: Node, mixed: Sequence[Mixture], least: float) -> list[Node]:
+def _on_count(node: SearchNode, mixed: Sequence[ConvexCombination], least: float) -> list[SearchNode]:
     """On how many of a group's blocks have x > v. For a single block that is ordinary branching on x.
 
     It prefers a column that the linking rows pay much for, since that tends to move the bound.
     """
     best = 0.0
-    branches: list[Node] = []
+    branches: list[SearchNode] = []
     for place, mixture in enumerate(mixed):
         pay = np.abs(mixture.block.priced(node.duals, weight=0))
         importance = mixture.block.program.integer * (
@@ -92,7 +94,7 @@ def _on_count(node: Node, mixed: Sequence[Mixture], least: float) -> list[Node]:
     return branches
 
 
-def _counts(mixture: Mixture) -> list[tuple[Floats, Floats]]:
+def _counts(mixture: ConvexCombination) -> list[tuple[Floats, Floats]]:
     """Levels for the columns, each time with the number of blocks above them."""
     if mixture.count == 1:
         return [(np.floor(mixture.mean), mixture.mean % 1)]
@@ -100,7 +102,7 @@ def _counts(mixture: Mixture) -> list[tuple[Floats, Floats]]:
     return [(levels, mixture.weights @ (points > levels)) for levels in points]
 
 
-def _on_pattern(node: Node, mixed: Sequence[Mixture]) -> list[Node]:
+def _on_pattern(node: SearchNode, mixed: Sequence[ConvexCombination]) -> list[SearchNode]:
     """Every count is whole, yet some group is not: divide it, so that counts are taken within its parts."""
     for place, mixture in enumerate(mixed):
         if mixture.shared_out() is not None:
@@ -117,7 +119,7 @@ def _on_pattern(node: Node, mixed: Sequence[Mixture]) -> list[Node]:
     return []
 
 
-def _counted(node: Node, place: int, column: int, level: float, count: int) -> list[Node]:
+def _counted(node: SearchNode, place: int, column: int, level: float, count: int) -> list[SearchNode]:
     """At least `count` of the group's blocks are above `level` in the column, or fewer are."""
     group = node.groups[place]
     above = replace(group, count=count, lower=_with(group.lower, column, level + 1))

@@ -7,7 +7,7 @@ import time
 from dataclasses import replace
 from itertools import count
 
-from optc.compiler.program import Program
+from optc.compiler.ir.program import Program
 from optc.plugins.price.pricers import Request
 from optc.plugins.price.programs import impatient
 from optc.solvers.base import OptionValue, Settings, Solution

@@ -15,9 +15,9 @@ import numpy as np
 from optc.compiler.arrays import Floats
 from optc.plugins.blocks.decomposition import Decomposition
 from optc.plugins.interface import Job
-from optc.plugins.price.master import Entry, Master, Optimum
-from optc.plugins.price.nodes import Column, Node
-from optc.plugins.price.oracle import Evaluation, Oracle
+from optc.plugins.price.master import Entry, Optimum, RestrictedMaster
+from optc.plugins.price.nodes import Column, SearchNode
+from optc.plugins.price.oracle import Evaluation, PricingOracle
 from optc.plugins.price.pricers import Failed
 from optc.plugins.price.standing import Standing
 from optc.solvers.base import Settings
@@ -40,7 +40,7 @@ class Unbounded(Exception):
 class Context:
     job: Job
     parts: Decomposition
-    oracle: Oracle
+    oracle: PricingOracle
     standing: Standing
 
     @property
@@ -50,10 +50,10 @@ class Context:
 
 
 @dataclass(frozen=True, eq=False)
-class Relaxation:
+class NodeRelaxation:
     """A node with its new bound, duals and columns. There is no `optimum` if the bound settles it."""
 
-    node: Node
+    node: SearchNode
     entries: list[Entry]
     optimum: Optimum | None
 
@@ -64,7 +64,7 @@ class Generation:
     def __init__(
         self,
         context: Context,
-        node: Node,
+        node: SearchNode,
         on_bound: Callable[[float], None] | None = None,
         *,
         steady: bool = True,
@@ -72,7 +72,7 @@ class Generation:
     ) -> None:
         self._context, self.node, self._on_bound = context, node, on_bound
         self._steady, self._exact = steady and context.parts.links.size > _FEW_LINKS, exact
-        self.master = Master(context.job, context.parts, node)
+        self.master = RestrictedMaster(context.job, context.parts, node)
         self.bound = node.bound
         self.centre: Evaluation | None = None
         self._smoothing = 0.5
@@ -81,7 +81,7 @@ class Generation:
     def settled(self) -> bool:
         return self._context.standing.settles(self.bound)
 
-    def run(self) -> Relaxation:
+    def run(self) -> NodeRelaxation:
         self.seed()
         optimum = self._in_boxes() if self._steady else None
         if optimum or self.settled:
@@ -89,7 +89,7 @@ class Generation:
         self.restore_feasibility()
         return self.finish()
 
-    def finish(self, *, pricing: bool = True) -> Relaxation:
+    def finish(self, *, pricing: bool = True) -> NodeRelaxation:
         """Solves a master that is feasible, with its duals free."""
         if self.settled:
             return self._relaxation(None)
@@ -205,11 +205,11 @@ class Generation:
 
         return self.master.add(filter(improves, entries_of(evaluation))) > 0
 
-    def _relaxation(self, optimum: Optimum | None) -> Relaxation:
+    def _relaxation(self, optimum: Optimum | None) -> NodeRelaxation:
         node = replace(self.node, bound=self.bound, duals=self._duals)
         if optimum is None or self.settled:
-            return Relaxation(node, self.master.entries, None)
-        return Relaxation(replace(node, columns=self._legacy(optimum)), self.master.entries, optimum)
+            return NodeRelaxation(node, self.master.entries, None)
+        return NodeRelaxation(replace(node, columns=self._legacy(optimum)), self.master.entries, optimum)
 
     def _legacy(self, optimum: Optimum) -> list[list[Column]]:
         """The columns worth passing on, by class: those in use, then those of least reduced cost."""

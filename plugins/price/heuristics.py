@@ -11,12 +11,18 @@ from dataclasses import replace
 import numpy as np
 
 from optc.compiler.arrays import Floats
-from optc.compiler.program import Program
+from optc.compiler.ir.program import Program
 from optc.plugins.blocks.indexing import is_declared
-from optc.plugins.price.generation import Context, Generation, Relaxation
+from optc.plugins.price.convex_combination import (
+    WHOLE,
+    ConvexCombination,
+    mixtures,
+    relaxed_values,
+    solution_of,
+)
+from optc.plugins.price.generation import Context, Generation, NodeRelaxation
 from optc.plugins.price.master import master_program
-from optc.plugins.price.mixture import WHOLE, Mixture, mixtures, relaxed_values, solution_of
-from optc.plugins.price.nodes import Column, Group, Node
+from optc.plugins.price.nodes import Column, Group, SearchNode
 from optc.plugins.price.pricers import Failed, Heuristic
 from optc.plugins.price.programs import fixed, impatient, minimising, solver_for
 from optc.plugins.price.propagation import propagated
@@ -28,7 +34,9 @@ _LEAST_SECONDS = 1.0
 _DISCREPANCIES = 2
 
 
-def harvest(context: Context, relaxation: Relaxation, heuristic: Heuristic | None) -> list[Mixture]:
+def harvest(
+    context: Context, relaxation: NodeRelaxation, heuristic: Heuristic | None
+) -> list[ConvexCombination]:
     """Takes the master's solution if it is integer, and shows it to the model's own heuristic."""
     parts, optimum = context.parts, relaxation.optimum
     if optimum is None:
@@ -41,25 +49,25 @@ def harvest(context: Context, relaxation: Relaxation, heuristic: Heuristic | Non
     return mixed
 
 
-def search_near(context: Context, relaxation: Relaxation, *, thorough: bool = True) -> None:
+def search_near(context: Context, relaxation: NodeRelaxation, *, thorough: bool = True) -> None:
     for heuristic in [dive, solve_restricted, *([solve_fractional_part] if thorough else [])]:
         if relaxation.optimum and not context.standing.settles(relaxation.node.bound):
             with suppress(Failed):
                 heuristic(context, relaxation)
 
 
-def search_meanwhile(context: Context, unfinished: Relaxation) -> None:
+def search_meanwhile(context: Context, unfinished: NodeRelaxation) -> None:
     """For a node that is still being priced. Failing all else, a solver tries the whole model."""
     solve_restricted(context, unfinished)
     if context.standing.values is None:
         complete(context, np.empty(0))
 
 
-def dive(context: Context, start: Relaxation) -> None:
+def dive(context: Context, start: NodeRelaxation) -> None:
     """Fixes heavy columns and prices the rest again, backtracking a little."""
     parts, standing = context.parts, context.standing
 
-    def steps(relaxation: Relaxation, passed: tuple[Column, ...]) -> Iterator[None]:
+    def steps(relaxation: NodeRelaxation, passed: tuple[Column, ...]) -> Iterator[None]:
         node, optimum = relaxation.node, relaxation.optimum
         if optimum is None:
             return
@@ -81,7 +89,9 @@ def dive(context: Context, start: Relaxation) -> None:
             return
 
 
-def _rounded(node: Node, mixed: Sequence[Mixture], passed: Sequence[Column]) -> tuple[Node, Column] | None:
+def _rounded(
+    node: SearchNode, mixed: Sequence[ConvexCombination], passed: Sequence[Column]
+) -> tuple[SearchNode, Column] | None:
     """With the column fixed whose weight is nearest to a whole number, and that column."""
     options = [
         (abs(weight - max(1, round(weight))), place, column, max(1, round(weight)))
@@ -97,7 +107,7 @@ def _rounded(node: Node, mixed: Sequence[Mixture], passed: Sequence[Column]) -> 
     return node.divided(place, chosen), column
 
 
-def solve_restricted(context: Context, relaxation: Relaxation) -> None:
+def solve_restricted(context: Context, relaxation: NodeRelaxation) -> None:
     """Searches briefly among the columns in hand."""
     parts, node, entries = context.parts, relaxation.node, relaxation.entries
     if not entries:
@@ -114,7 +124,7 @@ def solve_restricted(context: Context, relaxation: Relaxation) -> None:
         context.standing.offer(solution_of(parts, mixtures(parts, node, entries, weights), own))
 
 
-def solve_fractional_part(context: Context, relaxation: Relaxation) -> None:
+def solve_fractional_part(context: Context, relaxation: NodeRelaxation) -> None:
     """Keeps the integers that are whole in the master's solution, and searches briefly among the others."""
     parts, optimum = context.parts, relaxation.optimum
     assert optimum

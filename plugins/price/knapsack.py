@@ -10,7 +10,7 @@ from itertools import count
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, fold, totals
-from optc.compiler.program import LinearRows
+from optc.compiler.ir.program import LinearRows
 from optc.plugins.blocks.decomposition import Block
 from optc.plugins.price.pricers import Priced, Request
 
@@ -73,7 +73,7 @@ class Knapsack:
             upper[taken] = 0
         return Priced(points, float(request.cost @ points[0]) if points else math.inf)
 
-    def _merged(self, request: Request) -> tuple[_Problem, Ints]:
+    def _merged(self, request: Request) -> tuple[_KnapsackProblem, Ints]:
         """With the columns that go together as one, and the place that each column then has."""
         size = len(self.weights)
         units, lower, upper = np.arange(size), request.lower, request.upper
@@ -93,7 +93,7 @@ class Knapsack:
             cost, weights = totals(units, cost, size), totals(units, weights, size)
         apart = [[self.items[row] for row in pair] for pair in request.apart if self.items.keys() >= {*pair}]
         conflicts = units[np.array(apart, np.int64).reshape(-1, 2)]
-        return _Problem(cost, weights, self.capacity, lower, upper, conflicts), units
+        return _KnapsackProblem(cost, weights, self.capacity, lower, upper, conflicts), units
 
 
 class _TooLarge(Exception):
@@ -101,7 +101,7 @@ class _TooLarge(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class _Problem:
+class _KnapsackProblem:
     cost: Floats
     weights: Floats
     capacity: float

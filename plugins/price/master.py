@@ -10,12 +10,12 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus as Ending
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, joined, starts_of
-from optc.compiler.program import Program
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Program
 from optc.plugins.blocks.decomposition import Decomposition
 from optc.plugins.interface import Job
-from optc.plugins.price.nodes import Column, Node
+from optc.plugins.price.nodes import Column, SearchNode
 from optc.plugins.price.pricers import Failed
 from optc.plugins.price.programs import minimising, with_columns, with_rows
 from optc.plugins.workers import Stopped
@@ -52,13 +52,13 @@ class Optimum:
     slack: float
 
 
-class Master:
+class RestrictedMaster:
     """Its rows are the linking rows, then one for each group, whose weights add up to its count.
 
     Each linking row has a slack in both directions. Their costs confine the duals to a box.
     """
 
-    def __init__(self, job: Job, parts: Decomposition, node: Node) -> None:
+    def __init__(self, job: Job, parts: Decomposition, node: SearchNode) -> None:
         self._job, self._parts = job, parts
         self.entries: list[Entry] = []
         self.weight = 1.0
@@ -137,7 +137,7 @@ class Master:
 
 
 def master_program(
-    parts: Decomposition, node: Node, entries: Sequence[Entry], slack_costs: Floats | None = None
+    parts: Decomposition, node: SearchNode, entries: Sequence[Entry], slack_costs: Floats | None = None
 ) -> Program:
     """The restricted master for another solver. With `slack_costs`, each linking row has a free slack."""
     links, slack_costs = parts.links, np.empty(0) if slack_costs is None else slack_costs
@@ -155,7 +155,7 @@ def master_program(
     return minimising(program, cost)
 
 
-def _limits(parts: Decomposition, node: Node) -> tuple[Floats, Floats]:
+def _limits(parts: Decomposition, node: SearchNode) -> tuple[Floats, Floats]:
     counts = np.array([group.count for group in node.groups], np.float64)
     return np.append(parts.links.lower, counts), np.append(parts.links.upper, counts)
 

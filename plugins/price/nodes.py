@@ -50,7 +50,7 @@ class Group:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Node:
+class SearchNode:
     """`lower` and `upper` bound the master's own columns; the rest is what the parent learnt.
 
     `columns` has those of each class of blocks, whether or not they still fit.
@@ -67,13 +67,13 @@ class Node:
     depth: int = 0
 
     @staticmethod
-    def root(parts: Decomposition, duals: Floats) -> Node:
+    def root(parts: Decomposition, duals: Floats) -> SearchNode:
         groups = tuple(
             Group(number, block.count, block.program.lower, block.program.upper)
             for number, block in enumerate(parts.blocks)
         )
         own = parts.master.program
-        return Node(
+        return SearchNode(
             groups=groups, lower=own.lower, upper=own.upper, columns=[[] for _ in groups], duals=duals
         )
 
@@ -90,7 +90,7 @@ class Node:
             fits[rays] = ~(blocked & (values[rays] != 0)).any(axis=1)
         return [column for column, fit in zip(columns, fits.tolist(), strict=True) if fit]
 
-    def divided(self, place: int, part: Group) -> Node:
+    def divided(self, place: int, part: Group) -> SearchNode:
         """With `part` taken out of the group at `place`."""
         rest = replace(self.groups[place], count=self.groups[place].count - part.count)
         pieces = (rest, part) if rest.count else (part,)

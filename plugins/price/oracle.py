@@ -12,9 +12,9 @@ import numpy as np
 from optc.compiler.arrays import Floats
 from optc.plugins.blocks.decomposition import Decomposition
 from optc.plugins.interface import Job
-from optc.plugins.price.nodes import Column, Group, Node
+from optc.plugins.price.nodes import Column, Group, SearchNode
 from optc.plugins.price.pricers import Priced, PricerFactory, Request
-from optc.plugins.price.subproblem import Spec, Subproblem
+from optc.plugins.price.subproblem import PricingProblem, Spec
 from optc.plugins.workers import Deadline, Stopped, Workers
 
 # A reduced cost this small beside the column's cost, or beside the duals, is a solver's zero.
@@ -40,9 +40,13 @@ class Evaluation:
         return math.isfinite(self.bound) and self.estimate - self.bound <= 1e-7 * max(1, abs(self.bound))
 
 
-class Oracle:
+class PricingOracle:
     def __init__(
-        self, job: Job, parts: Decomposition, workers: Workers[Spec, Subproblem], pricer: PricerFactory | None
+        self,
+        job: Job,
+        parts: Decomposition,
+        workers: Workers[Spec, PricingProblem],
+        pricer: PricerFactory | None,
     ) -> None:
         self._job, self._parts, self._workers = job, parts, workers
         self._pricers = [pricer(block) if pricer else None for block in parts.blocks]
@@ -55,7 +59,7 @@ class Oracle:
 
     def evaluate(
         self,
-        node: Node,
+        node: SearchNode,
         duals: Floats,
         weight: float = 1.0,
         thresholds: Floats | None = None,
@@ -97,7 +101,7 @@ class Oracle:
         paid = float(duals @ limits)
         return Evaluation(duals, bound + paid, estimate + paid, limits - activity, columns)
 
-    def _master_point(self, node: Node, duals: Floats, weight: float) -> tuple[Floats, float]:
+    def _master_point(self, node: SearchNode, duals: Floats, weight: float) -> tuple[Floats, float]:
         """The best values of the master's own columns, and their cost."""
         master = self._parts.master
         cost = master.priced(duals, weight)
@@ -108,7 +112,9 @@ class Oracle:
         point = np.where(endless, np.clip(0, node.lower, node.upper), point)
         return point, -math.inf if falls else float(cost @ point)
 
-    def _answers(self, node: Node, requests: dict[int, Request]) -> dict[int, tuple[list[Column], float]]:
+    def _answers(
+        self, node: SearchNode, requests: dict[int, Request]
+    ) -> dict[int, tuple[list[Column], float]]:
         """The columns and the bound for each group, from the model's own pricer where that answers."""
         answers: dict[int, tuple[list[Column], float]] = {}
         for place, request in requests.items():
@@ -120,7 +126,7 @@ class Oracle:
                     answers[place] = columns, priced.bound
         left = [place for place in requests if place not in answers]
         tasks = [(node.groups[place].block, requests[place]) for place in left]
-        for place, priced in zip(left, self._workers.run(Subproblem.price, tasks), strict=True):
+        for place, priced in zip(left, self._workers.run(PricingProblem.price, tasks), strict=True):
             answers[place] = self._columns(node.groups[place], priced), priced.bound
         if self._job.stop:
             raise Stopped
@@ -130,7 +136,7 @@ class Oracle:
         if any(np.shape(point) != request.cost.shape for point in points):
             raise ValueError(f"a pricer's point must have the block's {len(request.cost)} columns")
         partial = [(group.block, (request, point)) for point in points if np.isnan(point).any()]
-        filled = self._workers.run(Subproblem.complete, partial)
+        filled = self._workers.run(PricingProblem.complete, partial)
         whole = [point for point in points if not np.isnan(point).any()]
         return whole + [point for point in filled if point is not None]
 
@@ -147,8 +153,8 @@ def _is_conclusive(request: Request, columns: Sequence[Column], bound: float) ->
 
 
 @contextmanager
-def oracle_for(job: Job, parts: Decomposition, pricer: PricerFactory | None) -> Iterator[Oracle]:
+def oracle_for(job: Job, parts: Decomposition, pricer: PricerFactory | None) -> Iterator[PricingOracle]:
     settings = replace(job.settings, deadline=math.inf, start=None, duals=False)
     specs = [Spec(block, np.flatnonzero(parts.partitioning), job.solver, settings) for block in parts.blocks]
-    with Workers(job, Subproblem, specs) as workers:
-        yield Oracle(job, parts, workers, pricer)
+    with Workers(job, PricingProblem, specs) as workers:
+        yield PricingOracle(job, parts, workers, pricer)

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Mask
-from optc.compiler.keys import numbered
-from optc.compiler.program import Cones, Goal, LinearRows, Program, Sense, Variables
+from optc.compiler.arrays.keys import numbered
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Cones, Goal, LinearRows, Program, Sense, Variables
+from optc.dsl.ast.model import Declaration
 from optc.dsl.diagnostics import Span
-from optc.dsl.model import Declaration
 from optc.solvers import catalogue
 from optc.solvers.base import OptionValue
 from optc.solvers.catalogue import Solver

@@ -8,13 +8,13 @@ import numpy as np
 
 from optc.compiler.arrays import starts_of, totals
 from optc.plugins.blocks.decomposition import Decomposition
-from optc.plugins.price.nodes import Node
+from optc.plugins.price.nodes import SearchNode
 
 _ROUNDS = 4
 _SLACK = 1e-6
 
 
-def propagated(parts: Decomposition, node: Node) -> Node | None:
+def propagated(parts: Decomposition, node: SearchNode) -> SearchNode | None:
     """None if the bounds alone show the node to be infeasible."""
     blocks = [parts.master, *(parts.blocks[group.block] for group in node.groups)]
     starts = starts_of(np.array([block.width for block in blocks]))

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from optc.compiler.arrays import Floats
-from optc.compiler.program import LinearRows
+from optc.compiler.ir.program import LinearRows
 from optc.plugins.blocks.decomposition import Decomposition
 from optc.plugins.interface import Job
 from optc.plugins.price.generation import Context
 from optc.plugins.price.heuristics import complete
-from optc.plugins.price.nodes import Node
+from optc.plugins.price.nodes import SearchNode
 from optc.plugins.price.oracle import oracle_for
 from optc.plugins.price.pricers import Failed, PricerFactory
 from optc.plugins.price.programs import minimising
@@ -26,7 +26,7 @@ from optc.solvers.interrupts import catching_interrupts
 
 
 def run(
-    job: Job, parts: Decomposition, pricer: PricerFactory | None, work: Callable[[Context, Node], None]
+    job: Job, parts: Decomposition, pricer: PricerFactory | None, work: Callable[[Context, SearchNode], None]
 ) -> Solution:
     """Calls `work` with the root node, and returns how things stand however that ends."""
     standing = Standing(job, parts)
@@ -35,7 +35,7 @@ def run(
         try:
             if (parts.program.lower > parts.program.upper).any():
                 return Solution("infeasible")
-            if not (root := propagated(parts, Node.root(parts, _first_duals(job, parts)))):
+            if not (root := propagated(parts, SearchNode.root(parts, _first_duals(job, parts)))):
                 return Solution("infeasible")
             complete(context, job.settings.start)
             work(context, root)

@@ -8,9 +8,9 @@ import time
 from itertools import count
 
 from optc.plugins.price.branching import children
-from optc.plugins.price.generation import Context, Generation, Relaxation
+from optc.plugins.price.generation import Context, Generation, NodeRelaxation
 from optc.plugins.price.heuristics import harvest, search_meanwhile, search_near
-from optc.plugins.price.nodes import Node
+from optc.plugins.price.nodes import SearchNode
 from optc.plugins.price.pricers import Failed, Heuristic
 from optc.plugins.price.propagation import propagated
 
@@ -19,17 +19,17 @@ _SECOND_LOOK = 60
 _SLOW_NODE = 2.0
 
 
-class Search:
+class BranchAndPrice:
     def __init__(self, context: Context, heuristic: Heuristic | None) -> None:
         self._context, self._heuristic = context, heuristic
-        self._waiting: list[tuple[float, int, Node]] = []
+        self._waiting: list[tuple[float, int, SearchNode]] = []
         self._order = count()
         # The least bound of the nodes that are done with.
         self._closed = math.inf
         self._solved, self._next_look = 0, 1
         self._failure: Failed | None = None
 
-    def run(self, root: Node) -> None:
+    def run(self, root: SearchNode) -> None:
         """A node that a solver fails on keeps its parent's bound, which a better solution may yet settle."""
         self._wait(root)
         while self._waiting:
@@ -38,7 +38,7 @@ class Search:
         if self._failure:
             raise self._failure
 
-    def _plunge(self, node: Node) -> None:
+    def _plunge(self, node: SearchNode) -> None:
         """Goes down while no other node has a better bound, but not for ever: integers may be unbounded."""
         rounded = self._context.standing.rounded
         for _ in range(10 + self._context.parts.links.size):
@@ -50,7 +50,7 @@ class Search:
                 break
         self._wait(node)
 
-    def _wait(self, *nodes: Node) -> None:
+    def _wait(self, *nodes: SearchNode) -> None:
         for node in nodes:
             heapq.heappush(self._waiting, (node.bound, next(self._order), node))
 
@@ -59,7 +59,7 @@ class Search:
         waiting = self._waiting[0][0] if self._waiting else math.inf
         self._context.standing.prove(min(bound, waiting, self._closed))
 
-    def _expand(self, node: Node) -> list[Node]:
+    def _expand(self, node: SearchNode) -> list[SearchNode]:
         parts, standing = self._context.parts, self._context.standing
         if standing.settles(node.bound):
             return self._close(node)
@@ -82,7 +82,7 @@ class Search:
             return self._close(node)
         return children(parts, node, mixed, optimum.own) or self._close(node)
 
-    def _relax(self, node: Node) -> Relaxation:
+    def _relax(self, node: SearchNode) -> NodeRelaxation:
         """Where pricing is slow, a time limit may come first, so solutions are sought on the way."""
         began, wait = time.monotonic(), _SLOW_NODE
 
@@ -91,11 +91,11 @@ class Search:
             self._prove(bound)
             if (seconds := time.monotonic() - began) > wait:
                 wait = 1.5 * seconds
-                search_meanwhile(self._context, Relaxation(node, generation.master.entries, None))
+                search_meanwhile(self._context, NodeRelaxation(node, generation.master.entries, None))
 
         generation = Generation(self._context, node, on_bound)
         return generation.run()
 
-    def _close(self, node: Node) -> list[Node]:
+    def _close(self, node: SearchNode) -> list[SearchNode]:
         self._closed = min(self._closed, node.bound)
         return []

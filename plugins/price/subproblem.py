@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import Floats, Ints
-from optc.compiler.program import Cones, Constraints, LinearRows, Program
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Cones, Constraints, LinearRows, Program
 from optc.plugins.blocks.decomposition import Block
 from optc.plugins.price.effort import Effort
 from optc.plugins.price.knapsack import Knapsack
@@ -34,7 +34,7 @@ class Spec:
     settings: Settings
 
 
-class Subproblem:
+class PricingProblem:
     """One class of blocks. It remembers its latest points, and starts each solve from the best of them."""
 
     def __init__(self, spec: Spec) -> None:

@@ -6,8 +6,8 @@ import re
 
 from optc.dsl.diagnostics import ModelError, Source
 from optc.dsl.loading import loads
-from optc.dsl.parsing import parse
-from support.random_texts import from_grammar, model_files, mutated
+from optc.dsl.parse.parser import parse
+from tests.support.random_texts import from_grammar, model_files, mutated
 
 ROUNDS = int(os.environ.get("OPTC_FUZZ_ROUNDS", "300"))
 

@@ -5,11 +5,11 @@ from dataclasses import fields
 
 import pytest
 
-from optc.dsl import automaton
-from optc.dsl import expressions as e
-from optc.dsl import model as m
-from optc.dsl.kinds import parts
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast import model as m
+from optc.dsl.check.kinds import parts
 from optc.dsl.loading import loads
+from optc.dsl.parse import automaton
 
 PRELUDE = """
 set S
@@ -183,10 +183,10 @@ def test_descriptions_and_options():
 
 
 def test_the_stored_tables_are_those_of_the_grammar():
-    assert automaton.STORED.read_text() == automaton.built(), "run python -m optc.dsl.automaton"
+    assert automaton.STORED.read_text() == automaton.built(), "run python -m optc.dsl.parse.automaton"
 
 
 def test_every_keyword_of_the_grammar_is_known_to_the_tokens():
-    from optc.dsl.tokens import RESERVED, SOFT_WORDS
+    from optc.dsl.parse.tokens import RESERVED, SOFT_WORDS
 
     assert set(re.findall(r'"([a-z]+)"', automaton.GRAMMAR.read_text())) == RESERVED | SOFT_WORDS

@@ -4,11 +4,11 @@ import pytest
 from pygments.token import Comment, Error, Keyword, Name, Number, Operator, String
 
 from optc.dsl.loading import loads
-from optc.editor.constructs import constructs
-from optc.editor.lexer import OptLexer, textmate
-from support.random_texts import ROOT, model_files
+from optc.editor.highlighting import OptLexer, textmate
+from optc.editor.lsp.constructs import constructs
+from tests.support.random_texts import ROOT, model_files
 
-EXTENSION = ROOT / "editors" / "vscode"
+EXTENSION = ROOT / "editor" / "vscode"
 
 
 def test_colours():

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from optc.compiler.targets import HIGHS, SCIP
+from optc.compiler.ir.targets import HIGHS, SCIP
 from optc.dsl.diagnostics import ModelError
 from optc.plugins.blocks import describe
 from optc.plugins.blocks.decomposition import taken_apart
 from optc.plugins.blocks.detection import split
 from optc.solvers.base import UsageError
-from support.models import compiled
+from tests.support.models import compiled
 
 TRUCKS = """
 set Items = 1..4

@@ -9,7 +9,7 @@ import optc
 from optc.plugins import lagrangian
 from optc.plugins.lagrangian.bundle import bundle
 from optc.solvers.base import UsageError
-from support.block_models import block_model
+from tests.support.block_models import block_model
 
 UPDATES = ["bundle", "subgradient", "cutting-plane"]
 

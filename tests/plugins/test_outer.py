@@ -5,19 +5,19 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from optc.compiler.program import Cone, Cones
+from optc.compiler.ir.program import Cone, Cones
 from optc.dsl.diagnostics import ModelError
 from optc.plugins import outer
-from optc.plugins.cutting import tangents
-from optc.plugins.cutting.form import Form, Rows
-from optc.plugins.cutting.linear import Linear
-from optc.plugins.cutting.scaling import without_faint_terms
+from optc.plugins.cuts import tangents
+from optc.plugins.cuts.form import Form, Rows
+from optc.plugins.cuts.linear import Linear
+from optc.plugins.cuts.scaling import without_faint_terms
 from optc.plugins.outer.lifting import in_towers, with_polyhedra
 from optc.plugins.workers import Deadline
 from optc.solvers.base import UsageError
 from optc.solvers.catalogue import HIGHS, SCIP
-from support.programs_by_hand import Draft, affine
-from support.two_level_programs import (
+from tests.support.programs_by_hand import Draft, affine
+from tests.support.two_level_programs import (
     assert_agrees,
     directly,
     job_for,

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, pairwise, product
 
-from properties.linear_models import RELATIONS
+from tests.properties.linear_models import RELATIONS
 
 GRID = {"x": range(-2, 3), "y": range(4), "a": range(2), "b": range(2), "k": range(-2, 3)}
 POINTS = [dict(zip(GRID, values, strict=True)) for values in product(*GRID.values())]

@@ -5,13 +5,14 @@ from random import Random
 
 import numpy as np
 import pytest
-from properties.seeds import seeded
 
-from optc.compiler import affine, labels
-from optc.compiler.affine import Affine
+from optc.compiler.arrays import labels
+from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.data import fields
 from optc.compiler.emit import text
-from optc.compiler.grouping import Grouping
+from optc.compiler.ir import affine
+from optc.compiler.ir.affine import Affine
+from tests.properties.seeds import seeded
 
 
 @seeded(20)

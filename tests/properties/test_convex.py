@@ -1,13 +1,13 @@
 """Random convex models against evaluation and line searches. Clarabel takes only what is recognised."""
 
 import pytest
-from properties.convex_models import ConvexModel
-from properties.pinning import pinned
-from properties.seeds import seeded
 
 import optc
 from optc.compiler.rewrites.lowering import lower
 from optc.solvers.catalogue import CLARABEL
+from tests.properties.convex_models import ConvexModel
+from tests.properties.pinning import pinned
+from tests.properties.seeds import seeded
 
 
 @seeded(30)

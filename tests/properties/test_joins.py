@@ -5,10 +5,10 @@ from collections import Counter
 from itertools import product
 
 import pytest
-from properties.seeds import seeded
 
 import optc
 from optc.compiler.instance import domains, evaluator
+from tests.properties.seeds import seeded
 
 DECLARED = """
 set N

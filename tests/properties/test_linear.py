@@ -4,13 +4,13 @@ import random
 from collections import Counter
 
 import pytest
-from properties.linear_models import LinearModel, Refused, added
-from properties.seeds import seeded
 
 import optc
-from optc.compiler.program import LinearRows
+from optc.compiler.ir.program import LinearRows
+from optc.compiler.ir.targets import HIGHS
 from optc.compiler.rewrites.lowering import lower
-from optc.compiler.targets import HIGHS
+from tests.properties.linear_models import LinearModel, Refused, added
+from tests.properties.seeds import seeded
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -3,14 +3,14 @@
 from functools import lru_cache
 
 import pytest
-from properties.logic_models import GRID, POINTS, LogicModel
-from properties.pinning import pinned
-from properties.seeds import seeded
 
 import optc
+from optc.compiler.ir.targets import Encodings
 from optc.compiler.rewrites.lowering import lower
-from optc.compiler.targets import Encodings
 from optc.solvers.catalogue import SOLVERS
+from tests.properties.logic_models import GRID, POINTS, LogicModel
+from tests.properties.pinning import pinned
+from tests.properties.seeds import seeded
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

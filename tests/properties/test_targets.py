@@ -1,13 +1,13 @@
 """Random models keep their optimum through each emitted file and program."""
 
 import pytest
-from properties.convex_models import ConvexModel
-from properties.logic_models import LogicModel
-from properties.seeds import seeded
 
 import optc
 from optc.compiler.emit.formats import FORMATS
-from support.targets import optimum
+from tests.properties.convex_models import ConvexModel
+from tests.properties.logic_models import LogicModel
+from tests.properties.seeds import seeded
+from tests.support.targets import optimum
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

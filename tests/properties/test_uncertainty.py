@@ -5,9 +5,9 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from properties.seeds import seeded
 
 import optc
+from tests.properties.seeds import seeded
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

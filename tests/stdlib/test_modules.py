@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import shortest_path
 
 import optc
 from optc.stdlib import reference
+from tests.support.paths import ROOT
 
 GRAPH = "set N\nset A within N * N\nparam c[A]\nvar x[A]: binary\n"
 LENGTH = "\nminimize total: sum(c[i, j] * x[i, j] for (i, j) in A)"
@@ -311,5 +312,5 @@ def test_every_definition_is_described_and_tested(module):
 
 
 def test_the_reference_page_is_current():
-    page = Path(__file__).parents[2] / "docs" / "stdlib.md"
+    page = ROOT / "docs" / "stdlib.md"
     assert page.read_text() == reference.page(), "run `python -m optc.stdlib.reference > docs/stdlib.md`"

@@ -9,7 +9,7 @@ import numpy as np
 import yaml
 from scipy.optimize import linprog, minimize_scalar
 
-from support.examples import FOLDER
+from tests.support.examples import FOLDER
 
 
 def _document(path):

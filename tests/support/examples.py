@@ -5,9 +5,10 @@ also the ones in the books that their figures come from.
 """
 
 from dataclasses import dataclass
-from pathlib import Path
 
-FOLDER = Path(__file__).parents[2] / "examples"
+from tests.support.paths import ROOT
+
+FOLDER = ROOT / "examples"
 
 
 @dataclass(frozen=True)

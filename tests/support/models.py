@@ -1,9 +1,9 @@
 """From the text of a model to its formulation, or its program."""
 
 from optc.compiler.data.reading import read
+from optc.compiler.ir.targets import Encodings
 from optc.compiler.pipeline import formulate
 from optc.compiler.rewrites.lowering import lower
-from optc.compiler.targets import Encodings
 from optc.dsl.loading import loads
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pyscipopt
 from scipy import sparse
 
-from support.targets import NoOptimum, highs_optimum, new_highs, new_scip, scip_optimum
+from tests.support.targets import NoOptimum, highs_optimum, new_highs, new_scip, scip_optimum
 
 DOMAIN = mosek.domaintype
 SIGNS = {DOMAIN.rplus: (0, np.inf), DOMAIN.rminus: (-np.inf, 0), DOMAIN.rzero: (0, 0)}

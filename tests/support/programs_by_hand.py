@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from optc.compiler.affine import Affine
 from optc.compiler.arrays import starts_of
-from optc.compiler.keys import SCALAR, KeyTable
-from optc.compiler.labels import Labels
-from optc.compiler.program import Goal, LinearRows, Program, Variables
+from optc.compiler.arrays.keys import SCALAR, KeyTable
+from optc.compiler.arrays.labels import Labels
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Goal, LinearRows, Program, Variables
+from optc.dsl.ast.model import Declaration
 from optc.dsl.diagnostics import Source, Span
-from optc.dsl.model import Declaration
 
 
 def affine(rows, constants=None):

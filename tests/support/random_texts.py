@@ -2,15 +2,14 @@
 
 from collections import defaultdict
 from functools import cache
-from pathlib import Path
 
 from lark import Lark
 
-from optc.dsl import automaton
-from optc.dsl.functions import BUILT_IN
-from optc.dsl.tokens import tokenize
+from optc.dsl.check.calls import BUILT_IN
+from optc.dsl.parse import automaton
+from optc.dsl.parse.tokens import tokenize
+from tests.support.paths import ROOT
 
-ROOT = Path(__file__).parents[2]
 PRELUDE = """set S set A within S * S param p[S] param h: S var x[S] var y var b: binary
 def f(a) = a template t(a) { let v = a } apply u = t(y) scenarios w in S random r
 """

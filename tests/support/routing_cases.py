@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 
 import optc
-from optc.models.routing.cvtsp.voyage import Voyage
+from optc.models.routing.cvtsp.instance import CvtspInstance
 from optc.models.routing.ivrp.fleet import Fleet
 from optc.models.routing.readers import point, points
 from optc.solvers.base import Settings
@@ -71,7 +71,7 @@ def job_for(model, data):
 
 
 def best_of_all_orders(data):
-    voyage = Voyage(job_for("cvtsp", data))
+    voyage = CvtspInstance(job_for("cvtsp", data))
     for order in permutations(range(1, voyage.size - 1)):
         voyage.consider(np.array([0, *order, voyage.size - 1]))
     return voyage.solution(0).objective

@@ -23,11 +23,11 @@ def optimum(format_name, path):
         assert math.isclose(first, second, rel_tol=1e-5, abs_tol=1e-5), f"HiGHS {first}, SCIP {second}"
         return first
     if format_name == "cbf":
-        from support.mosek_tasks import task_optimum
+        from tests.support.mosek_tasks import task_optimum
 
         return task_optimum(read_by_mosek(path))
     if format_name == "mosek":
-        from support.mosek_tasks import TaskSolvedElsewhere
+        from tests.support.mosek_tasks import TaskSolvedElsewhere
 
         with mock.patch("mosek.Task", TaskSolvedElsewhere):
             return printed_optimum(path)

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from optc.compiler.program import Cone, Cones, LinearRows
-from optc.dsl.model import Variable
+from optc.compiler.ir.program import Cone, Cones, LinearRows
+from optc.dsl.ast.model import Variable
 from optc.plugins.interface import Job
 from optc.solvers.base import Settings, Solution
 from optc.solvers.catalogue import CLARABEL, HIGHS
-from support.programs_by_hand import Draft, affine, origin
+from tests.support.programs_by_hand import Draft, affine, origin
 
 
 def variable(draft, name, count, lower, upper, integer=False):

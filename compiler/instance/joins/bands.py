@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, ranges
-from optc.compiler.grouping import Grouping
+from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.instance.frame import Frame
-from optc.compiler.instance.joins.sides import Pairs, Plan, Sides
+from optc.compiler.instance.joins.sides import JoinPlan, Pairs, Sides
 from optc.compiler.instance.sizes import check_size
-from optc.dsl import expressions as e
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Expr
 from optc.dsl.diagnostics import ModelError
-from optc.dsl.expressions import Expr
 
 # A limit is eased by this share of its terms, which is far more than the rounding that a filter forgives.
 _EASING = 1e-9
@@ -43,7 +43,7 @@ class _Band(NamedTuple):
     table_seeks: bool
 
 
-def within(sides: Sides, plan: Plan, tests: Sequence[Expr]) -> Pairs | None:
+def within(sides: Sides, plan: JoinPlan, tests: Sequence[Expr]) -> Pairs | None:
     """The pairs of the plan in the narrowest band that the tests give, if that is much narrower."""
     limits = []
     for terms in (terms for test in tests for terms in _at_most_zero(test)):
@@ -97,7 +97,7 @@ def _without_abs(terms: Terms) -> Iterator[Terms]:
                 yield [*terms[:at], *_terms(term.arguments[0], side), *terms[at + 1 :]]
 
 
-def _limit(sides: Sides, plan: Plan, terms: Terms) -> list[_Limit]:
+def _limit(sides: Sides, plan: JoinPlan, terms: Terms) -> list[_Limit]:
     inner = [(sign, term) for sign, term in terms if sides.is_inner(term)]
     outer = [(sign, term) for sign, term in terms if sides.is_outer(term)]
     if len(inner) + len(outer) < len(terms) or not inner or not any(term.free for _, term in outer):

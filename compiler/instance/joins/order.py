@@ -9,8 +9,8 @@ import numpy as np
 
 from optc.compiler.arrays import Ints
 from optc.compiler.instance.frame import Frame
-from optc.dsl import expressions as e
-from optc.dsl.expressions import Binding, Domain, Expr, Index
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Binding, Domain, Expr, Index
 
 
 def connected(domain: Domain, tests: Sequence[Expr], frame: Frame) -> Domain | None:

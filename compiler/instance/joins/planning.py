@@ -8,15 +8,15 @@ from contextlib import suppress
 import numpy as np
 
 from optc.compiler.arrays import Ints, owners, ranges
-from optc.compiler.grouping import Grouping
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.instance import sets
 from optc.compiler.instance.joins import bands, sparsity
-from optc.compiler.instance.joins.sides import Pairs, Plan, Sides, conjuncts
+from optc.compiler.instance.joins.sides import JoinPlan, Pairs, Sides, conjuncts
 from optc.compiler.instance.sizes import check_size
-from optc.compiler.keys import KeyTable
-from optc.dsl import expressions as e
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Expr
 from optc.dsl.diagnostics import ModelError, Span
-from optc.dsl.expressions import Expr
 
 
 def matches(grouping: Grouping, probes: Sequence[Ints], size: int, span: Span) -> Pairs:
@@ -25,7 +25,7 @@ def matches(grouping: Grouping, probes: Sequence[Ints], size: int, span: Span) -
     return grouping.join(groups)
 
 
-def narrowed(sides: Sides, start: Plan, tests: Sequence[Expr], term: Expr | None) -> Pairs | None:
+def narrowed(sides: Sides, start: JoinPlan, tests: Sequence[Expr], term: Expr | None) -> Pairs | None:
     """The pairs of `start` that may pass the tests, with a `term` that is not 0; None if all may."""
     if term:
         with suppress(ModelError):
@@ -45,7 +45,7 @@ def narrowed(sides: Sides, start: Plan, tests: Sequence[Expr], term: Expr | None
     return None if plan is start else _joined(sides, plan)
 
 
-def _any_of(sides: Sides, plan: Plan, alternatives: Sequence[Expr]) -> Pairs | None:
+def _any_of(sides: Sides, plan: JoinPlan, alternatives: Sequence[Expr]) -> Pairs | None:
     codes = []
     for alternative in alternatives:
         if (pairs := narrowed(sides, plan, list(conjuncts(alternative)), None)) is None:
@@ -57,19 +57,19 @@ def _any_of(sides: Sides, plan: Plan, alternatives: Sequence[Expr]) -> Pairs | N
     return picks, rows
 
 
-def _joined(sides: Sides, plan: Plan) -> Pairs:
+def _joined(sides: Sides, plan: JoinPlan) -> Pairs:
     picks, rows = matches(Grouping(plan.columns, len(plan.rows)), plan.probes, len(plan.picks), sides.span)
     return plan.picks.take(picks), plan.rows.take(rows)
 
 
-def _planned(sides: Sides, plan: Plan, tests: Sequence[Expr]) -> Plan:
+def _planned(sides: Sides, plan: JoinPlan, tests: Sequence[Expr]) -> JoinPlan:
     for test in tests:
         with suppress(ModelError):
             plan = _with_test(sides, plan, test)
     return plan
 
 
-def _with_test(sides: Sides, plan: Plan, test: Expr) -> Plan:
+def _with_test(sides: Sides, plan: JoinPlan, test: Expr) -> JoinPlan:
     evaluator = sides.evaluator
     if sides.is_outer(test):
         passes = evaluator.truth(test, sides.frame.take(plan.picks))
@@ -90,7 +90,7 @@ def _with_test(sides: Sides, plan: Plan, test: Expr) -> Plan:
     return _within(sides, plan, *entries) if entries else plan
 
 
-def _within(sides: Sides, plan: Plan, keys: Sequence[Expr], allowed: KeyTable) -> Plan:
+def _within(sides: Sides, plan: JoinPlan, keys: Sequence[Expr], allowed: KeyTable) -> JoinPlan:
     """The keys are a row of `allowed`. Any that need a later index are passed over."""
     if len(allowed.factors) > 1:
         for factor in allowed.factors:
@@ -109,7 +109,7 @@ def _within(sides: Sides, plan: Plan, keys: Sequence[Expr], allowed: KeyTable) -
     return plan.with_rows(kept).matching(probes, [allowed.column(at, rows) for at in outer])
 
 
-def _within_own_sets(sides: Sides, plan: Plan, test: e.Member) -> Plan:
+def _within_own_sets(sides: Sides, plan: JoinPlan, test: e.Member) -> JoinPlan:
     """As in `j in Out[i]`: the keys are of one side, and each row of the other has a set."""
     frames = sides.frame.take(plan.picks), sides.inner(plan.rows)
     if sides.is_outer(test.members) and all(map(sides.is_inner, test.keys)):

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from optc.compiler.arrays import Ints, Mask
+from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.instance.frame import Cursor, Frame
-from optc.compiler.keys import KeyTable
-from optc.dsl import expressions as e
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Expr, Index
 from optc.dsl.diagnostics import Span
-from optc.dsl.expressions import Expr, Index
 from optc.dsl.records import record
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class Sides:
 
 
 @record
-class Plan:
+class JoinPlan:
     """The frame's `picks` go with those of the table's `rows` whose `columns` equal their `probes`.
 
     Both are in order. A row is listed again for each further set of columns that it has.
@@ -54,14 +54,18 @@ class Plan:
     probes: tuple[Ints, ...] = ()
     columns: tuple[Ints, ...] = ()
 
-    def matching(self, probes: list[Ints], columns: list[Ints]) -> Plan:
-        return Plan(self.picks, self.rows, (*self.probes, *probes), (*self.columns, *columns))
+    def matching(self, probes: list[Ints], columns: list[Ints]) -> JoinPlan:
+        return JoinPlan(self.picks, self.rows, (*self.probes, *probes), (*self.columns, *columns))
 
-    def with_picks(self, kept: Ints | Mask) -> Plan:
-        return Plan(self.picks[kept], self.rows, tuple(probe[kept] for probe in self.probes), self.columns)
+    def with_picks(self, kept: Ints | Mask) -> JoinPlan:
+        return JoinPlan(
+            self.picks[kept], self.rows, tuple(probe[kept] for probe in self.probes), self.columns
+        )
 
-    def with_rows(self, kept: Ints | Mask) -> Plan:
-        return Plan(self.picks, self.rows[kept], self.probes, tuple(column[kept] for column in self.columns))
+    def with_rows(self, kept: Ints | Mask) -> JoinPlan:
+        return JoinPlan(
+            self.picks, self.rows[kept], self.probes, tuple(column[kept] for column in self.columns)
+        )
 
 
 def conjuncts(condition: Expr) -> Iterator[Expr]:

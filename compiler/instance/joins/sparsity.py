@@ -7,14 +7,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from optc.compiler.arrays import Floats
+from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.instance import lookup
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.joins.sides import Sides, conjuncts
 from optc.compiler.instance.numerics import compare
-from optc.compiler.keys import KeyTable
-from optc.dsl import expressions as e
-from optc.dsl.expressions import Expr, Kind
-from optc.dsl.model import Parameter, Variable
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Expr, Kind
+from optc.dsl.ast.model import Parameter, Variable
 
 # Subscripts, and the keys that they must name.
 Entries = tuple[Sequence[Expr], KeyTable]

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask
+from optc.models.routing.cvtsp.instance import CvtspInstance
 from optc.models.routing.cvtsp.relaxation import ascend, reduced_costs
-from optc.models.routing.cvtsp.voyage import Voyage
 
 
 @dataclass(slots=True)
@@ -25,7 +25,7 @@ class Branch:
     bound: float
 
     @staticmethod
-    def of_all_orders(voyage: Voyage) -> Branch:
+    def of_all_orders(voyage: CvtspInstance) -> Branch:
         pairs = np.column_stack(np.triu_indices(voyage.size, 1))
         ends = np.delete(pairs, voyage.size - 2, axis=0)  # No leg leads straight to the destination.
         along = voyage.stops[ends[:, 1]] - voyage.stops[ends[:, 0]]
@@ -57,12 +57,12 @@ class Branch:
         alike = (first == a) & (second == b) | (first == b) & (second == a)
         return self.forcing(np.arange(len(alike)) == leg), self.keeping(~alike)
 
-    def raise_bound(self, voyage: Voyage, steps: Floats) -> None:
+    def raise_bound(self, voyage: CvtspInstance, steps: Floats) -> None:
         if self.bound < voyage.cutoff:
             bound, self.usage = ascend(*self._arguments(voyage), voyage.cutoff, steps)
             self.bound = max(self.bound, bound)
 
-    def narrowed(self, voyage: Voyage) -> Branch:
+    def narrowed(self, voyage: CvtspInstance) -> Branch:
         """Without the legs that no better order uses, and forcing those that every one does."""
         using, avoiding = reduced_costs(*self._arguments(voyage))
         return replace(self, forced=self.forced | (avoiding >= voyage.cutoff)).keeping(using < voyage.cutoff)
@@ -95,5 +95,5 @@ class Branch:
             order.append(sum(neighbours[order[-1]]) - order[-2])
         return np.array(order)
 
-    def _arguments(self, voyage: Voyage) -> tuple[Floats, float, float, Ints, Mask, Floats, Floats]:
+    def _arguments(self, voyage: CvtspInstance) -> tuple[Floats, float, float, Ints, Mask, Floats, Floats]:
         return voyage.stops, voyage.span, voyage.ratio, self.ends, self.forced, self.prices, self.tolls

@@ -11,8 +11,8 @@ import numpy as np
 
 from optc.compiler.arrays import Ints
 from optc.models.routing.cvtsp.flights import best_flights
-from optc.models.routing.cvtsp.voyage import Voyage
-from optc.models.routing.frontier import Frontier
+from optc.models.routing.cvtsp.instance import CvtspInstance
+from optc.plugins.node_queue import NodeQueue
 
 # One turn in so many follows the best child down until it is complete or cut off.
 _TURNS_PER_DIVE = 50
@@ -22,9 +22,9 @@ _ROOM = 2_000_000
 class InsertionSearch:
     """`work` is in solves of a whole order."""
 
-    def __init__(self, voyage: Voyage) -> None:
+    def __init__(self, voyage: CvtspInstance) -> None:
         self._voyage, self._turns, self.work = voyage, 0, 0.0
-        self.frontier = Frontier[Ints](_ROOM)
+        self.frontier = NodeQueue[Ints](_ROOM)
         self.frontier.push(0.0, np.array([0, voyage.size - 1]))
 
     def advance(self) -> None:

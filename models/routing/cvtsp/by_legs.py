@@ -9,8 +9,8 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.models.routing.cvtsp.branches import Branch
-from optc.models.routing.cvtsp.voyage import Voyage
-from optc.models.routing.frontier import Frontier
+from optc.models.routing.cvtsp.instance import CvtspInstance
+from optc.plugins.node_queue import NodeQueue
 
 _ROOT_STEPS = np.split(np.geomspace(0.05, 0.002, 1000), 20)
 # A branch is bounded briefly when it is made, and again when its turn comes.
@@ -26,7 +26,7 @@ _ROOM_IN_STOPS = 5_000_000
 class LegSearch:
     """`work` counts ascents, each of which takes about as long as solving a whole order."""
 
-    def __init__(self, voyage: Voyage) -> None:
+    def __init__(self, voyage: CvtspInstance) -> None:
         self._voyage, self._random = voyage, np.random.default_rng(0)
         self.work, self._next_repair, self._failed_repairs = 0.0, 0.0, 0
         # For each leg: how often it was split on, and what that gained in all, using it and avoiding it.
@@ -38,7 +38,7 @@ class LegSearch:
                 break
         voyage.consider(root.likeliest_order())
         self._root = root
-        self.frontier = Frontier[Branch](_ROOM_IN_STOPS // voyage.size)
+        self.frontier = NodeQueue[Branch](_ROOM_IN_STOPS // voyage.size)
         self.frontier.push(root.bound, root.keeping(np.ones(len(root.ends), bool)))
 
     def advance(self) -> None:

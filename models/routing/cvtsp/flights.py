@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from optc.compiler.arrays import Floats
-from optc.models.routing.chains import COST, VALUE, begin_cone, minimise, room, term
+from optc.models.routing.banded_socp import COST, VALUE, begin_cone, minimise, room, term
 from optc.models.routing.kernels import kernel
 
 # A flight's variables. Takeoff and landing are relative to the target, in spans, and so are the times.

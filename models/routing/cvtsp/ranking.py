@@ -14,7 +14,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.dsl.diagnostics import error
-from optc.models.routing.cvtsp.voyage import Voyage
+from optc.models.routing.cvtsp.instance import CvtspInstance
 from optc.plugins.interface import Job
 from optc.solvers.base import Solution
 
@@ -23,7 +23,7 @@ MOST_TARGETS = 20
 
 
 def solve(job: Job) -> Solution:
-    voyage = Voyage(job)
+    voyage = CvtspInstance(job)
     count = voyage.size - 2
     if count > MOST_TARGETS:
         message = f"the method `ranking` takes at most {MOST_TARGETS} targets, and there are {count}"

@@ -9,7 +9,7 @@ import numpy as np
 from optc.compiler.arrays import Ints
 from optc.models.routing.cvtsp.by_insertion import InsertionSearch
 from optc.models.routing.cvtsp.by_legs import LegSearch
-from optc.models.routing.cvtsp.voyage import Voyage
+from optc.models.routing.cvtsp.instance import CvtspInstance
 from optc.plugins.interface import Job
 from optc.solvers.base import Solution
 
@@ -20,7 +20,7 @@ _HEAD_START = 20_000
 
 
 def solve(job: Job) -> Solution:
-    voyage = Voyage(job)
+    voyage = CvtspInstance(job)
     if voyage.size <= 3:
         return voyage.solution(math.inf)
     voyage.consider(_short_path(voyage))
@@ -38,7 +38,7 @@ def solve(job: Job) -> Solution:
         (behind if _LEAD * behind.work < ahead.work else ahead).advance()
 
 
-def _short_path(voyage: Voyage) -> Ints:
+def _short_path(voyage: CvtspInstance) -> Ints:
     """Nearest neighbours, and then reversals for as long as they shorten the path."""
     distances, order = voyage.distances, np.arange(voyage.size)
     for place in range(1, voyage.size - 1):

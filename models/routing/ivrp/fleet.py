@@ -9,13 +9,13 @@ from functools import lru_cache
 import numpy as np
 
 from optc.compiler.arrays import Floats
-from optc.compiler.labels import quoted
-from optc.models.inputs import Inputs
+from optc.compiler.arrays.labels import quoted
 from optc.models.routing.answers import allowance, answer, started
 from optc.models.routing.ivrp import meetings as m
+from optc.models.support.inputs import ModelData
 from optc.plugins.interface import Job
 from optc.solvers.base import Solution
-from optc.solvers.reporting import Reporter
+from optc.solvers.reporting import ProgressReporter
 
 Route = tuple[int, ...]
 
@@ -27,8 +27,8 @@ class Fleet:
     """Lengths and times are in one unit. `cutoff` is the total that a plan must beat to matter."""
 
     def __init__(self, job: Job, *, free: bool) -> None:
-        self.job, self._report = job, Reporter(job.progress)
-        self._inputs = inputs = Inputs(job.formulation.instance)
+        self.job, self._report = job, ProgressReporter(job.progress)
+        self._inputs = inputs = ModelData(job.formulation.instance)
         self._starts = inputs.array("location").reshape(-1, 2)
         self.size, self.vehicles = len(self._starts), int(inputs.number("vehicles"))
         self.seats = int(inputs.number("seats"))

@@ -21,7 +21,7 @@ from optc.models.routing.kernels import helper, kernel
 _MARGIN = 1.02
 
 
-class Memory(NamedTuple):
+class RouteCache(NamedTuple):
     """Bounds on routes' costs, negated where they are exact. One hash finds a slot, another checks it."""
 
     checks: NDArray[np.uint64]
@@ -58,7 +58,7 @@ class Trail(NamedTuple):
 
 
 @helper
-def _cost(terrain: Terrain, memory: Memory, route: Ints, limit: float) -> tuple[float, int]:
+def _cost(terrain: Terrain, memory: RouteCache, route: Ints, limit: float) -> tuple[float, int]:
     """The route's cost, or else a bound on it that is at least `limit`; and the work that this took."""
     check, spread = np.uint64(1), np.uint64(1)
     for j in route:
@@ -94,7 +94,13 @@ def _prospect(prizes: Floats, cheapest: Floats, first: int, seats: int, base: fl
 
 @helper
 def _look_ahead(
-    terrain: Terrain, memory: Memory, offer: Offer, trail: Trail, depth: int, threshold: float, hope: float
+    terrain: Terrain,
+    memory: RouteCache,
+    offer: Offer,
+    trail: Trail,
+    depth: int,
+    threshold: float,
+    hope: float,
 ) -> int:
     """Prices each insertion that could still lead below the threshold, and rules out the others."""
     seats, work = trail.routes.shape[1] - depth, 0
@@ -148,7 +154,7 @@ def _next_insertion(offer: Offer, trail: Trail, depth: int) -> tuple[int, int]:
 @kernel
 def explore(
     terrain: Terrain,
-    memory: Memory,
+    memory: RouteCache,
     offer: Offer,
     trail: Trail,
     depth: int,

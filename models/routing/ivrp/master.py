@@ -14,7 +14,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.models.routing.ivrp.fleet import Fleet, Route
-from optc.models.routing.ivrp.pricing import Rules
+from optc.models.routing.ivrp.pricing import BranchingDecisions
 
 
 class Relaxed(NamedTuple):
@@ -26,7 +26,7 @@ class Relaxed(NamedTuple):
     fare: float
 
 
-class Master:
+class CoveringMaster:
     """A row can always be met by a stand-in that costs as much as a whole known plan."""
 
     def __init__(self, fleet: Fleet) -> None:
@@ -58,7 +58,7 @@ class Master:
         self.covers = np.vstack([self.covers, covers])
         return len(self.routes) > known
 
-    def restrict(self, rules: Rules) -> None:
+    def restrict(self, rules: BranchingDecisions) -> None:
         count = len(self.routes)
         columns = np.arange(self._rows, self._rows + count, dtype=np.int32)
         upper = np.where(rules.allows(self.covers), math.inf, 0.0)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints
-from optc.models.routing.chains import COST, DUAL, VALUE, begin_cone, minimise, put, room, term
+from optc.models.routing.banded_socp import COST, DUAL, VALUE, begin_cone, minimise, put, room, term
 from optc.models.routing.kernels import helper, kernel
 
 # The columns of `Terrain.targets`. A target can first be met at ENTRY, at the time EARLIEST. On a ray it

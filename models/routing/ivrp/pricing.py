@@ -11,7 +11,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.models.routing.ivrp.fleet import Fleet, Route
-from optc.models.routing.ivrp.insertion import Memory, Offer, Trail, explore
+from optc.models.routing.ivrp.insertion import Offer, RouteCache, Trail, explore
 
 # The search pauses after about this much work, which is some hundredths of a second.
 _SLICE = 300_000
@@ -19,7 +19,7 @@ _MOST_MEMORY_BITS = 24
 
 
 @dataclass(frozen=True)
-class Rules:
+class BranchingDecisions:
     """Between `fewest` and `most` routes. Targets of one party ride together, and those that clash apart.
 
     A party is named by one of its members.
@@ -30,15 +30,15 @@ class Rules:
     parties: Ints
     clashes: Mask
 
-    def joined(self, a: int, b: int) -> Rules:
+    def joined(self, a: int, b: int) -> BranchingDecisions:
         parties = np.where(self.parties == self.parties[b], self.parties[a], self.parties)
         clashes, members = self.clashes.copy(), parties == parties[a]
         clashes[np.ix_(members, clashes[a] | clashes[b])] = True
-        return Rules(self.fewest, self.most, parties, clashes | clashes.T)
+        return BranchingDecisions(self.fewest, self.most, parties, clashes | clashes.T)
 
-    def parted(self, a: int, b: int) -> Rules:
+    def parted(self, a: int, b: int) -> BranchingDecisions:
         pairs = np.outer(self.parties == self.parties[a], self.parties == self.parties[b])
-        return Rules(self.fewest, self.most, self.parties, self.clashes | pairs | pairs.T)
+        return BranchingDecisions(self.fewest, self.most, self.parties, self.clashes | pairs | pairs.T)
 
     def allows(self, covers: Mask) -> Mask:
         """Which routes, as rows of the targets that they cover, keep the rules."""
@@ -49,26 +49,26 @@ class Rules:
         return allowed
 
 
-class Effort(NamedTuple):
+class PricingLevel(NamedTuple):
     breadth: int
     hope: float
 
 
-EXACT = Effort(2**62, 1.0)
+EXACT = PricingLevel(2**62, 1.0)
 
 
-class Pricer:
+class RoutePricer:
     """`pause` is called between slices of a long search, which ends early if it returns true."""
 
     def __init__(self, fleet: Fleet, pause: Callable[[], bool]) -> None:
         self._fleet, self._pause = fleet, pause
         slots = 1 << min(_MOST_MEMORY_BITS, 8 + fleet.size * 2 // 3)
-        self._memory = Memory(np.zeros(slots, np.uint64), np.zeros(slots))
+        self._memory = RouteCache(np.zeros(slots, np.uint64), np.zeros(slots))
         self._unpaused = 0
         self.work = 0
 
     def price(
-        self, rules: Rules, prizes: Floats, threshold: float, effort: Effort
+        self, rules: BranchingDecisions, prizes: Floats, threshold: float, effort: PricingLevel
     ) -> tuple[list[Route], float]:
         """Routes whose cost less their prizes is below the threshold, and a value that no route is below."""
         offer, trail, depth = _offer(rules, prizes), _trail(self._fleet.size, self._fleet.seats), 0
@@ -88,7 +88,7 @@ class Pricer:
         return routes, min(threshold, trail.values.min()) if effort == EXACT and depth < 0 else -math.inf
 
 
-def _offer(rules: Rules, prizes: Floats) -> Offer:
+def _offer(rules: BranchingDecisions, prizes: Floats) -> Offer:
     parties = rules.parties
     shared = np.bincount(parties, prizes)[parties] / np.bincount(parties)[parties]
     ranked = np.lexsort((parties, -shared))

@@ -10,16 +10,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.models.routing.frontier import Frontier
 from optc.models.routing.ivrp.fleet import Fleet
-from optc.models.routing.ivrp.master import Master, Relaxed
-from optc.models.routing.ivrp.pricing import EXACT, Effort, Pricer, Rules
+from optc.models.routing.ivrp.master import CoveringMaster, Relaxed
+from optc.models.routing.ivrp.pricing import EXACT, BranchingDecisions, PricingLevel, RoutePricer
 from optc.models.routing.ivrp.rebuilding import Rebuilder
 from optc.plugins.interface import Job
+from optc.plugins.node_queue import NodeQueue
 from optc.solvers.base import Solution
 
 # Pricing tries harder only when less effort finds nothing.
-_EFFORTS = (Effort(1, 0.5), Effort(3, 0.5), Effort(100, 0.5), EXACT)
+_EFFORTS = (PricingLevel(1, 0.5), PricingLevel(3, 0.5), PricingLevel(100, 0.5), EXACT)
 _ZERO = 1e-7
 
 
@@ -34,16 +34,16 @@ def solve_line(job: Job) -> Solution:
 def _solve(fleet: Fleet) -> Solution:
     if obstacle := fleet.obstacle():
         return Solution("infeasible", message=obstacle)
-    return fleet.solution(Search(fleet).run() if fleet.size else 0.0)
+    return fleet.solution(RouteSearch(fleet).run() if fleet.size else 0.0)
 
 
-class Search:
+class RouteSearch:
     def __init__(self, fleet: Fleet) -> None:
         self._fleet = fleet
         fleet.consider_start()
         self._rebuilder = Rebuilder(fleet)
-        self._master = Master(fleet)
-        self._pricer = Pricer(fleet, self._pause)
+        self._master = CoveringMaster(fleet)
+        self._pricer = RoutePricer(fleet, self._pause)
         # Each route costs at least as much as its dearest target alone.
         alone = sorted((fleet.meetings((j,))[0] for j in range(fleet.size)), reverse=True)
         self._bound = max(0.0, sum(alone[:: fleet.seats]))
@@ -54,13 +54,13 @@ class Search:
         fleet = self._fleet
         self._master.add([*fleet.routes, *self._rebuilder.run(5 * fleet.size)])
         nobody = np.zeros((fleet.size, fleet.size), bool)
-        root = Rules(
+        root = BranchingDecisions(
             math.ceil(fleet.size / fleet.seats),
             min(fleet.vehicles, fleet.size),
             np.arange(fleet.size),
             nobody,
         )
-        waiting, closed = Frontier[Rules](), math.inf
+        waiting, closed = NodeQueue[BranchingDecisions](), math.inf
         waiting.push(self._bound, root)
         while waiting.bound < fleet.cutoff and not fleet.job.stop:
             self._bound = min(closed, waiting.bound)
@@ -81,7 +81,7 @@ class Search:
         self._fleet.report(self._bound)
         return self._fleet.job.stop is not None
 
-    def _relax(self, rules: Rules, bound: float) -> tuple[float, Relaxed]:
+    def _relax(self, rules: BranchingDecisions, bound: float) -> tuple[float, Relaxed]:
         """Adds routes until none improves the master, or the bound reaches the cutoff."""
         fleet, master = self._fleet, self._master
         master.restrict(rules)
@@ -102,7 +102,7 @@ class Search:
             else:
                 return bound, relaxed
 
-    def _split(self, rules: Rules, relaxed: Relaxed) -> list[Rules]:
+    def _split(self, rules: BranchingDecisions, relaxed: Relaxed) -> list[BranchingDecisions]:
         """Two sets of rules that the relaxed solution breaks; none if its routes make a plan."""
         used = np.flatnonzero(relaxed.weights > _ZERO)
         weights, covers = relaxed.weights[used], self._master.covers[used].astype(float)

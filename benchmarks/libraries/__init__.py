@@ -1,0 +1,1 @@
+"""Hand-written code beside the library that could replace it."""

@@ -1,0 +1,192 @@
+"""Where every reader delivers: columns are coded and checked here, and faults are collected."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from optc.compiler.arrays import Floats, Ints, Mask, first_true, starts_of
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.labels import quoted, subscripted
+from optc.compiler.data.cells import Unreadable, is_number, shown, text_of
+from optc.compiler.data.columns import NO_KEY, CellColumn
+from optc.compiler.data.names import Input, Names
+from optc.compiler.data.notation import NumberNotation
+from optc.compiler.data.tables import Data, Table
+from optc.dsl.ast.expressions import Kind
+from optc.dsl.ast.model import Model, Parameter, Set
+from optc.dsl.diagnostics import Diagnostic, ModelError, error
+
+Place = Callable[[int], str]
+
+_FAULTS_SHOWN = 3
+_TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+
+
+class TableBuilder:
+    def __init__(self, model: Model, data: Data) -> None:
+        self.names = Names(model)
+        self.data = data
+        self.errors: list[Diagnostic] = []
+        self._in_source: dict[Input, list[Table]] = {}
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """A fault ends the block, and reading goes on after it."""
+        try:
+            yield
+        except ModelError as fault:
+            self.errors += [each for each in fault.diagnostics if each not in self.errors]
+
+    def warn(self, message: str, place: str, hint: str = "") -> None:
+        warning = Diagnostic(message, hint=hint, place=place, severity="warning")
+        if warning not in self.data.warnings:
+            self.data.warnings.append(warning)
+
+    def unmatched(self, what: str, word: str, place: str) -> None:
+        message = f"the {what} {shown(word)} matches no set or parameter, and is ignored"
+        self.warn(message, place, self.names.suggestion(word))
+
+    def keys(self, declaration: Input, column: CellColumn, place: Place) -> Ints:
+        codes = column.codes(self.data.labels)
+        _refuse(codes == NO_KEY, column, place, lambda cell: _not_a_key(declaration, cell))
+        return codes
+
+    def values(
+        self, parameter: Parameter, column: CellColumn, place: Place, notation: NumberNotation
+    ) -> tuple[Floats | Ints, Mask]:
+        blank = column.blank()
+        if parameter.kind is Kind.KEY:
+            codes = column.codes(self.data.labels)
+            _refuse((codes == NO_KEY) & ~blank, column, place, lambda cell: _not_a_key(parameter, cell))
+            return np.where(blank, 0, codes), blank
+        numbers = notation.numbers(column, place)
+        if blank.any():
+            numbers = np.where(blank, 0.0, numbers)
+        if parameter.type == "binary" and np.isnan(numbers).any():
+            cells, picks = column.distinct()
+            truths = np.array([_TRUTHS.get(text_of(cell).lower(), np.nan) for cell in cells])
+            numbers = np.where(np.isnan(numbers), truths[picks], numbers)
+        _refuse(np.isnan(numbers), column, place, lambda cell: _not_a_number(parameter, cell, notation))
+        return numbers, blank
+
+    def add(self, declaration: Input, table: Table) -> None:
+        self._in_source.setdefault(declaration, []).append(table)
+
+    def end_source(self) -> None:
+        """Lays what has been added over the earlier sources."""
+        # The columns of one table share its keys, which need checking only once.
+        checked: list[tuple[Ints, ...]] = []
+        for declaration, tables in self._in_source.items():
+            with self.collecting():
+                if isinstance(declaration, Set) and len(tables) > 1 and not declaration.indices:
+                    raise error(
+                        f"the members of `{declaration.name}` are given twice",
+                        place=tables[1].place(0),
+                        hint=f"they are also at {tables[0].place(0)}",
+                    )
+                table = _stacked(tables)
+                if not any(_are_same_arrays(table.keys, keys) for keys in checked):
+                    self._refuse_repeats(declaration, table)
+                    checked.append(table.keys)
+                if isinstance(declaration, Set):
+                    self.data.sets[declaration.name] = table
+                else:
+                    self.data.parameters.setdefault(declaration.name, []).append(table)
+        self._in_source = {}
+
+    def _refuse_repeats(self, declaration: Input, table: Table) -> None:
+        leaders = Grouping(table.keys, table.size).leaders
+        faults = []
+        for row in np.flatnonzero(leaders != np.arange(table.size))[:_FAULTS_SHOWN].tolist():
+            keys = [self.data.labels.key(int(column[row])) for column in table.keys]
+            if isinstance(declaration, Set):
+                index, member = keys[: -declaration.width], ", ".join(map(quoted, keys[-declaration.width :]))
+                member = member if declaration.width == 1 else f"({member})"
+                message = f"`{member}` is listed twice in `{subscripted(declaration.name, index)}`"
+            else:
+                message = f"`{subscripted(declaration.name, keys)}` is given twice"
+            first = table.place(int(leaders[row]))
+            hint = "keep one" if first == table.place(row) else f"it is first given at {first}; keep one"
+            faults.append(Diagnostic(message, place=table.place(row), hint=hint))
+        if faults:
+            raise ModelError(*faults)
+
+
+def _are_same_arrays(first: Sequence[Ints], second: Sequence[Ints]) -> bool:
+    return 0 < len(first) == len(second) and all(map(operator.is_, first, second))
+
+
+def always(place: str) -> Place:
+    return lambda _: place
+
+
+def require_open(declaration: Input, place: str) -> None:
+    if declaration.value is not None:
+        raise error(
+            f"`{declaration.name}` is defined in the model with `=`, so it cannot take data",
+            declaration.span,
+            place=place,
+            hint="remove it from the data, or write `default` in place of `=`",
+        )
+
+
+def _stacked(tables: Sequence[Table]) -> Table:
+    first = tables[0]
+    if len(tables) == 1:
+        return first
+    starts = starts_of(np.array([table.size for table in tables]))
+
+    def place(row: int) -> str:
+        owner = int(np.searchsorted(starts[:-1], row, side="right")) - 1
+        return tables[owner].place(row - int(starts[owner]))
+
+    keys = tuple(map(np.concatenate, zip(*(table.keys for table in tables), strict=True)))
+    if first.values is None:
+        return Table(keys, int(starts[-1]), place)
+    values: Any = np.concatenate([table.values for table in tables if table.values is not None])
+    blank = np.concatenate([table.blank for table in tables if table.blank is not None])
+    return Table(keys, int(starts[-1]), place, values, blank)
+
+
+def _refuse(
+    faulty: Mask, column: CellColumn, place: Place, explain: Callable[[object], tuple[str, str]]
+) -> None:
+    if first_true(faulty) is None:
+        return
+    rows = np.flatnonzero(faulty)
+    faults: list[Diagnostic] = []
+    for row in rows[:_FAULTS_SHOWN].tolist():
+        cell = column.cell(row)
+        message, hint = explain(cell)
+        if len(faults) == _FAULTS_SHOWN - 1 and len(rows) > _FAULTS_SHOWN:
+            message += f" (and {len(rows) - _FAULTS_SHOWN:,} more like it)"
+        hint = cell.hint if isinstance(cell, Unreadable) else hint
+        faults.append(Diagnostic(message, place=place(row), hint=hint))
+    raise ModelError(*faults)
+
+
+def _not_a_key(declaration: Input, cell: object) -> tuple[str, str]:
+    if cell is None or cell == "":
+        return f"a key of `{declaration.name}` is empty", "fill it in, or remove the row"
+    return f"`{declaration.name}` needs an integer or a text here, but is given {shown(cell)}", ""
+
+
+def _not_a_number(parameter: Parameter, cell: object, notation: NumberNotation) -> tuple[str, str]:
+    text = text_of(cell).lower()
+    if text in _TRUTHS:
+        hint = f"write 1 or 0, or declare `{parameter.name}` as `binary`"
+    elif text in ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".", "?"):
+        hint = "leave a missing value empty"
+    elif is_number(cell):
+        hint = "write it with a decimal point, and without grouping the digits"
+        hint += "" if notation.decimal == "plain" else "; or name the decimal mark with `--decimal`"
+    elif any(character.isdigit() for character in text):
+        hint = "write the number alone, without a unit, a currency or a percent sign"
+    else:
+        hint = f"to hold texts, declare `{parameter.name}` as `text`"
+    return f"`{parameter.name}` is given {shown(cell)}, which is not a number", hint

@@ -1,0 +1,1 @@
+"""The intermediate representation: a `Program`, and what each target accepts."""

@@ -1,0 +1,27 @@
+"""Keeping SCIP a little way from the points where a function has no value."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from optc.compiler.ir.program import NonlinearRows, Program
+
+_NEAREST_A_POLE = 1e-9
+
+
+def off_the_poles(program: Program) -> Program:
+    """With a bound of 0 on the argument of `log` or `1 / x`, SCIP calls the worst point optimal.
+
+    With one on that of `x log x`, its LP solver fails, and may corrupt memory.
+    """
+    lower, upper = program.lower.copy(), program.upper.copy()
+    for rows in program.all(NonlinearRows):
+        poles = np.full(len(rows.arguments), rows.function != "exp")
+        columns = rows.arguments[poles if rows.exponents is None else rows.exponents < 0]
+        nearest = np.where(program.integer[columns], float(rows.function != "xlogx"), _NEAREST_A_POLE)
+        least, most = lower[columns], upper[columns]
+        lower[columns] = np.where((least >= 0) & (most >= nearest), np.maximum(least, nearest), least)
+        upper[columns] = np.where((most <= 0) & (least <= -nearest), np.minimum(most, -nearest), most)
+    return replace(program, lower=lower, upper=upper)

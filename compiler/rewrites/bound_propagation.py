@@ -1,0 +1,129 @@
+"""What the bounds, and the linear rows that always hold, say of each column's range."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from optc.compiler.arrays import Floats, Mask, fold, totals
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.ground.formulation import Formulation
+from optc.compiler.ground.graph import Rule
+from optc.compiler.ir import fingerprints
+from optc.compiler.ir.affine import Affine
+
+Interval = tuple[Floats, Floats]
+
+_MOST_ROUNDS = 500
+_ROUNDING = 1e-13
+# A bound that moves by less than this share of the range is kept, but starts no further round.
+_PROGRESS = 0.05
+
+
+def least_terms(rows: Affine, lower: Floats, upper: Floats) -> Floats:
+    return rows.coefficients * np.where(rows.coefficients > 0, lower[rows.columns], upper[rows.columns])
+
+
+def interval(rows: Affine, lower: Floats, upper: Floats) -> Interval:
+    """Of merged rows. An end that is 0 but for rounding is 0, since signs decide convexity."""
+    owners, ends = rows.rows, []
+    for terms in (least_terms(rows, lower, upper), least_terms(rows, upper, lower)):
+        end = totals(owners, terms, rows.size) + rows.constant
+        noise = _ROUNDING * totals(owners, np.abs(terms), rows.size)
+        ends.append(np.where(np.abs(end) < noise, 0.0, end) + 0.0)
+    return ends[0], ends[1]
+
+
+class Ranges:
+    """These bounds follow from the model, so they serve signs and big-M values but are never added to it."""
+
+    def __init__(self, formulation: Formulation) -> None:
+        self._rows = _certain_rows(formulation)
+        self.lower, self.upper = _propagated(
+            self._rows, formulation.lower, formulation.upper, formulation.integer
+        )
+
+    @cached_property
+    def _stated(self) -> tuple[Grouping, Floats, Floats]:
+        rows = self._rows.take(self._rows.counts > 1)
+        scales = fingerprints.leading(rows)
+        grouping = Grouping([fingerprints.of_terms(rows / scales)], rows.size)
+        limits, above, size = -rows.constant / scales, scales > 0, rows.size + 1
+        lower = fold(np.maximum, grouping.leaders[~above], limits[~above], size, -np.inf)
+        return grouping, lower, fold(np.minimum, grouping.leaders[above], limits[above], size, np.inf)
+
+    def as_stated(self, rows: Affine) -> Interval:
+        """The range that constraints give to these very sums, or to multiples of them."""
+        grouping, lower, upper = self._stated
+        scales = fingerprints.leading(rows)
+        found = grouping.find([fingerprints.of_terms(rows / scales)], rows.size)
+        ends = np.array([lower[found], upper[found]]) * scales + rows.constant
+        ends[np.abs(ends) < _ROUNDING * np.abs(rows.constant)] = 0
+        return ends.min(axis=0), ends.max(axis=0)
+
+
+def _certain_rows(formulation: Formulation) -> Affine:
+    """Each is at most 0. Lazy rows are left out: a solver may not have them."""
+    graphs = [found.graph for found in formulation.constraints if not getattr(found.origin, "lazy", False)]
+    parts = [Affine.of_constants(np.empty(0))]
+    for graph in [*graphs, *(objective.graph for objective in formulation.objectives)]:
+        for rule in graph.steps:
+            if isinstance(rule, Rule) and (plain := rule.plain(formulation.width)).any():
+                body = rule.body.take(plain)
+                parts += {"<=": [body], ">=": [-body], "==": [body, -body]}[rule.sense]
+    return Affine.stacked(parts)
+
+
+def _propagated(rows: Affine, lower: Floats, upper: Floats, integer: Mask) -> Interval:
+    active, owners, settled = rows, rows.rows, np.zeros(len(lower), dtype=bool)
+    for _ in range(_MOST_ROUNDS):
+        low, high = _tightened(active, lower, upper)
+        low[integer], high[integer] = np.ceil(low[integer] - 1e-6) + 0.0, np.floor(high[integer] + 1e-6)
+        # Bounds that cross, by more than rounding, mean an infeasible model, for which any range will do.
+        # They are put in order and left there, so that the other columns still get theirs.
+        crossed = low > high
+        low[crossed], high[crossed] = high[crossed], low[crossed]
+        low[settled], high[settled] = lower[settled], upper[settled]
+        settled |= crossed
+        scale = np.where(np.isfinite(high - low), high - low, 0) + 1e-3
+        scale += np.where(np.isinf(high - low), np.minimum(np.abs(low), np.abs(high)), 0)
+        moved = (low - lower > _PROGRESS * scale) | (upper - high > _PROGRESS * scale)
+        moved |= ((lower < 0) & (low >= 0)) | ((upper > 0) & (high <= 0))
+        lower, upper = low, high
+        touched = np.zeros(rows.size, dtype=bool)
+        touched[owners[moved[rows.columns]]] = True
+        if not touched.any():
+            break
+        active = rows.take(touched)
+    return lower, upper
+
+
+def _tightened(rows: Affine, lower: Floats, upper: Floats) -> Interval:
+    low, high = lower.copy(), upper.copy()
+    for part in rows.parts():
+        limits = _limits(part, lower, upper)
+        # Bounds that only chase each other outwards say nothing.
+        usable, positive = np.abs(limits) < 1e20, part.coefficients > 0
+        np.minimum.at(high, part.columns, np.where(usable & positive, limits, np.inf))
+        np.maximum.at(low, part.columns, np.where(usable & ~positive, limits, -np.inf))
+    return low, high
+
+
+def _limits(rows: Affine, lower: Floats, upper: Floats) -> Floats:
+    """The value that each term's column may reach when the rest of its row is at its least."""
+    owners, terms = rows.rows, least_terms(rows, lower, upper)
+    # Each row's largest term is summed apart: taking it back out of the sum would lose the others' digits.
+    sizes = np.abs(terms)
+    is_top = sizes == fold(np.maximum, owners, sizes, rows.size, 0)[owners]
+    chosen = np.full(rows.size, -1)
+    chosen[owners[is_top]] = np.flatnonzero(is_top)
+    is_top = chosen[owners] == np.arange(len(terms))
+    small = np.where(is_top, 0, terms)
+    others = (totals(owners, small, rows.size) + rows.constant)[owners] - small
+    top = np.where(is_top, 0, terms[chosen[owners]])
+    others += top
+    noise = _ROUNDING * (
+        (totals(owners, np.abs(small), rows.size) + np.abs(rows.constant))[owners] + np.abs(top)
+    )
+    return np.where(np.abs(others) < noise, 0, -others) / rows.coefficients + 0.0

@@ -1,0 +1,16 @@
+"""The tolerances that define an answer. One that only steers an algorithm stays by its use."""
+
+# How far a row or a bound may be from holding, relative to its largest term or to 1.
+FEASIBILITY = 1e-6
+# How far the value of an integer variable may be from a whole number.
+INTEGRALITY = 1e-6
+# The relative gap at which a search stops, unless the user asks for another.
+DEFAULT_GAP = 1e-4
+# The relative gap that solvers' own tolerances leave open, so that even a gap of 0 can be met.
+SMALLEST_GAP = 1e-6
+# A value in a solution that is smaller than this is shown as 0.
+ZERO = 1e-7
+# The relative difference within which two results of arithmetic on data are equal, as 0.1 + 0.2 and 0.3.
+ROUNDING = 1e-12
+# A bound on an integer variable that is this near a whole number is that number: 0.3 / 0.1 is 3.
+WHOLE_BOUND = 1e-9

@@ -1,0 +1,1 @@
+"""Why a solve ended as it did: an IIS, an unbounded ray, or duals."""

@@ -1,0 +1,57 @@
+"""What each constraint costs, by the user's own rows."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from optc.compiler.arrays import Floats
+from optc.compiler.ir.matrix import by_family
+from optc.driver.objective_stage import Candidate
+from optc.driver.result.values import Values, key_names
+from optc.dsl.ast.model import Declaration
+from optc.solvers.catalogue import CLARABEL, HIGHS, Solver
+
+
+def duals_of(answer: Candidate) -> dict[str, Values]:
+    """Empty unless the model is continuous and convex, and was solved directly."""
+    formulation = answer.turn.programs.formulation
+    if not answer.solver or not answer.turn.objectives or formulation.integer.any():
+        return {}
+    found = _row_duals(answer, answer.solver)
+    if not found:
+        return {}
+    solver, values, duals = found
+    tables: dict[Declaration, Floats] = {
+        constraint.origin: np.zeros((constraint.keys.size, constraint.parts))
+        for constraint in formulation.constraints
+        if constraint.parts
+    }
+    for rows, prices in by_family(answer.turn.program(solver.target), duals):
+        if (pricing := rows.pricing) and rows.origin in tables:
+            np.add.at(tables[rows.origin][:, pricing.part], pricing.rows, prices * pricing.factor(values))
+    instance = formulation.instance
+    return {
+        origin.name: Values(
+            origin.name,
+            key_names(origin),
+            instance.domain(origin),
+            instance.labels,
+            table[:, 0] if table.shape[1] == 1 else table,
+        )
+        for origin, table in tables.items()
+    }
+
+
+def _row_duals(answer: Candidate, solver: Solver) -> tuple[Solver, Floats, Floats] | None:
+    """SCIP's duals cannot be relied on. Any dual optimum suits any primal one, so another solver's serve."""
+    turn, solution = answer.turn, answer.solution
+    others = (other for other in (HIGHS, CLARABEL) if other is not solver)
+    while solution.duals is None or solution.values is None:
+        other = next(others, None)
+        if other is None or (solver is HIGHS and turn.program(solver.target).integer.any()):
+            return None
+        if turn.programs.accepted_by(other) and not (program := turn.program(other.target)).integer.any():
+            solver, solution = other, other.solve(program, replace(turn.settings, options={}, start=None))
+    return solver, solution.values, solution.duals

@@ -1,0 +1,1 @@
+"""Irreducible infeasible subsystems, in the user's own constraints and bounds."""

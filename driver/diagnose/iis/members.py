@@ -1,0 +1,71 @@
+"""Whatever can be a member of a conflict, numbered: constraints' rows, lower bounds, then upper bounds."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from optc.compiler.arrays import Ints, Mask, starts_of
+from optc.compiler.ir.program import LinearRows
+from optc.driver.columns import named_column
+from optc.driver.result.result import ConflictMember
+from optc.dsl.ast.model import Declaration, Variable
+
+if TYPE_CHECKING:
+    from optc.compiler.ground.formulation import Formulation
+
+
+class ConflictCandidates:
+    """A variable's type is taken as given, so the 0 and 1 of a binary are not members."""
+
+    def __init__(self, formulation: Formulation) -> None:
+        self.formulation = formulation
+        self._origins = [constraint.origin for constraint in formulation.constraints]
+        self._starts = starts_of(np.array([each.keys.size for each in formulation.constraints], np.int64))
+        self._rows: dict[Declaration, slice] = {
+            origin: slice(*self._starts[place : place + 2]) for place, origin in enumerate(self._origins)
+        }
+        self.height, self.width = int(self._starts[-1]), len(formulation.lower)
+        self._floor, self._ceiling = np.full(self.width, -np.inf), np.full(self.width, np.inf)
+        for family in formulation.variables:
+            if isinstance(family.origin, Variable) and family.origin.type == "binary":
+                self._floor[family.columns], self._ceiling[family.columns] = 0, 1
+        self.everything: Mask = np.concatenate(
+            [np.ones(self.height, bool), formulation.lower > self._floor, formulation.upper < self._ceiling]
+        )
+
+    def chosen(self, rows: Mask, lower: Mask, upper: Mask) -> Mask:
+        kept: Mask = np.concatenate([rows, lower[: self.width], upper[: self.width]]) & self.everything
+        return kept
+
+    def behind(self, family: LinearRows, rows: Ints) -> Ints:
+        """The members that some of a program's rows come from, or all of their statement's if in doubt."""
+        if (own := self._rows.get(family.origin)) is None:
+            return np.empty(0, np.int64)
+        if family.pricing:
+            return np.asarray(own.start + family.pricing.rows[rows], np.int64)
+        return np.arange(own.start, own.stop)
+
+    def model_of(self, kept: Mask) -> Formulation:
+        lower, upper = kept[self.height :].reshape(2, self.width)
+        return self.formulation.restricted(
+            {origin: kept[rows] for origin, rows in self._rows.items()},
+            np.where(lower, self.formulation.lower, self._floor),
+            np.where(upper, self.formulation.upper, self._ceiling),
+        )
+
+    def culprit(self, member: int) -> ConflictMember:
+        formulation = self.formulation
+        if member < self.height:
+            place = int(np.searchsorted(self._starts, member, side="right")) - 1
+            origin, codes = self._origins[place], formulation.constraints[place].keys
+            keys = tuple(map(formulation.instance.labels.key, codes.row(member - self._starts[place])))
+            return ConflictMember(origin.name, keys, origin.span.file, origin.span.line, span=origin.span)
+        is_upper, column = divmod(member - self.height, self.width)
+        variable, keys = named_column(formulation, column)
+        bound = float((formulation.upper if is_upper else formulation.lower)[column])
+        span = variable.span
+        return ConflictMember(
+            variable.name, keys, span.file, span.line, "upper" if is_upper else "lower", bound, span
+        )

@@ -1,0 +1,46 @@
+"""The compiler's checks, and the one that takes a solver: that the uncertainty set is not empty."""
+
+from __future__ import annotations
+
+from optc.compiler import pipeline
+from optc.compiler.data.tables import Data
+from optc.compiler.ground.formulation import Formulation, ground
+from optc.compiler.ground.jumps import repeated_jumps
+from optc.compiler.incremental import Revision
+from optc.compiler.instance.building import instantiate
+from optc.compiler.instance.check_reports import rehearse_reports
+from optc.dsl.ast.model import Model
+from optc.dsl.diagnostics import Diagnostic, error
+
+
+def formulate(model: Model, data: Data, revision: Revision | None = None) -> Formulation:
+    formulation = pipeline.formulate(model, data, revision)
+    _check_uncertainty_set(formulation)
+    return formulation
+
+
+def check(model: Model, data: Data, *, data_expected: bool) -> list[Diagnostic]:
+    """Raises every error that it finds, and returns the warnings."""
+    instance, faults = instantiate(model, data)
+    formulation = ground(instance, faults)
+    rehearse_reports(instance, faults)
+    faults.raise_any(data_expected=data_expected)
+    if not instance.failed:
+        _check_uncertainty_set(formulation)
+    return [*instance.warnings, *repeated_jumps(formulation)]
+
+
+def _check_uncertainty_set(formulation: Formulation) -> None:
+    assumed = formulation.assumed
+    if assumed is None or not (assumed.constraints or (assumed.lower > assumed.upper).any()):
+        return
+    from optc.compiler.rewrites.lowering import lower_uncertainty_set
+    from optc.solvers.catalogue import CLARABEL
+
+    if CLARABEL.solve(lower_uncertainty_set(formulation)).status == "infeasible":
+        crossed = [
+            found for found in assumed.variables if (assumed.lower > assumed.upper)[found.columns].any()
+        ]
+        culprit = crossed[0].origin if crossed else assumed.constraints[-1].origin
+        hint = "no `uncertain` values meet their bounds and every `assume`, so any plan would count as robust"
+        raise error("the uncertainty set is empty", culprit.span, hint=hint)

@@ -1,0 +1,162 @@
+"""One objective's turn to be optimised, and how far an answer to it can be believed."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from optc.compiler.arrays import Floats
+from optc.compiler.arrays.keys import SCALAR
+from optc.compiler.ir.program import Goal, LinearRows, Program
+from optc.compiler.ir.targets import Target
+from optc.driver.safeguards.big_m_violations import leaks
+from optc.driver.solver_selection import Programs
+from optc.driver.verify.verdict import Verdict, verify
+from optc.dsl.ast.model import Objective, Variable
+from optc.dsl.diagnostics import Diagnostic
+from optc.solvers.base import OnProgress, Settings, Solution
+from optc.solvers.catalogue import Solver
+
+# Both are relative. A point that meets its rows only within a tolerance may beat a true bound by a little.
+TOLERANCE = 1e-6
+_OVERSHOOT = 1e-5
+
+Flaw = Literal["failed", "broken", "leaky", "short", "overshot"]
+
+
+def warning(message: str, hint: str = "") -> Diagnostic:
+    return Diagnostic(message, hint=hint, severity="warning")
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A claim and the verdict on its point. `cost` is the verified objective, negated when maximising.
+
+    `cost` is infinite unless the point holds. `floor` is the claimed bound, in the same sense.
+    """
+
+    turn: ObjectiveStage
+    solution: Solution
+    solver: Solver | None
+    verdict: Verdict | None = None
+    cost: float = np.inf
+    floor: float = -np.inf
+    leaky: bool = False
+    notes: tuple[Diagnostic, ...] = ()
+
+    @property
+    def holds(self) -> bool:
+        return self.cost < np.inf
+
+    @property
+    def sound(self) -> bool:
+        return self.holds and not self.leaky
+
+    def is_beaten_by(self, other: Candidate) -> bool:
+        """Whether the other's point is better than this one's bound allows."""
+        return other.sound and self.floor - other.cost > _OVERSHOOT * max(1.0, abs(other.cost))
+
+    @property
+    def flaw(self) -> Flaw | None:
+        """Why the claim cannot stand as it is."""
+        if self.verdict and not self.holds:
+            return "broken"
+        if self.leaky:
+            return "leaky"
+        scale, gap = max(1.0, abs(self.cost)), self.turn.settings.gap
+        if self.is_beaten_by(self):
+            return "overshot"
+        if self.solution.status == "optimal" and not (
+            self.holds and self.cost - self.floor <= (gap + TOLERANCE) * scale
+        ):
+            return "short"
+        return "failed" if self.solution.stop == "error" else None
+
+    def noting(self, *notes: Diagnostic) -> Candidate:
+        return replace(self, notes=(*self.notes, *notes))
+
+
+@dataclass(frozen=True, eq=False)
+class ObjectiveStage:
+    """Optimising the next objective, with the earlier ones held to within `slack` of the values in `held`."""
+
+    programs: Programs
+    settings: Settings
+    progress: OnProgress | None = None
+    held: tuple[float, ...] = ()
+    slack: float = 0.0
+    verifying_seconds: list[float] = field(default_factory=list)
+
+    @property
+    def objectives(self) -> list[Objective]:
+        return self.programs.formulation.instance.model.all(Objective)
+
+    @property
+    def sign(self) -> int:
+        return _sign(self.objectives[len(self.held)]) if self.objectives else 1
+
+    def program(self, target: Target) -> Program:
+        program, done = self.programs(target), len(self.held)
+        holds = (self._holding(goal, value) for goal, value in zip(program.goals, self.held, strict=False))
+        return replace(
+            program, goals=program.goals[done : done + 1], constraints=(*program.constraints, *holds)
+        )
+
+    def _holding(self, goal: Goal, value: float) -> LinearRows:
+        slack = self.slack * max(1.0, abs(value))
+        return LinearRows(
+            origin=goal.origin,
+            keys=SCALAR,
+            role="held",
+            body=goal.linear.with_constant(0.0),
+            sense=">=" if goal.maximize else "<=",
+            limit=value + (-slack if goal.maximize else slack) - goal.linear.constant,
+        )
+
+    def run(
+        self, solver: Solver, program: Program | None = None, settings: Settings | None = None
+    ) -> Candidate:
+        """Progress is shown only for the whole program: the bounds of a part would mislead."""
+        progress = None if program else self.progress
+        solution = solver.solve(program or self.program(solver.target), settings or self.settings, progress)
+        return self.judged(solution, solver)
+
+    def judged(self, solution: Solution, solver: Solver | None) -> Candidate:
+        floor = -np.inf if solution.bound is None else self.sign * solution.bound
+        if solution.values is None:
+            return Candidate(self, solution, solver, floor=floor)
+        verdict = self._verified(solution.values)
+        if not self.objectives and solution.status == "optimal":
+            floor = 0.0
+        leaky = verdict.holds and self._leaks(solution.values)
+        return Candidate(self, solution, solver, verdict, self._cost(verdict), floor, leaky)
+
+    def _leaks(self, values: Floats) -> bool:
+        program, formulation = self.programs.any_lowered(), self.programs.formulation
+        return program is not None and bool(leaks(program, values, formulation.width).any())
+
+    def _verified(self, values: Floats) -> Verdict:
+        began, formulation = time.monotonic(), self.programs.formulation
+        variables = formulation.instance.model.all(Variable)
+        verdict = verify(formulation, {each: values[formulation.columns(each)] for each in variables})
+        self.verifying_seconds.append(time.monotonic() - began)
+        return verdict
+
+    def _cost(self, verdict: Verdict) -> float:
+        if not verdict.holds:
+            return np.inf
+        for objective, value in zip(self.objectives, self.held, strict=False):
+            if _sign(objective) * (verdict.objectives[objective.name] - value) > TOLERANCE * max(
+                1, abs(value)
+            ):
+                return np.inf
+        return (
+            self.sign * verdict.objectives[self.objectives[len(self.held)].name] if self.objectives else 0.0
+        )
+
+
+def _sign(objective: Objective) -> int:
+    return -1 if objective.sense == "maximize" else 1

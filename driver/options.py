@@ -1,0 +1,69 @@
+"""What the user asks of a solve."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from optc.compiler.ir.targets import Encodings
+from optc.dsl.ast.model import Model
+from optc.solvers.base import OptionValue, usage_error
+
+if TYPE_CHECKING:
+    from optc.driver.result.result import Result
+    from optc.plugins.interface import Method
+
+DEFAULT_GAP = 1e-4
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Options:
+    """What is left unset comes from the model's `option` statements, and then from the defaults.
+
+    `start` is an earlier result, the path of its file, or a mapping shaped like that file.
+    `methods` are those that this model brings, by name, besides the installed ones.
+    """
+
+    solver: str | None = None
+    method: str | None = None
+    time_limit: float | None = None
+    gap: float | None = None
+    threads: int | None = None
+    solver_options: Mapping[str, OptionValue] = field(default_factory=dict)
+    start: Result | Mapping[str, Any] | str | os.PathLike[str] | None = None
+    encodings: Encodings = field(default_factory=Encodings)
+    master: tuple[str, ...] = ()
+    blocks: str | None = None
+    workers: int | None = None
+    cluster: str | None = None
+    methods: Mapping[str, Method] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name, value in (("time limit", self.time_limit), ("gap", self.gap)):
+            if value is not None and not (isinstance(value, int | float) and value >= 0):
+                raise usage_error(f"the {name} must be a number, 0 or more, not `{value}`")
+        for name, count in (("threads", self.threads), ("workers", self.workers)):
+            if count is not None and not (isinstance(count, int) and count >= 1):
+                raise usage_error(f"the number of {name} must be a whole number, 1 or more, not `{count}`")
+
+    def settled(self, model: Model) -> Options:
+        """With the model's options and the defaults filled in. Only then is `solver=None` a free choice."""
+
+        def first(name: str, given: Any, default: Any) -> Any:
+            if given is not None:
+                return given
+            return model.options[name].values[0] if name in model.options else default
+
+        master = model.options["master"].values if "master" in model.options else ()
+        return replace(
+            self,
+            solver=first("solver", self.solver, None),
+            method=first("method", self.method, "direct"),
+            time_limit=first("time_limit", self.time_limit, math.inf),
+            gap=first("gap", self.gap, DEFAULT_GAP),
+            master=self.master or tuple(name.strip() for text in master for name in str(text).split(",")),
+            blocks=first("blocks", self.blocks, None),
+        )

@@ -1,0 +1,1 @@
+"""Checks and repairs for claims that verifying a point cannot confirm."""

@@ -1,0 +1,76 @@
+"""Rows that a solution breaks under cover of a large coefficient on an integer.
+
+`end <= start + 1e8 * (1 - first)` has terms of 1e8, and beside them an overlap of 50 is within the verifier's
+tolerance. But whole numbers are exact, so only the terms in real variables have any right to a tolerance.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from optc.compiler.arrays import Floats, fold, tally, totals
+from optc.compiler.ir.program import Indicators, LinearRows, Program
+
+_TOLERANCE = 1e-6
+_ROUNDING = 1e-15
+# With smaller terms on its integers than this, a row is as strictly checked by the verifier.
+_LARGE = 10.0
+_SWITCHING = 1e3
+
+
+def leaks(program: Program, values: Floats, width: int) -> Floats:
+    """For each column, its largest coefficient in a leaking row over the first `width` columns, or 0."""
+    found = np.zeros(program.width)
+    if not program.integer[:width].any():
+        return found
+    point = np.zeros(program.width)
+    point[:width] = np.where(program.integer[:width], np.rint(values[:width]), values[:width])
+    for rows in program.all(LinearRows):
+        body = rows.body
+        whole = program.integer[body.columns]
+        terms = body.coefficients * point[body.columns]
+        if not whole.any() or np.abs(terms).max() < _LARGE:
+            continue
+        owners = body.rows
+        excess = totals(owners, terms, rows.size) - rows.limit
+        excess = np.abs(excess) if rows.sense == "==" else excess if rows.sense == "<=" else -excess
+        allowed = _TOLERANCE * fold(np.maximum, owners[~whole], np.abs(terms[~whole]), rows.size, _LARGE)
+        allowed += _ROUNDING * totals(owners, np.abs(terms), rows.size) * np.sqrt(body.counts)
+        own = totals(owners, (body.columns >= width).astype(np.float64), rows.size) == 0
+        chosen = whole & (own & (excess > allowed))[owners]
+        np.maximum.at(found, body.columns[chosen], np.abs(body.coefficients[chosen]))
+    return found
+
+
+def with_indicators(program: Program) -> Program | None:
+    """Each row that one binary's large coefficient switches, restated as an indicator; None if there is none.
+
+    The indicator states the row where it is tight. Where it is loose it stays as it was.
+    """
+    binary = program.integer & (program.lower >= 0) & (program.upper <= 1)
+    added = []
+    for rows in program.all(LinearRows):
+        if rows.sense == "==":
+            continue
+        sign = 1.0 if rows.sense == "<=" else -1.0
+        body, owners = rows.body * sign, rows.body.rows
+        sizes = np.abs(body.coefficients)
+        switch = binary[body.columns] & (sizes == fold(np.maximum, owners, sizes, rows.size, 0)[owners])
+        others = fold(np.maximum, owners[~switch], sizes[~switch], rows.size, 0)
+        chosen = (tally(owners[switch], rows.size) == 1) & (others > 0)
+        switch &= chosen[owners] & (sizes >= _SWITCHING * others[owners])
+        if len(places := owners[switch]):
+            weights = body.coefficients[switch]
+            added.append(
+                Indicators(
+                    origin=rows.origin,
+                    keys=rows.keys.take(places),
+                    switches=body.columns[switch],
+                    active=weights > 0,
+                    body=body.keeping(~switch).take(places),
+                    limit=sign * rows.limit[places] - np.maximum(weights, 0),
+                )
+            )
+    return replace(program, constraints=(*program.constraints, *added)) if added else None

@@ -1,0 +1,79 @@
+"""Optima that are only where a solver's numbers ran out.
+
+`maximize log(x)` has no ray along which to prove it unbounded, so solvers stop at some vast x and call that
+optimal. Such a point is carried further out, and the source model is asked whether that is better still.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import pairwise, takewhile
+
+import numpy as np
+
+from optc.compiler.arrays import Floats
+from optc.compiler.arrays.labels import subscripted
+from optc.compiler.ir.program import Cones, NonlinearRows
+from optc.driver.columns import named_column
+from optc.driver.objective_stage import Candidate, warning
+from optc.solvers.base import Solution
+
+_VAST = 1e7
+_LARGE = 1e3
+_TINY = 1e-7
+_STEPS = (1.01, 2.0)
+# Far enough apart to span floating point, and near enough that a square does not overflow.
+_LEAPS = (1e30, 1e60, 1e90, 1e120)
+_EXACT = 1e-15
+
+
+def looked_beyond(answer: Candidate) -> Candidate:
+    turn, solver, found = answer.turn, answer.solver, answer.solution.values
+    if not (solver and answer.holds and turn.objectives) or found is None:
+        return answer
+    program, formulation = turn.program(solver.target), turn.programs.formulation
+    if answer.solution.status == "unbounded" or not any(
+        isinstance(family, Cones | NonlinearRows) for family in program.constraints
+    ):
+        return answer
+    values = found[: formulation.width]
+    sizes, endless = np.abs(values), np.isinf(np.where(values > 0, formulation.upper, formulation.lower))
+    vanishing = (sizes > 0) & (sizes < _TINY) & bool(program.all(NonlinearRows))
+    if (sizes[endless] >= _VAST).any():
+        powers = np.where(endless & (sizes >= _LARGE), 1.0, 0.0)
+    elif vanishing.any():
+        powers = np.where(vanishing, -1.0, 0.0)
+    else:
+        return answer
+
+    leaps = list(
+        takewhile(
+            lambda cost: cost < np.inf, (_cost(answer, values * leap**powers, _EXACT) for leap in _LEAPS)
+        )
+    )
+    gains = [near - far for near, far in pairwise(leaps)] if len(leaps) == len(_LEAPS) else [0.0]
+    if gains[0] > 1e-3 and all(later >= 0.99 * earlier for earlier, later in pairwise(gains)):
+        note = warning("the objective keeps improving, without slowing, as far as it can be worked out")
+        solution = Solution("unbounded", values=found, ray=values * powers)
+        return replace(answer, solution=solution, floor=-np.inf).noting(note)
+
+    assert answer.verdict
+    allowed = max(answer.verdict.max_violation, _EXACT)
+    steps = (_cost(answer, values * step**powers, allowed) for step in _STEPS)
+    if not any(answer.is_beaten_by(replace(answer, cost=cost)) for cost in steps):
+        return answer
+    column = int((sizes * (powers != 0)).argmax())
+    variable, keys = named_column(formulation, column)
+    message = (
+        f"`{subscripted(variable.name, keys)}` is {values[column]:.3g}, and the objective is better beyond"
+    )
+    hint = "the model may be unbounded; if it is not, give this variable bounds"
+    solution = replace(answer.solution, status="feasible", duals=None)
+    return replace(answer, solution=solution, floor=-np.inf).noting(warning(message, hint))
+
+
+def _cost(answer: Candidate, values: Floats, allowed: float) -> float:
+    """At these sizes the verifier's relative tolerance is wide, so none of it may be used."""
+    whole = np.where(answer.turn.programs.formulation.integer, np.rint(values), values)
+    found = answer.turn.judged(Solution("feasible", values=whole), answer.solver)
+    return found.cost if found.verdict and found.verdict.max_violation <= allowed else np.inf

@@ -1,0 +1,59 @@
+"""A model's `report` statements, evaluated at a solution."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.instance.frame import Frame
+from optc.driver.result.values import Values, key_names
+from optc.driver.verify import arithmetic
+from optc.driver.verify.readings import Terms
+from optc.driver.verify.solution_evaluator import SolutionEvaluator
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Expr, Kind
+from optc.dsl.ast.model import Normal, Objective, Report, Uncertain
+from optc.dsl.diagnostics import error
+
+_LAST_BITS = 1e-15
+
+
+class ReportEvaluator(SolutionEvaluator):
+    """Arithmetic that has no answer gives NaN, on data too: a report must not cost the user a solution."""
+
+    def undefined(self, mask: Mask, explain: Callable[[int], str], expr: Expr, frame: Frame) -> None:
+        pass
+
+    def check_not_empty(self, expr: e.Aggregate, groups: Ints, frame: Frame) -> None:
+        pass
+
+    def quotient(self, left: Terms, right: Terms, *, closed: bool) -> Terms:
+        """A share of nothing is undefined, not 0."""
+        return arithmetic.alone(left[0] / right[0])
+
+    def table(self, report: Report, values: NDArray[Any]) -> Values:
+        return Values(report.name, key_names(report), self.instance.domain(report), self.labels, values)
+
+    def evaluate(self, report: Report) -> NDArray[Any]:
+        body, frame = report.body, self.instance.frame(report)
+        if self.traits.holds(body, Normal) or self.traits.holds(body, Uncertain):
+            hint = "take its `expect(…)` or `probability(…)`" if self.traits.holds(body, Normal) else ""
+            message = f"`{report.name}` has no single value, since it depends on an uncertain or normal one"
+            raise error(message, report.span, hint=hint)
+        if body.kind is Kind.CONDITION:
+            return np.array(self.truth(body, frame))
+        if body.kind is Kind.KEY:
+            return np.array(self.labels.keys(self.key(body, frame)), dtype=object)
+        # At a jump, a report of the objective's own terms then agrees with the objective.
+        objectives = self.instance.model.all(Objective)
+        greatest = bool(objectives) and objectives[0].sense == "maximize"
+        return self.read(body, frame).map(_without_residue).extreme(greatest) + 0.0
+
+
+def _without_residue(values: Floats, scales: Floats) -> Terms:
+    """Terms that cancel but for their last bits give 0, and not 3e-14."""
+    return np.where((np.abs(values) <= _LAST_BITS * scales) & np.isfinite(scales), 0.0, values), scales

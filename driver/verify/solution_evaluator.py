@@ -1,0 +1,230 @@
+"""The source tree's numbers at one solution, for all the rows of a frame at once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial, reduce
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optc.compiler.arrays import Floats, Ints, Mask, ranges, starts_of, tally
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.instance.evaluator import Evaluator
+from optc.compiler.instance.frame import Frame, unit
+from optc.compiler.instance.numerics import tail_means
+from optc.compiler.instance.state import Instance
+from optc.compiler.ir.affine import Affine
+from optc.driver.verify import arithmetic, conditions, uncertain_coefficients
+from optc.driver.verify.readings import Reading, Terms, combined, largest, reduced, summed
+from optc.driver.verify.traits import Traits
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Expr, Kind
+from optc.dsl.ast.model import Declaration, Formula, Normal, Uncertain
+
+T = TypeVar("T")
+
+# For rows of coefficients on the `uncertain` values: the most that each reaches, and its largest term there.
+Maximiser = Callable[[Affine], Terms]
+
+_OPERATIONS: dict[str, Callable[[Terms, Terms], Terms]] = {
+    "*": arithmetic.multiply,
+    "/": arithmetic.divide,
+    "%": arithmetic.remainder,
+}
+
+
+class SolutionEvaluator(Evaluator):
+    """`uncertain` values count as 0 here and normal ones as their mean; `exposure` adds the rest.
+
+    A comparison on its edge may go either way, unless the point is `decisive`.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        values: Mapping[Declaration, Floats],
+        maximiser: Maximiser,
+        *,
+        decisive: bool = False,
+    ) -> None:
+        super().__init__(instance)
+        self.values, self.maximiser, self.decisive = values, maximiser, decisive
+        self.traits = Traits()
+        self._lets: dict[tuple[Formula, object], tuple[Ints, Any]] = {}
+
+    def value(self, expr: Expr, frame: Frame) -> NDArray[Any]:
+        if not expr.varies or expr.kind is Kind.KEY:
+            return super().value(expr, frame)
+        if expr.kind is Kind.CONDITION:
+            return conditions.observe(self, expr, frame)[0]
+        return self.read(expr, frame).extreme(greatest=False)
+
+    def read(self, expr: Expr, frame: Frame) -> Reading:
+        if frame.size == 0:
+            return Reading.of(np.empty(0))
+        if expr.kind is Kind.CONDITION:
+            return self._tested(expr, frame)
+        if not expr.varies:
+            return Reading.of(self.number(expr, frame))
+        if not expr.free and frame.indices:
+            return self._read(expr, unit()).take(np.zeros(frame.size, np.int64))
+        if isinstance(expr, e.Repeated | e.Risk):
+            few, places = frame.distinct(expr.free)
+            if places is not None:
+                return self._read(expr, few).take(places)
+        return self._read(expr, frame)
+
+    def read_all(self, domain: e.Domain, items: Sequence[Expr], frame: Frame) -> tuple[Reading, Ints]:
+        """The items over a domain, in the order written, and the row of the frame that each is for."""
+        return self._read_each(items, *self.expand(domain, frame))
+
+    def _read_each(self, items: Sequence[Expr], inner: Frame, groups: Ints) -> tuple[Reading, Ints]:
+        readings, count = [self.read(item, inner) for item in items], len(items)
+        if count == 1:
+            return readings[0], groups
+        parts = [(reading, np.arange(inner.size) * count + place) for place, reading in enumerate(readings)]
+        return Reading.either(inner.size * count, parts), np.repeat(groups, count)
+
+    def through_let(
+        self, let: Formula, rows: Ints, question: object, ask: Callable[[Expr, Frame], T]
+    ) -> tuple[T, Ints]:
+        """The answer for the distinct rows of a `let`, and the place of each of `rows` in it.
+
+        The last is kept, or a chain of `let`s that each use the one before twice would take exponential time.
+        """
+        firsts, places = Grouping([rows], len(rows)).distinct()
+        known = self._lets.get((let, question))
+        if known is None or not np.array_equal(known[0], rows[firsts]):
+            answer = ask(let.body, self.instance.frame(let, rows[firsts]))
+            known = self._lets[let, question] = rows[firsts], answer
+        return known[1], places
+
+    def _read(self, expr: Expr, frame: Frame) -> Reading:
+        match expr:
+            case e.Use():
+                return self._named(expr, frame)
+            case e.Sum():
+                terms = (self.read(term, frame) for term in expr.terms)
+                signed = (
+                    term if sign > 0 else term.map(arithmetic.negate)
+                    for term, sign in zip(terms, expr.signs, strict=True)
+                )
+                return reduce(partial(combined, arithmetic.add), signed)
+            case e.Product():
+                return uncertain_coefficients.with_covariance(self, expr, frame, self._product(expr, frame))
+            case e.Power():
+                powers = combined(arithmetic.power, *(self.read(part, frame) for part in expr.children))
+                return uncertain_coefficients.with_covariance(self, expr, frame, powers)
+            case e.Choice():
+                sides = zip(
+                    (expr.then, expr.otherwise), conditions.observe(self, expr.condition, frame), strict=True
+                )
+                parts = [(self.read(side, frame.where(rows)), np.flatnonzero(rows)) for side, rows in sides]
+                return Reading.either(frame.size, parts)
+            case e.Aggregate(name="sum" | "count"):
+                return summed(*self._read_each(expr.items, *self.terms_of(expr, frame)), frame.size)
+            case e.Risk():
+                return self._measure(expr, frame)
+        if self.traits.holds(expr, Normal):
+            raise uncertain_coefficients.not_affine(expr)
+        return self._nonlinear(expr, frame)
+
+    def _nonlinear(self, expr: Expr, frame: Frame) -> Reading:
+        match expr:
+            case e.Function():
+                apply, arguments = partial(arithmetic.function, expr.name), expr.arguments
+                if len(arguments) == 2:
+                    return combined(apply, *(self.read(argument, frame) for argument in arguments))
+                return self.read(arguments[0], frame).map(lambda *terms: apply(terms))
+            case e.Aggregate():
+                items, groups = self.read_all(expr.domain, expr.items, frame)
+                if expr.name == "norm":
+                    items = items.map(lambda values, scales: (np.abs(values), scales))
+                return reduced(partial(arithmetic.aggregate, expr.name), items, groups, frame.size)
+            case e.Piecewise():
+                return self._piecewise(expr, frame)
+        return Reading.of(super().value(expr, frame).astype(np.float64))
+
+    def _named(self, use: e.Use, frame: Frame) -> Reading:
+        declaration, rows = use.declaration, self.locate(use, frame)
+        if declaration in self.values:
+            return Reading(frame.size, *arithmetic.alone(self.values[declaration][rows]))
+        if isinstance(declaration, Uncertain):
+            return Reading.of(np.zeros(frame.size))
+        if isinstance(declaration, Normal):
+            return self.read(declaration.mean, self.instance.frame(declaration, rows))
+        assert isinstance(declaration, Formula)
+        reading, places = self.through_let(declaration, rows, "value", self.read)
+        return reading.take(places)
+
+    def _product(self, expr: e.Product, frame: Frame) -> Reading:
+        # A product is multiplied out over one factor only: the terms of (x - a) * (x - a) say nothing of it.
+        # A factor of integers is exact, so M * (1 - y) at y = 1 is a term of 0, and widens no tolerance.
+        real = [factor for factor in expr.factors if self.traits.is_real(factor)]
+
+        def factor_at(place: int) -> Reading:
+            reading = self.read(expr.factors[place], frame)
+            if not expr.factors[place].varies or real == [expr.factors[place]]:
+                return reading
+            return reading.map(lambda values, _: arithmetic.alone(values))
+
+        result = factor_at(0)
+        for place, operator in enumerate(expr.operators, 1):
+            operation = _OPERATIONS[operator]
+            if operator == "/" and expr.factors[place].varies:
+                closed = any(factor.varies for factor in expr.factors[:place])
+                operation = partial(self.quotient, closed=closed)
+            result = combined(operation, result, factor_at(place))
+        return result
+
+    def quotient(self, left: Terms, right: Terms, *, closed: bool) -> Terms:
+        return arithmetic.divide_near_zero(left, right, closed=closed)
+
+    def _piecewise(self, expr: e.Piecewise, frame: Frame) -> Reading:
+        argument, (xs, ys, groups) = self.read(expr.argument, frame), self.points(expr, frame)
+        exact = not self.traits.is_real(expr.argument)
+        if argument.rows is None:
+            return arithmetic.piecewise(argument, xs, ys, groups, exact=exact)
+        counts = tally(groups, frame.size)
+        picks = ranges(starts_of(counts)[argument.rows], counts[argument.rows])
+        each = Reading(len(argument.rows), argument.values, argument.scales)
+        groups = np.repeat(np.arange(each.size), counts[argument.rows])
+        curve = arithmetic.piecewise(each, xs[picks], ys[picks], groups, exact=exact)
+        return Reading.either(frame.size, [(curve, argument.rows)])
+
+    def _tested(self, condition: Expr, frame: Frame) -> Reading:
+        """1 where the condition holds, and 0 where it fails or has no value."""
+        holds, fails = conditions.observe(self, condition, frame)
+        sure = Reading.of(holds.astype(np.float64))
+        both: Mask = holds & fails
+        if not both.any():
+            return sure
+        doubted = Reading.of(np.zeros(both.sum())), np.flatnonzero(both)
+        return Reading.either(frame.size, [(sure, np.arange(frame.size)), doubted])
+
+    def _measure(self, risk: e.Risk, frame: Frame) -> Reading:
+        if self.traits.holds(risk.operand, Normal) and risk.name == "probability":
+            return uncertain_coefficients.normal_probability(self, risk.operand, frame)
+        if risk.scenario is None:
+            return self.read(risk.operand, frame)
+        weights = self.instance.probabilities
+        assert weights is not None
+        outcomes = self.read(risk.operand, self.across_scenarios(risk, frame))
+        groups = np.repeat(np.arange(frame.size), len(weights))
+        if risk.name == "worst":
+            return reduced(partial(arithmetic.aggregate, "max"), outcomes, groups, frame.size)
+        if risk.name != "cvar":
+            weighted = combined(arithmetic.multiply, outcomes, Reading.of(np.tile(weights, frame.size)))
+            return summed(weighted, groups, frame.size)
+        levels = self.levels(risk, frame)
+
+        def tail(terms: Terms, runs: Ints, rows: Ints) -> Terms:
+            table = terms[0].reshape(len(rows), -1)
+            means = np.where(np.isnan(table).any(axis=1), np.nan, tail_means(table, weights, levels[rows]))
+            return means, largest(
+                np.where(terms[0] >= means[runs], terms[1], np.abs(means[runs])), runs, len(rows)
+            )
+
+        return reduced(tail, outcomes, groups, frame.size)

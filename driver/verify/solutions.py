@@ -1,0 +1,111 @@
+"""Verifying a solution from elsewhere, whose rows must match the model's variables one for one."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from optc.compiler.arrays import Floats, Ints, first_true, tally
+from optc.compiler.arrays.labels import FIRST_TEXT, is_text, subscripted
+from optc.compiler.instance.numerics import shown
+from optc.compiler.instance.state import Instance
+from optc.driver.result.reading import from_document
+from optc.driver.result.result import Result
+from optc.driver.result.values import Values
+from optc.driver.verify.readings import TOLERANCE
+from optc.driver.verify.verdict import Verdict, verify
+from optc.dsl.ast.model import Variable
+from optc.dsl.diagnostics import Diagnostic, ModelError, closest, error
+
+if TYPE_CHECKING:
+    from optc.compiler.ground.formulation import Formulation
+
+_IF_SPARSE = "if the solution leaves out its zeros, say so with `--sparse`"
+
+
+def verify_solution(
+    formulation: Formulation, solution: Result | Mapping[str, Any] | str | os.PathLike[str], *, sparse: bool
+) -> Verdict:
+    """What a `sparse` solution leaves out is 0. Otherwise that is an error."""
+    if isinstance(solution, Mapping):
+        solution = from_document(solution, "the solution")
+    elif not isinstance(solution, Result):
+        solution = Result.read(solution)
+    instance = formulation.instance
+    variables = {variable.name: variable for variable in instance.model.all(Variable)}
+    if not solution.variables and solution.status in ("infeasible", "unbounded"):
+        raise error(f"there is no solution to verify: the result's status is {solution.status}")
+
+    values, faults = {}, [_stranger(name, variables) for name in solution.variables if name not in variables]
+    for name, variable in variables.items():
+        try:
+            values[variable] = _values(instance, variable, solution.variables.get(name), sparse)
+        except ModelError as problem:
+            faults += problem.diagnostics
+    if faults:
+        raise ModelError(*faults)
+    verdict = verify(formulation, values)
+    return replace(verdict, warnings=(*_misstated(solution, verdict), *verdict.warnings))
+
+
+def _stranger(name: str, variables: Mapping[str, Variable]) -> Diagnostic:
+    guess = closest(name, variables)
+    hint = f"did you mean `{guess}`?" if guess else ""
+    return Diagnostic(f"the solution has `{name}`, which is not a variable of this model", hint=hint)
+
+
+def _values(instance: Instance, variable: Variable, table: Values | None, sparse: bool) -> Floats:
+    size = instance.domain(variable).size
+    rows = _rows(instance, variable, table) if table else np.empty(0, np.int64)
+    counts = tally(rows, size)
+    if (row := first_true(counts > 1)) is not None:
+        raise error(f"the solution gives `{instance.name(variable, row)}` twice", variable.span)
+    if not sparse and (row := first_true(counts == 0)) is not None:
+        others = size - len(rows) - 1
+        message = f"the solution has no value for `{instance.name(variable, row)}`"
+        raise error(message + (f" and {others:,} more" if others else ""), variable.span, hint=_IF_SPARSE)
+    values = np.zeros(size)
+    if table:
+        values[rows] = table.values
+    return values
+
+
+def _rows(instance: Instance, variable: Variable, table: Values) -> Ints:
+    domain = instance.domain(variable)
+    if table.keys.width != domain.width or table.values.ndim != 1:
+        shape = "a row of " + ", ".join(["key"] * domain.width + ["value"]) if domain.width else "one number"
+        hint = f"give {shape}" + (", with the scenario first" if variable.scenario else "")
+        raise error(
+            f"the solution's `{variable.name}` has the wrong number of keys", variable.span, hint=hint
+        )
+    if not domain.width:
+        return np.zeros(1, np.int64)
+    own_codes = np.append(instance.labels.codes(table.labels.texts), 0)
+    columns = [
+        np.where(is_text(codes), own_codes[np.where(is_text(codes), codes - FIRST_TEXT, -1)], codes)
+        for codes in table.keys.columns()
+    ]
+    rows = domain.find(columns, len(table))
+    if (row := first_true(rows < 0)) is not None:
+        entry = subscripted(variable.name, map(table.labels.key, table.keys.row(row)))
+        message = f"the solution has `{entry}`, which is outside the domain of `{variable.name}`"
+        raise error(message, variable.span, hint="is it a solution for other data?")
+    return rows
+
+
+def _misstated(solution: Result, verdict: Verdict) -> list[Diagnostic]:
+    claims = dict(solution.objectives)
+    if solution.objective is not None and verdict.objectives:
+        claims[next(iter(verdict.objectives))] = solution.objective
+    return [
+        Diagnostic(
+            f"the result says `{name}` is {shown(claims[name])}, but it is {shown(value)}", severity="warning"
+        )
+        for name, value in verdict.objectives.items()
+        if name in claims and not math.isclose(claims[name], value, rel_tol=TOLERANCE, abs_tol=TOLERANCE)
+    ]

@@ -1,0 +1,225 @@
+"""Checking a solution against the source model, by code that shares nothing with the rewrites."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from optc.compiler.arrays import Floats
+from optc.compiler.arrays.labels import Key
+from optc.compiler.instance.frame import Frame, unit
+from optc.compiler.instance.numerics import shown
+from optc.driver.result.values import Values
+from optc.driver.verify import conditions, uncertain_coefficients
+from optc.driver.verify.locate_violation import blame, undefined
+from optc.driver.verify.nonanticipativity import Histories
+from optc.driver.verify.readings import TOLERANCE
+from optc.driver.verify.reports import ReportEvaluator
+from optc.driver.verify.solution_evaluator import SolutionEvaluator
+from optc.driver.verify.worst_case import WorstCase
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.model import Constraint, Declaration, Objective, Report, Scenarios, Uncertain, Variable
+from optc.dsl.diagnostics import Diagnostic, ModelError
+
+if TYPE_CHECKING:
+    from optc.compiler.ground.formulation import Formulation
+
+# Solvers call a value whole within 1e-6 or 1e-5. One further off than this is wrong, and not just rounded.
+_NEARLY_WHOLE = 1e-4
+_MOST_KEPT = 1000
+
+Fault = Literal["constraint", "bound", "integrality", "value", "stage", "objective"]
+
+
+@dataclass(frozen=True, eq=False)
+class Violation:
+    """One row of a statement that fails. `amount` is relative to its largest term, if that is above 1."""
+
+    kind: Fault
+    origin: Declaration
+    keys: tuple[Key, ...]
+    amount: float
+    _describe: Callable[[], Diagnostic] = field(repr=False)
+
+    @cached_property
+    def diagnostic(self) -> Diagnostic:
+        with np.errstate(all="ignore"):
+            return self._describe()
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """`violations` has the worst thousand of `violation_count`, worst first. `values` has integers rounded.
+
+    `warnings` names the reports that could not be evaluated, and are NaN.
+    """
+
+    max_violation: float
+    violations: tuple[Violation, ...]
+    violation_count: int
+    objectives: dict[str, float]
+    reports: dict[str, Values]
+    values: dict[Variable, Floats]
+    warnings: tuple[Diagnostic, ...]
+
+    @property
+    def holds(self) -> bool:
+        return not self.violations
+
+
+@dataclass(frozen=True)
+class _Shortfalls:
+    """How far each row of a statement is from holding, and how to say why for one that fails."""
+
+    kind: Fault
+    origin: Declaration
+    amounts: Floats
+    describe: Callable[[int], Diagnostic]
+
+
+def verify(formulation: Formulation, values: Mapping[Variable, Floats]) -> Verdict:
+    """`values` has, for every variable, a number for each row of its domain."""
+    instance, model = formulation.instance, formulation.instance.model
+    given = {variable: np.asarray(values[variable], np.float64) for variable in model.all(Variable)}
+    rounded = {var: found if var.type == "real" else np.rint(found) + 0.0 for var, found in given.items()}
+    usable: dict[Declaration, Floats] = {
+        var: np.where(np.isinf(found), np.nan, found) for var, found in rounded.items()
+    }
+    worst_case = WorstCase(formulation)
+    point, decisive = (
+        SolutionEvaluator(instance, usable, worst_case),
+        SolutionEvaluator(instance, usable, worst_case, decisive=True),
+    )
+
+    with np.errstate(all="ignore"):
+        objectives = {objective: _objective(decisive, objective) for objective in model.all(Objective)}
+        worst, count, violations = 0.0, 0, []
+        for finding in _findings(point, given, objectives):
+            worst = max(worst, float(finding.amounts.max(initial=0)))
+            failing = np.flatnonzero(finding.amounts > TOLERANCE)
+            count += len(failing)
+            for row in failing[np.argsort(-finding.amounts[failing], kind="stable")[:_MOST_KEPT]].tolist():
+                keys = tuple(map(instance.labels.key, instance.domain(finding.origin).row(row)))
+                amount, describe = float(finding.amounts[row]), partial(finding.describe, row)
+                violations.append(Violation(finding.kind, finding.origin, keys, amount, describe))
+        reports, warnings = _reports(ReportEvaluator(instance, usable, worst_case, decisive=True))
+
+    violations.sort(key=lambda violation: -violation.amount)
+    named = {objective.name: value for objective, value in objectives.items()}
+    return Verdict(worst, tuple(violations[:_MOST_KEPT]), count, named, reports, rounded, warnings)
+
+
+def _findings(
+    point: SolutionEvaluator, given: Mapping[Variable, Floats], objectives: Mapping[Objective, float]
+) -> Iterator[_Shortfalls]:
+    instance = point.instance
+    tree = Histories(point) if any(variable.scenario for variable in given) else None
+    for variable, values in given.items():
+        yield from _own_faults(point, variable, values)
+        for relation, bounds in ((">=", variable.lower), ("<=", variable.upper)):
+            yield from (_bound(point, variable, relation, bound) for bound in bounds)
+        if tree and variable.scenario:
+            yield _anticipation(point, tree, variable)
+    for constraint in instance.model.all(Constraint):
+        amounts = conditions.shortfall(point, constraint.body, instance.frame(constraint))
+        yield _Shortfalls("constraint", constraint, amounts, partial(_broken, point, constraint))
+    for objective, value in objectives.items():
+        if not np.isfinite(value):
+            yield _Shortfalls(
+                "objective", objective, np.array([np.inf]), partial(_valueless, point, objective, value)
+            )
+
+
+def _own_faults(point: SolutionEvaluator, variable: Variable, values: Floats) -> Iterator[_Shortfalls]:
+    def says(rule: str) -> Callable[[int], Diagnostic]:
+        return lambda row: Diagnostic(
+            f"`{point.instance.name(variable, row)}` is {shown(values[row])}, but must be {rule}",
+            variable.span,
+        )
+
+    finite = np.isfinite(values)
+    if not finite.all():
+        yield _Shortfalls("value", variable, np.where(finite, 0, np.inf), says("a finite number"))
+    if variable.type != "real":
+        nearest = np.clip(np.rint(values), 0, 1) if variable.type == "binary" else np.rint(values)
+        off = np.abs(values - nearest)
+        rule = "0 or 1" if variable.type == "binary" else "an integer"
+        yield _Shortfalls(
+            "integrality", variable, np.where(finite & (off > _NEARLY_WHOLE), off, 0), says(rule)
+        )
+
+
+def _bound(point: SolutionEvaluator, variable: Variable, relation: str, bound: e.Expr) -> _Shortfalls:
+    instance, values, lower = point.instance, point.values[variable], relation == ">="
+    frame: Frame = instance.frame(variable)
+    scenario = next((found.index for found in instance.model.all(Scenarios)), None)
+    if scenario in bound.free and not variable.scenario:
+        # A decision made once is bound by every scenario.
+        across = point.across_scenarios(e.Risk(bound.span, "worst", bound, scenario), frame)
+        assert instance.scenarios
+        table = point.number(bound, across).reshape(frame.size, instance.scenarios.size)
+        limits = table.max(axis=1) if lower else table.min(axis=1)
+    else:
+        limits = point.number(bound, frame)
+    excess = limits - values if lower else values - limits
+    scales = np.maximum(np.maximum(np.abs(values), np.where(np.isinf(limits), 0, np.abs(limits))), 1)
+
+    def describe(row: int) -> Diagnostic:
+        rule = f"must be at {'least' if lower else 'most'} {shown(limits[row])}"
+        return Diagnostic(f"`{instance.name(variable, row)}` is {shown(values[row])}, but {rule}", bound.span)
+
+    return _Shortfalls("bound", variable, np.fmax(excess / scales, 0), describe)
+
+
+def _anticipation(point: SolutionEvaluator, tree: Histories, variable: Variable) -> _Shortfalls:
+    values, twins = point.values[variable], tree.twins(variable)
+    scales = np.maximum(np.maximum(np.abs(values), np.abs(values[twins])), 1)
+
+    def describe(row: int) -> Diagnostic:
+        first, second = (
+            f"`{point.instance.name(variable, at)}` is {shown(values[at])}" for at in (twins[row], row)
+        )
+        label = f"at stage {shown(tree.stages(variable, np.array([row]))[0])} the two scenarios look the same"
+        return Diagnostic(f"{first} and {second}, but they are one decision", variable.span, label)
+
+    return _Shortfalls("stage", variable, np.fmax(np.abs(values - values[twins]) / scales, 0), describe)
+
+
+def _broken(point: SolutionEvaluator, constraint: Constraint, row: int) -> Diagnostic:
+    span, label = blame(point, constraint.body, point.instance.frame(constraint, np.array([row])))
+    return Diagnostic(f"the constraint `{point.instance.name(constraint, row)}` does not hold", span, label)
+
+
+def _objective(point: SolutionEvaluator, objective: Objective) -> float:
+    maximize = objective.sense == "maximize"
+    value = point.read(objective.body, unit()).extreme(greatest=maximize)[0]
+    if point.traits.holds(objective.body, Uncertain):
+        sign = -1 if maximize else 1
+        value += (
+            sign
+            * point.maximiser(uncertain_coefficients.slopes(point, objective.body, unit(), Uncertain) * sign)[
+                0
+            ][0]
+        )
+    return float(value) + 0.0
+
+
+def _valueless(point: SolutionEvaluator, objective: Objective, value: float, _: int) -> Diagnostic:
+    span, label = undefined(point, objective.body, unit()) if np.isnan(value) else (objective.body.span, "")
+    return Diagnostic(f"the objective `{objective.name}` has no finite value", span, label)
+
+
+def _reports(reporter: ReportEvaluator) -> tuple[dict[str, Values], tuple[Diagnostic, ...]]:
+    tables, warnings = {}, []
+    for report in reporter.instance.model.all(Report):
+        try:
+            values = reporter.evaluate(report)
+        except ModelError as problem:
+            values = np.full(reporter.instance.domain(report).size, np.nan)
+            warnings += [replace(found, severity="warning") for found in problem.diagnostics]
+        tables[report.name] = reporter.table(report, values)
+    return tables, tuple(warnings)

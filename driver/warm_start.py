@@ -1,0 +1,71 @@
+"""An earlier result's values, matched by name and key to a model that may since have changed."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from optc.compiler.arrays import Floats
+from optc.compiler.arrays.labels import FIRST_TEXT, is_text
+from optc.compiler.instance.state import Instance
+from optc.driver.result.result import Result
+from optc.driver.result.values import Values
+from optc.dsl.ast.model import Variable
+from optc.dsl.diagnostics import Diagnostic
+
+if TYPE_CHECKING:
+    from optc.compiler.ground.formulation import Formulation
+
+
+def start_for(
+    formulation: Formulation, given: Result | Mapping[str, Any] | str | os.PathLike[str] | None
+) -> tuple[Floats | None, list[Diagnostic]]:
+    """A value or NaN for each of the user's columns, and a warning if some of the start has no place."""
+    if given is None:
+        return None, []
+    tables = _as_result(given).variables
+    start, used = np.full(len(formulation.lower), np.nan), 0
+    for variable in formulation.instance.model.all(Variable):
+        if (table := tables.get(variable.name)) is not None:
+            values = matched(table, variable, formulation.instance)
+            known = np.isfinite(values)
+            start[np.asarray(formulation.columns(variable))[known]] = values[known]
+            used += int(known.sum())
+    total = sum(map(len, tables.values()))
+    if used and used == total:
+        return start, []
+    message = (
+        f"{total - used:,} of the start's {total:,} values fit no variable of this model, and were left out"
+        if used
+        else "the start has no value for any variable of this model, and was not used"
+    )
+    return start if used else None, [Diagnostic(message, severity="warning")]
+
+
+def matched(table: Values, variable: Variable, instance: Instance) -> Floats:
+    """The table's value for each row of the variable's domain, or NaN."""
+    domain = instance.domain(variable)
+    values = np.full(domain.size, np.nan)
+    if table.keys.width != domain.width or table.values.dtype == object or table.values.ndim != 1:
+        return values
+    if table.keys is domain or not domain.width:
+        return table.values.astype(np.float64)
+    recoded = np.append(instance.labels.codes(table.labels.texts), 0)
+    columns = [
+        np.where(is_text(codes), recoded[np.where(is_text(codes), codes - FIRST_TEXT, -1)], codes)
+        for codes in table.keys.columns()
+    ]
+    rows = domain.find(columns, len(table))
+    values[rows[rows >= 0]] = table.values[rows >= 0]
+    return values
+
+
+def _as_result(given: Result | Mapping[str, Any] | str | os.PathLike[str]) -> Result:
+    from optc.driver.result.reading import from_document
+
+    if isinstance(given, Result):
+        return given
+    return from_document(given, "the start") if isinstance(given, Mapping) else Result.read(given)

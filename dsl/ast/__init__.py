@@ -1,0 +1,1 @@
+"""The checked model: its declarations and their expressions."""

@@ -1,0 +1,273 @@
+"""From one written statement to its declaration."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast import model as m
+from optc.dsl.ast.expressions import Expr, Kind
+from optc.dsl.check import bindings, calls, names, resolving, staging
+from optc.dsl.check.kinds import as_data, as_number, as_value, is_integer_text, mismatch, uses
+from optc.dsl.check.names import counted
+from optc.dsl.check.scopes import Reported, Scope
+from optc.dsl.diagnostics import closest, error
+from optc.dsl.parse.tree import Node, description
+
+TYPES = ("real", "integer", "binary", "text")
+_TYPES_ELSEWHERE = {
+    **dict.fromkeys(["float", "double", "continuous", "number"], "real"),
+    **dict.fromkeys(["bool", "boolean", "bin"], "binary"),
+    **dict.fromkeys(["str", "string", "symbolic"], "text"),
+    "int": "integer",
+}
+
+
+class Statement:
+    """A statement with its domain resolved; `scope` knows the domain's indices."""
+
+    def __init__(self, node: Node, outer: Scope) -> None:
+        self.node, self.outer = node, outer
+        self.name = outer.prefix + node.names[0].text
+        self.span = outer.span(node.names[0])
+        self.scenario = outer.progress.scenario
+        written = node.child("domain")
+        self.domain, self.scope = bindings.domain(written.nodes if written else (), outer.inner())
+        for binding in self.domain:
+            hint = "keep every row, and test the random value inside with `if` or `implies`"
+            for part in (*binding.pattern, binding.members, binding.filter):
+                if isinstance(part, Expr):
+                    self._certain(part, f"the domain of `{self.name}`", hint)
+
+    def declaration(self) -> m.Declaration:
+        match self.node.kind:
+            case "set":
+                return self._set()
+            case "param":
+                return self._parameter()
+            case "random":
+                return self._normal() if self.node.child("distribution") else self._random()
+            case "var":
+                return self._variable()
+            case "uncertain":
+                return m.Uncertain(**self._common(), **self._certain_bounds())
+            case "scenarios":
+                return self._scenarios()
+        return self._formula()
+
+    def _common(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "span": self.span,
+            "statement": self.outer.span(self.node),
+            "description": description(self.outer.source, self.node),
+            "domain": self.domain,
+        }
+
+    def _certain(self, expr: Expr, role: str, hint: str = "") -> Expr:
+        if self.scenario in expr.free:
+            culprit = next((use for use in uses(expr) if use.declaration.scenario), expr)
+            message = f"{role} must be the same in every scenario, but {culprit.span.quoted()} is not"
+            raise error(message, culprit.span, hint=hint)
+        return expr
+
+    def _clause(self, kind: str) -> Node | None:
+        clauses = [node for node in self.node.nodes if node.kind == kind]
+        if len(clauses) > 1:
+            raise error(f"`{self.name}` has a `{kind}` already", self.scope.span(clauses[1]))
+        return clauses[0].nodes[0] if clauses else None
+
+    def _set(self) -> m.Set:
+        shapes: dict[str, Any] = {}
+        for kind in ("within", "value", "default"):
+            if node := self._clause(kind):
+                shapes[kind] = self._certain(resolving.members(node, self.scope), "a set")
+                if shapes[kind].width and "within" in shapes:
+                    resolving.check_width(shapes[kind].width, shapes["within"], shapes[kind].span)
+        return m.Set(**self._common(), **shapes)
+
+    def _bounds(self) -> dict[str, Any]:
+        def bound(node: Node, scope: Scope) -> Expr:
+            return as_data(resolving.number(node.nodes[0], scope), "a bound", "write it as a `constraint`")
+
+        clauses = [node for node in self.node.nodes if node.kind == "bound"]
+        pairs = list(zip(clauses, resolving.each(bound, clauses, self.scope), strict=True))
+        return {
+            side: tuple(value for clause, value in pairs if clause.tokens[0].kind == relation)
+            for side, relation in (("lower", ">="), ("upper", "<="))
+        }
+
+    def _certain_bounds(self) -> dict[str, Any]:
+        bounds = self._bounds()
+        for bound in bounds["lower"] + bounds["upper"]:
+            self._certain(bound, f"a bound of `{self.name}`", "write it as a `check`")
+        return bounds
+
+    def _type(self, allowed: tuple[str, ...]) -> Any:
+        if not (clause := self.node.child("type")):
+            return "real"
+        word = clause.names[0]
+        span = self.scope.span(word)
+        if word.text in allowed:
+            return word.text
+        if self.node.kind == "param" and self.scope.find(word.text):
+            members = resolving.members(Node("path", [word]), self.scope)
+            if members.width > 1:
+                message = f"a parameter holds one key, but each member of `{word.text}` has {members.width}"
+                raise error(message, span)
+            return members
+        if self.scope.progress.lost_names:
+            raise Reported
+        sets = self.scope.visible() if self.node.kind == "param" else []
+        match = _TYPES_ELSEWHERE.get(word.text.lower()) or closest(word.text, [*allowed, *sets])
+        hint = f"the types are {names.listed(list(allowed), 'and')}" + (", and any set" if sets else "")
+        hint = f"did you mean `{match}`?" if match in (*allowed, *sets) else hint
+        raise error(f"`{word.text}` is not a type of `{self.node.kind}`", span, hint=hint)
+
+    def _values(self, type: Any) -> dict[str, Any]:
+        value, default = self._clause("value"), self._clause("default")
+        if value and default:
+            message = f"`{self.name}` is defined with `=`, so its `default` would never be used"
+            raise error(message, self.scope.span(default), hint="keep `default` to let the data override it")
+        node = value or default
+        return {"value" if value else "default": self._written(node, self.scope, type)} if node else {}
+
+    def _written(self, node: Node, scope: Scope, type: Any) -> Expr:
+        listing, home = names.written(node, scope)
+        span, wanted = home.span(listing), len(e.bound_by(self.domain))
+        if listing.kind in ("list", "table") and not wanted:
+            hint = f"give it a domain, as in `{self.name}[S]`"
+            raise error(f"`{self.name}` has no subscripts, so it takes a single value", span, hint=hint)
+        if listing.kind == "list":
+            domain, nodes, inner = bindings.repeated(listing.nodes, home)
+            items = scope.progress.each(lambda item: self._written(item, inner, type), nodes)
+            if any(isinstance(item, e.ValueTable) for item in items):
+                raise error("a list cannot hold a table", span, hint='use pairs as keys: `{("a", 1): 5}`')
+            return e.ValueList(span, domain, items)
+        if listing.kind == "table":
+            return e.ValueTable(span, tuple(self._entries(listing, home, type, ())))
+        return self._entry(node, scope, type)
+
+    def _entries(
+        self, table: Node, scope: Scope, type: Any, outer: tuple[Expr, ...]
+    ) -> list[tuple[tuple[Expr, ...], Expr]]:
+        entries, indices = [], e.bound_by(self.domain)
+        for entry in table.nodes:
+            key, value = entry.nodes
+            keys = outer + resolving.keys([key], scope, "a key")
+            if any(part.free for part in keys):
+                raise error("the keys of a table cannot depend on an index", scope.span(key))
+            if value.kind == "table":
+                entries += self._entries(value, scope, type, keys)
+            elif len(keys) == len(indices):
+                entries.append((keys, self._entry(value, scope, type)))
+            else:
+                message = f"`{self.name}` takes {counted(len(indices), 'subscript')}"
+                raise error(f"{message}, but this key has {len(keys)}", scope.span(key))
+        return entries
+
+    def _entry(self, node: Node, scope: Scope, type: Any) -> Expr:
+        hint = "name an expression of variables with `let`"
+        value = as_data(resolving.expression(node, scope), "the value of a parameter", hint)
+        if value.kind is Kind.CONDITION and type == "binary":
+            return e.Choice(value.span, value, e.Number(value.span, 1.0), e.Number(value.span, 0.0))
+        if type == "real" and isinstance(value, e.Text) and not is_integer_text(value):
+            hint = f"declare it as `param {self.name}: text`, or with a set as its type"
+            raise error(f"`{self.name}` holds numbers, but this is a text", value.span, hint=hint)
+        return as_number(value) if type in TYPES[:3] else as_value(value)
+
+    def _parameter(self) -> m.Declaration:
+        type = self._type(TYPES)
+        bounds, values = self._certain_bounds(), self._values(type)
+        for kind, value in values.items():
+            is_plain = kind == "value" and not isinstance(value, e.ValueList | e.ValueTable)
+            if self.scenario in value.free and is_plain and type == "real" and not any(bounds.values()):
+                # It follows from what is random, and so reveals nothing by itself.
+                return m.Let(**self._common(), scenario=self.scenario, body=value)
+            self._certain(value, "a `param`", "declare it with `random` or `let`")
+        return m.Parameter(**self._common(), **bounds, **values, type=type)
+
+    def _stage(self) -> Expr | None:
+        node = self._clause("stage")
+        return (
+            self._certain(as_data(resolving.number(node, self.scope), "a stage"), "a stage") if node else None
+        )
+
+    def _needs_scenarios(self, what: str) -> e.Index:
+        if not self.scenario:
+            if self.scope.progress.lost_names:
+                raise Reported
+            hint = "declare them, as in `scenarios s in S`"
+            raise error(f"`{self.name}` {what}, but there are no scenarios", self.span, hint=hint)
+        return self.scenario
+
+    def _random(self) -> m.Parameter:
+        scenario, stage = self._needs_scenarios("is random"), self._stage()
+        self.scope.in_random = True
+        random = m.Parameter(
+            **self._common(), **self._bounds(), **self._values("real"), scenario=scenario, stage=stage
+        )
+        if warning := staging.early_revelation(random):
+            self.scope.progress.note(warning)
+        return random
+
+    def _normal(self) -> m.Normal:
+        call = self.node.nodes[-1].nodes[0]
+        path, *arguments = call.nodes
+        span = self.scope.span(path)
+        if span.text != "normal":
+            hint = "`normal(mean, deviation)` is the only one; give any other as `scenarios`"
+            raise error(f"there is no distribution {span.quoted()}", span, hint=hint)
+        for clause in self.node.nodes:
+            if clause.kind in ("bound", "default", "stage"):
+                raise error(f"a normal value cannot have a {clause.kind}", self.scope.span(clause))
+        calls.check_arguments("normal", arguments, 2, self.scope.span(call), "mean, deviation")
+        mean, deviation = (
+            self._certain(as_data(argument, "a distribution"), "a distribution")
+            for argument in resolving.each(resolving.number, arguments, self.scope)
+        )
+        return m.Normal(**self._common(), mean=mean, deviation=deviation)
+
+    def _variable(self) -> m.Variable:
+        type, stage = self._type(TYPES[:3]), self._stage()
+        waits = stage and not (isinstance(stage, e.Number) and stage.value == 1)
+        scenario = self._needs_scenarios("has a `stage`") if waits else None
+        return m.Variable(**self._common(), **self._bounds(), type=type, stage=stage, scenario=scenario)
+
+    def _scenarios(self) -> m.Scenarios:
+        index = self.scope.progress.expect_scenarios(self.node.names[0], self.outer)
+        if index.span != self.span:
+            message = f"a model has one `scenarios` statement, and another is on line {index.span.line}"
+            raise error(message, self.span, hint="list every combination in one set")
+        members = resolving.members(self.node.nodes[0], self.scope)
+        if members.width > 1:
+            message = f"a scenario is one key, but each member of {members.span.quoted()} has {members.width}"
+            raise error(message, members.span, hint="number the combinations, as in `1..size(A) * size(B)`")
+        self.scope.progress.ranges[index] = members, 0
+        self.scope.in_random = True
+        self.scope.declare(self.node.names[0], m.Scenarios(**self._common(), index=index, members=members))
+        node = self.node.inside("body")
+        chance = as_data(resolving.number(node, self.scope), "a probability") if node else None
+        return m.Scenarios(**self._common(), index=index, members=members, probability=chance)
+
+    def _formula(self) -> m.Formula:
+        kind, node = self.node.kind, self.node.nodes[-1].nodes[0]
+        resolve = {"let": resolving.expression, "report": resolving.expression, "objective": resolving.number}
+        body = resolve.get(kind, resolving.condition)(node, self.scope)
+        scenario = self.scenario if self.scenario in body.free else None
+        fields = {**self._common(), "body": body, "scenario": scenario}
+        if kind == "objective":
+            if scenario:
+                if (certain := staging.as_certain(body, scenario)) is None:
+                    raise staging.differs(f"the objective `{self.name}`", self.span)
+                fields |= {"body": certain, "scenario": None}
+            return m.Objective(
+                **fields, sense="minimize" if self.node.parts[0].kind == "minimize" else "maximize"
+            )
+        if kind == "constraint":
+            return m.Constraint(**fields, lazy=self.node.parts[0].kind == "lazy")
+        if kind == "check":
+            as_data(body, "a check", "a condition on variables is a `constraint`")
+        if kind == "report" and body.kind is Kind.SET:
+            raise mismatch(body, Kind.NUMBER)
+        return {"let": m.Let, "report": m.Report, "check": m.Check, "assume": m.Assumption}[kind](**fields)

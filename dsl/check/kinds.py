@@ -1,0 +1,108 @@
+"""Requiring that an expression is a number, a key, a condition or a set, and that it is data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Expr, Kind
+from optc.dsl.ast.model import Formula, Parameter, Variable
+from optc.dsl.diagnostics import ModelError, error
+
+_HINTS = {
+    (
+        Kind.CONDITION,
+        Kind.NUMBER,
+    ): "`count(…)` is how many conditions hold; `(if … then 1 else 0)` also counts",
+    (Kind.SET, Kind.NUMBER): "`size(…)` is the number of members",
+    (Kind.NUMBER, Kind.CONDITION): "compare it with `<=`, `>=` or `==`; only what is `binary` stands alone",
+    (Kind.KEY, Kind.CONDITION): "compare it with `==`, or test it with `in`",
+    (Kind.NUMBER, Kind.SET): "`1..n` is the numbers from 1 to n, and `{…}` lists members",
+    (Kind.KEY, Kind.SET): "`{…}` lists members",
+    (Kind.SET, Kind.KEY): "name one member with an index, as in `for i in …`",
+}
+
+
+def mismatch(expr: Expr, wanted: Kind) -> ModelError:
+    message = f"{expr.span.quoted()} is {expr.kind.value}, but {wanted.value} is needed here"
+    return error(message, expr.span, hint=_HINTS.get((expr.kind, wanted), ""))
+
+
+def as_value(expr: Expr) -> Expr:
+    """A number or a key."""
+    if expr.kind in (Kind.CONDITION, Kind.SET):
+        raise mismatch(expr, Kind.NUMBER)
+    return expr
+
+
+def as_number(expr: Expr) -> Expr:
+    if is_integer_text(expr):
+        assert isinstance(expr, e.Text)
+        return e.Number(expr.span, float(expr.value))
+    if isinstance(expr, e.Text):
+        raise error(f"{expr.span.quoted()} is a text, but a number is needed here", expr.span)
+    if isinstance(expr, e.Choice) and expr.kind in (Kind.NUMBER, Kind.KEY):
+        return e.Choice(expr.span, expr.condition, as_number(expr.then), as_number(expr.otherwise))
+    return as_value(expr)
+
+
+def is_integer_text(expr: Expr) -> bool:
+    """Whether it is a key such as "7", or an integer too long for a float to hold exactly."""
+    return isinstance(expr, e.Text) and bool(re.fullmatch(r"-?(0|[1-9][0-9]*)(\.0+)?", expr.value))
+
+
+def as_key(expr: Expr, role: str) -> Expr:
+    if expr.kind in (Kind.CONDITION, Kind.SET):
+        raise mismatch(expr, Kind.KEY)
+    return as_data(expr, role)
+
+
+def as_set(expr: Expr) -> Expr:
+    if expr.kind is not Kind.SET:
+        raise mismatch(expr, Kind.SET)
+    return expr
+
+
+def as_condition(expr: Expr) -> Expr:
+    if expr.kind is Kind.CONDITION:
+        return expr
+    if isinstance(expr, e.Choice):
+        return e.Choice(expr.span, expr.condition, as_condition(expr.then), as_condition(expr.otherwise))
+    if not _is_binary(expr):
+        raise mismatch(expr, Kind.CONDITION)
+    return e.IsOne(expr.span, expr)
+
+
+def _is_binary(expr: Expr) -> bool:
+    match expr:
+        case e.Use(declaration=Variable(type=type) | Parameter(type=type)):
+            return type == "binary"
+        case e.Use(declaration=Formula(body=body)):
+            return _is_binary(body)
+        case e.Choice():
+            return _is_binary(expr.then) and _is_binary(expr.otherwise)
+    return False
+
+
+def as_data(expr: Expr, role: str, hint: str = "") -> Expr:
+    """`role` names the place, such as "a subscript"."""
+    if expr.varies:
+        culprit = next(use for use in uses(expr) if use.varies)
+        what = "is a variable" if isinstance(culprit.declaration, Variable) else "is not"
+        what = "depends on variables" if isinstance(culprit.declaration, Formula) else what
+        message = f"{role} must be known from the data, but `{culprit.declaration.name}` {what}"
+        raise error(message, culprit.span, hint=hint)
+    return expr
+
+
+def parts(expr: Expr) -> Iterator[Expr]:
+    """The expression and everything in it, in the order written."""
+    pending = [expr]
+    while pending:
+        yield (part := pending.pop())
+        pending += reversed(part.children)
+
+
+def uses(expr: Expr) -> Iterator[e.Use]:
+    return (part for part in parts(expr) if isinstance(part, e.Use))

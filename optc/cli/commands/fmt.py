@@ -1,0 +1,60 @@
+"""`optc fmt`."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+
+import click
+
+from optc.cli import terminal
+from optc.dsl.diagnostics import Diagnostic, ModelError
+
+
+@click.command("fmt")
+@click.argument("paths", nargs=-1, required=True, type=click.Path(allow_dash=True, path_type=Path))
+@click.option("--check", is_flag=True, help="Change nothing, and fail if a file would change.")
+def command(paths: tuple[Path, ...], check: bool) -> None:
+    """Lay out .opt files, or those in folders, in the standard way.
+
+    `-` formats standard input to standard output.
+    """
+    errors: list[Diagnostic] = []
+    changed = False
+    for path in paths:
+        for file in _models_in(path) if path.is_dir() else [path]:
+            try:
+                changed |= _format(file, check)
+            except ModelError as problem:
+                errors += problem.diagnostics
+    if errors:
+        raise ModelError(*errors)
+    if check and changed:
+        sys.exit(1)
+
+
+def _models_in(folder: Path) -> list[Path]:
+    found = (path for path in folder.rglob("*.opt") if path.is_file())
+    return sorted(
+        path for path in found if not any(part[0] == "." for part in path.relative_to(folder).parts)
+    )
+
+
+def _format(path: Path, check: bool) -> bool:
+    """Whether the file needed it. Its encoding and line ends stay as they are."""
+    from optc.compiler.files import replacing
+    from optc.dsl import sources
+    from optc.editor.formatter import formatted
+
+    is_stream = str(path) == "-"
+    content = sys.stdin.buffer.read() if is_stream else sources.content_of(path)
+    source = sources.from_bytes(content, "<stdin>" if is_stream else str(path))
+    text = formatted(source)
+    if is_stream and not check:
+        sys.stdout.buffer.write(sources.saved_like(content, text))
+    elif text != source.text:
+        if not check:
+            with replacing(path) as stream:
+                stream.write(sources.saved_like(content, text))
+        terminal.echo(terminal.printable(f"{'would reformat' if check else 'reformatted'} {source.name}"))
+    return text != source.text

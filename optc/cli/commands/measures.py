@@ -1,0 +1,113 @@
+"""`optc measures`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from optc.cli import flags, reporting, terminal
+
+if TYPE_CHECKING:
+    from optc.analysis.measures.study import OnStep
+    from optc.driver.options import Options
+
+
+@click.command("measures")
+@flags.model_and_data
+@flags.solving
+@click.option("--reference", metavar="SCENARIO", help="For the pairs; by default the worst scenario.")
+@click.option("--no-pairs", is_flag=True, help="Leave out SPEV and EPEV, which take the longest.")
+@click.option("--sample", type=click.IntRange(1), metavar="N", help="Measure N draws of the scenarios.")
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="S", help="The seed of the draws.")
+@click.option(
+    "--replications", type=click.IntRange(2), metavar="M", help="More samples, to judge it by; by default 10."
+)
+@click.option("--held-out", type=click.IntRange(1), metavar="K", help="Draws to try the samples' plans on.")
+@click.option("-o", "--output", type=flags.PATH, metavar="FILE.json", help="Write the measures to a file.")
+@reporting.flag
+@flags.progress
+@flags.as_json
+def command(
+    request: flags.ModelArguments,
+    options: Options,
+    reference: str | None,
+    no_pairs: bool,
+    sample: int | None,
+    seed: int,
+    replications: int | None,
+    held_out: int | None,
+    output: Path | None,
+    report: Path | None,
+    progress: bool | None,
+    as_json: bool,
+) -> None:
+    """Work out what the uncertainty in a model costs.
+
+    Gives RP, WS, EV, EEV, EVPI, VSS, SPEV, EVRS and EPEV, each with a sentence on what it means.
+    """
+    import json
+
+    from optc.analysis.measures import wording
+    from optc.analysis.measures.measuring import measure
+    from optc.analysis.measures.sampling import Sampling
+    from optc.cli.summary import obstacle
+    from optc.compiler.files import replacing
+    from optc.models.support.library import with_methods
+
+    if not sample and (replications or held_out):
+        raise click.UsageError("--replications and --held-out need --sample.")
+    if output and output.suffix.lower() != ".json":
+        raise click.BadParameter(f"'{output}' is not a .json file.", param_hint="-o")
+    request.protect(output)
+    request.protect(report)
+    problem = request.load()
+    with _progress_bar(progress) as on_step:
+        measures = measure(
+            problem.model,
+            problem.data,
+            with_methods(problem.model, options),
+            reference=reference,
+            pairs=not no_pairs,
+            sampling=Sampling(sample, seed, replications or 10, held_out) if sample else None,
+            on_step=on_step,
+        )
+
+    terminal.show(measures.notes)
+    try:
+        if output:
+            with replacing(output) as stream:
+                stream.write(json.dumps(measures.to_json(), indent=1).encode() + b"\n")
+        if report:
+            lines, remarks = wording.lines(measures), wording.remarks(measures)
+            reporting.write_measures(report, measures.formulation, measures.result, lines, remarks=remarks)
+    finally:
+        # A file that cannot be written must not cost the user the figures.
+        if not as_json:
+            terminal.echo("\n\n".join([terminal.printable(str(measures)), *obstacle(measures.result)]))
+    if as_json:
+        terminal.echo_json(measures.to_json())
+    click.get_current_context().exit(measures.exit_status)
+
+
+@contextmanager
+def _progress_bar(wanted: bool | None) -> Iterator[OnStep | None]:
+    """A bar on a terminal. Elsewhere nothing, unless it is `wanted`: then a line for each round of solves."""
+    if wanted is False or not sys.stderr.isatty():
+        yield _log_step if wanted else None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = "solving {task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("")
+        yield lambda title, done, total: bar.update(task, description=title, completed=done, total=total)
+
+
+def _log_step(title: str, done: int, total: int) -> None:
+    terminal.echo(f"solving {title}: {done} of {total} done", err=True)

@@ -1,0 +1,113 @@
+"""`optc solve`."""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from optc.cli import flags, reporting, terminal
+from optc.cli.progress import watching
+from optc.dsl.diagnostics import Diagnostic, ModelError
+
+if TYPE_CHECKING:
+    from optc.api import Problem
+    from optc.driver.options import Options
+    from optc.driver.result.result import Result
+
+
+@click.command("solve")
+@flags.model_data_and_sample
+@flags.solving
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(readable=False),
+    multiple=True,
+    help="Write the result to a .json file, an .xlsx workbook, or a folder of CSV files.",
+)
+@reporting.flag
+@click.option("--plot", type=flags.PATH, metavar="FILE.svg", help="Draw a library model's solution.")
+@click.option("--duals", is_flag=True, help="Print the duals too.")
+@click.option("--all", "everything", is_flag=True, help="Print every row, zeros included.")
+@flags.progress
+@flags.as_json
+def command(
+    request: flags.ModelArguments,
+    options: Options,
+    output: tuple[str, ...],
+    report: Path | None,
+    plot: Path | None,
+    duals: bool,
+    everything: bool,
+    progress: bool | None,
+    as_json: bool,
+) -> None:
+    """Solve a model, and verify the answer.
+
+    MODEL is a .opt file or the name of a library model. Ctrl-C stops with the best solution so far.
+    """
+    from optc.cli.summary import summary
+    from optc.models.support.library import has_picture
+
+    for destination in output:
+        _check_destination(destination)
+    for path in (*map(Path, output), report, plot):
+        request.protect(path)
+    if plot and plot.suffix.lower() != ".svg":
+        raise click.BadParameter(f"'{plot}' is not an .svg file.", param_hint="--plot")
+    problem = request.load()
+    if plot and not has_picture(problem.model):
+        raise click.UsageError(f"'{request.model}' has no picture; only some library models do.")
+    with watching(progress) as on_progress:
+        result = problem.solve_with(options, on_progress)
+
+    # Files come first, so that a closed pipe does not lose them.
+    writers: list[Callable[[], None]] = [partial(result.write, destination) for destination in output]
+    writers += [partial(_write_plot, plot, problem, result)] if plot else []
+    writers += [partial(reporting.write_solution, report, problem.formulation, result)] if report else []
+    failures = _attempted(writers)
+    terminal.show([*result.notes, *failures])
+    if as_json:
+        terminal.echo_json(result.to_json_text())
+    else:
+        terminal.echo(summary(result, duals=duals, everything=everything))
+    click.get_current_context().exit(result.exit_status or (terminal.Exit.MODEL if failures else 0))
+
+
+def _attempted(writers: list[Callable[[], None]]) -> list[Diagnostic]:
+    """One file that cannot be written must not cost the user the others, or the summary."""
+    failures: list[Diagnostic] = []
+    for write in writers:
+        try:
+            write()
+        except ModelError as failure:
+            failures += failure.diagnostics
+        except Exception:
+            traceback.print_exc()
+            failures.append(Diagnostic("a file was not written, through a fault in optc; please report it"))
+    return failures
+
+
+def _write_plot(path: Path, problem: Problem, result: Result) -> None:
+    from optc.compiler.files import replacing
+    from optc.models.support.library import picture
+
+    if (svg := picture(problem.formulation, result)) is None:
+        terminal.show([Diagnostic(f"there is no solution to draw in `{path}`", severity="warning")])
+        return
+    with replacing(path) as stream:
+        stream.write(svg.encode())
+
+
+def _check_destination(destination: str) -> None:
+    """Before the solve, which may be long."""
+    path = Path(destination)
+    is_folder = destination.endswith(("/", "\\")) or path.is_dir() or not path.suffix
+    if not is_folder and path.suffix.lower() not in (".json", ".xlsx"):
+        message = f"'{destination}' is not a .json file, an .xlsx workbook or a folder/."
+        raise click.BadParameter(message, param_hint="-o")

@@ -1,0 +1,71 @@
+"""`optc verify`."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from optc.cli import flags, terminal
+from optc.cli.terminal import Exit, counted, number
+
+if TYPE_CHECKING:
+    from optc.driver.verify.verdict import Verdict
+
+_MOST_SHOWN = 10
+
+
+@click.command("verify")
+@flags.model_data_and_sample
+@click.argument("result", type=flags.PATH)
+@click.option("--sparse", is_flag=True, help="Take whatever the solution leaves out to be 0.")
+@flags.as_json
+def command(request: flags.ModelArguments, result: Path, sparse: bool, as_json: bool) -> None:
+    """Check any solution against the source model.
+
+    RESULT is a JSON file like those of `optc solve`; only its `variables` need be present.
+    """
+    verdict = request.load().verify(result, sparse=sparse)
+    terminal.show(verdict.warnings)
+    terminal.show(violation.diagnostic for violation in verdict.violations[:_MOST_SHOWN])
+    if as_json:
+        terminal.echo_json(_document(verdict))
+    else:
+        terminal.echo(_summary(verdict))
+    click.get_current_context().exit(Exit.OK if verdict.holds else Exit.FAILED)
+
+
+def _summary(verdict: Verdict) -> str:
+    if not verdict.holds:
+        shown = f"; the worst {_MOST_SHOWN} are shown" if verdict.violation_count > _MOST_SHOWN else ""
+        heading = click.style("not verified", fg="red", bold=True)
+        return f"{heading}: {counted(verdict.violation_count, 'violation')}{shown}"
+    objectives = ", ".join(f"{name} = {number(value)}" for name, value in verdict.objectives.items())
+    return click.style("verified", fg="green", bold=True) + (f": {objectives}" if objectives else "")
+
+
+def _document(verdict: Verdict) -> dict[str, Any]:
+    objectives = {name: _plain(value) for name, value in verdict.objectives.items()}
+    return {
+        "verified": verdict.holds,
+        "max_violation": _plain(verdict.max_violation),
+        "objective": next(iter(objectives.values()), None),
+        "objectives": objectives,
+        "violation_count": verdict.violation_count,
+        "violations": [
+            {
+                "name": found.origin.name,
+                "keys": found.keys,
+                "kind": found.kind,
+                "amount": _plain(found.amount),
+            }
+            | terminal.located(found.diagnostic)
+            for found in verdict.violations
+        ],
+    }
+
+
+def _plain(value: float) -> float | str | None:
+    return value if math.isfinite(value) else None if math.isnan(value) else str(value)

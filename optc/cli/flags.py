@@ -1,0 +1,223 @@
+"""Flags that several commands share. Each decorator hands its command one object in place of its flags."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from click.shell_completion import CompletionItem
+
+from optc import outputs
+from optc.cli import terminal
+from optc.inputs import Inputs, load_model
+
+if TYPE_CHECKING:
+    from optc.api import Problem
+    from optc.driver.options import Options
+
+Command = Callable[..., None]
+Decorator = Callable[[Command], Command]
+
+
+@dataclass(frozen=True)
+class ModelArguments:
+    """The model and data that a command is given."""
+
+    model: str
+    inputs: Inputs
+
+    def load(self) -> Problem:
+        """Also shows the warnings."""
+        from optc.api import Problem
+
+        problem = Problem(load_model(self.model), self.inputs)
+        terminal.show(problem.warnings)
+        return problem
+
+    def protect(self, output: Path | None) -> None:
+        """Refuses an output that would overwrite an input."""
+        if output is None or not (output.is_file() or output.is_dir()):
+            return
+        for path in (Path(self.model), *self.inputs.paths):
+            if path.exists() and (
+                output.samefile(path)
+                or (output.is_dir() and output.samefile(path.parent) and path.suffix.lower() == ".csv")
+            ):
+                raise click.UsageError(f"Writing to '{output}' would overwrite the input '{path}'.")
+
+
+def _gathered(name: str, gather: Callable[..., object], flags: Sequence[Decorator]) -> Decorator:
+    """Adds `flags` to a command, which is passed `name=gather(...)` of their values."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def run(**given: Any) -> None:
+            own = {key: given.pop(key) for key in keys}
+            command(**given, **{name: gather(**own)})
+
+        for flag in reversed(flags):
+            flag(run)
+        keys = [parameter.name for parameter in vars(run)["__click_params__"][-len(flags) :]]
+        return run
+
+    return decorate
+
+
+def complete_model(_context: click.Context, _parameter: click.Parameter, start: str) -> list[CompletionItem]:
+    """Shells offer either files or words, so library names come only when no file matches."""
+    from optc.models.support.catalogue import entries
+
+    names = [entry.name for entry in entries() if entry.name.startswith(start)]
+    if start and names and not any(path.name.startswith(start) for path in Path().iterdir()):
+        return [CompletionItem(name) for name in names]
+    return [CompletionItem(start, type="file")]
+
+
+def _complete_method(_context: click.Context, _parameter: click.Parameter, start: str) -> list[str]:
+    from optc.plugins.interface import method_names
+
+    return [name for name in method_names() if name.startswith(start)]
+
+
+def _request(
+    model: str,
+    data: Sequence[str],
+    settings: Sequence[str],
+    decimal: str | None,
+    encoding: str | None,
+    sample: int | None = None,
+    seed: int | None = None,
+) -> ModelArguments:
+    if seed is not None and sample is None:
+        raise click.UsageError("--seed needs --sample.")
+    return ModelArguments(
+        model,
+        Inputs(tuple(data), tuple(settings), decimal, encoding, (sample, seed or 0) if sample else None),
+    )
+
+
+def _options(
+    piecewise: Any, logic: Any, master: Sequence[str] = (), solver_option: Sequence[str] = (), **rest: Any
+) -> Options:
+    from optc.driver.options import Options
+
+    return Options(
+        encodings=outputs.encodings(piecewise, logic),
+        master=tuple(name.strip() for names in master for name in names.split(",") if name.strip()),
+        solver_options=dict(map(_solver_option, solver_option)),
+        **rest,
+    )
+
+
+def _solver_option(text: str) -> tuple[str, str]:
+    """The value stays text: only the solver knows the type of its option."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals):
+        raise click.BadParameter(f"'{text}' is not KEY=VALUE.", param_hint="--solver-option")
+    return key, value
+
+
+def _note_json(context: click.Context, _parameter: click.Parameter, wanted: bool) -> bool:
+    context.meta[terminal.WANTS_JSON] = wanted
+    return wanted
+
+
+PATH = click.Path(path_type=Path, readable=False)
+
+_SOLVER = click.option(
+    "--solver",
+    type=click.Choice(["highs", "scip", "clarabel", "mosek"], case_sensitive=False),
+    help="By default, the first of HiGHS, Clarabel and SCIP that can take the model.",
+)
+_ENCODINGS: list[Decorator] = [
+    click.option(
+        "--piecewise",
+        type=click.Choice(outputs.PIECEWISE),
+        default="auto",
+        help="Force an encoding of piecewise functions.",
+    ),
+    click.option(
+        "--logic", type=click.Choice(outputs.LOGIC), default="auto", help="Force an encoding of logic."
+    ),
+]
+
+_MODEL_AND_DATA: list[Decorator] = [
+    click.argument("model", shell_complete=complete_model),
+    click.option(
+        "-d",
+        "--data",
+        type=click.Path(readable=False),
+        multiple=True,
+        help="A data file or folder. A later one overrides an earlier one.",
+    ),
+    click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="Override one value or set."),
+    click.option(
+        "--decimal",
+        type=click.Choice([".", ","]),
+        help="The decimal mark, for tables that leave it in doubt.",
+    ),
+    click.option("--encoding", metavar="NAME", help="The encoding of data files that are not Unicode."),
+]
+_SAMPLE: list[Decorator] = [
+    click.option("--sample", type=click.IntRange(1), metavar="N", help="Take N draws of the scenarios."),
+    click.option("--seed", type=click.IntRange(0), metavar="S", help="The seed of the draws; by default 0."),
+]
+
+model_and_data = _gathered("request", _request, _MODEL_AND_DATA)
+
+model_data_and_sample = _gathered("request", _request, [*_MODEL_AND_DATA, *_SAMPLE])
+
+encodings = _gathered("encodings", outputs.encodings, _ENCODINGS)
+
+solver_choice = _gathered("options", _options, [_SOLVER, *_ENCODINGS])
+
+solving = _gathered(
+    "options",
+    _options,
+    [
+        _SOLVER,
+        click.option(
+            "--method",
+            metavar="NAME",
+            shell_complete=_complete_method,
+            help="direct, benders, branch-and-price, lagrangian, outer-approximation, or a library model's.",
+        ),
+        click.option(
+            "--time-limit", type=float, metavar="SECONDS", help="Stop then, with the best solution found."
+        ),
+        click.option(
+            "--gap",
+            type=float,
+            metavar="GAP",
+            help="The relative gap that counts as optimal; by default 1e-4.",
+        ),
+        click.option("--threads", type=int, metavar="N", help="Threads for the solver."),
+        click.option(
+            "--solver-option", metavar="KEY=VALUE", multiple=True, help="One of the solver's own options."
+        ),
+        click.option("--start", type=PATH, metavar="RESULT.json", help="Start from an earlier result."),
+        *_ENCODINGS,
+        click.option(
+            "--master", metavar="VAR,…", multiple=True, help="The variables of the Benders master problem."
+        ),
+        click.option(
+            "--blocks", metavar="SET", help="The set whose members are the blocks of a decomposition."
+        ),
+        click.option("--workers", type=int, metavar="N", help="Processes for a method's subproblems."),
+        click.option("--cluster", metavar="ADDRESS", help="A Dask scheduler for a method's subproblems."),
+    ],
+)
+
+as_json = click.option(
+    "--json", "as_json", is_flag=True, callback=_note_json, help="Print one JSON document and nothing else."
+)
+
+progress = click.option(
+    "--progress/--no-progress",
+    default=None,
+    help="Show progress on standard error; by default, on a terminal.",
+)

@@ -1,0 +1,112 @@
+"""A result as a person reads it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import click
+import numpy as np
+
+from optc.cli import terminal
+from optc.cli.terminal import counted, number
+from optc.compiler.arrays.labels import subscripted
+from optc.driver.result.result import Result
+from optc.driver.result.values import Values
+
+_MOST_ROWS = 20
+# Interior-point solvers leave dust where a value is 0.
+_DUST = 1e-7
+_STOPS = {
+    "time_limit": "the time limit was reached",
+    "interrupted": "interrupted",
+    "error": "the solve failed",
+}
+
+
+def summary(result: Result, *, duals: bool = False, everything: bool = False) -> str:
+    parts = ["\n".join(_heading(result)), *obstacle(result)]
+    parts += tables(result.variables.values(), everything=everything, zeros=everything)
+    parts += tables(result.reports.values(), everything=everything, zeros=True)
+    if duals and result.duals:
+        parts.append(click.style("Duals: the change in the objective per unit of right-hand side", dim=True))
+        parts += tables(result.duals.values(), everything=everything, zeros=everything)
+    elif duals and result.variables:
+        parts.append("There are no duals: only continuous convex models have them.")
+    return "\n\n".join(parts)
+
+
+def _heading(result: Result) -> Iterator[str]:
+    colour = "red" if not result.verified else "green" if result.status == "optimal" else "yellow"
+    objectives = ", ".join(f"{name} = {number(value)}" for name, value in result.objectives.items())
+    yield click.style(result.status, fg=colour, bold=True) + (f": {objectives}" if objectives else "")
+    if result.stop in _STOPS:
+        yield f"stopped: {_STOPS[result.stop]}"
+    if result.bound is not None and np.isfinite(result.bound):
+        if result.gap is None:
+            yield f"bound {number(result.bound)}"
+        elif result.status != "optimal" or result.gap > 1e-6:
+            yield f"bound {number(result.bound)}, gap {result.gap * 100:.2g}%"
+    how = result.solver or "optc"
+    how += "" if result.method == "direct" else f" with {result.method}"
+    how += f", {sum(result.seconds.values()):.2f} s"
+    if result.verified:
+        yield f"verified against the model ({how})"
+    elif result.max_violation is not None:
+        yield click.style("NOT VERIFIED", fg="red", bold=True) + f": the answer breaks the model ({how})"
+    else:
+        yield f"no solution ({how})"
+
+
+def obstacle(result: Result) -> Iterator[str]:
+    if result.conflict:
+        rest = "" if result.conflict_minimal is False else " (without any one of them, the rest can)"
+        lines = [f"These cannot hold together{rest}:" if len(result.conflict) > 1 else "This cannot hold:"]
+        places = [f"{culprit.file}:{culprit.line}" for culprit in result.conflict]
+        width = max(map(len, places))
+        lines += [
+            f"  {place:{width}}  {culprit}" for place, culprit in zip(places, result.conflict, strict=True)
+        ]
+        if len(lines) > 2 * _MOST_ROWS + 1:
+            lines[2 * _MOST_ROWS :] = [f"  … and {len(lines) - 2 * _MOST_ROWS:,} more; --json lists them all"]
+        yield terminal.printable("\n".join(lines))
+    if runaway := result.runaway:
+        yield terminal.printable(
+            f"{runaway.file}:{runaway.line}  {runaway}; is a bound or a constraint missing?"
+        )
+
+
+def tables(found: Iterable[Values], *, everything: bool, zeros: bool) -> Iterator[str]:
+    """The scalars together, and then each table."""
+    found = list(found)
+    if scalars := [values for values in found if values.is_scalar]:
+        yield "\n".join(map(_scalar, scalars))
+    yield from (_table(values, everything, zeros) for values in found if not values.is_scalar)
+
+
+def _scalar(values: Values) -> str:
+    cells = ", ".join(number(cell) for cell in np.ravel(values.values).tolist())
+    return terminal.printable(f"{subscripted(values.name, ())} = {cells}")
+
+
+def _table(values: Values, everything: bool, zeros: bool) -> str:
+    if len(values) == 0:
+        return f"{values.name} has no rows"
+    rows = np.arange(len(values)) if zeros else _nonzero_rows(values)
+    if len(rows) == 0:
+        return f"{values.name} is 0 throughout"
+    shown = rows if everything else rows[:_MOST_ROWS]
+    keys = map(values.labels.keys, values.keys.columns(shown))
+    cells = values.values[shown].reshape(len(shown), -1).T.tolist()
+    text = terminal.table(values.header, zip(*keys, *cells, strict=True), keys=values.keys.width)
+    omitted = [counted(len(rows) - len(shown), "more row")] if len(shown) < len(rows) else []
+    omitted += [counted(len(values) - len(rows), "zero")] if len(rows) < len(values) else []
+    if not omitted:
+        return text
+    remedy = "; --all shows them" if len(shown) < len(rows) else ""
+    return text + "\n" + click.style(f"(and {' and '.join(omitted)}{remedy})", dim=True)
+
+
+def _nonzero_rows(values: Values) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
+    """A table of small numbers keeps them: only what is small beside its largest is dust."""
+    sizes = np.abs(values.values).reshape(len(values), -1).max(axis=1)
+    return np.flatnonzero(~(sizes <= _DUST * np.clip(sizes.max(), 1e-3, 1)))

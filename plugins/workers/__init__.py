@@ -1,0 +1,178 @@
+"""Subproblems that are built once and solved many times: in this process, in local ones, or on a cluster.
+
+    with Workers(job, Subproblem, blocks) as workers:
+        answers = workers.run(Subproblem.solve, [(number, prices) for number in range(len(blocks))])
+
+Subproblem k is `build(specs[k])`. It stays with one worker, so its solver stays warm, but it is built
+again elsewhere if that worker is lost: what it remembers may speed an answer up, and never change it.
+`build`, the specs, the function, its arguments and its results must all pickle.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
+
+if TYPE_CHECKING:
+    from optc.plugins.interface import Job
+
+Spec = TypeVar("Spec")
+State = TypeVar("State")
+Argument = TypeVar("Argument")
+Answer = TypeVar("Answer")
+
+# Starting a process costs about this many seconds, so none starts until the work has taken as long.
+WORTH_SHARING = 1.0
+# A round that is quicker than this many seconds gains less than its messages cost.
+WORTH_SENDING = 0.002
+PATIENCE = 0.05
+
+
+class Stopped(Exception):
+    """The job's time is up, or Ctrl-C was pressed."""
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """A reading of `time.monotonic` that stays right when it is sent to another machine."""
+
+    at: float
+
+    @staticmethod
+    def after(seconds: float) -> Deadline:
+        return Deadline(time.monotonic() + seconds)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.at - time.monotonic())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Deadline.after, (self.seconds_left,)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """One worker's share of a round, with the specs that it has not been sent before."""
+
+    build: Callable[[Any], Any]
+    specs: Mapping[int, Any]
+    function: Callable[[Any, Any], Any]
+    tasks: Sequence[tuple[int, Any]]
+
+    def run(self, states: dict[int, Any]) -> list[Any] | None:
+        """None if this worker lacks a subproblem that the sender took it to have."""
+        states.update({number: self.build(spec) for number, spec in self.specs.items()})
+        if any(number not in states for number, _ in self.tasks):
+            return None
+        return [self.function(states[number], argument) for number, argument in self.tasks]
+
+
+class Worker(Protocol):
+    known: set[int]
+
+    def send(self, batch: Batch) -> None: ...
+
+    def receive(self, seconds: float) -> list[Any] | None:
+        """The batch's answers, or None if it failed. Raises `TimeoutError` while it is still running."""
+
+
+class Team(Protocol):
+    def ready(self) -> Sequence[Worker]: ...
+
+    def close(self) -> None: ...
+
+
+class Workers(Generic[Spec, State]):
+    """Runs where `job.workers` and `job.cluster` say. This process does whatever a worker fails to do."""
+
+    def __init__(self, job: Job, build: Callable[[Spec], State], specs: Sequence[Spec]) -> None:
+        self._job, self._build, self._specs = job, build, specs
+        self._states: dict[int, State] = {}
+        self._team: Team | None = None
+        self._spent = 0.0
+        self._pace: dict[object, float] = {}
+        if job.cluster:
+            from optc.plugins.workers.cluster import Cluster
+
+            self._team = Cluster(job.cluster)
+
+    def __enter__(self) -> Workers[Spec, State]:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._team:
+            self._team.close()
+
+    @property
+    def count(self) -> int:
+        """How many subproblems can be solved at the same time just now."""
+        return len(self._places())
+
+    def run(
+        self, function: Callable[[State, Argument], Answer], tasks: Sequence[tuple[int, Argument]]
+    ) -> list[Answer]:
+        """`function(subproblem k, argument)` for each `(k, argument)`, in order.
+
+        Raises `Stopped` as soon as the job must stop; after that, only leave the `with` block.
+        """
+        places = self._places()
+        brief = len(tasks) == 1 or self._pace.get(function, 1.0) * len(tasks) < WORTH_SENDING
+        if brief and not self._job.cluster:
+            places = [None]
+        shares: dict[Worker | None, list[int]] = {}
+        for position, (number, _) in enumerate(tasks):
+            shares.setdefault(places[number % len(places)], []).append(position)
+        for worker, share in shares.items():
+            if worker:
+                self._send(worker, function, [tasks[position] for position in share])
+
+        answers: dict[int, Answer] = {}
+        for worker, share in sorted(shares.items(), key=lambda item: item[0] is not None):
+            found = self._collect(worker) if worker else None
+            if found is None:
+                found = [self._run_here(function, *tasks[position], len(tasks)) for position in share]
+            answers.update(zip(share, found, strict=True))
+        return [answers[position] for position in range(len(tasks))]
+
+    def _places(self) -> list[Worker | None]:
+        """The workers that can take a share now, where None is this process."""
+        others = self._team.ready() if self._team else ()
+        return [*others] if self._job.cluster and others else [None, *others]
+
+    def _send(self, worker: Worker, function: Callable[..., Any], tasks: Sequence[tuple[int, Any]]) -> None:
+        specs = {number: self._specs[number] for number, _ in tasks if number not in worker.known}
+        worker.known.update(specs)
+        worker.send(Batch(self._build, specs, function, tasks))
+
+    def _collect(self, worker: Worker) -> list[Any] | None:
+        while not self._job.stop:
+            try:
+                answers = worker.receive(PATIENCE)
+            except TimeoutError:
+                continue
+            if answers is None:
+                worker.known.clear()
+            return answers
+        raise Stopped
+
+    def _run_here(
+        self, function: Callable[[State, Argument], Answer], number: int, argument: Argument, among: int
+    ) -> Answer:
+        if self._job.stop:
+            raise Stopped
+        began = time.monotonic()
+        if number not in self._states:
+            self._states[number] = self._build(self._specs[number])
+        answer = function(self._states[number], argument)
+        seconds = time.monotonic() - began
+        self._pace[function] = 0.8 * self._pace.get(function, seconds) + 0.2 * seconds
+        if among > 1:
+            self._spent += seconds
+        others = min(self._job.workers or 1, len(self._specs)) - 1
+        if self._team is None and others and self._spent >= WORTH_SHARING:
+            from optc.plugins.workers.local import Processes
+
+            self._team = Processes(others)
+        return answer

@@ -1,0 +1,114 @@
+"""MOSEK: every cone, with integers and disjunctions. It needs a licence to solve."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import mosek
+import numpy as np
+
+from optc.compiler.ir.program import Program
+from optc.dsl.diagnostics import Diagnostic
+from optc.solvers import own_options
+from optc.solvers.base import OnProgress, OptionValue, Settings, Solution, SolverError, Stop
+from optc.solvers.interrupts import interrupted
+from optc.solvers.mosek.task import load
+from optc.solvers.reporting import ProgressReporter, finite
+
+_PARAMETERS = {"MSK_IPAR_": "iparam", "MSK_DPAR_": "dparam", "MSK_SPAR_": "sparam"}
+_LICENCE_ERRORS = range(1000, 1030)
+
+
+def solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
+    with mosek.Task() as task:
+        try:
+            load(task, program)
+            _configure(task, program, settings)
+            _listen(task, ProgressReporter(progress))
+            ending = task.optimize()
+        except mosek.Error as problem:
+            if int(problem.errno) not in _LICENCE_ERRORS:
+                return Solution("unknown", "error", message=str(problem))
+            hint = "set one up as MOSEK's manual says, or leave out `--solver mosek`: the others need none"
+            message = f"MOSEK has no valid licence ({str(problem.errno).removeprefix('rescode.')})"
+            raise SolverError(Diagnostic(message, hint=hint)) from problem
+        return _solution(task, ending, settings)
+
+
+def _configure(task: Any, program: Program, settings: Settings) -> None:
+    if math.isfinite(settings.seconds_left):
+        task.putdouparam(mosek.dparam.optimizer_max_time, settings.seconds_left)
+    task.putdouparam(mosek.dparam.mio_tol_rel_gap, settings.gap)
+    task.putintparam(mosek.iparam.num_threads, settings.threads or 0)
+    task.putdouparam(mosek.dparam.mio_tol_abs_relax_int, 1e-9 if settings.tight else 1e-6)
+    if settings.tight:
+        task.putdouparam(mosek.dparam.mio_tol_feas, 1e-9)
+        task.putdouparam(mosek.dparam.intpnt_co_tol_pfeas, 1e-10)
+    for name, value in settings.options.items():
+        _set_option(task, name, value)
+    integers = np.flatnonzero(program.integer)
+    if settings.start is not None and len(integers):
+        start = np.zeros(program.width)
+        start[: len(settings.start)] = np.nan_to_num(settings.start)
+        task.putxx(mosek.soltype.itg, start)
+        task.putintparam(mosek.iparam.mio_construct_sol, mosek.onoffkey.on)
+
+
+def _set_option(task: Any, name: str, value: OptionValue) -> None:
+    """Takes `MSK_DPAR_MIO_MAX_TIME`, or just `mio_max_time`."""
+    known = {
+        key: prefix + key.upper()
+        for prefix, group in _PARAMETERS.items()
+        for key in (str(member).partition(".")[2] for member in getattr(mosek, group).values)
+    }
+    full = name.upper() if name.upper() in known.values() else known.get(name.casefold())
+    if full is None:
+        raise own_options.unknown_option("MOSEK", name, known)
+    try:
+        task.putparam(full, str(int(value) if isinstance(value, bool) else value))
+    except mosek.Error as problem:
+        raise own_options.bad_value("MOSEK", name, value) from problem
+
+
+def _listen(task: Any, report: ProgressReporter) -> None:
+    def heard(_where: object, reals: Any, integers: Any, _longs: object) -> bool:
+        bounded = integers[int(mosek.iinfitem.mio_obj_bound_defined)]
+        solved = integers[int(mosek.iinfitem.mio_num_int_solutions)]
+        report(
+            reals[int(mosek.dinfitem.mio_obj_bound)] if bounded else -math.inf,
+            reals[int(mosek.dinfitem.mio_obj_int)] if solved else math.inf,
+        )
+        return interrupted()
+
+    task.set_InfoCallback(heard)
+
+
+def _solution(task: Any, ending: Any, settings: Settings) -> Solution:
+    code, state = mosek.rescode, mosek.solsta
+    stops: dict[Any, Stop] = {code.trm_max_time: "time_limit", code.trm_user_callback: "interrupted"}
+    stop = stops.get(ending, "error")
+    message = f"it ended with the code {str(ending).removeprefix('rescode.')}"
+    kinds = [
+        kind for kind in (mosek.soltype.itg, mosek.soltype.bas, mosek.soltype.itr) if task.solutiondef(kind)
+    ]
+    if not kinds:
+        return Solution("unknown", stop, message=message)
+    kind = next((kind for kind in kinds if task.getsolsta(kind) != state.unknown), kinds[0])
+    found, integer = task.getsolsta(kind), kind == mosek.soltype.itg
+    if task.getprosta(kind) in (mosek.prosta.prim_infeas, mosek.prosta.prim_and_dual_infeas):
+        return Solution("infeasible")
+    if task.getprosta(kind) in (mosek.prosta.dual_infeas, mosek.prosta.prim_infeas_or_unbounded):
+        return Solution(
+            "unbounded", ray=np.array(task.getxx(kind)) if found == state.dual_infeas_cer else None
+        )
+
+    bounded = integer and task.getintinf(mosek.iinfitem.mio_obj_bound_defined)
+    bound = finite(task.getdouinf(mosek.dinfitem.mio_obj_bound)) if bounded else None
+    if found not in (state.optimal, state.integer_optimal, state.prim_feas, state.prim_and_dual_feas):
+        return Solution("unknown", stop, bound=bound, message=message)
+    values, objective = np.array(task.getxx(kind)), task.getprimalobj(kind)
+    if found not in (state.optimal, state.integer_optimal):
+        return Solution("feasible", stop, values, objective, bound, message=message)
+    duals = np.array(task.gety(kind)) if settings.duals and not integer else None
+    return Solution("optimal", "finished", values, objective, objective if bound is None else bound, duals)
