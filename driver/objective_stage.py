@@ -24,7 +24,7 @@ from optc.solvers.catalogue import Solver
 TOLERANCE = 1e-6
 _OVERSHOOT = 1e-5
 
-Flaw = Literal["failed", "broken", "leaky", "short", "overshot"]
+Defect = Literal["solver_error", "infeasible_point", "big_m_violation", "open_gap", "invalid_bound"]
 
 
 def warning(message: str, hint: str = "") -> Diagnostic:
@@ -38,44 +38,44 @@ class Candidate:
     `cost` is infinite unless the point holds. `floor` is the claimed bound, in the same sense.
     """
 
-    turn: ObjectiveStage
+    stage: ObjectiveStage
     solution: Solution
     solver: Solver | None
     verdict: Verdict | None = None
     cost: float = np.inf
-    floor: float = -np.inf
-    leaky: bool = False
+    dual_bound: float = -np.inf
+    violates_big_m: bool = False
     notes: tuple[Diagnostic, ...] = ()
 
     @property
-    def holds(self) -> bool:
+    def feasible(self) -> bool:
         return self.cost < np.inf
 
     @property
-    def sound(self) -> bool:
-        return self.holds and not self.leaky
+    def usable(self) -> bool:
+        return self.feasible and not self.violates_big_m
 
-    def is_beaten_by(self, other: Candidate) -> bool:
+    def is_refuted_by(self, other: Candidate) -> bool:
         """Whether the other's point is better than this one's bound allows."""
-        return other.sound and self.floor - other.cost > _OVERSHOOT * max(1.0, abs(other.cost))
+        return other.usable and self.dual_bound - other.cost > _OVERSHOOT * max(1.0, abs(other.cost))
 
     @property
-    def flaw(self) -> Flaw | None:
+    def defect(self) -> Defect | None:
         """Why the claim cannot stand as it is."""
-        if self.verdict and not self.holds:
-            return "broken"
-        if self.leaky:
-            return "leaky"
-        scale, gap = max(1.0, abs(self.cost)), self.turn.settings.gap
-        if self.is_beaten_by(self):
-            return "overshot"
+        if self.verdict and not self.feasible:
+            return "infeasible_point"
+        if self.violates_big_m:
+            return "big_m_violation"
+        scale, gap = max(1.0, abs(self.cost)), self.stage.settings.gap
+        if self.is_refuted_by(self):
+            return "invalid_bound"
         if self.solution.status == "optimal" and not (
-            self.holds and self.cost - self.floor <= (gap + TOLERANCE) * scale
+            self.feasible and self.cost - self.dual_bound <= (gap + TOLERANCE) * scale
         ):
-            return "short"
-        return "failed" if self.solution.stop == "error" else None
+            return "open_gap"
+        return "solver_error" if self.solution.stop == "error" else None
 
-    def noting(self, *notes: Diagnostic) -> Candidate:
+    def with_notes(self, *notes: Diagnostic) -> Candidate:
         return replace(self, notes=(*self.notes, *notes))
 
 
@@ -86,7 +86,7 @@ class ObjectiveStage:
     programs: Programs
     settings: Settings
     progress: OnProgress | None = None
-    held: tuple[float, ...] = ()
+    earlier_optima: tuple[float, ...] = ()
     slack: float = 0.0
     verifying_seconds: list[float] = field(default_factory=list)
 
@@ -96,11 +96,14 @@ class ObjectiveStage:
 
     @property
     def sign(self) -> int:
-        return _sign(self.objectives[len(self.held)]) if self.objectives else 1
+        return _sign(self.objectives[len(self.earlier_optima)]) if self.objectives else 1
 
     def program(self, target: Target) -> Program:
-        program, done = self.programs(target), len(self.held)
-        holds = (self._holding(goal, value) for goal, value in zip(program.goals, self.held, strict=False))
+        program, done = self.programs(target), len(self.earlier_optima)
+        holds = (
+            self._holding(goal, value)
+            for goal, value in zip(program.goals, self.earlier_optima, strict=False)
+        )
         return replace(
             program, goals=program.goals[done : done + 1], constraints=(*program.constraints, *holds)
         )
@@ -116,23 +119,23 @@ class ObjectiveStage:
             limit=value + (-slack if goal.maximize else slack) - goal.linear.constant,
         )
 
-    def run(
+    def solve(
         self, solver: Solver, program: Program | None = None, settings: Settings | None = None
     ) -> Candidate:
         """Progress is shown only for the whole program: the bounds of a part would mislead."""
         progress = None if program else self.progress
         solution = solver.solve(program or self.program(solver.target), settings or self.settings, progress)
-        return self.judged(solution, solver)
+        return self.verify_claim(solution, solver)
 
-    def judged(self, solution: Solution, solver: Solver | None) -> Candidate:
-        floor = -np.inf if solution.bound is None else self.sign * solution.bound
+    def verify_claim(self, solution: Solution, solver: Solver | None) -> Candidate:
+        dual_bound = -np.inf if solution.bound is None else self.sign * solution.bound
         if solution.values is None:
-            return Candidate(self, solution, solver, floor=floor)
+            return Candidate(self, solution, solver, dual_bound=dual_bound)
         verdict = self._verified(solution.values)
         if not self.objectives and solution.status == "optimal":
-            floor = 0.0
-        leaky = verdict.holds and self._leaks(solution.values)
-        return Candidate(self, solution, solver, verdict, self._cost(verdict), floor, leaky)
+            dual_bound = 0.0
+        violates_big_m = verdict.holds and self._leaks(solution.values)
+        return Candidate(self, solution, solver, verdict, self._cost(verdict), dual_bound, violates_big_m)
 
     def _leaks(self, values: Floats) -> bool:
         program, formulation = self.programs.any_lowered(), self.programs.formulation
@@ -148,13 +151,15 @@ class ObjectiveStage:
     def _cost(self, verdict: Verdict) -> float:
         if not verdict.holds:
             return np.inf
-        for objective, value in zip(self.objectives, self.held, strict=False):
+        for objective, value in zip(self.objectives, self.earlier_optima, strict=False):
             if _sign(objective) * (verdict.objectives[objective.name] - value) > TOLERANCE * max(
                 1, abs(value)
             ):
                 return np.inf
         return (
-            self.sign * verdict.objectives[self.objectives[len(self.held)].name] if self.objectives else 0.0
+            self.sign * verdict.objectives[self.objectives[len(self.earlier_optima)].name]
+            if self.objectives
+            else 0.0
         )
 
 

@@ -77,16 +77,16 @@ def solve_programs(
         memory=memory if options.method == "direct" and len(formulation.objectives) <= 1 else None,
     )
     log = _History(progress)
-    turn = ObjectiveStage(programs, settings, log)
+    stage = ObjectiveStage(programs, settings, log)
     with catching_interrupts():
-        first = _or_start(turn, optimise(turn))
-        last = _through_later_objectives(replace(turn, progress=progress), first, optimise)
+        first = _or_start(stage, optimise(stage))
+        last = _through_later_objectives(replace(stage, progress=progress), first, optimise)
         result = _result(first, last)
         solved = time.monotonic()
         if diagnose:
             result = _diagnosed(result, first, last)
 
-    verifying = sum(turn.verifying_seconds)
+    verifying = sum(stage.verifying_seconds)
     return replace(
         result,
         method=options.method,
@@ -144,44 +144,48 @@ class _History:
         return (*self._steps, last) if self._steps else ()
 
 
-def _or_start(turn: ObjectiveStage, answer: Candidate) -> Candidate:
+def _or_start(stage: ObjectiveStage, candidate: Candidate) -> Candidate:
     """A search that is cut short never returns less than the solution that it started from."""
-    start, solution = turn.settings.start, answer.solution
+    start, solution = stage.settings.start, candidate.solution
     if start is None or solution.status not in ("feasible", "unknown"):
-        return answer
-    given = turn.judged(Solution("feasible", solution.stop, start), answer.solver)
-    return replace(given, floor=answer.floor, notes=answer.notes) if given.cost < answer.cost else answer
+        return candidate
+    given = stage.verify_claim(Solution("feasible", solution.stop, start), candidate.solver)
+    return (
+        replace(given, dual_bound=candidate.dual_bound, notes=candidate.notes)
+        if given.cost < candidate.cost
+        else candidate
+    )
 
 
 def _through_later_objectives(
-    turn: ObjectiveStage, answer: Candidate, optimise: Callable[[ObjectiveStage], Candidate]
+    stage: ObjectiveStage, candidate: Candidate, optimise: Callable[[ObjectiveStage], Candidate]
 ) -> Candidate:
-    for earlier, objective in zip(turn.objectives, turn.objectives[1:], strict=False):
-        if answer.solution.status != "optimal":
+    for earlier, objective in zip(stage.objectives, stage.objectives[1:], strict=False):
+        if candidate.solution.status != "optimal":
             break
-        assert answer.verdict and answer.solution.values is not None
-        start = answer.solution.values[: len(turn.programs.formulation.lower)]
-        turn = replace(
-            turn,
-            held=(*turn.held, answer.verdict.objectives[earlier.name]),
-            settings=replace(turn.settings, start=start, duals=False),
+        assert candidate.verdict and candidate.solution.values is not None
+        start = candidate.solution.values[: len(stage.programs.formulation.lower)]
+        stage = replace(
+            stage,
+            earlier_optima=(*stage.earlier_optima, candidate.verdict.objectives[earlier.name]),
+            settings=replace(stage.settings, start=start, duals=False),
         )
-        for slack in (slack for slack in _SLACKS if slack >= turn.slack):
-            turn = replace(turn, slack=slack)
-            found = optimise(turn)
-            if found.solution.status in ("optimal", "unbounded") or must_stop(turn):
+        for slack in (slack for slack in _SLACKS if slack >= stage.slack):
+            stage = replace(stage, slack=slack)
+            found = optimise(stage)
+            if found.solution.status in ("optimal", "unbounded") or must_stop(stage):
                 break
         else:
             found = replace(found, solution=replace(found.solution, status="unknown", stop="error"))
         if found.solution.status not in ("optimal", "unbounded"):
-            found = _or_start(turn, found).noting(warning(f"`{objective.name}` is not proved optimal"))
+            found = _or_start(stage, found).with_notes(warning(f"`{objective.name}` is not proved optimal"))
             found = replace(found, solution=replace(found.solution, status="feasible"))
-        answer = replace(found, notes=(*answer.notes, *found.notes))
-    return answer
+        candidate = replace(found, notes=(*candidate.notes, *found.notes))
+    return candidate
 
 
 def _result(first: Candidate, last: Candidate) -> Result:
-    turn, solution, verdict = first.turn, last.solution, last.verdict
+    stage, solution, verdict = first.stage, last.solution, last.verdict
     result = Result(
         status=solution.status,
         stop=solution.stop,
@@ -190,12 +194,12 @@ def _result(first: Candidate, last: Candidate) -> Result:
     )
     if solution.status in ("infeasible", "unbounded"):
         return result
-    floor = min(first.floor, first.cost)
-    if math.isfinite(floor) and turn.objectives:
-        result = replace(result, bound=turn.sign * floor + 0.0)
+    dual_bound = min(first.dual_bound, first.cost)
+    if math.isfinite(dual_bound) and stage.objectives:
+        result = replace(result, bound=stage.sign * dual_bound + 0.0)
     if verdict is None:
         return result
-    instance = turn.programs.formulation.instance
+    instance = stage.programs.formulation.instance
     variables = {
         variable.name: Values(
             variable.name, key_names(variable), instance.domain(variable), instance.labels, values + 0.0
@@ -203,7 +207,7 @@ def _result(first: Candidate, last: Candidate) -> Result:
         for variable, values in verdict.values.items()
     }
     result = replace(result, variables=variables, max_violation=verdict.max_violation)
-    if not last.holds:
+    if not last.feasible:
         return replace(result, notes=(*_complaints(verdict), *result.notes))
     return replace(
         result,

@@ -14,12 +14,12 @@ from optc.dsl.ast.model import Declaration
 from optc.solvers.catalogue import CLARABEL, HIGHS, Solver
 
 
-def duals_of(answer: Candidate) -> dict[str, Values]:
+def duals_of(candidate: Candidate) -> dict[str, Values]:
     """Empty unless the model is continuous and convex, and was solved directly."""
-    formulation = answer.turn.programs.formulation
-    if not answer.solver or not answer.turn.objectives or formulation.integer.any():
+    formulation = candidate.stage.programs.formulation
+    if not candidate.solver or not candidate.stage.objectives or formulation.integer.any():
         return {}
-    found = _row_duals(answer, answer.solver)
+    found = _row_duals(candidate, candidate.solver)
     if not found:
         return {}
     solver, values, duals = found
@@ -28,7 +28,7 @@ def duals_of(answer: Candidate) -> dict[str, Values]:
         for constraint in formulation.constraints
         if constraint.parts
     }
-    for rows, prices in by_family(answer.turn.program(solver.target), duals):
+    for rows, prices in by_family(candidate.stage.program(solver.target), duals):
         if (pricing := rows.pricing) and rows.origin in tables:
             np.add.at(tables[rows.origin][:, pricing.part], pricing.rows, prices * pricing.factor(values))
     instance = formulation.instance
@@ -44,14 +44,14 @@ def duals_of(answer: Candidate) -> dict[str, Values]:
     }
 
 
-def _row_duals(answer: Candidate, solver: Solver) -> tuple[Solver, Floats, Floats] | None:
+def _row_duals(candidate: Candidate, solver: Solver) -> tuple[Solver, Floats, Floats] | None:
     """SCIP's duals cannot be relied on. Any dual optimum suits any primal one, so another solver's serve."""
-    turn, solution = answer.turn, answer.solution
+    stage, solution = candidate.stage, candidate.solution
     others = (other for other in (HIGHS, CLARABEL) if other is not solver)
     while solution.duals is None or solution.values is None:
         other = next(others, None)
-        if other is None or (solver is HIGHS and turn.program(solver.target).integer.any()):
+        if other is None or (solver is HIGHS and stage.program(solver.target).integer.any()):
             return None
-        if turn.programs.accepted_by(other) and not (program := turn.program(other.target)).integer.any():
-            solver, solution = other, other.solve(program, replace(turn.settings, options={}, start=None))
+        if stage.programs.accepted_by(other) and not (program := stage.program(other.target)).integer.any():
+            solver, solution = other, other.solve(program, replace(stage.settings, options={}, start=None))
     return solver, solution.values, solution.duals

@@ -21,16 +21,16 @@ _FAR = 1e7
 _NOTICEABLE = 1e-6
 
 
-def runaway_in(answer: Candidate) -> Runaway | None:
-    turn = answer.turn
-    formulation = turn.programs.formulation
-    solver = answer.solver or next(turn.programs.solvers(), None)
+def runaway_in(candidate: Candidate) -> Runaway | None:
+    stage = candidate.stage
+    formulation = stage.programs.formulation
+    solver = candidate.solver or next(stage.programs.solvers(), None)
     if solver is None:
         return None
-    program = turn.program(solver.target)
-    direction = answer.solution.ray if answer.solver else None
-    if direction is None and answer.holds:
-        direction = _way_out(answer, solver, program)
+    program = stage.program(solver.target)
+    direction = candidate.solution.ray if candidate.solver else None
+    if direction is None and candidate.feasible:
+        direction = _way_out(candidate, solver, program)
     if direction is None:
         return None
 
@@ -41,25 +41,25 @@ def runaway_in(answer: Candidate) -> Runaway | None:
     if not speed.any():
         return None
     # Of those that move, the one that does the most for the objective.
-    gain = -turn.sign * costs(program)[:width] * direction * (speed > _NOTICEABLE * speed.max())
+    gain = -stage.sign * costs(program)[:width] * direction * (speed > _NOTICEABLE * speed.max())
     column = int(gain.argmax() if gain.max() > 0 else speed.argmax())
     variable, keys = named_column(formulation, column)
     span = variable.span
     return Runaway(variable.name, keys, span.file, span.line, "up" if direction[column] > 0 else "down", span)
 
 
-def _way_out(answer: Candidate, solver: Solver, program: Program) -> Floats | None:
+def _way_out(candidate: Candidate, solver: Solver, program: Program) -> Floats | None:
     """The step from the known point to one whose objective is far better."""
-    goal, turn = program.goals[0], answer.turn
+    goal, stage = program.goals[0], candidate.stage
     row = LinearRows(
         origin=goal.origin,
         keys=SCALAR,
         body=goal.linear.with_constant(0.0),
         sense=">=" if goal.maximize else "<=",
-        limit=turn.sign * (answer.cost - max(_FAR, abs(answer.cost))) - goal.linear.constant,
+        limit=stage.sign * (candidate.cost - max(_FAR, abs(candidate.cost))) - goal.linear.constant,
     )
     beyond = replace(program, goals=(), constraints=(*program.constraints, row))
-    settings = Settings(threads=turn.settings.threads, duals=False).within(_SECONDS)
-    far, near = solver.solve(beyond, settings).values, answer.solution.values
-    width = turn.programs.formulation.width
+    settings = Settings(threads=stage.settings.threads, duals=False).within(_SECONDS)
+    far, near = solver.solve(beyond, settings).values, candidate.solution.values
+    width = stage.programs.formulation.width
     return None if far is None or near is None else far[:width] - near[:width]

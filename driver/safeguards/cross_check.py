@@ -9,7 +9,7 @@ import numpy as np
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.program import Cones, Indicators, LinearRows, Program
 from optc.driver.objective_stage import Candidate, ObjectiveStage
-from optc.driver.safeguards.repair import polished
+from optc.driver.safeguards.repair import polish_solution
 from optc.solvers.catalogue import HIGHS, Solver
 from optc.solvers.certificates import proves_infeasible
 
@@ -21,56 +21,60 @@ _EXACTLY = 1e-10
 _MOST_TERMS = 300_000
 
 
-def refutation(claim: Candidate, seconds: float) -> Candidate | None:
+def find_counterexample(claim: Candidate, seconds: float) -> Candidate | None:
     """A verified point that contradicts the claim, looked for as long as the claim itself took."""
-    turn, solver, solution = claim.turn, claim.solver, claim.solution
+    stage, solver, solution = claim.stage, claim.solver, claim.solution
     assert solver
-    program = turn.program(solver.target)
-    if solution.status == "optimal" and program.goals and is_doubtful(program, solver):
-        found = _second_opinion(turn, solver, seconds, aimless=False)
-        endless = found.sound and found.solution.status == "unbounded" and found.solver is HIGHS
-        return found if endless or claim.is_beaten_by(_charged(found, program)) else None
+    program = stage.program(solver.target)
+    if solution.status == "optimal" and program.goals and needs_cross_check(program, solver):
+        found = _second_opinion(stage, solver, seconds, aimless=False)
+        endless = found.usable and found.solution.status == "unbounded" and found.solver is HIGHS
+        return found if endless or claim.is_refuted_by(_charged(found, program)) else None
     if solution.status != "infeasible":
         return None
     if solution.farkas is not None and proves_infeasible(program, solution.farkas):
         return None
-    found = _second_opinion(turn, solver, seconds, aimless=True)
+    found = _second_opinion(stage, solver, seconds, aimless=True)
     # A point that holds only within the tolerance refutes nothing.
-    return found if found.sound and found.verdict and found.verdict.max_violation < _EXACTLY else None
+    return found if found.usable and found.verdict and found.verdict.max_violation < _EXACTLY else None
 
 
-def _charged(answer: Candidate, program: Program) -> Candidate:
+def _charged(candidate: Candidate, program: Program) -> Candidate:
     """With its cost raised by what its use of the tolerance may have saved."""
     price = np.abs(program.goals[0].linear.coefficients).max(initial=0)
     return (
-        replace(answer, cost=answer.cost + 10 * price * answer.verdict.max_violation)
-        if answer.verdict and answer.holds
-        else answer
+        replace(candidate, cost=candidate.cost + 10 * price * candidate.verdict.max_violation)
+        if candidate.verdict and candidate.feasible
+        else candidate
     )
 
 
-def _second_opinion(turn: ObjectiveStage, first: Solver, seconds: float, *, aimless: bool) -> Candidate:
+def _second_opinion(stage: ObjectiveStage, first: Solver, seconds: float, *, aimless: bool) -> Candidate:
     """`exp(50)` is too large for a solver, but still a number: so a search for any point drops objectives."""
-    programs = turn.programs
-    bare = aimless and not turn.held and any(each.graph.steps for each in programs.formulation.objectives)
+    programs = stage.programs
+    bare = (
+        aimless
+        and not stage.earlier_optima
+        and any(each.graph.steps for each in programs.formulation.objectives)
+    )
     if bare and next((unburdened := programs.without_objectives()).solvers(), None):
         programs = unburdened
-    small = sum(map(len, _coefficients(turn.program(first.target)))) <= _MOST_TERMS
+    small = sum(map(len, _coefficients(stage.program(first.target)))) <= _MOST_TERMS
     others = (other for other in programs.solvers() if other is not first and (small or other is HIGHS))
     second = next(others, first)
-    program = replace(turn, programs=programs).program(second.target)
-    settings = replace(turn.settings, options={}, start=None, duals=False, tight=second is first)
-    found = turn.run(
+    program = replace(stage, programs=programs).program(second.target)
+    settings = replace(stage.settings, options={}, start=None, duals=False, tight=second is first)
+    found = stage.solve(
         second,
         replace(program, goals=()) if aimless else program,
         settings.within(max(_LEAST_SECONDS, seconds)),
     )
-    if not aimless and found.flaw and found.solution.values is not None and program.integer.any():
-        return polished(turn, found, second)
+    if not aimless and found.defect and found.solution.values is not None and program.integer.any():
+        return polish_solution(stage, found, second)
     return found
 
 
-def spread(program: Program) -> float:
+def numeric_range(program: Program) -> float:
     """How far apart in size the program's numbers are: among the rows, among the costs, or from 1."""
     costs = [goal.linear.coefficients for goal in program.goals]
     limits = [program.lower, program.upper, *(rows.limit for rows in program.all(LinearRows))]
@@ -78,11 +82,11 @@ def spread(program: Program) -> float:
     return max(_ratio(_coefficients(program)), _ratio(costs), float(largest) / 10)
 
 
-def is_doubtful(program: Program, solver: Solver) -> bool:
+def needs_cross_check(program: Program, solver: Solver) -> bool:
     """HiGHS checks its answer to a linear program unscaled, and hardly checks one to a quadratic program."""
     if solver is HIGHS and not program.integer.any():
         return any(goal.quadratic for goal in program.goals)
-    return spread(program) >= _DELICATE
+    return numeric_range(program) >= _DELICATE
 
 
 def _coefficients(program: Program) -> list[Floats]:

@@ -29,93 +29,101 @@ _SECONDS_OF_BRANCHING = 5.0
 _GRACE_SECONDS = 2.0
 
 
-def repaired(turn: ObjectiveStage, first: Candidate, solver: Solver) -> Candidate:
+def repaired(stage: ObjectiveStage, first: Candidate, solver: Solver) -> Candidate:
     """An answer with no flaw if one is found, and otherwise the most useful of those seen."""
     best = first
-    for cure, answer in _attempts(turn, first, solver):
-        if answer.flaw is None and agrees(answer, best):
-            return answer.noting(
+    for cure, candidate in _attempts(stage, first, solver):
+        if candidate.defect is None and agrees(candidate, best):
+            return candidate.with_notes(
                 warning(f"the first answer did not pass its check, and was repaired by {cure}")
             )
-        best = better(best, answer)
+        best = better(best, candidate)
     return best
 
 
 def better(first: Candidate, second: Candidate) -> Candidate:
-    return min(first, second, key=lambda answer: (not answer.sound, answer.cost, answer.verdict is None))
+    return min(
+        first, second, key=lambda candidate: (not candidate.usable, candidate.cost, candidate.verdict is None)
+    )
 
 
-def must_stop(turn: ObjectiveStage) -> Stop | None:
+def must_stop(stage: ObjectiveStage) -> Stop | None:
     if interrupted():
         return "interrupted"
-    return None if turn.settings.seconds_left else "time_limit"
+    return None if stage.settings.seconds_left else "time_limit"
 
 
-def agrees(answer: Candidate, best: Candidate) -> bool:
+def agrees(candidate: Candidate, best: Candidate) -> bool:
     """Whether the answer settles the matter, and nothing seen so far contradicts it."""
-    if answer.solution.status == "infeasible":
-        return not best.sound
-    return answer.holds and not answer.is_beaten_by(best)
+    if candidate.solution.status == "infeasible":
+        return not best.usable
+    return candidate.feasible and not candidate.is_refuted_by(best)
 
 
-def _attempts(turn: ObjectiveStage, first: Candidate, solver: Solver) -> Iterator[tuple[str, Candidate]]:
-    program = turn.program(solver.target)
+def _attempts(stage: ObjectiveStage, first: Candidate, solver: Solver) -> Iterator[tuple[str, Candidate]]:
+    program = stage.program(solver.target)
     searchable = program.integer.any() and first.solution.values is not None
     if searchable:
-        yield "fixing its integers", polished(turn, first, solver)
-    if searchable and first.flaw != "overshot" and not must_stop(turn):
+        yield "fixing its integers", polish_solution(stage, first, solver)
+    if searchable and first.defect != "invalid_bound" and not must_stop(stage):
         yield (
             "branching on integers that were not quite whole",
-            _RepairSearch(turn, solver, program).from_root(first),
+            _RepairSearch(stage, solver, program).from_root(first),
         )
-    if searchable and not must_stop(turn) and (guarded := _guarded(turn)):
-        found = turn.run(SCIP, guarded, replace(turn.settings, options={}, start=None))
-        if found.flaw and found.solution.values is not None:
-            found = polished(turn, found, SCIP, guarded)
+    if searchable and not must_stop(stage) and (guarded := _guarded(stage)):
+        found = stage.solve(SCIP, guarded, replace(stage.settings, options={}, start=None))
+        if found.defect and found.solution.values is not None:
+            found = polish_solution(stage, found, SCIP, guarded)
         yield "giving its big-M rows to SCIP as indicator constraints", found
     # Once SCIP's LP solver has failed, tighter tolerances only make it likelier to crash.
-    if not must_stop(turn) and not (solver is SCIP and first.flaw == "failed"):
-        yield "tighter tolerances", turn.run(solver, settings=replace(turn.settings, tight=True))
+    if not must_stop(stage) and not (solver is SCIP and first.defect == "solver_error"):
+        yield "tighter tolerances", stage.solve(solver, settings=replace(stage.settings, tight=True))
 
 
-def _guarded(turn: ObjectiveStage) -> Program | None:
-    usable = SCIP.installed and turn.programs.accepted_by(SCIP)
-    return with_indicators(turn.program(SCIP.target)) if usable else None
+def _guarded(stage: ObjectiveStage) -> Program | None:
+    usable = SCIP.installed and stage.programs.accepted_by(SCIP)
+    return with_indicators(stage.program(SCIP.target)) if usable else None
 
 
-def polished(
-    turn: ObjectiveStage, answer: Candidate, solver: Solver, program: Program | None = None
+def polish_solution(
+    stage: ObjectiveStage, candidate: Candidate, solver: Solver, program: Program | None = None
 ) -> Candidate:
     """The same claim, for the best point that has the same integers exactly."""
-    program, values = program or turn.program(solver.target), answer.solution.values
+    program, values = program or stage.program(solver.target), candidate.solution.values
     assert values is not None
     # A method's columns are the program's only as far as the user's go.
     shared = (
         program.width
-        if answer.solver is solver and len(values) == program.width
-        else len(turn.programs.formulation.lower)
+        if candidate.solver is solver and len(values) == program.width
+        else len(stage.programs.formulation.lower)
     )
     fixed = np.flatnonzero(program.integer[:shared] & np.isfinite(values[:shared]))
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[fixed] = upper[fixed] = np.clip(
         np.rint(values[fixed]), np.ceil(lower[fixed]), np.floor(upper[fixed])
     )
-    settings = replace(turn.settings, start=None, tight=True, duals=False, gap=0.0)
+    settings = replace(stage.settings, start=None, tight=True, duals=False, gap=0.0)
     settings = replace(settings, deadline=settings.deadline + _GRACE_SECONDS)
-    if answer.solver is not solver:
+    if candidate.solver is not solver:
         settings = replace(settings, options={})
-    found = turn.run(solver, replace(program, lower=lower, upper=upper), settings)
-    if not found.holds or found.solution.status == "unbounded" != answer.solution.status:
-        return answer
-    solution = replace(answer.solution, values=found.solution.values)
-    return replace(answer, solution=solution, verdict=found.verdict, cost=found.cost, leaky=found.leaky)
+    found = stage.solve(solver, replace(program, lower=lower, upper=upper), settings)
+    if not found.feasible or found.solution.status == "unbounded" != candidate.solution.status:
+        return candidate
+    solution = replace(candidate.solution, values=found.solution.values)
+    return replace(
+        candidate,
+        solution=solution,
+        verdict=found.verdict,
+        cost=found.cost,
+        violates_big_m=found.violates_big_m,
+    )
 
 
 class _RepairSearch:
     """Best-first search, in which each node is a whole solve with some integers' bounds narrowed."""
 
-    def __init__(self, turn: ObjectiveStage, solver: Solver, program: Program) -> None:
-        self._turn, self._solver, self._program = turn, solver, program
+    def __init__(self, stage: ObjectiveStage, solver: Solver, program: Program) -> None:
+        self._stage, self._solver, self._program = stage, solver, program
         self._open: list[tuple[float, int, tuple[tuple[int, float, float], ...]]] = []
         self._numbers = count()
         self._best: Candidate | None = None
@@ -125,43 +133,47 @@ class _RepairSearch:
         np.maximum.at(self._leverage, body.columns, np.abs(body.coefficients))
 
     def from_root(self, root: Candidate) -> Candidate:
-        self._take(root, (), root.floor, self._program)
-        until = time.monotonic() + min(_SECONDS_OF_BRANCHING, self._turn.settings.seconds_left / 3)
+        self._take(root, (), root.dual_bound, self._program)
+        until = time.monotonic() + min(_SECONDS_OF_BRANCHING, self._stage.settings.seconds_left / 3)
         while self._open and time.monotonic() < until:
-            if self._prunes(self._open[0][0]) or must_stop(self._turn):
+            if self._prunes(self._open[0][0]) or must_stop(self._stage):
                 break
-            floor, _, narrowed = heapq.heappop(self._open)
+            dual_bound, _, narrowed = heapq.heappop(self._open)
             lower, upper = self._program.lower.copy(), self._program.upper.copy()
             for column, least, most in narrowed:
                 lower[column], upper[column] = least, most
             node = replace(self._program, lower=lower, upper=upper)
-            self._take(self._turn.run(self._solver, node), narrowed, floor, node)
+            self._take(self._stage.solve(self._solver, node), narrowed, dual_bound, node)
         return self._outcome(root)
 
-    def _prunes(self, floor: float) -> bool:
-        best, gap = self._best, self._turn.settings.gap
-        return best is not None and best.cost - floor <= max(gap, TOLERANCE / 2) * max(1, abs(best.cost))
+    def _prunes(self, dual_bound: float) -> bool:
+        best, gap = self._best, self._stage.settings.gap
+        return best is not None and best.cost - dual_bound <= max(gap, TOLERANCE / 2) * max(1, abs(best.cost))
 
     def _take(
-        self, answer: Candidate, narrowed: tuple[tuple[int, float, float], ...], floor: float, node: Program
+        self,
+        candidate: Candidate,
+        narrowed: tuple[tuple[int, float, float], ...],
+        dual_bound: float,
+        node: Program,
     ) -> None:
-        if answer.solution.status == "infeasible":
+        if candidate.solution.status == "infeasible":
             return
-        floor, values, column = max(floor, answer.floor), answer.solution.values, None
-        if values is not None and answer.flaw:
+        dual_bound, values, column = max(dual_bound, candidate.dual_bound), candidate.solution.values, None
+        if values is not None and candidate.defect:
             column = self._leak(values, node)
-            answer = better(answer, polished(self._turn, answer, self._solver, node))
-        if answer.sound:
-            self._best = better(self._best or answer, answer)
-        if column is None or values is None or self._prunes(floor):
-            self._closed_floor = min(self._closed_floor, floor)
+            candidate = better(candidate, polish_solution(self._stage, candidate, self._solver, node))
+        if candidate.usable:
+            self._best = better(self._best or candidate, candidate)
+        if column is None or values is None or self._prunes(dual_bound):
+            self._closed_floor = min(self._closed_floor, dual_bound)
             return
         least, most = float(node.lower[column]), float(node.upper[column])
         whole = float(np.clip(np.rint(values[column]), least, most))
         for part in (whole, whole), (least, whole - 1), (whole + 1, most):
             if part[0] <= part[1]:
                 heapq.heappush(
-                    self._open, (floor, -next(self._numbers), (*narrowed, (column, part[0], part[1])))
+                    self._open, (dual_bound, -next(self._numbers), (*narrowed, (column, part[0], part[1])))
                 )
 
     def _leak(self, values: Floats, node: Program) -> int | None:
@@ -173,14 +185,16 @@ class _RepairSearch:
         return int(harm.argmax()) if harm.max() > 0 else None
 
     def _outcome(self, root: Candidate) -> Candidate:
-        floor = min([self._closed_floor, *(node[0] for node in self._open)])
+        dual_bound = min([self._closed_floor, *(node[0] for node in self._open)])
         if not self._best:
-            return Candidate(self._turn, Solution("infeasible"), self._solver) if floor == np.inf else root
+            return (
+                Candidate(self._stage, Solution("infeasible"), self._solver) if dual_bound == np.inf else root
+            )
         if self._best.solution.status == "unbounded":
             return self._best
-        floor = min(floor, self._best.cost)
-        stop = None if self._prunes(floor) else must_stop(self._turn)
+        dual_bound = min(dual_bound, self._best.cost)
+        stop = None if self._prunes(dual_bound) else must_stop(self._stage)
         solution = replace(
             self._best.solution, status="feasible" if stop else "optimal", stop=stop or "finished"
         )
-        return replace(self._best, solution=solution, floor=floor)
+        return replace(self._best, solution=solution, dual_bound=dual_bound)

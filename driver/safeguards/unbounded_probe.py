@@ -27,15 +27,15 @@ _LEAPS = (1e30, 1e60, 1e90, 1e120)
 _EXACT = 1e-15
 
 
-def looked_beyond(answer: Candidate) -> Candidate:
-    turn, solver, found = answer.turn, answer.solver, answer.solution.values
-    if not (solver and answer.holds and turn.objectives) or found is None:
-        return answer
-    program, formulation = turn.program(solver.target), turn.programs.formulation
-    if answer.solution.status == "unbounded" or not any(
+def looked_beyond(candidate: Candidate) -> Candidate:
+    stage, solver, found = candidate.stage, candidate.solver, candidate.solution.values
+    if not (solver and candidate.feasible and stage.objectives) or found is None:
+        return candidate
+    program, formulation = stage.program(solver.target), stage.programs.formulation
+    if candidate.solution.status == "unbounded" or not any(
         isinstance(family, Cones | NonlinearRows) for family in program.constraints
     ):
-        return answer
+        return candidate
     values = found[: formulation.width]
     sizes, endless = np.abs(values), np.isinf(np.where(values > 0, formulation.upper, formulation.lower))
     vanishing = (sizes > 0) & (sizes < _TINY) & bool(program.all(NonlinearRows))
@@ -44,36 +44,36 @@ def looked_beyond(answer: Candidate) -> Candidate:
     elif vanishing.any():
         powers = np.where(vanishing, -1.0, 0.0)
     else:
-        return answer
+        return candidate
 
     leaps = list(
         takewhile(
-            lambda cost: cost < np.inf, (_cost(answer, values * leap**powers, _EXACT) for leap in _LEAPS)
+            lambda cost: cost < np.inf, (_cost(candidate, values * leap**powers, _EXACT) for leap in _LEAPS)
         )
     )
     gains = [near - far for near, far in pairwise(leaps)] if len(leaps) == len(_LEAPS) else [0.0]
     if gains[0] > 1e-3 and all(later >= 0.99 * earlier for earlier, later in pairwise(gains)):
         note = warning("the objective keeps improving, without slowing, as far as it can be worked out")
         solution = Solution("unbounded", values=found, ray=values * powers)
-        return replace(answer, solution=solution, floor=-np.inf).noting(note)
+        return replace(candidate, solution=solution, dual_bound=-np.inf).with_notes(note)
 
-    assert answer.verdict
-    allowed = max(answer.verdict.max_violation, _EXACT)
-    steps = (_cost(answer, values * step**powers, allowed) for step in _STEPS)
-    if not any(answer.is_beaten_by(replace(answer, cost=cost)) for cost in steps):
-        return answer
+    assert candidate.verdict
+    allowed = max(candidate.verdict.max_violation, _EXACT)
+    steps = (_cost(candidate, values * step**powers, allowed) for step in _STEPS)
+    if not any(candidate.is_refuted_by(replace(candidate, cost=cost)) for cost in steps):
+        return candidate
     column = int((sizes * (powers != 0)).argmax())
     variable, keys = named_column(formulation, column)
     message = (
         f"`{subscripted(variable.name, keys)}` is {values[column]:.3g}, and the objective is better beyond"
     )
     hint = "the model may be unbounded; if it is not, give this variable bounds"
-    solution = replace(answer.solution, status="feasible", duals=None)
-    return replace(answer, solution=solution, floor=-np.inf).noting(warning(message, hint))
+    solution = replace(candidate.solution, status="feasible", duals=None)
+    return replace(candidate, solution=solution, dual_bound=-np.inf).with_notes(warning(message, hint))
 
 
-def _cost(answer: Candidate, values: Floats, allowed: float) -> float:
+def _cost(candidate: Candidate, values: Floats, allowed: float) -> float:
     """At these sizes the verifier's relative tolerance is wide, so none of it may be used."""
-    whole = np.where(answer.turn.programs.formulation.integer, np.rint(values), values)
-    found = answer.turn.judged(Solution("feasible", values=whole), answer.solver)
+    whole = np.where(candidate.stage.programs.formulation.integer, np.rint(values), values)
+    found = candidate.stage.verify_claim(Solution("feasible", values=whole), candidate.solver)
     return found.cost if found.verdict and found.verdict.max_violation <= allowed else np.inf

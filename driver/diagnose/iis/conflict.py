@@ -25,14 +25,14 @@ _SECONDS_AFTER_A_REASON = 5.0
 _MOST_LISTED = 10_000
 
 
-def with_conflict(result: Result, answer: Candidate) -> Result:
-    turn = answer.turn
-    members = ConflictCandidates(turn.programs.formulation)
-    seconds = _SECONDS_AFTER_A_REASON if answer.solution.message else _SECONDS
-    deadline = min(max(turn.settings.deadline, time.monotonic() + 1), time.monotonic() + seconds)
-    trials = FeasibilityOracle(members, Settings(deadline=deadline, threads=turn.settings.threads))
+def with_conflict(result: Result, candidate: Candidate) -> Result:
+    stage = candidate.stage
+    members = ConflictCandidates(stage.programs.formulation)
+    seconds = _SECONDS_AFTER_A_REASON if candidate.solution.message else _SECONDS
+    deadline = min(max(stage.settings.deadline, time.monotonic() + 1), time.monotonic() + seconds)
+    trials = FeasibilityOracle(members, Settings(deadline=deadline, threads=stage.settings.threads))
 
-    kept = _first_conflict(answer, members, trials)
+    kept = _first_conflict(candidate, members, trials)
     if kept is None:
         note = "the constraints can hold together, but only where an objective has no value"
         hint = "`sqrt`, `log`, fractional powers and `piecewise` confine their arguments"
@@ -45,8 +45,10 @@ def with_conflict(result: Result, answer: Candidate) -> Result:
     return replace(result, conflict=conflict, conflict_minimal=minimal, notes=(*result.notes, *notes))
 
 
-def _first_conflict(answer: Candidate, members: ConflictCandidates, trials: FeasibilityOracle) -> Mask | None:
-    for guess in trials.guesses(answer):
+def _first_conflict(
+    candidate: Candidate, members: ConflictCandidates, trials: FeasibilityOracle
+) -> Mask | None:
+    for guess in trials.guesses(candidate):
         if trials.is_infeasible(guess):
             return guess
     return None if trials.is_infeasible(members.everything) is False else members.everything

@@ -54,14 +54,14 @@ class FeasibilityOracle:
             pass
         return None
 
-    def guesses(self, answer: Candidate) -> Iterator[Mask]:
+    def guesses(self, candidate: Candidate) -> Iterator[Mask]:
         """Likely small conflicts: crossed bounds, or the proof that a relaxation has no point."""
         members, formulation = self.members, self.members.formulation
         least = np.where(formulation.integer, np.ceil(formulation.lower), formulation.lower)
         if (crossed := least > formulation.upper).any():
             column = np.arange(members.width) == crossed.argmax()
             yield members.chosen(np.zeros(members.height, bool), column, column)
-        program, weights = self._proof(answer)
+        program, weights = self._proof(candidate)
         if program is None or weights is None:
             return
         rows = np.zeros(members.height, bool)
@@ -72,10 +72,10 @@ class FeasibilityOracle:
         yield members.chosen(rows, sums < 0, sums > 0)
         yield members.chosen(rows, np.ones(members.width, bool), np.ones(members.width, bool))
 
-    def _proof(self, answer: Candidate) -> tuple[Program | None, Floats | None]:
-        if answer.solver is HIGHS and answer.solution.farkas is not None:
-            return answer.turn.program(HIGHS.target), answer.solution.farkas
-        programs = answer.turn.programs.without_objectives()
+    def _proof(self, candidate: Candidate) -> tuple[Program | None, Floats | None]:
+        if candidate.solver is HIGHS and candidate.solution.farkas is not None:
+            return candidate.stage.program(HIGHS.target), candidate.solution.farkas
+        programs = candidate.stage.programs.without_objectives()
         if not programs.accepted_by(HIGHS):
             return None, None
         program = programs(HIGHS.target)
