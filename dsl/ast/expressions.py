@@ -197,7 +197,7 @@ class Power(Expr):
 
 @record
 class Function(Expr):
-    """`abs sqrt exp log floor ceil round sin cos tan asin acos atan2`."""
+    """An atom of `SIGNATURES` with a fixed number of arguments, such as `abs` or `atan2`."""
 
     name: str
     arguments: tuple[Expr, ...]
@@ -205,9 +205,9 @@ class Function(Expr):
 
 @record
 class Aggregate(Repeated):
-    """`sum prod min max norm` of numbers, or the `count` of the conditions that hold."""
+    """An atom of `SIGNATURES` over any number of items, such as `sum`, or the `count` of conditions."""
 
-    name: Literal["sum", "prod", "min", "max", "norm", "count"]
+    name: str
     items: tuple[Expr, ...]
 
 

@@ -14,8 +14,7 @@ from optc.dsl.check.names import counted
 from optc.dsl.check.scopes import Argument, Macro, Reported, Scope
 from optc.dsl.diagnostics import ModelError, Span, closest, error
 from optc.dsl.parse.tree import Node
-
-DATA_ONLY = ("floor", "ceil", "round", "sin", "cos", "tan", "asin", "acos", "atan2")
+from optc.dsl.signatures import SIGNATURES
 
 _ELSEWHERE = {
     **dict.fromkeys(["len", "card", "length"], "`size(S)` is the number of members"),
@@ -87,9 +86,12 @@ def check_arguments(name: str, arguments: Sequence[Node], wanted: int, span: Spa
 
 
 def _function(name: str, arguments: Sequence[Node], scope: Scope, span: Span) -> Expr:
-    check_arguments(name, arguments, {"atan2": 2, "pi": 0}.get(name, 1), span)
     if name == "pi":
+        check_arguments(name, arguments, 0, span)
         return e.Number(span, math.pi)
+    if (arity := SIGNATURES[name].arity) is None:
+        return _aggregate(name, arguments, scope, span)
+    check_arguments(name, arguments, arity, span)
     return e.Function(span, name, resolving.each(resolving.number, arguments, scope))
 
 
@@ -193,9 +195,9 @@ def _risk(name: Any, arguments: Sequence[Node], scope: Scope, span: Span) -> Exp
 
 
 BUILT_IN: dict[str, Callable[[str, Sequence[Node], Scope, Span], Expr | tuple[Expr, ...]]] = {
-    **dict.fromkeys(["sum", "prod", "min", "max", "norm", "count", "any", "all"], _aggregate),
+    **dict.fromkeys(["any", "all"], _aggregate),
     **dict.fromkeys(["alldifferent", "sos1", "sos2"], _aggregate),
-    **dict.fromkeys(["abs", "sqrt", "exp", "log", "pi", *DATA_ONLY], _function),
+    **dict.fromkeys(["pi", *SIGNATURES], _function),
     **dict.fromkeys(["size", "first", "last", "position", "next", "prev"], _query),
     **dict.fromkeys(["expect", "worst", "cvar", "probability"], _risk),
     "psd": _psd,

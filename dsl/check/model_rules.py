@@ -10,11 +10,11 @@ from optc.dsl import limits
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast import model as m
 from optc.dsl.ast.expressions import Expr, expressions_in
-from optc.dsl.check.calls import DATA_ONLY
 from optc.dsl.check.kinds import parts
 from optc.dsl.check.scopes import Macro, OverLimit, Scope
 from optc.dsl.diagnostics import Diagnostic, error
 from optc.dsl.parse.parser import too_deep
+from optc.dsl.signatures import SIGNATURES
 
 _NOUNS = {m.Set: "set", m.Parameter: "parameter", m.Variable: "variable", m.Let: "expression"}
 
@@ -93,7 +93,7 @@ def _is_for_reports(expr: Expr) -> bool:
     if isinstance(expr, e.Product) and "%" in expr.operators:
         last = len(expr.operators) - expr.operators[::-1].index("%")
         return any(factor.varies for factor in expr.factors[: last + 1])
-    return isinstance(expr, e.Function) and expr.name in DATA_ONLY and expr.varies
+    return isinstance(expr, e.Function) and SIGNATURES[expr.name].data_only and expr.varies
 
 
 def scenarios_first(declarations: Sequence[m.Declaration]) -> list[m.Declaration]:
