@@ -88,10 +88,15 @@ class Decomposition:
     blocks: list[Block]
     master: Block
 
-    def objective(self, cost: float) -> float:
-        """A cost as a value of the model's objective: in its sense, and with its constant."""
-        for goal in self.program.goals[:1]:
-            return float(goal.linear.constant[0] + (-cost if goal.maximize else cost))
+    @property
+    def cost_step(self) -> float:
+        """A number that every solution's cost is a multiple of, or else 0."""
+        costs = self.cost[self.cost != 0]
+        if len(costs) and self.program.integer[self.cost != 0].all():
+            for decimals in range(7):
+                scaled = costs * 10**decimals
+                if np.abs(scaled).max() < 2**50 and np.allclose(scaled, scaled.round(), rtol=1e-14, atol=0):
+                    return float(np.gcd.reduce(scaled.round().astype(np.int64)) / 10**decimals)
         return 0.0
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from optc.compiler.arrays import Floats, Ints, Mask, fold, joined, starts_of, tally
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.program import Constraints, LinearRows, Program
+from optc.compiler.tolerances import FEASIBILITY
 from optc.plugins.blocks.families import incidence
 from optc.plugins.blocks.indexing import MASTER, Uses, blocks_of_columns, is_declared
 
@@ -36,6 +37,13 @@ class Links:
     def limits(self) -> Floats:
         """Each row is an equation or has one side."""
         return np.where(np.isfinite(self.lower), self.lower, self.upper)
+
+    def hold_at(self, values: Floats) -> bool:
+        """Whether a point meets every row, within half of what the verifier allows."""
+        terms = np.abs(self.body.coefficients * values[self.body.columns])
+        slack = FEASIBILITY / 2 * fold(np.maximum, self.body.rows, terms, self.size, 1.0)
+        activity = self.body.at(values)
+        return not ((activity < self.lower - slack) | (activity > self.upper + slack)).any()
 
 
 @dataclass(frozen=True, eq=False)

@@ -62,7 +62,7 @@ def solve(job: Job, *, pricer: PricerFactory | None = None, heuristic: Heuristic
     parts = decompose(job)
 
     def work(context: Context, root: SearchNode) -> None:
-        dual = Generation(context, root, context.standing.prove, steady=False)
+        dual = Generation(context, root, context.incumbent.prove, steady=False)
         dual.seed()
         if not dual.settled:
             dual.restore_feasibility()

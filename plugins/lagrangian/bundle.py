@@ -35,7 +35,7 @@ def bundle(context: Context, dual: Generation) -> None:
             return
         duals, modelled, weights = proposal
         promised = modelled - centre.estimate
-        if promised <= context.standing.negligible(modelled):
+        if promised <= context.negligible(modelled):
             return
         trial = dual.evaluate(duals)
         dual.master.add(found := entries_of(trial))

@@ -18,7 +18,7 @@ def subgradient(context: Context, dual: Generation) -> None:
     ambition = 0.02 * max(1, abs(here.estimate))
     for _ in range(_MOST_STEPS):
         best, length = dual.centre.estimate, float(direction @ direction)
-        if dual.settled or not here.slope.any() or not length or ambition < context.standing.negligible(best):
+        if dual.settled or not here.slope.any() or not length or ambition < context.negligible(best):
             return
         step = (best + ambition - here.estimate) / max(length, 0.1 * float(here.slope @ here.slope))
         here = dual.evaluate(here.duals + step * direction)

@@ -14,12 +14,12 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.plugins.blocks.decomposition import Decomposition
+from optc.plugins.incumbent import Incumbent
 from optc.plugins.interface import Job
 from optc.plugins.price.master import Entry, Optimum, RestrictedMaster
 from optc.plugins.price.nodes import Column, SearchNode
 from optc.plugins.price.oracle import Evaluation, PricingOracle
 from optc.plugins.price.pricers import Failed
-from optc.plugins.price.standing import Standing
 from optc.solvers.base import Settings
 
 # The first box's radius, beside the size of the duals, and how it grows each time that it binds.
@@ -41,7 +41,26 @@ class Context:
     job: Job
     parts: Decomposition
     oracle: PricingOracle
-    standing: Standing
+    incumbent: Incumbent[Floats]
+
+    def offer(self, values: Floats | None) -> None:
+        """Offers values that are feasible within each block to the incumbent, if the linking rows hold."""
+        if values is not None:
+            program = self.parts.program
+            values = (
+                np.where(program.integer, values.round(), values).clip(program.lower, program.upper) + 0.0
+            )
+            cost = float(self.parts.cost @ values)
+            if cost < self.incumbent.cost and self.parts.links.hold_at(values):
+                self.incumbent.offer(values, cost)
+
+    def prunes(self, bound: float) -> bool:
+        """Whether nothing with this bound is worth finding. A gap of 0 is sought beyond the smallest gap."""
+        return self.incumbent.prunes(bound, max(self.job.settings.gap, 1e-9))
+
+    def negligible(self, cost: float) -> float:
+        """A difference between a master's cost and its bound that is not worth more pricing."""
+        return self.incumbent.absolute_gap(max(1e-9, min(self.job.settings.gap / 10, 1e-5)), cost)
 
     @property
     def plain_settings(self) -> Settings:
@@ -79,7 +98,7 @@ class Generation:
 
     @property
     def settled(self) -> bool:
-        return self._context.standing.settles(self.bound)
+        return self._context.prunes(self.bound)
 
     def run(self) -> NodeRelaxation:
         self.seed()
@@ -149,9 +168,9 @@ class Generation:
         return None
 
     def _converge(self) -> Optimum | None:
-        standing = self._context.standing
+        context = self._context
         while optimum := self.master.solve():
-            close = standing.rounded(self.bound) >= optimum.cost - standing.negligible(optimum.cost)
+            close = context.incumbent.round_up(self.bound) >= optimum.cost - context.negligible(optimum.cost)
             if (close and optimum.slack <= _NO_SLACK) or not self._improve(optimum) or self.settled:
                 break
         return optimum

@@ -42,8 +42,8 @@ def harvest(
     if optimum is None:
         return []
     mixed = mixtures(parts, relaxation.node, relaxation.entries, optimum.weights)
-    context.standing.offer(solution_of(parts, mixed, optimum.own))
-    if heuristic and not context.standing.settles(relaxation.node.bound):
+    context.offer(solution_of(parts, mixed, optimum.own))
+    if heuristic and not context.prunes(relaxation.node.bound):
         declared = sum(family.size for family in filter(is_declared, parts.program.variables))
         complete(context, heuristic(relaxed_values(parts, mixed, optimum.own)[:declared]))
     return mixed
@@ -51,7 +51,7 @@ def harvest(
 
 def search_near(context: Context, relaxation: NodeRelaxation, *, thorough: bool = True) -> None:
     for heuristic in [dive, solve_restricted, *([solve_fractional_part] if thorough else [])]:
-        if relaxation.optimum and not context.standing.settles(relaxation.node.bound):
+        if relaxation.optimum and not context.prunes(relaxation.node.bound):
             with suppress(Failed):
                 heuristic(context, relaxation)
 
@@ -59,13 +59,13 @@ def search_near(context: Context, relaxation: NodeRelaxation, *, thorough: bool 
 def search_meanwhile(context: Context, unfinished: NodeRelaxation) -> None:
     """For a node that is still being priced. Failing all else, a solver tries the whole model."""
     solve_restricted(context, unfinished)
-    if context.standing.values is None:
+    if context.incumbent.point is None:
         complete(context, np.empty(0))
 
 
 def dive(context: Context, start: NodeRelaxation) -> None:
     """Fixes heavy columns and prices the rest again, backtracking a little."""
-    parts, standing = context.parts, context.standing
+    parts = context.parts
 
     def steps(relaxation: NodeRelaxation, passed: tuple[Column, ...]) -> Iterator[None]:
         node, optimum = relaxation.node, relaxation.optimum
@@ -73,9 +73,9 @@ def dive(context: Context, start: NodeRelaxation) -> None:
             return
         mixed = mixtures(parts, node, relaxation.entries, optimum.weights)
         if (values := solution_of(parts, mixed, optimum.own)) is not None:
-            standing.offer(values)
+            context.offer(values)
             return
-        while len(passed) <= _DISCREPANCIES and not standing.settles(node.bound):
+        while len(passed) <= _DISCREPANCIES and not context.prunes(node.bound):
             if not (choice := _rounded(node, mixed, passed)):
                 return
             if child := propagated(parts, choice[0]):
@@ -85,7 +85,7 @@ def dive(context: Context, start: NodeRelaxation) -> None:
 
     budget = 2 * sum(group.count for group in start.node.groups)
     for _ in zip(range(budget), steps(start, ()), strict=False):
-        if standing.settles(start.node.bound):
+        if context.prunes(start.node.bound):
             return
 
 
@@ -121,7 +121,7 @@ def solve_restricted(context: Context, relaxation: NodeRelaxation) -> None:
     values = _briefly(context, HIGHS, program)
     if values is not None:
         own, weights = np.split(np.where(program.integer, values.round(), values), [parts.master.width])
-        context.standing.offer(solution_of(parts, mixtures(parts, node, entries, weights), own))
+        context.offer(solution_of(parts, mixtures(parts, node, entries, weights), own))
 
 
 def solve_fractional_part(context: Context, relaxation: NodeRelaxation) -> None:
@@ -145,14 +145,14 @@ def complete(context: Context, guess: Floats | None) -> None:
             f"a heuristic must return a value for each of the model's columns, not {guess.shape}"
         )
     solver = context.job.solver or solver_for(program)
-    context.standing.offer(_briefly(context, solver, minimising(fixed(program, guess), context.parts.cost)))
+    context.offer(_briefly(context, solver, minimising(fixed(program, guess), context.parts.cost)))
 
 
 def _briefly(context: Context, solver: Solver, program: Program) -> Floats | None:
     """Looks only for what beats the best solution, and never for most of the time."""
     options = impatient(solver, _NODES)
-    if solver is HIGHS and math.isfinite(context.standing.best):
-        options["objective_bound"] = context.standing.best
+    if solver is HIGHS and math.isfinite(context.incumbent.cost):
+        options["objective_bound"] = context.incumbent.cost
     settings = replace(context.plain_settings, options=options)
     seconds = max(_LEAST_SECONDS, (time.monotonic() - context.job.began) / 3)
     return solver.solve(program, settings.within(seconds)).values

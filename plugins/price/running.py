@@ -10,17 +10,17 @@ import numpy as np
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.program import LinearRows
 from optc.plugins.blocks.decomposition import Decomposition
+from optc.plugins.incumbent import Incumbent
 from optc.plugins.interface import Job
 from optc.plugins.price.generation import Context
 from optc.plugins.price.heuristics import complete
 from optc.plugins.price.nodes import SearchNode
 from optc.plugins.price.oracle import oracle_for
 from optc.plugins.price.pricers import Failed, PricerFactory
-from optc.plugins.price.programs import minimising
+from optc.plugins.price.programs import minimising, solver_for
 from optc.plugins.price.propagation import propagated
-from optc.plugins.price.standing import Standing
 from optc.plugins.workers import Stopped
-from optc.solvers.base import Solution
+from optc.solvers.base import Solution, Stop
 from optc.solvers.catalogue import HIGHS
 from optc.solvers.interrupts import catching_interrupts
 
@@ -29,9 +29,18 @@ def run(
     job: Job, parts: Decomposition, pricer: PricerFactory | None, work: Callable[[Context, SearchNode], None]
 ) -> Solution:
     """Calls `work` with the root node, and returns how things stand however that ends."""
-    standing = Standing(job, parts)
+    goals = parts.program.goals
+    incumbent = Incumbent[Floats](
+        job.settings.gap,
+        job.report,
+        scale=-1.0 if goals and goals[0].maximize else 1.0,
+        constant=float(goals[0].linear.constant[0]) if goals else 0.0,
+        step=parts.cost_step,
+    )
+    stop: Stop = "finished"
+    message = ""
     with catching_interrupts(), oracle_for(job, parts, pricer) as oracle:
-        context = Context(job, parts, oracle, standing)
+        context = Context(job, parts, oracle, incumbent)
         try:
             if (parts.program.lower > parts.program.upper).any():
                 return Solution("infeasible")
@@ -40,10 +49,10 @@ def run(
             complete(context, job.settings.start)
             work(context, root)
         except Stopped:
-            return standing.solution(job.stop or "time_limit")
+            stop = job.stop or "time_limit"
         except Failed as failure:
-            return standing.solution(job.stop or "error", str(failure))
-        return standing.solution()
+            stop, message = job.stop or "error", str(failure)
+    return incumbent.solution(incumbent.point, stop, message, (job.solver or solver_for(parts.program)).name)
 
 
 def _first_duals(job: Job, parts: Decomposition) -> Floats:

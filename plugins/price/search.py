@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import heapq
-import math
 import time
-from itertools import count
 
+from optc.plugins.node_queue import NodeQueue
 from optc.plugins.price.branching import children
 from optc.plugins.price.generation import Context, Generation, NodeRelaxation
 from optc.plugins.price.heuristics import harvest, search_meanwhile, search_near
@@ -22,46 +20,38 @@ _SLOW_NODE = 2.0
 class BranchAndPrice:
     def __init__(self, context: Context, heuristic: Heuristic | None) -> None:
         self._context, self._heuristic = context, heuristic
-        self._waiting: list[tuple[float, int, SearchNode]] = []
-        self._order = count()
-        # The least bound of the nodes that are done with.
-        self._closed = math.inf
+        self._open = NodeQueue[SearchNode]()
         self._solved, self._next_look = 0, 1
         self._failure: Failed | None = None
 
     def run(self, root: SearchNode) -> None:
         """A node that a solver fails on keeps its parent's bound, which a better solution may yet settle."""
         self._wait(root)
-        while self._waiting:
-            self._plunge(heapq.heappop(self._waiting)[2])
-            self._prove(math.inf)
+        while self._open:
+            self._plunge(self._open.pop()[1])
+            self._context.incumbent.prove(self._open.dual_bound)
         if self._failure:
             raise self._failure
 
     def _plunge(self, node: SearchNode) -> None:
         """Goes down while no other node has a better bound, but not for ever: integers may be unbounded."""
-        rounded = self._context.standing.rounded
+        round_up = self._context.incumbent.round_up
         for _ in range(10 + self._context.parts.links.size):
             if not (branches := self._expand(node)):
                 return
             node, *others = branches
             self._wait(*others)
-            if self._waiting and rounded(node.bound) > rounded(self._waiting[0][0]):
+            if round_up(node.bound) > round_up(self._open.bound):
                 break
         self._wait(node)
 
     def _wait(self, *nodes: SearchNode) -> None:
         for node in nodes:
-            heapq.heappush(self._waiting, (node.bound, next(self._order), node))
-
-    def _prove(self, bound: float) -> None:
-        """`bound` is that of the node in hand."""
-        waiting = self._waiting[0][0] if self._waiting else math.inf
-        self._context.standing.prove(min(bound, waiting, self._closed))
+            self._open.push(node.bound, node)
 
     def _expand(self, node: SearchNode) -> list[SearchNode]:
-        parts, standing = self._context.parts, self._context.standing
-        if standing.settles(node.bound):
+        parts = self._context.parts
+        if self._context.prunes(node.bound):
             return self._close(node)
         if not (tightened := propagated(parts, node)):
             return []
@@ -78,7 +68,7 @@ class BranchAndPrice:
         if self._solved >= self._next_look:
             self._next_look = max(_SECOND_LOOK, 3 * self._solved)
             search_near(self._context, relaxation, thorough=self._solved > 1)
-        if standing.settles(node.bound):
+        if self._context.prunes(node.bound):
             return self._close(node)
         return children(parts, node, mixed, optimum.own) or self._close(node)
 
@@ -88,7 +78,7 @@ class BranchAndPrice:
 
         def on_bound(bound: float) -> None:
             nonlocal wait
-            self._prove(bound)
+            self._context.incumbent.prove(min(bound, self._open.dual_bound))
             if (seconds := time.monotonic() - began) > wait:
                 wait = 1.5 * seconds
                 search_meanwhile(self._context, NodeRelaxation(node, generation.master.entries, None))
@@ -97,5 +87,5 @@ class BranchAndPrice:
         return generation.run()
 
     def _close(self, node: SearchNode) -> list[SearchNode]:
-        self._closed = min(self._closed, node.bound)
+        self._open.close(node.bound)
         return []
