@@ -12,11 +12,6 @@ def test_only_a_better_point_is_kept_and_the_bound_only_rises():
     incumbent = Incumbent(0.0)
     offers = [("a", 5), ("b", 5), ("c", 4), ("d", math.nan)]
     assert [incumbent.offer(*each) for each in offers] == [True, False, True, False]
-        1,
-        0,
-        1,
-        0,
-    ]
     incumbent.prove(3)
     incumbent.prove(2)
     assert (incumbent.point, incumbent.cost, incumbent.bound) == ("c", 4, 3)
