@@ -6,8 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from optc.dsl.diagnostics import Diagnostic, Source, Span, closest
-from optc.dsl.parse.automaton import END
-from optc.dsl.parse.tokens import RESERVED, STATEMENT_WORDS, Token
+from optc.dsl.parse.tokens import END, RESERVED, STATEMENT_WORDS, Token
 
 FORMS = {
     "import": 'import "file.opt"',

@@ -15,6 +15,7 @@ RESERVED = STATEMENT_WORDS | (
 )
 # Keywords only where a name could not stand.
 SOFT_WORDS = frozenset({"by", "default", "stage", "within"})
+END = "$END"
 
 # What word processors, slides and papers put in place of the plain characters.
 _PASTED = {

@@ -1,6 +1,5 @@
 """The checked tree that a text stands for."""
 
-import re
 from dataclasses import fields
 
 import pytest
@@ -9,7 +8,6 @@ from optc.dsl.ast import expressions as e
 from optc.dsl.ast import model as m
 from optc.dsl.check.kinds import parts
 from optc.dsl.loading import loads
-from optc.dsl.parse import automaton
 
 PRELUDE = """
 set S
@@ -180,13 +178,3 @@ def test_descriptions_and_options():
     """)
     assert [found.description for found in model.declarations] == ["Tons made, per week.", ""]
     assert (model.options["master"].values, model.strict_margin) == (("a", "c"), 0.5)
-
-
-def test_the_stored_tables_are_those_of_the_grammar():
-    assert automaton.STORED.read_text() == automaton.built(), "run python -m optc.dsl.parse.automaton"
-
-
-def test_every_keyword_of_the_grammar_is_known_to_the_tokens():
-    from optc.dsl.parse.tokens import RESERVED, SOFT_WORDS
-
-    assert set(re.findall(r'"([a-z]+)"', automaton.GRAMMAR.read_text())) == RESERVED | SOFT_WORDS

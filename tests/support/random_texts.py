@@ -6,7 +6,7 @@ from functools import cache
 from lark import Lark
 
 from optc.dsl.check.calls import BUILT_IN
-from optc.dsl.parse import automaton
+from optc.dsl.parse.lalr import GRAMMAR
 from optc.dsl.parse.tokens import tokenize
 from tests.support.paths import ROOT
 
@@ -27,7 +27,7 @@ def model_files():
 
 @cache
 def _choices():
-    lark = Lark(automaton.GRAMMAR.read_text(), parser=None, lexer="basic", start="statement")
+    lark = Lark(GRAMMAR.read_text(), parser=None, lexer="basic", start="statement")
     terminals, rules, _ = lark.grammar.compile(["statement"], set())
     spelling = {terminal.name: terminal.pattern.value for terminal in terminals}
     choices = defaultdict(list)
