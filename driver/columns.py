@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from optc.compiler.arrays.labels import Key
+from optc.compiler.ground.formulation import Formulation
 from optc.dsl.ast.model import Variable
-
-if TYPE_CHECKING:
-    from optc.compiler.ground.formulation import Formulation
 
 
 def named_column(formulation: Formulation, column: int) -> tuple[Variable, tuple[Key, ...]]:
-    """A decision that several scenarios share is named by the first of them."""
+    """The variable and the keys. A decision that several scenarios share is named by the first of them."""
     family = next(family for family in formulation.variables if column < family.start + family.size)
     variable, instance = family.origin, formulation.instance
     assert isinstance(variable, Variable)

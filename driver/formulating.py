@@ -14,6 +14,7 @@ from optc.dsl.diagnostics import Diagnostic, error
 
 
 def formulate(model: Model, data: Data, revision: Revision | None = None) -> Formulation:
+    """The compiler's formulation of the model with this data, reusing what it can of a `revision`'s."""
     formulation = pipeline.formulate(model, data, revision)
     _check_uncertainty_set(formulation)
     return formulation

@@ -1,10 +1,17 @@
-"""One objective's turn to be optimised, and how far an answer to it can be believed."""
+"""One stage of a lexicographic solve, and a solver's answer to it, checked against the source model.
+
+Stage k optimises objective k, with each earlier one held at the optimum z_j that was found for it:
+
+    minimise f_k(x)    subject to the model, and    f_j(x) ≤ z_j + slack · max(1, |z_j|)    for j < k
+
+Everything here is a cost: an objective that is maximised is negated.
+"""
 
 from __future__ import annotations
 
 import time
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,30 +19,27 @@ from optc.compiler.arrays import Floats
 from optc.compiler.arrays.keys import SCALAR
 from optc.compiler.ir.program import Goal, LinearRows, Program
 from optc.compiler.ir.targets import Target
-from optc.driver.safeguards.big_m_violations import leaks
+from optc.compiler.tolerances import FEASIBILITY, SMALLEST_GAP
+from optc.driver.safeguards.big_m_violations import big_m_violations
 from optc.driver.solver_selection import Programs
 from optc.driver.verify.verdict import Verdict, verify
 from optc.dsl.ast.model import Objective, Variable
 from optc.dsl.diagnostics import Diagnostic
-from optc.solvers.base import OnProgress, Settings, Solution
+from optc.solvers.base import OnProgress, Settings, Solution, Stop
 from optc.solvers.catalogue import Solver
+from optc.solvers.interrupts import interrupted
 
-# Both are relative. A point that meets its rows only within a tolerance may beat a true bound by a little.
-TOLERANCE = 1e-6
-_OVERSHOOT = 1e-5
+# A point that meets its rows only within the tolerance may beat a true bound by this much, relatively.
+_OVERSHOOT = 10 * FEASIBILITY
 
 Defect = Literal["solver_error", "infeasible_point", "big_m_violation", "open_gap", "invalid_bound"]
 
 
-def warning(message: str, hint: str = "") -> Diagnostic:
-    return Diagnostic(message, hint=hint, severity="warning")
-
-
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A claim and the verdict on its point. `cost` is the verified objective, negated when maximising.
+    """A solver's claim, with the verifier's verdict on its point. A method's claim has no `solver`.
 
-    `cost` is infinite unless the point holds. `floor` is the claimed bound, in the same sense.
+    `cost` is the verified objective, and infinite unless the point is feasible. `dual_bound` is as claimed.
     """
 
     stage: ObjectiveStage
@@ -49,14 +53,16 @@ class Candidate:
 
     @property
     def feasible(self) -> bool:
+        """Whether the point satisfies the model, and keeps the earlier objectives at their optima."""
         return self.cost < np.inf
 
     @property
     def usable(self) -> bool:
+        """Whether the point is feasible, and not just within a tolerance that a big-M has widened."""
         return self.feasible and not self.violates_big_m
 
     def is_refuted_by(self, other: Candidate) -> bool:
-        """Whether the other's point is better than this one's bound allows."""
+        """Whether the other's point is better than this one's dual bound allows."""
         return other.usable and self.dual_bound - other.cost > _OVERSHOOT * max(1.0, abs(other.cost))
 
     @property
@@ -66,22 +72,25 @@ class Candidate:
             return "infeasible_point"
         if self.violates_big_m:
             return "big_m_violation"
-        scale, gap = max(1.0, abs(self.cost)), self.stage.settings.gap
         if self.is_refuted_by(self):
             return "invalid_bound"
-        if self.solution.status == "optimal" and not (
-            self.feasible and self.cost - self.dual_bound <= (gap + TOLERANCE) * scale
-        ):
+        gap = (self.stage.settings.gap + SMALLEST_GAP) * max(1.0, abs(self.cost))
+        if self.solution.status == "optimal" and not (self.feasible and self.cost - self.dual_bound <= gap):
             return "open_gap"
         return "solver_error" if self.solution.stop == "error" else None
 
-    def with_notes(self, *notes: Diagnostic) -> Candidate:
-        return replace(self, notes=(*self.notes, *notes))
+    def with_claim(self, **changes: Any) -> Candidate:
+        """With these fields of its `Solution` replaced."""
+        return replace(self, solution=replace(self.solution, **changes))
+
+    def with_warning(self, message: str, hint: str = "") -> Candidate:
+        """With one more note for the user."""
+        return replace(self, notes=(*self.notes, Diagnostic(message, hint=hint, severity="warning")))
 
 
 @dataclass(frozen=True, eq=False)
 class ObjectiveStage:
-    """Optimising the next objective, with the earlier ones held to within `slack` of the values in `held`."""
+    """The problem of optimising the first objective that is not yet among `earlier_optima`."""
 
     programs: Programs
     settings: Settings
@@ -92,56 +101,56 @@ class ObjectiveStage:
 
     @property
     def objectives(self) -> list[Objective]:
+        """All of the model's, most important first."""
         return self.programs.formulation.instance.model.all(Objective)
 
     @property
     def sign(self) -> int:
-        return _sign(self.objectives[len(self.earlier_optima)]) if self.objectives else 1
+        """What turns this stage's objective into a cost, and back."""
+        return cost_sign(self.objectives[len(self.earlier_optima)]) if self.objectives else 1
+
+    @property
+    def stop(self) -> Stop | None:
+        """Why no further solve may begin, if none may."""
+        if interrupted():
+            return "interrupted"
+        return None if self.settings.seconds_left else "time_limit"
 
     def program(self, target: Target) -> Program:
+        """The model lowered for `target`, with this stage's goal, and a row to hold each earlier one."""
         program, done = self.programs(target), len(self.earlier_optima)
-        holds = (
-            self._holding(goal, value)
-            for goal, value in zip(program.goals, self.earlier_optima, strict=False)
+        held = (
+            objective_cutoff(goal, optimum, self.slack * max(1.0, abs(optimum)))
+            for goal, optimum in zip(program.goals, self.earlier_optima, strict=False)
         )
         return replace(
-            program, goals=program.goals[done : done + 1], constraints=(*program.constraints, *holds)
-        )
-
-    def _holding(self, goal: Goal, value: float) -> LinearRows:
-        slack = self.slack * max(1.0, abs(value))
-        return LinearRows(
-            origin=goal.origin,
-            keys=SCALAR,
-            role="held",
-            body=goal.linear.with_constant(0.0),
-            sense=">=" if goal.maximize else "<=",
-            limit=value + (-slack if goal.maximize else slack) - goal.linear.constant,
+            program, goals=program.goals[done : done + 1], constraints=(*program.constraints, *held)
         )
 
     def solve(
         self, solver: Solver, program: Program | None = None, settings: Settings | None = None
     ) -> Candidate:
-        """Progress is shown only for the whole program: the bounds of a part would mislead."""
+        """Solves and verifies. A `program` of the caller's shows no progress: its bounds would mislead."""
         progress = None if program else self.progress
         solution = solver.solve(program or self.program(solver.target), settings or self.settings, progress)
         return self.verify_claim(solution, solver)
 
     def verify_claim(self, solution: Solution, solver: Solver | None) -> Candidate:
+        """Evaluates the source model at the solution's point, if it has one."""
         dual_bound = -np.inf if solution.bound is None else self.sign * solution.bound
         if solution.values is None:
             return Candidate(self, solution, solver, dual_bound=dual_bound)
-        verdict = self._verified(solution.values)
+        verdict = self._verify(solution.values)
         if not self.objectives and solution.status == "optimal":
             dual_bound = 0.0
-        violates_big_m = verdict.holds and self._leaks(solution.values)
+        violates_big_m = verdict.holds and self._violates_big_m(solution.values)
         return Candidate(self, solution, solver, verdict, self._cost(verdict), dual_bound, violates_big_m)
 
-    def _leaks(self, values: Floats) -> bool:
-        program, formulation = self.programs.any_lowered(), self.programs.formulation
-        return program is not None and bool(leaks(program, values, formulation.width).any())
+    def _violates_big_m(self, values: Floats) -> bool:
+        program, width = self.programs.any_lowered(), self.programs.formulation.width
+        return program is not None and bool(big_m_violations(program, values, width).any())
 
-    def _verified(self, values: Floats) -> Verdict:
+    def _verify(self, values: Floats) -> Verdict:
         began, formulation = time.monotonic(), self.programs.formulation
         variables = formulation.instance.model.all(Variable)
         verdict = verify(formulation, {each: values[formulation.columns(each)] for each in variables})
@@ -151,17 +160,25 @@ class ObjectiveStage:
     def _cost(self, verdict: Verdict) -> float:
         if not verdict.holds:
             return np.inf
-        for objective, value in zip(self.objectives, self.earlier_optima, strict=False):
-            if _sign(objective) * (verdict.objectives[objective.name] - value) > TOLERANCE * max(
-                1, abs(value)
-            ):
+        values = list(verdict.objectives.values())
+        for objective, value, optimum in zip(self.objectives, values, self.earlier_optima, strict=False):
+            if cost_sign(objective) * (value - optimum) > FEASIBILITY * max(1, abs(optimum)):
                 return np.inf
-        return (
-            self.sign * verdict.objectives[self.objectives[len(self.earlier_optima)].name]
-            if self.objectives
-            else 0.0
-        )
+        return self.sign * values[len(self.earlier_optima)] if values else 0.0
 
 
-def _sign(objective: Objective) -> int:
-    return -1 if objective.sense == "maximize" else 1
+def cost_sign(objective: Objective) -> int:
+    """1 for an objective that is minimised, and -1 for one that is maximised."""
+    return {"minimize": 1, "maximize": -1}[objective.sense]
+
+
+def objective_cutoff(goal: Goal, value: float, slack: float = 0.0) -> LinearRows:
+    """The row that keeps a linear goal no more than `slack` worse than `value`."""
+    return LinearRows(
+        origin=goal.origin,
+        keys=SCALAR,
+        role="held",
+        body=goal.linear.with_constant(0.0),
+        sense=">=" if goal.maximize else "<=",
+        limit=value + (-slack if goal.maximize else slack) - goal.linear.constant,
+    )

@@ -3,27 +3,25 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from optc.compiler.ir.targets import Encodings
+from optc.compiler.tolerances import DEFAULT_GAP
 from optc.dsl.ast.model import Model
 from optc.solvers.base import OptionValue, usage_error
 
 if TYPE_CHECKING:
-    from optc.driver.result.result import Result
+    from optc.driver.result.result import GivenResult
     from optc.plugins.interface import Method
-
-DEFAULT_GAP = 1e-4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Options:
     """What is left unset comes from the model's `option` statements, and then from the defaults.
 
-    `start` is an earlier result, the path of its file, or a mapping shaped like that file.
+    `start` is the warm start: an earlier result, its file's path, or a mapping shaped like that file.
     `methods` are those that this model brings, by name, besides the installed ones.
     """
 
@@ -33,7 +31,7 @@ class Options:
     gap: float | None = None
     threads: int | None = None
     solver_options: Mapping[str, OptionValue] = field(default_factory=dict)
-    start: Result | Mapping[str, Any] | str | os.PathLike[str] | None = None
+    start: GivenResult | None = None
     encodings: Encodings = field(default_factory=Encodings)
     master: tuple[str, ...] = ()
     blocks: str | None = None
@@ -49,7 +47,7 @@ class Options:
             if count is not None and not (isinstance(count, int) and count >= 1):
                 raise usage_error(f"the number of {name} must be a whole number, 1 or more, not `{count}`")
 
-    def settled(self, model: Model) -> Options:
+    def with_defaults(self, model: Model) -> Options:
         """With the model's options and the defaults filled in. Only then is `solver=None` a free choice."""
 
         def first(name: str, given: Any, default: Any) -> Any:

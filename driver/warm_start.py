@@ -1,36 +1,28 @@
-"""An earlier result's values, matched by name and key to a model that may since have changed."""
+"""A warm start: an earlier result's values, matched by name and key to a model that may have changed."""
 
 from __future__ import annotations
-
-import os
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.arrays.labels import FIRST_TEXT, is_text
+from optc.compiler.ground.formulation import Formulation
 from optc.compiler.instance.state import Instance
-from optc.driver.result.result import Result
+from optc.driver.result.result import GivenResult, as_result
 from optc.driver.result.values import Values
 from optc.dsl.ast.model import Variable
 from optc.dsl.diagnostics import Diagnostic
 
-if TYPE_CHECKING:
-    from optc.compiler.ground.formulation import Formulation
 
-
-def start_for(
-    formulation: Formulation, given: Result | Mapping[str, Any] | str | os.PathLike[str] | None
-) -> tuple[Floats | None, list[Diagnostic]]:
+def warm_start(formulation: Formulation, given: GivenResult | None) -> tuple[Floats | None, list[Diagnostic]]:
     """A value or NaN for each of the user's columns, and a warning if some of the start has no place."""
     if given is None:
         return None, []
-    tables = _as_result(given).variables
-    start, used = np.full(len(formulation.lower), np.nan), 0
+    tables = as_result(given, "the start").variables
+    start, used = np.full(formulation.width, np.nan), 0
     for variable in formulation.instance.model.all(Variable):
         if (table := tables.get(variable.name)) is not None:
-            values = matched(table, variable, formulation.instance)
+            values = _values_by_row(table, variable, formulation.instance)
             known = np.isfinite(values)
             start[np.asarray(formulation.columns(variable))[known]] = values[known]
             used += int(known.sum())
@@ -45,7 +37,7 @@ def start_for(
     return start if used else None, [Diagnostic(message, severity="warning")]
 
 
-def matched(table: Values, variable: Variable, instance: Instance) -> Floats:
+def _values_by_row(table: Values, variable: Variable, instance: Instance) -> Floats:
     """The table's value for each row of the variable's domain, or NaN."""
     domain = instance.domain(variable)
     values = np.full(domain.size, np.nan)
@@ -61,11 +53,3 @@ def matched(table: Values, variable: Variable, instance: Instance) -> Floats:
     rows = domain.find(columns, len(table))
     values[rows[rows >= 0]] = table.values[rows >= 0]
     return values
-
-
-def _as_result(given: Result | Mapping[str, Any] | str | os.PathLike[str]) -> Result:
-    from optc.driver.result.reading import from_document
-
-    if isinstance(given, Result):
-        return given
-    return from_document(given, "the start") if isinstance(given, Mapping) else Result.read(given)

@@ -27,6 +27,7 @@ def prepare() -> None:
 
 
 def run() -> None:
+    """The entry point of the `optc` command."""
     prepare()
     from optc.cli.main import main
 

@@ -7,28 +7,31 @@ import os
 import time
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from optc import inputs, outputs
+from optc.driver.options import Options
+from optc.dsl import loading
 from optc.dsl.diagnostics import Diagnostic
 from optc.inputs import Inputs, Sources, listed
+from optc.models.support.library import with_methods
+from optc.outputs import Logic, Piecewise
+from optc.solvers.base import Memory, OnProgress, OptionValue
 
 if TYPE_CHECKING:
     from optc.analysis.explain.explanation import Explanation
-    from optc.analysis.measures.measuring import Measures
+    from optc.analysis.measures.measures import Measures
     from optc.compiler.data.tables import Data
     from optc.compiler.ground.formulation import Formulation
-    from optc.driver.options import Options
-    from optc.driver.result.result import Result
+    from optc.compiler.ir.program import Program
+    from optc.compiler.ir.targets import Encodings
+    from optc.driver.result.result import GivenResult, Result
     from optc.driver.verify.verdict import Verdict
     from optc.dsl.ast.model import Model
-    from optc.solvers.base import Memory, OnProgress, OptionValue
 
-Piecewise = Literal["auto", "sos2", "incremental", "logarithmic"]
-Logic = Literal["auto", "indicator", "big-m", "hull"]
 FilePath = str | os.PathLike[str]
 
 
@@ -36,26 +39,24 @@ def load(
     model: FilePath, data: Sources = None, *, decimal: str | None = None, encoding: str | None = None
 ) -> Problem:
     """A `.opt` file or a library model, with data: a path, a dictionary, or a list of them."""
-    return _announced(Problem(inputs.load_model(model), Inputs(listed(data), (), decimal, encoding)))
+    return _issue_warnings(Problem(inputs.load_model(model), Inputs(listed(data), (), decimal, encoding)))
 
 
 def loads(
     text: str, data: Sources = None, *, decimal: str | None = None, encoding: str | None = None
 ) -> Problem:
     """Like `load`, from the text of a model."""
-    from optc.dsl import loading
-
-    return _announced(Problem(loading.loads(text), Inputs(listed(data), (), decimal, encoding)))
+    return _issue_warnings(Problem(loading.loads(text), Inputs(listed(data), (), decimal, encoding)))
 
 
 def check(
     model: FilePath, data: Sources = None, *, decimal: str | None = None, encoding: str | None = None
 ) -> list[Diagnostic]:
     """Every error and warning, without solving. With no data, whatever can be known without it."""
-    return inputs.diagnose(model, Inputs(listed(data), (), decimal, encoding))
+    return inputs.find_diagnostics(model, Inputs(listed(data), (), decimal, encoding))
 
 
-def _announced(problem: Problem, known: Sequence[Diagnostic] = ()) -> Problem:
+def _issue_warnings(problem: Problem, known: Sequence[Diagnostic] = ()) -> Problem:
     for warning in problem.warnings:
         if warning not in known:
             warnings.warn(str(warning).removeprefix("warning: "), stacklevel=3)
@@ -67,7 +68,7 @@ class _Lineage:
     """What a problem shares with those made from it by `with_data`: the last compilation and solve."""
 
     compiled: tuple[Formulation, Data] | None = None
-    memory: Memory | None = None
+    memory: Memory = field(default_factory=Memory)
 
 
 class Problem:
@@ -91,6 +92,7 @@ class Problem:
 
     @property
     def warnings(self) -> list[Diagnostic]:
+        """Those of the model and of its data, and one if only a sample of the scenarios is taken."""
         found = [*self.model.warnings, *self.data.warnings]
         if self._given.sample:
             message = f"the answer is for a sample of {self._given.sample[0]:,} draws, not for every scenario"
@@ -100,6 +102,7 @@ class Problem:
 
     @cached_property
     def formulation(self) -> Formulation:
+        """The model grounded on its data, before any rewrite for a target."""
         from optc.compiler.incremental import Revision
         from optc.compiler.pipeline import formulate_instance
         from optc.driver.formulating import formulate
@@ -119,18 +122,15 @@ class Problem:
     def with_data(self, data: Sources) -> Problem:
         """The same model, with `data` laid over this problem's. Its solve starts where the last one ended."""
         given = replace(self._given, sources=listed(data), settings=())
-        return _announced(Problem(self.model, given, self.data, self._lineage), known=self.warnings)
+        return _issue_warnings(Problem(self.model, given, self.data, self._lineage), known=self.warnings)
 
     def sampled(self, size: int, seed: int = 0) -> Problem:
-        """The same problem over `size` scenarios, drawn by their probabilities."""
-        from optc.analysis.measures.sampling import Sampling
+        """The sample average approximation: the same problem over `size` draws of its scenarios."""
+        from optc.analysis.measures.sample_average import Sampling
 
-        drawn = Sampling(size, seed)
-        return Problem(
-            self.model,
-            replace(self._given, sources=(), settings=(), sample=(drawn.size, drawn.seed)),
-            self.data,
-        )
+        sampling = Sampling(size, seed)
+        given = replace(self._given, sources=(), settings=(), sample=(sampling.size, sampling.seed))
+        return Problem(self.model, given, self.data)
 
     def solve(
         self,
@@ -141,7 +141,7 @@ class Problem:
         gap: float | None = None,
         threads: int | None = None,
         solver_options: Mapping[str, OptionValue] | None = None,
-        start: Result | Mapping[str, Any] | FilePath | None = None,
+        start: GivenResult | None = None,
         piecewise: Piecewise = "auto",
         logic: Logic = "auto",
         master: str | Iterable[str] = (),
@@ -151,8 +151,6 @@ class Problem:
         progress: OnProgress | None = None,
     ) -> Result:
         """The keywords are the flags of `optc solve`. An infeasible model is a result, not an error."""
-        from optc.driver.options import Options
-
         options = Options(
             solver=solver,
             method=method,
@@ -170,12 +168,11 @@ class Problem:
         return self.solve_with(options, progress)
 
     def solve_with(self, options: Options, progress: OnProgress | None = None) -> Result:
+        """Like `solve`, with the keywords gathered in an `Options`, which can also bring its own methods."""
         from optc.driver.solving import solve
-        from optc.models.support.library import with_methods
-        from optc.solvers.base import Memory
 
-        memory = self._lineage.memory = self._lineage.memory or Memory()
-        result = solve(self.formulation, with_methods(self.model, options), progress, memory=memory)
+        options = with_methods(self.model, options)
+        result = solve(self.formulation, options, progress, memory=self._lineage.memory)
         compiling = result.seconds.get("compile", 0.0) + self._seconds
         return replace(result, seconds={**result.seconds, "compile": compiling})
 
@@ -192,22 +189,14 @@ class Problem:
     ) -> Measures:
         """What the uncertainty costs; of a `sampled` problem, also how stable the sample is."""
         from optc.analysis.measures.measuring import measure
-        from optc.analysis.measures.sampling import Sampling
-        from optc.driver.options import Options
-        from optc.models.support.library import with_methods
+        from optc.analysis.measures.sample_average import Sampling
 
         options = Options(solver=solver, method=method, time_limit=time_limit, gap=gap, workers=workers)
         sampling = Sampling(*self._given.sample) if self._given.sample else None
-        return measure(
-            self.model,
-            self.data,
-            with_methods(self.model, options),
-            reference=reference,
-            pairs=pairs,
-            sampling=sampling,
-        )
+        options = with_methods(self.model, options)
+        return measure(self.model, self.data, options, reference=reference, pairs=pairs, sampling=sampling)
 
-    def verify(self, solution: Result | Mapping[str, Any] | FilePath, *, sparse: bool = False) -> Verdict:
+    def verify(self, solution: GivenResult, *, sparse: bool = False) -> Verdict:
         """Checks a result, a result file, or `{"variables": …}` against the model's source.
 
         What a `sparse` solution leaves out is 0.
@@ -220,13 +209,11 @@ class Problem:
         self, *, solver: str | None = None, piecewise: Piecewise = "auto", logic: Logic = "auto"
     ) -> Explanation:
         """What each statement became. Print it, or take `to_json()`."""
-        from optc.driver.options import Options
-
         return self.explain_with(Options(solver=solver, encodings=outputs.encodings(piecewise, logic)))
 
     def explain_with(self, options: Options) -> Explanation:
-        from optc.analysis.explain.explanation import explain
-        from optc.models.support.library import with_methods
+        """Like `explain`, with the keywords gathered in an `Options`."""
+        from optc.analysis.explain.explaining import explain
 
         return explain(self.formulation, with_methods(self.model, options))
 
@@ -239,19 +226,46 @@ class Problem:
         logic: Logic = "auto",
     ) -> str | None:
         """Writes the model to `path`, whose suffix may stand for `to`; with no path, returns the text."""
-        destination = io.BytesIO() if path is None else Path(path)
-        name = outputs.format_name(to, None if path is None else Path(path))
-        outputs.write(self, name, destination, outputs.encodings(piecewise, logic))
-        return destination.getvalue().decode() if isinstance(destination, io.BytesIO) else None
+        file, buffer = None if path is None else Path(path), io.BytesIO()
+        self.compile_with(outputs.format_name(to, file), file or buffer, outputs.encodings(piecewise, logic))
+        return None if file else buffer.getvalue().decode()
+
+    def compile_with(self, name: str, destination: Path | BinaryIO, encodings: Encodings) -> None:
+        """Like `compile`, to a file or a stream, for a target's `name` that has been checked."""
+        if name == "latex":
+            from optc.editor.latex.document import document
+
+            if isinstance(destination, Path):
+                outputs.write_text(destination, document(self.model))
+            else:
+                destination.write(document(self.model).encode())
+            return
+        from optc.compiler.emit import formats
+
+        if isinstance(destination, Path):
+            formats.write(self._lower(name, encodings), name, destination)
+        else:
+            formats.write_to(self._lower(name, encodings), name, destination)
 
     def to_pyomo(self, *, piecewise: Piecewise = "auto", logic: Logic = "auto") -> Any:
         """A `ConcreteModel`, under the model's own names and keys."""
-        return outputs.build(self, "pyomo", outputs.encodings(piecewise, logic))
+        return self._build("pyomo", piecewise, logic)
 
     def to_scip(self, *, piecewise: Piecewise = "auto", logic: Logic = "auto") -> Any:
         """A `pyscipopt.Model`."""
-        return outputs.build(self, "scip", outputs.encodings(piecewise, logic))
+        return self._build("scip", piecewise, logic)
 
     def to_mosek(self, *, piecewise: Piecewise = "auto", logic: Logic = "auto") -> Any:
         """A `mosek.Task`."""
-        return outputs.build(self, "mosek", outputs.encodings(piecewise, logic))
+        return self._build("mosek", piecewise, logic)
+
+    def _build(self, name: str, piecewise: Piecewise, logic: Logic) -> object:
+        from optc.compiler.emit import formats
+
+        return formats.build(self._lower(name, outputs.encodings(piecewise, logic)), name)
+
+    def _lower(self, name: str, encodings: Encodings) -> Program:
+        from optc.compiler.emit.formats import FORMATS
+        from optc.compiler.rewrites.lowering import lower
+
+        return lower(self.formulation, FORMATS[name].target, encodings)

@@ -31,11 +31,8 @@ class Inputs:
     encoding: str | None = None
     sample: tuple[int, int] | None = None
 
-    @property
-    def paths(self) -> list[Path]:
-        return [Path(source) for source in self.sources if not isinstance(source, Mapping)]
-
     def read(self, model: Model, base: Data | None = None) -> Data:
+        """The model's data from these sources, laid over `base` if there is one."""
         from optc.compiler.data.reading import read
         from optc.models.support.library import data_sources
 
@@ -44,6 +41,7 @@ class Inputs:
 
 
 def listed(data: Sources) -> tuple[str | Path | Mapping[str, object], ...]:
+    """The `data` argument of the Python interface, as a tuple of sources."""
     if data is None:
         return ()
     sources: Sequence[Any] = data if isinstance(data, list | tuple) else [data]
@@ -57,6 +55,7 @@ def listed(data: Sources) -> tuple[str | Path | Mapping[str, object], ...]:
 
 
 def load_model(name: str | os.PathLike[str]) -> Model:
+    """The checked model in a file, or the library model of that name."""
     from optc.dsl import loading
     from optc.models.support.library import model_path
 
@@ -65,8 +64,8 @@ def load_model(name: str | os.PathLike[str]) -> Model:
     return loading.load(model_path(name))
 
 
-def diagnose(name: str | os.PathLike[str], given: Inputs) -> list[Diagnostic]:
-    """Errors first, then warnings."""
+def find_diagnostics(name: str | os.PathLike[str], given: Inputs) -> list[Diagnostic]:
+    """Whatever is wrong with a model and its data: errors first, then warnings."""
     found: list[Diagnostic] = []
     try:
         model = load_model(name)

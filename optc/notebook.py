@@ -1,4 +1,4 @@
-"""The `%%opt` cell magic, and results as tables."""
+"""The `%%opt` cell magic."""
 
 from __future__ import annotations
 
@@ -7,15 +7,14 @@ import shlex
 from typing import Any, NoReturn
 
 from optc.api import Problem, loads
-from optc.driver.result.html import of_result, of_values
-from optc.driver.result.result import Result
-from optc.driver.result.values import Values
 from optc.dsl.diagnostics import ModelError, error
 
 _USAGE = "write `%%opt [NAME] [-d DATA]…`, where DATA is a Python variable or a path"
 
 
 class CellError(ModelError):
+    """A mistake in an `%%opt` cell."""
+
     def _render_traceback_(self) -> list[str]:
         """IPython shows this in place of a traceback through the compiler."""
         return [str(self)]
@@ -27,6 +26,8 @@ class _Arguments(argparse.ArgumentParser):
 
 
 def register(shell: Any) -> None:
+    """Adds the magic to an IPython shell."""
+
     def opt(line: str, cell: str) -> Problem:
         """%%opt [NAME] [-d DATA]...
 
@@ -42,9 +43,6 @@ def register(shell: Any) -> None:
         return problem
 
     shell.register_magic_function(opt, "cell")
-    html = shell.display_formatter.formatters["text/html"]
-    html.for_type(Result, of_result)
-    html.for_type(Values, of_values)
 
 
 def _arguments(line: str) -> tuple[str, list[str]]:

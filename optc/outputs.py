@@ -1,16 +1,17 @@
-"""Compiling a problem to a named target."""
+"""What the user asks to have written: a target, its encodings, and a file."""
 
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, Literal, get_args
 
 from optc.dsl.diagnostics import closest
 
 if TYPE_CHECKING:
-    from optc.api import Logic, Piecewise, Problem
-    from optc.compiler.ir.program import Program
     from optc.compiler.ir.targets import Encodings
+
+Piecewise = Literal["auto", "sos2", "incremental", "logarithmic"]
+Logic = Literal["auto", "indicator", "big-m", "hull"]
 
 # Where targets share a suffix, it stands for the first of them.
 SUFFIXES = {
@@ -22,11 +23,10 @@ SUFFIXES = {
     "cbf": ".cbf",
     "latex": ".tex",
 }
-PIECEWISE = ("auto", "sos2", "incremental", "logarithmic")
-LOGIC = ("auto", "indicator", "big-m", "hull")
 
 
 def format_name(to: str | None, path: Path | None) -> str:
+    """The target that `to` names, or else the one that the path's suffix stands for."""
     if to is not None:
         _require(to, tuple(SUFFIXES), "target")
         return to
@@ -41,10 +41,11 @@ def format_name(to: str | None, path: Path | None) -> str:
 
 
 def encodings(piecewise: Piecewise, logic: Logic) -> Encodings:
+    """The user's choice of encodings, checked."""
     from optc.compiler.ir.targets import Encodings
 
-    _require(piecewise, PIECEWISE, "piecewise encoding")
-    _require(logic, LOGIC, "logic encoding")
+    _require(piecewise, get_args(Piecewise), "piecewise encoding")
+    _require(logic, get_args(Logic), "logic encoding")
     return Encodings(piecewise, logic)
 
 
@@ -57,39 +58,9 @@ def _require(choice: str, known: tuple[str, ...], noun: str) -> None:
         raise usage_error(f"there is no {noun} `{choice}`", hint)
 
 
-def write(problem: Problem, name: str, destination: Path | BinaryIO, chosen: Encodings) -> None:
-    if name == "latex":
-        _write_latex(problem, destination)
-        return
-
-    from optc.compiler.emit import formats
-
-    if isinstance(destination, Path):
-        formats.write(_program(problem, name, chosen), name, destination)
-    else:
-        formats.write_to(_program(problem, name, chosen), name, destination)
-
-
-def build(problem: Problem, name: str, chosen: Encodings) -> object:
-    from optc.compiler.emit import formats
-
-    return formats.build(_program(problem, name, chosen), name)
-
-
-def _program(problem: Problem, name: str, chosen: Encodings) -> Program:
-    from optc.compiler.emit.formats import FORMATS
-    from optc.compiler.rewrites.lowering import lower
-
-    return lower(problem.formulation, FORMATS[name].target, chosen)
-
-
-def _write_latex(problem: Problem, destination: Path | BinaryIO) -> None:
+def write_text(path: Path, text: str) -> None:
+    """Replaces the file only once the whole text is written."""
     from optc.compiler.files import replacing
-    from optc.editor.latex.document import document
 
-    text = document(problem.model).encode()
-    if isinstance(destination, Path):
-        with replacing(destination) as stream:
-            stream.write(text)
-    else:
-        destination.write(text)
+    with replacing(path) as stream:
+        stream.write(text.encode(errors="replace"))

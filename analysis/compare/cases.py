@@ -35,7 +35,7 @@ class Case:
 
 
 @dataclass(frozen=True, eq=False)
-class Prepared:
+class CompiledCase:
     """`held` has a value for each row of a variable's domain, and NaN where it is free."""
 
     name: str
@@ -44,10 +44,10 @@ class Prepared:
     warnings: Sequence[Diagnostic] = ()
 
 
-def prepared(
+def compile_case(
     earlier: Formulation, base: Data, case: Case, decimal: str | None, encoding: str | None
-) -> Prepared:
-    """`earlier` is the formulation with the base data."""
+) -> CompiledCase:
+    """Lays the case over the `base` data, and compiles again what differs from the `earlier` formulation."""
     model = earlier.instance.model
     readable = replace(model, declarations=tuple(map(_as_input, model.declarations)))
     try:
@@ -63,13 +63,15 @@ def prepared(
             raise error("the plan gives no values for a variable", hint="name a table or column after one")
         formulation = formulate(model, data, Revision(earlier, base))
         held = {
-            variable: _values(formulation.instance, variable, tables, default, case.plan)
+            variable: _held_values(formulation.instance, variable, tables, default, case.plan)
             for variable, (tables, default) in given.items()
         }
     except ModelError as problem:
-        raise ModelError(*(_in_case(case, found) for found in problem.diagnostics)) from problem
-    warnings = [_in_case(case, found) for found in data.warnings]
-    return Prepared(case.name, _holding(formulation, held) if held else formulation, held, warnings)
+        raise ModelError(*(in_case(case.name, found) for found in problem.diagnostics)) from problem
+    warnings = [in_case(case.name, found) for found in data.warnings]
+    return CompiledCase(
+        case.name, _with_fixed_values(formulation, held) if held else formulation, held, warnings
+    )
 
 
 def _as_input(declaration: Declaration) -> Declaration:
@@ -103,7 +105,7 @@ def _require_effect(case: Case, base: Data, data: Data) -> None:
         raise ModelError(Diagnostic("nothing that the model uses is given", place=place), *data.warnings)
 
 
-def _values(
+def _held_values(
     instance: Instance, variable: Variable, tables: Sequence[Table], default: Table | None, plan: bool
 ) -> Floats:
     domain = instance.domain(variable)
@@ -125,7 +127,7 @@ def _values(
     return values
 
 
-def _holding(formulation: Formulation, held: Mapping[Variable, Floats]) -> Formulation:
+def _with_fixed_values(formulation: Formulation, held: Mapping[Variable, Floats]) -> Formulation:
     """The declared bounds stay, so that a value beyond one makes the case infeasible."""
     lower, upper = formulation.lower.copy(), formulation.upper.copy()
     for variable, values in held.items():
@@ -141,5 +143,6 @@ def _holding(formulation: Formulation, held: Mapping[Variable, Floats]) -> Formu
     return formulation.with_bounds(lower, upper)
 
 
-def _in_case(case: Case, diagnostic: Diagnostic) -> Diagnostic:
-    return replace(diagnostic, message=f"in case `{case.name}`: {diagnostic.message}")
+def in_case(name: str, diagnostic: Diagnostic) -> Diagnostic:
+    """The error or warning, saying which case it is about."""
+    return replace(diagnostic, message=f"in case `{name}`: {diagnostic.message}")

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from optc.analysis.compare.cases import Prepared
+from optc.analysis.compare.cases import CompiledCase
 from optc.analysis.compare.differences import Difference, agree, percent_change
 from optc.driver.options import Options
+from optc.driver.result.json_file import json_value
 from optc.driver.result.result import Result
 from optc.driver.result.values import Values
 from optc.driver.solving import solve
@@ -23,16 +24,20 @@ FORMAT = 1
 
 @dataclass(frozen=True, eq=False)
 class CaseOutcome:
-    """`held` counts the entries held. There are differences only where both answers are verified."""
+    """`held` counts the entries held. There are differences only where both answers are verified.
+
+    `reports` leaves out the scalars, which are among the comparison's headlines.
+    """
 
     name: str
     result: Result
-    held: Mapping[str, int] = field(default_factory=dict)
-    variables: Mapping[str, Difference] = field(default_factory=dict)
-    reports: Mapping[str, Difference] = field(default_factory=dict)
+    held: Mapping[str, int]
+    variables: Mapping[str, Difference]
+    reports: Mapping[str, Difference]
 
     @property
-    def standing(self) -> str:
+    def status_text(self) -> str:
+        """The status, with the gap or the failure to verify where there is one."""
         result = self.result
         if result.max_violation is not None and not result.verified:
             return "not verified"
@@ -73,15 +78,14 @@ class Comparison:
             if place:
                 document["held"] = dict(outcome.held)
                 document["percent"] = {name: figures[place][1] for name, figures in headlines.items()}
-                tables = {name: each for name, each in outcome.reports.items() if not each.table.is_scalar}
-                document["report_changes"] = _changes(tables, None)
+                document["report_changes"] = _changes(outcome.reports, None)
                 document["decision_changes"] = _changes(outcome.variables, most)
             documents.append({"name": outcome.name, **document})
         return {"format": FORMAT, "base": documents[0], "cases": documents[1:]}
 
 
 def compare(
-    cases: Sequence[Prepared], options: Options, when_holding: Options, progress: OnProgress | None = None
+    cases: Sequence[CompiledCase], options: Options, when_holding: Options, progress: OnProgress | None = None
 ) -> Comparison:
     """The first of `cases` is the base. After Ctrl-C, the cases that were not begun stay unknown.
 
@@ -95,19 +99,20 @@ def compare(
             result = Result(status="unknown", stop="interrupted")
         else:
             chosen, start = when_holding if case.held else options, replace(memory) if outcomes else memory
-            result = _checked(case, solve(case.formulation, chosen, progress, memory=start))
+            result = _check_held_values(case, solve(case.formulation, chosen, progress, memory=start))
         held = {variable.name: int((~np.isnan(values)).sum()) for variable, values in case.held.items()}
-        outcome = CaseOutcome(case.name, result, held)
+        variables = reports = {}
         if outcomes and (base := outcomes[0].result).verified and result.verified:
-            variables = _differences(base.variables, result.variables)
-            outcome = replace(
-                outcome, variables=variables, reports=_differences(base.reports, result.reports)
+            tables = {name: table for name, table in result.reports.items() if not table.is_scalar}
+            variables, reports = (
+                _differences(base.variables, result.variables),
+                _differences(base.reports, tables),
             )
-        outcomes.append(outcome)
+        outcomes.append(CaseOutcome(case.name, result, held, variables, reports))
     return Comparison(outcomes)
 
 
-def _checked(case: Prepared, result: Result) -> Result:
+def _check_held_values(case: CompiledCase, result: Result) -> Result:
     """The verifier knows only the model's own statements, so the held values are checked here."""
     for variable, held in case.held.items() if result.verified else ():
         found = result.variables[variable.name].values
@@ -125,29 +130,24 @@ def _headlines(result: Result) -> dict[str, Any]:
         return {}
     return {
         **result.objectives,
-        **{name: table[()] for name, table in result.reports.items() if table.is_scalar},
+        **{name: each[()] for name, each in result.reports.items() if each.is_scalar},
     }
 
 
 def _differences(base: Mapping[str, Values], case: Mapping[str, Values]) -> dict[str, Difference]:
-    numeric = [
-        name for name in case if {base[name].values.dtype.kind, case[name].values.dtype.kind} <= set("fib")
-    ]
-    return {name: Difference.between(base[name], case[name]) for name in numeric}
+    return {
+        name: Difference.between(base[name], table)
+        for name, table in case.items()
+        if {base[name].values.dtype.kind, table.values.dtype.kind} <= set("fib")
+    }
 
 
 def _changes(differences: Mapping[str, Difference], most: int | None) -> dict[str, object]:
     return {
         name: {
             "count": int(difference.changed.sum()),
-            "rows": [list(map(_plain, row)) for row in difference.ranked(most).rows()],
+            "rows": json_value(difference.ranked(most).rows()),
         }
         for name, difference in differences.items()
         if difference.changed.any()
     }
-
-
-def _plain(cell: object) -> object:
-    if isinstance(cell, float) and not math.isfinite(cell):
-        return None if math.isnan(cell) else str(cell)
-    return cell

@@ -9,8 +9,8 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.arrays.keys import KeyTable
+from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.result.values import Values
-from optc.driver.verify.readings import TOLERANCE
 
 _ZERO = 1e-9
 
@@ -28,12 +28,9 @@ class Difference:
         places = base.keys.find(case.keys.columns(), len(case))
         lost = np.ones(len(base), bool)
         lost[places[places >= 0]] = False
-        gone = np.flatnonzero(lost)
-        keys = case.keys
+        gone, keys = np.flatnonzero(lost), case.keys
         if len(gone):
-            keys = KeyTable(
-                [np.concatenate(pair) for pair in zip(keys.columns(), base.keys.columns(gone), strict=True)]
-            )
+            keys = KeyTable(list(map(np.append, keys.columns(), base.keys.columns(gone))))
         values = np.append(case.values.astype(np.float64), np.full(len(gone), np.nan))
         earlier = np.append(base.values.astype(np.float64), np.nan)[np.append(places, gone)]
         return Difference(replace(case, keys=keys, values=values), earlier)
@@ -45,10 +42,12 @@ class Difference:
 
     @cached_property
     def changed(self) -> Mask:
+        """The rows that differ by more than a solver's tolerance."""
         return ~agree(*self._sides)
 
     @property
     def change(self) -> Floats:
+        """The case's value less the base's; exactly 0 where nothing changed."""
         return np.where(self.changed, self._sides[1] - self._sides[0], 0.0)
 
     @property
@@ -60,8 +59,7 @@ class Difference:
         """The rows that changed, largest change first."""
         changed = np.flatnonzero(self.changed)
         rows: Ints = changed[np.argsort(-np.abs(self.change[changed]), kind="stable")[:most]]
-        table = replace(self.table, keys=self.table.keys.take(rows), values=self.table.values[rows])
-        return Difference(table, self.base[rows])
+        return Difference(self.table.take(rows), self.base[rows])
 
     def rows(self) -> list[list[object]]:
         """Keys, then the base's value, the case's and the percentage change."""
@@ -72,7 +70,7 @@ class Difference:
 def agree(first: Floats, second: Floats) -> Mask:
     """Equal but for a solver's tolerance."""
     scales = np.maximum(np.maximum(np.abs(first), np.abs(second)), 1)
-    close: Mask = np.abs(first - second) <= TOLERANCE * scales
+    close: Mask = np.abs(first - second) <= FEASIBILITY * scales
     return close
 
 

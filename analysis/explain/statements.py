@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from typing import assert_never
 
 import numpy as np
 
@@ -12,7 +13,15 @@ from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.graph import Rule
 from optc.compiler.ground.scenario_tree import stages_of
 from optc.compiler.instance.evaluator import Evaluator
-from optc.compiler.ir.program import Cones, Constraints, Indicators, LinearRows, Program, SpecialOrderedSets
+from optc.compiler.ir.program import (
+    Cones,
+    Constraints,
+    Indicators,
+    LinearRows,
+    NonlinearRows,
+    Program,
+    SpecialOrderedSets,
+)
 from optc.compiler.rewrites.findings import Findings
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast import model as m
@@ -22,6 +31,8 @@ Extent = tuple[float, float]
 
 @dataclass(frozen=True)
 class Detected:
+    """A construct that was recognised in the source, what it was rewritten as, and how many times."""
+
     construct: str
     source: str
     line: int
@@ -32,6 +43,8 @@ class Detected:
 
 @dataclass(frozen=True)
 class BigMSummary:
+    """The big-Ms of one piece of source. `largest_from` names the bounds that the largest came from."""
+
     source: str
     line: int
     count: int
@@ -58,11 +71,15 @@ class ExplainedStatement:
 
 
 def extent(values: Floats) -> Extent | None:
+    """The least and the greatest size of the finite values that are not 0."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     return (float(sizes.min()), float(sizes.max())) if len(sizes) else None
 
 
-def statements(formulation: Formulation, program: Program, findings: Findings) -> list[ExplainedStatement]:
+def explain_statements(
+    formulation: Formulation, program: Program, findings: Findings
+) -> list[ExplainedStatement]:
+    """An entry for each variable, constraint and objective, in the order of the source."""
     became: dict[m.Declaration, Counter[str]] = defaultdict(Counter)
     coefficients: dict[m.Declaration, list[Floats]] = defaultdict(list)
     for variables in program.variables:
@@ -76,8 +93,7 @@ def statements(formulation: Formulation, program: Program, findings: Findings) -
         coefficients[family.origin].append(values)
     for goal in program.goals:
         coefficients[goal.origin] += [
-            goal.linear.coefficients,
-            *([goal.quadratic.coefficients] if goal.quadratic else []),
+            part.coefficients for part in (goal.linear, goal.quadratic) if part is not None
         ]
 
     found = []
@@ -111,7 +127,9 @@ def _contents(family: Constraints) -> tuple[str, Floats]:
             return f"{family.cone.value} cone", family.entries.coefficients
         case SpecialOrderedSets():
             return f"SOS{family.order} set", np.ones(len(family.columns))
-    return "nonlinear row", np.ones(len(family.arguments) + family.size)
+        case NonlinearRows():
+            return "nonlinear row", np.ones(len(family.arguments) + family.size)
+    assert_never(family)
 
 
 def _text(expr: e.Expr) -> str:
@@ -130,20 +148,17 @@ def _detected(findings: Findings, origin: m.Declaration) -> list[Detected]:
 
 
 def _big_ms(findings: Findings, origin: m.Declaration) -> list[BigMSummary]:
-    mine = sorted(
-        (found for found in findings.big_ms if found.origin is origin),
-        key=lambda found: found.expr.span.start,
-    )
     return [
         BigMSummary(
-            _text(found.expr),
-            found.expr.span.line,
-            found.count,
-            float(found.smallest),
-            float(found.largest),
-            found.source,
+            _text(big.expr),
+            big.expr.span.line,
+            big.count,
+            float(big.smallest),
+            float(big.largest),
+            big.source,
         )
-        for found in mine
+        for big in sorted(findings.big_ms, key=lambda big: big.expr.span.start)
+        if big.origin is origin
     ]
 
 
@@ -156,7 +171,7 @@ def _stages(formulation: Formulation, origin: m.Declaration) -> list[int] | None
     if not origin.scenario or not isinstance(origin, m.Formula):
         return [1]
     evaluator = Evaluator(formulation.instance)
-    used = [stages_of(evaluator, found) for found in _staged(origin.body)]
+    used = [stages_of(evaluator, found) for found in _staged_inputs(origin.body)]
     earliest = max((int(stages.min()) for stages in used if len(stages)), default=1)
     graph = next(found.graph for found in formulation.constraints if found.origin is origin)
     latest = [np.empty(0, np.int64)]
@@ -168,13 +183,11 @@ def _stages(formulation: Formulation, origin: m.Declaration) -> list[int] | None
     return [int(stage) for stage in np.unique(np.concatenate(latest))]
 
 
-def _staged(expr: e.Expr) -> set[m.Parameter | m.Variable]:
-    found = set[m.Parameter | m.Variable]().union(*map(_staged, expr.children))
+def _staged_inputs(expr: e.Expr) -> set[m.Parameter | m.Variable]:
+    found = set[m.Parameter | m.Variable]().union(*map(_staged_inputs, expr.children))
     declaration = expr.declaration if isinstance(expr, e.Use) else None
     if isinstance(declaration, m.Formula):
-        return found | _staged(declaration.body)
-    return (
-        found | {declaration}
-        if isinstance(declaration, m.Parameter | m.Variable) and declaration.scenario
-        else found
-    )
+        return found | _staged_inputs(declaration.body)
+    if isinstance(declaration, m.Parameter | m.Variable) and declaration.scenario:
+        found.add(declaration)
+    return found

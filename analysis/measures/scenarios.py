@@ -28,6 +28,7 @@ def instance_of(model: Model, data: Data) -> Instance:
 
 
 def probabilities_of(instance: Instance) -> Floats:
+    """One for each scenario. A model without scenarios is an error."""
     if instance.probabilities is None:
         hint = "declare them as in `scenarios w in Weather`, and mark what is `random`"
         raise error(f"`{instance.model.source.name}` has no scenarios", hint=hint)
@@ -69,7 +70,7 @@ def at_means(instance: Instance) -> Instance:
     return mean
 
 
-def drawn(probabilities: Floats, size: int, generator: np.random.Generator) -> tuple[Ints, Floats]:
+def draw_sample(probabilities: Floats, size: int, generator: np.random.Generator) -> tuple[Ints, Floats]:
     """`size` independent draws: the scenarios that came up, and the share of the draws that each took."""
     counts = generator.multinomial(size, probabilities)
     rows = np.flatnonzero(counts)
@@ -77,7 +78,10 @@ def drawn(probabilities: Floats, size: int, generator: np.random.Generator) -> t
 
 
 def sampled(instance: Instance, size: int, seed: int) -> Instance:
-    return with_scenarios(instance, *drawn(probabilities_of(instance), size, np.random.default_rng(seed)))
+    """The sample average approximation: the scenarios of `size` draws, weighted by their counts."""
+    return with_scenarios(
+        instance, *draw_sample(probabilities_of(instance), size, np.random.default_rng(seed))
+    )
 
 
 def stages_of(instance: Instance, declaration: Declaration) -> Floats:
@@ -90,6 +94,7 @@ def stages_of(instance: Instance, declaration: Declaration) -> Floats:
 
 
 def last_stage(instance: Instance) -> int:
+    """The latest stage of any variable or random, and at least 2."""
     staged = [found for found in instance.model.declarations if found.scenario and hasattr(found, "stage")]
     return int(max([2, *(stages_of(instance, found).max(initial=1) for found in staged)]))
 

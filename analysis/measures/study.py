@@ -8,85 +8,92 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from optc.analysis.measures.experiments import (
-    Bench,
-    Draw,
     Experiment,
     ExperimentOutcome,
-    plan_stages,
+    ExperimentRunner,
+    ScenarioSet,
     sign_of,
 )
-from optc.analysis.measures.scenarios import probabilities_of, with_scenarios
-from optc.compiler.arrays import Floats
+from optc.analysis.measures.scenarios import probabilities_of, stages_of, with_scenarios
+from optc.compiler.arrays import Floats, joined
+from optc.compiler.ground.formulation import Formulation
 from optc.compiler.instance.state import Instance
 from optc.driver.options import Options
 from optc.driver.solver_selection import Programs
-from optc.dsl.ast.model import Model
+from optc.dsl.ast.model import Variable
 from optc.dsl.diagnostics import Diagnostic
 from optc.plugins.interface import Job
 from optc.plugins.workers import Deadline, Stopped, Workers
 from optc.solvers.base import Settings, Stop
 from optc.solvers.interrupts import catching_interrupts
 
-if TYPE_CHECKING:
-    from optc.compiler.ground.formulation import Formulation
-
 # What is being worked out, how many of its solves are done, and how many there are.
 OnStep = Callable[[str, int, int], None]
 
-# The measures are differences between optima, which the usual gap would blur.
-_GAP = 1e-6
 _ROUND_SECONDS = 0.3
-UNKNOWN = ExperimentOutcome(math.nan, math.nan)
-
-
-def settled(options: Options, model: Model) -> Options:
-    exact = options.gap is None and "gap" not in model.options
-    return replace(options, gap=_GAP if exact else options.gap).settled(model)
 
 
 class Study:
-    def __init__(self, instance: Instance, job: Job, workers: Workers[Any, Bench], seats: int) -> None:
+    """Experiments on one instance. `notes` has a warning for each title under which one found no optimum."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        job: Job,
+        workers: Workers[Any, ExperimentRunner],
+        slots: int,
+        on_step: OnStep | None,
+    ) -> None:
         self.instance, self.sign = instance, sign_of(instance)
         self.probabilities = probabilities_of(instance)
-        self.everything = Draw(np.arange(len(self.probabilities)), self.probabilities)
-        self.on_step: OnStep | None = None
+        self.all_scenarios = ScenarioSet(np.arange(len(self.probabilities)), self.probabilities)
         self.notes: dict[str, Diagnostic] = {}
-        self._job, self._workers, self._seats = job, workers, seats
-        self._stages = plan_stages(instance)
+        self._job, self._workers, self._slots, self._on_step = job, workers, slots, on_step
+        self._stages = joined(
+            [stages_of(instance, each) for each in instance.model.all(Variable)], np.float64
+        )
         self._failed = self._cut_short = False
 
     @property
     def stop(self) -> Stop:
+        """How the experiments so far ended."""
         if self._cut_short and self._job.stop:
             return self._job.stop
         return "error" if self._failed else "finished"
 
-    def up_to(self, stage: int, plan: Floats) -> Floats:
+    def fixed_through(self, stage: int, plan: Floats) -> Floats:
+        """The plan up to and including this stage, and NaN after it."""
         return np.where(self._stages <= stage, plan, np.nan)
+
+    def first_stage(self, outcome: ExperimentOutcome) -> Floats | None:
+        """The here-and-now part of an outcome's plan, if it has one."""
+        return None if outcome.plan is None else self.fixed_through(1, outcome.plan)
 
     def run(self, title: str, experiments: Sequence[Experiment]) -> list[ExperimentOutcome]:
         """An outcome for each, which is unknown for those that there was no time for."""
         outcomes: list[ExperimentOutcome] = []
-        each = 1
+        per_slot = 1
         while len(outcomes) < len(experiments) and not self._cut_short:
-            if self.on_step:
-                self.on_step(title, len(outcomes), len(experiments))
-            began, seats = time.monotonic(), min(self._seats, self._workers.count)
-            batch = experiments[len(outcomes) :][: max(2, each * seats)]
+            if self._on_step:
+                self._on_step(title, len(outcomes), len(experiments))
+            began, slots = time.monotonic(), min(self._slots, self._workers.count)
+            batch = experiments[len(outcomes) :][: max(2, per_slot * slots)]
             try:
-                outcomes += self._workers.run(Bench.run, [(k % seats, task) for k, task in enumerate(batch)])
+                outcomes += self._workers.run(
+                    ExperimentRunner.run, [(k % slots, task) for k, task in enumerate(batch)]
+                )
             except Stopped:
                 self._cut_short = True
-            each = 2 * each if time.monotonic() - began < _ROUND_SECONDS else max(1, each // 2)
+            per_slot = 2 * per_slot if time.monotonic() - began < _ROUND_SECONDS else max(1, per_slot // 2)
         for outcome in outcomes:
             if math.isnan(outcome.cost):
                 self._note_unknown(title, outcome)
-        return outcomes + [UNKNOWN] * (len(experiments) - len(outcomes))
+        return outcomes + [ExperimentOutcome()] * (len(experiments) - len(outcomes))
 
     def _note_unknown(self, title: str, outcome: ExperimentOutcome) -> None:
         self._failed |= outcome.failed
@@ -95,25 +102,25 @@ class Study:
             message = f"no optimum was found for {title}: {outcome.reason}"
             self.notes.setdefault(title, Diagnostic(message, severity="warning"))
 
-    def costs_of(self, title: str, plans: Sequence[Floats | None], draw: Draw) -> Floats:
+    def costs_of(self, title: str, plans: Sequence[Floats | None], scenarios: ScenarioSet) -> Floats:
         """The optimum with each partial plan fixed, or NaN for no plan. Plans that repeat are solved once."""
         distinct = {plan.tobytes(): plan for plan in plans if plan is not None}
-        outcomes = self.run(title, [Experiment(draw, plan) for plan in distinct.values()])
+        outcomes = self.run(title, [Experiment(scenarios, plan) for plan in distinct.values()])
         costs = {key: outcome.cost for key, outcome in zip(distinct, outcomes, strict=True)}
         return np.array([np.nan if plan is None else costs[plan.tobytes()] for plan in plans])
 
 
 @contextmanager
-def studying(
+def open_study(
     instance: Instance, formulation: Formulation, options: Options, deadline: float, on_step: OnStep | None
 ) -> Iterator[Study]:
-    """A method is for the whole program only: the experiments are small or nearly decided, and go direct."""
-    seats = options.workers or _cores()
+    """A study with its workers. Its experiments are small or nearly decided, so they take no method."""
+    slots = options.workers or _cores()
     job = Job(
         formulation=formulation,
         lower=Programs(formulation),
         settings=Settings(deadline=deadline),
-        workers=seats,
+        workers=slots,
         cluster=options.cluster,
     )
     own = options.solver_options if options.method == "direct" else {}
@@ -121,10 +128,8 @@ def studying(
     weights = probabilities_of(instance)
     portable = with_scenarios(instance, np.arange(len(weights)), weights)
     setting = portable, replace(direct, threads=options.threads or 1), Deadline(deadline)
-    with catching_interrupts(), Workers(job, Bench, [setting] * seats) as workers:
-        study = Study(instance, job, workers, seats)
-        study.on_step = on_step
-        yield study
+    with catching_interrupts(), Workers(job, ExperimentRunner, [setting] * slots) as workers:
+        yield Study(instance, job, workers, slots, on_step)
 
 
 def _cores() -> int:

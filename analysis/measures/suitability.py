@@ -10,26 +10,25 @@ from optc.dsl.ast.model import Constraint, Formula, Model, Objective
 from optc.dsl.diagnostics import Diagnostic, error
 
 
-def check_objective(model: Model) -> Objective:
-    """The first objective, which is the one that is measured."""
+def check_objective(model: Model) -> None:
+    """Refuses a model whose first objective, which is the one that is measured, is not an expectation."""
     objectives = model.all(Objective)
     if not objectives:
         raise error(f"`{model.source.name}` has no objective to measure")
-    if culprit := _ObjectiveWalker().beyond_expectation(objectives[0].body):
+    if offending := _RiskFinder().beyond_expectation(objectives[0].body):
         raise error(
             "the measures need an objective that is an expectation",
-            culprit.span,
+            offending.span,
             label="this is not a mean over the scenarios",
             hint="write the objective as a sum of first-stage terms and `expect(…)`",
         )
-    return objectives[0]
 
 
 def coupling_in(model: Model) -> Diagnostic | None:
     """A warning, if a constraint looks at all scenarios together."""
-    reader = _ObjectiveWalker()
+    finder = _RiskFinder()
     for constraint in model.all(Constraint):
-        if risk := reader.risk_in(constraint.body):
+        if risk := finder.risk_in(constraint.body):
             return Diagnostic(
                 f"`{constraint.name}` ties the scenarios together, and means something else for a few",
                 risk.span,
@@ -39,7 +38,7 @@ def coupling_in(model: Model) -> Diagnostic | None:
     return None
 
 
-class _ObjectiveWalker:
+class _RiskFinder:
     """Looks through every `let`, once."""
 
     def __init__(self) -> None:

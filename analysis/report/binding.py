@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optc.analysis.report.grids import Grid, GridColumn, key_columns, nonzero
+from optc.analysis.report.grids import Grid, GridColumn, key_columns
 from optc.compiler.arrays import Floats
+from optc.compiler.ground.formulation import Formulation
+from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.result.result import Result
-from optc.driver.result.values import Values, key_names
-from optc.driver.verify.readings import TOLERANCE
+from optc.driver.result.values import Values, nonzero
 from optc.driver.verify.solution_evaluator import SolutionEvaluator
 from optc.driver.verify.worst_case import WorstCase
 from optc.dsl.ast.expressions import Compare
 from optc.dsl.ast.model import Constraint, Declaration, Normal, Uncertain, Variable
-
-if TYPE_CHECKING:
-    from optc.compiler.ground.formulation import Formulation
 
 
 def binding_grids(formulation: Formulation, result: Result) -> Iterator[Grid]:
@@ -28,43 +25,39 @@ def binding_grids(formulation: Formulation, result: Result) -> Iterator[Grid]:
     values: dict[Declaration, Floats] = {
         variable: result.variables[variable.name].values for variable in instance.model.all(Variable)
     }
-    point = SolutionEvaluator(instance, values, WorstCase(formulation), decisive=True)
+    evaluator = SolutionEvaluator(instance, values, WorstCase(formulation), decisive=True)
     for constraint in instance.model.all(Constraint):
         keys = instance.domain(constraint)
         with np.errstate(all="ignore"):
-            slacks = list(_slacks(point, constraint)) if keys.size else []
+            slacks = list(_slacks(evaluator, constraint)) if keys.size else []
         duals = result.duals.get(constraint.name)
         prices = list(duals.values.reshape(keys.size, -1).T) if duals else []
         if not (slacks or prices):
             continue
         binds = np.logical_or.reduce([slack == 0 for slack in slacks] + list(map(nonzero, prices)))
-        table = Values(constraint.name, key_names(constraint), keys, instance.labels, binds)
-        columns = [
-            *key_columns(instance.model, table),
-            *_numbered("slack", slacks),
-            *_numbered("price", prices),
-        ]
+        table = Values.of(instance, constraint, binds)
+        columns = key_columns(instance.model, table) + _numbered("slack", slacks) + _numbered("price", prices)
         summary = f"{binds.sum():,} of {keys.size:,} {'bind' if slacks else 'have a price'}"
         if keys.width == 0:
             summary, binds = "binds" if binds[0] else "does not bind", np.ones(1, bool)
         yield Grid(constraint.name, columns, constraint.description, summary, binds, "the other rows")
 
 
-def _slacks(point: SolutionEvaluator, constraint: Constraint) -> Iterator[Floats]:
+def _slacks(evaluator: SolutionEvaluator, constraint: Constraint) -> Iterator[Floats]:
     """For each inequality in a chain, how far apart its sides are: exactly 0 within the tolerance."""
     body = constraint.body
     if not isinstance(body, Compare) or not set(body.relations) <= {"<=", ">="}:
         return
-    if point.traits.holds(body, Uncertain) or point.traits.holds(body, Normal):
+    if evaluator.traits.holds(body, Uncertain) or evaluator.traits.holds(body, Normal):
         return
-    frame = point.instance.frame(constraint)
-    sides = [point.read(operand, frame) for operand in body.operands]
+    frame = evaluator.instance.frame(constraint)
+    sides = [evaluator.read(operand, frame) for operand in body.operands]
     if any(side.rows is not None for side in sides):
         return
     for (left, right), relation in zip(pairwise(sides), body.relations, strict=True):
         slack = right.values - left.values if relation == "<=" else left.values - right.values
         scales = np.maximum(np.maximum(left.scales, right.scales), 1)
-        yield np.where(np.abs(slack) <= TOLERANCE * scales, 0.0, slack)
+        yield np.where(np.abs(slack) <= FEASIBILITY * scales, 0.0, slack)
 
 
 def _numbered(name: str, columns: list[Floats]) -> list[GridColumn]:

@@ -18,7 +18,7 @@ _TEMPLATES = ("hovertemplate", "texttemplate")
 
 
 def convergence(history: Sequence[Progress]) -> Chart | None:
-    """None unless the search had something to show."""
+    """The incumbent and the dual bound over time; None unless one of them moved."""
     if len({(state.best, state.bound) for state in history}) < 2:
         return None
     states = [*history[: -1 : math.ceil(len(history) / _MOST_POINTS)], history[-1]]
@@ -34,6 +34,7 @@ def convergence(history: Sequence[Progress]) -> Chart | None:
 
 
 def bars(names: Sequence[str], values: Sequence[float | None], axis: str) -> dict[str, Any]:
+    """A figure with a horizontal bar for each name."""
     trace = {"type": "bar", "orientation": "h", "y": list(names), "x": list(values)}
     return {
         "data": [{**trace, "texttemplate": "%{x:,.6~r}", "cliponaxis": False, "hoverinfo": "skip"}],
@@ -45,17 +46,17 @@ def bars(names: Sequence[str], values: Sequence[float | None], axis: str) -> dic
     }
 
 
-def plain(value: Any) -> Any:
+def plotly_json(value: Any) -> Any:
     """Lists, dictionaries and finite numbers only, with the markup that Plotly would obey made text."""
     match value:
         case str():
             return html.escape(value, quote=False).replace("\n", "<br>")
         case Mapping():
-            return {key: item if key in _TEMPLATES else plain(item) for key, item in value.items()}
+            return {key: item if key in _TEMPLATES else plotly_json(item) for key, item in value.items()}
         case np.ndarray() | np.generic():
-            return plain(value.tolist())
+            return plotly_json(value.tolist())
         case list() | tuple() | range():
-            return list(map(plain, value))
+            return list(map(plotly_json, value))
         case float() if not math.isfinite(value):
             return None
     return value

@@ -11,15 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.arrays import Ints, Mask
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import Labels
 from optc.compiler.data.names import Names
-from optc.driver.result.values import Values
+from optc.driver.result.values import Values, nonzero
 from optc.dsl.ast.model import Model
-
-# Interior-point solvers leave dust where a value is 0.
-_DUST = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,15 +39,11 @@ class Grid:
     notable: Mask | None = None
     others: str = "zeros"
 
-    @property
-    def size(self) -> int:
-        return len(self.columns[0].values)
-
     def packed(self) -> dict[str, Any]:
         """What page.js unpacks."""
         hides = self.notable is not None and not self.notable.all()
         return {
-            "size": self.size,
+            "size": len(self.columns[0].values),
             "columns": [
                 {"name": column.name, "words": column.words, "data": _packed(column)}
                 for column in self.columns
@@ -59,17 +52,11 @@ class Grid:
         }
 
 
-def key_column(name: str, codes: Ints, labels: Labels) -> GridColumn:
+def _key_column(name: str, codes: Ints, labels: Labels) -> GridColumn:
     firsts, places = Grouping([codes], len(codes)).distinct()
     distinct = codes[firsts]
     order = np.argsort(labels.ranks(distinct))
     return GridColumn(name, np.argsort(order)[places], list(map(str, labels.keys(distinct[order]))))
-
-
-def text_column(name: str, texts: Sequence[str]) -> GridColumn:
-    words = sorted(set(texts))
-    places = {word: place for place, word in enumerate(words)}
-    return GridColumn(name, np.array([places[text] for text in texts], np.int64), words)
 
 
 def key_columns(model: Model, table: Values) -> list[GridColumn]:
@@ -81,35 +68,32 @@ def key_columns(model: Model, table: Values) -> list[GridColumn]:
         name if name and sets.count(name) == 1 else own
         for name, own in zip(sets, table.key_names, strict=True)
     ]
-    return [key_column(*pair, table.labels) for pair in zip(headings, table.keys.columns(), strict=True)]
+    return [_key_column(*pair, table.labels) for pair in zip(headings, table.keys.columns(), strict=True)]
 
 
 def description(model: Model, name: str) -> str:
+    """The comment on the declaration of this name."""
     return next(declaration.description for declaration in model.declarations if declaration.name == name)
 
 
-def value_column(name: str, values: NDArray[Any]) -> GridColumn:
+def _value_column(name: str, values: NDArray[Any]) -> GridColumn:
     if values.dtype == bool:
         return GridColumn(name, values, ["false", "true"])
-    return (
-        GridColumn(name, values) if values.dtype.kind in "fiu" else text_column(name, list(map(str, values)))
-    )
+    if values.dtype.kind in "fiu":
+        return GridColumn(name, values)
+    texts = list(map(str, values))
+    places = {word: place for place, word in enumerate(sorted(set(texts)))}
+    return GridColumn(name, np.array([places[text] for text in texts], np.int64), list(places))
 
 
 def grid_of(model: Model, table: Values, *, hide_zeros: bool) -> Grid:
-    columns = [*key_columns(model, table), value_column(table.name, table.values)]
+    """The table of a variable or a report."""
+    columns = [*key_columns(model, table), _value_column(table.name, table.values)]
     about = description(model, table.name)
     if not hide_zeros:
         return Grid(table.name, columns, about, f"{len(table):,} rows")
     notable = nonzero(table.values)
     return Grid(table.name, columns, about, f"{notable.sum():,} of {len(table):,} are not 0", notable)
-
-
-def nonzero(values: Floats) -> Mask:
-    """A table of small numbers keeps them: only what is small beside its largest is dust."""
-    sizes = np.abs(values)
-    is_dust: Mask = sizes <= _DUST * np.clip(np.nan_to_num(sizes).max(initial=0), 1e-3, 1)
-    return ~is_dust
 
 
 def _packed(column: GridColumn) -> str:

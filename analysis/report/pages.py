@@ -11,13 +11,14 @@ from optc.analysis.report import figures
 from optc.analysis.report.binding import binding_grids
 from optc.analysis.report.grids import Grid, GridColumn, description, grid_of, key_columns
 from optc.analysis.report.pictures import Chart
-from optc.analysis.report.rendering import rendered
+from optc.analysis.report.rendering import render_page
 from optc.driver.result.result import Result
 from optc.dsl.ast.model import Model
 
 if TYPE_CHECKING:
     from optc.analysis.compare.comparison import Comparison
     from optc.analysis.compare.differences import Difference
+    from optc.analysis.measures.measures import Measures
     from optc.compiler.ground.formulation import Formulation
 
 # A text is a finished SVG drawing.
@@ -25,27 +26,22 @@ Pictures = Sequence[Chart | str]
 
 
 def solve_page(formulation: Formulation, result: Result, pictures: Pictures = ()) -> str:
-    return rendered("solve", formulation.instance.model, **_solution(formulation, result, pictures))
+    """The result, with its decisions, reports, binding constraints and search."""
+    return render_page("solve", formulation.instance.model, **_solution(formulation, result, pictures))
 
 
-def measures_page(
-    formulation: Formulation,
-    result: Result,
-    measures: Sequence[tuple[str, float | None, str]],
-    remarks: Sequence[str] = (),
-    pictures: Pictures = (),
-) -> str:
-    """`measures` are names, values and meanings. `result` is the solution of the scenario program."""
-    values = {name: value for name, value, _ in measures if value is not None and np.isfinite(value)}
+def measures_page(measures: Measures, pictures: Pictures = ()) -> str:
+    """The stochastic measures, followed by the solution of the scenario program."""
+    values = {name: value for name, value in measures.figures.values.items() if np.isfinite(value)}
     optima = [name for name in ("WS", "SPEV", "EPEV", "EVRS", "EEV") if name in values and "RP" in values]
     chart = figures.bars(optima, [values[name] - values["RP"] for name in optima], "difference from RP")
-    return rendered(
+    return render_page(
         "measures",
-        formulation.instance.model,
-        measures=measures,
-        remarks=remarks,
+        measures.formulation.instance.model,
+        measures=measures.lines(),
+        remarks=measures.remarks(),
         chart=Chart("Beside the scenario program's optimum", chart) if optima else None,
-        **_solution(formulation, result, pictures),
+        **_solution(measures.formulation, measures.result, pictures),
     )
 
 
@@ -60,13 +56,15 @@ def compare_page(model: Model, comparison: Comparison, pictures: Mapping[str, Pi
     changes = {
         outcome.name: [
             _change_grid(model, difference, outcome.name)
-            for name, difference in {**outcome.reports, **outcome.variables}.items()
-            if difference.changed.any() and not (difference.table.is_scalar and name in outcome.reports)
+            for difference in {**outcome.reports, **outcome.variables}.values()
+            if difference.changed.any()
         ]
         for outcome in outcomes[1:]
     }
     chart = Chart("Objective by case", views=views) if views else None
-    return rendered("compare", model, comparison=comparison, chart=chart, changes=changes, pictures=pictures)
+    return render_page(
+        "compare", model, comparison=comparison, chart=chart, changes=changes, pictures=pictures
+    )
 
 
 def _solution(formulation: Formulation, result: Result, pictures: Pictures) -> dict[str, object]:

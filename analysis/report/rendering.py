@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import json
-import math
 import re
-from functools import cache
+from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 
 import jinja2
 from markupsafe import Markup
 
-from optc.analysis.report.figures import plain
+from optc.analysis.report.figures import plotly_json
 from optc.analysis.report.pictures import Chart
+from optc.driver.result.display import number
 from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import error
 
@@ -21,7 +21,8 @@ _TEMPLATES = Path(__file__).with_name("templates")
 _CHART = '<div class="chart">'
 
 
-def rendered(template: str, model: Model, **values: object) -> str:
+def render_page(template: str, model: Model, **values: object) -> str:
+    """A whole page about the model, whose body is the template filled with `values`."""
     environment, title = _environment(), Path(model.source.name).name
     body = environment.get_template(f"{template}.html.jinja").render(**values)
     # The library is several megabytes, so a page without a chart goes without it.
@@ -35,16 +36,6 @@ def rendered(template: str, model: Model, **values: object) -> str:
     )
 
 
-def number(value: object, signed: bool = False) -> str:
-    """Eight digits, grouped: a solver's last ones are noise."""
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return "–"
-    if not isinstance(value, float):
-        return str(value).lower() if isinstance(value, bool) else str(value)
-    sign = "+" if signed and value else ""
-    return format(value + 0.0, f"{sign},.0f" if 1e7 <= abs(value) < 1e15 else f"{sign},.8g")
-
-
 def _as_data(value: object) -> Markup:
     """JSON that cannot end the script element that holds it."""
     return Markup(json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
@@ -55,7 +46,7 @@ def _with_code(sentence: str) -> Markup:
 
 
 def _figures(picture: Chart) -> list[object]:
-    return [plain(figure) for figure in (picture.views.values() if picture.views else [picture.figure])]
+    return [plotly_json(figure) for figure in (picture.views.values() if picture.views else [picture.figure])]
 
 
 def _plotly() -> str:
@@ -76,7 +67,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        number=number,
+        number=partial(number, missing="–", thousands=","),
         data=_as_data,
         figures=_figures,
         with_code=_with_code,

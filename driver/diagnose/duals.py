@@ -1,4 +1,4 @@
-"""What each constraint costs, by the user's own rows."""
+"""The duals of the program's rows, mapped back through the rewrites to the user's own constraints."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ import numpy as np
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import by_family
 from optc.driver.objective_stage import Candidate
-from optc.driver.result.values import Values, key_names
+from optc.driver.result.values import Values
 from optc.dsl.ast.model import Declaration
 from optc.solvers.catalogue import CLARABEL, HIGHS, Solver
 
 
 def duals_of(candidate: Candidate) -> dict[str, Values]:
-    """Empty unless the model is continuous and convex, and was solved directly."""
+    """A table for each constraint; none unless the model is continuous, convex and solved directly."""
     formulation = candidate.stage.programs.formulation
     if not candidate.solver or not candidate.stage.objectives or formulation.integer.any():
         return {}
@@ -31,15 +31,8 @@ def duals_of(candidate: Candidate) -> dict[str, Values]:
     for rows, prices in by_family(candidate.stage.program(solver.target), duals):
         if (pricing := rows.pricing) and rows.origin in tables:
             np.add.at(tables[rows.origin][:, pricing.part], pricing.rows, prices * pricing.factor(values))
-    instance = formulation.instance
     return {
-        origin.name: Values(
-            origin.name,
-            key_names(origin),
-            instance.domain(origin),
-            instance.labels,
-            table[:, 0] if table.shape[1] == 1 else table,
-        )
+        origin.name: Values.of(formulation.instance, origin, table[:, 0] if table.shape[1] == 1 else table)
         for origin, table in tables.items()
     }
 

@@ -1,97 +1,21 @@
-"""The outcome of a solve, in the user's own names and keys."""
+"""A result, with the ways to look into it, show it, save it and read it back."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from pathlib import Path
+from typing import Any
 
-from optc.compiler.arrays.labels import Key, subscripted
+from optc.compiler.files import replacing
+from optc.driver.result import json_file
+from optc.driver.result.record import ResultRecord
 from optc.driver.result.values import Values
-from optc.dsl.diagnostics import Diagnostic, Span, closest
-from optc.solvers.base import Progress, Status, Stop, relative_gap
-
-FORMAT = 1
+from optc.dsl.diagnostics import closest, error
 
 
-@dataclass(frozen=True)
-class ConflictMember:
-    """One member of a conflict: a constraint's row, or one bound of a variable."""
-
-    name: str
-    keys: tuple[Key, ...]
-    file: str
-    line: int
-    kind: Literal["constraint", "lower", "upper"] = "constraint"
-    bound: float | None = None
-    span: Span | None = field(default=None, compare=False, repr=False)
-
-    def __str__(self) -> str:
-        entry = subscripted(self.name, self.keys)
-        if self.bound is None:
-            return entry
-        return f"{entry} {'>=' if self.kind == 'lower' else '<='} {self.bound:.12g}"
-
-
-@dataclass(frozen=True)
-class Runaway:
-    """A variable that grows, or falls, without end while the objective improves."""
-
-    name: str
-    keys: tuple[Key, ...]
-    file: str
-    line: int
-    direction: Literal["up", "down"]
-    span: Span | None = field(default=None, compare=False, repr=False)
-
-    def __str__(self) -> str:
-        verb = "grow" if self.direction == "up" else "fall"
-        return f"{subscripted(self.name, self.keys)} can {verb} without limit"
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
-    """`result["ship"]` is the table of a variable or a report.
-
-    `history` is the progress on the first objective. `notes` say what a reader should know: why the
-    solver failed, which statements the answer breaks, what was repaired, what is unproved.
-    """
-
-    status: Status
-    stop: Stop = "finished"
-    objective: float | None = None
-    objectives: Mapping[str, float] = field(default_factory=dict)
-    bound: float | None = None
-    solver: str | None = None
-    method: str = "direct"
-    verified: bool = False
-    max_violation: float | None = None
-    variables: Mapping[str, Values] = field(default_factory=dict)
-    duals: Mapping[str, Values] = field(default_factory=dict)
-    reports: Mapping[str, Values] = field(default_factory=dict)
-    seconds: Mapping[str, float] = field(default_factory=dict)
-    conflict: tuple[ConflictMember, ...] | None = None
-    conflict_minimal: bool | None = None
-    runaway: Runaway | None = None
-    history: tuple[Progress, ...] = ()
-    notes: tuple[Diagnostic, ...] = ()
-
-    @property
-    def format(self) -> int:
-        return FORMAT
-
-    @property
-    def gap(self) -> float | None:
-        return relative_gap(self.objective, self.bound)
-
-    @property
-    def exit_status(self) -> int:
-        if self.status in ("infeasible", "unbounded"):
-            return 3
-        if self.verified:
-            return 0
-        return 5 if self.stop == "error" or self.max_violation is not None else 4
+class Result(ResultRecord):
+    """The outcome of a solve. `result["ship"]` is the table of a variable or a report."""
 
     def __getitem__(self, name: str) -> Values:
         tables = {**self.variables, **self.reports}
@@ -110,30 +34,69 @@ class Result:
         return f"<Result: {self.status}{objective}{', verified' if self.verified else ''}>"
 
     def _repr_html_(self) -> str:
-        from optc.driver.result.html import of_result
+        from optc.driver.result import html
 
-        return of_result(self)
+        verdict = "verified" if self.verified else "NOT VERIFIED" if self.variables else "no solution"
+        stop = "" if self.stop == "finished" else f", stopped ({self.stop.replace('_', ' ')})"
+        gap = f", gap {self.gap:.2%}" if self.gap and self.status != "optimal" else ""
+        parts = [f"<p><b>{self.status}</b>, {verdict}{stop}{gap}</p>"]
+        remarks = [*(note.message for note in self.notes), *filter(None, [self.runaway])]
+        parts += [f"<p>{html.text(remark)}</p>" for remark in remarks]
+        if self.conflict:
+            rows = ((member, f"{member.file}:{member.line}") for member in self.conflict)
+            parts.append(html.table(["These cannot hold together", "Where"], rows, len(self.conflict)))
+        tables = [*self.variables.values(), *self.reports.values()]
+        scalars = [*self.objectives.items(), *((each.name, each[()]) for each in tables if each.is_scalar)]
+        parts += [html.table(["Name", "Value"], scalars, len(scalars))] if scalars else []
+        parts += [each.to_html(zeros=each.name in self.reports) for each in tables if not each.is_scalar]
+        return "\n".join(parts)
 
     def to_json(self) -> dict[str, Any]:
         """The result file's document, as plain values."""
-        from optc.driver.result.writing import document
-
-        return document(self)
+        return json_file.to_document(self)
 
     def to_json_text(self) -> str:
         """The result file's text: for large tables, much faster than dumping `to_json`."""
-        from optc.driver.result.writing import text
-
-        return text(self)
+        return json_file.to_text(self)
 
     def write(self, destination: str | os.PathLike[str]) -> None:
-        """To a `.json` file, an `.xlsx` workbook, or a folder of CSV files."""
-        from optc.driver.result.export import export
+        """Saves it as a `.json` file, an `.xlsx` workbook, or a folder of CSV files."""
+        path, suffix = Path(destination), suffix_of(destination)
+        if suffix == ".json":
+            with replacing(path) as stream:
+                stream.writelines([self.to_json_text().encode(), b"\n"])
+        elif suffix == ".xlsx":
+            from optc.driver.result.sheets import sheets
+            from optc.driver.result.workbook import write_workbook
 
-        export(self, destination)
+            with replacing(path) as stream:
+                write_workbook(sheets(self), stream)
+        elif not suffix:
+            from optc.driver.result.csv_folder import write_folder
+
+            write_folder(self, path)
+        else:
+            hint = "give a `.json` file, an `.xlsx` workbook, or a folder ending in `/`"
+            raise error(f"cannot tell how to write `{path}`", hint=hint)
 
     @staticmethod
     def read(path: str | os.PathLike[str]) -> Result:
-        from optc.driver.result.reading import read_result
+        """Reads a JSON result file of this or any earlier release."""
+        return Result(**vars(json_file.read(path)))
 
-        return read_result(path)
+
+# A result, a mapping shaped like its file, or the path of that file.
+GivenResult = Result | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def as_result(given: GivenResult, called: str) -> Result:
+    """The result in whichever form it was given. Errors in a mapping speak of it as `called`."""
+    if isinstance(given, Mapping):
+        return Result(**vars(json_file.from_document(given, called)))
+    return given if isinstance(given, Result) else Result.read(given)
+
+
+def suffix_of(destination: str | os.PathLike[str]) -> str:
+    """The suffix that says what to write there, in lower case; empty for a folder."""
+    path = Path(destination)
+    return "" if os.fspath(destination).endswith(("/", "\\")) or path.is_dir() else path.suffix.lower()

@@ -5,12 +5,12 @@ from __future__ import annotations
 import polars as pl
 
 from optc.compiler.arrays.labels import subscripted
-from optc.driver.result.result import Result
+from optc.driver.result.record import ResultRecord
 from optc.driver.result.values import distinct_names
 
 
-def sheets(result: Result) -> dict[str, pl.DataFrame]:
-    """Names differ in more than case, as those of sheets and files must."""
+def sheets(result: ResultRecord) -> dict[str, pl.DataFrame]:
+    """The summary, the scalars and each table. Names differ in more than case, as those of files must."""
     tables = [("summary", _summary(result))]
     scalars: list[tuple[str, str, object]] = []
     for kind, section in ("variable", result.variables), ("report", result.reports), ("dual", result.duals):
@@ -31,7 +31,7 @@ def sheets(result: Result) -> dict[str, pl.DataFrame]:
     return {name: frame.fill_nan(None) for name, (_, frame) in zip(names, tables, strict=True)}
 
 
-def _summary(result: Result) -> pl.DataFrame:
+def _summary(result: ResultRecord) -> pl.DataFrame:
     fields: list[tuple[str, object]] = [
         ("status", result.status),
         ("stop", result.stop),

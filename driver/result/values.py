@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optc.compiler.arrays import Ints
+from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import FIRST_TEXT, Key, Labels, is_text, subscripted
+from optc.compiler.tolerances import ZERO
 from optc.dsl.ast.expressions import Expr, Index, IndexValue, SetOf, SetOperation, Use
 from optc.dsl.ast.model import Declaration, Set
 
 if TYPE_CHECKING:
     import pandas as pd
     import polars as pl
+
+    from optc.compiler.instance.state import Instance
 
 _ROWS_SHOWN = 10
 
@@ -35,8 +39,15 @@ class Values:
     labels: Labels
     values: NDArray[Any]
 
+    @staticmethod
+    def of(instance: Instance, declaration: Declaration, values: NDArray[Any]) -> Values:
+        """The table that has `values` for the rows of the declaration's domain."""
+        domain = instance.domain(declaration)
+        return Values(declaration.name, key_names(declaration), domain, instance.labels, values)
+
     @property
     def is_scalar(self) -> bool:
+        """Whether it has no keys, and so just one row."""
         return self.keys.width == 0
 
     @property
@@ -75,16 +86,21 @@ class Values:
             raise TypeError(f"`{self.name}` is a table; choose a row by its keys")
         return float(self[()])
 
+    def take(self, rows: Ints) -> Values:
+        """The table of just these rows, in their order."""
+        return replace(self, keys=self.keys.take(rows), values=self.values[rows])
+
     def to_polars(self) -> pl.DataFrame:
-        """A column that mixes integers and texts becomes text."""
+        """A frame with the columns of `header`. One that mixes integers and texts becomes text."""
         import polars as pl
 
-        columns = [self._key_series(codes) for codes in self.keys.columns()]
+        columns = self.key_series()
         for column in self._value_columns():
             columns.append(pl.Series(column.tolist() if column.dtype == object else column, strict=False))
         return pl.DataFrame(dict(zip(self.header, columns, strict=True)))
 
     def to_pandas(self) -> pd.DataFrame:
+        """A frame with the columns of `header`."""
         import pandas as pd
 
         keys = [self.labels.keys(codes) if is_text(codes).any() else codes for codes in self.keys.columns()]
@@ -93,27 +109,49 @@ class Values:
     def _value_columns(self) -> list[NDArray[Any]]:
         return list(self.values.T) if self.values.ndim == 2 else [self.values]
 
-    def _key_series(self, codes: Ints) -> pl.Series:
+    def key_series(self, spell: Callable[[Key], str] = str) -> list[pl.Series]:
+        """A Polars column for each key: of integers, or if there are texts, as `spell` writes those."""
         import polars as pl
 
-        texts = is_text(codes)
-        if not texts.any():
-            return pl.Series(codes)
-        named = pl.Series(list(map(str, self.labels.texts))).gather(np.where(texts, codes - FIRST_TEXT, 0))
-        return named if texts.all() else named.zip_with(pl.Series(texts), pl.Series(codes).cast(pl.String))
+        texts = cache(lambda: pl.Series(list(map(spell, self.labels.texts))))
 
-    def _repr_html_(self) -> str:
-        from optc.driver.result.html import of_values
+        def series(codes: Ints) -> pl.Series:
+            if not (named := is_text(codes)).any():
+                return pl.Series(codes)
+            spelt = texts().gather(np.where(named, codes - FIRST_TEXT, 0))
+            return (
+                spelt if named.all() else spelt.zip_with(pl.Series(named), pl.Series(codes).cast(pl.String))
+            )
 
-        return of_values(self)
+        return list(map(series, self.keys.columns()))
+
+    def to_html(self, *, zeros: bool = True) -> str:
+        """The first rows as an HTML table; without `zeros`, the first that are not 0."""
+        from optc.driver.result import html
+
+        rows = np.arange(len(self)) if zeros else np.flatnonzero(nonzero(self.values))
+        head = self.take(rows[: html.MOST_ROWS])
+        cells = ((*keys, *(value if isinstance(value, list) else [value])) for *keys, value in head)
+        left_out = f"<p>{len(self) - len(rows):,} more are 0</p>" if len(rows) < len(self) else ""
+        return html.table(self.header, cells, len(rows)) + left_out
+
+    _repr_html_ = to_html
 
     def __repr__(self) -> str:
-        shown = np.arange(min(len(self), _ROWS_SHOWN))
-        head = Values(self.name, self.key_names, self.keys.take(shown), self.labels, self.values[shown])
+        head = self.take(np.arange(min(len(self), _ROWS_SHOWN)))
         lines = [f"{subscripted(self.name, keys)} = {value!r}" for *keys, value in head]
         if len(self) > _ROWS_SHOWN:
             lines.append(f"… and {len(self) - _ROWS_SHOWN:,} more")
         return "\n".join(lines) or f"{self.name} has no rows"
+
+
+def nonzero(values: Floats) -> Mask:
+    """Which rows hold more than the dust that interior-point solvers leave for 0.
+
+    A table of small numbers keeps them: only what is small beside its largest is dust.
+    """
+    sizes = np.abs(values).max(axis=1) if values.ndim == 2 else np.abs(values)
+    return np.asarray(~(sizes <= ZERO * np.clip(np.nan_to_num(sizes).max(initial=0), 1e-3, 1)))
 
 
 def _as_key(key: object) -> Key:

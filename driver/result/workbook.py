@@ -1,7 +1,8 @@
 """Tables as an Excel workbook. Text is always stored as text, so it never becomes a formula or a link.
 
-XlsxWriter makes the workbook and its headings. It writes a cell at a time, which is too slow for a million,
-so the rows are spelt by whole columns and put into its sheets afterwards.
+XlsxWriter makes the workbook and its headings. It writes a cell at a time, in `constant_memory` mode and
+under Polars' `write_excel` too, so the rows are spelt by whole columns and put into its sheets afterwards.
+See benchmarks/libraries/workbook_xlsxwriter.py and workbook_polars.py.
 """
 
 from __future__ import annotations
@@ -30,6 +31,7 @@ _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_
 
 
 def write_workbook(tables: Mapping[str, pl.DataFrame], stream: BinaryIO) -> None:
+    """Writes a sheet for each table, or several for one that is too long."""
     pages = [
         (name, frame.slice(first, ROWS_IN_A_SHEET))
         for name, frame in tables.items()

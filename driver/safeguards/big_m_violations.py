@@ -1,4 +1,4 @@
-"""Rows that a solution breaks under cover of a large coefficient on an integer.
+"""Big-M violations: rows that a solution breaks under cover of a large coefficient on an integer.
 
 `end <= start + 1e8 * (1 - first)` has terms of 1e8, and beside them an overlap of 50 is within the verifier's
 tolerance. But whole numbers are exact, so only the terms in real variables have any right to a tolerance.
@@ -12,16 +12,18 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, fold, tally, totals
 from optc.compiler.ir.program import Indicators, LinearRows, Program
+from optc.compiler.tolerances import FEASIBILITY
 
-_TOLERANCE = 1e-6
 _ROUNDING = 1e-15
 # With smaller terms on its integers than this, a row is as strictly checked by the verifier.
 _LARGE = 10.0
+# A coefficient so many times the others in its row is taken for a big-M.
 _SWITCHING = 1e3
+_AS_AT_MOST = {"<=": 1.0, ">=": -1.0}
 
 
-def leaks(program: Program, values: Floats, width: int) -> Floats:
-    """For each column, its largest coefficient in a leaking row over the first `width` columns, or 0."""
+def big_m_violations(program: Program, values: Floats, width: int) -> Floats:
+    """For each column, its largest coefficient in a violated row over the first `width` columns, or 0."""
     found = np.zeros(program.width)
     if not program.integer[:width].any():
         return found
@@ -35,8 +37,8 @@ def leaks(program: Program, values: Floats, width: int) -> Floats:
             continue
         owners = body.rows
         excess = totals(owners, terms, rows.size) - rows.limit
-        excess = np.abs(excess) if rows.sense == "==" else excess if rows.sense == "<=" else -excess
-        allowed = _TOLERANCE * fold(np.maximum, owners[~whole], np.abs(terms[~whole]), rows.size, _LARGE)
+        excess = np.abs(excess) if rows.sense == "==" else _AS_AT_MOST[rows.sense] * excess
+        allowed = FEASIBILITY * fold(np.maximum, owners[~whole], np.abs(terms[~whole]), rows.size, _LARGE)
         allowed += _ROUNDING * totals(owners, np.abs(terms), rows.size) * np.sqrt(body.counts)
         own = totals(owners, (body.columns >= width).astype(np.float64), rows.size) == 0
         chosen = whole & (own & (excess > allowed))[owners]
@@ -44,7 +46,7 @@ def leaks(program: Program, values: Floats, width: int) -> Floats:
     return found
 
 
-def with_indicators(program: Program) -> Program | None:
+def big_m_as_indicators(program: Program) -> Program | None:
     """Each row that one binary's large coefficient switches, restated as an indicator; None if there is none.
 
     The indicator states the row where it is tight. Where it is loose it stays as it was.
@@ -54,7 +56,7 @@ def with_indicators(program: Program) -> Program | None:
     for rows in program.all(LinearRows):
         if rows.sense == "==":
             continue
-        sign = 1.0 if rows.sense == "<=" else -1.0
+        sign = _AS_AT_MOST[rows.sense]
         body, owners = rows.body * sign, rows.body.rows
         sizes = np.abs(body.coefficients)
         switch = binary[body.columns] & (sizes == fold(np.maximum, owners, sizes, rows.size, 0)[owners])

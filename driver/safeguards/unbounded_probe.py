@@ -1,4 +1,4 @@
-"""Optima that are only where a solver's numbers ran out.
+"""The unbounded probe, for optima that are only where a solver's numbers ran out.
 
 `maximize log(x)` has no ray along which to prove it unbounded, so solvers stop at some vast x and call that
 optimal. Such a point is carried further out, and the source model is asked whether that is better still.
@@ -15,7 +15,7 @@ from optc.compiler.arrays import Floats
 from optc.compiler.arrays.labels import subscripted
 from optc.compiler.ir.program import Cones, NonlinearRows
 from optc.driver.columns import named_column
-from optc.driver.objective_stage import Candidate, warning
+from optc.driver.objective_stage import Candidate
 from optc.solvers.base import Solution
 
 _VAST = 1e7
@@ -27,52 +27,47 @@ _LEAPS = (1e30, 1e60, 1e90, 1e120)
 _EXACT = 1e-15
 
 
-def looked_beyond(candidate: Candidate) -> Candidate:
+def probe_for_unboundedness(candidate: Candidate) -> Candidate:
+    """The candidate, made `unbounded` or just `feasible` if the objective is better further out."""
     stage, solver, found = candidate.stage, candidate.solver, candidate.solution.values
-    if not (solver and candidate.feasible and stage.objectives) or found is None:
+    if not (solver and candidate.feasible and stage.objectives) or candidate.solution.status == "unbounded":
         return candidate
     program, formulation = stage.program(solver.target), stage.programs.formulation
-    if candidate.solution.status == "unbounded" or not any(
-        isinstance(family, Cones | NonlinearRows) for family in program.constraints
-    ):
+    if not any(isinstance(family, Cones | NonlinearRows) for family in program.constraints):
         return candidate
+    assert candidate.verdict and found is not None
     values = found[: formulation.width]
-    sizes, endless = np.abs(values), np.isinf(np.where(values > 0, formulation.upper, formulation.lower))
+    sizes, is_free = np.abs(values), np.isinf(np.where(values > 0, formulation.upper, formulation.lower))
     vanishing = (sizes > 0) & (sizes < _TINY) & bool(program.all(NonlinearRows))
-    if (sizes[endless] >= _VAST).any():
-        powers = np.where(endless & (sizes >= _LARGE), 1.0, 0.0)
+    if (sizes[is_free] >= _VAST).any():
+        powers = np.where(is_free & (sizes >= _LARGE), 1.0, 0.0)
     elif vanishing.any():
         powers = np.where(vanishing, -1.0, 0.0)
     else:
         return candidate
 
-    leaps = list(
-        takewhile(
-            lambda cost: cost < np.inf, (_cost(candidate, values * leap**powers, _EXACT) for leap in _LEAPS)
-        )
-    )
+    costs = (_cost_at(candidate, values * leap**powers, _EXACT) for leap in _LEAPS)
+    leaps = list(takewhile(lambda cost: cost < np.inf, costs))
     gains = [near - far for near, far in pairwise(leaps)] if len(leaps) == len(_LEAPS) else [0.0]
     if gains[0] > 1e-3 and all(later >= 0.99 * earlier for earlier, later in pairwise(gains)):
-        note = warning("the objective keeps improving, without slowing, as far as it can be worked out")
+        message = "the objective keeps improving, without slowing, as far as it can be worked out"
         solution = Solution("unbounded", values=found, ray=values * powers)
-        return replace(candidate, solution=solution, dual_bound=-np.inf).with_notes(note)
+        return replace(candidate, solution=solution, dual_bound=-np.inf).with_warning(message)
 
-    assert candidate.verdict
     allowed = max(candidate.verdict.max_violation, _EXACT)
-    steps = (_cost(candidate, values * step**powers, allowed) for step in _STEPS)
+    steps = (_cost_at(candidate, values * step**powers, allowed) for step in _STEPS)
     if not any(candidate.is_refuted_by(replace(candidate, cost=cost)) for cost in steps):
         return candidate
     column = int((sizes * (powers != 0)).argmax())
     variable, keys = named_column(formulation, column)
-    message = (
-        f"`{subscripted(variable.name, keys)}` is {values[column]:.3g}, and the objective is better beyond"
-    )
+    entry = subscripted(variable.name, keys)
+    message = f"`{entry}` is {values[column]:.3g}, and the objective is better beyond"
     hint = "the model may be unbounded; if it is not, give this variable bounds"
-    solution = replace(candidate.solution, status="feasible", duals=None)
-    return replace(candidate, solution=solution, dual_bound=-np.inf).with_notes(warning(message, hint))
+    unproved = replace(candidate, dual_bound=-np.inf).with_claim(status="feasible", duals=None)
+    return unproved.with_warning(message, hint)
 
 
-def _cost(candidate: Candidate, values: Floats, allowed: float) -> float:
+def _cost_at(candidate: Candidate, values: Floats, allowed: float) -> float:
     """At these sizes the verifier's relative tolerance is wide, so none of it may be used."""
     whole = np.where(candidate.stage.programs.formulation.integer, np.rint(values), values)
     found = candidate.stage.verify_claim(Solution("feasible", values=whole), candidate.solver)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import wraps
+from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 from click.shell_completion import CompletionItem
@@ -31,26 +32,24 @@ class ModelArguments:
     inputs: Inputs
 
     def load(self) -> Problem:
-        """Also shows the warnings."""
+        """Reads the model and its data, and shows their warnings."""
         from optc.api import Problem
 
         problem = Problem(load_model(self.model), self.inputs)
         terminal.show(problem.warnings)
         return problem
 
-    def protect(self, output: Path | None) -> None:
-        """Refuses an output that would overwrite an input."""
-        if output is None or not (output.is_file() or output.is_dir()):
-            return
-        for path in (Path(self.model), *self.inputs.paths):
-            if path.exists() and (
-                output.samefile(path)
-                or (output.is_dir() and output.samefile(path.parent) and path.suffix.lower() == ".csv")
-            ):
+    def refuse_overwriting(self, *destinations: Path | None) -> None:
+        """Refuses an output that is an input, or a folder for CSV files in which there is one."""
+        inputs = [Path(each) for each in (self.model, *self.inputs.sources) if not isinstance(each, Mapping)]
+        for output, path in product(filter(None, destinations), inputs):
+            if not (path.exists() and (output.is_file() or output.is_dir())):
+                continue
+            if output.samefile(path) or (output.samefile(path.parent) and path.suffix.lower() == ".csv"):
                 raise click.UsageError(f"Writing to '{output}' would overwrite the input '{path}'.")
 
 
-def _gathered(name: str, gather: Callable[..., object], flags: Sequence[Decorator]) -> Decorator:
+def _flag_group(name: str, gather: Callable[..., object], flags: Sequence[Decorator]) -> Decorator:
     """Adds `flags` to a command, which is passed `name=gather(...)` of their values."""
 
     def decorate(command: Command) -> Command:
@@ -83,7 +82,7 @@ def _complete_method(_context: click.Context, _parameter: click.Parameter, start
     return [name for name in method_names() if name.startswith(start)]
 
 
-def _request(
+def _model_arguments(
     model: str,
     data: Sequence[str],
     settings: Sequence[str],
@@ -94,10 +93,8 @@ def _request(
 ) -> ModelArguments:
     if seed is not None and sample is None:
         raise click.UsageError("--seed needs --sample.")
-    return ModelArguments(
-        model,
-        Inputs(tuple(data), tuple(settings), decimal, encoding, (sample, seed or 0) if sample else None),
-    )
+    draws = (sample, seed or 0) if sample else None
+    return ModelArguments(model, Inputs(tuple(data), tuple(settings), decimal, encoding, draws))
 
 
 def _options(
@@ -136,12 +133,15 @@ _SOLVER = click.option(
 _ENCODINGS: list[Decorator] = [
     click.option(
         "--piecewise",
-        type=click.Choice(outputs.PIECEWISE),
+        type=click.Choice(get_args(outputs.Piecewise)),
         default="auto",
         help="Force an encoding of piecewise functions.",
     ),
     click.option(
-        "--logic", type=click.Choice(outputs.LOGIC), default="auto", help="Force an encoding of logic."
+        "--logic",
+        type=click.Choice(get_args(outputs.Logic)),
+        default="auto",
+        help="Force an encoding of logic.",
     ),
 ]
 
@@ -167,15 +167,15 @@ _SAMPLE: list[Decorator] = [
     click.option("--seed", type=click.IntRange(0), metavar="S", help="The seed of the draws; by default 0."),
 ]
 
-model_and_data = _gathered("request", _request, _MODEL_AND_DATA)
+model_and_data = _flag_group("arguments", _model_arguments, _MODEL_AND_DATA)
 
-model_data_and_sample = _gathered("request", _request, [*_MODEL_AND_DATA, *_SAMPLE])
+model_data_and_sample = _flag_group("arguments", _model_arguments, [*_MODEL_AND_DATA, *_SAMPLE])
 
-encodings = _gathered("encodings", outputs.encodings, _ENCODINGS)
+encodings = _flag_group("encodings", outputs.encodings, _ENCODINGS)
 
-solver_choice = _gathered("options", _options, [_SOLVER, *_ENCODINGS])
+solver_choice = _flag_group("options", _options, [_SOLVER, *_ENCODINGS])
 
-solving = _gathered(
+solving = _flag_group(
     "options",
     _options,
     [

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from optc.cli import terminal
+from optc.driver.result.display import number
 
 if TYPE_CHECKING:
     from optc.solvers.base import OnProgress, Progress
@@ -18,7 +19,7 @@ _QUIET_SECONDS = 1.0
 
 
 @contextmanager
-def watching(wanted: bool | None) -> Iterator[OnProgress | None]:
+def showing_progress(wanted: bool | None) -> Iterator[OnProgress | None]:
     """A live line on a terminal. Elsewhere nothing, unless it is `wanted`: then a line a second at most."""
     live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
     if wanted is False or not (wanted or live):
@@ -30,11 +31,11 @@ def watching(wanted: bool | None) -> Iterator[OnProgress | None]:
         yield _ProgressLog()
 
 
-def standing(seconds: float, state: Progress | None) -> str:
+def _progress_line(seconds: float, state: Progress | None) -> str:
     parts = [f"solving: {seconds:.0f} s"]
     if state:
         parts += [
-            f"{name} {terminal.number(float(value))}"
+            f"{name} {number(float(value))}"
             for name, value in (("best", state.best), ("bound", state.bound))
             if value is not None
         ]
@@ -49,7 +50,7 @@ class _ProgressLog:
     def __call__(self, state: Progress) -> None:
         if time.monotonic() >= self._next:
             self._next = time.monotonic() + _QUIET_SECONDS
-            terminal.echo(standing(state.seconds, state), err=True)
+            terminal.echo(_progress_line(state.seconds, state), err=True)
 
 
 @contextmanager
@@ -65,7 +66,7 @@ def _live_line() -> Iterator[OnProgress]:
 
     def line() -> str:
         seconds = time.monotonic() - began
-        return standing(seconds, latest) if seconds >= _QUIET_SECONDS else ""
+        return _progress_line(seconds, latest) if seconds >= _QUIET_SECONDS else ""
 
     console = Console(stderr=True, highlight=False)
     with Live(console=console, get_renderable=line, transient=True, redirect_stdout=False):

@@ -11,10 +11,12 @@ import click
 
 from optc.cli import terminal
 from optc.dsl.diagnostics import ModelError
+from optc.outputs import write_text
 
 if TYPE_CHECKING:
-    from optc.analysis.compare.cases import Prepared
+    from optc.analysis.compare.cases import CompiledCase
     from optc.analysis.compare.comparison import Comparison
+    from optc.analysis.measures.measures import Measures
     from optc.analysis.report.pages import Pictures
     from optc.compiler.ground.formulation import Formulation
     from optc.driver.result.result import Result
@@ -28,29 +30,26 @@ flag = click.option(
 
 
 def write_solution(path: Path, formulation: Formulation, result: Result) -> None:
+    """The page of `optc solve`."""
     from optc.analysis.report.pages import solve_page
 
-    _write(path, solve_page(formulation, result, _pictures(formulation, result)))
+    write_text(path, solve_page(formulation, result, _pictures(formulation, result)))
 
 
-def write_measures(
-    path: Path,
-    formulation: Formulation,
-    result: Result,
-    measures: Sequence[tuple[str, float | None, str]],
-    remarks: Sequence[str] = (),
-) -> None:
+def write_measures(path: Path, measures: Measures) -> None:
+    """The page of `optc measures`."""
     from optc.analysis.report.pages import measures_page
 
-    _write(path, measures_page(formulation, result, measures, remarks, _pictures(formulation, result)))
+    write_text(path, measures_page(measures, _pictures(measures.formulation, measures.result)))
 
 
-def write_comparison(path: Path, cases: Sequence[Prepared], comparison: Comparison) -> None:
+def write_comparison(path: Path, cases: Sequence[CompiledCase], comparison: Comparison) -> None:
+    """The page of `optc compare`."""
     from optc.analysis.report.pages import compare_page
 
     pairs = zip(cases, comparison.outcomes, strict=True)
     pictures = {case.name: _pictures(case.formulation, outcome.result) for case, outcome in pairs}
-    _write(path, compare_page(cases[0].formulation.instance.model, comparison, pictures))
+    write_text(path, compare_page(cases[0].formulation.instance.model, comparison, pictures))
 
 
 def _pictures(formulation: Formulation, result: Result) -> Pictures:
@@ -62,10 +61,3 @@ def _pictures(formulation: Formulation, result: Result) -> Pictures:
     except ModelError as problem:
         terminal.show(replace(found, severity="warning") for found in problem.diagnostics)
         return ()
-
-
-def _write(path: Path, page: str) -> None:
-    from optc.compiler.files import replacing
-
-    with replacing(path) as stream:
-        stream.write(page.encode(errors="replace"))

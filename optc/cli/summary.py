@@ -8,14 +8,13 @@ import click
 import numpy as np
 
 from optc.cli import terminal
-from optc.cli.terminal import counted, number
 from optc.compiler.arrays.labels import subscripted
+from optc.compiler.tolerances import SMALLEST_GAP
+from optc.driver.result.display import counted, number
 from optc.driver.result.result import Result
-from optc.driver.result.values import Values
+from optc.driver.result.values import Values, nonzero
 
 _MOST_ROWS = 20
-# Interior-point solvers leave dust where a value is 0.
-_DUST = 1e-7
 _STOPS = {
     "time_limit": "the time limit was reached",
     "interrupted": "interrupted",
@@ -24,12 +23,13 @@ _STOPS = {
 
 
 def summary(result: Result, *, duals: bool = False, everything: bool = False) -> str:
-    parts = ["\n".join(_heading(result)), *obstacle(result)]
-    parts += tables(result.variables.values(), everything=everything, zeros=everything)
-    parts += tables(result.reports.values(), everything=everything, zeros=True)
+    """The status, any diagnosis and the tables. Without `everything`, just their first nonzero rows."""
+    parts = ["\n".join(_heading(result)), *diagnosis(result)]
+    parts += _tables(result.variables.values(), everything=everything, zeros=everything)
+    parts += _tables(result.reports.values(), everything=everything, zeros=True)
     if duals and result.duals:
         parts.append(click.style("Duals: the change in the objective per unit of right-hand side", dim=True))
-        parts += tables(result.duals.values(), everything=everything, zeros=everything)
+        parts += _tables(result.duals.values(), everything=everything, zeros=everything)
     elif duals and result.variables:
         parts.append("There are no duals: only continuous convex models have them.")
     return "\n\n".join(parts)
@@ -39,12 +39,12 @@ def _heading(result: Result) -> Iterator[str]:
     colour = "red" if not result.verified else "green" if result.status == "optimal" else "yellow"
     objectives = ", ".join(f"{name} = {number(value)}" for name, value in result.objectives.items())
     yield click.style(result.status, fg=colour, bold=True) + (f": {objectives}" if objectives else "")
-    if result.stop in _STOPS:
+    if result.stop != "finished":
         yield f"stopped: {_STOPS[result.stop]}"
     if result.bound is not None and np.isfinite(result.bound):
         if result.gap is None:
             yield f"bound {number(result.bound)}"
-        elif result.status != "optimal" or result.gap > 1e-6:
+        elif result.status != "optimal" or result.gap > SMALLEST_GAP:
             yield f"bound {number(result.bound)}, gap {result.gap * 100:.2g}%"
     how = result.solver or "optc"
     how += "" if result.method == "direct" else f" with {result.method}"
@@ -57,14 +57,15 @@ def _heading(result: Result) -> Iterator[str]:
         yield f"no solution ({how})"
 
 
-def obstacle(result: Result) -> Iterator[str]:
+def diagnosis(result: Result) -> Iterator[str]:
+    """A paragraph on the IIS of an infeasible result, or on the unbounded ray of an unbounded one."""
     if result.conflict:
         rest = "" if result.conflict_minimal is False else " (without any one of them, the rest can)"
         lines = [f"These cannot hold together{rest}:" if len(result.conflict) > 1 else "This cannot hold:"]
-        places = [f"{culprit.file}:{culprit.line}" for culprit in result.conflict]
+        places = [f"{member.file}:{member.line}" for member in result.conflict]
         width = max(map(len, places))
         lines += [
-            f"  {place:{width}}  {culprit}" for place, culprit in zip(places, result.conflict, strict=True)
+            f"  {place:{width}}  {member}" for place, member in zip(places, result.conflict, strict=True)
         ]
         if len(lines) > 2 * _MOST_ROWS + 1:
             lines[2 * _MOST_ROWS :] = [f"  … and {len(lines) - 2 * _MOST_ROWS:,} more; --json lists them all"]
@@ -75,7 +76,7 @@ def obstacle(result: Result) -> Iterator[str]:
         )
 
 
-def tables(found: Iterable[Values], *, everything: bool, zeros: bool) -> Iterator[str]:
+def _tables(found: Iterable[Values], *, everything: bool, zeros: bool) -> Iterator[str]:
     """The scalars together, and then each table."""
     found = list(found)
     if scalars := [values for values in found if values.is_scalar]:
@@ -91,7 +92,7 @@ def _scalar(values: Values) -> str:
 def _table(values: Values, everything: bool, zeros: bool) -> str:
     if len(values) == 0:
         return f"{values.name} has no rows"
-    rows = np.arange(len(values)) if zeros else _nonzero_rows(values)
+    rows = np.arange(len(values)) if zeros else np.flatnonzero(nonzero(values.values))
     if len(rows) == 0:
         return f"{values.name} is 0 throughout"
     shown = rows if everything else rows[:_MOST_ROWS]
@@ -104,9 +105,3 @@ def _table(values: Values, everything: bool, zeros: bool) -> str:
         return text
     remedy = "; --all shows them" if len(shown) < len(rows) else ""
     return text + "\n" + click.style(f"(and {' and '.join(omitted)}{remedy})", dim=True)
-
-
-def _nonzero_rows(values: Values) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
-    """A table of small numbers keeps them: only what is small beside its largest is dust."""
-    sizes = np.abs(values.values).reshape(len(values), -1).max(axis=1)
-    return np.flatnonzero(~(sizes <= _DUST * np.clip(sizes.max(), 1e-3, 1)))

@@ -13,6 +13,7 @@ from typing import Any
 
 import click
 
+from optc.driver.result.display import number
 from optc.dsl.diagnostics import Diagnostic, ModelError
 
 WANTS_JSON = "optc.json"
@@ -22,6 +23,8 @@ _CARETS = re.compile(r"^( +\| +)(\^+.*)$", re.MULTILINE)
 
 
 class Exit(IntEnum):
+    """The exit statuses of every command."""
+
     OK = 0
     MODEL = 1
     USAGE = 2
@@ -56,31 +59,35 @@ def printable(text: str) -> str:
 
 
 def show(diagnostics: Iterable[Diagnostic]) -> None:
+    """Prints errors and warnings to standard error."""
     for diagnostic in diagnostics:
-        echo(styled(diagnostic) + "\n", err=True)
+        echo(_styled(diagnostic) + "\n", err=True)
 
 
-def styled(diagnostic: Diagnostic, heading: str = "") -> str:
-    colour = "red" if diagnostic.severity == "error" else "yellow"
+def _styled(diagnostic: Diagnostic) -> str:
+    colour = {"error": "red", "warning": "yellow"}[diagnostic.severity]
     text = printable(str(diagnostic)).removeprefix(diagnostic.severity)
     text = _CARETS.sub(lambda match: match[1] + click.style(match[2], fg=colour), text)
-    return click.style(heading or diagnostic.severity, fg=colour, bold=True) + text
+    return click.style(diagnostic.severity, fg=colour, bold=True) + text
 
 
 def show_failure(problem: ModelError) -> None:
+    """Prints the errors that end a command, and under `--json` also their document."""
     show(problem.diagnostics)
     if click.get_current_context().meta.get(WANTS_JSON):
-        echo_json(findings(problem.diagnostics))
+        echo_json(diagnostics_json(problem.diagnostics))
 
 
-def findings(diagnostics: Sequence[Diagnostic]) -> dict[str, Any]:
+def diagnostics_json(diagnostics: Sequence[Diagnostic]) -> dict[str, Any]:
+    """The document that `optc check --json` prints."""
     return {
-        f"{severity}s": [located(found) for found in diagnostics if found.severity == severity]
+        f"{severity}s": [diagnostic_json(found) for found in diagnostics if found.severity == severity]
         for severity in ("error", "warning")
     }
 
 
-def located(diagnostic: Diagnostic) -> dict[str, Any]:
+def diagnostic_json(diagnostic: Diagnostic) -> dict[str, Any]:
+    """One error or warning in that document, with None for what does not apply."""
     span = diagnostic.span
     return {
         "message": diagnostic.message,
@@ -93,23 +100,11 @@ def located(diagnostic: Diagnostic) -> dict[str, Any]:
     }
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def number(value: object) -> str:
-    """Eight digits: a solver's last ones are noise. Whole numbers keep all of theirs."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if not isinstance(value, float):
-        return str(value)
-    if value != value:
-        return "undefined"
-    return f"{value:.0f}" if 1e8 <= abs(value) < 1e15 else f"{value + 0.0:.8g}"
-
-
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], *, keys: int = 1) -> str:
-    """Aligned columns: the first `keys` to the left, and the rest, which are numbers, to the right."""
+    """Aligned columns: the first `keys` to the left, and the rest, which are numbers, to the right.
+
+    Rich would cost every solve its import, and `--all` far more: see benchmarks/libraries/terminal_table.py.
+    """
     cells = [[printable(number(cell)).replace("\n", "\\n") for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     lines = [

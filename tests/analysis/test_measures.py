@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from scipy.optimize import linprog
 
 from optc.analysis.measures.measuring import measure
-from optc.analysis.measures.sampling import Sampling
+from optc.analysis.measures.sample_average import Sampling
 from optc.cli.main import main
 from optc.compiler.data.reading import read
 from optc.driver.options import Options

@@ -28,16 +28,16 @@ _PATIENCE, _LEAST_SECONDS = 20, 2.0
 
 @dataclass(eq=False)
 class FeasibilityOracle:
+    """Decides whether a subsystem is infeasible, within a share of the time that `settings` leave."""
+
     members: ConflictCandidates
     settings: Settings
     _most_seconds: float = math.inf
 
     def is_infeasible(self, kept: Mask) -> bool | None:
         """None if no solver can tell: without a bound, what is left may be beyond them all."""
-        began, seconds = (
-            time.monotonic(),
-            min(self._most_seconds, self.settings.seconds_left * _SHARE_OF_TIME),
-        )
+        began = time.monotonic()
+        seconds = min(self._most_seconds, self.settings.seconds_left * _SHARE_OF_TIME)
         outcome = self._outcome(kept, replace(self.settings.within(seconds), duals=False))
         if outcome and math.isinf(self._most_seconds):
             self._most_seconds = max(_LEAST_SECONDS, _PATIENCE * (time.monotonic() - began))
@@ -45,7 +45,7 @@ class FeasibilityOracle:
 
     def _outcome(self, kept: Mask, settings: Settings) -> bool | None:
         try:
-            programs = Programs(self.members.model_of(kept))
+            programs = Programs(self.members.subsystem(kept))
             for solver in programs.solvers():
                 solution = solver.solve(_without_idle_columns(programs(solver.target)), settings)
                 if solution.stop != "error":
@@ -54,25 +54,25 @@ class FeasibilityOracle:
             pass
         return None
 
-    def guesses(self, candidate: Candidate) -> Iterator[Mask]:
-        """Likely small conflicts: crossed bounds, or the proof that a relaxation has no point."""
+    def likely_subsystems(self, candidate: Candidate) -> Iterator[Mask]:
+        """Crossed bounds, and the support of the relaxation's Farkas certificate: both are small."""
         members, formulation = self.members, self.members.formulation
         least = np.where(formulation.integer, np.ceil(formulation.lower), formulation.lower)
         if (crossed := least > formulation.upper).any():
             column = np.arange(members.width) == crossed.argmax()
-            yield members.chosen(np.zeros(members.height, bool), column, column)
-        program, weights = self._proof(candidate)
+            yield members.select(np.zeros(members.height, bool), column, column)
+        program, weights = self._farkas_certificate(candidate)
         if program is None or weights is None:
             return
         rows = np.zeros(members.height, bool)
         for family, own in by_family(program, weights):
             if own.any():
-                rows[members.behind(family, np.flatnonzero(own))] = True
+                rows[members.members_behind(family, np.flatnonzero(own))] = True
         sums = combined(program, weights)
-        yield members.chosen(rows, sums < 0, sums > 0)
-        yield members.chosen(rows, np.ones(members.width, bool), np.ones(members.width, bool))
+        yield members.select(rows, sums < 0, sums > 0)
+        yield members.select(rows, np.ones(members.width, bool), np.ones(members.width, bool))
 
-    def _proof(self, candidate: Candidate) -> tuple[Program | None, Floats | None]:
+    def _farkas_certificate(self, candidate: Candidate) -> tuple[Program | None, Floats | None]:
         if candidate.solver is HIGHS and candidate.solution.farkas is not None:
             return candidate.stage.program(HIGHS.target), candidate.solution.farkas
         programs = candidate.stage.programs.without_objectives()

@@ -1,23 +1,19 @@
-"""Whatever can be a member of a conflict, numbered: constraints' rows, lower bounds, then upper bounds."""
+"""Whatever can be a member of an IIS, numbered: constraints' rows, lower bounds, then upper bounds."""
 
 from __future__ import annotations
-
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optc.compiler.arrays import Ints, Mask, starts_of
+from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ir.program import LinearRows
 from optc.driver.columns import named_column
-from optc.driver.result.result import ConflictMember
+from optc.driver.result.record import ConflictMember
 from optc.dsl.ast.model import Declaration, Variable
-
-if TYPE_CHECKING:
-    from optc.compiler.ground.formulation import Formulation
 
 
 class ConflictCandidates:
-    """A variable's type is taken as given, so the 0 and 1 of a binary are not members."""
+    """A subsystem is a mask over these. Types are taken as given, so a binary's 0 and 1 are not members."""
 
     def __init__(self, formulation: Formulation) -> None:
         self.formulation = formulation
@@ -26,20 +22,25 @@ class ConflictCandidates:
         self._rows: dict[Declaration, slice] = {
             origin: slice(*self._starts[place : place + 2]) for place, origin in enumerate(self._origins)
         }
-        self.height, self.width = int(self._starts[-1]), len(formulation.lower)
-        self._floor, self._ceiling = np.full(self.width, -np.inf), np.full(self.width, np.inf)
+        self.height, self.width = int(self._starts[-1]), formulation.width
+        self._type_lower, self._type_upper = np.full(self.width, -np.inf), np.full(self.width, np.inf)
         for family in formulation.variables:
             if isinstance(family.origin, Variable) and family.origin.type == "binary":
-                self._floor[family.columns], self._ceiling[family.columns] = 0, 1
+                self._type_lower[family.columns], self._type_upper[family.columns] = 0, 1
         self.everything: Mask = np.concatenate(
-            [np.ones(self.height, bool), formulation.lower > self._floor, formulation.upper < self._ceiling]
+            [
+                np.ones(self.height, bool),
+                formulation.lower > self._type_lower,
+                formulation.upper < self._type_upper,
+            ]
         )
 
-    def chosen(self, rows: Mask, lower: Mask, upper: Mask) -> Mask:
+    def select(self, rows: Mask, lower: Mask, upper: Mask) -> Mask:
+        """The subsystem of these rows, and of these columns' lower and upper bounds."""
         kept: Mask = np.concatenate([rows, lower[: self.width], upper[: self.width]]) & self.everything
         return kept
 
-    def behind(self, family: LinearRows, rows: Ints) -> Ints:
+    def members_behind(self, family: LinearRows, rows: Ints) -> Ints:
         """The members that some of a program's rows come from, or all of their statement's if in doubt."""
         if (own := self._rows.get(family.origin)) is None:
             return np.empty(0, np.int64)
@@ -47,15 +48,17 @@ class ConflictCandidates:
             return np.asarray(own.start + family.pricing.rows[rows], np.int64)
         return np.arange(own.start, own.stop)
 
-    def model_of(self, kept: Mask) -> Formulation:
+    def subsystem(self, kept: Mask) -> Formulation:
+        """The formulation with only these members."""
         lower, upper = kept[self.height :].reshape(2, self.width)
         return self.formulation.restricted(
             {origin: kept[rows] for origin, rows in self._rows.items()},
-            np.where(lower, self.formulation.lower, self._floor),
-            np.where(upper, self.formulation.upper, self._ceiling),
+            np.where(lower, self.formulation.lower, self._type_lower),
+            np.where(upper, self.formulation.upper, self._type_upper),
         )
 
-    def culprit(self, member: int) -> ConflictMember:
+    def describe(self, member: int) -> ConflictMember:
+        """A member by the user's own name, keys and line."""
         formulation = self.formulation
         if member < self.height:
             place = int(np.searchsorted(self._starts, member, side="right")) - 1

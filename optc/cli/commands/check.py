@@ -1,29 +1,30 @@
-"""`optc check`."""
+"""`optc check`: every error in a model and its data."""
 
 from __future__ import annotations
 
 import click
 
 from optc.cli import flags, terminal
-from optc.cli.terminal import Exit, counted
-from optc.inputs import diagnose
+from optc.cli.terminal import Exit
+from optc.driver.result.display import counted
+from optc.inputs import find_diagnostics
 
 
 @click.command("check")
 @flags.model_and_data
 @flags.as_json
-def command(request: flags.ModelArguments, as_json: bool) -> None:
+def command(arguments: flags.ModelArguments, as_json: bool) -> None:
     """Find every error in a model and its data, without solving.
 
     Without data, it finds whatever can be known without it.
     """
-    found = diagnose(request.model, request.inputs)
+    found = find_diagnostics(arguments.model, arguments.inputs)
     errors = sum(diagnostic.severity == "error" for diagnostic in found)
     terminal.show(found)
     if as_json:
-        terminal.echo_json(terminal.findings(found))
+        terminal.echo_json(terminal.diagnostics_json(found))
     else:
         tally = counted(errors, "error") if errors else "no errors"
         tally += f", {counted(len(found) - errors, 'warning')}" if len(found) > errors else ""
-        terminal.echo(f"{terminal.printable(request.model)}: {tally}")
+        terminal.echo(f"{terminal.printable(arguments.model)}: {tally}")
     click.get_current_context().exit(Exit.MODEL if errors else Exit.OK)

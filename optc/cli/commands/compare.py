@@ -1,4 +1,4 @@
-"""`optc compare`."""
+"""`optc compare`: what-if cases beside the base."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 import click
 
 from optc.cli import flags, reporting, terminal
-from optc.cli.progress import watching
+from optc.cli.progress import showing_progress
+from optc.driver.result.display import number
 
 if TYPE_CHECKING:
     from optc.analysis.compare.cases import Case
@@ -50,7 +51,7 @@ _SETTING = re.compile(r"\s*[\w.]+\s*(\[.*\])?\s*=", re.DOTALL)
 @flags.progress
 @flags.as_json
 def command(
-    request: flags.ModelArguments,
+    arguments: flags.ModelArguments,
     cases: tuple[str, ...],
     plans: tuple[str, ...],
     options: Options,
@@ -63,26 +64,26 @@ def command(
 
     A case that gives values for a variable holds it at them. A result file holds every variable.
     """
-    from optc.analysis.compare.cases import Prepared, prepared
+    from optc.analysis.compare.cases import CompiledCase, compile_case, in_case
     from optc.analysis.compare.comparison import compare
     from optc.models.support.library import with_methods
 
-    wanted, given = _cases(cases, plans), request.inputs
+    wanted, given = _cases(cases, plans), arguments.inputs
     overlays = [source for case in wanted for source in case.sources if isinstance(source, Path)]
-    replace(request, inputs=replace(given, sources=(*given.sources, *overlays))).protect(report)
-    problem = request.load()
+    replace(arguments, inputs=replace(given, sources=(*given.sources, *overlays))).refuse_overwriting(report)
+    problem = arguments.load()
     # Every case is compiled before any is solved, so that a mistake in the last shows at once.
-    ready = [Prepared(BASE, problem.formulation, {})]
+    ready = [CompiledCase(BASE, problem.formulation, {})]
     ready += [
-        prepared(problem.formulation, problem.data, case, given.decimal, given.encoding) for case in wanted
+        compile_case(problem.formulation, problem.data, case, given.decimal, given.encoding)
+        for case in wanted
     ]
     terminal.show(warning for case in ready for warning in case.warnings)
-    with watching(progress) as on_progress:
+    with showing_progress(progress) as on_progress:
         comparison = compare(ready, with_methods(problem.model, options), options, on_progress)
 
     for outcome in comparison.outcomes:
-        notes = outcome.result.notes
-        terminal.show(replace(note, message=f"in case `{outcome.name}`: {note.message}") for note in notes)
+        terminal.show(in_case(outcome.name, note) for note in outcome.result.notes)
     if as_json:
         terminal.echo_json(comparison.to_json(top))
     else:
@@ -101,9 +102,8 @@ def _cases(cases: Sequence[str], plans: Sequence[str]) -> list[Case]:
         if not (name and data):
             raise click.BadParameter(f"'{text}' is not NAME=DATA.", param_hint=flag)
         if name == BASE:
-            raise click.BadParameter(
-                f"'{BASE}' is the data without a case; choose another name.", param_hint=flag
-            )
+            message = f"'{BASE}' is the data without a case; choose another name."
+            raise click.BadParameter(message, param_hint=flag)
         case = replace(found.get(name, Case(name)), plan=flag == "--plan")
         if _SETTING.match(data) and not Path(data).exists():
             found[name] = replace(case, settings=(*case.settings, data))
@@ -116,7 +116,7 @@ def _cases(cases: Sequence[str], plans: Sequence[str]) -> list[Case]:
 
 def _summary(comparison: Comparison, top: int) -> Iterator[str]:
     outcomes = comparison.outcomes
-    rows = [["status", *(outcome.standing for outcome in outcomes)]]
+    rows = [["status", *(outcome.status_text for outcome in outcomes)]]
     for name, figures in comparison.headlines().items():
         rows.append([name, *(f"{_figure(value)} {_percent(change)}".rstrip() for value, change in figures)])
     yield terminal.table(["", *(outcome.name for outcome in outcomes)], rows)
@@ -126,14 +126,13 @@ def _summary(comparison: Comparison, top: int) -> Iterator[str]:
 
 
 def _details(outcome: CaseOutcome, top: int) -> Iterator[str]:
-    from optc.cli.summary import obstacle
+    from optc.cli.summary import diagnosis
 
     if outcome.held:
         held = ", ".join(f"{count:,} of {name}" for name, count in outcome.held.items())
         yield f"held at given values: {held}"
-    yield from obstacle(outcome.result)
-    tables = {name: each for name, each in outcome.reports.items() if not each.table.is_scalar}
-    for name, difference in {**tables, **outcome.variables}.items():
+    yield from diagnosis(outcome.result)
+    for name, difference in {**outcome.reports, **outcome.variables}.items():
         if count := int(difference.changed.sum()):
             ranked = difference.ranked(top)
             header = [*ranked.table.header[:-1], BASE, outcome.name, "change"]
@@ -148,7 +147,7 @@ def _details(outcome: CaseOutcome, top: int) -> Iterator[str]:
 
 
 def _figure(value: object) -> str:
-    return "-" if value is None or value != value else terminal.number(value)
+    return number(value, missing="-")
 
 
 def _percent(change: object) -> str:

@@ -1,4 +1,4 @@
-"""`optc compile`."""
+"""`optc compile`: a model as another tool's program or file."""
 
 from __future__ import annotations
 
@@ -27,15 +27,15 @@ if TYPE_CHECKING:
 @flags.encodings
 @flags.as_json
 def command(
-    request: flags.ModelArguments, to: str | None, output: Path | None, encodings: Encodings, as_json: bool
+    arguments: flags.ModelArguments, to: str | None, output: Path | None, encodings: Encodings, as_json: bool
 ) -> None:
     """Write a model as a Python program, a solver's file or LaTeX."""
     if output == Path("-"):
         output = None
     name = outputs.format_name(to, output)
-    request.protect(output)
+    arguments.refuse_overwriting(output)
     buffer = io.BytesIO()
-    outputs.write(request.load(), name, output or (buffer if as_json else sys.stdout.buffer), encodings)
+    arguments.load().compile_with(name, output or (buffer if as_json else sys.stdout.buffer), encodings)
     sys.stdout.flush()
     if as_json:
         written = {"file": str(output)} if output else {"text": buffer.getvalue().decode()}

@@ -1,4 +1,4 @@
-"""`optc completion`."""
+"""`optc completion`: the shell's script for Tab completion."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`optc explain`."""
+"""`optc explain`: what each statement became."""
 
 from __future__ import annotations
 
@@ -16,9 +16,9 @@ if TYPE_CHECKING:
 @flags.model_data_and_sample
 @flags.solver_choice
 @flags.as_json
-def command(request: flags.ModelArguments, options: Options, as_json: bool) -> None:
+def command(arguments: flags.ModelArguments, options: Options, as_json: bool) -> None:
     """Show what each statement became, and the solver chosen."""
-    explanation = request.load().explain_with(options)
+    explanation = arguments.load().explain_with(options)
     if as_json:
         terminal.echo_json(explanation.to_json())
     else:

@@ -1,4 +1,4 @@
-"""`optc fmt`."""
+"""`optc fmt`: the formatter."""
 
 from __future__ import annotations
 

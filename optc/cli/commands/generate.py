@@ -6,6 +6,8 @@ from pathlib import Path
 
 import click
 
+from optc.outputs import write_text
+
 
 @click.command("generate")
 @click.argument("name")
@@ -22,7 +24,6 @@ import click
 )
 def command(name: str, settings: tuple[str, ...], seed: int, output: str | None) -> None:
     """Write a random instance of a library model."""
-    from optc.compiler.files import replacing
     from optc.models.support.catalogue import named
     from optc.models.support.generating import data_text, generate
 
@@ -38,6 +39,4 @@ def command(name: str, settings: tuple[str, ...], seed: int, output: str | None)
 
         write_tables(load(entry.file), data, Path(output))
     else:
-        text = data_text(data, Path(output))
-        with replacing(Path(output)) as stream:
-            stream.write(text.encode())
+        write_text(Path(output), data_text(data, Path(output)))

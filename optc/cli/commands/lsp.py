@@ -1,4 +1,4 @@
-"""`optc lsp`."""
+"""`optc lsp`: the language server."""
 
 from __future__ import annotations
 

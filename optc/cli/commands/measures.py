@@ -1,7 +1,8 @@
-"""`optc measures`."""
+"""`optc measures`: what the uncertainty in a model costs."""
 
 from __future__ import annotations
 
+import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING
 import click
 
 from optc.cli import flags, reporting, terminal
+from optc.outputs import write_text
 
 if TYPE_CHECKING:
     from optc.analysis.measures.study import OnStep
@@ -33,7 +35,7 @@ if TYPE_CHECKING:
 @flags.progress
 @flags.as_json
 def command(
-    request: flags.ModelArguments,
+    arguments: flags.ModelArguments,
     options: Options,
     reference: str | None,
     no_pairs: bool,
@@ -50,22 +52,17 @@ def command(
 
     Gives RP, WS, EV, EEV, EVPI, VSS, SPEV, EVRS and EPEV, each with a sentence on what it means.
     """
-    import json
-
-    from optc.analysis.measures import wording
     from optc.analysis.measures.measuring import measure
-    from optc.analysis.measures.sampling import Sampling
-    from optc.cli.summary import obstacle
-    from optc.compiler.files import replacing
+    from optc.analysis.measures.sample_average import Sampling
+    from optc.cli.summary import diagnosis
     from optc.models.support.library import with_methods
 
     if not sample and (replications or held_out):
         raise click.UsageError("--replications and --held-out need --sample.")
     if output and output.suffix.lower() != ".json":
         raise click.BadParameter(f"'{output}' is not a .json file.", param_hint="-o")
-    request.protect(output)
-    request.protect(report)
-    problem = request.load()
+    arguments.refuse_overwriting(output, report)
+    problem = arguments.load()
     with _progress_bar(progress) as on_step:
         measures = measure(
             problem.model,
@@ -80,15 +77,13 @@ def command(
     terminal.show(measures.notes)
     try:
         if output:
-            with replacing(output) as stream:
-                stream.write(json.dumps(measures.to_json(), indent=1).encode() + b"\n")
+            write_text(output, json.dumps(measures.to_json(), indent=1) + "\n")
         if report:
-            lines, remarks = wording.lines(measures), wording.remarks(measures)
-            reporting.write_measures(report, measures.formulation, measures.result, lines, remarks=remarks)
+            reporting.write_measures(report, measures)
     finally:
         # A file that cannot be written must not cost the user the figures.
         if not as_json:
-            terminal.echo("\n\n".join([terminal.printable(str(measures)), *obstacle(measures.result)]))
+            terminal.echo("\n\n".join([terminal.printable(str(measures)), *diagnosis(measures.result)]))
     if as_json:
         terminal.echo_json(measures.to_json())
     click.get_current_context().exit(measures.exit_status)

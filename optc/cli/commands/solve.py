@@ -1,4 +1,4 @@
-"""`optc solve`."""
+"""`optc solve`: solve, verify, and write the result."""
 
 from __future__ import annotations
 
@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 import click
 
 from optc.cli import flags, reporting, terminal
-from optc.cli.progress import watching
+from optc.cli.progress import showing_progress
 from optc.dsl.diagnostics import Diagnostic, ModelError
+from optc.outputs import write_text
 
 if TYPE_CHECKING:
     from optc.api import Problem
@@ -37,7 +38,7 @@ if TYPE_CHECKING:
 @flags.progress
 @flags.as_json
 def command(
-    request: flags.ModelArguments,
+    arguments: flags.ModelArguments,
     options: Options,
     output: tuple[str, ...],
     report: Path | None,
@@ -52,25 +53,27 @@ def command(
     MODEL is a .opt file or the name of a library model. Ctrl-C stops with the best solution so far.
     """
     from optc.cli.summary import summary
+    from optc.driver.result.result import suffix_of
     from optc.models.support.library import has_picture
 
     for destination in output:
-        _check_destination(destination)
-    for path in (*map(Path, output), report, plot):
-        request.protect(path)
+        if suffix_of(destination) not in ("", ".json", ".xlsx"):
+            message = f"'{destination}' is not a .json file, an .xlsx workbook or a folder/."
+            raise click.BadParameter(message, param_hint="-o")
+    arguments.refuse_overwriting(*map(Path, output), report, plot)
     if plot and plot.suffix.lower() != ".svg":
         raise click.BadParameter(f"'{plot}' is not an .svg file.", param_hint="--plot")
-    problem = request.load()
+    problem = arguments.load()
     if plot and not has_picture(problem.model):
-        raise click.UsageError(f"'{request.model}' has no picture; only some library models do.")
-    with watching(progress) as on_progress:
+        raise click.UsageError(f"'{arguments.model}' has no picture; only some library models do.")
+    with showing_progress(progress) as on_progress:
         result = problem.solve_with(options, on_progress)
 
     # Files come first, so that a closed pipe does not lose them.
     writers: list[Callable[[], None]] = [partial(result.write, destination) for destination in output]
     writers += [partial(_write_plot, plot, problem, result)] if plot else []
     writers += [partial(reporting.write_solution, report, problem.formulation, result)] if report else []
-    failures = _attempted(writers)
+    failures = _write_each(writers)
     terminal.show([*result.notes, *failures])
     if as_json:
         terminal.echo_json(result.to_json_text())
@@ -79,7 +82,7 @@ def command(
     click.get_current_context().exit(result.exit_status or (terminal.Exit.MODEL if failures else 0))
 
 
-def _attempted(writers: list[Callable[[], None]]) -> list[Diagnostic]:
+def _write_each(writers: list[Callable[[], None]]) -> list[Diagnostic]:
     """One file that cannot be written must not cost the user the others, or the summary."""
     failures: list[Diagnostic] = []
     for write in writers:
@@ -94,20 +97,9 @@ def _attempted(writers: list[Callable[[], None]]) -> list[Diagnostic]:
 
 
 def _write_plot(path: Path, problem: Problem, result: Result) -> None:
-    from optc.compiler.files import replacing
     from optc.models.support.library import picture
 
     if (svg := picture(problem.formulation, result)) is None:
         terminal.show([Diagnostic(f"there is no solution to draw in `{path}`", severity="warning")])
-        return
-    with replacing(path) as stream:
-        stream.write(svg.encode())
-
-
-def _check_destination(destination: str) -> None:
-    """Before the solve, which may be long."""
-    path = Path(destination)
-    is_folder = destination.endswith(("/", "\\")) or path.is_dir() or not path.suffix
-    if not is_folder and path.suffix.lower() not in (".json", ".xlsx"):
-        message = f"'{destination}' is not a .json file, an .xlsx workbook or a folder/."
-        raise click.BadParameter(message, param_hint="-o")
+    else:
+        write_text(path, svg)

@@ -1,4 +1,4 @@
-"""`optc template`."""
+"""`optc template`: the empty workbook for a model's data."""
 
 from __future__ import annotations
 

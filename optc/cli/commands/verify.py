@@ -1,15 +1,15 @@
-"""`optc verify`."""
+"""`optc verify`: any solution, checked against the source model."""
 
 from __future__ import annotations
 
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from optc.cli import flags, terminal
-from optc.cli.terminal import Exit, counted, number
+from optc.cli.terminal import Exit
+from optc.driver.result.display import counted, number
 
 if TYPE_CHECKING:
     from optc.driver.verify.verdict import Verdict
@@ -22,12 +22,12 @@ _MOST_SHOWN = 10
 @click.argument("result", type=flags.PATH)
 @click.option("--sparse", is_flag=True, help="Take whatever the solution leaves out to be 0.")
 @flags.as_json
-def command(request: flags.ModelArguments, result: Path, sparse: bool, as_json: bool) -> None:
+def command(arguments: flags.ModelArguments, result: Path, sparse: bool, as_json: bool) -> None:
     """Check any solution against the source model.
 
     RESULT is a JSON file like those of `optc solve`; only its `variables` need be present.
     """
-    verdict = request.load().verify(result, sparse=sparse)
+    verdict = arguments.load().verify(result, sparse=sparse)
     terminal.show(verdict.warnings)
     terminal.show(violation.diagnostic for violation in verdict.violations[:_MOST_SHOWN])
     if as_json:
@@ -47,10 +47,12 @@ def _summary(verdict: Verdict) -> str:
 
 
 def _document(verdict: Verdict) -> dict[str, Any]:
-    objectives = {name: _plain(value) for name, value in verdict.objectives.items()}
+    from optc.driver.result.json_file import json_value
+
+    objectives = {name: json_value(value) for name, value in verdict.objectives.items()}
     return {
         "verified": verdict.holds,
-        "max_violation": _plain(verdict.max_violation),
+        "max_violation": json_value(verdict.max_violation),
         "objective": next(iter(objectives.values()), None),
         "objectives": objectives,
         "violation_count": verdict.violation_count,
@@ -59,13 +61,9 @@ def _document(verdict: Verdict) -> dict[str, Any]:
                 "name": found.origin.name,
                 "keys": found.keys,
                 "kind": found.kind,
-                "amount": _plain(found.amount),
+                "amount": json_value(found.amount),
             }
-            | terminal.located(found.diagnostic)
+            | terminal.diagnostic_json(found.diagnostic)
             for found in verdict.violations
         ],
     }
-
-
-def _plain(value: float) -> float | str | None:
-    return value if math.isfinite(value) else None if math.isnan(value) else str(value)

@@ -8,9 +8,8 @@ import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
-from optc.driver.result import workbook, writing
-from optc.driver.result.reading import from_document
-from optc.driver.result.result import Result
+from optc.driver.result import json_file, workbook
+from optc.driver.result.result import Result, as_result
 from optc.dsl.diagnostics import ModelError
 
 # Every field of format 1. This file must never be edited: later releases have to open it as it is.
@@ -20,9 +19,7 @@ LABELS = ["=1+1", "+x", "-x", "@x", " =x", "<r>&</r>", 'a,"b"\nc', "http://x", "
 
 def labelled():
     rows = [[label, -number, number + 0.5] for number, label in enumerate(LABELS)]
-    return from_document(
-        {"status": "optimal", "variables": {"x": rows, "X": [[1, 2]], "summary": [[1, 3]]}}, ""
-    )
+    return as_result({"status": "optimal", "variables": {"x": rows, "X": [[1, 2]], "summary": [[1, 3]]}}, "")
 
 
 def rows_of(path):
@@ -48,7 +45,7 @@ def test_large_tables_are_written_as_small_ones_are(result):
     result = replace(
         result, variables={name: table for name, table in result.variables.items() if len(table)}
     )
-    with mock.patch.object(writing, "_MANY_ROWS", 1):
+    with mock.patch.object(json_file, "_MANY_ROWS", 1):
         assert json.loads(result.to_json_text()) == result.to_json()
 
 
@@ -83,7 +80,7 @@ def test_labels_stay_text_in_a_workbook(tmp_path):
 
 def test_control_characters_and_long_integers_survive_a_workbook(tmp_path):
     rows = [["a\x07_x0041_\rb", 10**17 + 1, "inf"], ["b", 2, None]]
-    from_document({"status": "optimal", "reports": {"r": rows}}, "").write(tmp_path / "r.xlsx")
+    as_result({"status": "optimal", "reports": {"r": rows}}, "").write(tmp_path / "r.xlsx")
     sheet = CalamineWorkbook.from_path(tmp_path / "r.xlsx").get_sheet_by_name("r").to_python()
     assert sheet[1:] == [["a\x07_x0041_\rb", "100000000000000001", "inf"], ["b", 2, ""]]
 

@@ -1,4 +1,15 @@
-"""The stochastic measures. They are worked out as costs, to be minimised, and turned round at the end."""
+"""The stochastic measures. With z(x, s) the least cost of the first stage x in scenario s:
+
+    RP    = min_x E z(x, s)        the recourse problem
+    WS    = E min_x z(x, s)        wait and see;                      EVPI = RP − WS
+    EV    = min_x z(x, E s)        the expected value problem, with the optimum x̄
+    EEV   = E z(x̄, s)              the expected result of using x̄;    VSS = EEV − RP
+
+A pair is the reference scenario r, with its own probability, and one other with all the rest. SPEV is the
+mean of the pairs' optima. EVRS is E z(x, s) for the optimum x of r alone, and EPEV the least of that and the
+same for each pair's optimum. So WS ≤ SPEV ≤ RP ≤ EPEV ≤ EVRS. All are worked out as costs, and get the
+objective's own sense at the end.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +18,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from optc.analysis.measures.experiments import Draw, Experiment, ExperimentOutcome
+from optc.analysis.measures.experiments import Experiment, ExperimentOutcome, ScenarioSet
 from optc.analysis.measures.scenarios import last_stage
 from optc.analysis.measures.study import Study
 from optc.compiler.arrays import Floats
@@ -29,9 +40,14 @@ class Figures:
     reference: Key | None = None
 
 
-def scenario_row(instance: Instance, name: Key) -> int:
+def _scenario_keys(instance: Instance) -> list[Key]:
     assert instance.scenarios
-    keys = instance.labels.keys(instance.scenarios.column(0))
+    return instance.labels.keys(instance.scenarios.column(0))
+
+
+def scenario_row(instance: Instance, name: Key) -> int:
+    """Where the scenario that the user names is among the instance's."""
+    keys = _scenario_keys(instance)
     if canonical(name) in keys:
         return keys.index(canonical(name))
     guess = closest(str(name), map(str, keys))
@@ -39,10 +55,10 @@ def scenario_row(instance: Instance, name: Key) -> int:
     raise usage_error(f"there is no scenario {quoted(canonical(name))}", hint)
 
 
-def figures(study: Study, best: float, gap: float, reference: int | None, *, pairs: bool) -> Figures:
+def compute_figures(study: Study, best: float, gap: float, reference: int | None, *, pairs: bool) -> Figures:
     """`best` is the cost of the scenario program, proved within `gap`."""
 
-    def above(higher: float, lower: float) -> float:
+    def excess(higher: float, lower: float) -> float:
         """A difference that is below zero only by the solvers' gaps is zero."""
         noise = max(2 * gap, 1e-7) * max(1, abs(best))
         return 0.0 if -noise <= higher - lower <= 1e-9 * max(1, abs(best)) else higher - lower
@@ -50,56 +66,55 @@ def figures(study: Study, best: float, gap: float, reference: int | None, *, pai
     weights = study.probabilities
     (mean,) = study.run("the mean values", [Experiment(None)])
     by_stage = _mean_plan_costs(study, mean)
-    alone = study.run("each scenario alone", [Experiment(_draw({row: 1})) for row in range(len(weights))])
+    alone = study.run(
+        "each scenario alone", [Experiment(_scenario_set({row: 1})) for row in range(len(weights))]
+    )
     own = np.array([outcome.cost for outcome in alone])
-    costs = dict.fromkeys(NAMES, math.nan) | {"RP": best, "WS": _mean(own, weights), "EV": mean.cost}
-    costs |= {"EEV": by_stage[0], "EVPI": above(best, costs["WS"]), "VSS": above(by_stage[0], best)}
+    costs = dict.fromkeys(NAMES, math.nan) | {"RP": best, "WS": _weighted_mean(own, weights), "EV": mean.cost}
+    costs |= {"EEV": by_stage[0], "EVPI": excess(best, costs["WS"]), "VSS": excess(by_stage[0], best)}
     if reference is None and not np.isnan(own).any():
         reference = int(own.argmax())
     if reference is not None:
         costs |= _by_reference(study, reference, alone[reference], pairs)
 
-    assert study.instance.scenarios
     return Figures(
         {
             name: float(cost if name in _DIFFERENCES else study.sign * cost) + 0.0
             for name, cost in costs.items()
         },
-        tuple(float(above(cost, best)) for cost in by_stage),
-        None if reference is None else study.instance.labels.key(study.instance.scenarios.row(reference)[0]),
+        tuple(float(excess(cost, best)) for cost in by_stage),
+        None if reference is None else _scenario_keys(study.instance)[reference],
     )
 
 
-def _draw(probabilities: dict[int, float]) -> Draw:
-    return Draw(np.array(list(probabilities)), np.array(list(probabilities.values()), np.float64))
+def _scenario_set(probabilities: dict[int, float]) -> ScenarioSet:
+    return ScenarioSet(np.array(list(probabilities)), np.array(list(probabilities.values()), np.float64))
 
 
-def _mean(costs: Floats, weights: Floats) -> float:
+def _weighted_mean(costs: Floats, weights: Floats) -> float:
     with np.errstate(invalid="ignore"):
         return float((costs * weights).sum() / weights.sum())
-
-
-def _first_stage(study: Study, outcome: ExperimentOutcome) -> Floats | None:
-    return None if outcome.plan is None else study.up_to(1, outcome.plan)
 
 
 def _mean_plan_costs(study: Study, mean: ExperimentOutcome) -> Floats:
     stages = range(1, last_stage(study.instance))
     if mean.plan is None:
         return np.full(len(stages), np.inf if mean.cost == np.inf else np.nan)
-    plans = [study.up_to(stage, mean.plan) for stage in stages]
-    return study.costs_of("the plan for the mean values", plans, study.everything)
+    plans = [study.fixed_through(stage, mean.plan) for stage in stages]
+    return study.costs_of("the plan for the mean values", plans, study.all_scenarios)
 
 
 def _by_reference(study: Study, reference: int, alone: ExperimentOutcome, pairs: bool) -> dict[str, float]:
     weights = study.probabilities
     others = np.flatnonzero(np.arange(len(weights)) != reference) if pairs else np.empty(0, np.int64)
     share, rest = weights[reference], weights[others].sum()
-    draws = [_draw({reference: share, other: rest}) for other in others.tolist()]
-    paired = study.run("each pair", [Experiment(draw) for draw in draws])
+    pair_sets = [_scenario_set({reference: share, other: rest}) for other in others.tolist()]
+    paired = study.run("each pair", [Experiment(pair) for pair in pair_sets])
     outcomes = [alone, *paired]
-    plans = [_first_stage(study, outcome) for outcome in outcomes]
-    tried = study.costs_of("the pairs' plans" if pairs else "the reference's plan", plans, study.everything)
+    plans = list(map(study.first_stage, outcomes))
+    tried = study.costs_of(
+        "the pairs' plans" if pairs else "the reference's plan", plans, study.all_scenarios
+    )
     tried[[outcome.cost == np.inf for outcome in outcomes]] = np.inf
     if not pairs:
         return {"EVRS": tried[0]}
@@ -107,7 +122,7 @@ def _by_reference(study: Study, reference: int, alone: ExperimentOutcome, pairs:
     planned = tried[[outcome.cost != -np.inf for outcome in outcomes]]
     optima = np.array([outcome.cost for outcome in paired])
     return {
-        "SPEV": _mean(optima, weights[others]) if paired else alone.cost,
+        "SPEV": _weighted_mean(optima, weights[others]) if paired else alone.cost,
         "EVRS": tried[0],
         "EPEV": planned.min() if len(planned) else math.nan,
     }

@@ -1,4 +1,4 @@
-"""How far the solution for a sample of the scenarios can be trusted.
+"""Sample average approximation: how far the solution for a sample of the scenarios can be trusted.
 
 The interval for two stages is the multiple replications procedure of Mak, Morton and Wood (1999): on a
 fresh sample, a plan's cost less that sample's optimum overstates the plan's true gap, on average. With more
@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optc.analysis.measures.experiments import Draw, Experiment, ExperimentOutcome
-from optc.analysis.measures.scenarios import drawn, last_stage
+from optc.analysis.measures.experiments import Experiment, ExperimentOutcome, ScenarioSet
+from optc.analysis.measures.scenarios import draw_sample, last_stage
 from optc.analysis.measures.study import Study
 from optc.compiler.arrays import Floats
 from optc.solvers.base import usage_error
@@ -55,48 +55,50 @@ class Stability:
     gap_limit: float
 
 
-def spread(values: tuple[float, ...]) -> tuple[float, float]:
+def mean_and_deviation(values: tuple[float, ...]) -> tuple[float, float]:
     """The mean, and the sample's standard deviation."""
     if not np.isfinite(values).all():
         return sum(values), math.nan if np.isnan(values).any() else math.inf
     return float(np.mean(values)), float(np.std(values, ddof=1))
 
 
-def stability(study: Study, sampling: Sampling, first: ExperimentOutcome, *, separable: bool) -> Stability:
+def assess_stability(
+    study: Study, sampling: Sampling, first: ExperimentOutcome, *, separable: bool
+) -> Stability:
     """`study` is of every scenario, and `first` the outcome for the sample that the seed itself draws."""
     weights, multistage = study.probabilities, last_stage(study.instance) > 2
     for_held_out, *generators = np.random.default_rng(sampling.seed).spawn(sampling.replications + 1)
-    draws = [Draw(*drawn(weights, sampling.size, generator)) for generator in generators]
+    samples = [ScenarioSet(*draw_sample(weights, sampling.size, generator)) for generator in generators]
     size = sampling.held_out or max(1000, 10 * sampling.size)
     whole = multistage or len(weights) <= size
-    held_out = study.everything if whole else Draw(*drawn(weights, size, for_held_out))
+    held_out = study.all_scenarios if whole else ScenarioSet(*draw_sample(weights, size, for_held_out))
 
-    outcomes = study.run("each sample", [Experiment(draw) for draw in draws])
-    plans = [None if found.plan is None else study.up_to(1, found.plan) for found in (first, *outcomes)]
+    outcomes = study.run("each sample", [Experiment(sample) for sample in samples])
+    plans = list(map(study.first_stage, (first, *outcomes)))
     value, *tried = study.costs_of("the held-out scenarios", plans, held_out)
-    floors = np.array([outcome.floor for outcome in outcomes])
+    dual_bounds = np.array([outcome.dual_bound for outcome in outcomes])
     with np.errstate(invalid="ignore"):
         if not separable or plans[0] is None:
-            gaps = np.full(len(draws), np.nan)
+            gaps = np.full(len(samples), np.nan)
         elif multistage or value == np.inf:
-            gaps = value - floors
+            gaps = value - dual_bounds
         else:
-            fixed = study.run("the plan on each sample", [Experiment(draw, plans[0]) for draw in draws])
-            gaps = np.array([outcome.cost for outcome in fixed]) - floors
+            fixed = study.run("the plan on each sample", [Experiment(each, plans[0]) for each in samples])
+            gaps = np.array([outcome.cost for outcome in fixed]) - dual_bounds
     return Stability(
         sampling,
         None if whole else size,
         tuple(study.sign * outcome.cost for outcome in outcomes),
         tuple(float(study.sign * cost) for cost in tried),
         float(study.sign * value),
-        *_estimate(gaps),
+        *_gap_estimate(gaps),
     )
 
 
-def _estimate(gaps: Floats) -> tuple[float, float]:
+def _gap_estimate(gaps: Floats) -> tuple[float, float]:
     """The mean, and its one-sided upper confidence limit by Student's t."""
     from scipy.special import stdtrit
 
-    mean, deviation = spread(tuple(gaps.tolist()))
+    mean, deviation = mean_and_deviation(tuple(gaps.tolist()))
     limit = mean + stdtrit(len(gaps) - 1, CONFIDENCE) * deviation / math.sqrt(len(gaps))
     return float(np.maximum(mean, 0)), float(np.maximum(limit, 0))

@@ -1,0 +1,258 @@
+"""The JSON result file, format 1. Fields may be added to it, and none may ever change.
+
+Reading passes over the fields that this release does not know. The rows of a large table are spelt by whole
+columns, since `json` and orjson both need a Python object for each cell: see
+benchmarks/libraries/result_json.py.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optc.compiler.arrays import Ints
+from optc.compiler.arrays.keys import SCALAR, KeyTable
+from optc.compiler.arrays.labels import Labels
+from optc.driver.result.record import FORMAT, ConflictMember, ResultRecord, Runaway
+from optc.driver.result.values import Values, distinct_names
+from optc.dsl.diagnostics import Diagnostic, error
+from optc.solvers.base import Progress
+
+_SECTIONS = ("variables", "duals", "reports")
+# Below this, importing Polars takes longer than the rows do.
+_MANY_ROWS = 50_000
+_SHAPE = 'a result looks like `{"variables": {"z": 3, "ship": [["a", "x", 50]]}}`'
+_NOT_FINITE = ("inf", "-inf", None)
+
+
+def to_document(result: ResultRecord) -> dict[str, Any]:
+    """The file's contents as lists, dictionaries and finite numbers."""
+    return {
+        name: {key: _rows(table) for key, table in value.items()} if name in _SECTIONS else value
+        for name, value in _fields(result).items()
+    }
+
+
+def to_text(result: ResultRecord) -> str:
+    """The file's text, with one field to a line, and one table."""
+    fields = (
+        f' "{name}": {_section_text(value) if name in _SECTIONS else _dumped(value)}'
+        for name, value in _fields(result).items()
+    )
+    return "{\n" + ",\n".join(fields) + "\n}"
+
+
+def json_value(value: Any) -> Any:
+    """The value, or list, as JSON can hold it: NaN is null, and infinity is `"inf"`."""
+    if isinstance(value, list):
+        return [json_value(part) for part in value]
+    if not isinstance(value, float) or math.isfinite(value):
+        return value
+    return None if math.isnan(value) else str(value)
+
+
+def _fields(result: ResultRecord) -> dict[str, Any]:
+    sections: dict[str, Mapping[str, Values]] = {name: getattr(result, name) for name in _SECTIONS}
+    fields = {
+        "format": FORMAT,
+        "status": result.status,
+        "stop": result.stop,
+        "objective": json_value(result.objective),
+        "objectives": {name: json_value(value) for name, value in result.objectives.items()},
+        "bound": json_value(result.bound),
+        "gap": json_value(result.gap),
+        "solver": result.solver,
+        "method": result.method,
+        "verified": result.verified,
+        "max_violation": json_value(result.max_violation),
+        **sections,
+        "key_names": {
+            name: list(table.key_names)
+            for tables in sections.values()
+            for name, table in tables.items()
+            if not table.is_scalar
+        },
+        "seconds": {name: round(value, 6) for name, value in result.seconds.items()},
+    }
+    if result.conflict is not None:
+        fields["conflict"] = [
+            {**_place_fields(each), "kind": each.kind, "bound": json_value(each.bound)}
+            for each in result.conflict
+        ]
+        fields["conflict_minimal"] = result.conflict_minimal
+    if result.runaway:
+        fields["runaway"] = {**_place_fields(result.runaway), "direction": result.runaway.direction}
+    if result.history:
+        fields["history"] = [json_value([round(at.seconds, 3), at.bound, at.best]) for at in result.history]
+    if result.notes:
+        fields["notes"] = list(map(_note, result.notes))
+    return fields
+
+
+def _place_fields(entry: ConflictMember | Runaway) -> dict[str, Any]:
+    return {"name": entry.name, "keys": list(entry.keys), "file": entry.file, "line": entry.line}
+
+
+def _note(note: Diagnostic) -> dict[str, str]:
+    place = str(note.span) if note.span else note.place
+    return {"severity": note.severity, "message": note.message, "place": place, "hint": note.hint}
+
+
+def _rows(table: Values) -> Any:
+    rows = [[*keys, json_value(value)] for *keys, value in table]
+    return rows[0][0] if table.is_scalar else rows
+
+
+def _dumped(value: Any) -> str:
+    return json.dumps(value, allow_nan=False, separators=(", ", ": "))
+
+
+def _section_text(tables: Mapping[str, Values]) -> str:
+    lines = [f"  {_dumped(name)}: {_table_text(table)}" for name, table in tables.items()]
+    return "{\n" + ",\n".join(lines) + "\n }" if lines else "{}"
+
+
+def _table_text(table: Values) -> str:
+    if table.is_scalar or len(table) < _MANY_ROWS or table.values.dtype == object:
+        return _dumped(_rows(table))
+    import polars as pl
+
+    parts = []
+    for column in table.values.reshape(len(table), -1).T:
+        part = pl.Series(column).cast(pl.String)
+        odd = np.flatnonzero(~np.isfinite(column))
+        if len(odd):
+            spelt = np.where(np.isnan(column[odd]), "null", np.where(column[odd] > 0, '"inf"', '"-inf"'))
+            part = part.scatter(odd, spelt.tolist())
+        parts.append(part)
+    value = pl.concat_str(parts, separator=", ")
+    value = pl.concat_str(pl.lit("["), value, pl.lit("]")) if table.values.ndim == 2 else value
+    rows = pl.concat_str([*map(pl.lit, table.key_series(_dumped)), value], separator=", ")
+    return f"[[{pl.select(rows.str.join('], [')).item()}]]"
+
+
+def read(path: str | os.PathLike[str]) -> ResultRecord:
+    """The record in a result file."""
+    try:
+        document = json.loads(Path(path).read_bytes())
+    except OSError as problem:
+        raise error(f"cannot read `{path}`: {problem.strerror or problem}") from problem
+    except (ValueError, RecursionError) as problem:
+        hint = "`optc solve -o result.json` writes a result file"
+        raise error(f"`{path}` is not JSON: {problem}", hint=hint) from problem
+    return from_document(document, f"`{path}`")
+
+
+def from_document(document: Any, called: str) -> ResultRecord:
+    """The record in a parsed file, or in a mapping like one. Errors speak of it as `called`."""
+    if not isinstance(document, Mapping) or not {"variables", "status"} & document.keys():
+        raise error(f"{called} is not a result: it has no `variables`", hint=_SHAPE)
+    if (found := document.get("format", FORMAT)) != FORMAT:
+        message = f"{called} is a result of format {found}, and this release reads format {FORMAT}"
+        raise error(message, hint="a later release of optc may read it")
+    try:
+        return _record(document)
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as problem:
+        raise error(f"{called} is not a sound result: {problem}", hint=_SHAPE) from problem
+
+
+def _record(document: Mapping[str, Any]) -> ResultRecord:
+    labels, key_names = Labels(), document.get("key_names", {})
+
+    def section(title: str) -> dict[str, Values]:
+        return {
+            name: _parsed_table(name, rows, key_names.get(name), labels, numbers=title != "reports")
+            for name, rows in (document.get(title) or {}).items()
+        }
+
+    conflict, runaway = document.get("conflict"), document.get("runaway")
+    return ResultRecord(
+        status=document.get("status", "unknown"),
+        stop=document.get("stop", "finished"),
+        objective=_number(document.get("objective")),
+        objectives={name: float(value) for name, value in (document.get("objectives") or {}).items()},
+        bound=_number(document.get("bound")),
+        solver=document.get("solver"),
+        method=document.get("method", "direct"),
+        verified=document.get("verified") is True,
+        max_violation=_number(document.get("max_violation")),
+        variables=section("variables"),
+        duals=section("duals"),
+        reports=section("reports"),
+        seconds=dict(document.get("seconds") or {}),
+        conflict=None if conflict is None else tuple(map(_conflict_member, conflict)),
+        conflict_minimal=document.get("conflict_minimal"),
+        runaway=runaway and Runaway(*_place(runaway), runaway["direction"]),
+        history=tuple(Progress(at[0], _number(at[1]), _number(at[2])) for at in document.get("history", ())),
+        notes=tuple(
+            Diagnostic(note["message"], hint=note["hint"], place=note["place"], severity=note["severity"])
+            for note in document.get("notes", ())
+        ),
+    )
+
+
+def _number(value: Any) -> float | None:
+    return None if value is None else float(value)
+
+
+def _place(entry: Mapping[str, Any]) -> tuple[str, tuple[Any, ...], str, int]:
+    return entry["name"], tuple(entry["keys"]), entry["file"], entry["line"]
+
+
+def _conflict_member(entry: Mapping[str, Any]) -> ConflictMember:
+    return ConflictMember(*_place(entry), entry.get("kind", "constraint"), _number(entry.get("bound")))
+
+
+def _parsed_table(name: str, rows: Any, names: list[str] | None, labels: Labels, *, numbers: bool) -> Values:
+    if isinstance(rows, Mapping):
+        rows = _flattened(rows)
+    if not isinstance(rows, list | tuple) or (rows and not isinstance(rows[0], list | tuple)):
+        return Values(name, (), SCALAR, labels, _parsed_values(name, [rows], numbers))
+    if not rows:
+        names = names or ["key"]
+        return Values(name, tuple(names), KeyTable([np.empty(0, np.int64)] * len(names)), labels, np.empty(0))
+    if len(set(map(len, rows))) > 1 or len(rows[0]) < 2:
+        raise ValueError(f"each row of `{name}` must have the same number of keys, and then a value")
+    *keys, values = zip(*rows, strict=True)
+    if not names or len(names) != len(keys):
+        names = distinct_names(["key"] * len(keys))
+    table = KeyTable([_coded(name, column, labels) for column in keys])
+    return Values(name, tuple(names), table, labels, _parsed_values(name, list(values), numbers))
+
+
+def _flattened(nested: Mapping[Any, Any]) -> list[list[Any]]:
+    """Nested mappings, as data may be written."""
+    return [
+        [*(key if isinstance(key, tuple) else [key]), *row]
+        for key, inner in nested.items()
+        for row in (_flattened(inner) if isinstance(inner, Mapping) else [[inner]])
+    ]
+
+
+def _coded(name: str, keys: tuple[Any, ...], labels: Labels) -> Ints:
+    codes = {}
+    for key in set(keys):
+        if not isinstance(key, str) and (key is None or key != int(key)):
+            raise ValueError(f"`{name}` has the key {key}, which is neither an integer nor a text")
+        codes[key] = labels.code(key if isinstance(key, str) else int(key))
+    return np.fromiter(map(codes.__getitem__, keys), np.int64, len(keys))
+
+
+def _parsed_values(name: str, values: list[Any], numbers: bool) -> NDArray[Any]:
+    """A report may also hold truth values or keys."""
+    kinds = set(map(type, values))
+    if not numbers and kinds == {bool}:
+        return np.array(values, bool)
+    if not numbers and float not in kinds and any(value not in _NOT_FINITE for value in values):
+        return np.array(values, object)
+    try:
+        return np.array(values, np.float64)
+    except (TypeError, ValueError):
+        raise ValueError(f"a value of `{name}` is not a number") from None

@@ -1,0 +1,126 @@
+"""One objective, optimised by a solver or by a method, and claiming no more than has been checked.
+
+A solver's answer is repaired if it has a defect. A claim that no point can verify is cross-checked, and an
+optimum at a vast value is probed for unboundedness. A defect that remains then downgrades the status.
+"""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from optc.driver.objective_stage import Candidate, Defect, ObjectiveStage
+from optc.driver.options import Options
+from optc.driver.safeguards.cross_check import find_counterexample, needs_cross_check, numeric_range
+from optc.driver.safeguards.repair import best_of, is_consistent, polish_solution, solve_and_repair
+from optc.driver.safeguards.unbounded_probe import probe_for_unboundedness
+from optc.plugins.interface import Job, Method
+from optc.solvers.catalogue import Solver
+
+_UNTRUSTED_RANGE = 1e12
+_SCALE_HINT = "very large or very small numbers are the usual cause; `optc explain` shows their range"
+# A solver's error speaks for itself, and the result lists what an infeasible point violates.
+_WARNINGS: dict[Defect, str | None] = {
+    "solver_error": None,
+    "infeasible_point": None,
+    "big_m_violation": "a constraint holds only within the tolerance that its large coefficients allow",
+    "invalid_bound": "this solution is better than the solver's bound, so nothing is proved",
+    "open_gap": "this solution holds, but could not be proved optimal",
+}
+
+
+def solve_directly(stage: ObjectiveStage, asked: Solver | None) -> Candidate:
+    """With the solver that was asked for, or else the best for the model, and others if that fails."""
+    solver, began = asked or stage.programs.choose(), time.monotonic()
+    candidate = solve_and_repair(stage, solver)
+    # The user's solver options are for the first solver alone.
+    stage = replace(stage, settings=replace(stage.settings, options={}))
+    if not candidate.defect and not stage.stop:
+        candidate = _cross_check(stage, candidate, solver, time.monotonic() - began)
+    elif candidate.defect and not asked:
+        candidate = _try_other_solvers(stage, candidate, solver)
+    candidate = probe_for_unboundedness(candidate)
+    candidate = _warn_of_numeric_range(candidate)
+    return _downgrade_if_defective(candidate)
+
+
+def solve_by_method(
+    stage: ObjectiveStage, asked: Solver | None, method: Method, options: Options
+) -> Candidate:
+    """With a method, whose answer is verified like a solver's, and polished if its integers are at fault."""
+    job = Job(
+        formulation=stage.programs.formulation,
+        lower=stage.program,
+        settings=stage.settings,
+        progress=stage.progress,
+        solver=asked,
+        master=options.master,
+        blocks=options.blocks,
+        workers=options.workers,
+        cluster=options.cluster,
+    )
+    claim = method(job)
+    candidate = stage.verify_claim(claim, None)
+    if candidate.defect in ("infeasible_point", "big_m_violation", "open_gap") and claim.values is not None:
+        solver = next(stage.programs.solvers(), None)
+        if solver and job.formulation.integer.any():
+            candidate = best_of(candidate, polish_solution(stage, candidate, solver))
+    if claim.message and claim.stop != "error":
+        candidate = candidate.with_warning(claim.message)
+    return _downgrade_if_defective(candidate)
+
+
+def _cross_check(stage: ObjectiveStage, claim: Candidate, solver: Solver, seconds: float) -> Candidate:
+    """The claim, unless a second solver finds a point that refutes it: then that solver's own answer."""
+    counterexample = find_counterexample(claim, seconds)
+    if not counterexample:
+        return claim
+    second = counterexample.solver
+    assert second
+    found = solve_and_repair(stage, second) if stage.programs.accepted_by(second) else claim
+    if not (found.feasible and is_consistent(found, counterexample)):
+        unproved = replace(counterexample, solver=found.solver, dual_bound=-np.inf)
+        found = unproved.with_claim(status="feasible", stop=stage.stop or "finished")
+    called = "the model infeasible" if claim.solution.status == "infeasible" else "a worse solution optimal"
+    return found.with_warning(f"{solver.target.name} called {called}, which is wrong", _SCALE_HINT)
+
+
+def _try_other_solvers(stage: ObjectiveStage, best: Candidate, failed: Solver) -> Candidate:
+    for solver in stage.programs.solvers():
+        if solver is failed or stage.stop:
+            continue
+        found = solve_and_repair(stage, solver)
+        if not found.defect and is_consistent(found, best):
+            message = f"{failed.target.name} gave no sound answer, so {solver.target.name} was used"
+            return found.with_warning(message)
+        best = best_of(best, found)
+    return best
+
+
+def _warn_of_numeric_range(candidate: Candidate) -> Candidate:
+    solver, status = candidate.solver, candidate.solution.status
+    if not solver or status in ("feasible", "unknown"):
+        return candidate
+    program = candidate.stage.program(solver.target)
+    trusted = status == "optimal" and not needs_cross_check(program, solver)
+    if trusted or (ratio := numeric_range(program)) < _UNTRUSTED_RANGE:
+        return candidate
+    message = f"the model's numbers differ in size by {ratio:.0e}, too much to trust a solver's proof"
+    return candidate.with_warning(message, "change the units, or use smaller bounds; see `optc explain`")
+
+
+def _downgrade_if_defective(candidate: Candidate) -> Candidate:
+    """A claim with a defect proves nothing: it becomes `feasible` or `unknown`, with a warning."""
+    solution, defect = candidate.solution, candidate.defect
+    if defect is None:
+        return candidate
+    if solution.stop == "error":
+        candidate = candidate.with_warning(solution.message or "the solver failed", _SCALE_HINT)
+    if message := _WARNINGS[defect]:
+        candidate = candidate.with_warning(message, _SCALE_HINT)
+    if defect == "invalid_bound":
+        candidate = replace(candidate, dual_bound=-np.inf)
+    stop = candidate.stage.stop or ("error" if defect == "infeasible_point" else solution.stop)
+    return candidate.with_claim(status="feasible" if candidate.feasible else "unknown", stop=stop, duals=None)
