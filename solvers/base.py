@@ -9,11 +9,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from optc.compiler.arrays import Floats
-from optc.compiler.ir.program import Program
+from optc.compiler.tolerances import DEFAULT_GAP
 from optc.dsl.diagnostics import Diagnostic, ModelError
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 Stop = Literal["finished", "time_limit", "interrupted", "error"]
+Algorithm = Literal["auto", "primal", "dual", "barrier"]
 OptionValue = str | float | bool
 
 
@@ -26,10 +27,12 @@ class SolverError(ModelError):
 
 
 def usage_error(message: str, hint: str = "") -> UsageError:
+    """A `UsageError` that points at no line of a model."""
     return UsageError(Diagnostic(message, hint=hint))
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """The distance between the two, relative to the objective or to 1; None unless both are known."""
     if objective is None or bound is None or not math.isfinite(objective):
         return None
     return abs(objective - bound) / max(1.0, abs(objective))
@@ -45,6 +48,7 @@ class Progress:
 
     @property
     def gap(self) -> float | None:
+        """The relative gap, once there is a bound and a solution."""
         return relative_gap(self.best, self.bound)
 
 
@@ -53,16 +57,16 @@ OnProgress = Callable[[Progress], None]
 
 @dataclass(eq=False)
 class Memory:
-    """Where HiGHS ended on a program of this shape, for the next solve of one like it to start from.
+    """Where a solver ended on a program of this shape, for the next solve of one like it to start from.
 
-    `idle` has the solver itself and its program, once there has been a second solve. Whoever uses it takes
+    `idle` has the loaded model and its form, once there has been a second solve. Whoever uses it takes
     it out, and a copy of the memory has none, so that no two solves share it.
     """
 
     shape: tuple[int, int] = (0, 0)
     basis: object = None
     values: Floats | None = None
-    idle: list[tuple[Any, Program]] = field(default_factory=list, init=False)
+    idle: list[Any] = field(default_factory=list, init=False)
 
     def __reduce__(self) -> tuple[type[Memory], tuple[()]]:
         """A basis cannot be sent to another process, which just starts cold."""
@@ -75,11 +79,17 @@ class Settings:
 
     `start` has values for the first columns, with NaN where there is none. `options` are the solver's
     own. `tight` asks for the smallest feasibility tolerances that the solver can be relied on to meet.
-    `others` asks for up to so many of the other points that a search met.
+    `others` asks for up to so many of the other points that a search met. `duals` asks for the rows' duals
+    and for certificates, and `reduced_costs` for the duals of bounds and cones.
+
+    The rest are hints, which a solver may ignore. `tolerance` is for primal and dual feasibility.
+    `algorithm` is for linear programs: primal simplex suits new columns and costs, and dual simplex new
+    rows and bounds. `inner_loop` marks one of many short solves, which skips presolve and need not hear
+    Ctrl-C: the caller looks between them.
     """
 
     deadline: float = math.inf
-    gap: float = 1e-4
+    gap: float = DEFAULT_GAP
     threads: int | None = None
     options: Mapping[str, OptionValue] = field(default_factory=dict)
     start: Floats | None = None
@@ -87,12 +97,18 @@ class Settings:
     duals: bool = True
     others: int = 0
     memory: Memory | None = None
+    reduced_costs: bool = False
+    tolerance: float | None = None
+    algorithm: Algorithm = "auto"
+    inner_loop: bool = False
 
     @property
     def seconds_left(self) -> float:
+        """Until the deadline, and never less than 0."""
         return max(0.0, self.deadline - time.monotonic())
 
     def within(self, seconds: float) -> Settings:
+        """The same settings, to end within so many seconds from now."""
         return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
 
 
@@ -105,6 +121,10 @@ class Solution:
     objective improves without end, and `values` any point. When it is infeasible, `farkas` has weights for
     the rows, positive on `>=` and negative on `<=`, whose sum, as a `>=` row, cannot hold. Each is None where
     it is not known. A method may name the `solver` that did most of its work.
+
+    `reduced_costs` has the change in the objective per unit that a column's bounds move. `cone_duals` has a
+    multiplier for each entry of each cone, of the optimum or of the proof of infeasibility. `iterations`
+    counts the steps of the simplex method.
     """
 
     status: Status
@@ -118,3 +138,10 @@ class Solution:
     message: str = ""
     solver: str = ""
     others: tuple[Floats, ...] = ()
+    reduced_costs: Floats | None = None
+    cone_duals: Floats | None = None
+    iterations: int = 0
+
+
+# What a backend answers when its solver will not load a form.
+REFUSED = Solution("unknown", "error", message="it cannot load numbers of this size")

@@ -1,50 +1,62 @@
-"""The solvers by name. Each library is imported only when its solver runs."""
+"""The solvers by name: those that come with optc, and any other in the entry-point group `optc.solvers`."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from importlib import import_module
-from importlib.util import find_spec
+from collections.abc import Mapping
+from functools import cache
 
-from optc.compiler.ir import targets
-from optc.compiler.ir.program import Program
 from optc.dsl.diagnostics import Diagnostic, closest
-from optc.solvers.base import OnProgress, Settings, Solution, SolverError, usage_error
+from optc.solvers.base import SolverError, usage_error
+from optc.solvers.clarabel import CLARABEL
+from optc.solvers.highs import HIGHS
+from optc.solvers.mosek import MOSEK
+from optc.solvers.scip import SCIP
+from optc.solvers.solver import Solver
 
+__all__ = ["CLARABEL", "HIGHS", "MOSEK", "SCIP", "Solver", "all_solvers", "automatic_solvers", "solver_named"]
 
-@dataclass(frozen=True)
-class Solver:
-    name: str
-    target: targets.Target
-    package: str
-
-    @property
-    def installed(self) -> bool:
-        return find_spec(self.package) is not None
-
-    def solve(
-        self, program: Program, settings: Settings | None = None, progress: OnProgress | None = None
-    ) -> Solution:
-        """Optimises the first goal of a program that was lowered for `target`; with none, finds any point."""
-        from optc.solvers.running import run
-
-        if not self.installed:
-            hint = f"install it with `pip install {self.package}`"
-            raise SolverError(Diagnostic(f"{self.target.name} is not installed", hint=hint))
-        backend = import_module(f"optc.solvers.{self.name}.backend")
-        return run(backend, self.target, program, settings or Settings(), progress)
-
-
-HIGHS = Solver("highs", targets.HIGHS, "highspy")
-CLARABEL = Solver("clarabel", targets.CLARABEL, "clarabel")
-SCIP = Solver("scip", targets.SCIP, "pyscipopt")
-MOSEK = Solver("mosek", targets.MOSEK, "mosek")
+GROUP = "optc.solvers"
+# These need no search of the entry points, which is slow, and no other distribution can take their names.
 SOLVERS = {solver.name: solver for solver in (HIGHS, CLARABEL, SCIP, MOSEK)}
 
 
+@cache
+def _registered() -> Mapping[str, Solver | str]:
+    """Each solver by name or, for an entry point that is broken, what is wrong with it."""
+    from importlib.metadata import entry_points
+
+    found: dict[str, Solver | str] = dict(SOLVERS)
+    for entry in entry_points(group=GROUP):
+        try:
+            solver = entry.load()
+        except Exception as problem:
+            solver = f"`{entry.value}` raised {type(problem).__name__}: {problem}"
+        else:
+            if not isinstance(solver, Solver) or solver.name != entry.name.casefold():
+                solver = f"`{entry.value}` is not a `Solver` with the name `{entry.name.casefold()}`"
+        found.setdefault(entry.name.casefold(), solver)
+    return found
+
+
+def all_solvers() -> list[Solver]:
+    """Every solver whose record can be read, installed or not, by rank."""
+    solvers = (solver for solver in _registered().values() if isinstance(solver, Solver))
+    return sorted(solvers, key=lambda solver: (solver.rank, solver.name))
+
+
+def automatic_solvers() -> list[Solver]:
+    """Those that may run without being asked for, by rank: they are installed, and need no licence."""
+    return [solver for solver in all_solvers() if not solver.needs_licence and solver.installed]
+
+
 def solver_named(name: str) -> Solver:
-    if solver := SOLVERS.get(name.casefold()):
-        return solver
-    guess = closest(name, SOLVERS)
+    """Raises `UsageError` for an unknown name, and `SolverError` for a broken entry point."""
+    found = SOLVERS.get(name.casefold()) or _registered().get(name.casefold())
+    if isinstance(found, str):
+        hint = f"mend or uninstall the package that lists it under `{GROUP}`"
+        raise SolverError(Diagnostic(f"the solver `{name}` cannot be loaded: {found}", hint=hint))
+    if found:
+        return found
+    guess = closest(name, _registered())
     hint = f"did you mean `{guess}`? " if guess else ""
-    raise usage_error(f"there is no solver `{name}`", f"{hint}the solvers are {', '.join(SOLVERS)}")
+    raise usage_error(f"there is no solver `{name}`", f"{hint}the solvers are {', '.join(_registered())}")

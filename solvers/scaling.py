@@ -1,18 +1,25 @@
-"""Every goal as one to minimise, and small rows and costs scaled up.
+"""Restating a form in other units, and its solution in the first ones.
 
-Solvers' tolerances are absolute, so to them `1e-9 x <= 1e-9` hardly limits x, and a cost of 1e-9 is none.
-The factors are powers of two, which change no digit.
+    x = columns · x′        row′ = rows · row        cost′ = cost · objective        entries′ = M entries
+
+M maps each cone onto itself. Solvers' tolerances are absolute, so to them `1e-9 x <= 1e-9` hardly limits x,
+and a cost of 1e-9 is none: `raise_small_numbers` mends that for every solve, with powers of two, which
+change no digit. And `t >= x²` is the cone `(t + 1/2, t − 1/2, √2 x)`, in which the halves are lost once t
+is 1e12: `centre_at` chooses units in which a given point is near 1, and in the middle of every cone.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, joined
+from optc.compiler.arrays import Floats, Ints, Mask, totals
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.program import Constraints, Goal, Indicators, LinearRows, Program
+from optc.compiler.ir.matrix import ConeRows, Form, Rows
+from optc.compiler.ir.program import Cone, Indicators
+from optc.compiler.ir.triangles import positions, triangle_places
 from optc.solvers.base import OnProgress, Progress, Solution
 
 _SMALL = 2.0**-4
@@ -22,62 +29,144 @@ _FAINT_COST, _LARGEST_COST, _NOISE = 1e-5, 1e6, 1e-14
 _LARGEST_LIMIT = 1e12
 
 
+@dataclass(frozen=True, eq=False)
 class Scaling:
-    def __init__(self, program: Program) -> None:
-        self._row_factors: list[Floats] = []
-        (goal,) = program.goals
-        self._goal_factor = _goal_factor(goal)
-        square = goal.quadratic and replace(
-            goal.quadratic, coefficients=goal.quadratic.coefficients * self._goal_factor
-        )
-        if self._goal_factor != 1:
-            goal = Goal(goal.origin, False, goal.linear * self._goal_factor, square)
-        self.program = replace(
-            program, goals=(goal,), constraints=tuple(map(self._scaled, program.constraints))
-        )
+    """The factors above. M is the `cone_maps` one after another, each with a row for each entry."""
 
-    def _scaled(self, family: Constraints) -> Constraints:
-        if not isinstance(family, LinearRows | Indicators):
-            return family
-        factors = _factors(_largest(family.body), family.limit)
-        if isinstance(family, LinearRows):
-            self._row_factors.append(factors)
-        if (factors == 1).all():
-            return family
-        return replace(family, body=family.body * factors, limit=family.limit * factors)
+    cost: float = 1.0
+    rows: Floats | float = 1.0
+    columns: Floats | float = 1.0
+    cone_maps: tuple[Affine, ...] = ()
 
-    def reporting(self, progress: OnProgress) -> OnProgress:
-        return lambda now: progress(Progress(now.seconds, self._value(now.bound), self._value(now.best)))
-
-    def undone(self, solution: Solution) -> Solution:
-        rows = joined(self._row_factors, np.float64)
+    def apply(self, form: Form) -> Form:
+        """The form in the new units. Integers, and the columns of `special` families, must keep theirs."""
+        if self._is_identity:
+            return form
+        units, rows, entries = self.columns, form.rows, form.cones.entries
+        if square := form.quadratic:
+            pairs = units[square.first] * units[square.second] if isinstance(units, np.ndarray) else 1.0
+            square = replace(square, coefficients=square.coefficients * pairs * self.cost)
+        if isinstance(units, np.ndarray):
+            rows, entries = replace(rows, body=_in_units(rows.body, units)), _in_units(entries, units)
+            form = replace(form, lower=form.lower / units, upper=form.upper / units)
         return replace(
-            solution,
-            objective=self._value(solution.objective),
-            bound=self._value(solution.bound),
-            duals=None if solution.duals is None else solution.duals * rows / self._goal_factor + 0.0,
-            farkas=None if solution.farkas is None else solution.farkas * rows,
+            form,
+            cost=form.cost * (units * self.cost),
+            constant=form.constant * self.cost,
+            quadratic=square,
+            rows=scaled_rows(rows, self.rows),
+            cones=replace(form.cones, entries=reduce(_mapped, self.cone_maps, entries)),
         )
 
-    def _value(self, value: float | None) -> float | None:
-        return None if value is None or not np.isfinite(value) else value / self._goal_factor + 0.0
-
-
-def _goal_factor(goal: Goal) -> float:
-    largest = _largest(goal.linear)
-    if goal.quadratic:
-        largest = np.maximum(largest, np.abs(goal.quadratic.coefficients).max(initial=0))
-    factor = float(_factors(largest, goal.linear.constant)[0])
-    sizes = np.abs(goal.linear.coefficients)
-    smallest = sizes[sizes > _NOISE * largest[0]].min(initial=np.inf)
-    if smallest * factor < _FAINT_COST:
-        wanted = min(
-            _FAINT_COST / smallest,
-            _LARGEST_COST / largest[0],
-            _LARGEST_LIMIT / max(1, abs(goal.linear.constant[0])),
+    def undo(self, found: Solution) -> Solution:
+        """A solution of the scaled form, as one of the first."""
+        if self._is_identity:
+            return found
+        # A proof of infeasibility does not depend on the objective.
+        cost, cone_duals = 1.0 if found.status == "infeasible" else self.cost, found.cone_duals
+        if cone_duals is not None:
+            cone_duals = reduce(_mapped_back, reversed(self.cone_maps), cone_duals / cost)
+        return replace(
+            found,
+            values=_times(found.values, self.columns),
+            objective=self._objective(found.objective),
+            bound=self._objective(found.bound),
+            duals=_times(found.duals, self.rows, cost),
+            ray=_times(found.ray, self.columns),
+            farkas=_times(found.farkas, self.rows),
+            others=tuple(point * self.columns for point in found.others),
+            reduced_costs=_times(found.reduced_costs, 1 / self.columns, cost),
+            cone_duals=cone_duals,
         )
-        factor = max(factor, 2.0 ** int(np.frexp(wanted)[1]))
-    return -factor if goal.maximize else factor
+
+    def undo_progress(self, progress: OnProgress | None) -> OnProgress | None:
+        """A listener for the scaled form, which tells `progress` in the first units."""
+        if not progress or self.cost == 1:
+            return progress
+        return lambda now: progress(Progress(now.seconds, *map(self._objective, (now.bound, now.best))))
+
+    @cached_property
+    def _is_identity(self) -> bool:
+        return self.cost == 1 and not self.cone_maps and _all_ones(self.rows) and _all_ones(self.columns)
+
+    def _objective(self, value: float | None) -> float | None:
+        return None if value is None or not np.isfinite(value) else value / self.cost + 0.0
+
+
+def _all_ones(factors: Floats | float) -> bool:
+    return bool(np.all(factors == 1))
+
+
+def _times(values: Floats | None, factors: Floats | float, divisor: float = 1.0) -> Floats | None:
+    return None if values is None else values * factors / divisor + 0.0
+
+
+def _in_units(rows: Affine, units: Floats) -> Affine:
+    return replace(rows, coefficients=rows.coefficients * units[rows.columns])
+
+
+def _mapped(entries: Affine, cone_map: Affine) -> Affine:
+    terms = entries.take(cone_map.columns) * cone_map.coefficients
+    return terms.summed(cone_map.rows, entries.size).merged()
+
+
+def _mapped_back(duals: Floats, cone_map: Affine) -> Floats:
+    return totals(cone_map.columns, cone_map.coefficients * duals[cone_map.rows], len(duals))
+
+
+def scaled_rows(rows: Rows, factors: Floats | float) -> Rows:
+    """Each row times its positive factor."""
+    if _all_ones(factors):
+        return rows
+    return Rows(rows.body * factors, rows.lower * factors, rows.upper * factors, rows.width)
+
+
+def raise_small_numbers(form: Form) -> tuple[Form, Scaling]:
+    """The form with its small rows and small costs scaled up."""
+    scaling = Scaling(_cost_factor(form), row_factors(form.rows))
+    if form.special:
+        special = (_raised(each) if isinstance(each, Indicators) else each for each in form.special)
+        form = replace(form, special=tuple(special))
+    return scaling.apply(form), scaling
+
+
+def _raised(rows: Indicators) -> Indicators:
+    factors = _raising(_largest(rows.body), rows.limit)
+    return replace(rows, body=rows.body * factors, limit=rows.limit * factors)
+
+
+def row_factors(rows: Rows) -> Floats:
+    """For each row with only small coefficients the factor that brings them to about 1, and otherwise 1."""
+    return _raising(_largest(rows.body), rows.lower, rows.upper)
+
+
+def column_units(form: Form, movable: Mask) -> Floats:
+    """The same for the continuous columns among the `movable`."""
+    largest = np.abs(form.cost)
+    for terms in (form.rows.body, form.cones.entries):
+        np.maximum.at(largest, terms.columns, np.abs(terms.coefficients))
+    return np.where(movable & ~form.integer, _raising(largest), 1.0)
+
+
+def suits_costs(factor: float, form: Form) -> bool:
+    """Whether a factor that was chosen for other costs leaves these neither small nor needlessly large."""
+    largest = _largest_cost(form) * factor
+    return not 0 < largest < _SMALL and (factor == 1 or largest <= 2 * _LARGEST_COST)
+
+
+def _largest_cost(form: Form) -> float:
+    parts = [form.cost, form.quadratic.coefficients] if form.quadratic else [form.cost]
+    return float(max(np.abs(part).max(initial=0) for part in parts))
+
+
+def _cost_factor(form: Form) -> float:
+    largest, sizes = _largest_cost(form), np.abs(form.cost)
+    factor = float(_raising(np.array([largest]), np.array([form.constant]))[0])
+    smallest = sizes[sizes > _NOISE * largest].min(initial=np.inf)
+    if smallest * factor >= _FAINT_COST:
+        return factor
+    wanted = min(_FAINT_COST / smallest, _LARGEST_COST / largest, _LARGEST_LIMIT / max(1, abs(form.constant)))
+    return max(factor, 2.0 ** int(np.frexp(wanted)[1]))
 
 
 def _largest(rows: Affine) -> Floats:
@@ -87,9 +176,83 @@ def _largest(rows: Affine) -> Floats:
     return largest
 
 
-def _factors(largest: Floats, limits: Floats) -> Floats:
+def _raising(largest: Floats, *limits: Floats) -> Floats:
+    """Powers of two that bring the small sizes to about 1, as far as the finite `limits` allow."""
     factors = np.ones(len(largest))
-    small = np.flatnonzero((largest > 0) & (largest < _SMALL))
-    sizes = np.maximum(largest[small], np.abs(limits[small]) / _LARGEST_LIMIT)
-    factors[small] = np.ldexp(1.0, np.clip(1 - np.frexp(sizes)[1], 0, 1000))
+    if len(small := np.flatnonzero((largest > 0) & (largest < _SMALL))):
+        reach = (np.nan_to_num(np.abs(limit[small]), posinf=0) / _LARGEST_LIMIT for limit in limits)
+        sizes = reduce(np.maximum, reach, largest[small])
+        factors[small] = np.ldexp(1.0, np.clip(1 - np.frexp(sizes)[1], 0, 1000))
     return factors
+
+
+def units_at(form: Form, point: Floats) -> Floats:
+    """A power of two near each value. One below 1 counts as 1, unless its cost makes it matter."""
+    prices = np.abs(form.cost)
+    total = max(1.0, float((prices * np.abs(point)).max(initial=0)))
+    return 2.0 ** np.rint(np.log2(np.maximum(total / np.maximum(prices, total), np.abs(point))))
+
+
+def centre_at(form: Form, point: Floats) -> Scaling:
+    """The scaling of a continuous form after which, near the point, all its numbers are about 1."""
+    units = units_at(form, point)
+    form = Scaling(columns=units).apply(form)
+    rows = 1 / np.maximum(_largest(form.rows.body), 1)
+    return Scaling(1 / max(1.0, _largest_cost(form)), rows, units, _centring(form.cones, point / units))
+
+
+def boost(cones: ConeRows, chosen: Ints, plus: Floats, minus: Floats) -> tuple[Affine, ...]:
+    """Maps that divide the two factors of `(e0 + e1)(e0 − e1) >= e2² + …` in the chosen second-order cones.
+
+    The sum and the difference are formed first, on their own, so that what cancels in them cancels exactly.
+    """
+    first, scales = cones.firsts[chosen], np.ones(len(cones))
+    scales[chosen] = 1 / np.sqrt(plus * minus)
+    factors = scales[cones.owners]
+    factors[first], factors[first + 1] = 1 / (2 * plus), 1 / (2 * minus)
+    turn = _sum_and_difference(cones, first)
+    return turn, _in_units(turn, factors)
+
+
+def _sum_and_difference(cones: ConeRows, first: Ints) -> Affine:
+    """The map that takes the entries at `first` and after it to e0 + e1 and e0 − e1."""
+    own = np.ones(cones.entries.size)
+    own[first + 1] = -1
+    return _cone_map(own, np.r_[first, first + 1], np.r_[first + 1, first], np.ones(2 * len(first)))
+
+
+def _cone_map(own: Floats, mixed: Ints, partners: Ints, shares: Floats) -> Affine:
+    """Each entry becomes a multiple of itself, and the `mixed` ones gain a share of a partner."""
+    every = np.arange(len(own))
+    return Affine.of_terms(np.r_[every, mixed], np.r_[every, partners], np.r_[own, shares], len(own))
+
+
+def _sizes(rows: Affine, point: Floats) -> Floats:
+    """Each row's size at the point. A value near 0 says nothing, so then that of its terms, up to 1."""
+    terms = np.maximum(_largest(rows), np.abs(rows.constant))
+    return np.maximum(np.abs(rows.at(point)), np.where(terms > 0, np.minimum(terms, 1), 1))
+
+
+def _centring(cones: ConeRows, point: Floats) -> tuple[Affine, ...]:
+    """Maps that take the point to the middle of each cone. A rotated cone stays as it is."""
+    sizes, own = _sizes(cones.entries, point), np.ones(cones.entries.size)
+
+    at, weights = cones.firsts[cones.are(Cone.POWER)], cones.weights[cones.are(Cone.POWER)]
+    own[at], own[at + 1] = 1 / sizes[at], 1 / sizes[at + 1]
+    own[at + 2] = own[at] ** weights * own[at + 1] ** (1 - weights)
+
+    at = np.flatnonzero(cones.are(Cone.SEMIDEFINITE)[cones.owners])
+    starts = cones.firsts[cones.owners[at]]
+    row, column = (sizes[starts + k * (k + 3) // 2] for k in positions(triangle_places(cones)[at]))
+    own[at] = 1 / np.sqrt(row * column)
+
+    at = cones.firsts[cones.are(Cone.EXPONENTIAL)]
+    growth = np.maximum(1, sizes[at] / sizes[at + 1])
+    own[at + 1] = own[at + 2] = 1 / sizes[at + 1]
+    own[at] = own[at + 1] / growth
+    others = _cone_map(own, at + 2, at + 1, -np.log(growth) / sizes[at + 1])
+
+    wide = np.flatnonzero(cones.are(Cone.SECOND_ORDER) & (cones.sizes > 1))
+    at = cones.firsts[wide]
+    factors = _sizes(_mapped(cones.entries, _sum_and_difference(cones, at)), point)
+    return others, *boost(cones, wide, factors[at], factors[at + 1])

@@ -21,7 +21,7 @@ from optc.plugins.cuts.outcome import SolverFailure
 from optc.plugins.cuts.scaling import without_faint_terms
 from optc.plugins.workers import Stopped
 from optc.solvers.base import OptionValue
-from optc.solvers.scip.backend import set_options
+from optc.solvers.scip.model import ScipModel
 
 _RESULT = scip.SCIP_RESULT
 _LAST = -9_000_000
@@ -211,7 +211,7 @@ def search_one_tree(
     if costly:
         model.setParams(_FEW_POINTS)
     model.setParam("numerics/feastol", 1e-7)
-    set_options(model, options)
+    ScipModel.set_options(tree, options)  # type: ignore[arg-type]
     model.setParams({**_SETTINGS, "limits/time": min(ledger.deadline.seconds_left, 1e19)})
     model.includeConshdlr(
         _Handler(tree),

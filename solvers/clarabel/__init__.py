@@ -1,1 +1,29 @@
-"""Clarabel."""
+"""Clarabel: continuous conic programs, by an interior-point method.
+
+Its traps, and what is done about each:
+
+- Its chordal decomposition of semidefinite cones gives wrong optima, marked as solved. It is turned off.
+- Its tests are relative, so with large numbers it makes false claims of every kind. Each claim is checked
+  against its multipliers or its ray, and the bound is lowered by what the dual residual may be worth.
+- Far bounds mislead it even where they do not bind, so they are first left out.
+- A cone whose entries differ greatly in size is solved badly. A run that ends badly, or far out, is
+  repeated in units that suit where it ended, and then with other numerical settings.
+- Its point may lie a hair outside the bounds, where a root or a logarithm has no value. It is clipped.
+- It has no warm start. A persistent model saves only the building of the matrix.
+"""
+
+from optc.compiler.ir.program import Cone
+from optc.compiler.ir.targets import Target
+from optc.solvers.solver import Solver
+
+CLARABEL = Solver(
+    name="clarabel",
+    target=Target(
+        "Clarabel", integers=False, cones=frozenset(Cone) - {Cone.ROTATED}, quadratic_objective=True
+    ),
+    package="clarabel",
+    backend=f"{__name__}.backend",
+    rank=20,
+    duals=True,
+    certificates=True,
+)

@@ -1,4 +1,4 @@
-"""MOSEK: every cone, with integers and disjunctions. It needs a licence to solve."""
+"""One solve in MOSEK."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from typing import Any
 import mosek
 import numpy as np
 
-from optc.compiler.ir.program import Program
+from optc.compiler.ir.matrix import Form
+from optc.compiler.tolerances import INTEGRALITY
 from optc.dsl.diagnostics import Diagnostic
 from optc.solvers import own_options
 from optc.solvers.base import OnProgress, OptionValue, Settings, Solution, SolverError, Stop
@@ -20,11 +21,12 @@ _PARAMETERS = {"MSK_IPAR_": "iparam", "MSK_DPAR_": "dparam", "MSK_SPAR_": "spara
 _LICENCE_ERRORS = range(1000, 1030)
 
 
-def solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
+def solve(form: Form, settings: Settings, progress: OnProgress | None) -> Solution:
+    """Raises `SolverError` if there is no licence."""
     with mosek.Task() as task:
         try:
-            load(task, program)
-            _configure(task, program, settings)
+            load(task, form)
+            _configure(task, form, settings)
             _listen(task, ProgressReporter(progress))
             ending = task.optimize()
         except mosek.Error as problem:
@@ -36,20 +38,20 @@ def solve(program: Program, settings: Settings, progress: OnProgress | None) -> 
         return _solution(task, ending, settings)
 
 
-def _configure(task: Any, program: Program, settings: Settings) -> None:
+def _configure(task: Any, form: Form, settings: Settings) -> None:
     if math.isfinite(settings.seconds_left):
         task.putdouparam(mosek.dparam.optimizer_max_time, settings.seconds_left)
     task.putdouparam(mosek.dparam.mio_tol_rel_gap, settings.gap)
     task.putintparam(mosek.iparam.num_threads, settings.threads or 0)
-    task.putdouparam(mosek.dparam.mio_tol_abs_relax_int, 1e-9 if settings.tight else 1e-6)
+    task.putdouparam(mosek.dparam.mio_tol_abs_relax_int, 1e-9 if settings.tight else INTEGRALITY)
     if settings.tight:
         task.putdouparam(mosek.dparam.mio_tol_feas, 1e-9)
         task.putdouparam(mosek.dparam.intpnt_co_tol_pfeas, 1e-10)
     for name, value in settings.options.items():
         _set_option(task, name, value)
-    integers = np.flatnonzero(program.integer)
+    integers = np.flatnonzero(form.integer)
     if settings.start is not None and len(integers):
-        start = np.zeros(program.width)
+        start = np.zeros(form.width)
         start[: len(settings.start)] = np.nan_to_num(settings.start)
         task.putxx(mosek.soltype.itg, start)
         task.putintparam(mosek.iparam.mio_construct_sol, mosek.onoffkey.on)
@@ -111,4 +113,8 @@ def _solution(task: Any, ending: Any, settings: Settings) -> Solution:
     if found not in (state.optimal, state.integer_optimal):
         return Solution("feasible", stop, values, objective, bound, message=message)
     duals = np.array(task.gety(kind)) if settings.duals and not integer else None
-    return Solution("optimal", "finished", values, objective, objective if bound is None else bound, duals)
+    reduced = (
+        np.subtract(task.getslx(kind), task.getsux(kind)) if settings.reduced_costs and not integer else None
+    )
+    bound = objective if bound is None else bound
+    return Solution("optimal", "finished", values, objective, bound, duals, reduced_costs=reduced)

@@ -1,38 +1,39 @@
-"""A program as a MOSEK task, loaded from whole arrays."""
+"""A form as a MOSEK task, loaded from whole arrays."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, assert_never
 
 import mosek
 import numpy as np
 
-from optc.compiler.arrays import Floats, owners, ranges
+from optc.compiler.arrays import Floats
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.matrix import Rows, costs
-from optc.compiler.ir.program import Cone, Cones, Indicators, Program
-from optc.compiler.ir.triangles import off_diagonal_weights, positions
+from optc.compiler.ir.matrix import KINDS, ConeRows, Form
+from optc.compiler.ir.program import Cone, Indicators
+from optc.compiler.ir.triangles import off_diagonal_weights, positions, triangle_places
 
 
-def load(task: Any, program: Program) -> None:
-    rows, goal = Rows.of(program), program.goals[0]
-    body = rows.body
-    task.appendvars(program.width)
+def load(task: Any, form: Form) -> None:
+    """Fills an empty task."""
+    rows, body = form.rows, form.rows.body
+    task.appendvars(form.width)
     task.appendcons(body.size)
-    task.putvarboundslice(0, program.width, *_bounds(program.lower, program.upper))
+    task.putvarboundslice(0, form.width, *_bounds(form.lower, form.upper))
     if body.size:
         task.putconboundslice(0, body.size, *_bounds(rows.lower, rows.upper))
     if len(body.columns):
         task.putaijlist(*_triplets(body, np.int32))
-    if integers := np.flatnonzero(program.integer).tolist():
+    if integers := np.flatnonzero(form.integer).tolist():
         task.putvartypelist(integers, [mosek.variabletype.type_int] * len(integers))
-    task.putcslice(0, program.width, costs(program))
-    task.putcfix(float(goal.linear.constant[0]))
-    task.putobjsense(mosek.objsense.maximize if goal.maximize else mosek.objsense.minimize)
-    for cones in program.all(Cones):
-        _add_cones(task, cones)
-    for indicators in program.all(Indicators):
-        _add_indicators(task, indicators)
+    task.putcslice(0, form.width, np.array(form.cost))
+    task.putcfix(form.constant)
+    task.putobjsense(mosek.objsense.minimize)
+    if len(form.cones):
+        _add_cones(task, form.cones)
+    for family in form.special:
+        assert isinstance(family, Indicators)
+        _add_indicators(task, family)
 
 
 def _bounds(lower: Floats, upper: Floats) -> tuple[list[Any], Floats, Floats]:
@@ -56,17 +57,14 @@ def _add_expressions(task: Any, entries: Affine) -> int:
     return first
 
 
-def _add_cones(task: Any, cones: Cones) -> None:
-    entries, sizes = cones.entries, np.diff(cones.starts)
-    if cones.cone is Cone.SEMIDEFINITE:
-        # MOSEK wants each lower triangle by columns.
-        places = ranges(np.zeros_like(sizes), sizes)
-        entries = (entries * off_diagonal_weights(places)).take(
-            np.lexsort((*positions(places), owners(sizes)))
-        )
-    weights = [0.0] * cones.size if cones.weights is None else cones.weights.tolist()
-    shapes = list(zip(sizes.tolist(), weights, strict=True))
-    domains = {shape: _domain(task, cones.cone, *shape) for shape in dict.fromkeys(shapes)}
+def _add_cones(task: Any, cones: ConeRows) -> None:
+    # MOSEK wants each lower triangle by columns.
+    places = triangle_places(cones)
+    entries = (cones.entries * off_diagonal_weights(places)).take(
+        np.lexsort((*positions(places), cones.owners))
+    )
+    shapes = list(zip(cones.kinds.tolist(), cones.sizes.tolist(), cones.weights.tolist(), strict=True))
+    domains = {shape: _domain(task, KINDS[shape[0]], *shape[1:]) for shape in dict.fromkeys(shapes)}
     task.appendaccsseq(
         [domains[shape] for shape in shapes], entries.size, _add_expressions(task, entries), None
     )
@@ -84,6 +82,7 @@ def _domain(task: Any, cone: Cone, size: int, weight: float) -> Any:
             return task.appendprimalexpconedomain()
         case Cone.SEMIDEFINITE:
             return task.appendsvecpsdconedomain(size)
+    assert_never(cone)
 
 
 def _add_indicators(task: Any, rows: Indicators) -> None:

@@ -1,1 +1,37 @@
-"""SCIP."""
+"""SCIP: integers with cones, indicators, ordered sets, lazy rows, and whatever is not convex.
+
+Its traps, and what is done about each:
+
+- It is accurate and quick with a cone as the root of squares of plain variables, and in no other form.
+  Once presolve has expanded a square it may not see the cone, and stall; so it expands none. Without
+  presolve it gives wrong optima for cones, so `inner_loop` is ignored.
+- Beside cones and nonlinear rows, strong dual reductions can cut off every optimum. They are turned off.
+- Cuts only approach a curve, so it can branch for ever on the last digits of a gap. Such a gap is 1e-7 or
+  more.
+- With a bound of 0 on the argument of a logarithm or a reciprocal, it calls the worst point optimal. Such
+  bounds are moved a little.
+- It fails when it must fix a member of an ordered set that presolve has replaced by a sum, so beside such
+  sets no column is replaced so.
+- It may fail, or call a program unbounded, when only lazy rows bound it. It then runs with all rows in.
+- Below a feasibility tolerance of 1e-7 its LP solver complains on the terminal, so that is the tightest.
+  See also `fragile_after_failure`.
+- Its duals are silently wrong after presolve, so none are read.
+- Its handler for Ctrl-C writes to standard output, so it solves on a second thread while the first listens.
+  That is always the same thread, since its derivative library crashes once it has seen more than 64.
+"""
+
+from optc.compiler.ir import targets
+from optc.solvers.solver import Solver
+
+SCIP = Solver(
+    name="scip",
+    # The compiler holds this, since it also writes programs for SCIP.
+    target=targets.SCIP,
+    package="pyscipopt",
+    backend=f"{__name__}.backend",
+    rank=30,
+    lazy_rows=True,
+    node_limit_option="limits/nodes",
+    stall_limit_option="limits/stallnodes",
+    fragile_after_failure=True,
+)

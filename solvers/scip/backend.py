@@ -1,11 +1,10 @@
-"""SCIP: integers with cones, indicators, ordered sets, lazy rows, and whatever is not convex."""
+"""One solve in SCIP. The package's docstring gives the reasons for its parameters."""
 
 from __future__ import annotations
 
 import math
 import os
 import threading
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import cache
@@ -15,78 +14,65 @@ import numpy as np
 import pyscipopt
 
 from optc.compiler.arrays import Floats
+from optc.compiler.arrays.labels import Labels
+from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.poles import off_the_poles
-from optc.compiler.ir.program import Cones, LinearRows, NonlinearRows, Program
-from optc.solvers import own_options
-from optc.solvers.base import OnProgress, OptionValue, Settings, Solution, Status, Stop
+from optc.compiler.ir.program import NonlinearRows, Program
+from optc.compiler.tolerances import SMALLEST_GAP
+from optc.dsl.diagnostics import Source
+from optc.solvers.base import REFUSED, OnProgress, Settings, Solution, Status, Stop
 from optc.solvers.interrupts import interrupted
 from optc.solvers.reporting import ProgressReporter, finite
-from optc.solvers.scip.model import Loaded
+from optc.solvers.scip.model import TIGHTEST, ScipModel
 
 _STOPS: dict[str, Stop] = {"timelimit": "time_limit", "userinterrupt": "interrupted", "memlimit": "error"}
 _POLL_SECONDS = 0.05
-# SCIP itself goes no nearer.
 
 
-def solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
-    solution = _solve(program, settings, progress)
-    doubtful = solution.status == "unbounded" or solution.stop == "error"
-    if not doubtful or not any(rows.lazy for rows in program.all(LinearRows)):
-        return solution
-    # SCIP may fail, or call a program unbounded, when only its lazy rows bound it.
-    eager = (
-        replace(rows, lazy=False) if isinstance(rows, LinearRows) else rows for rows in program.constraints
-    )
-    return _solve(replace(program, constraints=tuple(eager)), settings, progress)
+def solve(form: Form, settings: Settings, progress: OnProgress | None) -> Solution:
+    """Solves with the lazy rows left out at first, and again with them in if that ends badly."""
+    solution = _solve(form, settings, progress)
+    if form.lazy is not None and (solution.status == "unbounded" or solution.stop == "error"):
+        return _solve(replace(form, lazy=None), settings, progress)
+    return solution
 
 
-def _solve(program: Program, settings: Settings, progress: OnProgress | None) -> Solution:
+def _solve(form: Form, settings: Settings, progress: OnProgress | None) -> Solution:
+    nonlinear = any(isinstance(family, NonlinearRows) for family in form.special)
     try:
-        loaded = Loaded(off_the_poles(program))
+        loaded = ScipModel(_with_poles_excluded(form) if nonlinear else form)
     except Exception as problem:
         # PySCIPOpt raises plain exceptions, here for numbers that SCIP takes to be infinite.
         if not str(problem).startswith("SCIP"):
             raise
-        return Solution("unknown", "error", message="it cannot load numbers of this size")
-    curved = any(isinstance(family, Cones | NonlinearRows) for family in program.constraints)
+        return REFUSED
+    model, curved = loaded.model, nonlinear or len(form.cones) > 0
     if curved:
-        # Beside nonlinear rows, these reductions can cut off every optimum, and a worse point is "optimal".
-        loaded.model.setParam("misc/allowstrongdualreds", False)
-    if program.all(Cones) and not program.all(NonlinearRows):
-        # Once presolve has expanded a square, SCIP may no longer see the cone, and stall at one node.
-        loaded.model.setParam("expr/pow/expandmaxexponent", 1)
-    _configure(loaded.model, settings, curved=curved)
+        model.setParam("misc/allowstrongdualreds", False)
+    if curved and not nonlinear:
+        model.setParam("expr/pow/expandmaxexponent", 1)
+    model.setParam("limits/time", min(settings.seconds_left, 1e20))
+    model.setParam("limits/gap", min(max(settings.gap, 1e-7 if curved else 0), 1e20))
+    model.setParam("limits/absgap", 0.9 * SMALLEST_GAP if curved else min(settings.gap, 1e-7))
+    if settings.tight:
+        model.setParam("numerics/feastol", TIGHTEST)
+    loaded.set_options(settings.options)
     if settings.start is not None:
         _start(loaded, settings.start)
-    failure = _optimize(loaded.model, progress)
+    failure = _optimize(model, progress)
     return _solution(loaded, failure, settings.others)
 
 
-def _configure(model: Any, settings: Settings, *, curved: bool) -> None:
-    model.setParam("limits/time", min(settings.seconds_left, 1e20))
-    # Cuts only approach a curve, so SCIP can branch for ever on the last digits of a gap.
-    model.setParam("limits/gap", min(max(settings.gap, 1e-7 if curved else 0), 1e20))
-    model.setParam("limits/absgap", 9e-7 if curved else min(settings.gap, 1e-7))
-    # SCIP's own handler writes to standard output.
-    model.setParam("misc/catchctrlc", False)
-    if settings.tight:
-        # Any smaller, and the LP solver complains on the terminal at every difficult node.
-        model.setParam("numerics/feastol", 1e-7)
-    set_options(model, settings.options)
+def _with_poles_excluded(form: Form) -> Form:
+    columns: dict[str, Any] = {"lower": form.lower, "upper": form.upper, "integer": form.integer}
+    bare = Program(
+        source=Source("", ""), labels=Labels(), variables=(), constraints=form.special, goals=(), **columns
+    )
+    narrowed = off_the_poles(bare)
+    return replace(form, lower=narrowed.lower, upper=narrowed.upper)
 
 
-def set_options(model: Any, options: Mapping[str, OptionValue]) -> None:
-    known = model.getParams() if options else {}
-    for name, value in options.items():
-        if name not in known:
-            raise own_options.unknown_option("SCIP", name, known)
-        try:
-            model.setParam(name, own_options.converted("SCIP", name, value, known[name]))
-        except (ValueError, TypeError, OverflowError) as problem:
-            raise own_options.bad_value("SCIP", name, value) from problem
-
-
-def _start(loaded: Loaded, start: Floats) -> None:
+def _start(loaded: ScipModel, start: Floats) -> None:
     model, known = loaded.model, np.flatnonzero(np.isfinite(start))
     if not len(known):
         return
@@ -99,10 +85,10 @@ def _start(loaded: Loaded, start: Floats) -> None:
 
 def _optimize(model: Any, progress: OnProgress | None) -> str:
     """Solves on another thread, so that this one can hear Ctrl-C and report. Returns SCIP's error, if any."""
-    standing = [-math.inf, math.inf]
+    bounds = [-math.inf, math.inf]
 
     def note(model: Any, _event: object) -> None:
-        standing[:] = (
+        bounds[:] = (
             model.getDualbound(),
             model.getSolObjVal(model.getBestSol()) if model.getNSols() else math.inf,
         )
@@ -114,7 +100,7 @@ def _optimize(model: Any, progress: OnProgress | None) -> str:
     solving = _thread_beside(os.getpid(), threading.get_ident()).submit(model.optimizeNogil)
     try:
         while not wait([solving], _POLL_SECONDS).done:
-            report(*standing)
+            report(*bounds)
             if interrupted():
                 _interrupt(model)
     finally:
@@ -126,7 +112,7 @@ def _optimize(model: Any, progress: OnProgress | None) -> str:
 
 @cache
 def _thread_beside(_process: int, _thread: int) -> ThreadPoolExecutor:
-    """Always the same one: SCIP's derivative library crashes once it has seen more than 64 threads."""
+    """The one thread on which SCIP solves for this caller."""
     return ThreadPoolExecutor(1, "scip")
 
 
@@ -135,7 +121,7 @@ def _interrupt(model: Any) -> None:
         model.interruptSolve()
 
 
-def _solution(loaded: Loaded, failure: str, most_others: int) -> Solution:
+def _solution(loaded: ScipModel, failure: str, most_others: int) -> Solution:
     model = loaded.model
     ending = model.getStatus()
     if ending == "infeasible":
@@ -150,9 +136,7 @@ def _solution(loaded: Loaded, failure: str, most_others: int) -> Solution:
     if not started or not model.getNSols():
         return Solution("unknown", stop, bound=bound, message=message)
     points = model.getSols()[: most_others + 1]
-    values, *others = (
-        np.array([model.getSolVal(point, x) for x in loaded.variables], np.float64) for point in points
-    )
+    values, *others = map(loaded.values, points)
     status: Status = "optimal" if optimal else "feasible"
     return Solution(
         status, stop, values, model.getSolObjVal(points[0]), bound, message=message, others=tuple(others)

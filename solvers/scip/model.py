@@ -1,57 +1,78 @@
-"""A program as a SCIP model."""
+"""A form as a SCIP model."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Mapping
 from itertools import pairwise
-from typing import Any
+from typing import Any, assert_never
 
+import numpy as np
 import pyscipopt
 from pyscipopt.scip import Expr, ExprCons, Term
 
-from optc.compiler.arrays import Ints
+from optc.compiler.arrays import Floats, Ints, starts_of
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.program import (
-    Cones,
-    Indicators,
-    LinearRows,
-    NonlinearRows,
-    Program,
-    Sense,
-    SpecialOrderedSets,
-)
+from optc.compiler.ir.matrix import ConeRows, Form, Rows
+from optc.compiler.ir.program import Indicators, NonlinearRows, SpecialOrderedSets
+from optc.solvers import own_options
+from optc.solvers.base import OptionValue
+
+# The least feasibility tolerance that SCIP is given.
+TIGHTEST = 1e-7
 
 
-class Loaded:
-    """A silent `model` with the program's first goal, and its `variables` in the order of the columns.
+class ScipModel:
+    """A silent `model` that holds the form, and its `variables` in the order of the columns.
 
     PySCIPOpt takes one row at a time, so this is the one place that visits each.
     """
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, form: Form) -> None:
         self.model = model = pyscipopt.Model()
         model.hideOutput()
-        columns = zip(program.lower.tolist(), program.upper.tolist(), program.integer.tolist(), strict=True)
+        model.setParam("misc/catchctrlc", False)
+        columns = (each.tolist() for each in (form.lower, form.upper, form.integer, form.cost))
         self.variables = [
-            model.addVar("", _type(lower, upper, integer), lower, upper) for lower, upper, integer in columns
+            model.addVar("", _type(lower, upper, integer), lower, upper, cost)
+            for lower, upper, integer, cost in zip(*columns, strict=True)
         ]
+        model.addObjoffset(form.constant)
         self._terms = [Term(variable) for variable in self.variables]
-        for family in program.constraints:
+        self.add_rows(form.rows, lazy=() if form.lazy is None else set(form.lazy.tolist()))
+        self._add_cones(form.cones)
+        for family in form.special:
             match family:
-                case LinearRows():
-                    self._add_rows(family)
-                case Cones():
-                    self._add_cones(family)
                 case SpecialOrderedSets():
                     self._add_ordered_sets(family)
                 case Indicators():
                     self._add_indicators(family)
                 case NonlinearRows():
                     self._add_nonlinear(family)
-        for goal in program.goals[:1]:
-            model.setObjective(next(self._sums(goal.linear)), "maximize" if goal.maximize else "minimize")
-            model.addObjoffset(float(goal.linear.constant[0]))
+                case _:
+                    assert_never(family)
+
+    def set_options(self, options: Mapping[str, OptionValue]) -> None:
+        """Sets SCIP's own parameters, by name."""
+        known = self.model.getParams() if options else {}
+        for name, value in options.items():
+            if name not in known:
+                raise own_options.unknown_option("SCIP", name, known)
+            try:
+                self.model.setParam(name, own_options.converted("SCIP", name, value, known[name]))
+            except (ValueError, TypeError, OverflowError) as problem:
+                raise own_options.bad_value("SCIP", name, value) from problem
+
+    def add_rows(self, rows: Rows, lazy: Container[int] = (), removable: bool = False) -> None:
+        """A lazy row stays out of the relaxation until a point violates it, and leaves when long slack."""
+        sides = zip(self._sums(rows.body), rows.lower.tolist(), rows.upper.tolist(), strict=True)
+        for row, (body, lower, upper) in enumerate(sides):
+            waits = row in lazy
+            self.model.addCons(ExprCons(body, lower, upper), initial=not waits, removable=removable or waits)
+
+    def values(self, point: Any) -> Floats:
+        """The columns' values in one of SCIP's solutions or, for None, in the present relaxation's."""
+        return np.array([self.model.getSolVal(point, x) for x in self.variables], np.float64)
 
     def _sums(self, rows: Affine) -> Iterator[Any]:
         terms = [self._terms[column] for column in rows.columns.tolist()]
@@ -63,20 +84,12 @@ class Loaded:
         members = [self.variables[column] for column in columns.tolist()]
         return (members[start:end] for start, end in pairwise(starts.tolist()))
 
-    def _add_rows(self, rows: LinearRows) -> None:
-        # A lazy row stays out of the relaxation until a point violates it, and leaves when it is long slack.
-        flags = {"initial": False, "removable": True} if rows.lazy else {}
-        for body, limit in zip(self._sums(rows.body), rows.limit.tolist(), strict=True):
-            self.model.addCons(_compared(body, rows.sense, limit), **flags)
-
-    def _add_cones(self, cones: Cones) -> None:
-        """SCIP is accurate and quick with the root of squares of plain variables, and with no other form."""
-        for bound, *others in self._groups(cones.entries.columns, cones.starts):
+    def _add_cones(self, cones: ConeRows) -> None:
+        for bound, *others in self._groups(cones.entries.columns, starts_of(cones.sizes)):
             if others:
                 self.model.addCons(pyscipopt.sqrt(pyscipopt.quicksum(x * x for x in others)) <= bound)
 
     def _add_ordered_sets(self, sets: SpecialOrderedSets) -> None:
-        # SCIP fails when it must fix a set's member that presolving has replaced by a sum.
         self.model.setParam("presolving/donotmultaggr", True)
         add = self.model.addConsSOS1 if sets.order == 1 else self.model.addConsSOS2
         for members in self._groups(sets.columns, sets.starts):
@@ -96,7 +109,8 @@ class Loaded:
                 value = members[0] * pyscipopt.log(members[0])
             else:
                 value = getattr(pyscipopt, rows.function)(members[0])
-            self.model.addCons(_compared(self.variables[result] - value, rows.sense, 0.0))
+            lower, upper = (None if rows.sense == open_ else 0.0 for open_ in ("<=", ">="))
+            self.model.addCons(ExprCons(self.variables[result] - value, lower, upper))
 
 
 def _type(lower: float, upper: float, integer: bool) -> str:
@@ -106,7 +120,3 @@ def _type(lower: float, upper: float, integer: bool) -> str:
 def _power(base: Any, exponent: float) -> Any:
     # PySCIPOpt spells a whole power out as a product, however long.
     return base ** int(exponent) if exponent in (1, 2) else pyscipopt.scip.buildGenExprObj(base) ** exponent
-
-
-def _compared(body: Any, sense: Sense, limit: float) -> Any:
-    return ExprCons(body, lhs=None if sense == "<=" else limit, rhs=None if sense == ">=" else limit)

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from optc.compiler.ir.matrix import Rows
+from optc.compiler.ir.matrix import Form, Rows, sign_of
 from optc.compiler.ir.program import Cone, Cones, Indicators, NonlinearRows, Quadratic, SpecialOrderedSets
 from optc.solvers.base import Settings, SolverError, UsageError
 from optc.solvers.catalogue import CLARABEL, HIGHS, MOSEK, SCIP, solver_named
 from optc.solvers.certificates import proves_infeasible
 from optc.solvers.mosek import task as mosek_task
-from optc.solvers.scip.model import Loaded
+from optc.solvers.scip.model import ScipModel
 from tests.support.mosek_tasks import task_optimum
 from tests.support.programs_by_hand import Draft, affine
 
@@ -36,8 +36,8 @@ def wyndor(row_scale=1.0, cost_scale=1.0):
 
 def by_mosek_task(program):
     with mosek.Task() as task:
-        mosek_task.load(task, program)
-        return task_optimum(task)
+        mosek_task.load(task, Form.of(program))
+        return sign_of(program) * task_optimum(task)
 
 
 @FREE
@@ -207,7 +207,7 @@ def test_lazy_rows_hold_but_stay_out_of_the_first_relaxation():
     x, y = draft.var("x", lower=0, integer=True), draft.var("y", lower=0, integer=True)
     draft.rows("cut", [1, 2], [{x: 2, y: 1}, {x: 1, y: 3}], "<=", [9, 11], lazy=True)
     draft.goal({x: 1, y: 1}, maximize=True)
-    loaded = Loaded(draft.program())
+    loaded = ScipModel(Form.of(draft.program()))
     assert [row.isInitial() for row in loaded.model.getConss()] == [False, False]
     assert SCIP.solve(draft.program()).objective == pytest.approx(5)
 

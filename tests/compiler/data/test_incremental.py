@@ -105,8 +105,8 @@ def test_a_change_is_still_checked_and_spoils_nothing():
 
 
 def test_a_linear_model_starts_from_the_last_basis(monkeypatch):
-    solvers, load = [], backend.loaded
-    monkeypatch.setattr(backend, "loaded", lambda *given: solvers.append(load(*given)) or solvers[-1])
+    solvers, load = [], backend.load
+    monkeypatch.setattr(backend, "load", lambda *given: solvers.append(load(*given)) or solvers[-1])
     base = optc.loads(
         """set S = 1..20
         param k
@@ -117,7 +117,7 @@ def test_a_linear_model_starts_from_the_last_basis(monkeypatch):
         {"k": 1},
     )
     assert 1.5 * base.solve().objective == pytest.approx(base.with_data({"k": 1.5}).solve().objective)
-    cold, warm = (solver.getInfo().simplex_iteration_count for solver in solvers)
+    cold, warm = (solver.highs.getInfo().simplex_iteration_count for solver in solvers)
     assert warm == 0 < cold
 
 
@@ -151,8 +151,8 @@ def linear_change(random):
 
 
 def test_a_solver_that_is_kept_answers_as_a_fresh_one_does(monkeypatch):
-    loads, load = [], backend.loaded
-    monkeypatch.setattr(backend, "loaded", lambda *given: loads.append(1) or load(*given))
+    loads, load = [], backend.load
+    monkeypatch.setattr(backend, "load", lambda *given: loads.append(1) or load(*given))
     random, statuses, reused = Random(1), set(), 0
     data = {
         "gain": {p: p + 0.5 for p in range(1, 7)},
