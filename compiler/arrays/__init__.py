@@ -1,4 +1,8 @@
-"""Array types, and the few operations on runs of rows that NumPy lacks."""
+"""Array types, and the few operations on grouped items that NumPy lacks.
+
+Items are grouped in three ways. `groups` gives each item's group. Where a group's items lie together, in
+a *run*, `counts` gives each run's length, and `starts` its offset, as `indptr` does in a CSR matrix.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +20,7 @@ S = TypeVar("S", bound=np.generic)
 
 
 def starts_of(counts: NDArray[np.integer[Any]]) -> Ints:
-    """Where each run begins, and last where the final one ends."""
+    """Where each run begins, and last where the final one ends: counts of 2, 0, 1 give 0, 2, 2, 3."""
     starts = np.zeros(len(counts) + 1, dtype=np.int64)
     np.cumsum(counts, out=starts[1:])
     return starts
@@ -28,7 +32,7 @@ def owners(counts: Ints) -> Ints:
 
 
 def ranges(firsts: Ints, counts: Ints) -> Ints:
-    """`counts[k]` consecutive numbers from each `firsts[k]`, run after run."""
+    """`counts[k]` consecutive numbers from each `firsts[k]`: firsts 5, 0 and counts 2, 1 give 5, 6, 0."""
     starts = starts_of(counts)
     numbers = np.repeat(firsts - starts[:-1], counts)
     numbers += np.arange(starts[-1])
@@ -36,13 +40,16 @@ def ranges(firsts: Ints, counts: Ints) -> Ints:
 
 
 def cycled(values: Ints, each: int, size: int) -> Ints:
-    """Every value `each` times, over and over until there are `size`: a column of a product."""
+    """A column of a product: 7, 8 with `each` 2 and `size` 8 give 7, 7, 8, 8, 7, 7, 8, 8."""
     once = values if each == 1 else np.repeat(values, each)
     return once if len(once) == size else np.tile(once, size // len(once))
 
 
 def stable_order(values: Ints, limit: int) -> Ints:
-    """Sorts numbers below `limit` by 16 bits at a time, for which NumPy has a radix sort."""
+    """A stable `argsort` of numbers from 0 below `limit`: 2, 0, 2, 1 give 1, 3, 0, 2.
+
+    It sorts by 16 bits at a time, for which NumPy has a radix sort.
+    """
     if (values[1:] >= values[:-1]).all():
         return np.arange(len(values))
     order = np.argsort(values.astype(np.uint16), kind="stable")
@@ -52,15 +59,20 @@ def stable_order(values: Ints, limit: int) -> Ints:
 
 
 def tally(groups: Ints, size: int) -> Ints:
+    """How many items each of `size` groups has: groups 0, 0, 2 and size 4 give 2, 0, 1, 0."""
     return np.bincount(groups, minlength=size)
 
 
 def totals(groups: Ints, values: Floats, size: int) -> Floats:
+    """The sum of each of `size` groups: groups 0, 0, 2 and values 1, 2, 5 give 3, 0, 5."""
     return np.bincount(groups, weights=values, minlength=size).astype(np.float64, copy=False)
 
 
 def fold(operation: np.ufunc, groups: Ints, values: NDArray[S], size: int, empty: float) -> NDArray[S]:
-    """`operation` across each group's values, starting from `empty`."""
+    """Each group reduced by `operation`, starting from `empty`.
+
+    With `np.maximum` and -1, groups 0, 0, 2 and values 1, 2, 5 give 2, -1, 5.
+    """
     result = np.full(size, empty, dtype=values.dtype)
     operation.at(result, groups, values)
     return result
@@ -72,6 +84,7 @@ def is_uniform(values: NDArray[Any] | float) -> bool:
 
 
 def combined(operation: np.ufunc, left: Floats, right: Floats | float) -> Floats:
+    """`operation(left, right)`, which stays a broadcast of one value if both sides are."""
     result: Floats
     if is_uniform(left) and is_uniform(right):
         result = np.broadcast_to(operation(left[:1], np.atleast_1d(right)[:1]), len(left))
@@ -81,28 +94,35 @@ def combined(operation: np.ufunc, left: Floats, right: Floats | float) -> Floats
 
 
 def picked(values: NDArray[S], rows: Ints) -> NDArray[S]:
+    """`values[rows]`, which stays a broadcast of one value if `values` is."""
     return np.broadcast_to(values[0], len(rows)) if is_uniform(values) else values.take(rows)
 
 
 def slices(size: int, most: int) -> Iterator[slice]:
+    """Slices of at most `most` items that cover `size`: 5 and 2 give 0:2, 2:4, 4:5."""
     return (slice(start, min(start + most, size)) for start in range(0, size, most))
 
 
 def first_true(mask: Mask) -> int | None:
+    """The position of the first true item, or None: False, True, True give 1."""
     return int(mask.argmax()) if mask.any() else None
 
 
 def joined(parts: list[NDArray[S]], dtype: type[S]) -> NDArray[S]:
-    """A concatenation that allows no parts, and does not copy a single one."""
+    """`np.concatenate`, except that no parts give an empty array, and a single part is not copied."""
     return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0, dtype), *parts])
 
 
 def spread(groups: Ints, size: int) -> Ints:
-    """Each item's place within its run, for groups that are in order."""
+    """Each item's position within its group, for groups in order: 0, 0, 2, 2, 2 give 0, 1, 0, 1, 2."""
     return np.arange(len(groups)) - starts_of(tally(groups, size))[groups]
 
 
 def every(groups: Ints, holds: Mask, size: int) -> Mask:
+    """Whether all the items of each group hold, as those of an empty group do.
+
+    Groups 0, 0, 2 with True, False, True give False, True, True.
+    """
     return np.equal(tally(groups[~holds], size), 0)
 
 
@@ -112,13 +132,14 @@ def windows(buffer: NDArray[np.uint8], width: int) -> NDArray[np.void]:
 
 
 class Growing(Generic[S]):
-    """An array that is cheap to append to."""
+    """An array that doubles its buffer as it grows, like a list. `values` is the part in use."""
 
     def __init__(self, values: NDArray[S]) -> None:
         self._buffer = values.copy()
         self.values = self._buffer[:]
 
     def append(self, values: NDArray[Any] | float, count: int) -> None:
+        """Adds `count` items: these values, or one value repeated."""
         size = len(self.values)
         if size + count > len(self._buffer):
             self._buffer = np.empty(2 * (size + count), self.values.dtype)

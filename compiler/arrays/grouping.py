@@ -32,6 +32,7 @@ class _Numbering:
             self._by_row = np.append(self.own, self.count)
 
     def of(self, values: Ints) -> Ints:
+        """The number of each of these other values."""
         values = values.astype(np.int64, copy=False)
         if self._table:
             return self._by_row.take(self._table.find([values]))
@@ -72,10 +73,12 @@ class Grouping:
 
     @property
     def groups(self) -> Ints:
+        """The group of each row."""
         return self._last.own if self._last else self._codes
 
     @property
     def count(self) -> int:
+        """One more than the highest number that a group may have."""
         return (self._last or self._first).count
 
     def groups_of(self, columns: Sequence[Ints], size: int) -> Ints:
@@ -111,6 +114,7 @@ class Grouping:
 
     @property
     def is_first(self) -> Mask:
+        """Whether each row differs from all those before it."""
         return np.equal(self.leaders, np.arange(self.size))
 
     def distinct(self) -> tuple[Ints, Ints]:
@@ -126,6 +130,7 @@ class Grouping:
         return stable_order(self.groups, self.count), starts_of(self._counts)
 
     def sizes(self, groups: Ints) -> Ints:
+        """How many rows each of these groups has."""
         return self._counts.take(groups)
 
     def join(self, groups: Ints) -> tuple[Ints, Ints]:

@@ -1,4 +1,7 @@
-"""A hash table of rows of integers, built and searched for whole columns at once."""
+"""A hash table of rows of integers, built and searched for whole columns at once.
+
+NumPy finds equal rows only by sorting them: `benchmarks/libraries/hashing.py` compares this with `np.unique`.
+"""
 
 from __future__ import annotations
 
@@ -59,7 +62,10 @@ class HashTable:
 
 
 def in_order_of_appearance(leaders: Ints) -> tuple[Ints, Ints]:
-    """The rows that lead, and for each row the place of its leader among them."""
+    """The rows that lead, and for each row the position of its leader among them.
+
+    Leaders 0, 1, 0, 3 give 0, 1, 3 and 0, 1, 0, 2.
+    """
     firsts = np.flatnonzero(leaders == np.arange(len(leaders)))
     if len(firsts) == len(leaders):
         return firsts, leaders

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
-from itertools import accumulate
+from typing import TypeVar
 
 import numpy as np
 
 from optc.compiler.arrays import Ints, Mask, cycled
 from optc.compiler.arrays.grouping import Grouping
+
+T = TypeVar("T")
 
 
 class KeyTable:
@@ -29,18 +31,23 @@ class KeyTable:
         return (self,)
 
     def column(self, position: int, rows: Ints | None = None) -> Ints:
+        """The keys at one position, of the given rows or of all."""
         return self._columns[position] if rows is None else self._columns[position][rows]
 
     def columns(self, rows: Ints | None = None) -> list[Ints]:
+        """The keys at every position, of the given rows or of all."""
         return [self.column(position, rows) for position in range(self.width)]
 
     def row(self, row: int) -> list[int]:
+        """The codes of one row."""
         return [int(column[0]) for column in self.columns(np.array([row]))]
 
     def take(self, rows: Ints) -> KeyTable:
+        """A table of the given rows, with any product spelt out."""
         return KeyTable(self.columns(rows), len(rows))
 
     def grouping(self, positions: Sequence[int] | None = None) -> Grouping:
+        """The rows grouped by their keys at `positions`, or at all. It is kept for the next join."""
         chosen = tuple(range(self.width) if positions is None else positions)
         if chosen not in self._groupings:
             self._groupings[chosen] = Grouping([self.column(position) for position in chosen], self.size)
@@ -52,12 +59,15 @@ class KeyTable:
             return np.arange(size)  # As when one file gives both a set and a parameter over it.
         return self.grouping().find(columns, size)
 
-    def find_in_factors(self, columns: Sequence[Ints], size: int) -> list[Ints]:
-        ends = accumulate(factor.width for factor in self.factors)
-        return [f.find(columns[end - f.width : end], size) for f, end in zip(self.factors, ends, strict=True)]
+    def split(self, items: Sequence[T]) -> Iterator[tuple[KeyTable, Sequence[T]]]:
+        """Each factor with its share of `items`, which has one item for each column."""
+        for factor in self.factors:
+            yield factor, items[: factor.width]
+            items = items[factor.width :]
 
     def holds(self, columns: Sequence[Ints], size: int) -> Mask:
-        return reduce(np.logical_and, (rows >= 0 for rows in self.find_in_factors(columns, size)))
+        """Whether each of `size` tuples is a row."""
+        return reduce(np.logical_and, (factor.find(own, size) >= 0 for factor, own in self.split(columns)))
 
 
 class ProductTable(KeyTable):
@@ -70,9 +80,11 @@ class ProductTable(KeyTable):
 
     @property
     def factors(self) -> tuple[KeyTable, ...]:
+        """The tables multiplied, none of which is a product itself."""
         return self._factors
 
     def column(self, position: int, rows: Ints | None = None) -> Ints:
+        """The keys at one position, worked out from the factor that it lies in."""
         if self.size == 0:
             return np.empty(0, dtype=np.int64)
         stride = self.size
@@ -86,7 +98,8 @@ class ProductTable(KeyTable):
         return cycled(factor.column(position), stride, self.size)
 
     def find(self, columns: Sequence[Ints], size: int) -> Ints:
-        return product_rows(self._factors, self.find_in_factors(columns, size))
+        """The row that holds each tuple, or -1, from one search of each factor."""
+        return product_rows(self._factors, [factor.find(own, size) for factor, own in self.split(columns)])
 
 
 def product_rows(factors: Sequence[KeyTable], found: Sequence[Ints]) -> Ints:
@@ -98,6 +111,7 @@ def product_rows(factors: Sequence[KeyTable], found: Sequence[Ints]) -> Ints:
 
 
 def product(factors: Sequence[KeyTable]) -> KeyTable:
+    """The Cartesian product. That of one table is the table, and that of none is `SCALAR`."""
     if not factors:
         return SCALAR
     return factors[0] if len(factors) == 1 else ProductTable(factors)

@@ -47,6 +47,7 @@ def _picked(keys: list[Key], places: Ints) -> list[Key]:
 
 
 def is_text(codes: Ints) -> Mask:
+    """Which codes stand for an entry of `Labels.texts`, and not for themselves."""
     return codes >= FIRST_TEXT
 
 
@@ -55,6 +56,11 @@ def quoted(key: Key) -> str:
     if isinstance(key, int):
         return str(key)
     return '"' + key.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
+
+
+def quoted_member(keys: Sequence[Key]) -> str:
+    """A member of a set as it is written in a model: `"a"`, or `("a", 3)`."""
+    return quoted(keys[0]) if len(keys) == 1 else f"({', '.join(map(quoted, keys))})"
 
 
 def subscripted(name: str, keys: Iterable[Key]) -> str:
@@ -74,6 +80,7 @@ class Labels:
         self._ranks: Ints = np.empty(0, np.int64)
 
     def code(self, key: Key) -> int:
+        """The code of one key. A text that is new gets the next number."""
         if (known := self._codes.get(key)) is not None:
             return known
         key = canonical(key)
@@ -87,17 +94,14 @@ class Labels:
         return self._codes[key]
 
     def codes(self, keys: Sequence[Key]) -> Ints:
-        """This visits every key, so give it a long column's distinct values only."""
+        """The code of each key. This visits every one, so give it a long column's distinct values only."""
         waiting = len(self.texts) - len(self._codes) if self._scans < _MOST_SCANS else 0
-        if (
-            len(keys) + waiting >= MANY
-            and _are_plain_texts(keys)
-            and (found := self._scanned(keys)) is not None
-        ):
+        is_worth_hashing = len(keys) + waiting >= MANY and _are_plain_texts(keys)
+        if is_worth_hashing and (found := self._codes_by_hash(keys)) is not None:
             return found
         return np.fromiter(map(self.code, keys), np.int64, len(keys))
 
-    def _scanned(self, keys: Sequence[Key]) -> Ints | None:
+    def _codes_by_hash(self, keys: Sequence[Key]) -> Ints | None:
         """By comparing the hashes of all texts at once. None in the rare case that two texts share one."""
         self._scans += 1
         known, both = len(self.texts), [*self.texts, *keys]
@@ -110,9 +114,11 @@ class Labels:
         return places[known:] + FIRST_TEXT
 
     def key(self, code: int) -> Key:
+        """The key that one code stands for."""
         return self.texts[code - FIRST_TEXT] if code >= FIRST_TEXT else int(code)
 
     def keys(self, codes: Ints) -> list[Key]:
+        """The key that each code stands for."""
         texts = is_text(codes)
         keys = codes.astype(object)
         if texts.any():

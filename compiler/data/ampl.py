@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, compress
 from pathlib import Path
@@ -16,9 +16,8 @@ from optc.compiler.data.names import Input, counted, is_over_tuples, key_count
 from optc.compiler.data.notation import PLAIN
 from optc.compiler.data.shapes import Row, take_rows
 from optc.compiler.data.table_builder import TableBuilder, require_open
-from optc.compiler.data.tables import Table
+from optc.compiler.data.tables import Place, Table
 from optc.dsl.ast.model import Parameter, Set
-from optc.dsl.diagnostics import error
 
 _FREE = "*"
 
@@ -27,12 +26,13 @@ Slice = list[str]
 Columns = list[list[str]]
 
 
-def take_ampl(intake: TableBuilder, text: str, path: Path) -> None:
-    tokens, given = Tokens(text, path, intake.names.declared), set[str]()
+def take_ampl(builder: TableBuilder, text: str, path: Path) -> None:
+    """Reads each statement up to `end`. A fault skips the rest of its statement only."""
+    tokens, given = Tokens(text, path, builder.names.declared), set[str]()
     while tokens.peek() and tokens.peek() != "end":
         start = tokens.at
-        with intake.collecting():
-            _DatStatement(intake, tokens, given).read()
+        with builder.collecting():
+            _DatStatement(builder, tokens, given).read()
         tokens.skip_statement(start)
 
 
@@ -59,15 +59,11 @@ class _Entries:
 
 
 class _DatStatement:
-    def __init__(self, intake: TableBuilder, tokens: Tokens, given: set[str]) -> None:
-        self.intake, self.tokens, self.start = intake, tokens, tokens.at
-        self._given = given
+    """Parses one statement by recursive descent. `given` is what the file's earlier statements gave."""
 
-    def _once(self, what: str) -> None:
-        """For what has no rows in which a repeat would show."""
-        if what in self._given:
-            raise error(f"{what} is given twice", place=self.tokens.place(self.start), hint="keep one")
-        self._given.add(what)
+    def __init__(self, builder: TableBuilder, tokens: Tokens, given: set[str]) -> None:
+        self.builder, self.tokens, self.start, self.given = builder, tokens, tokens.at, given
+        self.transposed = False
 
     def read(self) -> None:
         tokens = self.tokens
@@ -82,85 +78,91 @@ class _DatStatement:
             tokens.at += 1
             found = self._columns() if tokens.peek() in (":", "default") else self._parameter()
         for entries in found:
-            self._deliver(entries)
+            with self.builder.collecting():
+                take_rows(self.builder, entries.declaration, entries.rows, self._place(entries.tokens))
 
-    def _deliver(self, entries: _Entries) -> None:
-        located = [*entries.tokens, self.start]
-        with self.intake.collecting():
-            take_rows(
-                self.intake, entries.declaration, entries.rows, lambda row: self.tokens.place(located[row])
-            )
+    def _place(self, ats: list[int]) -> Place:
+        """Row r is at token `ats[r]`. With no rows, the place is the statement's."""
+        return lambda row: self.tokens.place(ats[row] if ats else self.start)
 
-    def _named(self, kind: type[Input]) -> _Entries | None:
-        at = self.tokens.at
-        (name,) = self.tokens.items(1, "a name")
-        declaration = self.intake.names.declared(name)
+    def _refuse_repeat(self, what: str) -> None:
+        """For what has no rows in which a repeat would show."""
+        if what in self.given:
+            raise self.tokens.fault(self.start, f"{what} is given twice", "keep one")
+        self.given.add(what)
+
+    def _name(self, kind: type[Input]) -> _Entries | None:
+        tokens, at = self.tokens, self.tokens.at
+        (name,) = tokens.items(1, "a name")
+        declaration = self.builder.names.declared(name)
         if not isinstance(declaration, Input):
-            self.intake.unmatched("name", name, self.tokens.place(at))
+            self.builder.unmatched("name", name, tokens.place(at))
             return None
         if not isinstance(declaration, kind):
-            keyword = "set" if isinstance(declaration, Set) else "param"
-            raise error(f"`{name}` is a `{keyword}` in the model", place=self.tokens.place(at))
+            raise tokens.fault(at, f"`{name}` is a `{'param' if kind is Set else 'set'}` in the model")
+        # Finding a place takes a second pass over the file.
         if declaration.value is not None:
-            require_open(declaration, self.tokens.place(at))
+            require_open(declaration, tokens.place(at))
         return _Entries(declaration)
 
     def _set(self) -> list[_Entries]:
         tokens = self.tokens
-        if not (entries := self._named(Set)):
+        if not (entries := self._name(Set)):
             return []
         declaration = entries.declaration
         index = self._slice("[", "]", len(declaration.indices)) if declaration.indices else []
         if _FREE in index:
-            raise error("the index of a set cannot be `*`", place=tokens.place(self.start))
-        self._once(f"`{subscripted(declaration.name, (canonical(_unquoted(key)) for key in index))}`")
-        keys, transposed = index + [_FREE] * declaration.width, False
-        while not tokens.accept(";"):
-            at = tokens.at
-            if tokens.accept(":=") or tokens.accept("="):
-                continue
-            if self._accept_transposed() or tokens.peek() == ":":
-                transposed |= tokens.at > at
-                ats, columns, signs = self._table(keys, transposed)
-                for at, sign, *member in zip(ats, signs, *columns, strict=True):
+            raise tokens.fault(self.start, "the index of a set cannot be `*`")
+        self._refuse_repeat(f"`{subscripted(declaration.name, map(canonical, map(_unquoted, index)))}`")
+        keys = whole = index + [_FREE] * declaration.width
+        for at, is_table in self._records():
+            if is_table:
+                ats, columns, signs = self._table(keys)
+                for cell, sign, *member in zip(ats, signs, *columns, strict=True):
                     if sign not in ("+", "-"):
-                        raise error(f"expected `+` or `-`, but found {shown(sign)}", place=tokens.place(at))
+                        raise tokens.fault(cell, f"expected `+` or `-`, but found {shown(sign)}")
                     if sign == "+":
-                        entries.add_member(at, member)
+                        entries.add_member(cell, member)
             elif tokens.peek() == "(":
-                keys, transposed = index + self._slice("(", ")", declaration.width), False
+                keys = index + self._slice("(", ")", declaration.width)
                 if _FREE not in keys:
                     entries.add_member(at, keys)
-                    keys = index + [_FREE] * declaration.width
+                    keys = whole
             elif re.fullmatch(r"-?\d*\.\.-?\d*", tokens.peek()):
                 raise tokens.unexpected("a member", "a data file has no ranges; define the set in the model")
             else:
-                entries.add_member(at, _filled(keys, tokens.items(*_wanted(keys, declaration))))
+                free = iter(tokens.items(*_wanted(keys, declaration)))
+                entries.add_member(at, [next(free) if key == _FREE else key for key in keys])
         return [entries]
 
     def _parameter(self) -> list[_Entries]:
         tokens = self.tokens
-        if not (entries := self._named(Parameter)):
+        if not (entries := self._name(Parameter)):
             return []
         declaration = entries.declaration
         if tokens.accept("default"):
             self._default(declaration, tokens.at, *tokens.items(1, "a value"))
-        keys, transposed = [_FREE] * key_count(declaration), False
-        while not tokens.accept(";"):
-            at = tokens.at
-            if tokens.accept(":=") or tokens.accept("="):
-                continue
-            if self._accept_transposed() or tokens.peek() == ":":
-                transposed |= tokens.at > at
-                entries.add_values(*self._table(keys, transposed))
+        keys = [_FREE] * key_count(declaration)
+        for _, is_table in self._records():
+            if is_table:
+                entries.add_values(*self._table(keys))
             elif tokens.peek() == "[":
-                keys, transposed = self._slice("[", "]", len(keys)), False
+                keys = self._slice("[", "]", len(keys))
             else:
-                starts, (*given, values) = tokens.rows(
-                    _wanted(keys, declaration), (1, f"a value of `{declaration.name}`")
-                )
+                value = 1, f"a value of `{declaration.name}`"
+                starts, (*given, values) = tokens.rows(_wanted(keys, declaration), value)
                 entries.add_values(_shifted(starts, len(given)), _spread(keys, given, len(starts)), values)
         return [entries]
+
+    def _records(self) -> Iterator[tuple[int, bool]]:
+        """The token at which each record starts, and whether it is a table. The caller reads it."""
+        tokens = self.tokens
+        while not tokens.accept(";"):
+            if tokens.accept("(", "tr", ")"):
+                self.transposed = True
+                yield tokens.at, True
+            elif not (tokens.accept(":=") or tokens.accept("=")):
+                yield tokens.at, tokens.peek() == ":"
 
     def _columns(self) -> list[_Entries]:
         """`param default 0 : Set : a b := rows`, where the default and the set are optional."""
@@ -169,11 +171,11 @@ class _DatStatement:
         tokens.expect(":")
         members = None
         if tokens.peek(1) == ":":
-            members = self._named(Set)
+            members = self._name(Set)
             tokens.expect(":")
-        columns = [self._named(Parameter)]
+        columns = [self._name(Parameter)]
         while not tokens.accept(":="):
-            columns.append(self._named(Parameter))
+            columns.append(self._name(Parameter))
         if not (known := [entries for entries in (members, *columns) if entries]):
             return []
         first = known[0].declaration
@@ -181,7 +183,7 @@ class _DatStatement:
         for entries in known:
             if key_count(entries.declaration) != len(keys):
                 message = f"`{first.name}` and `{entries.declaration.name}` take different numbers of keys"
-                raise error(message, place=tokens.place(self.start), hint="give them in separate statements")
+                raise tokens.fault(self.start, message, "give them in separate statements")
             if default and entries is not members:
                 self._default(entries.declaration, *default)
         while not tokens.accept(";"):
@@ -198,24 +200,17 @@ class _DatStatement:
                     column.add_values(_shifted(starts, offset), filled, words[offset])
         return known
 
-    def _accept_transposed(self) -> bool:
-        return self.tokens.accept("(", "tr", ")")
-
-    def _table(self, keys: Slice, transposed: bool) -> tuple[list[int], Columns, list[str]]:
+    def _table(self, keys: Slice) -> tuple[list[int], Columns, list[str]]:
         """The token, the keys and the value of each cell, row after row."""
-        tokens = self.tokens
-        if keys.count(_FREE) < 2:
-            raise error(
-                "a table needs two keys to fill, one down and one across", place=tokens.place(tokens.at)
-            )
+        tokens, side = self.tokens, keys.count(_FREE) - 1
+        if side < 1:
+            raise tokens.fault(tokens.at, "a table needs two keys to fill, one down and one across")
         tokens.accept(":")
-        across = tokens.run()
-        if not across:
+        if not (across := tokens.run()):
             raise tokens.unexpected("the keys across the table")
         tokens.expect(":=")
         if tokens.peek() in MARKS:
             return [], [[] for _ in keys], []
-        side = keys.count(_FREE) - 1
         parts = (side, "the keys of a row"), _each_row(len(across))
         starts, words = tokens.rows(*parts)
         if tokens.peek() not in MARKS:
@@ -224,33 +219,25 @@ class _DatStatement:
         ats = [start + side + offset for start in starts for offset in range(len(across))]
         down, top = [[key for key in column for _ in across] for column in words[:side]], across * len(starts)
         values = list(chain.from_iterable(zip(*words[side:], strict=True)))
-        return ats, _spread(keys, [top, *down] if transposed else [*down, top], len(ats)), values
+        return ats, _spread(keys, [top, *down] if self.transposed else [*down, top], len(ats)), values
 
     def _slice(self, opening: str, closing: str, count: int) -> Slice:
-        at = self.tokens.at
-        self.tokens.expect(opening)
-        keys = self.tokens.run(_FREE)
-        self.tokens.expect(closing)
+        """A slice also ends the effect of `(tr)`."""
+        tokens, at = self.tokens, self.tokens.at
+        self.transposed = False
+        tokens.expect(opening)
+        keys = tokens.run(_FREE)
+        tokens.expect(closing)
         if len(keys) != count:
-            raise error(
-                f"expected {counted(count, 'key')} here, but found {len(keys)}", place=self.tokens.place(at)
-            )
+            raise tokens.fault(at, f"expected {counted(count, 'key')} here, but found {len(keys)}")
         return keys
 
     def _default(self, parameter: Input, at: int, value: str) -> None:
+        self._refuse_repeat(f"the default of `{parameter.name}`")
         assert isinstance(parameter, Parameter)
-        self._once(f"the default of `{parameter.name}`")
-
-        def place(_: int) -> str:
-            return self.tokens.place(at)
-
-        values, blank = self.intake.values(parameter, column_of([_unquoted(value)]), place, PLAIN)
-        self.intake.data.defaults[parameter.name] = Table((), 1, place, values, blank)
-
-
-def _filled(keys: Slice, given: Sequence[str]) -> Slice:
-    remaining = iter(given)
-    return [next(remaining) if key == _FREE else key for key in keys]
+        place = self._place([at])
+        cells = self.builder.values(parameter, column_of([_unquoted(value)]), place, PLAIN)
+        self.builder.data.defaults[parameter.name] = Table((), 1, place, *cells)
 
 
 def _spread(keys: Slice, given: Columns, size: int) -> Columns:

@@ -31,25 +31,29 @@ class Tokens:
         self._marks = [*compress(count(), map(MARKS.__contains__, self._words)), len(self._words)]
         self.at = 0
         if self._words and self._words[-1].startswith("/*"):
-            raise error("a comment is opened and never closed", place=self.place(len(self._words) - 1))
+            raise self.fault(len(self._words) - 1, "a comment is opened and never closed")
 
     @cached_property
     def _offsets(self) -> list[int]:
         return [match.start() for match in _TOKEN.finditer(self._text) if match[1]]
 
     def peek(self, ahead: int = 0) -> str:
+        """The next token, or a later one, without moving."""
         return self._words[self.at + ahead] if self.at + ahead < len(self._words) else ""
 
     def accept(self, *words: str) -> bool:
+        """Moves past these tokens if they come next, and says whether they did."""
         found = self._words[self.at : self.at + len(words)] == list(words)
         self.at += len(words) * found
         return found
 
     def expect(self, word: str) -> None:
+        """Moves past this token, which must come next."""
         if not self.accept(word):
             raise self.unexpected(f"`{word}`")
 
     def items(self, size: int, wanted: str) -> list[str]:
+        """The next `size` keys or values. `wanted` is what the error calls them if they are missing."""
         words = self._words[self.at : self.at + size]
         if len(words) < size or not MARKS.isdisjoint(words):
             self.run()
@@ -76,6 +80,7 @@ class Tokens:
         return self._words[start : self.at]
 
     def skip_statement(self, start: int) -> None:
+        """Moves past the `;` of the statement that starts at token `start`."""
         self.at = self._end(start) + 1
 
     def refuse_run_on(self) -> None:
@@ -83,7 +88,7 @@ class Tokens:
         first, end = self.at + 1, self._end(self.at)
         keywords = compress(count(first), map({"set", "param"}.__contains__, self._words[first:end]))
         if end == len(self._words) or any(map(self._starts_statement, keywords)):
-            raise error("this statement does not end with `;`", place=self.place(self.at))
+            raise self.fault(self.at, "this statement does not end with `;`")
 
     def _end(self, start: int) -> int:
         try:
@@ -98,11 +103,15 @@ class Tokens:
         return self._text[self._offsets[at] - 1] == "\n" and any(map(self._is_name, following[:1]))
 
     def place(self, at: int) -> str:
+        """The file, line and column of a token."""
         offset = self._offsets[min(at, len(self._offsets) - 1)]
         line, column = self._text.count("\n", 0, offset) + 1, offset - self._text.rfind("\n", 0, offset)
         return f"{self._path}, line {line}, column {column}"
 
+    def fault(self, at: int, message: str, hint: str = "") -> ModelError:
+        """An error at a token."""
+        return error(message, place=self.place(at), hint=hint)
+
     def unexpected(self, wanted: str, hint: str = "") -> ModelError:
-        return error(
-            f"expected {wanted}, but found {shown(self.peek())}", place=self.place(self.at), hint=hint
-        )
+        """The error that the next token is not what was wanted."""
+        return self.fault(self.at, f"expected {wanted}, but found {shown(self.peek())}", hint)

@@ -43,6 +43,7 @@ class Unreadable:
 
 
 def trimmed(cell: object) -> object:
+    """A text without its padding, or None if that is all it has. Any other cell is left alone."""
     return (cell.strip(PADDING) or None) if isinstance(cell, str) else cell
 
 
@@ -81,6 +82,7 @@ def _from_numpy(cell: object) -> object:
 
 
 def key_of(cell: object) -> Key | None:
+    """The cell as a key, or None. A whole float is an integer, and any other float a text."""
     if isinstance(cell, float):
         return int(cell) if cell.is_integer() else None if math.isnan(cell) else repr(cell)
     if isinstance(cell, int):
@@ -89,7 +91,7 @@ def key_of(cell: object) -> Key | None:
 
 
 def number_of(cell: object, mark: Mark) -> float:
-    """NaN for whatever is not a number."""
+    """The cell as a number with this decimal mark, or NaN."""
     if isinstance(cell, str):
         return float(cell.translate(_TO_PLAIN[mark])) if _MATCHERS[mark](cell) else math.nan
     if isinstance(cell, int):
@@ -98,6 +100,7 @@ def number_of(cell: object, mark: Mark) -> float:
 
 
 def is_number(cell: object) -> bool:
+    """Whether the cell is a number with either decimal mark."""
     return not (math.isnan(number_of(cell, ".")) and math.isnan(number_of(cell, ",")))
 
 

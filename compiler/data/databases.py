@@ -15,6 +15,7 @@ _TABLES = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND su
 
 
 def read_database(path: Path) -> Iterator[Sheet]:
+    """Each table and view, from a connection that cannot write."""
     try:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as connection:
             connection.execute("PRAGMA trusted_schema = OFF")
@@ -24,6 +25,6 @@ def read_database(path: Path) -> Iterator[Sheet]:
                 header = [description[0] for description in cursor.description]
                 columns = columns_of(cursor.fetchall()) or [column_of([]) for _ in header]
                 where = f"{path}, table {name}"
-                yield Sheet(name, where, header, columns, numbered_rows(where))
+                yield Sheet(name, where, columns, numbered_rows(where), header=header)
     except sqlite3.Error as problem:
         raise unreadable(path, problem, "check that it is an SQLite database") from problem

@@ -29,6 +29,7 @@ def short_decimals(letters: Bytes, point: str) -> Floats | None:
 
 
 def _by_place(places: Bytes, point: str) -> Floats | None:
+    """Horner's rule, for all cells at once. `places` has a row for each letter's position."""
     digits = places - np.uint8(ord("0"))
     is_digit, is_point = digits < 10, places == ord(point)
     negative, empty = places[0] == ord("-"), places[0] == 0
@@ -36,11 +37,7 @@ def _by_place(places: Bytes, point: str) -> Floats | None:
     known[0] |= negative
     if not known.all() or not (is_digit.any(axis=0) | empty).all() or is_point.sum(0, np.uint8).max() > 1:
         return None
-    values, decimals, passed = (
-        np.zeros(len(empty)),
-        np.zeros(len(empty), np.uint8),
-        np.zeros(len(empty), bool),
-    )
+    values, decimals, passed = (np.zeros(len(empty), dtype) for dtype in (float, np.uint8, bool))
     for digit, counts, marks in zip(digits * is_digit, is_digit, is_point, strict=True):
         values *= counts * np.uint8(9) + np.uint8(1)
         values += digit

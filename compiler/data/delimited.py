@@ -33,6 +33,7 @@ _FENCED = re.compile(r"```\w*(\n.*\n)```\s*", re.DOTALL)
 
 
 def read_delimited(text: str, path: Path, names: Names) -> Sheet:
+    """The table in a text, whose separator is declared by `sep=` or found from its first rows."""
     if text.startswith("```") and (fenced := _FENCED.fullmatch(text)):
         text = fenced[1]
     if declared := _DECLARED.match(text):
@@ -41,7 +42,8 @@ def read_delimited(text: str, path: Path, names: Names) -> Sheet:
     else:
         separator = _separator(text[:_SAMPLE_SIZE], "\t" if path.suffix.lower() == ".tsv" else ",")
     if text.startswith(("#", "\n")):
-        text = _without_comment_quotes(text)
+        # A stray quote in a leading comment must not swallow the lines below it.
+        text = re.sub(r"(?:# .*\n|\n)*", lambda comments: comments[0].replace('"', ""), text, count=1)
 
     @cache
     def lines(count: int | None) -> list[int]:
@@ -62,12 +64,6 @@ def read_delimited(text: str, path: Path, names: Names) -> Sheet:
     return sheet
 
 
-def _without_comment_quotes(text: str) -> str:
-    """A stray quote in a leading comment must not swallow the lines below it."""
-    end = re.match(r"(?:# .*\n|\n)*", text)
-    return text[: end.end()].replace('"', "") + text[end.end() :] if end else text
-
-
 def _reader(text: str, separator: str) -> Reader:
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
 
@@ -84,11 +80,8 @@ def _records(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[
     except csv.Error:
         held = (line, [""])
     if held and held[1] != ["end"]:
-        raise error(
-            "a quote is opened and never closed",
-            place=f"{path}, row {held[0]}",
-            hint='close it; inside quotes, write `""` for a quote',
-        )
+        hint = 'close it; inside quotes, write `""` for a quote'
+        raise error("a quote is opened and never closed", place=f"{path}, row {held[0]}", hint=hint)
 
 
 def _separator(sample: str, usual: str) -> str:

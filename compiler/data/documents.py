@@ -25,14 +25,14 @@ class Repeating(dict[object, object]):
         self.pairs = pairs
 
 
-def _mapping(pairs: Iterable[tuple[object, object]]) -> dict[object, object]:
-    listed = list(pairs)
-    mapping = dict(listed)
-    return mapping if len(mapping) == len(listed) else Repeating(listed)
+def _mapping(pairs: list[tuple[object, object]]) -> dict[object, object]:
+    mapping = dict(pairs)
+    return mapping if len(mapping) == len(pairs) else Repeating(pairs)
 
 
 def parse_document(text: str, path: Path) -> object:
-    parse = {".json": _json, ".toml": _toml}.get(path.suffix.lower(), _yaml)
+    """The objects in a file's text, in the language that its suffix names."""
+    parse = {".json": _json, ".toml": _toml, ".yaml": _yaml, ".yml": _yaml}[path.suffix.lower()]
     try:
         return parse(text, path)
     except RecursionError as problem:
@@ -42,10 +42,8 @@ def parse_document(text: str, path: Path) -> object:
 
 
 def _invalid(path: Path, language: str, reason: str, line: int | str, column: int | str) -> ModelError:
-    return error(
-        f"this is not valid {language}: {reason[:1].lower()}{reason[1:]}",
-        place=f"{path}, line {line}, column {column}",
-    )
+    message = f"this is not valid {language}: {reason[:1].lower()}{reason[1:]}"
+    return error(message, place=f"{path}, line {line}, column {column}")
 
 
 def _json(text: str, path: Path) -> object:

@@ -73,17 +73,20 @@ class Fields(CellColumn):
         return len(self._starts)
 
     def cell(self, row: int) -> object:
+        """The decoded text without its padding, or None."""
         start = self._starts[row]
         text = self._data[start : start + self._lengths[row]].tobytes().decode(errors="surrogatepass")
         return trimmed(text.replace('""', '"'))
 
     def take(self, rows: Ints) -> Fields:
+        """Consecutive rows are not copied."""
         if len(rows) and rows[-1] - rows[0] + 1 == len(rows):
             run = slice(rows[0], rows[-1] + 1)
             return Fields(self._data, self._starts[run], self._lengths[run])
         return Fields(self._data, self._starts[rows], self._lengths[rows])
 
     def blank(self) -> Mask:
+        """Only the cells that may start with padding are decoded."""
         blank: Mask = self._lengths == 0
         firsts = self._data.take(self._starts)
         # Padding starts with a space, a control character, or the first byte of a wider space.
@@ -104,16 +107,17 @@ class Fields(CellColumn):
         return _decoded(self._letters.take(firsts, axis=0)), picks
 
     def has_comma(self) -> bool:
+        """Searched for among the bytes."""
         return super().has_comma() if self._letters is None else bool((self._letters == ord(",")).any())
 
     def codes(self, labels: Labels) -> Ints:
-        if (letters := self._short) is not None and _may_be_integers(letters):
-            values = short_decimals(letters, ".")
-            if values is not None:
-                return values.astype(np.int64)
-        return super().codes(labels)
+        """A column of short integers is read as decimals, without decoding it."""
+        letters = self._short
+        values = short_decimals(letters, ".") if letters is not None and _may_be_integers(letters) else None
+        return super().codes(labels) if values is None else values.astype(np.int64)
 
     def numbers(self, mark: Mark) -> Floats:
+        """By the quickest way that reads every cell: short decimals, JSON, or one cell at a time."""
         point = "," if mark == "," else "."
         values = None if self._short is None else short_decimals(self._short, point)
         if values is None and self._letters is not None:
@@ -137,11 +141,8 @@ class Fields(CellColumn):
 
     @property
     def _short(self) -> Bytes | None:
-        return (
-            None
-            if self._letters is None or self._longest > MOST_DIGITS
-            else self._letters[:, : self._longest]
-        )
+        longest = self._longest
+        return None if self._letters is None or longest > MOST_DIGITS else self._letters[:, :longest]
 
 
 def _decoded(letters: Bytes) -> list[object]:

@@ -28,6 +28,7 @@ def _is_a(value: object, library: str, *kinds: str) -> bool:
 
 
 def read_parquet(path: Path) -> Sheet:
+    """The file's one table, named after the file."""
     import polars as pl
 
     try:
@@ -36,14 +37,12 @@ def read_parquet(path: Path) -> Sheet:
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as problem:
         raise unreadable(path, problem, "check that it is a Parquet file") from problem
     # pandas saves the row numbers of a filtered frame under this name.
-    if (
-        index := frame.get_column("__index_level_0__", default=None)
-    ) is not None and index.dtype.is_integer():
-        frame = frame.drop(index.name)
+    frame = frame.drop(pl.selectors.integer() & pl.selectors.matches("^__index_level_0__$"))
     return _from_polars(frame, path.stem, str(path), trim=True)
 
 
 def sheet_of_frame(frame: Any, name: str, where: str, names: Names) -> Sheet:
+    """A frame or series as a table. A pandas index that holds keys becomes its first columns."""
     if _is_a(frame, "polars", "DataFrame", "LazyFrame"):
         return _from_polars(frame.lazy().collect(), name, where, trim=False)
     owner = names.table(name)
@@ -56,9 +55,8 @@ def sheet_of_frame(frame: Any, name: str, where: str, names: Names) -> Sheet:
     if keyed:
         header = [*(level or UNNAMED_INDEX for level in frame.index.names), *header]
         parts = [*map(frame.index.get_level_values, range(frame.index.nlevels)), *parts]
-    return Sheet(
-        name, where, list(map(simplified, header)), list(map(_from_pandas, parts)), numbered_rows(where)
-    )
+    columns = list(map(_from_pandas, parts))
+    return Sheet(name, where, columns, numbered_rows(where), header=list(map(simplified, header)))
 
 
 def _index_holds_keys(frame: Any, name: str, where: str, names: Names) -> bool:
@@ -94,14 +92,11 @@ def _from_polars(frame: Any, name: str, where: str, *, trim: bool) -> Sheet:
         kept = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
         frame, numbers = frame.filter(kept), np.flatnonzero(kept.to_numpy())
     columns = [from_series(series, trim=trim) for series in frame.get_columns()]
-    place = numbered_rows(where)
-    return Sheet(
-        name,
-        where,
-        frame.columns,
-        columns,
-        lambda row, at: place(int(numbers[row]) if 0 <= row < len(numbers) else HEADER, at),
-    )
+
+    def place(row: int, at: int) -> str:
+        return numbered_rows(where)(int(numbers[row]) if 0 <= row < len(numbers) else HEADER, at)
+
+    return Sheet(name, where, columns, place, header=frame.columns)
 
 
 def _from_pandas(part: Any) -> CellColumn:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from optc.compiler.data.cells import is_number, text_of
@@ -12,11 +11,12 @@ from optc.compiler.data.sheets import HEADER, Sheet
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Parameter, Set
 from optc.dsl.diagnostics import ModelError, error
+from optc.dsl.records import record
 
 _ROWS_SEARCHED = 200
 
 
-@dataclass(frozen=True)
+@record
 class ByColumn:
     """Keys and then values, with the parameter of each column of values. The keys may list a set."""
 
@@ -24,14 +24,14 @@ class ByColumn:
     members: Set | None = None
 
 
-@dataclass(frozen=True)
+@record
 class MatrixLayout:
     """One parameter, with its last key across the top."""
 
     parameter: Parameter
 
 
-@dataclass(frozen=True)
+@record
 class Scalars:
     """A name and a value in each row; without `has_header`, in the first row too."""
 
@@ -40,6 +40,11 @@ class Scalars:
 
 
 class Header:
+    """A table's header beside the model's names.
+
+    `owner` is what the table is named after, and `named` has the parameter that each column is named after.
+    """
+
     def __init__(self, sheet: Sheet, names: Names) -> None:
         self._sheet, self._names = sheet, names
         self.words = [text_of(cell) for cell in sheet.header]
@@ -49,10 +54,12 @@ class Header:
 
     @cached_property
     def first_cells(self) -> list[str]:
+        """The top of the first column, where a table of scalars has its names."""
         rows = range(min(self._sheet.size, _ROWS_SEARCHED))
         return [text_of(self._sheet.columns[0].cell(row)) for row in rows]
 
     def layout(self) -> ByColumn | MatrixLayout | Scalars | None:
+        """How the table is to be read, or None if it matches nothing in the model."""
         owner = self.owner
         if owner and not self.width:
             message = f"the table of `{owner.name}` is empty"
@@ -69,6 +76,7 @@ class Header:
         return ByColumn(parameters) if parameters else None
 
     def key_columns(self, declaration: Input) -> Sequence[int]:
+        """The columns of the declaration's keys: those named after their sets, or else the first."""
         return self._keys_by_name(declaration) or range(key_count(declaration))
 
     def _keys_by_name(self, declaration: Input) -> list[int]:
@@ -147,6 +155,7 @@ class Header:
 
 
 def too_few_keys(declaration: Input, found: int, place: str, names: Names) -> ModelError:
+    """The error for a table with only `found` key columns, which shows the header that it needs."""
     header = [name or "key" for name in names.key_names(declaration)]
     header += [declaration.name] if isinstance(declaration, Parameter) else []
     return error(

@@ -27,6 +27,7 @@ def same_noun(word: str, name: str) -> bool:
 
 
 def key_count(declaration: Declaration) -> int:
+    """How many keys a row of the declaration's data has, with its scenario or its member."""
     if isinstance(declaration, Set):
         return len(declaration.indices) + declaration.width
     return len(declaration.indices) + bool(declaration.scenario)
@@ -38,10 +39,18 @@ def is_over_tuples(declaration: Input) -> bool:
 
 
 def counted(count: int, noun: str) -> str:
+    """`no keys`, `1 key`, `2 keys`."""
     return f"{count or 'no'} {noun}{'' if count == 1 else 's'}"
 
 
+def and_others(count: int) -> str:
+    """What follows a message that stands for `count` further faults."""
+    return f" (and {count:,} more like it)" if count else ""
+
+
 class Names:
+    """Looks up a model's declarations by the words in a file. `inputs` are its sets and parameters."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self._declared = {declaration.name: declaration for declaration in model.declarations}
@@ -49,6 +58,7 @@ class Names:
         self._parameters = model.all(Parameter)
 
     def declared(self, word: str) -> Declaration | None:
+        """The declaration with exactly this name."""
         return self._declared.get(word) or self._declared.get(unicodedata.normalize("NFC", word))
 
     def table(self, word: str) -> Input | None:
@@ -65,6 +75,7 @@ class Names:
         return found if isinstance(found, Parameter) else None
 
     def suggestion(self, word: str) -> str:
+        """A hint for a word that names nothing that takes data, or nothing."""
         if (other := self.declared(word)) and not isinstance(other, Input):
             return f"`{word}` is in the model, but only a `set`, a `param` or a `random` takes data"
         open_names = [each.name for each in self.inputs if each.value is None]

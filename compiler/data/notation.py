@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +11,7 @@ import numpy as np
 from optc.compiler.arrays import Floats, first_true
 from optc.compiler.data.cells import Mark, shown
 from optc.compiler.data.columns import CellColumn
+from optc.compiler.data.tables import Place
 from optc.dsl.diagnostics import error
 
 
@@ -26,7 +27,7 @@ class NumberNotation:
     semicolons: bool = False
     columns: Sequence[CellColumn] = ()
 
-    def numbers(self, column: CellColumn, place: Callable[[int], str]) -> Floats:
+    def numbers(self, column: CellColumn, place: Place) -> Floats:
         """NaN for whatever is not a number."""
         if self.decimal == "plain":
             return column.numbers("plain")
@@ -34,17 +35,17 @@ class NumberNotation:
         if not (self.semicolons or self.decimal == "," or self._has_comma):
             return point
         comma = column.numbers(",")
-        torn = first_true((point != comma) & ~np.isnan(point) & ~np.isnan(comma))
-        if torn is None:
+        row = first_true((point != comma) & ~np.isnan(point) & ~np.isnan(comma))
+        if row is None:
             return np.where(np.isnan(point), comma, point)
-        mark = self.decimal or _evident([column]) or _evident(self.columns)
+        mark = self.decimal or _evident_mark([column]) or _evident_mark(self.columns)
         if mark is None and not (self.semicolons or column.has_comma()):
             mark = "."
         if mark is None:
             raise error(
-                f"{shown(column.cell(torn))} is ambiguous: with a decimal point it is {point[torn]:g}, "
-                f"and with a decimal comma {comma[torn]:g}",
-                place=place(torn),
+                f"{shown(column.cell(row))} is ambiguous: with a decimal point it is {point[row]:g}, "
+                f"and with a decimal comma {comma[row]:g}",
+                place=place(row),
                 hint="say which the data uses, with `--decimal .` or `--decimal ,`",
             )
         return comma if mark == "," else point
@@ -54,7 +55,7 @@ class NumberNotation:
         return any(column.has_comma() for column in self.columns)
 
 
-def _evident(columns: Sequence[CellColumn]) -> Mark | None:
+def _evident_mark(columns: Sequence[CellColumn]) -> Mark | None:
     """The mark that some cells need, if none needs the other."""
     marks: set[Mark] = set()
     for column in columns:

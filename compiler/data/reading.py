@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from optc.compiler.data.cells import Mark
+from optc.compiler.data.collecting import misspelt_members
 from optc.compiler.data.delimited import read_delimited
 from optc.compiler.data.documents import parse_document
 from optc.compiler.data.frames import read_parquet
-from optc.compiler.data.misspellings import misspellings_noted
 from optc.compiler.data.settings import take_settings
 from optc.compiler.data.shapes import take_document
 from optc.compiler.data.sheets import table_in
@@ -26,7 +27,8 @@ _TABLES = (".csv", ".tsv", ".parquet")
 _DOCUMENTS = (".json", ".toml", ".yaml", ".yml")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _DATABASES = (".sqlite", ".sqlite3", ".db")
-_MARKS: dict[str, Mark] = {".": ".", ",": ","}
+_NOT_IN_FOLDERS = (*_DOCUMENTS, *_WORKBOOKS, *_DATABASES, ".dat")
+_MARKS: dict[str | None, Mark | None] = {".": ".", ",": ",", None: None}
 
 
 def read(
@@ -38,48 +40,48 @@ def read(
     encoding: str | None = None,
     base: Data | None = None,
 ) -> Data:
-    """`settings` are `name=value` texts, and apply last.
+    """The tables that the files, folders and mappings give, or one error with all their faults.
 
+    `settings` are `name=value` texts, and apply last.
     `decimal` is "." or ",", for tables whose numbers could be read either way.
     `encoding` is that of the text files that are not Unicode.
     `base` is data read before, which lies under the sources. The result shares its labels and tables.
     """
-    intake = TableBuilder(model, base.extendable() if base else Data())
-    files = _Files(intake, _mark(decimal), _codec(encoding))
-    for source in sources:
-        with misspellings_noted(intake):
-            with intake.collecting():
-                if isinstance(source, str | os.PathLike):
-                    files.read(Path(source))
-                else:
-                    take_document(intake, source, "data")
-            intake.end_source()
-    with misspellings_noted(intake):
-        take_settings(intake, settings)
-    if intake.errors:
-        raise ModelError(*intake.errors, *intake.data.warnings)
-    return intake.data
-
-
-def _mark(decimal: str | None) -> Mark | None:
-    if decimal is not None and decimal not in _MARKS:
+    if decimal not in _MARKS:
         raise error(f"`{decimal}` is not a decimal mark", hint="give `.` or `,`")
-    return _MARKS[decimal] if decimal else None
-
-
-def _codec(encoding: str | None) -> str | None:
     try:
         "a".encode(encoding or "utf-8")
     except (LookupError, ValueError) as problem:
-        raise error(
-            f"`{encoding}` is not an encoding", hint="some are cp1252, cp1251 and shift-jis"
-        ) from problem
-    return encoding
+        hint = "some are cp1252, cp1251 and shift-jis"
+        raise error(f"`{encoding}` is not an encoding", hint=hint) from problem
+    builder = TableBuilder(model, base.extendable() if base else Data())
+    for source in sources:
+        with _one_source(builder):
+            if isinstance(source, str | os.PathLike):
+                _FileReader(builder, _MARKS[decimal], encoding).read(Path(source))
+            else:
+                take_document(builder, source, "data")
+    with _one_source(builder):
+        take_settings(builder, settings)
+    if builder.errors:
+        raise ModelError(*builder.errors, *builder.data.warnings)
+    return builder.data
+
+
+@contextmanager
+def _one_source(builder: TableBuilder) -> Iterator[None]:
+    """What is read inside is laid over what was read before."""
+    earlier, known = builder.data.extendable(), len(builder.data.labels.texts)
+    with builder.collecting():
+        yield
+    builder.end_source()
+    for warning in misspelt_members(builder.names.model, earlier, builder.data, known):
+        builder.warn(*warning)
 
 
 @dataclass(frozen=True)
-class _Files:
-    intake: TableBuilder
+class _FileReader:
+    builder: TableBuilder
     decimal: Mark | None
     encoding: str | None
 
@@ -100,57 +102,52 @@ class _Files:
         # Hidden files and those that start with `~$` are other programs' own.
         paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$"))]
         tables = [path for path in paths if path.suffix.lower() in _TABLES and not path.is_dir()]
-        others = [
-            path for path in paths if path.suffix.lower() in (*_DOCUMENTS, *_WORKBOOKS, *_DATABASES, ".dat")
-        ]
-        others += [
-            path for path in paths if path.suffix.lower() == ".txt" and self.intake.names.table(path.stem)
-        ]
+        others = [path for path in paths if path.suffix.lower() in _NOT_IN_FOLDERS]
+        texts = (path for path in paths if path.suffix.lower() == ".txt")
+        others += [path for path in texts if self.builder.names.table(path.stem)]
         if not tables:
             hint = f"name the file itself, as in `-d {others[0]}`" if others else ""
             raise error(f"the folder `{folder}` holds no CSV, TSV or Parquet file", hint=hint)
         for path in others:
             message = "only the CSV, TSV and Parquet files of a folder are read, so this one is ignored"
-            self.intake.warn(message, str(path), f"to read it, add `-d {path}`")
+            self.builder.warn(message, str(path), f"to read it, add `-d {path}`")
         for path in tables:
-            with self.intake.collecting():
+            with self.builder.collecting():
                 self.read(path)
 
     def _read_file(self, path: Path) -> None:
-        intake, suffix = self.intake, path.suffix.lower()
+        builder, suffix = self.builder, path.suffix.lower()
         if suffix == ".parquet":
-            take_sheet(intake, read_parquet(path), self.decimal)
+            take_sheet(builder, read_parquet(path), self.decimal)
         elif suffix in (*_TABLES, ".txt"):
-            take_sheet(intake, read_delimited(self._text(path), path, intake.names), self.decimal)
+            take_sheet(builder, read_delimited(self._text(path), path, builder.names), self.decimal)
         elif suffix in _DOCUMENTS:
-            take_document(intake, parse_document(self._text(path), path), str(path))
+            take_document(builder, parse_document(self._text(path), path), str(path))
         elif suffix == ".dat":
             from optc.compiler.data.ampl import take_ampl
 
-            take_ampl(intake, self._text(path), path)
+            take_ampl(builder, self._text(path), path)
         elif suffix in _WORKBOOKS:
             self._read_workbook(path)
         elif suffix in _DATABASES:
             from optc.compiler.data.databases import read_database
 
             for sheet in read_database(path):
-                take_sheet(intake, sheet, self.decimal)
+                take_sheet(builder, sheet, self.decimal)
         else:
-            known = ", ".join([*_TABLES, *_DOCUMENTS, *_WORKBOOKS, *_DATABASES, ".dat"])
-            raise unreadable(
-                path, "its suffix does not say what it is", f"data is a folder, or one of {known}"
-            )
+            hint = f"data is a folder, or one of {', '.join(_TABLES + _NOT_IN_FOLDERS)}"
+            raise unreadable(path, "its suffix does not say what it is", hint)
 
     def _read_workbook(self, path: Path) -> None:
         from optc.compiler.data.workbooks import read_workbook, stores_xml
 
         for grid in read_workbook(path):
-            with self.intake.collecting():
-                sheet = table_in(grid, self.intake.names)
-                take_sheet(self.intake, sheet, self.decimal)
+            with self.builder.collecting():
+                sheet = table_in(grid, self.builder.names)
+                take_sheet(self.builder, sheet, self.decimal)
                 if any(column.blank().any() for column in sheet.columns) and not stores_xml(path):
                     message = "some cells read as empty, which in this format a cell with an error does too"
-                    self.intake.warn(message, sheet.where, "save the workbook as .xlsx to have them checked")
+                    self.builder.warn(message, sheet.where, "save the workbook as .xlsx to have them checked")
 
     def _text(self, path: Path) -> str:
-        return read_text(path, self.encoding, self.intake)
+        return read_text(path, self.encoding, self.builder)

@@ -23,29 +23,36 @@ class Texts(CellColumn):
         return len(self._series)
 
     def cell(self, row: int) -> object:
+        """The text, or None for an empty one."""
         return self._series[int(row)] or None
 
     def take(self, rows: Ints) -> CellColumn:
+        """Consecutive rows are not copied."""
         unbroken = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
         return Texts(self._series.slice(int(rows[0]), len(rows)) if unbroken else self._series.gather(rows))
 
     def blank(self) -> Mask:
+        """The empty texts."""
         return (self._series == "").to_numpy()
 
     def distinct(self) -> tuple[list[object], Ints]:
+        """In order of appearance, numbered by a cast to an `Enum`."""
         texts = self._series.unique(maintain_order=True)
         picks = self._series.cast(pl.Enum(texts)).to_physical().to_numpy()
         return [text or None for text in texts.to_list()], picks.astype(np.int64)
 
     def has_comma(self) -> bool:
+        """Polars searches the texts."""
         return self._series.str.contains(",", literal=True).any()
 
     def codes(self, labels: Labels) -> Ints:
+        """A column of short integers is cast whole."""
         if all(part.str.contains(_SHORT_INTEGER).all() for part in (self._series.head(9), self._series)):
             return self._series.cast(pl.Int64).to_numpy(writable=True)
         return super().codes(labels)
 
     def numbers(self, mark: Mark) -> Floats:
+        """A plain cast where that reads every cell, and otherwise one after the grouping is removed."""
         if mark != ",":
             values = self._series.cast(pl.Float64, strict=False).to_numpy(writable=True)
             if (np.isnan(values) == self.blank()).all():
@@ -57,6 +64,7 @@ class Texts(CellColumn):
 
 
 def from_series(series: pl.Series, *, trim: bool) -> CellColumn:
+    """The quickest kind of column for the series' type. With `trim`, texts lose their padding."""
     if series.dtype in (pl.String, pl.Categorical, pl.Enum):
         texts = series.cast(pl.String).fill_null("")
         return Texts(texts.str.strip_chars(PADDING) if trim else texts)

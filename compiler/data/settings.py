@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from optc.compiler.arrays.labels import Key, canonical
-from optc.compiler.data.names import Input, counted, key_count
+from optc.compiler.data.names import Input, Names, counted, key_count
 from optc.compiler.data.shapes import Row, take_rows
 from optc.compiler.data.table_builder import TableBuilder, always, require_open
 from optc.dsl.ast.model import Set
@@ -14,35 +14,33 @@ from optc.dsl.diagnostics import error
 
 _QUOTED = r""""(?:[^"\\]|\\.)*"|'[^']*'"""
 _SETTING = re.compile(rf"\s*([^\s\[=]+)\s*(?:\[((?:{_QUOTED}|[^\]\"])*)\])?\s*=(.*)", re.DOTALL)
-_ITEM = re.compile(rf"\s*({_QUOTED}|[^,]*?)\s*(,|\Z)", re.DOTALL)
+_ITEM = re.compile(rf"\s*({_QUOTED}|[^,]*?)\s*,", re.DOTALL)
 _TUPLE = re.compile(rf"\s*\(((?:{_QUOTED}|[^()\"])*)\)\s*(?:,|\Z)")
 _RANGE = re.compile(r"(-?\d{1,15})\s*\.\.\s*(-?\d{1,15})(?:\s+by\s+(-?[1-9]\d{0,14}))?")
 _LONGEST_RANGE = 10_000_000
 
 
-def take_settings(intake: TableBuilder, settings: Sequence[str]) -> None:
+def take_settings(builder: TableBuilder, settings: Sequence[str]) -> None:
     """A later setting overrides an earlier one. Those of an indexed set together replace it."""
     latest: dict[tuple[Input, tuple[Key, ...]], tuple[list[Row], str]] = {}
     for setting in settings:
-        with intake.collecting():
-            declaration, keys, rows = _parsed(intake, setting)
-            latest[declaration, tuple(map(canonical, keys))] = rows, f"--set {setting}"
+        with builder.collecting():
+            place = f"--set {setting}"
+            declaration, keys, rows = _parse_setting(builder.names, setting, place)
+            latest[declaration, tuple(map(canonical, keys))] = rows, place
     for (declaration, _), (rows, place) in latest.items():
-        with intake.collecting():
-            take_rows(intake, declaration, rows, always(place))
-    intake.end_source()
+        with builder.collecting():
+            take_rows(builder, declaration, rows, always(place))
 
 
-def _parsed(intake: TableBuilder, setting: str) -> tuple[Input, list[str], list[Row]]:
-    place = f"--set {setting}"
+def _parse_setting(names: Names, setting: str, place: str) -> tuple[Input, list[str], list[Row]]:
     if not (match := _SETTING.fullmatch(setting)):
-        raise error(
-            "a setting needs a name and a value", place=place, hint="as in `n=3` or `price[rice]=2.5`"
-        )
+        hint = "as in `n=3` or `price[rice]=2.5`"
+        raise error("a setting needs a name and a value", place=place, hint=hint)
     name, keys, value = match[1], _items(match[2] or ""), match[3].strip()
-    declaration = intake.names.declared(name)
+    declaration = names.declared(name)
     if not isinstance(declaration, Input):
-        raise error(f"`{name}` is not a set or parameter", place=place, hint=intake.names.suggestion(name))
+        raise error(f"`{name}` is not a set or parameter", place=place, hint=names.suggestion(name))
     require_open(declaration, place)
     count = len(declaration.indices) if isinstance(declaration, Set) else key_count(declaration)
     if len(keys) != count:
@@ -69,33 +67,28 @@ def _members(declaration: Set, text: str, place: str) -> list[Row]:
             raise error(message, place=place, hint=f"write `{example},{example}`")
         return members
     members = []
-    for item in _written(text):
-        if not (ends := _RANGE.fullmatch(item)):
-            if re.fullmatch(r"[-\d.\s]*\.\..*", item):
-                raise error(
-                    f"`{item}` is not a range of integers", place=place, hint="as in `1..5` or `0..10 by 2`"
-                )
+    for item in _split(text):
+        if ends := _RANGE.fullmatch(item):
+            step = int(ends[3] or 1)
+            numbers = range(int(ends[1]), int(ends[2]) + (1 if step > 0 else -1), step)
+            if len(numbers) > _LONGEST_RANGE:
+                raise error(f"`{item}` has more than {_LONGEST_RANGE:,} members", place=place)
+            members += zip(numbers)
+        elif re.fullmatch(r"[-\d.\s]*\.\..*", item):
+            hint = "as in `1..5` or `0..10 by 2`"
+            raise error(f"`{item}` is not a range of integers", place=place, hint=hint)
+        else:
             members.append((_unquoted(item),))
-            continue
-        step = int(ends[3] or 1)
-        numbers = range(int(ends[1]), int(ends[2]) + (1 if step > 0 else -1), step)
-        if len(numbers) > _LONGEST_RANGE:
-            raise error(f"`{item}` has more than {_LONGEST_RANGE:,} members", place=place)
-        members += zip(numbers)
     return members
 
 
-def _written(text: str) -> list[str]:
-    items = []
-    for match in _ITEM.finditer(text) if text.strip() else ():
-        items.append(match[1])
-        if not match[2]:
-            break
-    return items
+def _split(text: str) -> list[str]:
+    """The items between commas, with their quotes."""
+    return _ITEM.findall(text + ",") if text.strip() else []
 
 
 def _items(text: str) -> list[str]:
-    return list(map(_unquoted, _written(text)))
+    return list(map(_unquoted, _split(text)))
 
 
 def _unquoted(item: str) -> str:

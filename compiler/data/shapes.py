@@ -13,51 +13,52 @@ from optc.compiler.data.frames import is_frame, sheet_of_frame
 from optc.compiler.data.names import Input, counted, key_count
 from optc.compiler.data.notation import PLAIN
 from optc.compiler.data.sheets import Sheet, numbered_rows
-from optc.compiler.data.table_builder import Place, TableBuilder, require_open
-from optc.compiler.data.tables import Table
+from optc.compiler.data.table_builder import TableBuilder, require_open
+from optc.compiler.data.tables import Place, Table
 from optc.compiler.data.tabular import take_sheet
-from optc.dsl.ast.model import Parameter, Set
+from optc.dsl.ast.model import Set
 from optc.dsl.diagnostics import ModelError, error
 
 Row = Sequence[object]
 
 
-def take_document(intake: TableBuilder, document: object, where: str, prefix: str = "") -> None:
+def take_document(builder: TableBuilder, document: object, where: str, prefix: str = "") -> None:
+    """Reads each entry of a mapping from names. A nested mapping gives dotted names, after `prefix`."""
     if not isinstance(document, Mapping):
-        raise error(
-            "the data must be a mapping from names to values",
-            place=where,
-            hint='as in {"n": 3, "Plants": ["a"]}',
-        )
+        hint = 'as in {"n": 3, "Plants": ["a"]}'
+        raise error("the data must be a mapping from names to values", place=where, hint=hint)
+    names = builder.names
     for key, value in _pairs(document):
         name = prefix + text_of(simplified(key))
-        declaration = intake.names.declared(name)
-        with intake.collecting():
+        declaration, entry = names.declared(name), f"{where}, `{name}`"
+        with builder.collecting():
             if is_frame(value):
-                take_sheet(intake, sheet_of_frame(value, name, f"{where}, `{name}`", intake.names), "plain")
+                take_sheet(builder, sheet_of_frame(value, name, entry, names), "plain")
             elif _is_records(value):
-                take_sheet(intake, _sheet_of_records(value, name, f"{where}, `{name}`"), "plain")
+                take_sheet(builder, _sheet_of_records(value, name, entry), "plain")
             elif isinstance(declaration, Input):
                 require_open(declaration, where)
                 shape = _Flattener(declaration, where)
                 shape.walk(value, ())
-                take_rows(intake, declaration, shape.rows, shape.place)
+                take_rows(builder, declaration, shape.rows, shape.place)
             elif isinstance(value, Mapping) and any(
-                each.name.startswith(name + ".") for each in intake.names.inputs
+                each.name.startswith(name + ".") for each in names.inputs
             ):
-                take_document(intake, value, where, name + ".")
+                take_document(builder, value, where, name + ".")
             else:
-                intake.unmatched("name", name, where)
+                builder.unmatched("name", name, where)
 
 
-def take_rows(intake: TableBuilder, declaration: Input, rows: Sequence[Row], place: Place) -> None:
+def take_rows(builder: TableBuilder, declaration: Input, rows: Sequence[Row], place: Place) -> None:
     """Each row is the keys and then, for a parameter, the value."""
     count = key_count(declaration)
-    keys = tuple(intake.keys(declaration, column_of([row[at] for row in rows]), place) for at in range(count))
-    values, blank = None, None
-    if isinstance(declaration, Parameter):
-        values, blank = intake.values(declaration, column_of([row[count] for row in rows]), place, PLAIN)
-    intake.add(declaration, Table(keys, len(rows), place, values, blank))
+    keys = tuple(
+        builder.keys(declaration, column_of([row[at] for row in rows]), place) for at in range(count)
+    )
+    if isinstance(declaration, Set):
+        builder.add(declaration, Table(keys, len(rows), place))
+    else:
+        builder.add_values(declaration, keys, column_of([row[count] for row in rows]), place, PLAIN)
 
 
 def _pairs(mapping: Mapping[Any, object]) -> Iterable[tuple[object, object]]:
@@ -75,7 +76,7 @@ def _sheet_of_records(records: Sequence[Mapping[Any, object]], name: str, where:
             raise error("a field is given twice in one record", place=place(row, 0))
     fields = list(dict.fromkeys(field for record in records for field in record))
     columns = [column_of([record.get(field) for record in records]) for field in fields]
-    return Sheet(name, where, list(map(simplified, fields)), columns, place)
+    return Sheet(name, where, columns, place, header=list(map(simplified, fields)))
 
 
 def _listed(value: Any) -> Sequence[object] | None:
@@ -103,7 +104,8 @@ class _Flattener:
         self.declaration, self.where = declaration, where
         self.count = key_count(declaration)
         self.is_set = isinstance(declaration, Set)
-        self.length = self.count + (not self.is_set)
+        # The keys that mappings may give. A set's member comes whole, in a list.
+        self.depth = len(declaration.indices) if self.is_set else self.count
         self.rows: list[Row] = []
         self._is_listed = False
 
@@ -112,25 +114,24 @@ class _Flattener:
             return self._at(())
         if self._is_listed:
             return f"{self._at(())}, entry {row + 1}"
-        return self._at(self.rows[row][: len(self.declaration.indices) if self.is_set else self.count])
+        return self._at(self.rows[row][: self.depth])
 
     def walk(self, value: object, keys: tuple[object, ...]) -> None:
-        depth = len(self.declaration.indices) if self.is_set else self.count
-        if len(keys) > depth:
-            raise self._misshapen(keys, f"is given {len(keys)}")
+        if len(keys) > self.depth:
+            raise self._wrong_shape(keys, f"is given {len(keys)}")
         if len(keys) == self.count:
             self.rows.append((*keys, value))
         elif isinstance(value, Mapping):
             self._walk_mapping(value, keys)
         elif is_frame(value) or (items := _listed(value)) is None:
-            raise self._misshapen(keys, f"is given {shown(simplified(value))} here")
+            raise self._wrong_shape(keys, f"is given {shown(simplified(value))} here")
         else:
             self._is_listed = not keys
             self._walk_list(items, keys)
 
     def _walk_mapping(self, mapping: Mapping[Any, object], keys: tuple[object, ...]) -> None:
-        if self.is_set and len(keys) == len(self.declaration.indices):
-            raise self._misshapen(keys, "is given a mapping where a list belongs")
+        if len(keys) == self.depth:
+            raise self._wrong_shape(keys, "is given a mapping where a list belongs")
         innermost = len(keys) + 1 == self.count and not self.is_set
         if innermost and not any(issubclass(kind, tuple) for kind in set(map(type, mapping))):
             self.rows += [keys + pair for pair in _pairs(mapping)]
@@ -139,14 +140,13 @@ class _Flattener:
         for key, inner in _pairs(mapping):
             path = keys + key if isinstance(key, tuple) else (*keys, key)
             if isinstance(mapping, Repeating) and key in seen:
-                raise error(
-                    f"the key {shown(simplified(key))} is given twice", place=self._at(path), hint="keep one"
-                )
+                message = f"the key {shown(simplified(key))} is given twice"
+                raise error(message, place=self._at(path), hint="keep one")
             seen.add(key)
             self.walk(inner, path)
 
     def _walk_list(self, items: Sequence[object], keys: tuple[object, ...]) -> None:
-        length = self.length - len(keys)
+        length = self.count + (not self.is_set) - len(keys)
         for number, item in enumerate(items, start=1):
             row = _listed(item)
             if row is None:
@@ -155,14 +155,14 @@ class _Flattener:
                 row = (*inner, *row[1:])
             if len(row) != length:
                 found = f"entry {number} has {counted(len(row), 'item')} where {length} belong"
-                raise self._misshapen(keys, found if length > 1 else found + "s")
+                raise self._wrong_shape(keys, found if length > 1 else found + "s")
             self.rows.append((*keys, *row) if keys else row)
 
     def _at(self, keys: Row) -> str:
         labels = (canonical(text_of(simplified(key))) for key in keys)
         return f"{self.where}, `{subscripted(self.declaration.name, labels)}`"
 
-    def _misshapen(self, keys: Row, found: str) -> ModelError:
+    def _wrong_shape(self, keys: Row, found: str) -> ModelError:
         names = [f'"{letter}"' for letter in "abcdefghij"[: self.count]]
         if self.is_set:
             takes = f"a list of members, each of {counted(self.count, 'key')}"

@@ -3,31 +3,32 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask, first_true, starts_of
+from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.arrays.grouping import Grouping
-from optc.compiler.arrays.labels import quoted, subscripted
+from optc.compiler.arrays.labels import quoted_member, subscripted
 from optc.compiler.data.cells import Unreadable, is_number, shown, text_of
 from optc.compiler.data.columns import NO_KEY, CellColumn
-from optc.compiler.data.names import Input, Names
+from optc.compiler.data.names import Input, Names, and_others
 from optc.compiler.data.notation import NumberNotation
-from optc.compiler.data.tables import Data, Table
+from optc.compiler.data.tables import Data, Place, Table, stacked
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Model, Parameter, Set
 from optc.dsl.diagnostics import Diagnostic, ModelError, error
 
-Place = Callable[[int], str]
+Keys = tuple[Ints, ...]
 
 _FAULTS_SHOWN = 3
 _TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 
 class TableBuilder:
+    """Turns columns of cells into the tables of `data`, source by source. Faults gather in `errors`."""
+
     def __init__(self, model: Model, data: Data) -> None:
         self.names = Names(model)
         self.data = data
@@ -43,15 +44,18 @@ class TableBuilder:
             self.errors += [each for each in fault.diagnostics if each not in self.errors]
 
     def warn(self, message: str, place: str, hint: str = "") -> None:
+        """Adds a warning to the data, unless it is there already."""
         warning = Diagnostic(message, hint=hint, place=place, severity="warning")
         if warning not in self.data.warnings:
             self.data.warnings.append(warning)
 
-    def unmatched(self, what: str, word: str, place: str) -> None:
-        message = f"the {what} {shown(word)} matches no set or parameter, and is ignored"
-        self.warn(message, place, self.names.suggestion(word))
+    def unmatched(self, what: str, word: str, place: str, *clues: str) -> None:
+        """Warns that a table, column or name is ignored. It, or else a clue, may suggest what was meant."""
+        hint = next(filter(None, map(self.names.suggestion, [word, *clues])), "")
+        self.warn(f"the {what} {shown(word)} matches no set or parameter, and is ignored", place, hint)
 
     def keys(self, declaration: Input, column: CellColumn, place: Place) -> Ints:
+        """The code of each cell, all of which must be keys."""
         codes = column.codes(self.data.labels)
         _refuse(codes == NO_KEY, column, place, lambda cell: _not_a_key(declaration, cell))
         return codes
@@ -59,6 +63,7 @@ class TableBuilder:
     def values(
         self, parameter: Parameter, column: CellColumn, place: Place, notation: NumberNotation
     ) -> tuple[Floats | Ints, Mask]:
+        """Each cell as a number or a key's code, as the parameter takes; and which are empty, and so 0."""
         blank = column.blank()
         if parameter.kind is Kind.KEY:
             codes = column.codes(self.data.labels)
@@ -75,21 +80,27 @@ class TableBuilder:
         return numbers, blank
 
     def add(self, declaration: Input, table: Table) -> None:
+        """Holds a table until its source ends."""
         self._in_source.setdefault(declaration, []).append(table)
+
+    def add_values(
+        self, parameter: Parameter, keys: Keys, column: CellColumn, place: Place, notation: NumberNotation
+    ) -> None:
+        """Holds the table of a column of values beside their keys."""
+        self.add(parameter, Table(keys, len(column), place, *self.values(parameter, column, place, notation)))
 
     def end_source(self) -> None:
         """Lays what has been added over the earlier sources."""
         # The columns of one table share its keys, which need checking only once.
-        checked: list[tuple[Ints, ...]] = []
+        checked: list[Keys] = []
         for declaration, tables in self._in_source.items():
             with self.collecting():
                 if isinstance(declaration, Set) and len(tables) > 1 and not declaration.indices:
+                    message = f"the members of `{declaration.name}` are given twice"
                     raise error(
-                        f"the members of `{declaration.name}` are given twice",
-                        place=tables[1].place(0),
-                        hint=f"they are also at {tables[0].place(0)}",
+                        message, place=tables[1].place(0), hint=f"they are also at {tables[0].place(0)}"
                     )
-                table = _stacked(tables)
+                table = stacked(tables)
                 if not any(_are_same_arrays(table.keys, keys) for keys in checked):
                     self._refuse_repeats(declaration, table)
                     checked.append(table.keys)
@@ -105,8 +116,7 @@ class TableBuilder:
         for row in np.flatnonzero(leaders != np.arange(table.size))[:_FAULTS_SHOWN].tolist():
             keys = [self.data.labels.key(int(column[row])) for column in table.keys]
             if isinstance(declaration, Set):
-                index, member = keys[: -declaration.width], ", ".join(map(quoted, keys[-declaration.width :]))
-                member = member if declaration.width == 1 else f"({member})"
+                index, member = keys[: -declaration.width], quoted_member(keys[-declaration.width :])
                 message = f"`{member}` is listed twice in `{subscripted(declaration.name, index)}`"
             else:
                 message = f"`{subscripted(declaration.name, keys)}` is given twice"
@@ -117,54 +127,34 @@ class TableBuilder:
             raise ModelError(*faults)
 
 
-def _are_same_arrays(first: Sequence[Ints], second: Sequence[Ints]) -> bool:
+def _are_same_arrays(first: Keys, second: Keys) -> bool:
     return 0 < len(first) == len(second) and all(map(operator.is_, first, second))
 
 
 def always(place: str) -> Place:
+    """The place of a table whose rows all come from one spot."""
     return lambda _: place
 
 
 def require_open(declaration: Input, place: str) -> None:
+    """Refuses data for a set or parameter that the model defines with `=`."""
     if declaration.value is not None:
-        raise error(
-            f"`{declaration.name}` is defined in the model with `=`, so it cannot take data",
-            declaration.span,
-            place=place,
-            hint="remove it from the data, or write `default` in place of `=`",
-        )
-
-
-def _stacked(tables: Sequence[Table]) -> Table:
-    first = tables[0]
-    if len(tables) == 1:
-        return first
-    starts = starts_of(np.array([table.size for table in tables]))
-
-    def place(row: int) -> str:
-        owner = int(np.searchsorted(starts[:-1], row, side="right")) - 1
-        return tables[owner].place(row - int(starts[owner]))
-
-    keys = tuple(map(np.concatenate, zip(*(table.keys for table in tables), strict=True)))
-    if first.values is None:
-        return Table(keys, int(starts[-1]), place)
-    values: Any = np.concatenate([table.values for table in tables if table.values is not None])
-    blank = np.concatenate([table.blank for table in tables if table.blank is not None])
-    return Table(keys, int(starts[-1]), place, values, blank)
+        message = f"`{declaration.name}` is defined in the model with `=`, so it cannot take data"
+        hint = "remove it from the data, or write `default` in place of `=`"
+        raise error(message, declaration.span, place=place, hint=hint)
 
 
 def _refuse(
     faulty: Mask, column: CellColumn, place: Place, explain: Callable[[object], tuple[str, str]]
 ) -> None:
-    if first_true(faulty) is None:
+    if not faulty.any():
         return
-    rows = np.flatnonzero(faulty)
-    faults: list[Diagnostic] = []
-    for row in rows[:_FAULTS_SHOWN].tolist():
+    rows, faults = np.flatnonzero(faulty), []
+    for count, row in enumerate(rows[:_FAULTS_SHOWN].tolist(), start=1):
         cell = column.cell(row)
         message, hint = explain(cell)
-        if len(faults) == _FAULTS_SHOWN - 1 and len(rows) > _FAULTS_SHOWN:
-            message += f" (and {len(rows) - _FAULTS_SHOWN:,} more like it)"
+        if count == _FAULTS_SHOWN:
+            message += and_others(len(rows) - count)
         hint = cell.hint if isinstance(cell, Unreadable) else hint
         faults.append(Diagnostic(message, place=place(row), hint=hint))
     raise ModelError(*faults)

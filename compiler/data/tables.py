@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from optc.compiler.arrays import Floats, Ints, Mask
+import numpy as np
+
+from optc.compiler.arrays import Floats, Ints, Mask, starts_of
 from optc.compiler.arrays.labels import Labels
 from optc.dsl.diagnostics import Diagnostic
 from optc.dsl.records import record
+
+# Turns a row into words such as `prices.csv, row 4`.
+Place = Callable[[int], str]
 
 
 @record
@@ -17,12 +22,12 @@ class Table:
 
     A set's keys are its index, if it has one, and then its member; it has no values. A parameter's
     values are numbers, or key codes for one that holds texts or members. `blank` marks the rows whose
-    value is an empty cell. `place` turns a row into words such as `prices.csv, row 4`.
+    value is an empty cell.
     """
 
     keys: tuple[Ints, ...]
     size: int
-    place: Callable[[int], str]
+    place: Place
     values: Floats | Ints | None = None
     blank: Mask | None = None
 
@@ -44,3 +49,18 @@ class Data:
         """A copy to lay more tables over, without the warnings."""
         parameters = {name: list(tables) for name, tables in self.parameters.items()}
         return Data(self.labels, dict(self.sets), parameters, dict(self.defaults))
+
+
+def stacked(tables: Sequence[Table]) -> Table:
+    """Tables of one name, one below another. Each row keeps its place."""
+    if len(tables) == 1:
+        return tables[0]
+    starts = starts_of(np.array([table.size for table in tables]))
+
+    def place(row: int) -> str:
+        owner = int(np.searchsorted(starts[:-1], row, side="right")) - 1
+        return tables[owner].place(row - int(starts[owner]))
+
+    keys = tuple(map(np.concatenate, zip(*(table.keys for table in tables), strict=True)))
+    cells = [(table.values, table.blank) for table in tables if table.values is not None]
+    return Table(keys, int(starts[-1]), place, *map(np.concatenate, zip(*cells, strict=True)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,8 +15,8 @@ from optc.compiler.data.layouts import ByColumn, Header, MatrixLayout, Scalars, 
 from optc.compiler.data.names import Input, Names, folded, is_over_tuples, key_count, same_noun
 from optc.compiler.data.notation import NumberNotation
 from optc.compiler.data.sheets import HEADER, UNNAMED_INDEX, Sheet
-from optc.compiler.data.table_builder import Place, TableBuilder, always, require_open
-from optc.compiler.data.tables import Table
+from optc.compiler.data.table_builder import Keys, TableBuilder, always, require_open
+from optc.compiler.data.tables import Place, Table
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Parameter, Set
 from optc.dsl.diagnostics import error
@@ -25,9 +25,10 @@ _PROSE = ("about", "comment", "comments", "description", "note", "notes", "readm
 _TOTALS = ("grandtotal", "sum", "total", "totals")
 
 
-def take_sheet(intake: TableBuilder, sheet: Sheet, decimal: Mark | None) -> None:
-    with intake.collecting():
-        _SheetReader(intake, _without_row_numbers(sheet, intake.names), decimal).read()
+def take_sheet(builder: TableBuilder, sheet: Sheet, decimal: Mark | None) -> None:
+    """Finds the table's layout, delivers what it holds, and warns of what may have been misread."""
+    with builder.collecting():
+        _SheetReader(builder, _without_row_numbers(sheet, builder.names), decimal).read()
 
 
 def _without_row_numbers(sheet: Sheet, names: Names) -> Sheet:
@@ -51,14 +52,14 @@ def _without_row_numbers(sheet: Sheet, names: Names) -> Sheet:
         sheet,
         header=sheet.header[1:],
         columns=sheet.columns[1:],
-        place=lambda row, column: sheet.place(row, column + 1),
+        place=lambda row, at: sheet.place(row, at + 1),
     )
 
 
 class _SheetReader:
-    def __init__(self, intake: TableBuilder, sheet: Sheet, decimal: Mark | None) -> None:
-        self.intake, self.sheet, self.decimal = intake, sheet, decimal
-        self.header = Header(sheet, intake.names)
+    def __init__(self, builder: TableBuilder, sheet: Sheet, decimal: Mark | None) -> None:
+        self.builder, self.names, self.sheet, self.decimal = builder, builder.names, sheet, decimal
+        self.header = Header(sheet, builder.names)
         self._codes: dict[int, Ints] = {}
 
     def read(self) -> None:
@@ -70,42 +71,39 @@ class _SheetReader:
             case Scalars():
                 self._read_scalars(layout)
             case None if self.header.width and folded(self.sheet.name) not in _PROSE:
-                words = [self.sheet.name, *self.header.words, *self.header.first_cells[:20]]
-                hint = next(filter(None, map(self.intake.names.suggestion, words)), "")
-                message = f"the table {shown(self.sheet.name)} matches no set or parameter, and is ignored"
-                self.intake.warn(message, self.sheet.where, hint)
+                clues = [*self.header.words, *self.header.first_cells[:20]]
+                self.builder.unmatched("table", self.sheet.name, self.sheet.where, *clues)
 
     def _read_columns(self, layout: ByColumn) -> None:
-        sheet, intake, members = self.sheet, self.intake, layout.members
+        sheet, builder, members = self.sheet, self.builder, layout.members
         self._require_header(layout)
         # A set that the model defines may still lend its name to a table of its parameters.
         if members and (members.value is None or not layout.parameters):
             require_open(members, sheet.where)
             keys = self._keys(members, self.header.key_columns(members))
-            intake.add(members, Table(keys, sheet.size, self._place(min(self._codes))))
-        notation = self._notation(at for at, each in layout.parameters.items() if each.kind is Kind.NUMBER)
+            builder.add(members, Table(keys, sheet.size, self._place(min(self._codes))))
+        numbers = [sheet.columns[at] for at, each in layout.parameters.items() if each.kind is Kind.NUMBER]
+        notation = NumberNotation(self.decimal, sheet.semicolons, numbers)
         for at, parameter in layout.parameters.items():
             keys = self._keys(parameter, self.header.key_columns(parameter))
-            self._warn_of_other_name(at, parameter)
-            self._warn_of_values_first(at, parameter)
-            with intake.collecting():
+            self._warn_of_column(at, parameter)
+            with builder.collecting():
                 require_open(parameter, sheet.place(HEADER, at))
-                values, blank = intake.values(parameter, sheet.columns[at], self._place(at), notation)
-                intake.add(parameter, Table(keys, sheet.size, self._place(at), values, blank))
+                builder.add_values(parameter, keys, sheet.columns[at], self._place(at), notation)
         self._warn_of_unused({*self._codes, *layout.parameters})
         self._warn_of_narrow_matrix()
         self._warn_of_total()
 
     def _read_matrix(self, parameter: Parameter) -> None:
-        sheet, intake = self.sheet, self.intake
+        sheet, builder = self.sheet, self.builder
         require_open(parameter, sheet.where)
         side = key_count(parameter) - 1
         across = range(side, self.header.width)
-        top = intake.keys(
+        top = builder.keys(
             parameter, column_of(sheet.header[side:]), lambda at: sheet.place(HEADER, side + at)
         )
-        notation = self._notation(across)
-        parts = [intake.values(parameter, sheet.columns[at], self._under(at), notation) for at in across]
+        notation = NumberNotation(self.decimal, sheet.semicolons, sheet.columns[side:])
+        parts = [builder.values(parameter, sheet.columns[at], self._under(at), notation) for at in across]
         values, blank = (np.column_stack(each).ravel() for each in zip(*parts, strict=True))
         cells = np.flatnonzero(~blank) if is_over_tuples(parameter) else np.arange(len(blank))
         rows, columns = np.divmod(cells, len(across))
@@ -115,40 +113,33 @@ class _SheetReader:
             row, column = divmod(int(cells[entry]), len(across))
             return self._under(side + column)(row)
 
-        intake.add(parameter, Table(keys, len(cells), place, values[cells], blank[cells]))
+        builder.add(parameter, Table(keys, len(cells), place, values[cells], blank[cells]))
         self._warn_of_total()
         self._warn_of_matrix_edges(parameter)
 
     def _read_scalars(self, layout: Scalars) -> None:
-        sheet, intake, at = self.sheet, self.intake, layout.values
+        sheet, builder, at = self.sheet, self.builder, layout.values
         rows = [] if layout.has_header else [(HEADER, sheet.header[0], sheet.header[at])]
         rows += [(row, sheet.columns[0].cell(row), sheet.columns[at].cell(row)) for row in range(sheet.size)]
         notation = NumberNotation(self.decimal, sheet.semicolons, [column_of([value for *_, value in rows])])
         for row, name, value in rows:
-            parameter, place = intake.names.parameter(text_of(name)), sheet.place(row, at)
-            with intake.collecting():
+            parameter, place = self.names.parameter(text_of(name)), sheet.place(row, at)
+            with builder.collecting():
                 if parameter is None:
-                    intake.unmatched("name", text_of(name), sheet.place(row, 0))
-                    continue
-                if key_count(parameter):
-                    raise too_few_keys(parameter, 0, place, intake.names)
-                require_open(parameter, place)
-                values, blank = intake.values(parameter, column_of([value]), always(place), notation)
-                intake.add(parameter, Table((), 1, always(place), values, blank))
+                    builder.unmatched("name", text_of(name), sheet.place(row, 0))
+                elif key_count(parameter):
+                    raise too_few_keys(parameter, 0, place, self.names)
+                else:
+                    require_open(parameter, place)
+                    builder.add_values(parameter, (), column_of([value]), always(place), notation)
         self._warn_of_unused({0, at})
 
-    def _keys(self, declaration: Input, positions: Iterable[int]) -> tuple[Ints, ...]:
-        keys = []
+    def _keys(self, declaration: Input, positions: Sequence[int]) -> Keys:
+        """Each column is coded once, and shared by the tables that have it."""
         for at in positions:
             if at not in self._codes:
-                self._codes[at] = self.intake.keys(declaration, self.sheet.columns[at], self._place(at))
-            keys.append(self._codes[at])
-        return tuple(keys)
-
-    def _notation(self, positions: Iterable[int]) -> NumberNotation:
-        return NumberNotation(
-            self.decimal, self.sheet.semicolons, [self.sheet.columns[at] for at in positions]
-        )
+                self._codes[at] = self.builder.keys(declaration, self.sheet.columns[at], self._place(at))
+        return tuple(self._codes[at] for at in positions)
 
     def _place(self, at: int) -> Place:
         place = self.sheet.place
@@ -165,89 +156,74 @@ class _SheetReader:
         if not sheet.written or sheet.header[0] is None or self.header.named:
             return
         for at in self.header.key_columns(layout.members) if layout.members else layout.parameters:
-            below = text_of(sheet.columns[at].cell(0)) if sheet.size else ""
-            shapes = {re.sub(r"\d+", "0", word) for word in (self.header.words[at], below)}
-            if is_number(sheet.header[at]) or (len(shapes) == 1 and "0" in shapes.pop()):
+            cell, below = sheet.header[at], text_of(sheet.columns[at].cell(0)) if sheet.size else ""
+            shapes = {re.sub(r"\d+", "0", word) for word in (text_of(cell), below)}
+            if is_number(cell) or (len(shapes) == 1 and "0" in shapes.pop()):
+                message = f"the table has no header: {shown(cell)}, in its first row, looks like data"
                 raise error(
-                    f"the table has no header: {shown(sheet.header[at])}, in its first row, looks like data",
-                    place=sheet.place(HEADER, at),
-                    hint="add a first row that names the columns",
+                    message, place=sheet.place(HEADER, at), hint="add a first row that names the columns"
                 )
 
-    def _warn_of_other_name(self, at: int, parameter: Parameter) -> None:
-        other, word = self.header.named.get(at, parameter), self.header.words[at]
-        if other is not parameter and folded(word) != "value":
-            message = f"the column `{word}` is read as `{parameter.name}`, which its table is named after"
-            self.intake.warn(
-                message, self.sheet.place(HEADER, at), f"to give `{other.name}`, rename the table"
-            )
+    def _warn(self, at: int, message: str, hint: str = "", row: int = HEADER) -> None:
+        self.builder.warn(message, self.sheet.place(row, at), hint)
 
-    def _warn_of_values_first(self, at: int, parameter: Parameter) -> None:
-        """In `demand,week`, numbers on both sides would change places unnoticed."""
-        header = self.header
-        if header.named.get(at) is parameter or folded(header.words[at]) == "value" or not self.sheet.size:
+    def _warn_of_column(self, at: int, parameter: Parameter) -> None:
+        """A column of values that is not named after its parameter may have been meant as something else."""
+        header, other, word = self.header, self.header.named.get(at), self.header.words[at]
+        if other is parameter or folded(word) == "value":
             return
-        for key, name in zip(
-            header.key_columns(parameter), self.intake.names.key_names(parameter), strict=True
-        ):
-            word, first = header.words[key], self.sheet.columns[key].cell(0)
-            if header.named.get(key) is parameter and is_number(first) and not same_noun(word, name):
-                message = f"the column `{word}` is read as a key, and `{header.words[at]}` as the values"
-                self.intake.warn(message, self.sheet.place(HEADER, key), "keys come first, then the value")
+        if other:
+            message = f"the column `{word}` is read as `{parameter.name}`, which its table is named after"
+            self._warn(at, message, f"to give `{other.name}`, rename the table")
+        # In `demand,week`, numbers on both sides would change places unnoticed.
+        for key, name in zip(header.key_columns(parameter), self.names.key_names(parameter), strict=True):
+            has_numbers = self.sheet.size and is_number(self.sheet.columns[key].cell(0))
+            if header.named.get(key) is parameter and has_numbers and not same_noun(header.words[key], name):
+                message = f"the column `{header.words[key]}` is read as a key, and `{word}` as the values"
+                self._warn(key, message, "keys come first, then the value")
 
     def _warn_of_matrix_edges(self, parameter: Parameter) -> None:
-        words, (*side, top) = self.header.words, self.intake.names.key_names(parameter)
+        words, (*side, top) = self.header.words, self.names.key_names(parameter)
         if folded(words[-1]) in _TOTALS:
             hint = "if the column adds up the others, remove it"
-            place = self.sheet.place(HEADER, len(words) - 1)
-            self.intake.warn(f"`{words[-1]}` is read as a key like any other", place, hint)
+            self._warn(len(words) - 1, f"`{words[-1]}` is read as a key like any other", hint)
         if side and side[0] and top not in side and same_noun(words[0], top):
-            message = f"the column `{words[0]}` is read as members of `{side[0]}`"
             hint = f"a matrix of `{parameter.name}` has `{top}` across the top"
-            self.intake.warn(message, self.sheet.place(HEADER, 0), hint)
+            self._warn(0, f"the column `{words[0]}` is read as members of `{side[0]}`", hint)
 
     def _warn_of_unused(self, used: set[int]) -> None:
         for at, word in enumerate(self.header.words):
             if at in used or folded(word) in _PROSE:
                 continue
-            if isinstance(self.intake.names.declared(word), Set):
+            if isinstance(self.names.declared(word), Set):
                 hint = "keys come first: if it holds them, move it to the front"
-                self.intake.warn(f"the column `{word}` is ignored", self.sheet.place(HEADER, at), hint)
+                self._warn(at, f"the column `{word}` is ignored", hint)
             elif word:
-                self.intake.unmatched("column", word, self.sheet.place(HEADER, at))
+                self.builder.unmatched("column", word, self.sheet.place(HEADER, at))
             elif (row := first_true(~self.sheet.columns[at].blank())) is not None:
                 cell = shown(self.sheet.columns[at].cell(row))
-                message = f"the column that holds {cell} has no header, and is ignored"
-                self.intake.warn(message, self.sheet.place(row, at))
+                self._warn(at, f"the column that holds {cell} has no header, and is ignored", row=row)
 
     def _warn_of_narrow_matrix(self) -> None:
         """A matrix of two columns is as wide as a list of rows, and is read as one."""
-        owner, words = self.header.owner, self.header.words
-        if not (isinstance(owner, Parameter) and len(words) == key_count(owner) + 1 > 2 and self.sheet.size):
-            return
-        last = len(words) - 1
-        if last in self.header.named or folded(words[last]) == "value" or last in self._codes:
+        owner, words, last = self.header.owner, self.header.words, self.header.width - 1
+        if not (isinstance(owner, Parameter) and last == key_count(owner) > 1 and self.sheet.size):
             return
         column = self.sheet.columns[last - 1]
-        if not is_number(column.cell(0)):
+        is_plain = last in self.header.named or folded(words[last]) == "value" or last in self._codes
+        if is_plain or not is_number(column.cell(0)):
             return
         numbers = column.numbers(".")
         has_corner = words[0] in ("", UNNAMED_INDEX) and all(words[-2:])
         if not np.isnan(numbers).any() and (has_corner or (numbers != np.rint(numbers)).any()):
-            message = (
-                f"the column `{words[-2]}` is read as a key of `{owner.name}`, and not as a matrix's values"
-            )
-            hint = (
-                f"write a matrix of two columns as rows; if it is a key, call the last column `{owner.name}`"
-            )
-            self.intake.warn(message, self.sheet.place(HEADER, last - 1), hint)
+            name = owner.name
+            message = f"the column `{words[-2]}` is read as a key of `{name}`, and not as a matrix's values"
+            hint = f"write a matrix of two columns as rows; if it is a key, call the last column `{name}`"
+            self._warn(last - 1, message, hint)
 
     def _warn_of_total(self) -> None:
         last = self.sheet.size - 1
-        if (
-            last > 0
-            and 0 in self._codes
-            and folded(word := text_of(self.sheet.columns[0].cell(last))) in _TOTALS
-        ):
+        word = text_of(self.sheet.columns[0].cell(last)) if last > 0 and 0 in self._codes else ""
+        if folded(word) in _TOTALS:
             hint = "if the row adds up the others, remove it"
-            self.intake.warn(f"`{word}` is read as a key like any other", self.sheet.place(last, 0), hint)
+            self._warn(0, f"`{word}` is read as a key like any other", hint, last)

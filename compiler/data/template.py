@@ -26,6 +26,7 @@ class _Page:
 
 
 def write_template(model: Model, path: str | Path) -> None:
+    """Writes a sheet for each group of inputs with the same keys, with descriptions as notes."""
     import xlsxwriter
 
     names = Names(model)

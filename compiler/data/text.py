@@ -19,11 +19,12 @@ _NAME_IT = "save the file as UTF-8, or name its encoding, as in `--encoding cp12
 
 
 def unreadable(path: Path, reason: object, hint: str = "") -> ModelError:
+    """The error for a file that cannot be read, with the first line of the reason."""
     words = reason.strerror if isinstance(reason, OSError) and reason.strerror else str(reason)
     return error(f"cannot read `{path}`: {words.partition(chr(10))[0]}", place=str(path), hint=hint)
 
 
-def read_text(path: Path, encoding: str | None, intake: TableBuilder) -> str:
+def read_text(path: Path, encoding: str | None, builder: TableBuilder) -> str:
     """The text with `\\n` for line ends. `encoding` applies only to a file that is not Unicode."""
     raw = path.read_bytes()
     marked = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None) or _unmarked(raw)
@@ -32,7 +33,7 @@ def read_text(path: Path, encoding: str | None, intake: TableBuilder) -> str:
     except UnicodeDecodeError as problem:
         if marked:
             raise unreadable(path, f"it starts as {marked.upper()}, but is not that throughout") from problem
-        text = _from_code_page(raw, problem.start, path, encoding, intake)
+        text = _from_code_page(raw, problem.start, path, encoding, builder)
     if "\0" in text:
         raise unreadable(path, "it is not a text file", "check that its suffix says what it is")
     if "\r" in text:
@@ -48,7 +49,7 @@ def _unmarked(raw: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _from_code_page(raw: bytes, offset: int, path: Path, encoding: str | None, intake: TableBuilder) -> str:
+def _from_code_page(raw: bytes, offset: int, path: Path, encoding: str | None, builder: TableBuilder) -> str:
     try:
         text = raw.decode(encoding or "cp1252")
     except UnicodeError as problem:
@@ -56,11 +57,9 @@ def _from_code_page(raw: bytes, offset: int, path: Path, encoding: str | None, i
         raise unreadable(path, reason, _NAME_IT) from problem
     if encoding is None and "\0" not in text:
         line = len((raw[:offset] + b".").splitlines())
-        word = (
-            text[max(0, offset - 20) : offset + 1].splitlines()[-1]
-            + text[offset + 1 : offset + 20].split("\n")[0]
-        )
-        intake.warn(
+        word = text[max(0, offset - 20) : offset + 1].splitlines()[-1]
+        word += text[offset + 1 : offset + 20].split("\n")[0]
+        builder.warn(
             f"the file is not UTF-8; its encoding is taken to be Windows-1252, which gives `{word.strip()}`",
             f"{path}, line {line}",
             "if that is right, say so with `--encoding cp1252`; if not, name the encoding that is",

@@ -25,6 +25,7 @@ _UNCALCULATED = Unreadable(
 
 
 def read_workbook(path: Path) -> Iterator[CellGrid]:
+    """Each worksheet, with merged cells filled in and faulty ones marked `Unreadable`."""
     try:
         with path.open("rb") as stream:
             workbook = CalamineWorkbook.from_filelike(stream)

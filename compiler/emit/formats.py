@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
-from optc.compiler.emit.tidy import tidied
+from optc.compiler.emit.tidy import tidy
 from optc.compiler.files import replacing
 from optc.compiler.ir import targets
-from optc.compiler.ir.program import Program
+from optc.compiler.ir.program import Cones, LinearRows, Program
 from optc.compiler.ir.targets import Target
+
+if TYPE_CHECKING:
+    from optc.compiler.emit.python import Script
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Format:
 
     @property
     def is_python(self) -> bool:
+        """Whether the file is a program that builds the model, and not the model's numbers."""
         return self.suffix == ".py"
 
 
@@ -41,33 +45,38 @@ FORMATS: Mapping[str, Format] = {
 def write(program: Program, format_name: str, path: Path) -> None:
     """Replaces `path` atomically. A large Python program gets a data file beside it."""
     if FORMATS[format_name].is_python:
-        from optc.compiler.emit import python
-
-        python.write(tidied(program), format_name, path)
+        _script(program, format_name).write(path)
     else:
-        chunks = _rendered(program, format_name)
+        chunks = _render(program, format_name)
         with replacing(path) as stream:
             stream.writelines(chunks)
 
 
 def write_to(program: Program, format_name: str, stream: BinaryIO) -> None:
     """Writes one self-contained text."""
-    stream.writelines(_rendered(program, format_name))
+    stream.writelines(_render(program, format_name))
 
 
 def build(program: Program, format_name: str) -> object:
     """What `build()` returns in the Python program: a ConcreteModel, a pyscipopt.Model or a mosek.Task."""
-    from optc.compiler.emit import python
-
-    return python.build(tidied(program), format_name)
+    return _script(program, format_name).build()
 
 
-def _rendered(program: Program, format_name: str) -> Iterator[bytes | memoryview]:
+def _render(program: Program, format_name: str) -> Iterable[bytes | memoryview]:
     if FORMATS[format_name].is_python:
-        from optc.compiler.emit import python
-
-        return python.render(tidied(program), format_name)
-    chunks: Iterator[bytes | memoryview] = import_module(f"optc.compiler.emit.{format_name}").render(
-        tidied(program)
+        return [_script(program, format_name).self_contained()]
+    target = FORMATS[format_name].target
+    for family in program.constraints:
+        is_held = family.cone in target.cones if isinstance(family, Cones) else isinstance(family, LinearRows)
+        if not is_held:
+            raise NotImplementedError(f"{target.name} would leave out `{family.name}`")
+    chunks: Iterable[bytes | memoryview] = import_module(f"optc.compiler.emit.{format_name}").render(
+        tidy(program)
     )
     return chunks
+
+
+def _script(program: Program, format_name: str) -> Script:
+    from optc.compiler.emit.python import Script
+
+    return Script(tidy(program), format_name, FORMATS[format_name].target)

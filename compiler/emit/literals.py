@@ -9,7 +9,7 @@ _INDENT = "    "
 
 
 def literal(value: object) -> str:
-    """On one line."""
+    """A value as Python source, on one line."""
     match value:
         case str():
             text = repr(value)
@@ -35,7 +35,7 @@ def listing(value: object, lead: str = "", depth: int = 1) -> str:
     if len(line) <= _WIDTH and not is_table:
         return line
     if isinstance(value, list) or not any(isinstance(item, tuple | dict) for _, item in items):
-        lines = list(_filled([f"{key}{literal(item)}," for key, item in items], indent + _INDENT))
+        lines = list(_wrap([f"{key}{literal(item)}," for key, item in items], indent + _INDENT))
     else:
         lines = [listing(item, key, depth + 1) for key, item in items]
     opening, closing = _brackets(value)
@@ -83,7 +83,7 @@ def _items(value: tuple[object, ...] | list[object] | dict[object, object]) -> I
     return (("", item) for item in value)
 
 
-def _filled(items: list[str], indent: str) -> Iterator[str]:
+def _wrap(items: list[str], indent: str) -> Iterator[str]:
     line = indent + items[0]
     for item in items[1:]:
         if len(line) + 1 + len(item) > _WIDTH:

@@ -9,8 +9,8 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, ranges
 from optc.compiler.emit.matrix import NamedMatrix, RowBatch
-from optc.compiler.emit.strings import Text
-from optc.compiler.emit.text import Passage, Pieces, encoded, in_chunks, lines, numerals, words, woven
+from optc.compiler.emit.strings import Pieces, Text
+from optc.compiler.emit.text import Passage, encode, in_chunks, lines, numerals, words
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.program import Program, Quadratic
 from optc.compiler.ir.targets import LP
@@ -26,7 +26,8 @@ _SENSES = (" <= ", " >= ", " = ")
 
 
 def render(program: Program) -> Iterator[Text]:
-    return encoded(_LpWriter(NamedMatrix(program, LP)).passages())
+    """The file, chunk by chunk. A long row is broken into lines."""
+    return encode(_LpWriter(NamedMatrix(program, LP)).passages())
 
 
 class _LpWriter:
@@ -40,8 +41,8 @@ class _LpWriter:
         yield f"\\ {matrix.title}, compiled by optc\n{'Maximize' if matrix.goal.maximize else 'Minimize'}\n"
         yield from self._objective()
         yield "\nSubject To\n"
-        for block in matrix.blocks():
-            yield from in_chunks(len(block.body.columns), partial(self._rows, block))
+        for batch in matrix.blocks():
+            yield from in_chunks(len(batch.body.columns), partial(self._rows, batch))
         yield from self._bounds()
         binary = matrix.binary
         for heading, held in ("Binaries", binary), ("Generals", matrix.program.integer & ~binary):
@@ -52,9 +53,7 @@ class _LpWriter:
 
     def _objective(self) -> Iterator[Passage]:
         row, quadratic = self._matrix.objective, self._matrix.goal.quadratic
-        yield from in_chunks(
-            len(row.columns), lambda chunk: woven(chunk.stop - chunk.start, *self._terms(row, 0, chunk))
-        )
+        yield from in_chunks(len(row.columns), partial(self._terms, row, 0))
         if quadratic and len(quadratic.first):
             yield "\n   + ["
             yield from lines(np.arange(len(quadratic.first)), partial(self._products, quadratic))
@@ -80,16 +79,16 @@ class _LpWriter:
         openings = body.starts[first:last] - chunk.start
         coefficients = body.coefficients[chunk]
         sizes: Floats = np.abs(coefficients)
-        is_spelt = sizes != 1
+        has_number = sizes != 1
         leads = np.zeros(len(sizes), np.int8)
         leads[self._breaks(body.starts[max(first - 1, 0) : last + 1], chunk)] = _NEW_LINE
         leads[openings] = _OPENING
-        leads += (coefficients < 0).view(np.int8) + 2 * is_spelt.view(np.int8)
-        spelt = np.flatnonzero(is_spelt)
+        leads += (coefficients < 0).view(np.int8) + 2 * has_number.view(np.int8)
+        numbered = np.flatnonzero(has_number)
         return [
             self._matrix.row_names[first_name + first : first_name + last].only(openings),
             words(_LEADS, leads),
-            numerals(sizes[spelt]).only(spelt),
+            numerals(sizes[numbered]).only(numbered),
             self._names.take(body.columns[chunk]),
         ]
 
@@ -102,16 +101,15 @@ class _LpWriter:
         breaks: Ints = np.repeat(firsts - chunk.start, counts) + step * ranges(np.zeros_like(counts), counts)
         return breaks
 
-    def _rows(self, block: RowBatch, chunk: slice) -> Text:
-        ends = block.body.starts[1:]
+    def _rows(self, batch: RowBatch, chunk: slice) -> list[Pieces]:
+        ends = batch.body.starts[1:]
         ending = slice(*np.searchsorted(ends, [chunk.start, chunk.stop], side="right"))
-        closings, senses, limits = ends[ending] - 1 - chunk.start, block.senses[ending], block.limit[ending]
+        closings, senses, limits = ends[ending] - 1 - chunk.start, batch.senses[ending], batch.limit[ending]
         if len(senses) and senses.min() == senses.max():
             tails = [numerals(limits, _SENSES[senses[0]], "\n")]
         else:
             tails = [words(_SENSES, senses), numerals(limits, after="\n")]
-        terms = self._terms(block.body, block.first, chunk)
-        return woven(chunk.stop - chunk.start, *terms, *(tail.only(closings) for tail in tails))
+        return [*self._terms(batch.body, batch.first, chunk), *(tail.only(closings) for tail in tails)]
 
     def _bounds(self) -> Iterator[Passage]:
         """An upper bound comes with its lower bound, as readers disagree on what it implies alone."""

@@ -7,10 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, joined, starts_of, tally
+from optc.compiler.arrays import Ints, joined, starts_of, tally
 from optc.compiler.emit.matrix import NamedMatrix, RowBatch
-from optc.compiler.emit.strings import Text
-from optc.compiler.emit.text import Passage, Pieces, encoded, in_chunks, lines, numerals, words, woven
+from optc.compiler.emit.strings import Pieces, Text
+from optc.compiler.emit.text import Passage, encode, in_chunks, lines, numerals, words
+from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.program import Program, Quadratic
 from optc.compiler.ir.targets import MPS
 
@@ -18,22 +19,23 @@ _MARKERS = (" MARKER 'MARKER' 'INTEND'\n", " MARKER 'MARKER' 'INTORG'\n")
 
 
 def render(program: Program) -> Iterator[Text]:
-    return encoded(_passages(NamedMatrix(program, MPS)))
+    """The file, chunk by chunk."""
+    return encode(_passages(NamedMatrix(program, MPS)))
 
 
 def _passages(matrix: NamedMatrix) -> Iterator[Passage]:
-    blocks = list(matrix.blocks())
+    batches = list(matrix.blocks())
     yield f"NAME {matrix.title}\n"
     if matrix.goal.maximize:
         yield "OBJSENSE\n    MAX\n"
     # A name in the 13th column shows SCIP that the format is free; it would misread short lines otherwise.
     yield f"ROWS\n{' N':11}{str(matrix.row_names[:1].joined(), 'ascii')}\n"
-    for block in blocks:
-        yield from in_chunks(block.body.size, partial(_rows, matrix, block))
+    for batch in batches:
+        yield from in_chunks(batch.body.size, partial(_rows, matrix, batch))
     yield "COLUMNS\n"
-    yield from _ColumnTerms(matrix, blocks).passages()
+    yield from _columns(matrix, [matrix.objective, *(batch.body for batch in batches)])
     yield "RHS\n"
-    limits = joined([-matrix.objective.constant, *(block.limit for block in blocks)], np.float64)
+    limits = joined([-matrix.objective.constant, *(batch.limit for batch in batches)], np.float64)
     yield from lines(
         np.flatnonzero(limits),
         lambda rows: [words([" RHS"]), matrix.row_names.take(rows), numerals(limits[rows], " ", "\n")],
@@ -50,47 +52,38 @@ def _passages(matrix: NamedMatrix) -> Iterator[Passage]:
     yield "ENDATA\n"
 
 
-def _rows(matrix: NamedMatrix, block: RowBatch, chunk: slice) -> Text:
-    size = chunk.stop - chunk.start
-    names = matrix.row_names[block.first + chunk.start : block.first + chunk.stop]
-    return woven(size, words([" L", " G", " E"], block.senses[chunk]), names, words(["\n"]))
+def _rows(matrix: NamedMatrix, batch: RowBatch, chunk: slice) -> list[Pieces]:
+    names = matrix.row_names[batch.first + chunk.start : batch.first + chunk.stop]
+    return [words([" L", " G", " E"], batch.senses[chunk]), names, words(["\n"])]
 
 
-class _ColumnTerms:
-    """The terms, column after column."""
+def _columns(matrix: NamedMatrix, bodies: list[Affine]) -> Iterator[Passage]:
+    """The terms, column after column, with a marker wherever the columns become or cease to be integers."""
+    counts, integer = joined([body.counts for body in bodies], np.int64), matrix.program.integer
+    rows = np.repeat(np.arange(len(counts), dtype=np.uint32), counts)
+    coefficients = joined([body.coefficients for body in bodies], np.float64)
+    # Sorting each term's column and number as one integer is several times faster than `argsort`.
+    order = np.concatenate([body.columns for body in bodies], dtype=np.int64)
+    switches = np.flatnonzero(np.diff(integer, prepend=False))
+    switch_terms = starts_of(tally(order, len(integer)))[switches]
+    order <<= 32
+    order |= np.arange(len(order), dtype=np.uint32)
+    order.sort(kind="stable")
 
-    def __init__(self, matrix: NamedMatrix, blocks: list[RowBatch]) -> None:
-        self._matrix = matrix
-        bodies = [matrix.objective, *(block.body for block in blocks)]
-        counts = joined([body.counts for body in bodies], np.int64)
-        self._rows = np.repeat(np.arange(len(counts), dtype=np.uint32), counts)
-        self._coefficients: Floats = joined([body.coefficients for body in bodies], np.float64)
-        # Sorting each term's column and number as one integer is several times faster than `argsort`.
-        self._order = np.concatenate([body.columns for body in bodies], dtype=np.int64)
-        starts = starts_of(tally(self._order, matrix.program.width))
-        self._order <<= 32
-        self._order |= np.arange(len(self._order), dtype=np.uint32)
-        self._order.sort(kind="stable")
-        self._switches = np.flatnonzero(np.diff(matrix.program.integer, prepend=False))
-        self._switch_terms = starts[self._switches]
+    def pieces(chunk: slice) -> list[Pieces]:
+        terms = order[chunk] & (2**32 - 1)
+        inside = slice(*np.searchsorted(switch_terms, [chunk.start, chunk.stop]))
+        markers = words(_MARKERS, integer[switches[inside]].astype(np.int64))
+        return [
+            markers.only(switch_terms[inside] - chunk.start),
+            matrix.column_names.take(order[chunk] >> 32),
+            matrix.row_names.take(rows[terms]),
+            numerals(coefficients[terms], " ", "\n"),
+        ]
 
-    def passages(self) -> Iterator[Passage]:
-        yield from in_chunks(len(self._order), self._lines)
-        if self._matrix.program.integer[-1]:
-            yield _MARKERS[0]
-
-    def _lines(self, chunk: slice) -> Text:
-        matrix, order = self._matrix, self._order[chunk]
-        terms = order & (2**32 - 1)
-        switches = slice(*np.searchsorted(self._switch_terms, [chunk.start, chunk.stop]))
-        markers = words(_MARKERS, matrix.program.integer[self._switches[switches]].astype(np.int64))
-        return woven(
-            len(terms),
-            markers.only(self._switch_terms[switches] - chunk.start),
-            matrix.column_names.take(order >> 32),
-            matrix.row_names.take(self._rows[terms]),
-            numerals(self._coefficients[terms], " ", "\n"),
-        )
+    yield from in_chunks(len(order), pieces)
+    if integer[-1]:
+        yield _MARKERS[0]
 
 
 def _bounds(matrix: NamedMatrix, columns: Ints) -> list[Pieces]:

@@ -14,7 +14,7 @@ from optc.compiler.arrays import Ints, joined, owners, slices
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import FIRST_TEXT, Labels, is_text
 from optc.compiler.emit.batches import batches
-from optc.compiler.emit.strings import Sparse, Strings, concatenated
+from optc.compiler.emit.strings import Pieces, Strings, concatenated
 from optc.compiler.emit.text import CHUNK, in_parallel, numerals, words
 
 # Readers take 255 characters in a name and 510 in a line, which may hold two names.
@@ -47,22 +47,19 @@ def _escaped(text: bytes) -> bytes:
     return text.replace(b"-", b"~")
 
 
-def _all_of(labels: Labels) -> Strings:
-    texts = map(methodcaller("encode", "utf-8", "surrogatepass"), map(str, labels.texts))
-    # One more character than is allowed is enough to show that a label needs cutting.
-    return Strings.split(_escaped(b"\xff".join([*texts, b""])), 0xFF, _LONGEST_LABEL + 1)
-
-
 class Namer:
     """Each name comes with the space that goes before it in a file."""
 
     def __init__(self, labels: Labels) -> None:
-        self._labels = _shortened(_all_of(labels), _LONGEST_LABEL)
+        texts = map(methodcaller("encode", "utf-8", "surrogatepass"), map(str, labels.texts))
+        # One more character than is allowed is enough to show that a label needs cutting.
+        cut = Strings.split(_escaped(b"\xff".join([*texts, b""])), 0xFF, _LONGEST_LABEL + 1)
+        self._labels = _shorten(cut, _LONGEST_LABEL)
 
     def names(self, families: Sequence[tuple[str, KeyTable]]) -> Strings:
         """A name for each key of each family."""
         size = sum(keys.size for _, keys in families)
-        return _shortened(Strings.collected(in_parallel(self._jobs(families)), size), _LONGEST_NAME)
+        return _shorten(Strings.stacked(in_parallel(self._jobs(families)), size), _LONGEST_NAME)
 
     def _jobs(self, families: Sequence[tuple[str, KeyTable]]) -> Iterator[Callable[[], Strings]]:
         tables, openings = [keys for _, keys in families], list(_openings(families))
@@ -77,13 +74,13 @@ class Namer:
         *outer, last = [factor for factor in keys.factors if factor.width]
         heads = words([opening])
         for factor in outer:
-            heads = heads.product(self._spelt(factor, ",", slice(0, factor.size)))
+            heads = heads.product(self._rows_of(factor, ",", slice(0, factor.size)))
         if len(heads) == 1:
-            return (partial(self._spelt, last, ")", rows, heads) for rows in slices(last.size, CHUNK))
-        tails = self._spelt(last, ")", slice(0, last.size))
+            return (partial(self._rows_of, last, ")", rows, heads) for rows in slices(last.size, CHUNK))
+        tails = self._rows_of(last, ")", slice(0, last.size))
         return (partial(heads[rows].product, tails) for rows in slices(len(heads), CHUNK // last.size + 1))
 
-    def _spelt(self, factor: KeyTable, end: str, rows: slice, *before: Strings) -> Strings:
+    def _rows_of(self, factor: KeyTable, end: str, rows: slice, *before: Strings) -> Strings:
         ends = [","] * (factor.width - 1) + [end]
         keys = [self._keys(codes[rows], end) for codes, end in zip(factor.columns(), ends, strict=True)]
         return concatenated(rows.stop - rows.start, *before, *keys)
@@ -92,7 +89,7 @@ class Namer:
         """Small families together."""
         family = owners(np.array([keys.size for keys in tables]))
         widths = np.array([keys.width for keys in tables])[family]
-        pieces: list[Strings | Sparse] = [words(openings, family)]
+        pieces: list[Pieces] = [words(openings, family)]
         for position in range(widths.max(initial=0)):
             codes = joined([keys.column(position) for keys in tables if keys.width > position], np.int64)
             pieces.append(self._keys(codes, "").only(np.flatnonzero(widths > position)))
@@ -103,7 +100,7 @@ class Namer:
         least, most = int(codes.min(initial=np.iinfo(np.int64).max)), int(codes.max(initial=0))
         if least >= FIRST_TEXT and 0 <= most - least < len(codes):
             used = self._labels[least - FIRST_TEXT : most - FIRST_TEXT + 1]
-            return Strings.stacked([concatenated(len(used), used, words([end]))]).take(codes - least)
+            return concatenated(len(used), used, words([end])).compact().take(codes - least)
         if least >= 0 and most < FIRST_TEXT:
             return numerals(codes, after=end)
         texts = is_text(codes)
@@ -129,7 +126,7 @@ def _openings(families: Iterable[tuple[str, KeyTable]]) -> Iterator[str]:
         yield f" {stem}(" if keys.width else f" {stem}"
 
 
-def _shortened(texts: Strings, most: int) -> Strings:
+def _shorten(texts: Strings, most: int) -> Strings:
     """A text that is too long is cut, and told from the others by `#` and its number."""
     if not len(long := np.flatnonzero(texts.lengths > most)):
         return texts

@@ -4,23 +4,16 @@ from __future__ import annotations
 
 import keyword
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, count
+from typing import assert_never
 
 import numpy as np
 
 from optc.compiler.arrays import Ints
 from optc.compiler.emit.pack import Part
-from optc.compiler.ir.program import (
-    Cones,
-    Goal,
-    Indicators,
-    LinearRows,
-    NonlinearRows,
-    Program,
-    SpecialOrderedSets,
-    Variables,
-)
+from optc.compiler.ir import program as ir
 from optc.dsl.ast.model import Declaration
 
 # The attributes of a ConcreteModel, and the names under which solver interfaces look for suffixes.
@@ -41,16 +34,19 @@ PYOMO_RESERVED = frozenset(
 
 @dataclass(eq=False)
 class Section:
+    """One source statement's part of `build()`: the variables that it adds, then its rows or objective."""
+
     origin: Declaration
-    variables: list[Variables] = field(default_factory=list)
+    variables: list[ir.Variables] = field(default_factory=list)
     others: list[Part] = field(default_factory=list)
 
     @property
     def parts(self) -> list[Part]:
+        """Everything in the section, in the order that it is written."""
         return [*self.variables, *self.others]
 
 
-def sections(program: Program) -> list[Section]:
+def sections(program: ir.Program) -> list[Section]:
     """The variables, the objectives, then the constraints. An added variable comes before its first use."""
     added = [family for family in program.variables if family.role]
     declared = [family for family in program.variables if not family.role]
@@ -74,27 +70,31 @@ def sections(program: Program) -> list[Section]:
 
 
 def columns_in(part: Part) -> Ints:
+    """Every column that the part declares or uses, with repeats."""
     match part:
-        case Variables():
+        case ir.Variables():
             return np.arange(part.start, part.start + part.size)
-        case Goal() if part.quadratic:
+        case ir.Goal() if part.quadratic:
             return np.concatenate([part.linear.columns, part.quadratic.first, part.quadratic.second])
-        case Goal():
+        case ir.Goal():
             return part.linear.columns
-        case LinearRows():
+        case ir.LinearRows():
             return part.body.columns
-        case Cones():
+        case ir.Cones():
             return part.entries.columns
-        case SpecialOrderedSets():
+        case ir.SpecialOrderedSets():
             return part.columns
-        case Indicators():
+        case ir.Indicators():
             return np.concatenate([part.switches, part.body.columns])
-        case NonlinearRows():
+        case ir.NonlinearRows():
             return np.concatenate([part.results, part.arguments])
+        case _:
+            assert_never(part)
 
 
 def source_name(part: Part) -> str:
-    return part.origin.name if isinstance(part, Goal) else part.name
+    """The part's name in the model, before it is made legal and distinct."""
+    return part.origin.name if isinstance(part, ir.Goal) else part.name
 
 
 def distinct_names(parts: Sequence[Part], spell: Callable[[str], str]) -> dict[Part, str]:
@@ -102,14 +102,11 @@ def distinct_names(parts: Sequence[Part], spell: Callable[[str], str]) -> dict[P
     names: dict[Part, str] = {}
     taken: set[str] = set()
     for part in sorted(parts, key=lambda part: spell(source_name(part)) != source_name(part)):
-        names[part] = next(name for name in _variants(spell(source_name(part))) if name not in taken)
+        stem = spell(source_name(part))
+        variants = chain([stem], (f"{stem}_{number}" for number in count(2)))
+        names[part] = next(name for name in variants if name not in taken)
         taken.add(names[part])
     return {part: names[part] for part in parts}
-
-
-def _variants(name: str) -> Iterable[str]:
-    yield name
-    yield from (f"{name}_{number}" for number in range(2, 2**31))
 
 
 def pyomo_attribute(name: str) -> str:

@@ -4,87 +4,76 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
+from typing import assert_never
 
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.arrays.keys import SCALAR, KeyTable
 from optc.compiler.arrays.labels import FIRST_TEXT, is_text
+from optc.compiler.ir import program as ir
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.program import (
-    Cones,
-    Constraints,
-    Goal,
-    Indicators,
-    LinearRows,
-    NonlinearRows,
-    Program,
-    SpecialOrderedSets,
-    Variables,
-)
 from optc.compiler.ir.targets import Target
 
-Part = Variables | Constraints | Goal
+Part = ir.Variables | ir.Constraints | ir.Goal
 # How to make a list of values: a word that `unpack.Tables` knows, then its arguments.
 Layout = tuple[object, ...]
 
 _NARROW = ("<i1", "<i2", "<i4")
 
 
-def pack(program: Program, target: Target, names: Mapping[Part, str]) -> list[bytes]:
-    """The chunks of a data file."""
-    packer = _Packer(program, target)
-    tables = {
-        name: {
-            "keys": packer.keys(SCALAR if isinstance(part, Goal) else part.keys),
-            "records": packer.records(part),
-        }
-        for part, name in names.items()
-    }
-    variables = [names[family] for family in program.variables]
-    contents = {"texts": program.labels.texts, "variables": variables, "tables": tables}
-    return [json.dumps(contents, separators=(",", ":")).encode() + b"\n", *packer.chunks]
+class PackedData:
+    """`chunks` are the data file: a line of JSON, then the arrays that it points into.
 
+    `has_variables` says whether any record holds single variables, and not only terms.
+    """
 
-class _Packer:
-    def __init__(self, program: Program, target: Target) -> None:
-        self._program = program
-        self._target = target
-        self._offset = 0
+    def __init__(self, program: ir.Program, target: Target, names: Mapping[Part, str]) -> None:
+        self._program, self._target, self._offset = program, target, 0
         self._factors: dict[KeyTable, Layout] = {}
         self.chunks: list[bytes] = []
+        self.has_variables = False
+        tables = {
+            name: {"keys": self._keys(part), "records": self._records(part)} for part, name in names.items()
+        }
+        variables = [names[family] for family in program.variables]
+        contents = {"texts": program.labels.texts, "variables": variables, "tables": tables}
+        self.chunks.insert(0, json.dumps(contents, separators=(",", ":")).encode() + b"\n")
 
-    def keys(self, keys: KeyTable) -> list[Layout]:
+    def _keys(self, part: Part) -> list[Layout]:
+        keys = SCALAR if isinstance(part, ir.Goal) else part.keys
         for factor in keys.factors:
             if factor not in self._factors:
                 labels = [self._labels(column) for column in factor.columns()]
                 self._factors[factor] = ("tuples", *labels) if labels else ("empty", factor.size)
         return [self._factors[factor] for factor in keys.factors]
 
-    def records(self, part: Part) -> Layout:
+    def _records(self, part: Part) -> Layout:
         match part:
-            case Variables():
+            case ir.Variables():
                 return self._bounds(part.columns)
-            case Goal():
+            case ir.Goal():
                 return self._goal(part)
-            case LinearRows():
+            case ir.LinearRows():
                 return ("tuples", self._terms(part.body), self._array(part.limit))
-            case Cones() if self._target.plain_cone_entries:
+            case ir.Cones() if self._target.plain_cone_entries:
                 return self._runs(part.starts, self._variables(part.entries.columns))
-            case Cones():
+            case ir.Cones():
                 entries = ("tuples", self._terms(part.entries), self._array(part.entries.constant))
                 cones = self._runs(part.starts, entries)
                 return cones if part.weights is None else ("tuples", self._array(part.weights), cones)
-            case SpecialOrderedSets():
+            case ir.SpecialOrderedSets():
                 return self._runs(part.starts, self._variables(part.columns))
-            case Indicators():
+            case ir.Indicators():
                 switch = self._variables(part.switches), self._array(part.active)
                 return ("tuples", *switch, self._terms(part.body), self._array(part.limit))
-            case NonlinearRows():
+            case ir.NonlinearRows():
                 arguments = self._variables(part.arguments)
-                if part.function == "monomial" and part.exponents is not None:
+                if part.exponents is not None:
                     arguments = self._runs(part.starts, ("tuples", arguments, self._array(part.exponents)))
                 return ("tuples", self._variables(part.results), arguments)
+            case _:
+                assert_never(part)
 
     def _bounds(self, columns: slice) -> Layout:
         program = self._program
@@ -93,7 +82,7 @@ class _Packer:
         named = ("words", ["real", "integer", "binary"], self._array(types))
         return ("tuples", named, self._array(lower), self._array(upper))
 
-    def _goal(self, goal: Goal) -> Layout:
+    def _goal(self, goal: ir.Goal) -> Layout:
         fields = [self._terms(goal.linear), self._array(goal.linear.constant)]
         if quadratic := goal.quadratic:
             pairs = self._variables(quadratic.first), self._variables(quadratic.second)
@@ -109,6 +98,7 @@ class _Packer:
         return ("terms", self._array(rows.starts), self._array(rows.columns), self._array(rows.coefficients))
 
     def _variables(self, columns: Ints) -> Layout:
+        self.has_variables = True
         return ("variables", self._array(columns))
 
     def _runs(self, starts: Ints, items: Layout) -> Layout:

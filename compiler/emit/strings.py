@@ -26,9 +26,8 @@ class Strings:
         """From ASCII."""
         cells = np.array(texts, "S")
         width = _quick_width(cells.itemsize)
-        return Strings(
-            cells.astype(f"S{width}").view(f"V{width}"), np.strings.str_len(cells).astype(np.int16)
-        )
+        lengths = np.strings.str_len(cells).astype(np.int16)
+        return Strings(cells.astype(f"S{width}").view(f"V{width}"), lengths)
 
     @staticmethod
     def split(text: bytes, end: int, most: int) -> Strings:
@@ -40,13 +39,8 @@ class Strings:
         return Strings(windows(letters, int(lengths.max(initial=1)))[starts], lengths)
 
     @staticmethod
-    def stacked(parts: Sequence[Strings]) -> Strings:
-        """In one block of memory, which `take` needs to be quick."""
-        return Strings.collected(parts, sum(map(len, parts)))
-
-    @staticmethod
-    def collected(parts: Iterable[Strings], size: int) -> Strings:
-        """The same, for parts that need not all exist at once."""
+    def stacked(parts: Iterable[Strings], size: int) -> Strings:
+        """The parts' `size` texts in one block of memory. The parts need not all exist at once."""
         cells, lengths, start = np.empty(size, "V1"), np.empty(size, np.int16), 0
         for part in map(Strings.narrowed, parts):
             if part.width > cells.itemsize:
@@ -58,6 +52,7 @@ class Strings:
 
     @property
     def width(self) -> int:
+        """The number of bytes in a cell."""
         return self.cells.itemsize
 
     def __len__(self) -> int:
@@ -67,6 +62,7 @@ class Strings:
         return Strings(self.cells[rows], self.lengths[rows])
 
     def take(self, rows: NDArray[np.integer[Any]]) -> Strings:
+        """The texts of these rows. Consecutive ones are not copied."""
         if len(rows) > 1 and int(rows[-1]) - int(rows[0]) == len(rows) - 1 and (rows[1:] > rows[:-1]).all():
             return self[int(rows[0]) : int(rows[-1]) + 1]
         return Strings(self.cells.take(rows), self.lengths.take(rows))
@@ -74,6 +70,10 @@ class Strings:
     def narrowed(self) -> Strings:
         """A view that is no wider than the longest text."""
         return Strings(_leading(self.cells, int(self.lengths.max(initial=1))), self.lengths)
+
+    def compact(self) -> Strings:
+        """A copy in one block of memory, which `take` needs to be quick."""
+        return Strings.stacked([self], len(self))
 
     def product(self, tails: Strings) -> Strings:
         """Each text followed by each of `tails`, which vary fastest."""
@@ -85,10 +85,11 @@ class Strings:
         return Strings(cells.ravel(), np.add.outer(heads.lengths, tails.lengths).ravel())
 
     def only(self, at: Ints) -> Sparse:
+        """These texts as those of the rows `at` of a longer column."""
         return Sparse(self, at)
 
     def joined(self) -> Text:
-        """Whole cells are written in order, each over the spare bytes of the one before."""
+        """All the texts as one. Whole cells are written in order, each over the spare bytes of the last."""
         cells, starts = self.narrowed().cells, starts_of(self.lengths)
         text = np.empty(starts[-1] + cells.itemsize, np.uint8)
         windows(text, cells.itemsize)[starts[:-1]] = cells
@@ -107,17 +108,17 @@ class Sparse:
     at: Ints
 
 
-def concatenated(size: int, *columns: Strings | Sparse) -> Strings:
+Pieces = Strings | Sparse
+
+
+def concatenated(size: int, *columns: Pieces) -> Strings:
     """For each of `size` rows, its text from each column. A column of one text gives it to every row."""
     given = [(each.texts, each.at) if isinstance(each, Sparse) else (each, None) for each in columns]
     parts = [(texts.narrowed(), at) for texts, at in given if at is None or len(at)]
     width = max(1, sum(texts.width for texts, _ in parts))
     buffer = np.empty(max(size, 1) * width, np.uint8)
-    cells, starts, lengths = (
-        buffer.view(f"V{width}")[:size],
-        np.arange(0, size * width, width),
-        np.zeros(size, np.int16),
-    )
+    cells = buffer.view(f"V{width}")[:size]
+    starts, lengths = np.arange(0, size * width, width), np.zeros(size, np.int16)
     # While all rows are as long, the next texts line up, and need not be placed one by one.
     common: int | None = 0
     for texts, at in parts:
@@ -126,9 +127,7 @@ def concatenated(size: int, *columns: Strings | Sparse) -> Strings:
             windows(buffer, texts.width)[starts[rows] + lengths[rows]] = texts.cells
         else:
             cells.getfield(texts.cells.dtype, common)[rows] = texts.cells
-            is_even = (at is None or len(at) == size) and texts.lengths.min(
-                initial=texts.width
-            ) == texts.width
+            is_even = (at is None or len(at) == size) and texts.lengths.min(initial=width) >= texts.width
             common = common + texts.width if is_even else None
         lengths[rows] += texts.lengths
     return Strings(cells, lengths)

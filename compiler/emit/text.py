@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints, slices, windows
 from optc.compiler.arrays.hashing import HashTable, in_order_of_appearance
-from optc.compiler.emit.strings import Sparse, Strings, Text, concatenated
+from optc.compiler.emit.strings import Pieces, Strings, Text, concatenated
 
 # Items in a chunk: enough that threads seldom wait for the interpreter, and few enough to stay in the cache.
 CHUNK = 2**16
@@ -25,11 +25,11 @@ _SAMPLE = 512
 
 # A stretch of a file: its text, or a call that makes it.
 Passage = str | Callable[[], Text]
-Pieces = Strings | Sparse
 T = TypeVar("T")
 
 
 def words(texts: Sequence[str], picks: NDArray[np.integer[Any]] | None = None) -> Strings:
+    """These ASCII texts, or the one that each of `picks` chooses."""
     return Strings.of(texts) if picks is None else Strings.of(texts).take(picks)
 
 
@@ -41,28 +41,28 @@ def numerals(values: Floats | Ints, before: str = "", after: str = "") -> String
     if np.isinf(least) or np.isinf(most):
         infinite = np.isinf(values)
         finite = numerals(np.where(infinite, 0, values), before, after)
-        texts = Strings.stacked([finite, words([f"{before}-inf{after}", f"{before}inf{after}"])])
+        infinities = words([f"{before}-inf{after}", f"{before}inf{after}"])
+        texts = Strings.stacked([finite, infinities], len(values) + 2)
         return texts.take(np.where(infinite, len(values) + (values > 0), np.arange(len(values))))
     if values.dtype.kind != "f" or (max(-least, most) < 1e15 and (values == np.rint(values)).all()):
         values = values.astype(np.int64)
         if most - least < len(values):
-            spelt = _spelt(np.arange(int(least), int(most) + 1), before, after)
-            return Strings.stacked([spelt]).take(values - int(least))
+            every = _decimals(np.arange(int(least), int(most) + 1), before, after)
+            return every.compact().take(values - int(least))
     else:
         values = np.add(values, 0.0, dtype=np.float64)
     bits = values.view(np.int64)
     if len(values) <= _SAMPLE or len(set(bits[:_SAMPLE].tolist())) > 0.98 * _SAMPLE:
-        return _spelt(values, before, after)
+        return _decimals(values, before, after)
     firsts, places = in_order_of_appearance(HashTable([bits]).leaders)
-    return Strings.stacked([_spelt(values[firsts], before, after)]).take(places)
+    return _decimals(values[firsts], before, after).compact().take(places)
 
 
-def _spelt(values: Floats | Ints, before: str, after: str) -> Strings:
+def _decimals(values: Floats | Ints, before: str, after: str) -> Strings:
     """Cut out of a JSON list, since orjson writes a whole array in one call."""
     listing = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
-    text = np.frombuffer(
-        b"".join([bytes(len(before)), memoryview(listing)[1:-1], b",", bytes(32 + len(after))]), np.uint8
-    )
+    padded = b"".join([bytes(len(before)), memoryview(listing)[1:-1], b",", bytes(32 + len(after))])
+    text = np.frombuffer(padded, np.uint8)
     commas = np.flatnonzero(text == ord(","))
     starts = np.concatenate([[0], commas[:-1] + (1 - len(before))])
     lengths = commas - starts
@@ -78,21 +78,22 @@ def _spelt(values: Floats | Ints, before: str, after: str) -> Strings:
     return Strings(cells, (lengths + len(after)).astype(np.int16))
 
 
-def woven(size: int, *columns: Pieces) -> Text:
-    """Item after item, its piece from each of the columns."""
-    return concatenated(size, *columns).joined()
+def in_chunks(size: int, columns: Callable[[slice], Sequence[Pieces]]) -> Iterator[Passage]:
+    """The text of `size` items, each with its piece from every column, given the columns for any chunk."""
 
+    def text(chunk: slice) -> Text:
+        return concatenated(chunk.stop - chunk.start, *columns(chunk)).joined()
 
-def in_chunks(size: int, make: Callable[[slice], Text]) -> Iterator[Passage]:
-    return (partial(make, chunk) for chunk in slices(size, CHUNK))
+    return (partial(text, chunk) for chunk in slices(size, CHUNK))
 
 
 def lines(items: Ints, columns: Callable[[Ints], Sequence[Pieces]]) -> Iterator[Passage]:
-    """The text of `items`, given the pieces for any chunk of them."""
-    return in_chunks(len(items), lambda chunk: woven(len(items[chunk]), *columns(items[chunk])))
+    """The same for a list of items, given the columns for any part of the list."""
+    return in_chunks(len(items), lambda chunk: columns(items[chunk]))
 
 
-def encoded(passages: Iterable[Passage]) -> Iterator[Text]:
+def encode(passages: Iterable[Passage]) -> Iterator[Text]:
+    """The bytes of each passage, in order."""
     return in_parallel(passage.encode if isinstance(passage, str) else passage for passage in passages)
 
 

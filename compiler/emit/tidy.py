@@ -15,27 +15,21 @@ from optc.dsl.ast.model import Declaration
 from optc.dsl.diagnostics import Diagnostic, Span
 
 
-def tidied(program: Program) -> Program:
+def tidy(program: Program) -> Program:
     """The same problem with a column, a goal, a term in every row, and no bounds that cross."""
     if not program.width:
         note = "The model has no variables, and a solver needs one."
         nothing = Variables(origin=_unwritten(program, "nothing"), keys=SCALAR, start=0, note=note)
-        zero, real = np.zeros(1), np.zeros(1, bool)
-        variables = (*program.variables, nothing)
-        program = replace(program, variables=variables, lower=zero, upper=zero, integer=real)
-    goals = program.goals or (
-        Goal(_unwritten(program, "objective"), False, Affine.of_constants(np.zeros(1))),
-    )
-    return _uncrossed(
-        replace(
-            program,
-            constraints=tuple(map(_with_terms, program.constraints)),
-            goals=tuple(replace(goal, linear=_filled(goal.linear)) for goal in goals),
-        )
-    )
+        zero, variables = np.zeros(1), (*program.variables, nothing)
+        program = replace(program, variables=variables, lower=zero, upper=zero, integer=np.zeros(1, bool))
+    goals = program.goals or [Goal(_unwritten(program, "objective"), False, Affine.of_constants(np.zeros(1)))]
+    constraints = tuple(map(_with_terms, program.constraints))
+    goals = tuple(replace(goal, linear=_without_empty_rows(goal.linear)) for goal in goals)
+    return _uncross_bounds(replace(program, constraints=constraints, goals=goals))
 
 
 def sole_goal(program: Program, target: Target) -> Goal:
+    """The program's objective, for a format that holds only one. A second is refused."""
     first, *others = program.goals
     if others:
         message = f"{target.name} holds one objective, and `{others[0].origin.name}` is a second"
@@ -65,12 +59,12 @@ def _unwritten(program: Program, name: str) -> Declaration:
 
 
 def _with_terms(family: Constraints) -> Constraints:
-    if isinstance(family, LinearRows) and (body := _filled(family.body)) is not family.body:
+    if isinstance(family, LinearRows) and (body := _without_empty_rows(family.body)) is not family.body:
         return replace(family, body=body)
     return family
 
 
-def _filled(rows: Affine) -> Affine:
+def _without_empty_rows(rows: Affine) -> Affine:
     """With zero times the first column in each empty row."""
     empty = rows.starts[1:] == rows.starts[:-1]
     if not (count := np.count_nonzero(empty)):
@@ -79,12 +73,10 @@ def _filled(rows: Affine) -> Affine:
     return rows + Affine(starts, np.zeros(count, np.int64), np.zeros(count), np.zeros(rows.size))
 
 
-def _uncrossed(program: Program) -> Program:
+def _uncross_bounds(program: Program) -> Program:
     """Integers get whole bounds. An upper bound below its lower bound becomes a row."""
     lower, upper, integer = program.lower, program.upper, program.integer
-    if (lower[integer] != np.ceil(lower[integer])).any() or (
-        upper[integer] != np.floor(upper[integer])
-    ).any():
+    if any((bounds != np.rint(bounds)).any() for bounds in (lower[integer], upper[integer])):
         lower, upper = np.where(integer, np.ceil(lower), lower), np.where(integer, np.floor(upper), upper)
     crossed = lower > upper
     if not crossed.any():

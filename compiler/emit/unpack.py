@@ -47,8 +47,9 @@ class Tables:
             return [name if key == () else (name, key) for name, key in named]
         if layout == "runs":
             return [tuple(fields[1][start:stop]) for start, stop in itertools.pairwise(fields[0])]
-        starts, columns, coefficients = fields
-        return [self._terms(columns[a:b], coefficients[a:b]) for a, b in itertools.pairwise(starts)]
+        if layout == "terms":
+            return [self._terms(fields[1][a:b], fields[2][a:b]) for a, b in itertools.pairwise(fields[0])]
+        raise ValueError(f"the data has the unknown layout {layout}")
 
     def _terms(self, columns: list[int], coefficients: list[float]) -> dict[str, Any]:
         terms: dict[str, Any] = {}

@@ -2,32 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
 import numpy as np
 
 from optc.compiler.arrays import Ints, first_true
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.keys import KeyTable
-from optc.compiler.arrays.labels import quoted, subscripted
-from optc.compiler.data.tables import Data, Table
-from optc.compiler.incremental import Revision
+from optc.compiler.arrays.labels import quoted, quoted_member, subscripted
+from optc.compiler.data.collecting import collect_members
+from optc.compiler.data.names import and_others
+from optc.compiler.data.tables import Data, Place, Table
 from optc.compiler.instance import domains, sets
-from optc.compiler.instance.collecting import collect
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame, unit
-from optc.compiler.instance.literals import written
+from optc.compiler.instance.literals import literal_table
 from optc.compiler.instance.numerics import shown
-from optc.compiler.instance.outside import why_not_member, why_outside
 from optc.compiler.instance.sizes import check_size
 from optc.compiler.instance.state import AlreadyReported, Instance, NoData, Stored, key_indices
-from optc.compiler.instance.validation import check_values, likewise
+from optc.compiler.instance.validation import check_values, shown_value, why_not_member, why_outside
+from optc.compiler.tolerances import ROUNDING
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.model import Check, Declaration, Let, Model, Parameter, Scenarios, Set
 from optc.dsl.diagnostics import Diagnostic, ModelError, error
 
 _LARGEST_SPARSE_DOMAIN = 2**62
+# Probabilities are often rounded, as in 0.3333.
+_PROBABILITY_SLACK = 1e-4
+
+
+class Reuse(Protocol):
+    """What can be kept from an earlier instance of the same model."""
+
+    def carries(self, declaration: Declaration, data: Data, instance: Instance) -> bool:
+        """Copies the declaration into `instance` if it is unchanged, and says whether it did."""
+
+    def compare(self, declaration: Set, instance: Instance) -> None:
+        """Is told of each set that was evaluated again, which may have come out the same."""
 
 
 class Faults:
@@ -39,6 +52,7 @@ class Faults:
 
     @contextmanager
     def noted(self, declaration: Declaration) -> Iterator[None]:
+        """An error inside ends the block, is kept, and marks the declaration as failed."""
         try:
             with np.errstate(all="ignore"):
                 yield
@@ -48,17 +62,19 @@ class Faults:
                 self.errors.append(problem)
 
     def raise_any(self, *, data_expected: bool = True) -> None:
-        kept = [problem for problem in self.errors if data_expected or not isinstance(problem, NoData)]
+        """Raises what was gathered as one error. Missing data applies only if `data_expected`."""
         # A missing value is met by every statement that uses it; once is enough.
-        unique = {found.message: found for problem in reversed(kept) for found in problem.diagnostics}
-        ordered = [
-            found for problem in kept for found in problem.diagnostics if unique[found.message] is found
-        ]
-        if ordered:
-            raise ModelError(*ordered)
+        unique: dict[str, Diagnostic] = {}
+        for problem in self.errors:
+            if data_expected or not isinstance(problem, NoData):
+                for found in problem.diagnostics:
+                    unique.setdefault(found.message, found)
+        if unique:
+            raise ModelError(*unique.values())
 
 
-def instantiate(model: Model, data: Data, revision: Revision | None = None) -> tuple[Instance, Faults]:
+def instantiate(model: Model, data: Data, revision: Reuse | None = None) -> tuple[Instance, Faults]:
+    """Evaluates every domain, set, parameter and check, in order. Errors are gathered, not raised."""
     instance = Instance(model, data.labels, [*model.warnings, *data.warnings])
     evaluator, faults = Evaluator(instance), Faults(instance)
     for declaration in model.declarations:
@@ -70,15 +86,15 @@ def instantiate(model: Model, data: Data, revision: Revision | None = None) -> t
                 check_size(domain.size, declaration.span)
             match declaration:
                 case Set():
-                    instance.sets[declaration] = _set(evaluator, declaration, data)
+                    instance.sets[declaration] = _set_members(evaluator, declaration, data)
                     if revision:
                         revision.compare(declaration, instance)
                 case Parameter():
-                    instance.parameters[declaration] = _parameter(evaluator, declaration, data)
+                    instance.parameters[declaration] = _parameter_values(evaluator, declaration, data)
                 case Scenarios():
-                    _scenarios(evaluator, declaration)
+                    _weigh_scenarios(evaluator, declaration)
                 case Check():
-                    _check(evaluator, declaration)
+                    _run_check(evaluator, declaration)
     return instance, faults
 
 
@@ -89,7 +105,7 @@ def _is_sparse(declaration: Declaration) -> bool:
     return isinstance(declaration, Let)
 
 
-def _set(evaluator: Evaluator, declaration: Set, data: Data) -> KeyTable:
+def _set_members(evaluator: Evaluator, declaration: Set, data: Data) -> KeyTable:
     instance = evaluator.instance
     given = data.sets.get(declaration.name)
     formula = None if given else declaration.value or declaration.default
@@ -97,31 +113,32 @@ def _set(evaluator: Evaluator, declaration: Set, data: Data) -> KeyTable:
         return sets.constant(evaluator, formula)
     if formula:
         rows, columns = sets.listing(evaluator, formula, instance.frame(declaration), declaration.width)
-    elif given := given or collect(declaration, instance.model, data):
-        rows = _rows(evaluator, declaration, given)
+    elif given := given or collect_members(declaration, instance.model, data):
+        rows = _domain_rows(evaluator, declaration, given)
         columns = list(given.keys[len(declaration.indices) :])
     else:
+        message = f"there is no data for the set `{declaration.name}`"
         hint = "give its members with `-d FILE`, or define it with `=`"
-        raise NoData(
-            Diagnostic(f"there is no data for the set `{declaration.name}`", declaration.span, "", hint)
-        )
+        raise NoData(Diagnostic(message, declaration.span, hint=hint))
 
     if declaration.within:
         frame = instance.frame(declaration, rows)
         wrong = ~sets.contains(evaluator, declaration.within, columns, frame)
         if (at := first_true(wrong)) is not None:
             codes = [int(column[at]) for column in columns]
-            reason, hint = why_not_member(evaluator, declaration.within, codes, frame.take(np.array([at])))
-            member = sets.shown_member([instance.labels.key(code) for code in codes])
+            reason, hint = why_not_member(evaluator, declaration.within, codes, frame.row(at))
+            member = quoted_member([instance.labels.key(code) for code in codes])
             message = f"`{instance.name(declaration, rows[at])}` cannot hold {member}: {reason}"
             place = given.place(at) if given else ""
-            raise error(message + likewise(wrong.sum() - 1), declaration.within.span, hint=hint, place=place)
+            raise error(
+                message + and_others(wrong.sum() - 1), declaration.within.span, hint=hint, place=place
+            )
     if not declaration.domain:
         return KeyTable(columns)
     return KeyTable([rows, *columns]).take(np.argsort(rows, kind="stable"))
 
 
-def _rows(evaluator: Evaluator, declaration: Declaration, table: Table) -> Ints:
+def _domain_rows(evaluator: Evaluator, declaration: Declaration, table: Table) -> Ints:
     """The row of the domain that each row of the data is for; -1 in a scenario of probability 0."""
     instance = evaluator.instance
     keys = table.keys[: len(key_indices(declaration))]
@@ -139,17 +156,17 @@ def _rows(evaluator: Evaluator, declaration: Declaration, table: Table) -> Ints:
     else:
         reason, hint = why_outside(evaluator, declaration, codes[len(codes) - len(declaration.indices) :])
     entry = subscripted(declaration.name, map(instance.labels.key, codes))
-    message = f"`{entry}` is outside the domain of `{declaration.name}`: {reason}{likewise(wrong.sum() - 1)}"
-    raise error(message, declaration.span, hint=hint, place=table.place(at))
+    message = f"`{entry}` is outside the domain of `{declaration.name}`: {reason}"
+    raise error(message + and_others(wrong.sum() - 1), declaration.span, hint=hint, place=table.place(at))
 
 
-def _parameter(evaluator: Evaluator, parameter: Parameter, data: Data) -> Stored:
+def _parameter_values(evaluator: Evaluator, parameter: Parameter, data: Data) -> Stored:
     formula = parameter.value or parameter.default
     tables = data.parameters.get(parameter.name, [])
     if default := data.defaults.get(parameter.name):
-        tables = [_everywhere(default, evaluator.instance.domain(parameter), parameter), *tables]
+        tables = [_default_table(default, evaluator.instance.domain(parameter), parameter), *tables]
     elif isinstance(formula, e.ValueTable | e.ValueList):
-        tables = [written(evaluator, parameter, formula), *tables]
+        tables = [literal_table(evaluator, parameter, formula), *tables]
     elif parameter.value:
         frame = evaluator.instance.frame(parameter)
         values = evaluator.as_kind(parameter.kind, parameter.value, frame)
@@ -162,14 +179,14 @@ def _parameter(evaluator: Evaluator, parameter: Parameter, data: Data) -> Stored
     blanks = []
     for table in reversed(tables):
         assert table.values is not None
-        rows = _rows(evaluator, parameter, table)
-        counts = rows >= 0
+        rows = _domain_rows(evaluator, parameter, table)
+        applies = rows >= 0
         if len(all_rows):
-            counts &= Grouping([all_rows], len(all_rows)).find([rows], table.size) < 0
+            applies &= Grouping([all_rows], len(all_rows)).find([rows], table.size) < 0
         if table.blank is not None and table.blank.any():
             blanks.append((np.where(table.blank, rows, -1), table.place))
-            counts &= ~table.blank
-        kept = np.flatnonzero(counts)
+            applies &= ~table.blank
+        kept = np.flatnonzero(applies)
         rows, values = (rows, table.values) if len(kept) == table.size else (rows[kept], table.values[kept])
         check_values(evaluator, parameter, values, rows, _placing(table, kept))
         all_rows, all_values = np.concatenate([all_rows, rows]), np.concatenate([all_values, values])
@@ -180,7 +197,7 @@ def _parameter(evaluator: Evaluator, parameter: Parameter, data: Data) -> Stored
     return Stored(complete)
 
 
-def _everywhere(default: Table, domain: KeyTable, parameter: Parameter) -> Table:
+def _default_table(default: Table, domain: KeyTable, parameter: Parameter) -> Table:
     """The data's own default, as a value for every key."""
     assert default.values is not None
     check_size(domain.size, parameter.span)
@@ -188,11 +205,11 @@ def _everywhere(default: Table, domain: KeyTable, parameter: Parameter) -> Table
     return Table(tuple(domain.columns()), domain.size, lambda _: default.place(0), values)
 
 
-def _placing(table: Table, rows: Ints) -> Callable[[int], str]:
+def _placing(table: Table, rows: Ints) -> Place:
     return lambda at: table.place(int(rows[at]))
 
 
-def _scenarios(evaluator: Evaluator, declaration: Scenarios) -> None:
+def _weigh_scenarios(evaluator: Evaluator, declaration: Scenarios) -> None:
     table = sets.constant(evaluator, declaration.members)
     if table.size == 0:
         raise error(f"there are no scenarios: {declaration.members.span.quoted()} is empty", declaration.span)
@@ -202,25 +219,22 @@ def _scenarios(evaluator: Evaluator, declaration: Scenarios) -> None:
         if (row := first_true(weights < 0)) is not None:
             key = quoted(evaluator.labels.key(table.row(row)[0]))
             raise error(f"scenario {key} has the negative probability {shown(weights[row])}", formula.span)
-        if not abs(weights.sum() - 1) <= 1e-4 + 1e-12:
+        if not abs(weights.sum() - 1) <= _PROBABILITY_SLACK + ROUNDING:
             raise error(f"the probabilities sum to {shown(weights.sum())}, not to 1", formula.span)
     likely = np.flatnonzero(weights)
     evaluator.instance.scenarios = table if len(likely) == table.size else table.take(likely)
     evaluator.instance.probabilities = weights[likely] / weights.sum()
 
 
-def _check(evaluator: Evaluator, check: Check) -> None:
+def _run_check(evaluator: Evaluator, check: Check) -> None:
     frame = evaluator.instance.frame(check)
     fails = ~evaluator.truth(check.body, frame)
     if (row := first_true(fails)) is None:
         return
     facts = []
-    if isinstance(check.body, e.Compare):
-        at = frame.take(np.array([row]))
-        for operand in check.body.operands:
-            if not isinstance(operand, e.Number | e.Text):
-                value = evaluator.value(operand, at)[0]
-                text = quoted(evaluator.labels.key(value)) if operand.kind is e.Kind.KEY else shown(value)
-                facts.append(f"{operand.span.quoted(40)} is {text}")
-    message = f"the check `{evaluator.instance.name(check, row)}` fails{likewise(fails.sum() - 1)}"
+    for operand in check.body.operands if isinstance(check.body, e.Compare) else ():
+        if not isinstance(operand, e.Number | e.Text):
+            value = evaluator.value(operand, frame.row(row))[0]
+            facts.append(f"{operand.span.quoted(40)} is {shown_value(evaluator, operand.kind, value)}")
+    message = f"the check `{evaluator.instance.name(check, row)}` fails{and_others(fails.sum() - 1)}"
     raise error(message, check.body.span, label=", ".join(facts), hint=check.description)

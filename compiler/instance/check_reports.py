@@ -17,14 +17,15 @@ from optc.dsl.ast.model import Formula, Report
 
 
 def rehearse_reports(instance: Instance, faults: Faults) -> None:
-    rehearsal = _Rehearsal(instance)
+    """Evaluates the data that each report needs, and notes its faults."""
+    checker = _ReportChecker(instance)
     for report in instance.model.all(Report):
         if report not in instance.failed:
             with faults.noted(report):
-                rehearsal.visit(report.body, instance.frame(report))
+                checker.visit(report.body, instance.frame(report))
 
 
-class _Rehearsal(Evaluator):
+class _ReportChecker(Evaluator):
     """Evaluates the data that every solution needs, and so not what a condition on variables guards."""
 
     def __init__(self, instance: Instance) -> None:
@@ -45,6 +46,10 @@ class _Rehearsal(Evaluator):
                 self.visit(part, rows)
 
     def _needed(self, expr: Expr, frame: Frame) -> list[tuple[Expr, Frame]]:
+        """The parts of `expr` that are evaluated whatever the solution, each with its rows.
+
+        A part that is left out is only checked later, when the report is computed.
+        """
         match expr:
             case e.Use(declaration=Formula() as formula):
                 known = self._visited.get(formula, np.empty(0, np.int64))

@@ -28,6 +28,7 @@ class Cursor:
     selectors: Mapping[int, Index] = field(default_factory=dict)
 
     def at(self, picks: Ints | slice) -> Cursor:
+        """The cursor of a frame that keeps these rows."""
         if isinstance(picks, slice):
             rows = np.arange(picks.start, picks.stop) if self.rows is None else self.rows[picks]
         else:
@@ -77,6 +78,7 @@ class Frame:
         return Frame(size, dict(zip(indices, slots, strict=True)))
 
     def slot(self, index: Index) -> Slot:
+        """The cursor and the column that an index takes its keys from."""
         if index in self._slots:
             return self._slots[index]
         assert self._parent and self._picks is not None, f"`{index.name}` is not in scope"
@@ -86,17 +88,32 @@ class Frame:
         return self._inherited[cursor], position
 
     def keys(self, index: Index) -> Ints:
+        """The index's key in each row."""
         cursor, position = self.slot(index)
         return cursor.table.column(position, cursor.rows)
 
     def take(self, rows: Ints, slots: Mapping[Index, Slot] | None = None) -> Frame:
+        """A frame that repeats these rows, with the further indices in `slots`."""
         return Frame(len(rows), slots, self, rows)
 
     def part(self, rows: slice) -> Frame:
+        """A frame of consecutive rows."""
         return Frame(rows.stop - rows.start, None, self, rows)
 
     def where(self, mask: Mask) -> Frame:
+        """A frame of the rows where the mask is true."""
         return self if mask.all() else self.take(np.flatnonzero(mask))
+
+    def row(self, row: int) -> Frame:
+        """A frame of one row."""
+        return self.take(np.array([row]))
+
+    def rows_in(self, outer: Frame) -> Ints:
+        """The row of `outer` that each row repeats, for a frame that was taken from it in any steps."""
+        if self is outer:
+            return np.arange(self.size)
+        assert self._parent and isinstance(self._picks, np.ndarray)
+        return self._picks if self._parent is outer else self._parent.rows_in(outer).take(self._picks)
 
     def distinct(self, indices: Collection[Index]) -> tuple[Frame, Ints | None]:
         """One row for each combination of `indices`, and where each row went; None if nothing repeats."""

@@ -20,12 +20,14 @@ from optc.dsl.ast.model import Parameter
 from optc.dsl.diagnostics import error
 
 
-def written(evaluator: Evaluator, parameter: Parameter, literal: e.ValueTable | e.ValueList) -> Table:
+def literal_table(evaluator: Evaluator, parameter: Parameter, literal: e.ValueTable | e.ValueList) -> Table:
+    """The literal as the table that a data file would give. A list follows the order of the domain."""
     domain = evaluator.instance.domain(parameter)
     copies = 1
     if parameter.scenario:
         # The literal is over the declared subscripts, and repeats in every scenario.
-        copies = domain.factors[0].size
+        scenarios = domain.factors[0].column(0)
+        copies = len(scenarios)
         domain = KeyTable(domain.columns(np.arange(domain.size // copies))[1:], domain.size // copies)
     if isinstance(literal, e.ValueTable):
         keys, items = _table_keys(evaluator, parameter, literal), [value for _, value in literal.entries]
@@ -33,7 +35,6 @@ def written(evaluator: Evaluator, parameter: Parameter, literal: e.ValueTable | 
         keys, items = domain, []
     frame = Frame.over(keys, parameter.indices)
     if parameter.scenario:
-        scenarios = evaluator.instance.domain(parameter).factors[0].column(0)
         columns = [np.repeat(scenarios, keys.size), *(np.tile(column, copies) for column in keys.columns())]
         frame = Frame.over(KeyTable(columns), key_indices(parameter))
     values: NDArray[Any] = np.empty(frame.size, np.int64 if parameter.kind is e.Kind.KEY else np.float64)
@@ -49,8 +50,7 @@ def written(evaluator: Evaluator, parameter: Parameter, literal: e.ValueTable | 
         if item.domain:
             if len(levels) > 1:
                 raise error("only the innermost list can be written with `for`", item.span)
-            outer = frame.take(rows[:1])
-            found, _ = evaluator.gather(item.domain, item.items, outer, evaluator.value)
+            found, _ = evaluator.gather(item.domain, item.items, frame.take(rows[:1]), evaluator.value)
             _check_length(len(found), wanted, item, parameter)
             values.reshape(copies, -1)[:, rows] = found
             return

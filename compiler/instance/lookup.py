@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,22 +12,19 @@ from optc.compiler.arrays import Ints, first_true
 from optc.compiler.arrays.keys import KeyTable, product_rows
 from optc.compiler.arrays.labels import subscripted
 from optc.compiler.instance.frame import Frame
-from optc.compiler.instance.outside import why_outside
-from optc.compiler.instance.state import NoData
-from optc.compiler.instance.validation import check_values
+from optc.compiler.instance.state import Evaluates, NoData
+from optc.compiler.instance.validation import check_values, why_outside
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.model import Parameter
-from optc.dsl.diagnostics import Diagnostic, ModelError, error
-
-if TYPE_CHECKING:
-    from optc.compiler.instance.evaluator import Evaluator
+from optc.dsl.diagnostics import Diagnostic, ModelError, Span, error
 
 
-def locate(evaluator: Evaluator, use: e.Use, frame: Frame) -> Ints:
+def locate(evaluator: Evaluates, use: e.Use, frame: Frame) -> Ints:
+    """The row of the declaration's domain that the subscripts name, in each row of the frame."""
     domain = evaluator.instance.domain(use.declaration)
-    found = [find(evaluator, factor, subscripts, frame) for factor, subscripts in by_factor(domain, use)]
+    found = [find(evaluator, factor, keys, frame) for factor, keys in domain.split(keys_of(use))]
     if any(len(rows) and rows.min() < 0 for rows in found):
-        raise _outside(evaluator, use, frame, int(product_rows(domain.factors, found).argmin()))
+        raise _outside_error(evaluator, use, frame, int(product_rows(domain.factors, found).argmin()))
     rows = found[0]
     for factor, within in zip(domain.factors[1:], found[1:], strict=True):
         rows = rows * factor.size
@@ -41,14 +38,12 @@ def keys_of(use: e.Use) -> tuple[e.Expr, ...]:
     return (e.IndexValue(use.span, scenario), *use.subscripts) if scenario else use.subscripts
 
 
-def by_factor(domain: KeyTable, use: e.Use) -> Iterator[tuple[KeyTable, Sequence[e.Expr]]]:
-    keys, position = keys_of(use), 0
-    for factor in domain.factors:
-        yield factor, keys[position : position + factor.width]
-        position += factor.width
+def find(evaluator: Evaluates, table: KeyTable, subscripts: Sequence[e.Expr], frame: Frame) -> Ints:
+    """The row of `table` that the subscripts name, or -1.
 
-
-def find(evaluator: Evaluator, table: KeyTable, subscripts: Sequence[e.Expr], frame: Frame) -> Ints:
+    Indices drawn from `table` itself need no search, and those drawn from a smaller table need one
+    for each of its rows only.
+    """
     indices = [item.index for item in subscripts if isinstance(item, e.IndexValue)]
     if len(indices) == len(subscripts) and (rows := _rows_under_cursor(table, indices, frame)) is not None:
         return rows
@@ -73,8 +68,8 @@ def _rows_under_cursor(table: KeyTable, indices: Sequence[e.Index], frame: Frame
     return None
 
 
-def _outside(evaluator: Evaluator, use: e.Use, frame: Frame, row: int) -> ModelError:
-    declaration, at = use.declaration, frame.take(np.array([row]))
+def _outside_error(evaluator: Evaluates, use: e.Use, frame: Frame, row: int) -> ModelError:
+    declaration, at = use.declaration, frame.row(row)
     codes = [int(evaluator.key(subscript, at)[0]) for subscript in use.subscripts]
     reason, hint = why_outside(evaluator, declaration, codes)
     if any(isinstance(subscript, e.Sum) for subscript in use.subscripts):
@@ -84,7 +79,8 @@ def _outside(evaluator: Evaluator, use: e.Use, frame: Frame, row: int) -> ModelE
     return error(f"`{entry}` is outside the domain of `{declaration.name}`", use.span, label=label, hint=hint)
 
 
-def parameter(evaluator: Evaluator, use: e.Use, frame: Frame) -> NDArray[Any]:
+def parameter(evaluator: Evaluates, use: e.Use, frame: Frame) -> NDArray[Any]:
+    """The parameter's value in each row of the frame: the one given, or else its default."""
     declaration = use.declaration
     assert isinstance(declaration, Parameter), f"`{declaration.name}` is not data"
     rows = locate(evaluator, use, frame)
@@ -96,14 +92,16 @@ def parameter(evaluator: Evaluator, use: e.Use, frame: Frame) -> NDArray[Any]:
     if (row := first_true(absent)) is None:
         return stored.values.take(places)
     if declaration.default is None or isinstance(declaration.default, e.ValueTable | e.ValueList):
-        raise _missing(evaluator, use, frame, row, int(rows[row]))
+        label = frame.describe(row, evaluator.labels, use.free)
+        raise _missing_error(evaluator, declaration, int(rows[row]), use.span, label)
     values = np.empty(len(rows), stored.values.dtype)
     values[absent] = defaults(evaluator, declaration, rows[absent])
     values[~absent] = stored.values[places[~absent]]
     return values
 
 
-def defaults(evaluator: Evaluator, declaration: Parameter, rows: Ints) -> NDArray[Any]:
+def defaults(evaluator: Evaluates, declaration: Parameter, rows: Ints) -> NDArray[Any]:
+    """The parameter's checked default at these rows of its domain."""
     assert declaration.default
     at = evaluator.instance.frame(declaration, rows) if declaration.default.free else Frame(len(rows))
     values = evaluator.as_kind(declaration.kind, declaration.default, at)
@@ -111,19 +109,18 @@ def defaults(evaluator: Evaluator, declaration: Parameter, rows: Ints) -> NDArra
     return values
 
 
-def _missing(evaluator: Evaluator, use: e.Use, frame: Frame, row: int, entry: int) -> ModelError:
-    declaration = use.declaration
-    assert isinstance(declaration, Parameter)
+def _missing_error(
+    evaluator: Evaluates, declaration: Parameter, entry: int, span: Span, label: str
+) -> ModelError:
     stored = evaluator.instance.parameters[declaration]
-    label = frame.describe(row, evaluator.labels, use.free)
     message = f"`{evaluator.instance.name(declaration, entry)}` has no value"
     if declaration.value:
-        return error(message, use.span, label=label, hint=f"add it to the definition at {declaration.span}")
+        return error(message, span, label=label, hint=f"add it to the definition at {declaration.span}")
     cells = [place(int(np.argmax(rows == entry))) for rows, place in stored.blanks if entry in rows]
     if cells or len(stored.values):
         remedy = "fill in the empty cell" if cells else "add it to the data"
         hint = f"{remedy}, or give `{declaration.name}` a `default`"
-        return error(message, use.span, label=label, hint=hint, place=cells[0] if cells else "")
+        return error(message, span, label=label, hint=hint, place=cells[0] if cells else "")
     supply = "`-d FILE`" if declaration.domain else f"`-d FILE` or `--set {declaration.name}=…`"
     hint = f"give it with {supply}, or add a `default` to its declaration"
-    return NoData(Diagnostic(f"{message}: there is no data for `{declaration.name}`", use.span, label, hint))
+    return NoData(Diagnostic(f"{message}: there is no data for `{declaration.name}`", span, label, hint))

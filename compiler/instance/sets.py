@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from operator import and_, or_
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Ints, Mask, first_true, owners, ranges
 from optc.compiler.arrays.keys import KeyTable, ProductTable
-from optc.compiler.arrays.labels import quoted
+from optc.compiler.arrays.labels import quoted_member
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.sizes import check_size
-from optc.compiler.instance.state import AlreadyReported
+from optc.compiler.instance.state import AlreadyReported, Evaluates
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr
 from optc.dsl.ast.model import Formula
 from optc.dsl.records import record
 
-if TYPE_CHECKING:
-    from optc.compiler.instance.evaluator import Evaluator
+# Whether a key is in the result of an operation, given whether it is in each operand.
+_MEMBERSHIP: dict[str, Callable[[Mask, Mask], Mask]] = {
+    "|": or_,
+    "&": and_,
+    "*": and_,
+    "-": lambda a, b: a & ~b,
+}
+_STEPS = {"next": (1, "last", "after"), "prev": (-1, "first", "before")}
 
 
 @record
@@ -36,6 +43,7 @@ class Members:
 
     @property
     def probes(self) -> list[Ints]:
+        """What a search of the table must match before the member's own keys."""
         return [] if self.which is None else [self.which]
 
     def extents(self, size: int) -> tuple[Ints, Ints]:
@@ -50,7 +58,8 @@ class Members:
 Listing = tuple[Ints, list[Ints]]
 
 
-def members(evaluator: Evaluator, expr: Expr, frame: Frame) -> Members:
+def members(evaluator: Evaluates, expr: Expr, frame: Frame) -> Members:
+    """The set that `expr` gives in each row of the frame. A declared set is not copied."""
     instance = evaluator.instance
     if isinstance(expr, e.Use) and not isinstance(expr.declaration, Formula):
         if expr.declaration in instance.failed:
@@ -60,11 +69,11 @@ def members(evaluator: Evaluator, expr: Expr, frame: Frame) -> Members:
     if not expr.free:
         return Members(constant(evaluator, expr))
     few, places = frame.distinct(expr.free)
-    groups, columns = _build(evaluator, expr, few)
+    groups, columns = _spell_out(evaluator, expr, few)
     return Members(KeyTable([groups, *columns]), np.arange(frame.size) if places is None else places)
 
 
-def constant(evaluator: Evaluator, expr: Expr) -> KeyTable:
+def constant(evaluator: Evaluates, expr: Expr) -> KeyTable:
     """A set that depends on no index."""
     known = evaluator.instance.constant_sets
     if expr not in known:
@@ -73,13 +82,13 @@ def constant(evaluator: Evaluator, expr: Expr) -> KeyTable:
         elif isinstance(expr, e.Use) and not expr.subscripts and not isinstance(expr.declaration, Formula):
             known[expr] = members(evaluator, expr, unit()).table
         else:
-            groups, columns = _build(evaluator, expr, unit())
+            groups, columns = _spell_out(evaluator, expr, unit())
             known[expr] = KeyTable(columns, len(groups))
     return known[expr]
 
 
-def listing(evaluator: Evaluator, expr: Expr, frame: Frame, width: int) -> Listing:
-    """`width` is needed because `{}` has none of its own."""
+def listing(evaluator: Evaluates, expr: Expr, frame: Frame, width: int) -> Listing:
+    """The sets of `members`, spelt out row by row. `width` is needed because `{}` has none of its own."""
     if frame.size == 0 or expr.width == 0:
         return np.empty(0, np.int64), [np.empty(0, np.int64)] * width
     found = members(evaluator, expr, frame)
@@ -89,16 +98,17 @@ def listing(evaluator: Evaluator, expr: Expr, frame: Frame, width: int) -> Listi
     return owners(counts), found.table.columns(ranges(firsts, counts))[len(found.probes) :]
 
 
-def contains(evaluator: Evaluator, expr: Expr, keys: Sequence[Ints], frame: Frame) -> Mask:
+def contains(evaluator: Evaluates, expr: Expr, keys: Sequence[Ints], frame: Frame) -> Mask:
+    """Whether each row's keys are in its set. Ranges and operations on sets are not spelt out."""
     if frame.size == 0 or expr.width == 0:
         return np.zeros(frame.size, dtype=bool)
     if isinstance(expr, e.SetOperation):
         split = expr.left.width if expr.operator == "*" else None
         left = contains(evaluator, expr.left, keys[:split], frame)
         right = contains(evaluator, expr.right, keys[split:], frame)
-        return left | right if expr.operator == "|" else left & (~right if expr.operator == "-" else right)
+        return _MEMBERSHIP[expr.operator](left, right)
     if isinstance(expr, e.Range):
-        first, step, counts = _steps(evaluator, expr, frame)
+        first, step, counts = _progression(evaluator, expr, frame)
         taken, remainder = np.divmod(keys[0] - first, step)
         reached: Mask = (remainder == 0) & (taken >= 0) & (taken < counts)
         return reached
@@ -106,7 +116,7 @@ def contains(evaluator: Evaluator, expr: Expr, keys: Sequence[Ints], frame: Fram
     return found.table.holds([*found.probes, *keys], frame.size)
 
 
-def _steps(evaluator: Evaluator, expr: e.Range, frame: Frame) -> tuple[Ints, Ints, Ints]:
+def _progression(evaluator: Evaluates, expr: e.Range, frame: Frame) -> tuple[Ints, Ints, Ints]:
     """The first member, the step and the number of members."""
     for part in expr.children:
         evaluator.number(part, frame)
@@ -116,7 +126,7 @@ def _steps(evaluator: Evaluator, expr: e.Range, frame: Frame) -> tuple[Ints, Int
     return first, step, np.maximum((last - first) // step + 1, 0)
 
 
-def _build(evaluator: Evaluator, expr: Expr, frame: Frame) -> Listing:
+def _spell_out(evaluator: Evaluates, expr: Expr, frame: Frame) -> Listing:
     match expr:
         case e.Use(declaration=Formula() as formula):
             inner = evaluator.instance.frame(formula, evaluator.locate(expr, frame))
@@ -124,12 +134,12 @@ def _build(evaluator: Evaluator, expr: Expr, frame: Frame) -> Listing:
         case e.Use():
             return listing(evaluator, expr, frame, expr.width)
         case e.Range():
-            first, step, counts = _steps(evaluator, expr, frame)
+            first, step, counts = _progression(evaluator, expr, frame)
             check_size(counts.sum(dtype=float), expr.span)
             groups = owners(counts)
             return groups, [first[groups] + step[groups] * ranges(np.zeros_like(counts), counts)]
         case e.SetOf():
-            return _collected(evaluator, expr, frame)
+            return _comprehension(evaluator, expr, frame)
         case e.Choice():
             chosen = evaluator.truth(expr.condition, frame)
             parts = []
@@ -141,7 +151,7 @@ def _build(evaluator: Evaluator, expr: Expr, frame: Frame) -> Listing:
     return _operation(evaluator, expr, frame)
 
 
-def _collected(evaluator: Evaluator, expr: e.SetOf, frame: Frame) -> Listing:
+def _comprehension(evaluator: Evaluates, expr: e.SetOf, frame: Frame) -> Listing:
     if not expr.members:
         return np.empty(0, np.int64), []
     inner, groups = evaluator.expand(expr.domain, frame)
@@ -156,7 +166,7 @@ def _collected(evaluator: Evaluator, expr: e.SetOf, frame: Frame) -> Listing:
     return _kept((groups, columns), KeyTable([groups, *columns]).grouping().is_first)
 
 
-def _operation(evaluator: Evaluator, expr: e.SetOperation, frame: Frame) -> Listing:
+def _operation(evaluator: Evaluates, expr: e.SetOperation, frame: Frame) -> Listing:
     if expr.operator == "*":
         groups, columns = listing(evaluator, expr.left, frame, expr.left.width)
         picks, more = listing(evaluator, expr.right, frame.take(groups), expr.right.width)
@@ -166,7 +176,7 @@ def _operation(evaluator: Evaluator, expr: e.SetOperation, frame: Frame) -> List
         right = listing(evaluator, expr.right, frame, expr.width)
         return _merged(left, _kept(right, ~contains(evaluator, expr.left, right[1], frame.take(right[0]))))
     inside = contains(evaluator, expr.right, left[1], frame.take(left[0]))
-    return _kept(left, inside if expr.operator == "&" else ~inside)
+    return _kept(left, inside == {"&": True, "-": False}[expr.operator])
 
 
 def _kept(sets: Listing, mask: Mask) -> Listing:
@@ -179,7 +189,8 @@ def _merged(left: Listing, right: Listing) -> Listing:
     return groups[order], [np.concatenate(pair)[order] for pair in zip(left[1], right[1], strict=True)]
 
 
-def query(evaluator: Evaluator, expr: e.SetQuery, frame: Frame) -> NDArray[Any]:
+def query(evaluator: Evaluates, expr: e.SetQuery, frame: Frame) -> NDArray[Any]:
+    """`size`, `first`, `last`, `position`, `next` or `prev` in each row of the frame."""
     found = members(evaluator, expr.members, frame)
     name = expr.members.span.quoted()
     if expr.name == "size" and found.which is None:
@@ -197,23 +208,17 @@ def query(evaluator: Evaluator, expr: e.SetQuery, frame: Frame) -> NDArray[Any]:
     keys = [evaluator.key(key, frame) for key in expr.keys]
 
     def member(row: int) -> str:
-        return shown_member([evaluator.labels.key(column[row]) for column in keys])
+        return quoted_member([evaluator.labels.key(column[row]) for column in keys])
 
     rows = found.table.find([*found.probes, *keys], frame.size)
     if (row := first_true(rows < 0)) is not None:
         raise evaluator.fault(f"{member(row)} is not in {name}", expr, frame, row)
     if expr.name == "position":
         return (rows - firsts + 1).astype(np.float64)
-    step, end, side = (1, "last", "after") if expr.name == "next" else (-1, "first", "before")
+    step, end, side = _STEPS[expr.name]
     rows = rows + step
     if (row := first_true((rows < firsts) | (rows >= firsts + counts))) is not None:
         message = f"nothing comes {side} {member(row)}, the {end} member of {name}"
-        hint = (
-            f"leave that member out, as in `if {expr.keys[0].span.text} != {end}({expr.members.span.text})`"
-        )
-        raise evaluator.fault(message, expr, frame, row, hint)
+        test = f"{expr.keys[0].span.text} != {end}({expr.members.span.text})"
+        raise evaluator.fault(message, expr, frame, row, f"leave that member out, as in `if {test}`")
     return found.table.column(len(found.probes) + expr.component, rows)
-
-
-def shown_member(keys: Sequence[int | str]) -> str:
-    return quoted(keys[0]) if len(keys) == 1 else f"({', '.join(map(quoted, keys))})"

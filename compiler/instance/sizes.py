@@ -7,6 +7,7 @@ from optc.dsl.diagnostics import Span, error
 
 
 def check_size(rows: float, span: Span) -> None:
+    """Raises an error at `span` if so many rows are more than OPTC_MAX_ROWS allows."""
     if rows > (most := limits.max_rows()):
         raise error(
             f"{span.quoted()} is too large: it has {rows:,.0f} entries, and the limit is {most:,}",

@@ -1,20 +1,20 @@
-"""What is known of a model once its data is read."""
+"""What is known of a model once its data is read, and what evaluates expressions with it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
-from optc.compiler.arrays import Floats, Ints
+from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import Labels, subscripted
 from optc.compiler.instance.frame import Frame
-from optc.dsl.ast.expressions import Expr, Index
+from optc.dsl.ast.expressions import Domain, Expr, Index, Kind, Use
 from optc.dsl.ast.model import Declaration, Model
 from optc.dsl.diagnostics import Diagnostic, ModelError
 from optc.dsl.records import record
@@ -70,6 +70,7 @@ class Instance:
         return self.domains[declaration]
 
     def frame(self, declaration: Declaration, rows: Ints | None = None) -> Frame:
+        """A frame over the declaration's domain, or over the given rows of it."""
         return Frame.over(self.domain(declaration), key_indices(declaration), rows)
 
     def name(self, declaration: Declaration, row: int) -> str:
@@ -78,4 +79,36 @@ class Instance:
 
 
 def key_indices(declaration: Declaration) -> tuple[Index, ...]:
+    """An index for each column of the declaration's domain: its scenario first, if it has one."""
     return (declaration.scenario, *declaration.indices) if declaration.scenario else declaration.indices
+
+
+class Evaluates(Protocol):
+    """What sets, subscripts and joins need of `Evaluator`, which calls them and is called back."""
+
+    instance: Instance
+    labels: Labels
+
+    def number(self, expr: Expr, frame: Frame) -> Floats:
+        """The expression as a number in each row."""
+
+    def key(self, expr: Expr, frame: Frame) -> Ints:
+        """The expression as a key's code in each row. A fraction is an error."""
+
+    def probe(self, expr: Expr, frame: Frame) -> Ints:
+        """Like `key`, but a fraction becomes a code that nothing has."""
+
+    def truth(self, expr: Expr, frame: Frame) -> Mask:
+        """Whether a condition holds in each row."""
+
+    def as_kind(self, kind: Kind, expr: Expr, frame: Frame) -> NDArray[Any]:
+        """`key` or `number`, as `kind` says."""
+
+    def expand(self, domain: Domain, frame: Frame) -> tuple[Frame, Ints]:
+        """The rows of a domain inside a frame, and the row of the frame that each belongs to."""
+
+    def locate(self, use: Use, frame: Frame) -> Ints:
+        """The row of the declaration's domain that the subscripts name."""
+
+    def fault(self, message: str, expr: Expr, frame: Frame, row: int, hint: str = "") -> ModelError:
+        """An error that points at `expr`, and gives its indices in that row."""

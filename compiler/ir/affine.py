@@ -1,4 +1,9 @@
-"""Many affine expressions at once, as compressed sparse rows."""
+"""Many affine expressions at once, as compressed sparse rows (CSR): A x + b, with A of no fixed width.
+
+`scipy.sparse` cannot stand in: it sorts a row's terms, where files keep the order written; it keeps the
+rounding error of terms that cancel; and it stores a million coefficients of 1 as a million numbers.
+`benchmarks/libraries/affine.py` compares their speed.
+"""
 
 from __future__ import annotations
 
@@ -32,6 +37,7 @@ _CANCELLED = 2.0**-50
 _SHORT_ROW = 12
 # Work of many steps is done on so many terms at a time, which stay in the processor's cache.
 _IN_CACHE = 2**16
+_NO_REPEATS = (np.empty(0, np.int64),) * 2
 
 
 @record
@@ -48,20 +54,24 @@ class Affine:
 
     @staticmethod
     def of_constants(values: Floats) -> Affine:
+        """A row without terms for each value."""
         return Affine(np.zeros(len(values) + 1, np.int64), np.empty(0, np.int64), np.empty(0), values)
 
     @staticmethod
     def of_columns(columns: Ints) -> Affine:
+        """A row `1 * x[column]` for each column."""
         size = len(columns)
         return Affine(np.arange(size + 1), columns, np.broadcast_to(1.0, size), np.broadcast_to(0.0, size))
 
     @staticmethod
     def of_terms(rows: Ints, columns: Ints, coefficients: Floats, size: int) -> Affine:
+        """`size` rows from triplets in coordinate (COO) form. Terms keep their order within a row."""
         order = stable_order(rows, size)
         return Affine(starts_of(tally(rows, size)), columns[order], coefficients[order], np.zeros(size))
 
     @staticmethod
     def stacked(parts: Sequence[Affine]) -> Affine:
+        """The rows of each part, one part below another."""
         if len(parts) == 1:
             return parts[0]
         return Affine(
@@ -89,6 +99,7 @@ class Affine:
 
     @staticmethod
     def added(parts: Sequence[Affine]) -> Affine:
+        """The sum, row by row, of parts of one size. Terms are put side by side, and not merged."""
         if len(parts) == 1:
             return parts[0]
         constant = reduce(partial(combined, np.add), (part.constant for part in parts))
@@ -112,10 +123,12 @@ class Affine:
 
     @property
     def size(self) -> int:
+        """The number of rows."""
         return len(self.constant)
 
     @property
     def counts(self) -> Ints:
+        """The number of terms in each row."""
         return self.starts[1:] - self.starts[:-1]
 
     @property
@@ -133,9 +146,11 @@ class Affine:
         return owners(self.counts)
 
     def with_constant(self, constant: Floats | float) -> Affine:
+        """The same terms, with another constant."""
         return Affine(self.starts, self.columns, self.coefficients, np.broadcast_to(constant, self.size))
 
     def with_columns(self, columns: Ints) -> Affine:
+        """The same coefficients, with another column for each term."""
         return Affine(self.starts, columns, self.coefficients, self.constant)
 
     def __add__(self, other: Affine | Floats | float) -> Affine:
@@ -163,6 +178,7 @@ class Affine:
         return Affine(self.starts, self.columns, coefficients, combined(operation, self.constant, by_row))
 
     def take(self, rows: Ints | Mask) -> Affine:
+        """The rows at these positions, or those where a mask is true."""
         if rows.dtype == bool and rows.all():
             return self
         picks: Ints = np.flatnonzero(rows) if rows.dtype == bool else rows  # type: ignore[assignment]
@@ -171,9 +187,8 @@ class Affine:
         else:
             counts = self.counts.take(picks)
             starts, terms = starts_of(counts), ranges(self.starts[:-1].take(picks), counts)
-        return Affine(
-            starts, self.columns.take(terms), picked(self.coefficients, terms), picked(self.constant, picks)
-        )
+        coefficients = picked(self.coefficients, terms)
+        return Affine(starts, self.columns.take(terms), coefficients, picked(self.constant, picks))
 
     def parts(self) -> Iterator[Affine]:
         """The rows in runs that are small enough for the cache, where one row is not larger."""
@@ -183,10 +198,8 @@ class Affine:
         cuts = np.searchsorted(self.starts, np.arange(0, len(self.columns), _IN_CACHE))
         for first, end in pairwise(sorted({*cuts.tolist(), self.size})):
             starts = self.starts[first : end + 1]
-            terms = slice(starts[0], starts[-1])
-            yield Affine(
-                starts - starts[0], self.columns[terms], self.coefficients[terms], self.constant[first:end]
-            )
+            terms, constant = slice(starts[0], starts[-1]), self.constant[first:end]
+            yield Affine(starts - starts[0], self.columns[terms], self.coefficients[terms], constant)
 
     def summed(self, groups: Ints, size: int) -> Affine:
         """`size` rows, where row g adds up the rows whose group is g; also a way to scatter rows."""
@@ -194,11 +207,11 @@ class Affine:
         if size == 1:
             return Affine(self.starts[[0, -1]], self.columns, self.coefficients, constant)
         rows = self.take(stable_order(groups, size)) if (groups[1:] < groups[:-1]).any() else self
-        return Affine(
-            rows.starts.take(starts_of(tally(groups, size))), rows.columns, rows.coefficients, constant
-        )
+        starts = rows.starts.take(starts_of(tally(groups, size)))
+        return Affine(starts, rows.columns, rows.coefficients, constant)
 
     def keeping(self, terms: Mask) -> Affine:
+        """The same rows, with only the terms where the mask is true."""
         if terms.all():
             return self
         starts, kept = starts_of(terms.astype(np.int64)).take(self.starts), np.flatnonzero(terms)
@@ -229,9 +242,9 @@ class Affine:
 
     def _repeats(self) -> tuple[Ints, Ints]:
         """The terms whose column comes earlier in their row, in order, and the first term with it."""
-        columns, nothing = self.columns, np.empty(0, np.int64)
+        columns = self.columns
         if self._width == 1 or (columns[1:] > columns[:-1]).all():
-            return nothing, nothing
+            return _NO_REPEATS
         counts = self.counts
         if (longest := int(counts.max())) <= _SHORT_ROW:
             return self._close_repeats(longest)
@@ -246,10 +259,11 @@ class Affine:
         return terms[firsts != terms], firsts[firsts != terms]
 
     def _close_repeats(self, longest: int) -> tuple[Ints, Ints]:
-        columns, nothing = self.columns, np.empty(0, np.int64)
+        """`_repeats` for short rows: each term is compared with the few before it."""
+        columns = self.columns
         gaps = [gap for gap in range(1, longest) if (columns[gap:] == columns[:-gap]).any()]
         if not gaps:
-            return nothing, nothing
+            return _NO_REPEATS
         rows, back = self.rows, np.zeros(len(columns), np.int8)
         for gap in gaps:
             back[gap:][(columns[gap:] == columns[:-gap]) & (rows[gap:] == rows[:-gap])] = gap

@@ -24,10 +24,12 @@ def mixed(values: Ints) -> Ints:
 
 
 def of_numbers(values: Floats) -> Ints:
+    """Each number's bits, rounded to about 12 digits, with -0 as 0."""
     return ((values + 0.0).view(np.int64) + (1 << _DROPPED_BITS - 1)) >> _DROPPED_BITS
 
 
 def paired(first: Ints, second: Ints) -> Ints:
+    """One fingerprint for each ordered pair."""
     return mixed(mixed(first) + second)
 
 
@@ -44,6 +46,7 @@ def of_terms(rows: Affine) -> Ints:
 
 
 def of_rows(rows: Affine) -> Ints:
+    """Of merged rows, with their constants."""
     return paired(of_terms(rows), of_numbers(rows.constant))
 
 

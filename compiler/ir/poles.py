@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import assert_never
 
 import numpy as np
 
@@ -12,14 +13,20 @@ _NEAREST_A_POLE = 1e-9
 
 
 def off_the_poles(program: Program) -> Program:
-    """With a bound of 0 on the argument of `log` or `1 / x`, SCIP calls the worst point optimal.
+    """The program with each bound that touches a pole moved off it.
 
+    With a bound of 0 on the argument of `log` or `1 / x`, SCIP calls the worst point optimal.
     With one on that of `x log x`, its LP solver fails, and may corrupt memory.
     """
     lower, upper = program.lower.copy(), program.upper.copy()
     for rows in program.all(NonlinearRows):
-        poles = np.full(len(rows.arguments), rows.function != "exp")
-        columns = rows.arguments[poles if rows.exponents is None else rows.exponents < 0]
+        match rows.function:
+            case "exp":
+                continue
+            case "monomial" | "log" | "xlogx":
+                columns = rows.arguments if rows.exponents is None else rows.arguments[rows.exponents < 0]
+            case _:
+                assert_never(rows.function)
         nearest = np.where(program.integer[columns], float(rows.function != "xlogx"), _NEAREST_A_POLE)
         least, most = lower[columns], upper[columns]
         lower[columns] = np.where((least >= 0) & (most >= nearest), np.maximum(least, nearest), least)

@@ -36,19 +36,24 @@ class Family:
 
     @property
     def name(self) -> str:
+        """The statement's name, then a dot and the role if there is one."""
         return f"{self.origin.name}.{self.role}" if self.role else self.origin.name
 
     @property
     def size(self) -> int:
+        """The number of variables or constraints."""
         return self.keys.size
 
 
 @keyword_record
 class Variables(Family):
+    """A column for each key, numbered on from `start`."""
+
     start: int
 
     @property
     def columns(self) -> slice:
+        """The family's stretch of the bounds, or of a solution vector."""
         return slice(self.start, self.start + self.size)
 
 
@@ -80,6 +85,8 @@ class LinearRows(Family):
 
 
 class Cone(Enum):
+    """The convex cones, each stated for its entries e0, e1, …."""
+
     SECOND_ORDER = "second-order"  # e0 >= norm(e1, …)
     ROTATED = "rotated"  # 2 e0 e1 >= e2^2 + …, with e0, e1 >= 0
     POWER = "power"  # e0^weight e1^(1 - weight) >= |e2|, with e0, e1 >= 0
@@ -175,7 +182,9 @@ class Program:
 
     @property
     def width(self) -> int:
+        """The number of columns."""
         return len(self.lower)
 
     def all(self, category: type[C]) -> list[C]:
+        """The constraint families of one class, in order."""
         return [family for family in self.constraints if isinstance(family, category)]

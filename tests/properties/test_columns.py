@@ -64,7 +64,7 @@ def test_numerals_read_back_whether_or_not_they_repeat(seed):
     rng = np.random.default_rng(seed)
     choices = rng.normal(size=rng.choice([5, 10**5])) * 10.0 ** rng.integers(-20, 20)
     values = rng.choice([*(np.rint(choices) if seed % 2 else choices), *[np.inf] * (seed % 3)], 2000)
-    spelt = bytes(text.woven(len(values), text.numerals(values, "(", ");"))).decode().split(";")[:-1]
+    spelt = bytes(text.numerals(values, "(", ");").joined()).decode().split(";")[:-1]
     assert [float(each[1:-1]) for each in spelt] == values.tolist()
 
 

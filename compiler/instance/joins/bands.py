@@ -1,17 +1,25 @@
-"""Joins by inequalities, such as a window of periods: one side is sorted, and the other finds its run."""
+"""Band joins: joins by inequalities, such as a window of periods.
+
+A test gives limits of the form  f(inner row) + g(outer row) <= 0.  With the inner rows sorted by f, those
+that go with one outer row are a run, whose ends two binary searches find. The sides may also swap parts.
+
+A term that needs both sides gives no limit, and the test is left to the filter. That is so of every function
+of both sides but `abs`, for which  |a| + b <= 0  gives  a + b <= 0  and  -a + b <= 0.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, ranges
+from optc.compiler.arrays import Floats, Ints, owners, ranges
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.instance.frame import Frame
-from optc.compiler.instance.joins.sides import JoinPlan, Pairs, Sides
+from optc.compiler.instance.joins.sides import Join, Pairs
 from optc.compiler.instance.sizes import check_size
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr
@@ -43,32 +51,33 @@ class _Band(NamedTuple):
     table_seeks: bool
 
 
-def within(sides: Sides, plan: JoinPlan, tests: Sequence[Expr]) -> Pairs | None:
-    """The pairs of the plan in the narrowest band that the tests give, if that is much narrower."""
+def band_join(join: Join, tests: Sequence[Expr]) -> Pairs | None:
+    """The pairs of the join in the narrowest band that the tests give, if that is much narrower."""
     limits = []
-    for terms in (terms for test in tests for terms in _at_most_zero(test)):
+    for terms in chain.from_iterable(map(_at_most_zero, tests)):
         with suppress(ModelError):
-            limits += _limit(sides, plan, terms)
+            limits += _limits(join, terms)
     if not limits:
         return None
-    grouping = Grouping(plan.columns, len(plan.rows))
-    groups = grouping.groups, grouping.groups_of(plan.probes, len(plan.picks))
+    grouping = Grouping(join.columns, len(join.rows))
+    groups = grouping.groups, grouping.groups_of(join.probes, len(join.picks))
     unbanded = int(grouping.sizes(groups[1]).sum())
     # Equal columns have left so few that filtering them is quicker.
-    if unbanded <= len(plan.rows) + len(plan.picks):
+    if unbanded <= len(join.rows) + len(join.picks):
         return None
     band = min(_bands(limits, *groups), key=lambda band: int(band.counts.sum()))
     if band.counts.sum() > _NARROW * unbanded:
         return None
-    check_size(int(band.counts.sum()), sides.span)
-    seekers = np.repeat(np.arange(len(band.counts)), band.counts)
+    check_size(int(band.counts.sum()), join.span)
+    seekers = owners(band.counts)
     found = band.order.take(ranges(band.firsts, band.counts))
     picks, rows = (found, seekers) if band.table_seeks else (seekers, found)
-    picks, rows = np.divmod(np.sort(picks * len(plan.rows) + rows, kind="stable"), len(plan.rows))
-    return plan.picks.take(picks), plan.rows.take(rows)
+    picks, rows = np.divmod(np.sort(picks * len(join.rows) + rows, kind="stable"), len(join.rows))
+    return join.picks.take(picks), join.rows.take(rows)
 
 
 def _at_most_zero(test: Expr) -> Iterator[Terms]:
+    """Sums that are at most 0 wherever the test holds."""
     match test:
         case e.Compare(operands=(left, right), relations=(relation,)):
             if relation in ("<=", "<", "=="):
@@ -83,9 +92,8 @@ def _at_most_zero(test: Expr) -> Iterator[Terms]:
 def _terms(expr: Expr, sign: int) -> Terms:
     if not isinstance(expr, e.Sum):
         return [(sign, expr)]
-    return [
-        found for term, own in zip(expr.terms, expr.signs, strict=True) for found in _terms(term, sign * own)
-    ]
+    signed = zip(expr.terms, expr.signs, strict=True)
+    return [found for term, own in signed for found in _terms(term, sign * own)]
 
 
 def _without_abs(terms: Terms) -> Iterator[Terms]:
@@ -97,23 +105,24 @@ def _without_abs(terms: Terms) -> Iterator[Terms]:
                 yield [*terms[:at], *_terms(term.arguments[0], side), *terms[at + 1 :]]
 
 
-def _limit(sides: Sides, plan: JoinPlan, terms: Terms) -> list[_Limit]:
-    inner = [(sign, term) for sign, term in terms if sides.is_inner(term)]
-    outer = [(sign, term) for sign, term in terms if sides.is_outer(term)]
+def _limits(join: Join, terms: Terms) -> list[_Limit]:
+    """The one limit that the terms give, or none unless each term is of one side."""
+    inner = [(sign, term) for sign, term in terms if join.is_inner(term)]
+    outer = [(sign, term) for sign, term in terms if join.is_outer(term)]
     if len(inner) + len(outer) < len(terms) or not inner or not any(term.free for _, term in outer):
         return []
-    inner_sums, inner_size = _added(sides, inner, sides.inner(plan.rows))
-    outer_sums, outer_size = _added(sides, outer, sides.frame.take(plan.picks))
+    inner_sums, inner_size = _sum_terms(join, inner, join.inner())
+    outer_sums, outer_size = _sum_terms(join, outer, join.outer())
     if not np.isfinite(inner_size + outer_size):
         return []
     return [_Limit(inner_sums, outer_sums, _EASING * (inner_size + outer_size))]
 
 
-def _added(sides: Sides, terms: Terms, frame: Frame) -> tuple[Floats, float]:
+def _sum_terms(join: Join, terms: Terms, frame: Frame) -> tuple[Floats, float]:
     """The sums, and the most that their terms come to without their signs."""
     sums, size = np.zeros(frame.size), 0.0
     for sign, term in terms:
-        values = sides.evaluator.number(term, frame)
+        values = join.evaluator.number(term, frame)
         sums += sign * values
         size += float(np.abs(values).max(initial=0))
     return sums, size

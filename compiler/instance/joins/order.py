@@ -13,7 +13,7 @@ from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Binding, Domain, Expr, Index
 
 
-def connected(domain: Domain, tests: Sequence[Expr], frame: Frame) -> Domain | None:
+def join_order(domain: Domain, tests: Sequence[Expr], frame: Frame) -> Domain | None:
     """The bindings without their filters, each tied to earlier ones where it can be. None to keep the order.
 
     In `p in P, c in C, r in R if home[p] == r and home[c] == r`, `r` comes second, and P * C is not made.
@@ -21,27 +21,29 @@ def connected(domain: Domain, tests: Sequence[Expr], frame: Frame) -> Domain | N
     patterns = [item for binding in domain for item in binding.pattern]
     if not all(isinstance(item, Index) for item in patterns) or any(each.members.free for each in domain):
         return None
-    ties = [test for test in tests if _is_tie(test)]
+    predicates = [test for test in tests if _is_join_predicate(test)]
     bound, waiting, order = set(frame.indices), list(domain), []
     while waiting:
-        order.append(next((each for each in waiting if not _should_wait(each, ties, bound)), waiting[0]))
+        order.append(
+            next((each for each in waiting if not _should_wait(each, predicates, bound)), waiting[0])
+        )
         waiting.remove(order[-1])
         bound.update(e.bound_by((order[-1],)))
     return None if order == list(domain) else tuple(replace(each, filter=None) for each in order)
 
 
-def _is_tie(test: Expr) -> bool:
+def _is_join_predicate(test: Expr) -> bool:
     return isinstance(test, e.Member) or (isinstance(test, e.Compare) and test.relations == ("==",))
 
 
-def _should_wait(binding: Binding, ties: Sequence[Expr], bound: set[Index]) -> bool:
+def _should_wait(binding: Binding, predicates: Sequence[Expr], bound: set[Index]) -> bool:
     """Whether it is tied to later sets only."""
     new = set(e.bound_by((binding,)))
-    others = [tie.free - new for tie in ties if tie.free & new and tie.free - new]
+    others = [test.free - new for test in predicates if test.free & new and test.free - new]
     return bool(bound and others) and not any(indices & bound for indices in others)
 
 
-def as_written(domain: Domain, frame: Frame, groups: Ints) -> Ints:
+def written_order(domain: Domain, frame: Frame, groups: Ints) -> Ints:
     """The frame's rows in the order that binding the sets as written would have given."""
     cursors = dict.fromkeys(frame.slot(index)[0] for index in e.bound_by(domain))
     rows = [np.arange(frame.size) if cursor.rows is None else cursor.rows for cursor in cursors]

@@ -1,4 +1,4 @@
-"""Turning each test of a filter into a part of a join."""
+"""Planning a join: each test of a filter is pushed down to one side, or becomes an equi- or band join."""
 
 from __future__ import annotations
 
@@ -12,123 +12,120 @@ from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.instance import sets
 from optc.compiler.instance.joins import bands, sparsity
-from optc.compiler.instance.joins.sides import JoinPlan, Pairs, Sides, conjuncts
+from optc.compiler.instance.joins.sides import Join, Pairs, conjuncts
 from optc.compiler.instance.sizes import check_size
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr
 from optc.dsl.diagnostics import ModelError, Span
 
 
-def matches(grouping: Grouping, probes: Sequence[Ints], size: int, span: Span) -> Pairs:
+def equi_join(grouping: Grouping, probes: Sequence[Ints], size: int, span: Span) -> Pairs:
+    """Each of `size` probing rows with each row of `grouping` that equals it, unless they are too many."""
     groups = grouping.groups_of(probes, size)
     check_size(int(grouping.sizes(groups).sum()), span)
     return grouping.join(groups)
 
 
-def narrowed(sides: Sides, start: JoinPlan, tests: Sequence[Expr], term: Expr | None) -> Pairs | None:
+def candidate_pairs(start: Join, tests: Sequence[Expr], term: Expr | None) -> Pairs | None:
     """The pairs of `start` that may pass the tests, with a `term` that is not 0; None if all may."""
+    join = start
     if term:
         with suppress(ModelError):
-            tests = [*tests, *sparsity.conditions(sides, term)]
-    plan = _planned(sides, start, tests)
+            tests = [*tests, *sparsity.conditions(join, term)]
+    for test in tests:
+        with suppress(ModelError):
+            join = _with_test(join, test)
     if term:
         with suppress(ModelError):
-            if entries := sparsity.of_term(sides, term):
-                plan = _within(sides, plan, *entries)
-    if pairs := bands.within(sides, plan, tests):
+            if entries := sparsity.of_term(join, term):
+                join = _through_table(join, *entries)
+    if pairs := bands.band_join(join, tests):
         return pairs
-    for test in tests if len(plan.columns) == len(start.columns) else ():
+    for test in tests if len(join.columns) == len(start.columns) else ():
         if isinstance(test, e.Junction) and test.name == "any" and not test.domain:
             with suppress(ModelError):
-                if pairs := _any_of(sides, plan, test.items):
+                if pairs := _union_of_joins(join, test.items):
                     return pairs
-    return None if plan is start else _joined(sides, plan)
+    if join is start:
+        return None
+    picks, rows = equi_join(Grouping(join.columns, len(join.rows)), join.probes, len(join.picks), join.span)
+    return join.picks.take(picks), join.rows.take(rows)
 
 
-def _any_of(sides: Sides, plan: JoinPlan, alternatives: Sequence[Expr]) -> Pairs | None:
+def _union_of_joins(join: Join, alternatives: Sequence[Expr]) -> Pairs | None:
+    """The pairs that may pass `a or b`; None if any alternative may pass all."""
     codes = []
     for alternative in alternatives:
-        if (pairs := narrowed(sides, plan, list(conjuncts(alternative)), None)) is None:
+        if (pairs := candidate_pairs(join, list(conjuncts(alternative)), None)) is None:
             return None
-        codes.append(pairs[0] * sides.table.size + pairs[1])
-    check_size(sum(map(len, codes)), sides.span)
+        codes.append(pairs[0] * join.table.size + pairs[1])
+    check_size(sum(map(len, codes)), join.span)
     ordered = np.sort(np.concatenate(codes), kind="stable")
-    picks, rows = np.divmod(ordered[np.diff(ordered, prepend=-1) > 0], sides.table.size)
+    picks, rows = np.divmod(ordered[np.diff(ordered, prepend=-1) > 0], join.table.size)
     return picks, rows
 
 
-def _joined(sides: Sides, plan: JoinPlan) -> Pairs:
-    picks, rows = matches(Grouping(plan.columns, len(plan.rows)), plan.probes, len(plan.picks), sides.span)
-    return plan.picks.take(picks), plan.rows.take(rows)
-
-
-def _planned(sides: Sides, plan: JoinPlan, tests: Sequence[Expr]) -> JoinPlan:
-    for test in tests:
-        with suppress(ModelError):
-            plan = _with_test(sides, plan, test)
-    return plan
-
-
-def _with_test(sides: Sides, plan: JoinPlan, test: Expr) -> JoinPlan:
-    evaluator = sides.evaluator
-    if sides.is_outer(test):
-        passes = evaluator.truth(test, sides.frame.take(plan.picks))
-        return plan if passes.all() else plan.with_picks(passes)
-    if sides.is_inner(test):
-        passes = evaluator.truth(test, sides.inner(plan.rows))
-        return plan if passes.all() else plan.with_rows(passes)
+def _with_test(join: Join, test: Expr) -> Join:
+    """The join narrowed by one test, or as it was if the test is of no form known here."""
+    evaluator = join.evaluator
+    if join.is_outer(test):
+        passes = evaluator.truth(test, join.outer())
+        return join if passes.all() else join.with_picks(passes)
+    if join.is_inner(test):
+        passes = evaluator.truth(test, join.inner())
+        return join if passes.all() else join.with_rows(passes)
     if isinstance(test, e.Member) and test.members.width:
         if test.members.free:
-            return _within_own_sets(sides, plan, test)
-        return _within(sides, plan, test.keys, sets.constant(evaluator, test.members))
+            return _through_indexed_sets(join, test)
+        return _through_table(join, test.keys, sets.constant(evaluator, test.members))
     if isinstance(test, e.Compare) and test.relations == ("==",):
         for inner, outer in (test.operands, test.operands[::-1]):
-            if sides.is_inner(inner) and sides.is_outer(outer):
-                probe = evaluator.key(outer, sides.frame.take(plan.picks))
-                return plan.matching([probe], [evaluator.key(inner, sides.inner(plan.rows))])
-    entries = sparsity.of_test(sides, test)
-    return _within(sides, plan, *entries) if entries else plan
+            if join.is_inner(inner) and join.is_outer(outer):
+                return join.matching(
+                    [evaluator.key(outer, join.outer())], [evaluator.key(inner, join.inner())]
+                )
+    entries = sparsity.of_test(join, test)
+    return _through_table(join, *entries) if entries else join
 
 
-def _within(sides: Sides, plan: JoinPlan, keys: Sequence[Expr], allowed: KeyTable) -> JoinPlan:
+def _through_table(join: Join, keys: Sequence[Expr], allowed: KeyTable) -> Join:
     """The keys are a row of `allowed`. Any that need a later index are passed over."""
     if len(allowed.factors) > 1:
-        for factor in allowed.factors:
-            plan, keys = _within(sides, plan, keys[: factor.width], factor), keys[factor.width :]
-        return plan
-    inner = [at for at, key in enumerate(keys) if sides.is_inner(key)]
-    outer = [at for at, key in enumerate(keys) if sides.is_outer(key)]
+        for factor, own in allowed.split(keys):
+            join = _through_table(join, own, factor)
+        return join
+    inner = [at for at, key in enumerate(keys) if join.is_inner(key)]
+    outer = [at for at, key in enumerate(keys) if join.is_outer(key)]
     if not inner or not outer:
-        return plan
+        return join
     if len(inner) + len(outer) < allowed.width:
         allowed = allowed.take(np.flatnonzero(allowed.grouping([*inner, *outer]).is_first))
-    candidates, frame = sides.inner(plan.rows), sides.frame.take(plan.picks)
-    columns = [sides.evaluator.probe(keys[at], candidates) for at in inner]
-    probes = [sides.evaluator.probe(keys[at], frame) for at in outer]
-    kept, rows = matches(allowed.grouping(inner), columns, candidates.size, sides.span)
-    return plan.with_rows(kept).matching(probes, [allowed.column(at, rows) for at in outer])
+    candidates, frame = join.inner(), join.outer()
+    columns = [join.evaluator.probe(keys[at], candidates) for at in inner]
+    probes = [join.evaluator.probe(keys[at], frame) for at in outer]
+    kept, rows = equi_join(allowed.grouping(inner), columns, candidates.size, join.span)
+    return join.with_rows(kept).matching(probes, [allowed.column(at, rows) for at in outer])
 
 
-def _within_own_sets(sides: Sides, plan: JoinPlan, test: e.Member) -> JoinPlan:
+def _through_indexed_sets(join: Join, test: e.Member) -> Join:
     """As in `j in Out[i]`: the keys are of one side, and each row of the other has a set."""
-    frames = sides.frame.take(plan.picks), sides.inner(plan.rows)
-    if sides.is_outer(test.members) and all(map(sides.is_inner, test.keys)):
-        holders, seekers = frames
-    elif sides.is_inner(test.members) and all(map(sides.is_outer, test.keys)):
-        seekers, holders = frames
+    if join.is_outer(test.members) and all(map(join.is_inner, test.keys)):
+        holders, seekers = join.outer(), join.inner()
+    elif join.is_inner(test.members) and all(map(join.is_outer, test.keys)):
+        holders, seekers = join.inner(), join.outer()
     else:
-        return plan
+        return join
     # These two are searched without being spelt out, and may be far larger than the product.
     if isinstance(test.members, e.Range | e.SetOperation) or not holders.size:
-        return plan
-    found = sets.members(sides.evaluator, test.members, holders)
+        return join
+    found = sets.members(join.evaluator, test.members, holders)
     firsts, counts = found.extents(holders.size)
     if counts.sum() > holders.size * seekers.size / 2:
-        return plan
-    check_size(int(counts.sum()), sides.span)
+        return join
+    check_size(int(counts.sum()), join.span)
     listed = found.table.columns(ranges(firsts, counts))[len(found.probes) :]
-    sought = [sides.evaluator.probe(key, seekers) for key in test.keys]
-    if holders is frames[1]:
-        return plan.with_rows(owners(counts)).matching(sought, listed)
-    kept, members = matches(Grouping(listed, len(listed[0])), sought, seekers.size, sides.span)
-    return plan.with_rows(kept).matching([plan.picks], [plan.picks[owners(counts)[members]]])
+    sought = [join.evaluator.probe(key, seekers) for key in test.keys]
+    if join.is_inner(test.members):
+        return join.with_rows(owners(counts)).matching(sought, listed)
+    kept, members = equi_join(Grouping(listed, len(listed[0])), sought, seekers.size, join.span)
+    return join.with_rows(kept).matching([join.picks], [join.picks[owners(counts)[members]]])

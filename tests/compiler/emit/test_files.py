@@ -77,7 +77,7 @@ def test_numbers_round_trip_exactly_in_cbf(written):
 
 def test_extreme_numerals():
     values = np.array([5e-324, 1.7976931348623157e308, 1e15, 1e16, 2.0**53 + 2, 1e22, -1e-5, 100, 0.1 + 0.2])
-    spelt = bytes(text.woven(len(values), text.numerals(values, after=" "))).split()
+    spelt = bytes(text.numerals(values, after=" ").joined()).split()
     assert list(map(float, spelt)) == list(values)
 
 

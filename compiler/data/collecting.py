@@ -1,0 +1,102 @@
+"""Sets that the data does not list, collected from the keys of what is declared over them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from optc.compiler.arrays import Ints
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.labels import FIRST_TEXT, quoted
+from optc.compiler.data.tables import Data, Table, stacked
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.model import Declaration, Model, Scenarios, Set
+from optc.dsl.diagnostics import closest
+
+# A column of a table for each position of a set; None where the position is not a column.
+Positions = Sequence[int | None]
+
+_MOST_NEW = 5
+_MOST_COMPARED = 20_000
+
+
+def collect_members(target: Set, model: Model, data: Data) -> Table | None:
+    """The keys that must be members, in the order that they first come. None if no table has any."""
+    width, sources = len(target.indices) + target.width, []
+    for declaration in model.declarations:
+        given = data.sets.get(declaration.name)
+        if tables := [given] if given else data.parameters.get(declaration.name):
+            found = (tuple(where) for home, where in _containing_sets(declaration, model) if home is target)
+            if mentions := list(dict.fromkeys(where for where in found if None not in where)):
+                sources += [_keys_at(table, np.array(mentions).ravel(), width) for table in tables]
+    if not sources:
+        return None
+    table = stacked(sources)
+    firsts = np.flatnonzero(Grouping(table.keys, table.size).is_first)
+    return Table(
+        tuple(keys[firsts] for keys in table.keys), len(firsts), lambda row: table.place(firsts[row])
+    )
+
+
+def misspelt_members(model: Model, earlier: Data, data: Data, known: int) -> Iterator[tuple[str, str, str]]:
+    """A message, place and hint for each new member that looks like one in the `earlier` data.
+
+    A misspelt key in a later source overrides nothing: where its set is collected, it becomes a member.
+    `known` is the number of texts that there were before that source.
+    """
+    labels = data.labels
+    if not (earlier.sets or earlier.parameters) or len(labels.texts) == known:
+        return
+    for target in model.all(Set):
+        if target.name in data.sets or target.value or target.default or target.width > 1 or target.domain:
+            continue
+        if (old := collect_members(target, model, earlier)) and (now := collect_members(target, model, data)):
+            texts = [key for key in labels.keys(old.keys[0][:_MOST_COMPARED]) if isinstance(key, str)]
+            for row in np.flatnonzero(now.keys[0] >= FIRST_TEXT + known)[:_MOST_NEW].tolist():
+                key = labels.key(now.keys[0][row])
+                meant = closest(str(key), texts)
+                # `plant3` after `plant2` is the next of a series.
+                if meant and re.sub(r"\d", "", meant) != re.sub(r"\d", "", str(key)):
+                    hint = f"did you mean {quoted(meant)}? If not, list the members of `{target.name}`"
+                    yield f"{quoted(key)} becomes a new member of `{target.name}`", now.place(row), hint
+
+
+def _keys_at(table: Table, positions: Ints, width: int) -> Table:
+    """Each `width` of the `positions` are a member. A row's members all come before the next row's."""
+    keys = np.stack([table.keys[at] for at in positions], axis=1).reshape(-1, width)
+    return Table(tuple(keys.T), len(keys), lambda row: table.place(int(row) * width // len(positions)))
+
+
+def _containing_sets(declaration: Declaration, model: Model) -> Iterator[tuple[Declaration, Positions]]:
+    """Each declared set that some of the declaration's keys lie in, with the columns of those keys."""
+    lead = 1 if declaration.scenario else 0
+    columns = {index: lead + at for at, index in enumerate(declaration.indices)}
+    if declaration.scenario:
+        yield from _supersets(model.all(Scenarios)[0].members, [0], columns)
+    for binding in declaration.domain:
+        yield from _supersets(binding.members, [_column(item, columns) for item in binding.pattern], columns)
+    if isinstance(declaration, Set) and declaration.within:
+        first = len(declaration.indices)
+        yield from _supersets(declaration.within, range(first, first + declaration.width), columns)
+
+
+def _column(item: e.Index | e.Expr, columns: dict[e.Index, int]) -> int | None:
+    index = item.index if isinstance(item, e.IndexValue) else item
+    return columns.get(index) if isinstance(index, e.Index) else None
+
+
+def _supersets(
+    expr: e.Expr, positions: Positions, columns: dict[e.Index, int]
+) -> Iterator[tuple[Declaration, Positions]]:
+    """The declared sets that keys at these positions must belong to, if they belong to `expr`."""
+    if isinstance(expr, e.SetOperation) and expr.operator == "*":
+        yield from _supersets(expr.left, positions[: expr.left.width], columns)
+        yield from _supersets(expr.right, positions[expr.left.width :], columns)
+    elif isinstance(expr, e.Use) and isinstance(home := expr.declaration, Set):
+        yield home, [*(_column(subscript, columns) for subscript in expr.subscripts), *positions]
+        if home.within:
+            yield from _supersets(home.within, positions, {})
+        if isinstance(home.value, e.Use | e.SetOperation):
+            yield from _supersets(home.value, positions, {})
