@@ -12,6 +12,7 @@ from optc.dsl.ast.model import Model
 
 
 def formulate(model: Model, data: Data, revision: Revision | None = None) -> Formulation:
+    """Instantiates and grounds the model, and raises all its errors together."""
     instance, faults = instantiate(model, data, revision)
     formulation = ground(instance, faults, revision)
     rehearse_reports(instance, faults)

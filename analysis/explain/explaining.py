@@ -22,8 +22,8 @@ from optc.compiler.ir.program import (
 )
 from optc.compiler.ir.targets import NotAccepted
 from optc.compiler.rewrites.findings import Findings
+from optc.compiler.rewrites.indicators import LARGE_BIG_M
 from optc.compiler.rewrites.lowering import lower
-from optc.compiler.rewrites.writer import LARGE_BIG_M
 from optc.driver.options import Options
 from optc.driver.solver_selection import Programs
 from optc.driver.solving import resolve_options

@@ -34,11 +34,14 @@ class DeclaredColumns:
 
 @dataclass(eq=False)
 class Columns:
+    """The columns of all the variables, in the order declared."""
+
     tree: ScenarioTree | None = None
     blocks: dict[Declaration, DeclaredColumns] = field(default_factory=dict)
     width: int = 0
 
     def of(self, declaration: Declaration, rows: Ints) -> Ints:
+        """The columns of some rows of a variable's domain."""
         if declaration not in self.blocks:
             raise AlreadyReported
         block = self.blocks[declaration]
@@ -46,17 +49,21 @@ class Columns:
 
     @property
     def lower(self) -> Floats:
+        """Each column's declared lower bound."""
         return joined([block.lower for block in self.blocks.values()], np.float64)
 
     @property
     def upper(self) -> Floats:
+        """Each column's declared upper bound."""
         return joined([block.upper for block in self.blocks.values()], np.float64)
 
     @property
     def integer(self) -> Mask:
+        """Whether each column is an integer."""
         return joined([block.integer for block in self.blocks.values()], np.bool_)
 
     def add(self, evaluator: Evaluator, unknown: Unknown) -> None:
+        """Numbers a variable's columns. Scenarios in one node share theirs, within all their bounds."""
         keys, frame = evaluator.instance.domain(unknown), _LazyFrame(evaluator, unknown)
         kind = unknown.type if isinstance(unknown, Variable) else "real"
         lower = _tightest(frame, unknown.lower, np.maximum, 0.0 if kind == "binary" else -np.inf)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optc.compiler.arrays import Mask, first_true
-from optc.compiler.ground import literals as sw
-from optc.compiler.ground import logic, uncertain_terms
+from optc.compiler.ground import guarding, uncertain_terms
+from optc.compiler.ground.builder import GraphBuilder
+from optc.compiler.ground.disjunction import one_of
 from optc.compiler.ground.graph import Place, Rule
 from optc.compiler.instance.frame import Frame
 from optc.compiler.instance.numerics import compare, nearly_equal, snapped
@@ -19,16 +19,14 @@ from optc.compiler.ir.program import Sense
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Relation
 
-if TYPE_CHECKING:
-    from optc.compiler.ground.grounder import Grounder
-
 _NEGATED: dict[Relation, Relation] = {"<=": ">", ">=": "<", "<": ">=", ">": "<=", "==": "!=", "!=": "=="}
 _MIRRORED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "<": ">", ">": "<", "==": "==", "!=": "!="}
 _WEAK: dict[Relation, Sense] = {"<=": "<=", "<": "<=", ">=": ">=", ">": ">=", "==": "=="}
 
 
-def require(grounder: Grounder, expr: e.Compare, frame: Frame, holds: bool, place: Place | None) -> None:
-    operands = [(operand.varies, grounder.number(operand, frame)) for operand in expr.operands]
+def require(builder: GraphBuilder, expr: e.Compare, frame: Frame, holds: bool, place: Place | None) -> None:
+    """States each link of a chain of comparisons, or with `holds` false the negation of a single one."""
+    operands = [(operand.varies, builder.number(operand, frame)) for operand in expr.operands]
     for ((varies, left), (_, right)), written in zip(pairwise(operands), expr.relations, strict=True):
         relation, at = written if holds else _NEGATED[written], place
         if not varies:
@@ -36,12 +34,13 @@ def require(grounder: Grounder, expr: e.Compare, frame: Frame, holds: bool, plac
             at = place and replace(place, rate=-1.0)
         body = difference(left, right)
         if written == "!=":
-            check_whole(grounder, body, "`!=`", expr, frame)
-        state(grounder, body, relation, expr, frame, at)
+            check_whole(builder, body, "`!=`", expr, frame)
+        state(builder, body, relation, expr, frame, at)
         place = place and replace(place, part=place.part + 1)
 
 
 def difference(left: Affine, right: Affine) -> Affine:
+    """`left - right`, merged, and exactly 0 where the constants differ only by rounding."""
     body = left - right
     if left.constant.any() and right.constant.any():
         same = nearly_equal(left.constant, right.constant)
@@ -49,19 +48,25 @@ def difference(left: Affine, right: Affine) -> Affine:
     return body.merged()
 
 
-def check_whole(grounder: Grounder, values: Affine, what: str, expr: Expr, frame: Frame) -> None:
-    if (row := first_true(~grounder.is_whole(values))) is not None:
+def check_whole(builder: GraphBuilder, values: Affine, what: str, expr: Expr, frame: Frame) -> None:
+    """Refuses a row that can take values other than integers."""
+    if (row := first_true(~builder.is_whole(values))) is not None:
         hint = "declare the variables `integer`, or say how far apart they must be, as in `abs(a - b) >= 0.1`"
-        raise grounder.evaluator.fault(
+        raise builder.evaluator.fault(
             f"on variables, {what} takes integer expressions", expr, frame, row, hint
         )
 
 
 def state(
-    grounder: Grounder, body: Affine, relation: Relation, expr: Expr, frame: Frame, place: Place | None = None
+    builder: GraphBuilder,
+    body: Affine,
+    relation: Relation,
+    expr: Expr,
+    frame: Frame,
+    place: Place | None = None,
 ) -> None:
     """Adds `body relation 0`, for a merged body."""
-    grounder.check_finite(body, expr, frame)
+    builder.check_finite(body, expr, frame)
     known = (body.counts == 0) | np.isinf(body.constant)
     if known.any():
         false = known & ~compare(body.constant, relation, np.zeros(body.size))
@@ -70,29 +75,29 @@ def state(
             shortfall = np.where(
                 np.isfinite(body.constant) & (body.constant != 0), np.abs(body.constant), 1.0
             )
-            rule = Rule(Affine.of_constants(shortfall), "<=", sw.guards(frame), expr, place)
-            grounder.graph.steps.append(rule.take(false))
+            rule = Rule(Affine.of_constants(shortfall), "<=", guarding.guards(frame), expr, place)
+            builder.graph.steps.append(rule.take(false))
         body, frame, place = body.take(~known), frame.where(~known), place and place.take(~known)
     if body.size == 0:
         return
     if relation == "!=":
-        _apart(grounder, body, expr, frame)
+        _state_different(builder, body, expr, frame)
         return
     if relation in ("<", ">"):
-        body = _weakened(grounder, body, -1.0 if relation == "<" else 1.0)
-    rule = Rule(body, _WEAK[relation], sw.guards(frame), expr, place)
-    grounder.graph.steps += uncertain_terms.resolved(grounder, rule, frame)
+        body = _made_weak(builder, body, -1.0 if relation == "<" else 1.0)
+    rule = Rule(body, _WEAK[relation], guarding.guards(frame), expr, place)
+    builder.graph.steps += uncertain_terms.resolve(builder, rule, frame)
 
 
-def _weakened(grounder: Grounder, body: Affine, side: float) -> Affine:
+def _made_weak(builder: GraphBuilder, body: Affine, side: float) -> Affine:
     """The body whose being 0 or on `side` of it means that the given one is strictly on that side."""
-    whole: Mask = grounder.is_whole(body)
+    whole: Mask = builder.is_whole(body)
     exact = side * (np.ceil(snapped(side * body.constant)) - 1)
-    margin = grounder.evaluator.instance.model.strict_margin
+    margin = builder.evaluator.instance.model.strict_margin
     return body.with_constant(np.where(whole, exact, body.constant - side * margin))
 
 
-def _apart(grounder: Grounder, body: Affine, expr: Expr, frame: Frame) -> None:
-    with logic.one_of(grounder, sw.guards(frame), np.tile(np.arange(frame.size), 2), expr) as switches:
-        state(grounder, body, "<", expr, sw.guarded(frame, switches[: frame.size]))
-        state(grounder, body, ">", expr, sw.guarded(frame, switches[frame.size :]))
+def _state_different(builder: GraphBuilder, body: Affine, expr: Expr, frame: Frame) -> None:
+    with one_of(builder, guarding.guards(frame), np.tile(np.arange(frame.size), 2), expr) as literals:
+        state(builder, body, "<", expr, guarding.guarded(frame, literals[: frame.size]))
+        state(builder, body, ">", expr, guarding.guarded(frame, literals[frame.size :]))

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.arrays import Ints, every, tally
-from optc.compiler.ground.literals import ALWAYS, NEVER
-from optc.compiler.ground.traits import may_settle
+from optc.compiler.ground.traits import may_fold
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame
+from optc.compiler.ir.literals import ALWAYS, NEVER
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr
 from optc.dsl.ast.model import Formula
@@ -16,26 +16,26 @@ from optc.dsl.ast.model import Formula
 OPEN = -3
 
 
-def settled(evaluator: Evaluator, expr: Expr, frame: Frame, holds: bool = True) -> Ints:
+def fold_condition(evaluator: Evaluator, expr: Expr, frame: Frame, holds: bool = True) -> Ints:
     """`ALWAYS`, `NEVER` or `OPEN` for each row: of the condition, or with `holds` false of its negation."""
-    if not may_settle(expr) or frame.size == 0:
+    if not may_fold(expr) or frame.size == 0:
         return np.full(frame.size, OPEN)
     if not expr.varies:
         return np.where(evaluator.truth(expr, frame) == holds, ALWAYS, NEVER)
     match expr:
         case e.Not():
-            return settled(evaluator, expr.operand, frame, not holds)
+            return fold_condition(evaluator, expr.operand, frame, not holds)
         case e.Use(declaration=Formula() as named):
-            inner = evaluator.instance.frame(named, evaluator.locate(expr, frame))
-            return settled(evaluator, named.body, inner, holds)
+            inner = evaluator.inside(expr, frame)
+            return fold_condition(evaluator, named.body, inner, holds)
         case e.Choice():
-            chosen = settled(evaluator, expr.condition, frame)
+            chosen = fold_condition(evaluator, expr.condition, frame)
             result = np.full(frame.size, OPEN)
             for side, where in ((expr.then, chosen == ALWAYS), (expr.otherwise, chosen == NEVER)):
-                result[where] = settled(evaluator, side, frame.where(where), holds)
+                result[where] = fold_condition(evaluator, side, frame.where(where), holds)
             return result
         case e.Iff():
-            left, right = (settled(evaluator, side, frame) for side in (expr.left, expr.right))
+            left, right = (fold_condition(evaluator, side, frame) for side in (expr.left, expr.right))
             return np.where(
                 (left == OPEN) | (right == OPEN), OPEN, np.where((left == right) == holds, ALWAYS, NEVER)
             )
@@ -45,11 +45,11 @@ def settled(evaluator: Evaluator, expr: Expr, frame: Frame, holds: bool = True) 
             states = np.full(inner.size, neutral)
             for item in expr.items:
                 pending = states != decisive
-                found = settled(evaluator, item, inner.where(pending), holds)
+                found = fold_condition(evaluator, item, inner.where(pending), holds)
                 states[pending] = np.where(found == neutral, states[pending], found)
             result = np.where(every(groups, states == neutral, frame.size), neutral, OPEN)
             return np.where(tally(groups[states == decisive], frame.size) > 0, decisive, result)
-    return settled(evaluator, as_junction(expr), frame, holds)
+    return fold_condition(evaluator, as_junction(expr), frame, holds)
 
 
 def as_junction(expr: Expr) -> e.Junction:

@@ -11,14 +11,14 @@ import numpy as np
 from optc.compiler.arrays import Floats, Ints, Mask, joined
 from optc.compiler.ground.columns import Columns
 from optc.compiler.ground.grounder import Grounder
-from optc.compiler.ground.scenario_tree import ScenarioTree, grow, revealed
+from optc.compiler.ground.scenario_tree import ScenarioTree, build_tree, revelations
 from optc.compiler.ground.statements import (
     GroundConstraint,
     GroundObjective,
     ground_constraint,
     ground_objective,
 )
-from optc.compiler.ground.uncertain_terms import Unknowns
+from optc.compiler.ground.uncertain_values import UncertainValues
 from optc.compiler.incremental import Revision
 from optc.compiler.instance.building import Faults
 from optc.compiler.instance.evaluator import Evaluator
@@ -40,19 +40,22 @@ class Formulation:
     integer: Mask
     constraints: tuple[GroundConstraint, ...] = ()
     objectives: tuple[GroundObjective, ...] = ()
-    unknowns: Unknowns | None = None
+    uncertain_values: UncertainValues | None = None
     assumed: Formulation | None = None
 
     @property
     def variables(self) -> tuple[Variables, ...]:
+        """The user's families of columns."""
         return tuple(block.family for block in self.layout.blocks.values())
 
     @property
     def width(self) -> int:
+        """The number of the user's columns."""
         return self.layout.width
 
     @property
     def tree(self) -> ScenarioTree | None:
+        """The scenario tree, if the model has scenarios."""
         return self.layout.tree
 
     @cached_property
@@ -70,9 +73,11 @@ class Formulation:
         return self.layout.of(variable, np.arange(self.instance.domain(variable).size))
 
     def values(self, solution: Floats) -> dict[Declaration, Floats]:
+        """Each variable's values, by the rows of its domain, from the values of the columns."""
         return {variable: solution[self.columns(variable)] for variable in self.layout.blocks}
 
     def with_bounds(self, lower: Floats, upper: Floats) -> Formulation:
+        """The same statements, over other bounds."""
         return replace(self, lower=lower, upper=upper)
 
     def restricted(self, rows: Mapping[Declaration, Mask], lower: Floats, upper: Floats) -> Formulation:
@@ -93,17 +98,18 @@ class Formulation:
         return self.assumed
 
     def grounder(self) -> Grounder:
-        return Grounder(Evaluator(self.instance), self.layout, self.integer, self.unknowns)
+        """A fresh grounder, for one more statement."""
+        return Grounder(Evaluator(self.instance), self.layout, self.integer, self.uncertain_values)
 
 
 def ground(instance: Instance, faults: Faults, revision: Revision | None = None) -> Formulation:
     """Leaves out whatever fails, with its error in `faults`."""
     model, evaluator = instance.model, Evaluator(instance)
-    unknowns = Unknowns()
+    uncertain_values = UncertainValues()
     for unknown in [*model.all(m.Uncertain), *model.all(m.Normal)]:
         assert isinstance(unknown, m.Uncertain | m.Normal)
         with faults.noted(unknown):
-            unknowns.add(evaluator, unknown)
+            uncertain_values.add(evaluator, unknown)
     assumed = None
     if uncertain := model.all(m.Uncertain):
         assumed = _with_statements(
@@ -113,20 +119,22 @@ def ground(instance: Instance, faults: Faults, revision: Revision | None = None)
         declared = Formulation(instance, layout, layout.lower, layout.upper, layout.integer)
     else:
         declared = _declared(instance, faults, [*model.all(m.Variable)], _tree(evaluator, faults))
-    declared = replace(declared, unknowns=unknowns if unknowns.starts else None, assumed=assumed)
+    declared = replace(
+        declared, uncertain_values=uncertain_values if uncertain_values.starts else None, assumed=assumed
+    )
     statements = [found for found in model.all(m.Formula) if isinstance(found, m.Constraint | m.Objective)]
     return _with_statements(declared, faults, [*statements], revision)
 
 
 def _tree(evaluator: Evaluator, faults: Faults) -> ScenarioTree | None:
-    instance, news = evaluator.instance, []
+    instance, revealed = evaluator.instance, []
     if instance.scenarios is None:
         return None
     for parameter in instance.model.all(m.Parameter):
         if parameter.scenario:
             with faults.noted(parameter):
-                news.append(revealed(evaluator, parameter))
-    return grow(instance.scenarios.size, news)
+                revealed.append(revelations(evaluator, parameter))
+    return build_tree(instance.scenarios.size, revealed)
 
 
 def _declared(

@@ -1,145 +1,25 @@
-"""What one statement says, as arrays: rules that are linear in columns, some of which stand for functions.
+"""The expression graph of one statement, as arrays: linear rows over columns, some of which stand for calls.
 
-The user's variables are the first columns, and each function call adds one, a node. Steps are kept in an
-order where whatever defines a node, or follows from a switch, comes before whatever relies on it.
+The user's variables are the first columns, and each call adds one, a node. Steps are in topological order:
+whatever defines a node, or follows from a literal, comes before whatever relies on it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from enum import IntEnum, auto
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Growing, Ints, Mask, joined, owners, ranges, starts_of, tally
-from optc.compiler.ground.literals import ALWAYS
-from optc.compiler.instance.numerics import nearly_equal
+from optc.compiler.arrays import Floats, Growing, Ints, Mask
+from optc.compiler.atoms.atom import Atom
 from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.calls import NO_CALLS, Breakpoints, Calls, Operator
+from optc.compiler.ir.literals import ALWAYS
 from optc.compiler.ir.program import Sense
 from optc.dsl.ast.expressions import Expr
 from optc.dsl.records import record
-
-
-class Function(IntEnum):
-    NONE = 0  # a column that no formula defines
-    SWITCH = auto()  # a binary, given its meaning by the rules under it
-    MONOMIAL = auto()  # the product of the arguments, each to its weight
-    EXP = auto()
-    LOG = auto()
-    ENTROPY = auto()  # a log(a / b)
-    NORM = auto()  # of one argument, its absolute value
-    MAX = auto()
-    PIECEWISE = auto()
-    SELECT = auto()  # the second argument where the first, a switch's value, is 1; otherwise the third
-    CONFINED = auto()  # the argument while the guard is on; otherwise anything within `limits`
-    SHARED = auto()  # the argument itself, where many rows would otherwise each repeat its terms
-    TAIL = auto()  # cvar, where the weights are the probabilities over the tail's
-    SCALED = auto()  # the argument times the uncertain or normal value that its weight numbers
-    WORST = auto()  # the largest sum of such terms over the uncertainty set
-    CHANCE = auto()  # the probability that a normal value, given as mean and deviation, is at most 0
-
-
-@record
-class Calls:
-    """Call k takes the rows of `arguments` from `starts[k]` up to `starts[k + 1]`, each with a weight."""
-
-    arguments: Affine
-    starts: Ints
-    weights: Floats
-
-    @staticmethod
-    def of(*arguments: Affine, weights: Sequence[Floats | float] = ()) -> Calls:
-        """One call for each row of the arguments."""
-        size, count = arguments[0].size, len(arguments)
-        each = np.ones((size, count))
-        for place, weight in enumerate(weights):
-            each[:, place] = weight
-        together = arguments[0] if count == 1 else Affine.interleaved(arguments)
-        return Calls(together, np.arange(size + 1) * count, each.ravel())
-
-    @staticmethod
-    def grouped(arguments: Affine, groups: Ints, size: int, weights: Floats | None = None) -> Calls:
-        weights = np.ones(arguments.size) if weights is None else weights
-        if (groups[1:] < groups[:-1]).any():
-            order = np.argsort(groups, kind="stable")
-            arguments, weights = arguments.take(order), weights[order]
-        return Calls(arguments, starts_of(tally(groups, size)), weights)
-
-    @staticmethod
-    def stacked(parts: Sequence[Calls]) -> Calls:
-        return Calls(
-            Affine.stacked([part.arguments for part in parts]),
-            starts_of(joined([part.counts for part in parts], np.int64)),
-            joined([part.weights for part in parts], np.float64),
-        )
-
-    @property
-    def size(self) -> int:
-        return len(self.starts) - 1
-
-    @cached_property
-    def counts(self) -> Ints:
-        return np.diff(self.starts)
-
-    @cached_property
-    def groups(self) -> Ints:
-        return owners(self.counts)
-
-    def argument(self, place: int) -> Affine:
-        return (
-            self.arguments
-            if self.arguments.size == self.size
-            else self.arguments.take(self.starts[:-1] + place)
-        )
-
-    def with_arguments(self, arguments: Affine) -> Calls:
-        return Calls(arguments, self.starts, self.weights)
-
-    def take(self, calls: Ints | Mask) -> Calls:
-        if calls.dtype == bool and calls.all():
-            return self
-        counts = self.counts[calls]
-        rows = ranges(self.starts[:-1][calls], counts)
-        return Calls(self.arguments.take(rows), starts_of(counts), self.weights[rows])
-
-    def keeping(self, rows: Mask) -> Calls:
-        if rows.all():
-            return self
-        return Calls.grouped(self.arguments.take(rows), self.groups[rows], self.size, self.weights[rows])
-
-    def extended(self, other: Calls) -> Calls:
-        """Each call with the arguments of the same call in `other` after its own."""
-        both = Calls.stacked([self, other])
-        return Calls.grouped(both.arguments, both.groups % max(self.size, 1), self.size, both.weights)
-
-
-NO_CALLS = Calls.of(Affine.of_constants(np.empty(0)))
-
-
-@record
-class Points:
-    """The breakpoints of several piecewise functions, one after another."""
-
-    xs: Floats
-    ys: Floats
-    starts: Ints
-
-    @cached_property
-    def groups(self) -> Ints:
-        return owners(np.diff(self.starts))
-
-    @property
-    def same_x(self) -> Mask:
-        """For each point but the last, whether the next is in its function and at its x."""
-        same: Mask = nearly_equal(self.xs[1:], self.xs[:-1]) & (self.groups[1:] == self.groups[:-1])
-        return same
-
-    def take(self, functions: Mask) -> Points:
-        kept = functions[self.groups]
-        return Points(self.xs[kept], self.ys[kept], starts_of(np.diff(self.starts)[functions]))
 
 
 @record
@@ -150,17 +30,18 @@ class Nodes:
     between two alternatives, so both of its sides count though no rule mentions it.
     """
 
-    function: Function
+    function: Atom | Operator
     start: int
     calls: Calls
     guards: Ints
     expr: Expr
-    points: Points | None = None
+    points: Breakpoints | None = None
     limits: tuple[Floats, Floats] | None = None
     pole: bool = False
 
     @property
     def columns(self) -> Ints:
+        """The column of each call."""
         return np.arange(self.start, self.start + self.calls.size)
 
 
@@ -178,6 +59,7 @@ class Place:
     powers: tuple[tuple[Affine, Floats], ...] = ()
 
     def take(self, rows: Mask) -> Place:
+        """Only the chosen rows."""
         if rows.all():
             return self
         rate = self.rate[rows] if isinstance(self.rate, np.ndarray) else self.rate
@@ -185,12 +67,15 @@ class Place:
         return Place(self.rows[rows], self.part, rate, powers)
 
     def scaled(self, rate: Floats, *powers: tuple[Affine, Floats]) -> Place:
+        """After a rewrite that multiplies how fast the limit moves."""
         return replace(self, rate=self.rate * rate, powers=self.powers + powers)
 
     def with_bases(self, change: Callable[[Affine], Affine]) -> Place:
+        """With `change` applied to the base of each power."""
         return replace(self, powers=tuple((change(base), exponents) for base, exponents in self.powers))
 
     def factor(self, solution: Floats) -> Floats | float:
+        """How far each row's limit moves, at this solution."""
         if not self.powers:
             return self.rate
         # At a cone's tip the rate is not finite, and there is no dual to give.
@@ -202,67 +87,73 @@ class Place:
 
 @record
 class Rule:
-    """`body sense 0` wherever the switch is on, and `also` is. The body is merged.
+    """`body sense 0` wherever its literal is true, and the one in `also` is. The body is merged.
 
-    A rule that `confines` only keeps a function's argument in its domain.
+    One that `confines` only keeps a function's argument in its domain.
     """
 
     body: Affine
     sense: Sense
-    switches: Ints
+    literals: Ints
     expr: Expr
     place: Place | None = None
     confines: bool = False
     also: Ints | None = None
 
     def take(self, rows: Mask) -> Rule:
+        """Only the chosen rows."""
         if rows.all():
             return self
         return replace(
             self,
             body=self.body.take(rows),
-            switches=self.switches[rows],
+            literals=self.literals[rows],
             place=self.place and self.place.take(rows),
             also=None if self.also is None else self.also[rows],
         )
 
     def plain(self, width: int) -> Mask:
         """The rows that always hold, and are linear in the first `width` columns."""
-        plain: Mask = self.switches == ALWAYS
+        plain: Mask = self.literals == ALWAYS
         if len(self.body.columns) and self.body.columns.max() >= width:
             plain[self.body.rows[self.body.columns >= width]] = False
         return plain if self.also is None else plain & (self.also == ALWAYS)
 
 
 @record
-class Arranged:
-    """A condition on each list of values, wherever its switch is on."""
+class GlobalConstraint:
+    """A condition on each list of values, wherever its literal is true."""
 
     name: Literal["sos1", "sos2", "psd"]
     lists: Calls
-    switches: Ints
+    literals: Ints
     expr: Expr
 
 
-Step = Nodes | Rule | Arranged
+Step = Nodes | Rule | GlobalConstraint
 
 
 class Graph:
+    """The steps of one statement. Of its `size` columns, the first `width` are the user's."""
+
     def __init__(self, width: int) -> None:
         self.width = self.size = width
         self.steps: list[Step] = []
         self.families: list[Nodes] = []
         self._starts = Growing(np.zeros(0, np.int64))
+        # Each function that is called has a number from 1. A family has that of its function.
+        self.numbers: dict[Atom | Operator, int] = {}
         self._functions = Growing(np.zeros(1, np.int64))
 
     def append(self, nodes: Nodes) -> Ints:
+        """Adds a family of nodes, and returns their columns."""
         assert nodes.start == self.size
         if nodes.calls.size:
-            if nodes.function is not Function.NONE:
+            if nodes.function is not Operator.NONE:
                 self.steps.append(nodes)
             self.families.append(nodes)
             self._starts.append(self.size, 1)
-            self._functions.append(nodes.function, 1)
+            self._functions.append(self.numbers.setdefault(nodes.function, len(self.numbers) + 1), 1)
             self.size += nodes.calls.size
         return nodes.columns
 
@@ -270,10 +161,11 @@ class Graph:
         """Places in `families`; -1 for the user's variables."""
         return np.searchsorted(self._starts.values, columns, side="right") - 1
 
-    def is_call(self, columns: Ints, function: Function) -> Mask:
-        if function not in self._functions.values:
+    def is_call(self, columns: Ints, function: Atom | Operator) -> Mask:
+        """Whether each column stands for a call of this function."""
+        if function not in self.numbers:
             return np.zeros(len(columns), dtype=bool)
-        found: Mask = self._functions.values[self.family_of(columns) + 1] == function
+        found: Mask = self._functions.values[self.family_of(columns) + 1] == self.numbers[function]
         return found
 
     def by_family(self, columns: Ints) -> tuple[list[tuple[int, Ints]], Ints | None]:
@@ -288,6 +180,7 @@ class Graph:
         return [(int(family), run - self.families[family].start) for family, run in runs], back
 
     def calls(self, columns: Ints) -> Calls:
+        """The call behind each node."""
         runs, back = self.by_family(columns)
         found = Calls.stacked([self.families[family].calls.take(rows) for family, rows in runs] or [NO_CALLS])
         return found if back is None else found.take(back)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections import Counter
 
 from optc.compiler.ground.formulation import Formulation
-from optc.compiler.ground.graph import Points
+from optc.compiler.ir.calls import Breakpoints
 from optc.dsl.diagnostics import Diagnostic
 
 
 def repeated_jumps(formulation: Formulation) -> list[Diagnostic]:
+    """A warning for each such function."""
     graphs = [found.graph for found in formulation.constraints] + [
         found.graph for found in formulation.objectives
     ]
@@ -25,5 +26,5 @@ def repeated_jumps(formulation: Formulation) -> list[Diagnostic]:
     ]
 
 
-def _jumps(points: Points) -> bool:
+def _jumps(points: Breakpoints) -> bool:
     return bool((points.same_x & (points.ys[1:] != points.ys[:-1])).any())

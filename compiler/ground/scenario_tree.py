@@ -27,6 +27,7 @@ class ScenarioTree:
         return self.leaders[np.searchsorted(self.stages, stages, side="right") - 1].T
 
     def nodes_at(self, stage: int) -> int:
+        """The number of nodes at a stage."""
         return len(np.unique(self.leaders_at(np.array([stage]))))
 
 
@@ -50,7 +51,7 @@ def stages_of(evaluator: Evaluator, declaration: Parameter | Variable) -> Ints:
     return np.rint(stages).astype(np.int64)
 
 
-def revealed(evaluator: Evaluator, random: Parameter) -> dict[int, Ints]:
+def revelations(evaluator: Evaluator, random: Parameter) -> dict[int, Ints]:
     """For each stage that shows some of a `random`, a fingerprint of what each scenario sees."""
     stages = stages_of(evaluator, random)
     if not len(stages):
@@ -73,10 +74,11 @@ def _marks(evaluator: Evaluator, random: Parameter) -> Ints:
     return values if random.kind is e.Kind.KEY else fingerprints.of_numbers(values)
 
 
-def grow(scenarios: int, news: list[dict[int, Ints]]) -> ScenarioTree:
-    stages = sorted({1}.union(*news))
+def build_tree(scenarios: int, revealed: list[dict[int, Ints]]) -> ScenarioTree:
+    """Splits each node, stage by stage, by the `revelations` of every `random`."""
+    stages = sorted({1}.union(*revealed))
     leaders = [np.zeros(scenarios, np.int64)]
     for stage in stages[1:]:
-        seen = [marks[stage] for marks in news if stage in marks]
+        seen = [marks[stage] for marks in revealed if stage in marks]
         leaders.append(Grouping([leaders[-1], *seen], scenarios).leaders)
     return ScenarioTree(np.array(stages), np.array(leaders))

@@ -35,21 +35,27 @@ class GroundConstraint:
 
 @record
 class GroundObjective:
+    """One row, over the columns of its graph."""
+
     origin: Objective
     body: Affine
     graph: Graph
 
 
 def ground_constraint(grounder: Grounder, origin: Formula, rows: Ints | None = None) -> GroundConstraint:
+    """Grounds a constraint, or only the given rows of its domain."""
     instance, graph, tree = grounder.evaluator.instance, grounder.graph, grounder.columns.tree
     keys, frame = instance.domain(origin), instance.frame(origin, rows)
     logic.require(grounder, origin.body, frame, True, Place(np.arange(keys.size) if rows is None else rows))
     if origin.scenario and tree:
-        graph.steps = [_once(step, keys, tree) if isinstance(step, Rule) else step for step in graph.steps]
+        graph.steps = [
+            _drop_repeats(step, keys, tree) if isinstance(step, Rule) else step for step in graph.steps
+        ]
     return GroundConstraint(origin, keys, graph, rows)
 
 
 def ground_objective(grounder: Grounder, origin: Objective) -> GroundObjective:
+    """Grounds an objective, at its worst over any uncertain values."""
     body = grounder.number(origin.body, unit()).merged()
     grounder.check_finite(body, origin.body, unit(), constants=True)
     side = 1.0 if origin.sense == "minimize" else -1.0
@@ -58,11 +64,11 @@ def ground_objective(grounder: Grounder, origin: Objective) -> GroundObjective:
     )
 
 
-def _once(rule: Rule, keys: KeyTable, tree: ScenarioTree) -> Rule:
+def _drop_repeats(rule: Rule, keys: KeyTable, tree: ScenarioTree) -> Rule:
     """Scenarios that share a node repeat its rows; the first of them keeps each."""
     scenarios = tree.leaders.shape[1]
     if rule.place is None or (len(tree.stages) <= 2 and tree.nodes_at(2) == scenarios):
         return rule
     entries = rule.place.rows % (keys.size // scenarios)
-    marks = fingerprints.paired(fingerprints.of_rows(rule.body), fingerprints.paired(entries, rule.switches))
+    marks = fingerprints.paired(fingerprints.of_rows(rule.body), fingerprints.paired(entries, rule.literals))
     return rule.take(Grouping([marks], len(marks)).is_first)

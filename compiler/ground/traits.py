@@ -7,6 +7,7 @@ from functools import wraps
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
+from optc.compiler.atoms.catalogue import atom_named
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr
 from optc.dsl.ast.model import Formula, Variable
@@ -14,7 +15,7 @@ from optc.dsl.ast.model import Formula, Variable
 T = TypeVar("T")
 
 
-def _remembered(trait: Callable[[Expr], T]) -> Callable[[Expr], T]:
+def _cached(trait: Callable[[Expr], T]) -> Callable[[Expr], T]:
     known: WeakKeyDictionary[Expr, T] = WeakKeyDictionary()
 
     @wraps(trait)
@@ -32,21 +33,23 @@ def _parts(expr: Expr) -> tuple[Expr, ...]:
     return expr.children
 
 
-def is_switch(expr: Expr) -> bool:
+def is_literal(expr: Expr) -> bool:
     """Whether a condition is a binary variable, or its negation."""
     if isinstance(expr, e.Not):
-        return is_switch(expr.operand)
+        return is_literal(expr.operand)
     operand = expr.operand if isinstance(expr, e.IsOne) else None
     return isinstance(operand, e.Use) and isinstance(operand.declaration, Variable)
 
 
-@_remembered
+@_cached
 def is_partial(expr: Expr) -> bool:
     """Whether evaluating it rules some values out: those outside a domain, or in a strict margin."""
     if not expr.varies:
         return False
     match expr:
-        case e.Piecewise() | e.Compare() | e.Arrangement() | e.Function(name="sqrt" | "log"):
+        case e.Piecewise() | e.Compare() | e.Arrangement():
+            return True
+        case e.Function() | e.Aggregate() if atom_named(expr.name).is_partial:
             return True
         case e.Power(exponent=power) if not (isinstance(power, e.Number) and power.value.is_integer()):
             return True
@@ -57,22 +60,23 @@ def is_partial(expr: Expr) -> bool:
     return any(map(is_partial, _parts(expr)))
 
 
-@_remembered
+@_cached
 def has_iff(expr: Expr) -> bool:
+    """Whether an `iff` on variables occurs within it."""
     return expr.varies and (isinstance(expr, e.Iff) or any(map(has_iff, _parts(expr))))
 
 
-@_remembered
-def may_settle(expr: Expr) -> bool:
+@_cached
+def may_fold(expr: Expr) -> bool:
     """Whether the data alone might decide a condition."""
     if isinstance(expr, e.Compare | e.IsOne | e.Arrangement):
         return not expr.varies
     if not expr.varies or (isinstance(expr, e.Junction) and expr.domain):
         return True
-    return any(map(may_settle, _parts(expr)))
+    return any(map(may_fold, _parts(expr)))
 
 
-@_remembered
+@_cached
 def comparisons(expr: Expr) -> int:
     """How many duals each row of a constraint has. Alternatives share theirs, since one is in force."""
     if not expr.varies or isinstance(expr, e.IsOne | e.Arrangement):

@@ -9,14 +9,14 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, slices, tally, totals
+from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, slices, tally
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import FIRST_TEXT, is_text, quoted
+from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.instance import domains, lookup, sets
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.numerics import (
     EXACTLY,
-    FUNCTIONS,
     compare,
     exact_keys,
     interpolate,
@@ -65,6 +65,7 @@ class Evaluator:
         self.labels = instance.labels
 
     def number(self, expr: Expr, frame: Frame) -> Floats:
+        """The values as numbers. A text is an error."""
         values = self.value(expr, frame)
         if expr.kind is not Kind.KEY:
             return values
@@ -78,6 +79,7 @@ class Evaluator:
         return values.astype(np.float64)
 
     def key(self, expr: Expr, frame: Frame) -> Ints:
+        """The values as key codes. A fraction is an error."""
         values = self.value(expr, frame)
         if expr.kind is Kind.KEY:
             return values
@@ -100,9 +102,11 @@ class Evaluator:
         return np.where(usable, np.rint(values), -FIRST_TEXT // 2).astype(np.int64)
 
     def truth(self, expr: Expr, frame: Frame) -> Mask:
+        """Where a condition holds."""
         return self.value(expr, frame)
 
     def as_kind(self, kind: Kind, expr: Expr, frame: Frame) -> NDArray[Any]:
+        """The values as keys or as numbers."""
         return self.key(expr, frame) if kind is Kind.KEY else self.number(expr, frame)
 
     def value(self, expr: Expr, frame: Frame) -> NDArray[Any]:
@@ -163,6 +167,10 @@ class Evaluator:
         """The row of the declaration's domain that the subscripts name."""
         return lookup.locate(self, use, frame)
 
+    def inside(self, use: e.Use, frame: Frame) -> Frame:
+        """The frame in which to evaluate the body of the `let` that is used."""
+        return self.instance.frame(use.declaration, self.locate(use, frame))
+
     def points(self, expr: e.Piecewise, frame: Frame) -> tuple[Floats, Floats, Ints]:
         """The x, y and frame row of each point, checked to be in order."""
         items = [coordinate for point in expr.points for coordinate in point]
@@ -179,6 +187,7 @@ class Evaluator:
         return xs, ys, groups
 
     def levels(self, risk: e.Risk, frame: Frame) -> Floats:
+        """The levels of a `cvar`, checked to lie in [0, 1)."""
         assert risk.level
         levels = self.number(risk.level, frame)
         if (row := first_true((levels < 0) | (levels >= 1))) is not None:
@@ -187,6 +196,7 @@ class Evaluator:
         return levels
 
     def fault(self, message: str, expr: Expr, frame: Frame, row: int, hint: str = "") -> ModelError:
+        """An error at an expression, labelled with the indices of one row."""
         return error(message, expr.span, label=frame.describe(row, self.labels, expr.free), hint=hint)
 
     def undefined(self, mask: Mask, explain: Callable[[int], str], expr: Expr, frame: Frame) -> None:
@@ -227,6 +237,7 @@ class Evaluator:
         return self._condition(expr, frame)
 
     def use(self, use: e.Use, frame: Frame) -> NDArray[Any]:
+        """The values of a parameter, or of a `let` on data."""
         declaration = use.declaration
         if not isinstance(declaration, Formula):
             return lookup.parameter(self, use, frame)
@@ -257,7 +268,7 @@ class Evaluator:
                     self.undefined(negative & (result == 0), lambda _: fault, expr, frame)
                 result = result**exponent
             case e.Function():
-                result = FUNCTIONS[expr.name](*operands)
+                result = atom_named(expr.name).value(*operands)
 
         def explain(row: int) -> str:
             given = " and ".join(shown(operand[row]) for operand in operands[:4])
@@ -267,29 +278,23 @@ class Evaluator:
         return result
 
     def check_divisor(self, values: Floats, divisor: Expr, frame: Frame) -> None:
+        """Refuses a divisor of 0."""
         self.undefined(
             values == 0, lambda _: f"division by zero: {divisor.span.quoted()} is 0", divisor, frame
         )
 
     def check_not_empty(self, expr: e.Aggregate, groups: Ints, frame: Frame) -> None:
+        """Refuses a row of the frame for which the aggregate has no items."""
         if (row := first_true(tally(groups, frame.size) == 0)) is not None:
             hint = "guard it with `if size(…) > 0`"
             raise self.fault(f"`{expr.name}` has no value over an empty set", expr, frame, row, hint)
 
     def _aggregate(self, expr: e.Aggregate, frame: Frame) -> Floats:
         values, groups = self._gathered(expr.items, *self.terms_of(expr, frame), self.number)
-        values = values.astype(np.float64, copy=False)
-        match expr.name:
-            case "sum" | "count":
-                result = totals(groups, values, frame.size)
-            case "norm":
-                result = np.sqrt(totals(groups, values**2, frame.size))
-            case "prod":
-                result = fold(np.multiply, groups, values, frame.size, 1)
-            case "min" | "max":
-                self.check_not_empty(expr, groups, frame)
-                pick, start = (np.minimum, np.inf) if expr.name == "min" else (np.maximum, -np.inf)
-                result = fold(pick, groups, values, frame.size, start)
+        atom = atom_named(expr.name)
+        if not np.isfinite(atom.of_nothing):
+            self.check_not_empty(expr, groups, frame)
+        result = atom.value(groups, values.astype(np.float64, copy=False), frame.size)
         self.undefined(np.isnan(result), lambda _: f"{expr.span.quoted()} has no value", expr, frame)
         return result
 
@@ -299,10 +304,13 @@ class Evaluator:
         values = self.number(risk.operand, self.across_scenarios(risk, frame))
         values, weights = values.astype(np.float64).reshape(frame.size, -1), self.instance.probabilities
         assert weights is not None
-        if risk.name == "cvar":
-            return tail_means(values, weights, self.levels(risk, frame))
-        result: Floats = values.max(axis=1) if risk.name == "worst" else values @ weights
-        return result
+        match risk.name:
+            case "expect" | "probability":
+                return values @ weights
+            case "worst":
+                return np.asarray(values.max(axis=1))
+            case "cvar":
+                return tail_means(values, weights, self.levels(risk, frame))
 
     def _condition(self, expr: Expr, frame: Frame) -> Mask:
         match expr:
@@ -337,6 +345,7 @@ class Evaluator:
         raise AssertionError(f"{type(expr).__name__} has no value of its own")
 
     def comparison(self, left: Expr, relation: e.Relation, right: Expr, frame: Frame) -> Mask:
+        """Where one relation holds. Keys compare exactly, and numbers but for rounding."""
         if left.kind is right.kind is Kind.KEY:
             first, second = self.key(left, frame), self.key(right, frame)
             if relation not in ("==", "!=") and (is_text(first).any() or is_text(second).any()):
@@ -367,9 +376,10 @@ class Evaluator:
         places = np.flatnonzero(values)
         first = fold(np.minimum, groups[places], places, frame.size, len(values))
         last = fold(np.maximum, groups[places], places, frame.size, -1)
-        return last - first < (1 if expr.name == "sos1" else 2)
+        return last - first < {"sos1": 1, "sos2": 2}[expr.name]
 
     def matrix_sides(self, expr: e.Arrangement, groups: Ints, frame: Frame) -> Ints:
+        """The side of each row's matrix in a `psd`, which must be square."""
         counts = tally(groups, frame.size)
         sides: Ints = np.rint(np.sqrt(counts)).astype(np.int64)
         if (row := first_true(sides**2 != counts)) is not None:

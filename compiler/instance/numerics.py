@@ -7,10 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, starts_of, tally, totals
+from optc.compiler.tolerances import FEASIBILITY, ROUNDING
 from optc.dsl.ast.expressions import Relation
-
-_ROUNDING = 1e-12
-
 
 EXACTLY: dict[Relation, Callable[[Ints, Ints], Mask]] = {
     "==": np.equal,
@@ -23,13 +21,15 @@ EXACTLY: dict[Relation, Callable[[Ints, Ints], Mask]] = {
 
 
 def nearly_equal(left: Floats, right: Floats) -> Mask:
+    """Whether two numbers differ by no more than rounding. Distinct integers never do."""
     gap = np.abs(left - right)
-    close = (gap <= _ROUNDING * np.maximum(np.abs(left), np.abs(right))) & (gap < 0.25)
+    close = (gap <= ROUNDING * np.maximum(np.abs(left), np.abs(right))) & (gap < 0.25)
     equal: Mask = close | (left == right)
     return equal
 
 
 def compare(left: Floats, relation: Relation, right: Floats) -> Mask:
+    """A comparison in which numbers that are `nearly_equal` are equal."""
     if relation in ("<=", ">=") and (plainly := left <= right if relation == "<=" else left >= right).all():
         return plainly
     equal = nearly_equal(left, right)
@@ -63,6 +63,7 @@ def without_residue(sums: Floats, term: Floats) -> Floats:
 
 
 def is_whole(values: Floats) -> Mask:
+    """Whether each is an integer but for rounding."""
     return np.isfinite(values) & nearly_equal(values, np.rint(values))
 
 
@@ -83,25 +84,10 @@ def remainder(left: Floats | float, right: Floats) -> Floats:
     return np.where(~is_exact & (multiples != 0) & is_whole(multiples), 0.0, rest)
 
 
-def _round(values: Floats) -> Floats:
-    return np.copysign(np.floor(snapped(np.abs(values) + 0.5)), values) + 0.0
-
-
-FUNCTIONS: dict[str, Callable[..., Floats]] = {
-    "abs": np.abs,
-    "sqrt": np.sqrt,
-    "exp": np.exp,
-    "log": lambda values: np.where(values > 0, np.log(values), np.nan),
-    "floor": lambda values: np.floor(snapped(values)),
-    "ceil": lambda values: np.ceil(snapped(values)) + 0.0,
-    "round": _round,
-    "sin": np.sin,
-    "cos": np.cos,
-    "tan": np.tan,
-    "asin": lambda values: np.arcsin(snapped(values)),
-    "acos": lambda values: np.arccos(snapped(values)),
-    "atan2": np.arctan2,
-}
+def to_halves(values: Floats) -> Floats:
+    """A solver's numbers, each moved to a multiple of 1/2 within its tolerance: rounding jumps there."""
+    nearest = np.rint(values * 2) / 2
+    return np.where(np.abs(values - nearest) <= FEASIBILITY, nearest, values)
 
 
 def tail_means(values: Floats, weights: Floats, levels: Floats) -> Floats:
@@ -126,4 +112,5 @@ def interpolate(at: Floats, xs: Floats, ys: Floats, groups: Ints) -> Floats:
 
 
 def shown(value: float) -> str:
+    """A number for a message, to 12 digits."""
     return f"{value + 0.0:.12g}"

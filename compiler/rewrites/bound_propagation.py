@@ -1,4 +1,9 @@
-"""What the bounds, and the linear rows that always hold, say of each column's range."""
+"""Bound propagation: what the bounds, and the linear rows that always hold, say of each column's range.
+
+    Σ aᵢ xᵢ ≤ b      gives      aₖ xₖ ≤ b − Σ min(aᵢ xᵢ) over i ≠ k
+
+This is repeated over the rows whose bounds moved. Interval arithmetic then gives the range of each call.
+"""
 
 from __future__ import annotations
 
@@ -6,22 +11,24 @@ from functools import cached_property
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Mask, fold, totals
+from optc.compiler.arrays import Floats, Mask, every, fold, totals
 from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.atoms.atom import Atom, Monotonicity
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.graph import Rule
 from optc.compiler.ir import fingerprints
 from optc.compiler.ir.affine import Affine
-
-Interval = tuple[Floats, Floats]
+from optc.compiler.ir.calls import Calls, Interval
+from optc.compiler.tolerances import INTEGRALITY
 
 _MOST_ROUNDS = 500
-_ROUNDING = 1e-13
+_NOISE = 1e-13
 # A bound that moves by less than this share of the range is kept, but starts no further round.
 _PROGRESS = 0.05
 
 
 def least_terms(rows: Affine, lower: Floats, upper: Floats) -> Floats:
+    """The least value of each term. With the bounds swapped, the greatest."""
     return rows.coefficients * np.where(rows.coefficients > 0, lower[rows.columns], upper[rows.columns])
 
 
@@ -30,17 +37,34 @@ def interval(rows: Affine, lower: Floats, upper: Floats) -> Interval:
     owners, ends = rows.rows, []
     for terms in (least_terms(rows, lower, upper), least_terms(rows, upper, lower)):
         end = totals(owners, terms, rows.size) + rows.constant
-        noise = _ROUNDING * totals(owners, np.abs(terms), rows.size)
+        noise = _NOISE * totals(owners, np.abs(terms), rows.size)
         ends.append(np.where(np.abs(end) < noise, 0.0, end) + 0.0)
     return ends[0], ends[1]
 
 
-class Ranges:
+def atom_bounds(atom: Atom, calls: Calls, low: Floats, high: Floats) -> Interval:
+    """The range of each call. A monotone atom has its extremes in corners of its arguments' box."""
+    if atom.bounds:
+        return atom.bounds(calls, low, high)
+    assert atom.sign
+    low, high = (np.clip(end, *atom.domain) for end in (low, high))
+    falling, even = (
+        atom.moves(calls, Monotonicity.DECREASING),
+        atom.moves(calls, Monotonicity.INCREASING_IN_ABS),
+    )
+    least = np.select([falling, even], [high, np.clip(0, low, high)], low)
+    most = np.select([falling, even], [low, np.maximum(-low, high)], high)
+    monotone = every(calls.groups, ~atom.moves(calls, Monotonicity.NONE), calls.size)
+    lower, upper = (np.where(monotone, atom.at(calls, corner), np.nan) for corner in (least, most))
+    return np.fmax(lower, atom.sign.value[0]), np.fmin(upper, atom.sign.value[1])
+
+
+class PropagatedBounds:
     """These bounds follow from the model, so they serve signs and big-M values but are never added to it."""
 
     def __init__(self, formulation: Formulation) -> None:
         self._rows = _certain_rows(formulation)
-        self.lower, self.upper = _propagated(
+        self.lower, self.upper = _propagate(
             self._rows, formulation.lower, formulation.upper, formulation.integer
         )
 
@@ -59,7 +83,7 @@ class Ranges:
         scales = fingerprints.leading(rows)
         found = grouping.find([fingerprints.of_terms(rows / scales)], rows.size)
         ends = np.array([lower[found], upper[found]]) * scales + rows.constant
-        ends[np.abs(ends) < _ROUNDING * np.abs(rows.constant)] = 0
+        ends[np.abs(ends) < _NOISE * np.abs(rows.constant)] = 0
         return ends.min(axis=0), ends.max(axis=0)
 
 
@@ -75,17 +99,20 @@ def _certain_rows(formulation: Formulation) -> Affine:
     return Affine.stacked(parts)
 
 
-def _propagated(rows: Affine, lower: Floats, upper: Floats, integer: Mask) -> Interval:
-    active, owners, settled = rows, rows.rows, np.zeros(len(lower), dtype=bool)
+def _propagate(rows: Affine, lower: Floats, upper: Floats, integer: Mask) -> Interval:
+    active, owners, frozen = rows, rows.rows, np.zeros(len(lower), dtype=bool)
     for _ in range(_MOST_ROUNDS):
-        low, high = _tightened(active, lower, upper)
-        low[integer], high[integer] = np.ceil(low[integer] - 1e-6) + 0.0, np.floor(high[integer] + 1e-6)
+        low, high = _tighten(active, lower, upper)
+        low[integer], high[integer] = (
+            np.ceil(low[integer] - INTEGRALITY) + 0.0,
+            np.floor(high[integer] + INTEGRALITY),
+        )
         # Bounds that cross, by more than rounding, mean an infeasible model, for which any range will do.
         # They are put in order and left there, so that the other columns still get theirs.
         crossed = low > high
         low[crossed], high[crossed] = high[crossed], low[crossed]
-        low[settled], high[settled] = lower[settled], upper[settled]
-        settled |= crossed
+        low[frozen], high[frozen] = lower[frozen], upper[frozen]
+        frozen |= crossed
         scale = np.where(np.isfinite(high - low), high - low, 0) + 1e-3
         scale += np.where(np.isinf(high - low), np.minimum(np.abs(low), np.abs(high)), 0)
         moved = (low - lower > _PROGRESS * scale) | (upper - high > _PROGRESS * scale)
@@ -99,7 +126,7 @@ def _propagated(rows: Affine, lower: Floats, upper: Floats, integer: Mask) -> In
     return lower, upper
 
 
-def _tightened(rows: Affine, lower: Floats, upper: Floats) -> Interval:
+def _tighten(rows: Affine, lower: Floats, upper: Floats) -> Interval:
     low, high = lower.copy(), upper.copy()
     for part in rows.parts():
         limits = _limits(part, lower, upper)
@@ -123,7 +150,7 @@ def _limits(rows: Affine, lower: Floats, upper: Floats) -> Floats:
     others = (totals(owners, small, rows.size) + rows.constant)[owners] - small
     top = np.where(is_top, 0, terms[chosen[owners]])
     others += top
-    noise = _ROUNDING * (
+    noise = _NOISE * (
         (totals(owners, np.abs(small), rows.size) + np.abs(rows.constant))[owners] + np.abs(top)
     )
     return np.where(np.abs(others) < noise, 0, -others) / rows.coefficients + 0.0

@@ -1,4 +1,7 @@
-"""Rebuilding a statement in normal form, with ranges known, so that its spelling no longer matters."""
+"""Canonicalisation: a statement's graph is rebuilt from the leaves up, so that spelling no longer matters.
+
+Each node is simplified with the bounds of its arguments, and gets bounds of its own.
+"""
 
 from __future__ import annotations
 
@@ -8,149 +11,157 @@ from dataclasses import replace
 import numpy as np
 
 from optc.compiler.arrays import Ints, Mask, every, tally
-from optc.compiler.ground import literals as sw
-from optc.compiler.ground.graph import Arranged, Function, Graph, Nodes, Rule
+from optc.compiler.atoms.atom import Atom
+from optc.compiler.atoms.log import LOG
+from optc.compiler.ground.graph import GlobalConstraint, Graph, Nodes, Rule
+from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
-from optc.compiler.rewrites import cone_detection, functions, monomials, quadratics
-from optc.compiler.rewrites.space import Space
+from optc.compiler.ir.calls import Operator
+from optc.compiler.rewrites import cone_detection, confinement, cvar, logarithms, monomials, piecewise, select
+from optc.compiler.rewrites.canonical_graph import CanonicalGraph
+from optc.compiler.rewrites.diagonalise import with_squares
+from optc.compiler.rewrites.robust import UncertaintySet
+from optc.compiler.rewrites.sums_of_squares import is_sum_of_squares
 
-Rewrite = Callable[[Space, Affine], cone_detection.Rewritten]
+Rewrite = Callable[[CanonicalGraph, Affine], cone_detection.Rewritten]
 
 
-class Normaliser:
-    """`worst_case` gives the nodes for a maximum over the uncertainty set."""
+class Canonicaliser:
+    """Rebuilds the `source` graph in `graph`. `uncertainty` gives the uncertainty set, when it is needed."""
 
-    def __init__(self, graph: Graph, space: Space, worst_case: Callable[[Space, Nodes], Affine]) -> None:
-        self._graph, self._space, self._worst_case = graph, space, worst_case
+    def __init__(
+        self, source: Graph, graph: CanonicalGraph, uncertainty: Callable[[], UncertaintySet]
+    ) -> None:
+        self._source, self._graph, self._uncertainty = source, graph, uncertainty
         self._images: list[Affine] = []
-        for step in graph.steps:
-            space.expr = step.expr
+        for step in source.steps:
+            graph.expr = step.expr
             match step:
                 case Nodes():
                     self._images.append(self._nodes(step))
                 case Rule():
                     self._rule(step)
-                case Arranged():
+                case GlobalConstraint():
                     lists = step.lists.with_arguments(self._value(step.lists.arguments))
-                    space.steps.append(replace(step, lists=lists, switches=self._switches(step.switches)))
+                    graph.steps.append(replace(step, lists=lists, literals=self._literals(step.literals)))
 
     def _value(self, rows: Affine) -> Affine:
-        return quadratics.with_squares(self._space, self.substituted(rows))
+        return with_squares(self._graph, self.substitute(rows))
 
     def _arguments(self, nodes: Nodes) -> Affine:
         """Under a root, a division or a logarithm, signed factors show more than their squares do."""
-        space, rows = self._space, self.substituted(nodes.calls.arguments)
-        factored = np.full(rows.size, nodes.function in (Function.LOG, Function.CONFINED))
-        if nodes.function is Function.MONOMIAL:
+        graph, rows = self._graph, self.substitute(nodes.calls.arguments)
+        factored = np.full(rows.size, nodes.function in (LOG, Operator.CONFINED))
+        if nodes.function is Operator.MONOMIAL:
             factored = nodes.calls.weights <= 0.5
-        if (factored := factored & space.is_multiple_of(rows, Function.MONOMIAL)).any():
-            factors = space.calls(rows.take(factored).columns)
-            factored[factored] = every(factors.groups, space.is_nonnegative(factors), factors.size)
-        squared = quadratics.with_squares(space, rows.take(~factored))
+        if (factored := factored & graph.is_multiple_of(rows, Operator.MONOMIAL)).any():
+            factors = graph.calls(rows.take(factored).columns)
+            factored[factored] = every(factors.groups, graph.is_nonnegative(factors), factors.size)
+        squared = with_squares(graph, rows.take(~factored))
         return Affine.placed(rows.size, [(factored, rows.take(factored)), (~factored, squared)])
 
     def _image(self, columns: Ints) -> Affine:
-        runs, back = self._graph.by_family(columns)
+        runs, back = self._source.by_family(columns)
         images = Affine.stacked([self._images[family].take(rows) for family, rows in runs])
         return images if back is None else images.take(back)
 
-    def substituted(self, rows: Affine) -> Affine:
-        nodes = rows.columns >= self._graph.width
+    def substitute(self, rows: Affine) -> Affine:
+        """Rows over the source's columns, as rows over the canonical graph's."""
+        nodes = rows.columns >= self._source.width
         return rows.substituted(nodes, self._image(rows.columns[nodes])).merged() if nodes.any() else rows
 
-    def _switches(self, switches: Ints) -> Ints:
-        added = sw.column_of(switches) >= self._graph.width
+    def _literals(self, literals: Ints) -> Ints:
+        added = lit.column_of(literals) >= self._source.width
         if not added.any():
-            return switches
-        switches = switches.copy()
-        switches[added] = sw.on(self._image(sw.column_of(switches[added])).columns) + (switches[added] & 1)
-        return switches
+            return literals
+        literals = literals.copy()
+        literals[added] = lit.on(self._image(lit.column_of(literals[added])).columns) + (literals[added] & 1)
+        return literals
 
     def _nodes(self, nodes: Nodes) -> Affine:
-        space, size = self._space, nodes.calls.size
-        if nodes.function is Function.SWITCH:
-            return space.node(Function.SWITCH, nodes.calls, (np.zeros(size), np.ones(size)))
-        if nodes.function in (Function.SCALED, Function.CHANCE):
+        graph, function, size = self._graph, nodes.function, nodes.calls.size
+        if function is Operator.BINARY:
+            return graph.node(function, nodes.calls, (np.zeros(size), np.ones(size)), "switch")
+        if function is Operator.SCALED or function is Operator.CHANCE:
             return Affine.of_constants(np.zeros(size))  # Nothing refers to these any more.
         calls = nodes.calls.with_arguments(self._arguments(nodes))
-        match nodes.function:
-            case Function.MONOMIAL:
-                return monomials.monomial(space, calls)
-            case Function.EXP:
-                return functions.exp(space, calls.arguments)
-            case Function.LOG:
-                return functions.log(space, calls.arguments)
-            case Function.NORM:
-                return functions.norm(space, calls)
-            case Function.MAX:
-                return functions.maximum(space, calls)
-            case Function.PIECEWISE if nodes.points:
-                return functions.piecewise(space, calls, nodes.points)
-            case Function.SELECT:
-                return functions.select(space, calls.argument(0), calls.argument(1), calls.argument(2))
-            case Function.CONFINED if nodes.limits:
-                return functions.confined(
-                    space, calls.arguments, nodes.limits, nodes.pole, self._switches(nodes.guards)
-                )
-            case Function.SHARED:
-                return space.node(Function.SHARED, calls, space.span(calls.arguments))
-            case Function.TAIL:
-                return functions.tail(space, calls)
-        return self._worst_case(space, replace(nodes, calls=calls))
+        match function:
+            case Atom() if function is LOG:
+                return logarithms.canonicalise(graph, calls.arguments)
+            case Atom():
+                return graph.call(function, calls)
+            case Operator.MONOMIAL:
+                return monomials.monomial(graph, calls)
+            case Operator.PIECEWISE if nodes.points:
+                return piecewise.canonicalise(graph, calls, nodes.points)
+            case Operator.SELECT:
+                return select.canonicalise(graph, calls.argument(0), calls.argument(1), calls.argument(2))
+            case Operator.CONFINED if nodes.limits:
+                guards = self._literals(nodes.guards)
+                return confinement.canonicalise(graph, calls.arguments, nodes.limits, nodes.pole, guards)
+            case Operator.SHARED:
+                return graph.node(function, calls, graph.bounds(calls.arguments))
+            case Operator.CVAR:
+                return cvar.canonicalise(graph, calls)
+            case Operator.WORST:
+                return self._uncertainty().canonicalise(graph, calls)
+        raise NotImplementedError(f"{function} has no canonical form")
 
     def _rule(self, rule: Rule) -> None:
-        space, stated = self._space, rule.plain(self._graph.width)
-        also = None if rule.also is None else self._switches(rule.also)
+        graph, stated = self._graph, rule.plain(self._source.width)
+        also = None if rule.also is None else self._literals(rule.also)
         rule = replace(
-            rule, body=self.substituted(rule.body), switches=self._switches(rule.switches), also=also
+            rule, body=self.substitute(rule.body), literals=self._literals(rule.literals), also=also
         )
-        rule = replace(rule, place=rule.place and rule.place.with_bases(self.substituted))
+        rule = replace(rule, place=rule.place and rule.place.with_bases(self.substitute))
         if rule.confines:
-            rule = rule.take(~self._implied(rule, stated))
-        if not space.is_call(rule.body.columns, Function.MONOMIAL).any():
-            space.steps.append(rule)
+            rule = rule.take(~self._is_implied(rule, stated))
+        if not graph.is_call(rule.body.columns, Operator.MONOMIAL).any():
+            graph.steps.append(rule)
             return
         if rule.sense == ">=":
             place = rule.place and replace(rule.place, rate=-rule.place.rate)
             rule = replace(rule, body=-rule.body, sense="<=", place=place)
-        for part in self._split(rule, cone_detection.cleared):
+        for part in self._split(rule, cone_detection.clear_divisors):
             if part.sense == "<=":
-                part = self._rewritten(part, cone_detection.written)
-            part = replace(part, body=quadratics.with_squares(space, part.body))
+                part = self._apply(part, cone_detection.written_cones)
+            part = replace(part, body=with_squares(graph, part.body))
             if part.sense == "<=":
-                part = self._rewritten(self._rewritten(part, cone_detection.written), cone_detection.hidden)
-            space.steps.append(part)
+                part = self._apply(
+                    self._apply(part, cone_detection.written_cones), cone_detection.hidden_cones
+                )
+            graph.steps.append(part)
 
-    def _implied(self, rule: Rule, stated: Mask) -> Mask:
-        """Domain rules that hold anyway. Ranges come from the `stated` rows, and so cannot excuse them."""
-        space = self._space
+    def _is_implied(self, rule: Rule, stated: Mask) -> Mask:
+        """Domain rules that hold anyway. Bounds come from the `stated` rows, and so cannot excuse them."""
+        graph = self._graph
         body = rule.body if rule.sense == ">=" else -rule.body
-        implied: Mask = (space.span(body)[0] >= 0) & ~stated
+        implied: Mask = (graph.bounds(body)[0] >= 0) & ~stated
         single = stated & (body.counts == 1)
         terms = body.take(single)
         declared = np.where(
             terms.coefficients > 0,
-            space.formulation.lower[terms.columns],
-            space.formulation.upper[terms.columns],
+            graph.formulation.lower[terms.columns],
+            graph.formulation.upper[terms.columns],
         )
         implied[single] = terms.coefficients * declared + terms.constant >= 0
         quadratic = ~implied & (
-            tally(body.rows[space.is_call(body.columns, Function.MONOMIAL)], body.size) > 0
+            tally(body.rows[graph.is_call(body.columns, Operator.MONOMIAL)], body.size) > 0
         )
         if quadratic.any():
-            implied[quadratic] = quadratics.is_sum_of_squares(space, body.take(quadratic))
+            implied[quadratic] = is_sum_of_squares(graph, body.take(quadratic))
         implied |= (body.counts == 0) & (body.constant >= 0)
         return implied
 
-    def _rewritten(self, rule: Rule, rewrite: Rewrite) -> Rule:
+    def _apply(self, rule: Rule, rewrite: Rewrite) -> Rule:
         """States the rows that a rewrite applies to, and returns the others."""
         *done, rest = self._split(rule, rewrite)
-        self._space.steps += done
+        self._graph.steps += done
         return rest
 
     def _split(self, rule: Rule, rewrite: Rewrite) -> list[Rule]:
         """The rewritten rows, if there are any, and then the others."""
-        if rule.body.size == 0 or not (found := rewrite(self._space, rule.body)).rows.any():
+        if rule.body.size == 0 or not (found := rewrite(self._graph, rule.body)).rows.any():
             return [rule]
         done = rule.take(found.rows)
         place = done.place and done.place.scaled(found.rate, *found.powers)

@@ -1,4 +1,8 @@
-"""Inequalities whose sides are not convex, but whose solutions are: a root of both sides shows the cone.
+"""Cone detection: inequalities whose sides are not convex, but whose solutions are.
+
+    a / b ≤ k          becomes      a ≤ k b                for b > 0
+    Σ xᵢ² ≤ y z        becomes      norm(x) ≤ √(y z)       for y, z ≥ 0; likewise with other roots
+    x'Qx ≤ 0           becomes      norm(√λₖ vₖ·x) ≤ ±√(−λ₀) v₀·x      if λ₀ is Q's one negative eigenvalue
 
 Each rewrite takes rows that are at most 0.
 """
@@ -8,10 +12,12 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.arrays import Floats, Mask, every, tally, totals
-from optc.compiler.ground.graph import Calls, Function
+from optc.compiler.atoms.norm import NORM
 from optc.compiler.ir.affine import Affine
-from optc.compiler.rewrites import functions, monomials, quadratics, spectra
-from optc.compiler.rewrites.space import Space
+from optc.compiler.ir.calls import Calls, Operator
+from optc.compiler.rewrites import monomials, spectra
+from optc.compiler.rewrites.canonical_graph import CanonicalGraph
+from optc.compiler.rewrites.quadratic_terms import is_written_as_squares, quadratic_terms
 from optc.dsl.records import record
 
 _LARGEST_HIDDEN_CONE = 300
@@ -32,16 +38,16 @@ def _by_root(rows: Mask, left: Affine, right: Affine, degrees: Floats) -> Rewrit
     return Rewritten(rows, (left - right).merged(), 1 / degrees, ((right, 1 - degrees),))
 
 
-def cleared(space: Space, body: Affine) -> Rewritten:
+def clear_divisors(graph: CanonicalGraph, body: Affine) -> Rewritten:
     """A ratio against a number, multiplied by its positive divisor."""
-    rows = space.is_multiple_of(body.with_constant(0.0), Function.MONOMIAL)
-    calls = space.calls(body.take(rows).columns)
-    positive = (calls.weights > 0) | (space.span(calls.arguments)[0] > 0)
+    rows = graph.is_multiple_of(body.with_constant(0.0), Operator.MONOMIAL)
+    calls = graph.calls(body.take(rows).columns)
+    positive = (calls.weights > 0) | (graph.bounds(calls.arguments)[0] > 0)
     ratio = every(calls.groups, positive, calls.size) & ~every(calls.groups, calls.weights > 0, calls.size)
     rows[rows] = ratio
     calls, body = calls.take(ratio), body.take(rows)
     sizes = Calls(calls.arguments, calls.starts, np.abs(calls.weights))
-    top, bottom = (monomials.monomial(space, sizes.keeping(side * calls.weights > 0)) for side in (1, -1))
+    top, bottom = (monomials.monomial(graph, sizes.keeping(side * calls.weights > 0)) for side in (1, -1))
     # The divisor's own column may be rewritten away, so the dual goes by its factors.
     divisors = sizes.keeping(calls.weights < 0)
     places = [
@@ -57,27 +63,27 @@ def cleared(space: Space, body: Affine) -> Rewritten:
     )
 
 
-def written(space: Space, body: Affine) -> Rewritten:
+def written_cones(graph: CanonicalGraph, body: Affine) -> Rewritten:
     """Squares, a number or one power on the small side; a number or one product of powers on the large."""
     negative = body.coefficients < 0
     small, large = body.keeping(~negative), -body.keeping(negative).with_constant(0.0)
-    found = quadratics.products(space, small)
-    squares = quadratics.is_written_as_squares(small, found) & (small.counts > 0)
+    found = quadratic_terms(graph, small)
+    squares = is_written_as_squares(small, found) & (small.counts > 0)
     conic = squares & found.in_rows(~found.exact, body.size)
     ball = conic & (large.counts == 0) & (body.constant <= 0)
 
-    headed = space.is_multiple_of(large, Function.MONOMIAL) & (body.constant >= 0)
-    heads = space.calls(large.take(headed).columns)
+    headed = graph.is_multiple_of(large, Operator.MONOMIAL) & (body.constant >= 0)
+    heads = graph.calls(large.take(headed).columns)
     degrees = np.zeros(body.size)
     degrees[headed] = totals(heads.groups, heads.weights, heads.size)
     switched = np.zeros(body.size, dtype=bool)
-    switched[headed] = ~every(heads.groups, ~space.is_of_binaries(heads.arguments), heads.size)
-    headed[headed] = every(heads.groups, space.is_nonnegative(heads) & (heads.weights > 0), heads.size)
+    switched[headed] = ~every(heads.groups, ~graph.is_of_binaries(heads.arguments), heads.size)
+    headed[headed] = every(heads.groups, graph.is_nonnegative(heads) & (heads.weights > 0), heads.size)
     headed &= degrees > 1
 
-    raised = space.is_multiple_of(small, Function.MONOMIAL)
-    powers, exponents = space.calls(small.take(raised).columns), np.zeros(body.size)
-    convex = space.is_nonnegative(powers) | monomials.is_even(powers.weights)
+    raised = graph.is_multiple_of(small, Operator.MONOMIAL)
+    powers, exponents = graph.calls(small.take(raised).columns), np.zeros(body.size)
+    convex = graph.is_nonnegative(powers) | monomials.is_even(powers.weights)
     exponents[raised] = totals(powers.groups, powers.weights * convex, powers.size) * (powers.counts == 1)
 
     roots = np.select(
@@ -91,19 +97,19 @@ def written(space: Space, body: Affine) -> Rewritten:
     )
     rows = roots > 0
     small, large = small.with_constant(np.maximum(body.constant, 0)), large + np.maximum(-body.constant, 0)
-    left, right = (monomials.power(space, side.take(rows), 1 / roots[rows]) for side in (small, large))
+    left, right = (monomials.power(graph, side.take(rows), 1 / roots[rows]) for side in (small, large))
     return _by_root(rows, left, right, roots[rows])
 
 
-def hidden(space: Space, body: Affine) -> Rewritten:
+def hidden_cones(graph: CanonicalGraph, body: Affine) -> Rewritten:
     """A quadratic with one negative eigenvalue is two opposite cones. The bounds must rule one out."""
-    found = quadratics.products(space, body)
+    found = quadratic_terms(graph, body)
     rows = found.in_rows(~found.exact & (~found.square | (found.coefficients < 0)), body.size)
     sizes = totals(found.rows, (found.first.counts + found.second.counts) * 1.0, body.size)
     rows &= sizes <= _LARGEST_HIDDEN_CONE**2
-    one = space.size
-    vertices = spectra.Vertices(spectra.expanded(body.keeping(~found.terms), found, rows, one))
-    lower, upper = np.append(space.lower, 1), np.append(space.upper, 1)
+    one = graph.size
+    vertices = spectra.Vertices(spectra.multiply_out(body.keeping(~found.terms), found, rows, one))
+    lower, upper = np.append(graph.lower, 1), np.append(graph.upper, 1)
     wanted, rows = (
         rows & (tally(vertices.rows, body.size) <= _LARGEST_HIDDEN_CONE),
         np.zeros(body.size, dtype=bool),
@@ -120,7 +126,7 @@ def hidden(space: Space, body: Affine) -> Rewritten:
             batch.blocks[known], body.size
         )
         entries = batch.bases(tail, one) * np.sqrt(batch.values[tail])
-        tails += functions.norm(space, Calls.grouped(entries, batch.blocks[np.nonzero(tail)[0]], body.size))
+        tails += graph.call(NORM, Calls.grouped(entries, batch.blocks[np.nonzero(tail)[0]], body.size))
     return _by_root(rows, tails.take(rows), heads.take(rows), np.full(rows.sum(), 2.0))
 
 

@@ -1,81 +1,99 @@
-"""Walking a statement from its rules down to its calls, and encoding each only as far as it is needed."""
+"""Encoding: a statement is walked from its constraints down to its calls, passing on their polarity.
+
+A node is reached only after all that use it, so it is encoded once, and only on the sides that are needed.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
-from optc.compiler.ground import literals as sw
-from optc.compiler.ground.graph import Arranged, Function, Nodes, Rule
-from optc.compiler.rewrites import global_constraints, kinks, piecewise, powers, smooth
-from optc.compiler.rewrites.polarity import BELOW, EXACT
-from optc.compiler.rewrites.uses import Uses
+from optc.compiler.arrays import Ints
+from optc.compiler.atoms.atom import Atom
+from optc.compiler.atoms.log import LOG
+from optc.compiler.ground.graph import GlobalConstraint, Nodes, Rule
+from optc.compiler.ir import literals as lit
+from optc.compiler.ir.calls import Calls, Operator
+from optc.compiler.ir.uses import GRAPH, HYPOGRAPH, Uses
+from optc.compiler.rewrites import (
+    confinement,
+    cvar,
+    epigraph,
+    logarithms,
+    ordered_sets,
+    piecewise,
+    powers,
+    select,
+    semidefinite,
+)
+from optc.compiler.rewrites.robust import UncertaintySet
 from optc.compiler.rewrites.writer import Writer
 
-Encoder = Callable[[Writer, Uses], None]
-
-
-def _shared(writer: Writer, uses: Uses) -> None:
-    writer.define(uses.values, uses.calls.arguments, uses.needs, "shared_is")
-
-
-_ENCODERS: dict[Function, Encoder] = {
-    Function.MONOMIAL: powers.encode,
-    Function.EXP: smooth.exp,
-    Function.LOG: smooth.log,
-    Function.ENTROPY: smooth.entropy,
-    Function.NORM: smooth.norm,
-    Function.MAX: kinks.maximum,
-    Function.SELECT: kinks.select,
-    Function.SHARED: _shared,
-    Function.TAIL: kinks.tail,
-    Function.PIECEWISE: piecewise.encode,
+_GLOBAL_CONSTRAINTS: dict[str, Callable[[Writer, Calls, Ints], None]] = {
+    "psd": semidefinite.encode,
+    "sos1": partial(ordered_sets.encode, order=1),
+    "sos2": partial(ordered_sets.encode, order=2),
+}
+_OPERATORS: dict[Operator, Callable[[Writer, Uses], None]] = {
+    Operator.MONOMIAL: powers.encode,
+    Operator.PIECEWISE: piecewise.encode,
+    Operator.SELECT: select.encode,
+    Operator.SHARED: lambda writer, uses: writer.define(uses, uses.calls.arguments, "shared_is"),
+    Operator.CVAR: cvar.encode,
 }
 
 
-def encode(writer: Writer, worst_case: Encoder) -> None:
-    space = writer.space
-    for family in space.families:
-        if family.function is Function.SWITCH:
-            writer.needs.add(sw.value_of(sw.on(family.columns[family.calls.weights == 1])), EXACT)
+def encode(writer: Writer, uncertainty: Callable[[], UncertaintySet]) -> None:
+    """Empties the writer's graph into its output."""
+    graph = writer.graph
+    for family in graph.families:
+        if family.function is Operator.BINARY:
+            writer.polarities.add(lit.value_of(lit.on(family.columns[family.calls.weights == 1])), GRAPH)
     # An encoding may add calls of its own, which are then the next to be taken.
-    while space.steps:
-        step = space.steps.pop()
-        space.expr = step.expr
+    while graph.steps:
+        step = graph.steps.pop()
+        graph.expr = step.expr
         match step:
             case Rule():
-                _rule(writer, step.take(writer.needs.counts_on(step.switches)))
-            case Arranged():
-                live = writer.needs.counts_on(step.switches)
-                lists, switches = step.lists.take(live), step.switches[live]
-                if step.name == "psd":
-                    global_constraints.semidefinite(writer, lists, switches)
-                else:
-                    global_constraints.ordered_sets(writer, int(step.name[-1]), lists, switches)
-            case Nodes() if step.function is not Function.SWITCH:
-                _nodes(writer, step, worst_case)
+                _rule(writer, step.take(writer.polarities.relies_on(step.literals)))
+            case GlobalConstraint():
+                live = writer.polarities.relies_on(step.literals)
+                lists, literals = step.lists.take(live), step.literals[live]
+                _GLOBAL_CONSTRAINTS[step.name](writer, lists, literals)
+            case Nodes() if step.function is not Operator.BINARY:
+                _nodes(writer, step, uncertainty)
 
 
 def _rule(writer: Writer, rule: Rule) -> None:
     if rule.also is not None:
-        writer.needs.add(rule.body, BELOW)
-        body = rule.body + sw.value_of(sw.opposite(rule.switches)) + sw.value_of(sw.opposite(rule.also))
+        writer.polarities.add(rule.body, HYPOGRAPH)
+        body = rule.body + lit.value_of(lit.opposite(rule.literals)) + lit.value_of(lit.opposite(rule.also))
         writer.output.rows(body.merged(), ">=", "both")
         return
     role = "domain" if rule.confines else "rule"
-    certain = rule.take(rule.switches == sw.ALWAYS)
+    certain = rule.take(rule.literals == lit.ALWAYS)
     writer.state(certain.body, rule.sense, role, certain.place)
-    if (rule := rule.take(rule.switches != sw.ALWAYS)).body.size:
+    if (rule := rule.take(rule.literals != lit.ALWAYS)).body.size:
         for sign in {"<=": [1.0], ">=": [-1.0], "==": [1.0, -1.0]}[rule.sense]:
-            writer.when(rule.switches, rule.body * sign, role, place=rule.place)
+            writer.when(rule.literals, rule.body * sign, role, place=rule.place)
 
 
-def _nodes(writer: Writer, nodes: Nodes, worst_case: Encoder) -> None:
+def _nodes(writer: Writer, nodes: Nodes, uncertainty: Callable[[], UncertaintySet]) -> None:
     columns = nodes.columns
-    needs = writer.needs.of(columns)
-    if not needs.any():
+    polarity = writer.polarities.of(columns)
+    if not polarity.any():
         return
-    uses = Uses(columns, nodes.calls, needs, writer.needs.guards(columns), nodes.points).take(needs > 0)
-    if nodes.function is Function.CONFINED:
-        kinks.confined(writer, uses, nodes.guards[needs > 0])
-    else:
-        _ENCODERS.get(nodes.function, worst_case)(writer, uses)
+    uses = Uses(columns, nodes.calls, polarity, writer.polarities.guards(columns), nodes.points).take(
+        polarity > 0
+    )
+    match nodes.function:
+        case Atom() as atom if atom is LOG:
+            logarithms.encode(writer, uses)
+        case Atom() as atom:
+            epigraph.encode(writer, atom, uses)
+        case Operator.CONFINED:
+            confinement.encode(writer, uses, nodes.guards[polarity > 0])
+        case Operator.WORST:
+            uncertainty().encode(writer, uses)
+        case operator:
+            _OPERATORS[operator](writer, uses)

@@ -34,5 +34,7 @@ class BigM:
 
 @dataclass(eq=False)
 class Findings:
+    """All that one lowering found."""
+
     constructs: list[Finding] = field(default_factory=list)
     big_ms: list[BigM] = field(default_factory=list)

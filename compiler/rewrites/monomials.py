@@ -1,62 +1,78 @@
-"""Products and powers in normal form: distinct bases, flat, with known signs made positive."""
+"""Monomials, k Π bᵢ^aᵢ over affine bases b, in canonical form.
+
+    (x^a)^c = x^(a c),    x^a x^c = x^(a + c),    (Σ xᵢ²)^a = norm(x)^(2a),    Π exp(xᵢ)^aᵢ = exp(Σ aᵢ xᵢ)
+
+Constant factors are folded, and a base that is never positive is negated. Each law is applied only where the
+signs allow it.
+"""
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
-from optc.compiler.arrays import Floats, Mask, every, fold, tally, totals
+from optc.compiler.arrays import Floats, Mask, every, fold, spread, tally, totals
 from optc.compiler.arrays.grouping import Grouping
-from optc.compiler.ground.graph import Calls, Function
+from optc.compiler.atoms.abs import ABS
+from optc.compiler.atoms.atom import Atom
+from optc.compiler.atoms.exp import EXP
+from optc.compiler.atoms.norm import NORM
 from optc.compiler.instance.numerics import is_whole, snapped
 from optc.compiler.ir import fingerprints
 from optc.compiler.ir.affine import Affine
-from optc.compiler.rewrites import functions, pairs, quadratics
-from optc.compiler.rewrites.bound_propagation import Interval
-from optc.compiler.rewrites.space import Space
+from optc.compiler.ir.calls import Calls, Interval, Operator
+from optc.compiler.rewrites import shared_bases
+from optc.compiler.rewrites.canonical_graph import CanonicalGraph
+from optc.compiler.rewrites.sums_of_squares import as_norms
 
 
 def is_even(exponents: Floats) -> Mask:
+    """Whether each is an even integer."""
     return np.equal(exponents % 2, 0)
 
 
-def power(space: Space, bases: Affine, exponents: Floats | float) -> Affine:
-    return monomial(space, Calls.of(bases, weights=[exponents]))
+def power(graph: CanonicalGraph, bases: Affine, exponents: Floats | float) -> Affine:
+    """Each base to its exponent, in canonical form."""
+    return monomial(graph, Calls.of(bases, weights=[exponents]))
 
 
-def monomial(space: Space, calls: Calls) -> Affine:
+def monomial(graph: CanonicalGraph, calls: Calls) -> Affine:
+    """The value of each call, whose weights are its exponents, in canonical form."""
     scales = np.ones(calls.size)
     calls = calls.with_arguments(calls.arguments.merged())
-    for step in (_without_constants, _with_norms, _flat, _signed, _distinct, _without_constants):
-        calls, factors = step(space, calls)
+    for step in (_fold_constants, _find_norms, _flatten, _make_positive, _merge_equal_bases, _fold_constants):
+        calls, factors = step(graph, calls)
         scales *= factors
 
     firsts = np.append(calls.weights, 0)[calls.starts[:-1]]
     empty, linear = calls.counts == 0, (calls.counts == 1) & (firsts == 1)
-    exponential = space.is_multiple_of(calls.arguments, Function.EXP)
+    exponential = graph.is_multiple_of(calls.arguments, EXP)
     exponential = every(calls.groups, exponential, calls.size) & ~empty & ~linear
     parts = [(empty, Affine.of_constants(np.ones(empty.sum()))), (linear, calls.take(linear).arguments)]
     if exponential.any():
-        parts.append((exponential, _one_exponential(space, calls.take(exponential))))
+        parts.append((exponential, _one_exponential(graph, calls.take(exponential))))
     left = ~(empty | linear | exponential)
-    for rewrite in pairs.REWRITES:
+    for rewrite in shared_bases.REWRITES:
         if (chosen := left & (calls.counts == 2)).any():
-            chosen[chosen], values = rewrite(space, calls.take(chosen))
+            chosen[chosen], values = rewrite(graph, calls.take(chosen), partial(monomial, graph))
             parts.append((chosen, values))
             left = left & ~chosen
-    parts.append((left, as_written(space, calls.take(left))))
+    parts.append((left, as_written(graph, calls.take(left))))
     return (Affine.placed(calls.size, parts) * scales).merged()
 
 
-def as_written(space: Space, calls: Calls) -> Affine:
+def as_written(graph: CanonicalGraph, calls: Calls) -> Affine:
+    """A node for each call, with no law applied."""
     role = "power" if (calls.counts == 1).all() else "product"
-    return space.node(Function.MONOMIAL, calls, _span(space, calls), role)
+    return graph.node(Operator.MONOMIAL, calls, _bounds(graph, calls), role)
 
 
 def _scale(calls: Calls, chosen: Mask, factors: Floats) -> Floats:
     return fold(np.multiply, calls.groups[chosen], factors ** calls.weights[chosen], calls.size, 1)
 
 
-def _without_constants(space: Space, calls: Calls) -> tuple[Calls, Floats]:
+def _fold_constants(graph: CanonicalGraph, calls: Calls) -> tuple[Calls, Floats]:
     constant = (calls.arguments.counts == 0) | (calls.weights == 0)
     values = calls.arguments.constant[constant]
     # A constant outside a root's domain has broken a rule already.
@@ -65,45 +81,43 @@ def _without_constants(space: Space, calls: Calls) -> tuple[Calls, Floats]:
     return calls.keeping(~constant & (scales != 0)[calls.groups]), scales
 
 
-def _with_norms(space: Space, calls: Calls) -> tuple[Calls, float]:
+def _find_norms(graph: CanonicalGraph, calls: Calls) -> tuple[Calls, float]:
     """A sum of squares under a root, or over a divisor, is a norm squared."""
     divided = ~every(calls.groups, calls.weights > 0, calls.size)[calls.groups]
     bases = calls.arguments
     chosen = (~is_whole(calls.weights) | (divided & (calls.weights > 0))) & (
         (bases.counts > 1) | (bases.constant != 0)
     )
-    chosen &= tally(bases.rows[space.is_call(bases.columns, Function.MONOMIAL)], bases.size) > 0
+    chosen &= tally(bases.rows[graph.is_call(bases.columns, Operator.MONOMIAL)], bases.size) > 0
     if not chosen.any():
         return calls, 1.0
-    chosen[chosen], entries = quadratics.as_norms(space, bases.take(chosen))
-    bases = Affine.placed(
-        bases.size, [(chosen, functions.norm(space, entries)), (~chosen, bases.take(~chosen))]
-    )
+    chosen[chosen], entries = as_norms(graph, bases.take(chosen))
+    bases = Affine.placed(bases.size, [(chosen, graph.call(NORM, entries)), (~chosen, bases.take(~chosen))])
     return Calls(bases, calls.starts, np.where(chosen, 2 * calls.weights, calls.weights)), 1.0
 
 
-def _flat(space: Space, calls: Calls) -> tuple[Calls, Floats | float]:
-    nested = space.is_multiple_of(calls.arguments, Function.MONOMIAL)
+def _flatten(graph: CanonicalGraph, calls: Calls) -> tuple[Calls, Floats | float]:
+    nested = graph.is_multiple_of(calls.arguments, Operator.MONOMIAL)
     if not nested.any():
         return calls, 1.0
     outer = calls.arguments.take(nested)
-    inner = space.calls(outer.columns)
-    signed, rooted = space.is_nonnegative(inner), ~is_whole(calls.weights[nested])
+    inner = graph.calls(outer.columns)
+    signed, rooted = graph.is_nonnegative(inner), ~is_whole(calls.weights[nested])
     possible = ~rooted | (
         every(inner.groups, signed | is_even(inner.weights), inner.size) & (outer.coefficients > 0)
     )
     nested[nested] = possible
     unsigned = (~signed & rooted[inner.groups])[possible[inner.groups]]
     inner = inner.take(possible)
-    sizes = functions.norm(space, Calls.of(inner.arguments.take(unsigned)))
+    sizes = graph.call(ABS, Calls.of(inner.arguments.take(unsigned)))
     bases = Affine.placed(len(unsigned), [(unsigned, sizes), (~unsigned, inner.arguments.take(~unsigned))])
     exponents = snapped(inner.weights * calls.weights[nested][inner.groups])
-    spread = Calls.grouped(bases, calls.groups[nested][inner.groups], calls.size, exponents)
-    return calls.keeping(~nested).extended(spread), _scale(calls, nested, outer.coefficients[possible])
+    flat = Calls.grouped(bases, calls.groups[nested][inner.groups], calls.size, exponents)
+    return calls.keeping(~nested).extended(flat), _scale(calls, nested, outer.coefficients[possible])
 
 
-def _signed(space: Space, calls: Calls) -> tuple[Calls, Floats | float]:
-    lower, upper = space.span(calls.arguments)
+def _make_positive(graph: CanonicalGraph, calls: Calls) -> tuple[Calls, Floats | float]:
+    lower, upper = graph.bounds(calls.arguments)
     negative = (lower < 0) & (upper <= 0) & is_whole(calls.weights)
     if not negative.any():
         return calls, 1.0
@@ -111,11 +125,11 @@ def _signed(space: Space, calls: Calls) -> tuple[Calls, Floats | float]:
     return calls.with_arguments(calls.arguments * signs), _scale(calls, negative, signs[negative])
 
 
-def _distinct(space: Space, calls: Calls) -> tuple[Calls, Floats | float]:
+def _merge_equal_bases(graph: CanonicalGraph, calls: Calls) -> tuple[Calls, Floats | float]:
     if (calls.counts <= 1).all():
         return calls, 1.0
     scales = fingerprints.leading(calls.arguments)
-    marks = fingerprints.of_rows(functions.by_content(space, calls.arguments) / scales)
+    marks = fingerprints.of_rows(_by_content(graph, calls.arguments) / scales)
     # Under a fractional power a base and its negative cannot stand in for each other.
     fractional = ~every(calls.groups, is_whole(calls.weights), calls.size)[calls.groups]
     grouping = Grouping([calls.groups, marks, (fractional & (scales < 0)).astype(np.int64)], len(marks))
@@ -127,17 +141,29 @@ def _distinct(space: Space, calls: Calls) -> tuple[Calls, Floats | float]:
     return Calls(calls.arguments, calls.starts, exponents).keeping(first), factors
 
 
-def _one_exponential(space: Space, calls: Calls) -> Affine:
-    exponents = (space.calls(calls.arguments.columns).arguments * calls.weights).summed(
+def _by_content(graph: CanonicalGraph, rows: Affine) -> Affine:
+    """For fingerprints only: two calls of one atom on the same arguments get the same column."""
+    columns = rows.columns.copy()
+    for atom, number in graph.numbers.items():
+        if isinstance(atom, Atom) and (chosen := graph.is_call(rows.columns, atom)).any():
+            calls = graph.calls(columns[chosen])
+            places = spread(calls.groups, calls.size) * (not atom.aggregate)
+            marks = fingerprints.paired(fingerprints.of_rows(calls.arguments), places)
+            columns[chosen] = fingerprints.of_runs(marks, calls.starts) + number
+    return rows.with_columns(columns)
+
+
+def _one_exponential(graph: CanonicalGraph, calls: Calls) -> Affine:
+    exponents = (graph.calls(calls.arguments.columns).arguments * calls.weights).summed(
         calls.groups, calls.size
     )
     everything = np.ones(calls.arguments.size, dtype=bool)
     scales = np.nan_to_num(_scale(calls, everything, calls.arguments.coefficients))
-    return functions.exp(space, exponents.merged()) * scales
+    return graph.call(EXP, Calls.of(exponents.merged())) * scales
 
 
-def _span(space: Space, calls: Calls) -> Interval:
-    low, high = space.span(calls.arguments)
+def _bounds(graph: CanonicalGraph, calls: Calls) -> Interval:
+    low, high = graph.bounds(calls.arguments)
     exponents = calls.weights
     rooted = ~is_whole(exponents)
     low, high = (np.where(rooted, np.maximum(end, 0), end) + 0.0 for end in (low, high))

@@ -11,9 +11,10 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints
 from optc.compiler.arrays.keys import KeyTable, numbered
-from optc.compiler.ground import literals as sw
-from optc.compiler.ground.graph import Calls, Place
+from optc.compiler.ground.graph import Place
+from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.calls import Calls, NonlinearFunction
 from optc.compiler.ir.program import (
     Cone,
     Cones,
@@ -41,6 +42,7 @@ class Output:
 
     @property
     def is_linear(self) -> bool:
+        """Whether only linear rows have been added."""
         return not self._special
 
     def rows(self, body: Affine, sense: Sense, role: str, place: Place | None = None) -> None:
@@ -54,6 +56,7 @@ class Output:
             self._added[role, sense].append(body)
 
     def cones(self, cone: Cone, entries: Affine, starts: Ints, weights: Floats | None) -> None:
+        """Adds a family of cones."""
         keys, note = numbered(len(starts) - 1), f"{cone.value} cones"
         self._special.append(
             Cones(
@@ -68,20 +71,22 @@ class Output:
             )
         )
 
-    def indicators(self, switches: Ints, body: Affine, role: str) -> None:
+    def indicators(self, literals: Ints, body: Affine, role: str) -> None:
+        """Adds `body <= 0` under each literal, as indicator constraints."""
         if body.size:
             family = Indicators(
                 origin=self.origin,
                 keys=numbered(body.size),
                 role=role,
-                switches=sw.column_of(switches),
-                active=~sw.is_complement(switches),
+                switches=lit.column_of(literals),
+                active=~lit.is_complement(literals),
                 body=body.with_constant(0.0),
                 limit=0.0 - np.array(body.constant),
             )
             self._special.append(family)
 
     def ordered_sets(self, order: Literal[1, 2], columns: Ints, starts: Ints) -> None:
+        """Adds a family of special ordered sets."""
         if len(starts) > 1:
             keys = numbered(len(starts) - 1)
             self._special.append(
@@ -95,9 +100,8 @@ class Output:
                 )
             )
 
-    def nonlinear(
-        self, function: Literal["monomial", "exp", "log", "xlogx"], results: Ints, sense: Sense, calls: Calls
-    ) -> None:
+    def nonlinear(self, function: NonlinearFunction, results: Ints, sense: Sense, calls: Calls) -> None:
+        """Adds `result sense function(arguments)`, where every argument is a column."""
         family = NonlinearRows(
             origin=self.origin,
             keys=numbered(len(results)),
@@ -122,16 +126,17 @@ class Output:
             return columns
 
         for family in self._special:
-            _renumbered(family, noted)
+            _renumber(family, noted)
         return seen
 
     def families(self, renumber: Renumber) -> list[Constraints]:
+        """All that was added, over the program's columns, and each with a role of its own."""
         own = sorted(self._own, key=lambda rows: (rows[2].part, rows[2].rows[0]))
         families: list[Constraints] = [self._own_rows(*rows, renumber, len(own) > 1) for rows in own]
         for (role, sense), bodies in self._added.items():
             body = Affine.stacked(bodies)
             families.append(self._linear(body, sense, numbered(body.size), role, renumber))
-        families += [_renumbered(family, renumber) for family in self._special]
+        families += [_renumber(family, renumber) for family in self._special]
         seen: Counter[str] = Counter()
         for at, family in enumerate(families):
             seen[family.role] += 1
@@ -162,7 +167,7 @@ class Output:
         )
 
 
-def _renumbered(family: Constraints, renumber: Renumber) -> Constraints:
+def _renumber(family: Constraints, renumber: Renumber) -> Constraints:
     match family:
         case Cones():
             return replace(family, entries=family.entries.with_columns(renumber(family.entries.columns)))
@@ -173,4 +178,5 @@ def _renumbered(family: Constraints, renumber: Renumber) -> Constraints:
             return replace(family, columns=renumber(family.columns))
         case NonlinearRows():
             return replace(family, results=renumber(family.results), arguments=renumber(family.arguments))
-    return family
+        case LinearRows():
+            return replace(family, body=family.body.with_columns(renumber(family.body.columns)))

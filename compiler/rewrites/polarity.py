@@ -1,7 +1,6 @@
-"""Which way each node's column may err.
+"""The polarity of every node of a statement, passed down from its constraints. `ir/uses.py` defines it.
 
-A column that stands for a call need not equal it. Where only its being too small could break a rule, it
-must be `ABOVE` the true value, and is free to exceed it: that is the convex direction of a convex function.
+In a row Σ aᵢ tᵢ ≤ 0, a node with aᵢ > 0 needs its epigraph, and one with aᵢ < 0 its hypograph.
 """
 
 from __future__ import annotations
@@ -9,65 +8,82 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.arrays import Growing, Ints, Mask
-from optc.compiler.ground import literals as sw
+from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
-from optc.compiler.rewrites.space import Space
+from optc.compiler.ir.uses import EPIGRAPH, GRAPH, HYPOGRAPH
+from optc.compiler.rewrites.canonical_graph import CanonicalGraph
 
-ABOVE, BELOW, EXACT = 1, 2, 3
 _UNUSED = -3
 
 
-def flipped(needs: Ints) -> Ints:
-    return (needs & ABOVE) << 1 | needs >> 1
+def flip(polarity: Ints) -> Ints:
+    """Epigraph and hypograph swapped."""
+    return (polarity & EPIGRAPH) << 1 | polarity >> 1
 
 
-def passed_on(needs: Ints, rising: Mask, falling: Mask) -> Ints:
-    """What an argument needs, given where the function is known to rise and to fall with it."""
-    return np.where(rising, needs, np.where(falling, flipped(needs), EXACT * (needs > 0)))
+def argument_polarity(polarity: Ints, rising: Mask, falling: Mask) -> Ints:
+    """An argument's polarity, given its function's, and where that is known to rise and to fall with it."""
+    return np.where(rising, polarity, np.where(falling, flip(polarity), GRAPH * (polarity > 0)))
+
+
+def wrong_direction(easy: int, polarity: int) -> str:
+    """Why a function whose convex side is `easy` is not convex with this polarity, in words for the user."""
+    shape, misuse = (
+        ("convex", "maximised or bounded from below")
+        if easy == EPIGRAPH
+        else ("concave", "minimised or bounded from above")
+    )
+    if polarity == GRAPH:
+        return f"it is {shape}, but must be matched exactly, as in an equality"
+    return f"it is {shape}, but is {misuse}"
 
 
 class Polarities:
-    def __init__(self, space: Space) -> None:
-        self._space = space
-        self._needs, self._guards = Growing(np.zeros(0, np.int64)), Growing(np.zeros(0, np.int64))
+    """The polarity of each node so far, and the guard under which it matters. 0 means that it is unused."""
 
-    def _caught_up(self) -> None:
-        if missing := self._space.size - self._space.width - len(self._needs.values):
-            self._needs.append(0, missing)
+    def __init__(self, graph: CanonicalGraph) -> None:
+        self._graph = graph
+        self._polarities, self._guards = Growing(np.zeros(0, np.int64)), Growing(np.zeros(0, np.int64))
+
+    def _catch_up(self) -> None:
+        if missing := self._graph.size - self._graph.width - len(self._polarities.values):
+            self._polarities.append(0, missing)
             self._guards.append(_UNUSED, missing)
 
     def of(self, nodes: Ints) -> Ints:
-        self._caught_up()
-        return self._needs.values[nodes - self._space.width]
+        """The polarity of each node."""
+        self._catch_up()
+        return self._polarities.values[nodes - self._graph.width]
 
     def guards(self, nodes: Ints) -> Ints:
-        """The one switch under which each node is used, or `ALWAYS`."""
-        self._caught_up()
-        guards = self._guards.values[nodes - self._space.width]
-        return np.where(guards == _UNUSED, sw.ALWAYS, guards)
+        """The one literal under which each node is used, or `ALWAYS`."""
+        self._catch_up()
+        guards = self._guards.values[nodes - self._graph.width]
+        return np.where(guards == _UNUSED, lit.ALWAYS, guards)
 
-    def add(self, rows: Affine, needs: Ints | int, guards: Ints | None = None) -> None:
-        added = rows.columns >= self._space.width
+    def add(self, rows: Affine, polarity: Ints | int, guards: Ints | None = None) -> None:
+        """Gives rows a polarity, which passes to their nodes by the signs of the coefficients."""
+        added = rows.columns >= self._graph.width
         if not added.any():
             return
-        self._caught_up()
-        nodes, owners = rows.columns[added] - self._space.width, rows.rows[added]
-        each = np.broadcast_to(needs, rows.size)[owners]
-        each = np.where(rows.coefficients[added] > 0, each, flipped(each))
-        for bit in (ABOVE, BELOW):
-            self._needs.values[nodes[each & bit > 0]] |= bit
+        self._catch_up()
+        nodes, owners = rows.columns[added] - self._graph.width, rows.rows[added]
+        each = np.broadcast_to(polarity, rows.size)[owners]
+        each = np.where(rows.coefficients[added] > 0, each, flip(each))
+        for bit in (EPIGRAPH, HYPOGRAPH):
+            self._polarities.values[nodes[each & bit > 0]] |= bit
         known = self._guards.values
-        given = sw.always(len(nodes)) if guards is None else guards[owners]
+        given = lit.always(len(nodes)) if guards is None else guards[owners]
         fresh = known[nodes] == _UNUSED
         known[nodes[fresh]] = given[fresh]
-        known[nodes[known[nodes] != given]] = sw.ALWAYS
+        known[nodes[known[nodes] != given]] = lit.ALWAYS
 
-    def counts_on(self, switches: Ints) -> Mask:
-        """Whether anything is gained by turning each switch on. If not, its rules can be dropped."""
-        columns = sw.column_of(switches)
-        added = columns >= self._space.width
-        matters: Mask = switches != sw.NEVER
+    def relies_on(self, literals: Ints) -> Mask:
+        """Whether anything is gained by each literal's being true. If not, what it implies can be dropped."""
+        columns = lit.column_of(literals)
+        added = columns >= self._graph.width
+        matters: Mask = literals != lit.NEVER
         matters[added] = (
-            self.of(columns[added]) & np.where(sw.is_complement(switches[added]), ABOVE, BELOW) > 0
+            self.of(columns[added]) & np.where(lit.is_complement(literals[added]), EPIGRAPH, HYPOGRAPH) > 0
         )
         return matters

@@ -2,29 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, first_true, joined
 from optc.compiler.arrays.keys import SCALAR, numbered
 from optc.compiler.ground.formulation import Formulation
-from optc.compiler.ground.graph import Function, Graph, Nodes
+from optc.compiler.ground.graph import Graph
 from optc.compiler.ground.statements import GroundConstraint, GroundObjective
-from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.calls import Operator
 from optc.compiler.ir.program import Cone, Constraints, Goal, LinearRows, NonlinearRows, Program, Variables
 from optc.compiler.ir.targets import Encodings, Target
-from optc.compiler.rewrites import encoding, objectives, quadratics
-from optc.compiler.rewrites.bound_propagation import Ranges
-from optc.compiler.rewrites.canonicalise import Normaliser
+from optc.compiler.ir.uses import EPIGRAPH
+from optc.compiler.rewrites import encoding, quadratic_objective
+from optc.compiler.rewrites.bound_propagation import PropagatedBounds
+from optc.compiler.rewrites.canonical_graph import CanonicalGraph
+from optc.compiler.rewrites.canonicalise import Canonicaliser
+from optc.compiler.rewrites.diagonalise import with_squares
 from optc.compiler.rewrites.findings import Findings
-from optc.compiler.rewrites.lowering import lower_uncertainty_set, plain_goal, plain_rows
+from optc.compiler.rewrites.linear import plain_goal, plain_rows
 from optc.compiler.rewrites.output import Output, Renumber
-from optc.compiler.rewrites.polarity import ABOVE
 from optc.compiler.rewrites.robust import UncertaintySet
-from optc.compiler.rewrites.space import Space
-from optc.compiler.rewrites.uses import Uses
 from optc.compiler.rewrites.writer import Writer
 from optc.dsl.ast.expressions import Expr
 
@@ -35,15 +36,15 @@ class Rewriting:
     """A program that grows statement by statement, with the columns that each one's encoding adds."""
 
     def __init__(
-        self, formulation: Formulation, target: Target, encodings: Encodings, findings: Findings
+        self,
+        formulation: Formulation,
+        target: Target,
+        encodings: Encodings,
+        findings: Findings,
+        lower_uncertainty_set: Callable[[Formulation], Program],
     ) -> None:
-        self._formulation, self._target, self._encodings, self._findings = (
-            formulation,
-            target,
-            encodings,
-            findings,
-        )
-        self._variables = list(formulation.variables)
+        self._formulation, self._target, self._encodings = formulation, target, encodings
+        self._findings, self._variables = findings, list(formulation.variables)
         self._lower, self._upper, self._integer = (
             [formulation.lower],
             [formulation.upper],
@@ -54,25 +55,29 @@ class Rewriting:
         self._constraints: list[Constraints] = []
         self._goals: list[Goal] = []
 
-    @cached_property
-    def _ranges(self) -> Ranges:
-        return Ranges(self._formulation)
+        @cache
+        def uncertainty() -> UncertaintySet:
+            bounds = PropagatedBounds(formulation.uncertainty_set())
+            return UncertaintySet(lower_uncertainty_set(formulation), (bounds.lower, bounds.upper))
+
+        self._uncertainty = uncertainty
 
     @cached_property
-    def _uncertainty(self) -> UncertaintySet:
-        ranges = Ranges(self._formulation.uncertainty_set())
-        return UncertaintySet(lower_uncertainty_set(self._formulation), (ranges.lower, ranges.upper))
+    def _bounds(self) -> PropagatedBounds:
+        return PropagatedBounds(self._formulation)
 
-    def constraint(self, statement: GroundConstraint) -> None:
+    def add_constraint(self, statement: GroundConstraint) -> None:
+        """Canonicalises and encodes a constraint."""
         if (rows := plain_rows(statement)) is not None:
             self._constraints += rows
             return
         output = Output(statement.origin, statement.keys)
-        writer, _ = self._normalised(statement.graph, output, statement.origin.body, self._findings)
-        encoding.encode(writer, self._worst_case)
+        writer, _ = self._canonicalise(statement.graph, output, statement.origin.body, self._findings)
+        encoding.encode(writer, self._uncertainty)
         self._close(writer, [])
 
-    def objective(self, statement: GroundObjective) -> None:
+    def add_objective(self, statement: GroundObjective) -> None:
+        """Adds a goal, after all the constraints. It stays quadratic only if the whole program can."""
         if goal := plain_goal(statement):
             self._goals.append(goal)
             return
@@ -86,18 +91,20 @@ class Rewriting:
         """With `keep_squares`, this changes nothing unless the rest of the objective is linear too."""
         origin, findings = statement.origin, Findings()
         side = -1.0 if origin.sense == "maximize" else 1.0
-        writer, normaliser = self._normalised(statement.graph, Output(origin, SCALAR), origin.body, findings)
-        space = writer.space
-        space.expr = origin.body
-        body, quadratic = normaliser.substituted(statement.body), None
+        writer, canonicaliser = self._canonicalise(
+            statement.graph, Output(origin, SCALAR), origin.body, findings
+        )
+        graph = writer.graph
+        graph.expr = origin.body
+        body, quadratic = canonicaliser.substitute(statement.body), None
         if keep_squares:
-            body, quadratic = objectives.split(writer, body, side)
+            body, quadratic = quadratic_objective.split(writer, body, side)
         else:
-            body = quadratics.with_squares(space, body)
-            writer.needs.add(body * side, ABOVE)
-        encoding.encode(writer, self._worst_case)
+            body = with_squares(graph, body)
+            writer.polarities.add(body * side, EPIGRAPH)
+        encoding.encode(writer, self._uncertainty)
         if quadratic and (
-            not writer.output.is_linear or space.integer[self._used(writer, [body.columns])].any()
+            not writer.output.is_linear or graph.integer[self._used(writer, [body.columns])].any()
         ):
             return False
         squared = [quadratic.first, quadratic.second] if quadratic else []
@@ -118,57 +125,51 @@ class Rewriting:
     def _has_integers(self) -> bool:
         return any(integer.any() for integer in self._integer)
 
-    def _normalised(
-        self, graph: Graph, output: Output, expr: Expr, findings: Findings
-    ) -> tuple[Writer, Normaliser]:
-        def worst_case(space: Space, nodes: Nodes) -> Affine:
-            return self._uncertainty.worst_case(space, nodes)
-
-        space = Space(
-            self._formulation, self._ranges, expr, has_cones=Cone.SECOND_ORDER in self._target.cones
-        )
-        normaliser = Normaliser(graph, space, worst_case)
-        return Writer(space, output, self._target, self._encodings, findings), normaliser
-
-    def _worst_case(self, writer: Writer, uses: Uses) -> None:
-        self._uncertainty.encode(writer, uses)
+    def _canonicalise(
+        self, source: Graph, output: Output, expr: Expr, findings: Findings
+    ) -> tuple[Writer, Canonicaliser]:
+        has_cones = Cone.SECOND_ORDER in self._target.cones
+        graph = CanonicalGraph(self._formulation, self._bounds, expr, has_cones=has_cones)
+        canonicaliser = Canonicaliser(source, graph, self._uncertainty)
+        return Writer(graph, output, self._target, self._encodings, findings), canonicaliser
 
     @staticmethod
     def _used(writer: Writer, more: list[Ints]) -> Ints:
-        used = np.zeros(writer.space.size, dtype=bool)
+        used = np.zeros(writer.graph.size, dtype=bool)
         for columns in [*writer.output.columns(), *more]:
             used[columns] = True
-        return np.flatnonzero(used[writer.space.width :]) + writer.space.width
+        return np.flatnonzero(used[writer.graph.width :]) + writer.graph.width
 
     def _close(self, writer: Writer, more: list[Ints]) -> Renumber:
         """Gives the statement's columns that are in use their places in the program, role by role."""
-        space, origin = writer.space, writer.output.origin
+        graph, origin = writer.graph, writer.output.origin
         used = self._used(writer, more)
-        if not self._target.integers and (at := first_true(space.integer[used])) is not None:
-            space.expr = space.families[space.family_of(used[at : at + 1])[0]].expr
-            problem = f"{space.expr.span.quoted()} is not convex, and needs binary variables"
+        if not self._target.integers and (at := first_true(graph.integer[used])) is not None:
+            graph.expr = graph.families[graph.family_of(used[at : at + 1])[0]].expr
+            problem = f"{graph.expr.span.quoted()} is not convex, and needs binary variables"
             raise writer.refusal(problem, "use `--solver highs` or `--solver scip`")
-        families, names = space.family_of(used), list(dict.fromkeys(space.roles))
-        roles = np.array([names.index(role) for role in space.roles], np.int64)[families]
+        families, names = graph.family_of(used), list(dict.fromkeys(graph.roles))
+        roles = np.array([names.index(role) for role in graph.roles], np.int64)[families]
         order = np.argsort(roles, kind="stable")
         used, start = used[order], sum(map(len, self._lower))
-        numbers = np.arange(space.size)
+        numbers = np.arange(graph.size)
         numbers[used] = start + np.arange(len(used))
         for role, size in zip(names, np.bincount(roles, minlength=len(names)).tolist(), strict=True):
             if size:
                 self._variables.append(Variables(origin=origin, keys=numbered(size), role=role, start=start))
                 start += size
-        self._lower.append(space.lower[used])
-        self._upper.append(space.upper[used])
-        self._integer.append(space.integer[used])
+        self._lower.append(graph.lower[used])
+        self._upper.append(graph.upper[used])
+        self._integer.append(graph.integer[used])
         calls = np.array(
-            [found.function not in (Function.NONE, Function.SWITCH) for found in space.families], bool
+            [found.function not in (Operator.NONE, Operator.BINARY) for found in graph.families], bool
         )
         self._implied.append(calls[families[order]])
         self._constraints += writer.output.families(numbers.__getitem__)
         return numbers.__getitem__
 
     def program(self) -> Program:
+        """The program of all that was added."""
         # Ranges help a search by branching. In a convex program they would only take shares of the duals.
         searched = self._has_integers or any(
             isinstance(family, NonlinearRows) for family in self._constraints

@@ -1,5 +1,6 @@
-"""Robust counterparts. By conic duality, the largest `a . z` over `G z + h in K` is the least `h . y` over
-the `y` in the dual of `K` with `G' y + a = 0` (Ben-Tal, El Ghaoui and Nemirovski, 2009).
+"""Robust counterparts, by conic duality (Ben-Tal, El Ghaoui and Nemirovski, 2009).
+
+t ≥ max {a·z : G z + h ∈ K}      becomes      t ≥ h·y,      G'y + a = 0,      y ∈ K*
 """
 
 from __future__ import annotations
@@ -7,17 +8,17 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.arrays import Floats, joined, owners, totals
+from optc.compiler.arrays.components import connected_components
 from optc.compiler.arrays.grouping import Grouping
-from optc.compiler.ground import literals as sw
-from optc.compiler.ground.graph import Calls, Function, Nodes
+from optc.compiler.atoms.entropy import ENTROPY
+from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.calls import Calls, Interval, Operator
 from optc.compiler.ir.program import Cone, Cones, LinearRows, Program
-from optc.compiler.rewrites.bound_propagation import Interval
-from optc.compiler.rewrites.global_constraints import on_diagonal
-from optc.compiler.rewrites.polarity import ABOVE, passed_on
-from optc.compiler.rewrites.space import Space
-from optc.compiler.rewrites.spectra import components
-from optc.compiler.rewrites.uses import Uses
+from optc.compiler.ir.uses import EPIGRAPH, Uses
+from optc.compiler.rewrites.canonical_graph import CanonicalGraph
+from optc.compiler.rewrites.polarity import argument_polarity
+from optc.compiler.rewrites.semidefinite import on_diagonal
 from optc.compiler.rewrites.writer import Writer
 
 _EQUAL, _NONNEGATIVE = -2, -1
@@ -48,32 +49,35 @@ class UncertaintySet:
         self._units = owners(sizes)
         self._first_units = linear + np.cumsum([0, *(family.size for family in self._cones)])
         units = program.width + self._units
-        _, parts = components(program.width + len(sizes), self._rows.columns, units[self._rows.rows])
+        parts = connected_components(self._rows.columns, units[self._rows.rows], program.width + len(sizes))
         self._column_parts, self._row_parts = parts[: program.width], Grouping([parts[units]], len(units))
 
-    def worst_case(self, space: Space, nodes: Nodes) -> Affine:
-        calls = nodes.calls
+    def canonicalise(self, graph: CanonicalGraph, calls: Calls) -> Affine:
+        """A node for each worst case, bounded over the box around the set."""
         numbers = calls.weights.astype(np.int64)
         corners = np.array(
-            [a * z[numbers] for a in space.span(calls.arguments) for z in (self._lower, self._upper)]
+            [a * z[numbers] for a in graph.bounds(calls.arguments) for z in (self._lower, self._upper)]
         )
         corners[np.isnan(corners)] = 0
         ends = [totals(calls.groups, end, calls.size) for end in (corners.min(axis=0), corners.max(axis=0))]
-        return space.node(Function.WORST, calls, (ends[0], ends[1]))
+        return graph.node(Operator.WORST, calls, (ends[0], ends[1]))
 
     def encode(self, writer: Writer, uses: Uses) -> None:
-        if (uses.needs != ABOVE).any():
+        """States the dual of each worst case, over the parts of the set that it touches."""
+        if (uses.polarity != EPIGRAPH).any():
             raise writer.refusal("an inequality with `uncertain` values is used in two directions", "")
-        calls, space = uses.calls, writer.space
+        calls, graph = uses.calls, writer.graph
         numbers = calls.weights.astype(np.int64)
         rising, falling = self._lower[numbers] >= 0, self._upper[numbers] <= 0
-        writer.needs.add(calls.arguments, passed_on(uses.needs[calls.groups], rising, falling))
+        writer.polarities.add(
+            calls.arguments, argument_polarity(uses.polarity[calls.groups], rising, falling)
+        )
 
         parts = self._column_parts[numbers]
         touched = Grouping([calls.groups, parts], len(parts)).is_first
         pairs, rows = self._row_parts.join(self._row_parts.groups_of([parts[touched]], int(touched.sum())))
         nodes, kinds, copied = calls.groups[touched][pairs], self._kinds[rows], self._rows.take(rows)
-        prices = space.free("price", len(rows), np.where(kinds == _NONNEGATIVE, 0, -np.inf))
+        prices = graph.free("price", len(rows), np.where(kinds == _NONNEGATIVE, 0, -np.inf))
         bound = (prices * np.array(copied.constant)).summed(nodes, calls.size)
         writer.output.rows((uses.values - bound).merged(), ">=", "worst_is")
 
@@ -81,9 +85,9 @@ class UncertaintySet:
         of_node = np.append(nodes[copied.rows], calls.groups)
         firsts, places = Grouping([of_node, np.append(copied.columns, numbers)], terms.size).distinct()
         balance, guards = terms.summed(places, len(firsts)).merged(), uses.guards[of_node[firsts]]
-        # Over an unbounded set the balance itself restricts the variables, so it shares their switch.
+        # Over an unbounded set the balance itself restricts the variables, so it shares their literal.
         bounded = np.isfinite(self._upper - self._lower).all()
-        certain = (guards == sw.ALWAYS) | bounded
+        certain = (guards == lit.ALWAYS) | bounded
         writer.output.rows(balance.take(certain), "==", "balance")
         for sign in (1.0, -1.0):
             writer.when(guards[~certain], balance.take(~certain) * sign, "balance")
@@ -113,15 +117,13 @@ def _dual_cones(writer: Writer, cone: Cone, prices: Calls, weights: Floats | Non
     if writer.has(cone) or not writer.target.nonlinear or cone is Cone.SEMIDEFINITE:
         writer.cones(cone, prices, None, weights)
         return
-    space, (first, second, third) = writer.space, (prices.argument(place) for place in range(3))
+    graph, (first, second, third) = writer.graph, (prices.argument(place) for place in range(3))
     writer.output.rows(Affine.stacked([first, second]).merged(), ">=", "dual_sign")
     anything = np.full(prices.size, -np.inf), np.full(prices.size, np.inf)
     if weights is None:
-        writer.state(
-            space.node(Function.ENTROPY, Calls.of(second, first), anything) + third, "<=", "dual_cone"
-        )
+        writer.state(graph.node(ENTROPY, Calls.of(second, first), anything) + third, "<=", "dual_cone")
     else:
-        mean = space.node(
-            Function.MONOMIAL, Calls.of(first, second, weights=[weights, 1 - weights]), anything
+        mean = graph.node(
+            Operator.MONOMIAL, Calls.of(first, second, weights=[weights, 1 - weights]), anything
         )
         writer.state(Affine.stacked([third - mean, -third - mean]), "<=", "dual_cone")

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, every, owners, ranges, starts_of, tally, totals
+from optc.compiler.arrays.components import connected_components
 from optc.compiler.arrays.grouping import Grouping
-from optc.compiler.ground.graph import NO_CALLS, Calls
 from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.calls import NO_CALLS, Calls
+from optc.compiler.rewrites.quadratic_terms import QuadraticTerms
 from optc.dsl.records import record
-
-if TYPE_CHECKING:
-    from optc.compiler.rewrites.quadratics import Products
 
 # Beside the largest eigenvalue of a matrix scaled to unit entries, one this small is rounding error.
 NEGLIGIBLE = 1e-12
@@ -37,6 +35,7 @@ class Matrices:
     complete: Mask
 
     def take(self, kept: Mask) -> Matrices:
+        """Only the chosen entries."""
         return Matrices(
             self.rows[kept], self.first[kept], self.second[kept], self.values[kept], self.complete
         )
@@ -71,6 +70,7 @@ class EigenBatch:
 
 
 def without_one(rows: Affine, one: int) -> Affine:
+    """With the terms in the column that stands for the number 1 moved to the constant."""
     constant = rows.columns == one
     return rows.keeping(~constant & (rows.coefficients != 0)) + totals(
         rows.rows[constant], rows.coefficients[constant], rows.size
@@ -83,8 +83,8 @@ def _with_one(rows: Affine, one: int) -> Affine:
     ).merged()
 
 
-def expanded(
-    linear: Affine, found: Products, chosen: Mask, one: int, limit: float = _MOST_ENTRIES
+def multiply_out(
+    linear: Affine, found: QuadraticTerms, chosen: Mask, one: int, limit: float = _MOST_ENTRIES
 ) -> Matrices:
     """For the chosen rows, `linear` plus the products, multiplied out."""
     work = totals(found.rows, (found.first.counts + 1.0) * (found.second.counts + 1), linear.size)
@@ -138,12 +138,13 @@ class Vertices:
             yield EigenBatch(np.flatnonzero(chosen), columns, scales, matrices, values, vectors)
 
 
-def definite(matrices: Matrices, size: int, one: int) -> tuple[Mask, Calls]:
+def as_squares(matrices: Matrices, size: int, one: int) -> tuple[Mask, Calls]:
     """The rows whose independent blocks are each convex or concave, and their squares with weights."""
     vertices = Vertices(matrices)
     first, second, values = vertices.first, vertices.second, vertices.values
     crossed = first != second
-    count, blocks = components(vertices.size, first[crossed], second[crossed])
+    blocks = connected_components(first[crossed], second[crossed], vertices.size)
+    count = int(blocks.max(initial=-1)) + 1
     diagonal = totals(first[~crossed], values[~crossed], vertices.size)
     good = every(blocks, diagonal > 0, count) | every(blocks, diagonal < 0, count)
     rows = np.zeros(count, np.int64)
@@ -186,15 +187,3 @@ def definite(matrices: Matrices, size: int, one: int) -> tuple[Mask, Calls]:
     together = Calls.stacked(parts) if size else NO_CALLS
     squares = Calls.grouped(together.arguments, together.groups % max(size, 1), size, together.weights)
     return every(rows, good, size) & matrices.complete, squares
-
-
-def components(size: int, first: Ints, second: Ints) -> tuple[int, Ints]:
-    if not len(first):
-        return size, np.arange(size)
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    count, labels = connected_components(
-        coo_array((np.ones(len(first)), (first, second)), (size, size)), directed=False
-    )
-    return int(count), labels.astype(np.int64)

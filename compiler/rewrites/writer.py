@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from functools import cached_property
 
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, joined
-from optc.compiler.ground import literals as sw
-from optc.compiler.ground.graph import Calls, Place
+from optc.compiler.atoms.atom import Atom
+from optc.compiler.ground.graph import Place
+from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.calls import Calls, NonlinearFunction
 from optc.compiler.ir.program import Cone, Sense
-from optc.compiler.ir.targets import Encodings, NotAccepted, Target
-from optc.compiler.rewrites.findings import BigM, Finding, Findings
+from optc.compiler.ir.uses import EPIGRAPH, GRAPH, HYPOGRAPH, Uses
+from optc.compiler.rewrites import big_m, indicators, monomials
+from optc.compiler.rewrites.context import RewriteContext
 from optc.compiler.rewrites.hull import Hull
-from optc.compiler.rewrites.output import Output
-from optc.compiler.rewrites.polarity import ABOVE, BELOW, EXACT, Polarities
-from optc.compiler.rewrites.space import Space
-from optc.dsl.diagnostics import Diagnostic
 
-# Past this many times a row's coefficients, an integrality tolerance of 1e-6 lets a whole unit through.
-LARGE_BIG_M = 1e6
-
-_SENSES: dict[int, Sense] = {ABOVE: ">=", BELOW: "<=", EXACT: "=="}
+_SENSES: dict[int, Sense] = {EPIGRAPH: ">=", HYPOGRAPH: "<=", GRAPH: "=="}
 _WHO_TAKES = {
     Cone.SECOND_ORDER: "solve with Clarabel or SCIP, or compile to scip, mosek, pyomo or cbf",
     Cone.SEMIDEFINITE: "solve with `--solver clarabel` (with integers, `--method outer-approximation`), "
@@ -30,100 +26,84 @@ _WHO_TAKES = {
 }
 
 
-class Writer:
-    def __init__(
-        self, space: Space, output: Output, target: Target, encodings: Encodings, findings: Findings
+class Writer(RewriteContext):
+    """What atoms and rewrites state their forms with. It picks the encoding that suits the target."""
+
+    @cached_property
+    def _hull(self) -> Hull | None:
+        return Hull(self.graph, self.output) if self.encodings.logic == "hull" else None
+
+    def free(
+        self, role: str, size: int, lower: Floats | float = -np.inf, upper: Floats | float = np.inf
+    ) -> Affine:
+        """New continuous columns."""
+        return self.graph.free(role, size, lower, upper)
+
+    def binaries(self, role: str, size: int) -> Affine:
+        """New binary columns."""
+        return self.graph.free(role, size, 0.0, 1.0, True)
+
+    def call(self, atom: Atom, calls: Calls) -> Affine:
+        """The value of each call of an atom that has a cone form."""
+        return self.graph.call(atom, calls)
+
+    def monomial(self, calls: Calls, *, simplify: bool = True) -> Affine:
+        """The product of each call's arguments, each to the power of its weight."""
+        return (monomials.monomial if simplify else monomials.as_written)(self.graph, calls)
+
+    def state(
+        self, body: Affine, sense: Sense, role: str, place: Place | None = None, *, guards: Ints | None = None
     ) -> None:
-        self.space, self.output, self.target, self.encodings = space, output, target, encodings
-        self.needs, self.findings = Polarities(space), findings
-        self._hull = Hull(space, output) if encodings.logic == "hull" else None
-
-    def found(self, construct: str, became: str, count: int | np.integer, cause: str = "") -> None:
-        if count:
-            finding = Finding(self.output.origin, self.space.expr, construct, became, int(count), cause)
-            self.findings.constructs.append(finding)
-
-    def refusal(self, problem: str, hint: str, label: str = "") -> NotAccepted:
-        message = f"{self.target.name} cannot take `{self.output.origin.name}`: {problem}"
-        return NotAccepted(Diagnostic(message, self.space.expr.span, label, hint))
-
-    def not_convex(self, construct: str, count: int | np.integer, cause: str) -> None:
-        if count and not self.target.nonlinear:
-            hint = "SCIP solves such a model as written: use `--solver scip`, or compile to scip or pyomo"
-            raise self.refusal(f"{self.space.expr.span.quoted()} is not convex here", hint, cause)
-        self.found(construct, "nonlinear rows, for a global solve", count, cause)
-
-    def state(self, body: Affine, sense: Sense, role: str, place: Place | None = None) -> None:
-        """Adds `body sense 0`, and passes on what that needs of its nodes."""
+        """Adds `body sense 0`, and gives its nodes their polarity. `guards` say when each row matters."""
         body = body.merged()
-        self.needs.add(body, {"<=": ABOVE, ">=": BELOW, "==": EXACT}[sense])
+        self.polarities.add(body, {"<=": EPIGRAPH, ">=": HYPOGRAPH, "==": GRAPH}[sense], guards)
         self.output.rows(body, sense, role, place)
 
-    def define(self, nodes: Affine, values: Affine, needs: Ints, role: str) -> None:
-        """Holds each node to its value, on the sides that it needs."""
-        for need, sense in _SENSES.items():
-            if (chosen := needs == need).any():
-                self.needs.add(values.take(chosen), need)
-                self.output.rows((nodes - values).take(chosen).merged(), sense, role)
+    def define(self, uses: Uses, values: Affine, role: str) -> None:
+        """Holds each column to its value, on the sides that its polarity asks for."""
+        for polarity, sense in _SENSES.items():
+            if (chosen := uses.polarity == polarity).any():
+                self.polarities.add(values.take(chosen), polarity)
+                self.output.rows((uses.values - values).take(chosen).merged(), sense, role)
 
     def when(
         self,
-        switches: Ints,
+        literals: Ints,
         body: Affine,
         role: str,
         excess: Affine | None = None,
         place: Place | None = None,
     ) -> None:
-        """Adds `body <= 0` wherever the switch is on. While it is off, the body is at most `excess`."""
+        """Adds `body <= 0` wherever the literal is true. Elsewhere the body is at most `excess`.
+
+        Each row becomes a convex hull, an indicator constraint or a big-M row: the first that applies.
+        """
         body = body.merged()
-        self.needs.add(body, ABOVE, switches)
-        certain = switches == sw.ALWAYS
+        self.polarities.add(body, EPIGRAPH, literals)
+        certain = literals == lit.ALWAYS
         self.output.rows(body.take(certain), "<=", role, place and place.take(certain))
         excess = body if excess is None else excess.merged()
-        big = self.space.span(excess)[1]
-        left = (switches >= 0) & ((big > 0) | (excess is not body))
+        big = self.graph.bounds(excess)[1]
+        pending = (literals >= 0) & ((big > 0) | (excess is not body))
         place = place and Place(place.rows, place.part, rate=0.0)
-
-        logical = self.space.is_of_binaries(body) | (body.counts == 0)
-        choice = self.encodings.logic
-        if self._hull and (hull := left & ~logical & self._hull.is_possible(body)).any():
+        # Over binaries alone, the big-M row is plain logic, and no other encoding is better.
+        logical = pending & (self.graph.is_of_binaries(body) | (body.counts == 0))
+        pending &= ~logical
+        if self._hull and (hull := pending & self._hull.is_possible(body)).any():
             self.output.rows(
-                self._hull.on_side(body.take(hull), switches[hull]), "<=", role, place and place.take(hull)
+                self._hull.on_side(body.take(hull), literals[hull]), "<=", role, place and place.take(hull)
             )
             self.found("conditional row", "convex hull", hull.sum())
-            left &= ~hull
-        if choice == "indicator" and not self.target.indicators and (left & ~logical).any():
-            raise self.refusal("it has no indicator constraints", "leave the encoding of logic to optc")
-        if self.target.indicators and choice != "big-m":
-            largest = np.zeros(body.size)
-            np.maximum.at(largest, body.rows, np.abs(body.coefficients))
-            native = left & ~logical & ((big > LARGE_BIG_M * largest) | (choice == "indicator"))
-            self.output.indicators(switches[native], body.take(native), role)
-            self.found("conditional row", "indicator constraint", native.sum())
-            left &= ~native
-        if left.any():
-            self._record_big_m(excess, big, left & ~logical)
-            self.found("logic on binaries", "linear row", (left & logical).sum())
-            relaxed = body.take(left) - sw.value_of(sw.opposite(switches[left])) * big[left]
-            self.output.rows(relaxed.merged(), "<=", role, place and place.take(left))
-
-    def _record_big_m(self, excess: Affine, big: Floats, chosen: Mask) -> None:
-        if not chosen.any():
-            return
-        widest = excess.take(np.array([np.where(chosen, big, -np.inf).argmax()]))
-        if np.isinf(big[chosen].max()):
-            missing = self.space.missing_bound(widest)
-            hint = "declare a bound that the answer will respect"
-            hint += "" if self.target.indicators else ", or use SCIP, whose indicator constraints need none"
-            raise self.refusal(f"it needs a big-M, and {missing}", hint)
-        sizes = np.abs(big[chosen])
-        source = self.space.bounds_behind(widest)
-        self.findings.big_ms.append(
-            BigM(self.output.origin, self.space.expr, len(sizes), sizes.min(), sizes.max(), source)
-        )
-        self.found("conditional row", "big-M row", len(sizes))
+            pending &= ~hull
+        pending[pending] = ~indicators.encode(self, literals[pending], body.take(pending), big[pending], role)
+        big_m.report(self, excess.take(pending), big[pending])
+        self.found("logic on binaries", "linear row", logical.sum())
+        if (rest := pending | logical).any():
+            relaxed = big_m.relax(body.take(rest), literals[rest], big[rest])
+            self.output.rows(relaxed, "<=", role, place and place.take(rest))
 
     def has(self, cone: Cone) -> bool:
+        """Whether the target takes this cone, or one that it can be turned into."""
         return cone in self.target.cones or (cone is Cone.ROTATED and Cone.SECOND_ORDER in self.target.cones)
 
     def cones(
@@ -134,13 +114,13 @@ class Writer:
             return
         if not self.has(cone):
             article = "an" if cone is Cone.EXPONENTIAL else "a"
-            problem = f"{self.space.expr.span.quoted()} needs {article} {cone.value} cone"
+            problem = f"{self.graph.expr.span.quoted()} needs {article} {cone.value} cone"
             raise self.refusal(problem, _WHO_TAKES.get(cone, _WHO_TAKES[Cone.SECOND_ORDER]))
         entries = entries.with_arguments(entries.arguments.merged())
         if self._hull and guards is not None:
             entries = self._hull.perspective(entries, guards)
         if cone not in self.target.cones:
-            cone, entries = Cone.SECOND_ORDER, _unrotated(entries)
+            cone, entries = Cone.SECOND_ORDER, _as_second_order(entries)
         values = entries.arguments
         if self.target.plain_cone_entries:
             lower = np.full(values.size, -np.inf)
@@ -149,7 +129,8 @@ class Writer:
         self.output.cones(cone, values, entries.starts, weights)
 
     def copies(self, values: Affine, role: str, lower: Floats | float = -np.inf) -> Affine:
-        columns = self.space.free(role, values.size, lower)
+        """A new column equal to each value."""
+        columns = self.graph.free(role, values.size, lower)
         self.output.rows((columns - values).merged(), "==", f"{role}_is")
         return columns
 
@@ -158,7 +139,7 @@ class Writer:
         plain = (values.counts == 1) & (values.constant == 0)
         columns = np.full(values.size, -1)
         own = values.take(plain)
-        declared = np.append(self.space.formulation.lower, -np.inf)[np.minimum(own.columns, self.space.width)]
+        declared = np.append(self.graph.formulation.lower, -np.inf)[np.minimum(own.columns, self.graph.width)]
         plain[plain] = usable = (own.coefficients == 1) & (~nonnegative[plain] | (declared >= 0))
         columns[plain] = own.columns[usable]
         columns[~plain] = self.copies(
@@ -166,22 +147,17 @@ class Writer:
         ).columns
         return columns
 
-    def nonlinear(
-        self,
-        function: Literal["monomial", "exp", "log", "xlogx"],
-        nodes: Ints,
-        needs: Ints,
-        calls: Calls,
-        nonnegative: Mask,
-    ) -> None:
-        columns = self.as_columns(calls.arguments, nonnegative)
-        for need, sense in _SENSES.items():
-            if (chosen := needs == need).any():
-                taken = calls.with_arguments(Affine.of_columns(columns)).take(chosen)
-                self.output.nonlinear(function, nodes[chosen], sense, taken)
+    def nonlinear(self, function: NonlinearFunction, uses: Uses, nonnegative: Mask | bool) -> None:
+        """Adds nonlinear rows. The arguments that are `nonnegative` get a bound that says so."""
+        arguments = uses.calls.arguments
+        columns = self.as_columns(arguments, np.broadcast_to(nonnegative, arguments.size))
+        calls = uses.calls.with_arguments(Affine.of_columns(columns))
+        for polarity, sense in _SENSES.items():
+            if (chosen := uses.polarity == polarity).any():
+                self.output.nonlinear(function, uses.columns[chosen], sense, calls.take(chosen))
 
 
-def _unrotated(entries: Calls) -> Calls:
+def _as_second_order(entries: Calls) -> Calls:
     first, second, half = entries.argument(0), entries.argument(1), np.sqrt(0.5)
     rest = np.ones(entries.arguments.size, dtype=bool)
     rest[joined([entries.starts[:-1], entries.starts[:-1] + 1], np.int64)] = False

@@ -8,14 +8,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask, fold, tally, totals
+from optc.compiler.arrays import Floats, Ints, Mask, fold, tally
+from optc.compiler.atoms.atom import Atom
 from optc.compiler.instance import numerics
-from optc.compiler.instance.numerics import FUNCTIONS, interpolate, nearly_equal
-from optc.driver.verify.readings import TOLERANCE, Reading, Terms, largest
+from optc.compiler.instance.numerics import interpolate, nearly_equal
+from optc.compiler.tolerances import FEASIBILITY
+from optc.driver.verify.readings import Reading, Terms
 
 
 def slack(scales: Floats) -> Floats:
-    return TOLERANCE * np.maximum(1, scales)
+    """The tolerance for rows whose largest terms are of these sizes."""
+    return FEASIBILITY * np.maximum(1, scales)
 
 
 def alone(values: Floats) -> Terms:
@@ -23,24 +26,32 @@ def alone(values: Floats) -> Terms:
     return values, np.abs(values)
 
 
-def _clamped(terms: Terms) -> Floats:
+def _in_domain(terms: Terms, lower: float, upper: float) -> Floats:
+    """Values within the tolerance of an interval are moved into it, and the others are NaN."""
     values, scales = terms
-    return np.where((values <= 0) & (values >= -slack(scales)) & np.isfinite(values), 0.0, values)
+    if (lower, upper) == (-np.inf, np.inf):
+        return values
+    inside = np.clip(values, lower, upper) + 0.0
+    near = (np.abs(inside - values) <= slack(scales)) & np.isfinite(values)
+    return np.where(near | (inside == values), inside, np.nan)
 
 
 def _negligible(values: Floats) -> Mask:
-    return np.abs(values) <= TOLERANCE
+    return np.abs(values) <= FEASIBILITY
 
 
 def negate(values: Floats, scales: Floats) -> Terms:
+    """`-x`, whose terms are as large as those of x."""
     return -values, scales
 
 
 def add(left: Terms, right: Terms) -> Terms:
+    """A sum, whose largest term is the larger of its operands'."""
     return left[0] + right[0], np.maximum(left[1], right[1])
 
 
 def multiply(left: Terms, right: Terms) -> Terms:
+    """A product, in which a factor within tolerance of 0 cancels an infinite one."""
     values, scales = left[0] * right[0], left[1] * right[1]
     if not np.isfinite(values).all():
         vanishes = (_negligible(left[0]) & np.isinf(right[0])) | (np.isinf(left[0]) & _negligible(right[0]))
@@ -49,6 +60,7 @@ def multiply(left: Terms, right: Terms) -> Terms:
 
 
 def divide(left: Terms, right: Terms) -> Terms:
+    """A quotient by data, which divides every term."""
     return left[0] / right[0], left[1] / np.abs(right[0])
 
 
@@ -59,51 +71,36 @@ def divide_near_zero(left: Terms, right: Terms, *, closed: bool) -> Terms:
 
 
 def remainder(left: Terms, right: Terms) -> Terms:
-    return alone(numerics.remainder(_snapped(left), right[0]))
+    """`%`, where a left side within tolerance of an integer is that integer."""
+    nearest = np.rint(left[0])
+    return alone(numerics.remainder(np.where(_negligible(left[0] - nearest), nearest, left[0]), right[0]))
 
 
 def power(base: Terms, exponent: Terms) -> Terms:
+    """A power, where a base within tolerance of the edge of its domain is on it."""
     whole = nearly_equal(exponent[0], np.rint(exponent[0]))
     if not whole.all() or (exponent[0] < 0).any():
         edge = ~whole | ((exponent[0] < 0) & _negligible(base[0]))
-        base = alone(np.where(edge, _clamped(base), base[0]))
+        base = alone(np.where(edge, _in_domain(base, 0, np.inf), base[0]))
     return alone(base[0] ** np.where(whole, np.rint(exponent[0]), exponent[0]))
 
 
-def _snapped(terms: Terms, step: float = 1.0) -> Floats:
-    nearest = np.rint(terms[0] / step) * step
-    return np.where(_negligible(terms[0] - nearest), nearest, terms[0])
+def function(atom: Atom, *arguments: Terms) -> Terms:
+    """An atom that is not an aggregate."""
+    result = (atom.value_at_solution or atom.value)(*(_in_domain(terms, *atom.domain) for terms in arguments))
+    return (
+        (result, atom.largest_term(np.arange(len(result)), *arguments[0], result))
+        if atom.largest_term
+        else alone(result)
+    )
 
 
-def function(name: str, *arguments: Terms) -> Terms:
-    values, scales = arguments[0]
-    match name:
-        case "abs":
-            return np.abs(values), scales
-        case "sqrt":
-            return alone(np.sqrt(_clamped(arguments[0])))
-        case "log":
-            return alone(np.log(_clamped(arguments[0])))
-        case "exp":
-            return alone(np.where(values == np.inf, np.nan, np.exp(values)))
-        case "floor" | "ceil" | "round":
-            return alone(FUNCTIONS[name](_snapped(arguments[0], 0.5)))
-        case "asin" | "acos":
-            return alone(FUNCTIONS[name](np.where(np.abs(values) > 1, _snapped(arguments[0]), values)))
-    return alone(FUNCTIONS[name](*(argument[0] for argument in arguments)))
-
-
-def aggregate(name: str, terms: Terms, runs: Ints, rows: Ints) -> Terms:
-    (values, scales), size = terms, len(rows)
-    if name == "norm":
-        norms = np.sqrt(totals(runs, values**2, size))
-        return norms, np.maximum(norms, largest(scales, runs, size))
-    if name == "prod":
-        return alone(fold(np.multiply, runs, values, size, 1))
-    pick, start = (np.minimum, np.inf) if name == "min" else (np.maximum, -np.inf)
-    result = np.where(tally(runs, size) > 0, fold(pick, runs, values, size, start), np.nan)
-    # An item that is not chosen is no term of the row.
-    return result, largest(np.where(values == result[runs], scales, 0), runs, size)
+def aggregate(atom: Atom, terms: Terms, runs: Ints, rows: Ints) -> Terms:
+    """An aggregate of each run of values."""
+    result = (atom.value_at_solution or atom.value)(runs, _in_domain(terms, *atom.domain), len(rows))
+    if not np.isfinite(atom.of_nothing):
+        result = np.where(tally(runs, len(rows)) > 0, result, np.nan)
+    return (result, atom.largest_term(runs, *terms, result)) if atom.largest_term else alone(result)
 
 
 def piecewise(argument: Reading, xs: Floats, ys: Floats, groups: Ints, *, exact: bool) -> Reading:
@@ -131,4 +128,5 @@ def piecewise(argument: Reading, xs: Floats, ys: Floats, groups: Ints, *, exact:
 
 
 def largest_place(places: Ints, groups: Ints, size: int) -> Ints:
+    """The greatest of each group's places, or 0."""
     return fold(np.maximum, groups, places, size, 0)

@@ -9,24 +9,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, fold
 from optc.compiler.instance.frame import Frame
+from optc.compiler.tolerances import FEASIBILITY, ROUNDING
 from optc.driver.verify import global_constraints, uncertain_coefficients
-from optc.driver.verify.readings import TOLERANCE, Terms, aligned
+from optc.driver.verify.readings import Terms, aligned
+from optc.driver.verify.solution_reader import SolutionReader
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind, Relation
 from optc.dsl.ast.model import Formula, Uncertain
 
-if TYPE_CHECKING:
-    from optc.driver.verify.solution_evaluator import SolutionEvaluator
-
 OPPOSITE: dict[Relation, Relation] = {"<=": ">", ">=": "<", "==": "!=", "<": ">=", ">": "<=", "!=": "=="}
 
-_ROUNDING = 1e-12
 
 # The distance from holding, then the distance from failing.
 Distances = tuple[Floats, Floats]
@@ -45,69 +42,76 @@ class Question:
 
     @property
     def negated(self) -> Question:
+        """The same question, of the condition's negation."""
         return replace(self, holds=self.fails, fails=self.holds)
 
     @property
     def both_ways(self) -> Question:
+        """With both distances wanted."""
         return replace(self, holds=True, fails=True)
 
 
-def shortfall(point: SolutionEvaluator, condition: Expr, frame: Frame, *, wanted: bool = True) -> Floats:
+def shortfall(solution: SolutionReader, condition: Expr, frame: Frame, *, wanted: bool = True) -> Floats:
     """How far a condition is from being as a constraint wants it."""
-    return distances(point, condition, frame, Question(holds=wanted, fails=not wanted))[0 if wanted else 1]
+    return distances(solution, condition, frame, Question(holds=wanted, fails=not wanted))[0 if wanted else 1]
 
 
-def observe(point: SolutionEvaluator, condition: Expr, frame: Frame) -> tuple[Mask, Mask]:
+def observe(solution: SolutionReader, condition: Expr, frame: Frame) -> tuple[Mask, Mask]:
     """Where a condition may be taken to hold, and where to fail."""
-    to_hold, to_fail = distances(point, condition, frame, Question(fails=True, demanded=False))
-    return to_hold <= TOLERANCE, to_fail <= TOLERANCE
+    to_hold, to_fail = distances(solution, condition, frame, Question(fails=True, demanded=False))
+    return to_hold <= FEASIBILITY, to_fail <= FEASIBILITY
 
 
-def distances(point: SolutionEvaluator, expr: Expr, frame: Frame, question: Question) -> Distances:
+def distances(solution: SolutionReader, expr: Expr, frame: Frame, question: Question) -> Distances:
+    """For each row, how far a condition is from holding, and how far from failing."""
     if not expr.varies or frame.size == 0:
-        return _settled(point.truth(expr, frame) if frame.size else np.empty(0, bool))
+        return _decided_by_data(solution.truth(expr, frame) if frame.size else np.empty(0, bool))
     match expr:
         case e.Use(declaration=Formula() as let):
-            ask = partial(distances, point, question=question)
-            (to_hold, to_fail), places = point.through_let(let, point.locate(expr, frame), question, ask)
+            ask = partial(distances, solution, question=question)
+            (to_hold, to_fail), places = solution.through_let(
+                let, solution.locate(expr, frame), question, ask
+            )
             return to_hold[places], to_fail[places]
         case e.IsOne():
-            one = point.read(expr.operand, frame)
-            return _counted(one.extreme(greatest=True) > 0.5), _counted(one.extreme(greatest=False) <= 0.5)
+            one = solution.read(expr.operand, frame)
+            return _zero_or_one(one.extreme(greatest=True) > 0.5), _zero_or_one(
+                one.extreme(greatest=False) <= 0.5
+            )
         case e.Compare():
-            return _chain(point, expr, frame, question)
+            return _chain(solution, expr, frame, question)
         case e.Not():
-            return distances(point, expr.operand, frame, question.negated)[::-1]
+            return distances(solution, expr.operand, frame, question.negated)[::-1]
         case e.Implies():
             breach = [(expr.premise, True), (expr.conclusion, False)]
-            return _every(point, breach, frame, question.negated)[::-1]
+            return _every(solution, breach, frame, question.negated)[::-1]
         case e.Junction():
             every = expr.name == "all"
-            inner, groups = point.expand(expr.domain, frame)
+            inner, groups = solution.expand(expr.domain, frame)
             items = [(item, every) for item in expr.items]
-            to_hold, to_fail = _every(point, items, inner, question if every else question.negated)
+            to_hold, to_fail = _every(solution, items, inner, question if every else question.negated)
             if expr.domain:
                 to_hold = fold(np.maximum, groups, to_hold, frame.size, 0)
                 to_fail = _least(to_fail, groups, frame)
             return (to_hold, to_fail) if every else (to_fail, to_hold)
         case e.Iff():
-            left, right = (distances(point, side, frame, question.both_ways) for side in expr.children)
+            left, right = (distances(solution, side, frame, question.both_ways) for side in expr.children)
             return _by_case(left, right[0], right[1]), _by_case(left, right[1], right[0])
         case e.Choice():
-            return _choice(point, expr, frame, question)
+            return _choice(solution, expr, frame, question)
         case e.Arrangement():
-            return global_constraints.distances(point, expr, frame)
+            return global_constraints.distances(solution, expr, frame)
     assert isinstance(expr, e.Member)
-    holds = global_constraints.is_member(point, expr, frame)
-    return _counted(holds), _counted(~holds)
+    holds = global_constraints.is_member(solution, expr, frame)
+    return _zero_or_one(holds), _zero_or_one(~holds)
 
 
-def _settled(holds: Mask) -> Distances:
+def _decided_by_data(holds: Mask) -> Distances:
     """What the data decides is infinitely far from being otherwise."""
     return np.where(holds, 0, np.inf), np.where(holds, np.inf, 0)
 
 
-def _counted(holds: Mask) -> Floats:
+def _zero_or_one(holds: Mask) -> Floats:
     return np.where(holds, 0.0, 1.0)
 
 
@@ -121,13 +125,13 @@ def _is_ruled_out(to_hold: Floats, to_fail: Floats) -> Mask:
 
 
 def _every(
-    point: SolutionEvaluator, items: list[tuple[Expr, bool]], frame: Frame, question: Question
+    solution: SolutionReader, items: list[tuple[Expr, bool]], frame: Frame, question: Question
 ) -> Distances:
     """That each item has the truth given with it. Items after one that the data decides are not evaluated."""
     to_hold, to_fail = np.zeros(frame.size), np.full(frame.size, np.inf)
     for item, truth in items:
         open_ = ~_is_ruled_out(to_hold, to_fail)
-        found = distances(point, item, frame.where(open_), question if truth else question.negated)
+        found = distances(solution, item, frame.where(open_), question if truth else question.negated)
         found = found if truth else found[::-1]
         to_hold[open_] = np.maximum(to_hold[open_], found[0])
         to_fail[open_] = np.minimum(to_fail[open_], found[1])
@@ -138,40 +142,42 @@ def _by_case(test: Distances, then: Floats, otherwise: Floats) -> Floats:
     return np.minimum(np.maximum(test[0], then), np.maximum(test[1], otherwise))
 
 
-def _choice(point: SolutionEvaluator, expr: e.Choice, frame: Frame, question: Question) -> Distances:
-    test = distances(point, expr.condition, frame, question.both_ways)
+def _choice(solution: SolutionReader, expr: e.Choice, frame: Frame, question: Question) -> Distances:
+    test = distances(solution, expr.condition, frame, question.both_ways)
     then, otherwise = np.full((2, 2, frame.size), np.inf)
     for found, side, unused in ((then, expr.then, test), (otherwise, expr.otherwise, test[::-1])):
         rows = ~_is_ruled_out(*unused)
-        found[:, rows] = distances(point, side, frame.where(rows), question)
+        found[:, rows] = distances(solution, side, frame.where(rows), question)
     # Where both sides agree the test does not matter, and so owes no margin.
     agreed = np.maximum(then, otherwise)
     to_hold, to_fail = (np.minimum(_by_case(test, then[k], otherwise[k]), agreed[k]) for k in (0, 1))
     return to_hold, to_fail
 
 
-def _chain(point: SolutionEvaluator, expr: e.Compare, frame: Frame, question: Question) -> Distances:
+def _chain(solution: SolutionReader, expr: e.Compare, frame: Frame, question: Question) -> Distances:
     operands, relations = expr.operands, expr.relations
     if not (operands[0].varies or operands[1].varies):
         first = e.Compare(expr.span, operands[:2], relations[:1])
         rest = e.Compare(expr.span, operands[1:], relations[1:])
-        return _every(point, [(first, True), (rest, True)], frame, question)
+        return _every(solution, [(first, True), (rest, True)], frame, question)
     if len(operands) == 2 and all(operand.kind is Kind.KEY for operand in operands):
-        holds = point.comparison(operands[0], relations[0], operands[1], frame)
-        return _counted(holds), _counted(~holds)
+        holds = solution.comparison(operands[0], relations[0], operands[1], frame)
+        return _zero_or_one(holds), _zero_or_one(~holds)
 
-    terms, rows = aligned([point.read(operand, frame) for operand in operands])
+    terms, rows = aligned([solution.read(operand, frame) for operand in operands])
     links: dict[bool, list[Floats]] = {True: [], False: []}
     for place, written in enumerate(relations):
         sides = operands[place : place + 2]
         for truth in [True] * question.holds + [False] * question.fails:
             relation = written if truth else OPPOSITE[written]
             excess, scales = _excess(terms[place], relation, terms[place + 1])
-            if any(point.traits.holds(side, Uncertain) for side in sides):
-                added, sizes = uncertain_coefficients.worst_excess(point, sides[0], relation, sides[1], frame)
+            if any(solution.traits.holds(side, Uncertain) for side in sides):
+                added, sizes = uncertain_coefficients.worst_excess(
+                    solution, sides[0], relation, sides[1], frame
+                )
                 at = slice(None) if rows is None else rows
                 excess, scales = excess + added[at], np.maximum(scales, sizes[at])
-            links[truth].append(_link(point, sides, relation, (excess, scales), question.demanded))
+            links[truth].append(_link(solution, sides, relation, (excess, scales), question.demanded))
     unasked = np.ones(frame.size)
     return (
         _least(np.max(links[True], axis=0), rows, frame) if question.holds else unasked,
@@ -188,22 +194,22 @@ def _excess(left: Terms, relation: Relation, right: Terms) -> Terms:
 
 
 def _link(
-    point: SolutionEvaluator, sides: tuple[Expr, ...], relation: Relation, terms: Terms, demanded: bool
+    solution: SolutionReader, sides: tuple[Expr, ...], relation: Relation, terms: Terms, demanded: bool
 ) -> Floats:
     excess, scales = terms[0], np.maximum(terms[1], 1)
-    strict, real = relation in ("<", ">", "!="), any(map(point.traits.is_real, sides))
-    if not real and (strict or point.decisive or not any(side.varies for side in sides)):
-        rounding = np.minimum(_ROUNDING * terms[1], 0.25)
+    strict, real = relation in ("<", ">", "!="), any(map(solution.traits.is_real, sides))
+    if not real and (strict or solution.decisive or not any(side.varies for side in sides)):
+        rounding = np.minimum(ROUNDING * terms[1], 0.25)
         holds = excess < -rounding if strict else excess <= rounding
         found = np.where(holds, 0, np.maximum(excess + strict, 1))
-    elif strict or point.decisive:
+    elif strict or solution.decisive:
         # A tolerance as wide as the margin would let `x < 1000` pass at 1000.
-        margin = point.instance.model.strict_margin
-        narrow = np.maximum(np.minimum(scales, margin / (2 * TOLERANCE)), _ROUNDING / TOLERANCE * scales)
+        margin = solution.instance.model.strict_margin
+        narrow = np.maximum(np.minimum(scales, margin / (2 * FEASIBILITY)), ROUNDING / FEASIBILITY * scales)
         narrow = np.maximum(narrow, 1)
         found = (excess + strict * margin) / narrow
         if strict and not demanded:
-            found[excess < -TOLERANCE * narrow] = 0
+            found[excess < -FEASIBILITY * narrow] = 0
     else:
         found = excess / scales
     found[np.isnan(found) | ~np.isfinite(scales)] = np.inf

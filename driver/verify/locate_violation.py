@@ -7,8 +7,8 @@ import numpy as np
 from optc.compiler.arrays import Floats, first_true
 from optc.compiler.instance.frame import Frame
 from optc.compiler.instance.numerics import shown
+from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.verify import conditions, uncertain_coefficients
-from optc.driver.verify.readings import TOLERANCE
 from optc.driver.verify.solution_evaluator import SolutionEvaluator
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind
@@ -18,54 +18,56 @@ from optc.dsl.diagnostics import Span
 _MOST_LISTED = 8
 
 
-def blame(point: SolutionEvaluator, expr: Expr, frame: Frame, *, wanted: bool = True) -> tuple[Span, str]:
+def locate_violation(
+    solution: SolutionEvaluator, expr: Expr, frame: Frame, *, wanted: bool = True
+) -> tuple[Span, str]:
     """The frame has one row, in which the condition is not as wanted."""
     match expr:
         case e.Use(declaration=Formula() as let):
-            return blame(point, let.body, point.instance.frame(let, point.locate(expr, frame)), wanted=wanted)
+            return locate_violation(solution, let.body, solution.inside(expr, frame), wanted=wanted)
         case e.Not():
-            return blame(point, expr.operand, frame, wanted=not wanted)
+            return locate_violation(solution, expr.operand, frame, wanted=not wanted)
         case e.Junction() if (expr.name == "all") == wanted:
-            inner, _ = point.expand(expr.domain, frame)
+            inner, _ = solution.expand(expr.domain, frame)
             for item in expr.items:
-                amounts = conditions.shortfall(point, item, inner, wanted=wanted)
-                if amounts.max(initial=0) > TOLERANCE:
+                amounts = conditions.shortfall(solution, item, inner, wanted=wanted)
+                if amounts.max(initial=0) > FEASIBILITY:
                     row = inner.take(np.array([amounts.argmax()]))
-                    span, label = blame(point, item, row, wanted=wanted)
-                    where = row.describe(0, point.labels, e.bound_by(expr.domain))
+                    span, label = locate_violation(solution, item, row, wanted=wanted)
+                    where = row.describe(0, solution.labels, e.bound_by(expr.domain))
                     return span, f"{label} {where}".rstrip()
         case e.Junction():
             return expr.span, "none of these holds" if wanted else "all of these hold"
         case e.Implies() if wanted:
-            span, label = blame(point, expr.conclusion, frame)
-            state = "holds" if point.truth(expr.premise, frame)[0] else "does not clearly fail"
+            span, label = locate_violation(solution, expr.conclusion, frame)
+            state = "holds" if solution.truth(expr.premise, frame)[0] else "does not clearly fail"
             return span, f"{label}, while {expr.premise.span.quoted(40)} {state}"
         case e.Choice():
-            side = expr.then if point.truth(expr.condition, frame)[0] else expr.otherwise
-            if conditions.shortfall(point, side, frame, wanted=wanted)[0] > TOLERANCE:
-                return blame(point, side, frame, wanted=wanted)
-            return blame(point, expr.condition, frame, wanted=side is expr.then)
+            side = expr.then if solution.truth(expr.condition, frame)[0] else expr.otherwise
+            if conditions.shortfall(solution, side, frame, wanted=wanted)[0] > FEASIBILITY:
+                return locate_violation(solution, side, frame, wanted=wanted)
+            return locate_violation(solution, expr.condition, frame, wanted=side is expr.then)
         case e.Iff():
-            truths = [bool(point.truth(side, frame)[0]) for side in expr.children]
+            truths = [bool(solution.truth(side, frame)[0]) for side in expr.children]
             if (truths[0] == truths[1]) != wanted:
                 left, right = ("holds" if truth else "fails" for truth in truths)
                 return expr.span, f"the left side {left} and the right side {right}"
             for side, truth in zip(expr.children, truths, strict=True):
-                if conditions.shortfall(point, side, frame, wanted=truth)[0] > TOLERANCE:
-                    return blame(point, side, frame, wanted=truth)
+                if conditions.shortfall(solution, side, frame, wanted=truth)[0] > FEASIBILITY:
+                    return locate_violation(solution, side, frame, wanted=truth)
         case e.Compare() if expr.varies and not all(operand.kind is Kind.KEY for operand in expr.operands):
-            return _comparison(point, expr, frame, wanted)
+            return _comparison(solution, expr, frame, wanted)
         case e.Arrangement() if expr.varies:
-            values = point.read_all(expr.domain, expr.items, frame)[0].extreme(greatest=False)
+            values = solution.read_all(expr.domain, expr.items, frame)[0].extreme(greatest=False)
             return expr.span, _arrangement(expr.name, values) if wanted else "this holds, but must not"
     return expr.span, "this does not hold" if wanted else "this holds, but must not"
 
 
-def _comparison(point: SolutionEvaluator, expr: e.Compare, frame: Frame, wanted: bool) -> tuple[Span, str]:
+def _comparison(solution: SolutionEvaluator, expr: e.Compare, frame: Frame, wanted: bool) -> tuple[Span, str]:
     for operand in expr.operands:
-        if np.isnan(point.read(operand, frame).extreme(greatest=False)[0]):
-            return undefined(point, operand, frame)
-    sides = [_listed(point.read(operand, frame).values, " or ") for operand in expr.operands]
+        if np.isnan(solution.read(operand, frame).extreme(greatest=False)[0]):
+            return locate_undefined(solution, operand, frame)
+    sides = [_listed(solution.read(operand, frame).values, " or ") for operand in expr.operands]
     facts = " ".join(
         [sides[0], *(f"{sign} {side}" for sign, side in zip(expr.relations, sides[1:], strict=True))]
     )
@@ -73,39 +75,44 @@ def _comparison(point: SolutionEvaluator, expr: e.Compare, frame: Frame, wanted:
     for place, written in enumerate(expr.relations):
         left, right = expr.operands[place : place + 2]
         relation = written if wanted else conditions.OPPOSITE[written]
-        if point.traits.holds(left, Uncertain) or point.traits.holds(right, Uncertain):
-            added = uncertain_coefficients.worst_excess(point, left, relation, right, frame)[0][0]
+        if solution.traits.holds(left, Uncertain) or solution.traits.holds(right, Uncertain):
+            added = uncertain_coefficients.worst_excess(solution, left, relation, right, frame)[0][0]
             label += f" with the uncertain values at 0, and their worst case costs {shown(added)}"
-        elif relation in ("<", ">", "!=") and (point.traits.is_real(left) or point.traits.is_real(right)):
-            label += f"; `{relation}` needs a margin of {shown(point.instance.model.strict_margin)}"
+        elif relation in ("<", ">", "!=") and (
+            solution.traits.is_real(left) or solution.traits.is_real(right)
+        ):
+            label += f"; `{relation}` needs a margin of {shown(solution.instance.model.strict_margin)}"
     return expr.span, label
 
 
-def undefined(point: SolutionEvaluator, expr: Expr, frame: Frame) -> tuple[Span, str]:
+def locate_undefined(solution: SolutionEvaluator, expr: Expr, frame: Frame) -> tuple[Span, str]:
     """The innermost part of an expression that has no value, in a frame of one row."""
     inner, parts = frame, expr.children
     match expr:
         case e.Use(declaration=Formula() as let):
-            inner, parts = point.instance.frame(let, point.locate(expr, frame)), (let.body,)
+            inner, parts = solution.inside(expr, frame), (let.body,)
         case e.Use():
             return expr.span, "this has no value"
         case e.Aggregate():
-            inner, parts = point.expand(expr.domain, frame)[0], expr.items
+            inner, parts = solution.expand(expr.domain, frame)[0], expr.items
         case e.Risk() if expr.scenario:
-            inner = point.across_scenarios(expr, frame)
+            inner = solution.across_scenarios(expr, frame)
         case e.Piecewise():
             parts = (expr.argument,)
         case e.Choice():
-            holds, fails = conditions.observe(point, expr.condition, frame)
+            holds, fails = conditions.observe(solution, expr.condition, frame)
             if not (holds[0] or fails[0]):
-                return blame(point, expr.condition, frame)
+                return locate_violation(solution, expr.condition, frame)
             parts = (expr.then if holds[0] else expr.otherwise,)
-    readings = [point.read(part, inner) for part in parts]
+    readings = [solution.read(part, inner) for part in parts]
     for part, reading in zip(parts, readings, strict=True):
         if (row := first_true(np.isnan(reading.extreme(greatest=False)))) is not None:
-            return undefined(point, part, inner.take(np.array([row])))
+            return locate_undefined(solution, part, inner.take(np.array([row])))
     given = " and ".join(_listed(reading.values, ", ") for reading in readings[:4])
-    return expr.span, f"this has no value for {given} {frame.describe(0, point.labels, expr.free)}".rstrip()
+    return (
+        expr.span,
+        f"this has no value for {given} {frame.describe(0, solution.labels, expr.free)}".rstrip(),
+    )
 
 
 def _arrangement(name: str, values: Floats) -> str:
@@ -117,10 +124,10 @@ def _arrangement(name: str, values: Floats) -> str:
     if name == "psd":
         matrix = values.reshape(round(len(values) ** 0.5), -1)
         least = np.linalg.eigvalsh((matrix + matrix.T) / 2)[0]
-        lopsided = np.abs(matrix - matrix.T).max() > -least
-        return "the matrix is not symmetric" if lopsided else f"the least eigenvalue is {shown(least)}"
+        asymmetric = np.abs(matrix - matrix.T).max() > -least
+        return "the matrix is not symmetric" if asymmetric else f"the least eigenvalue is {shown(least)}"
     return (
-        f"entries {_listed(np.arange(1.0, len(values) + 1)[np.abs(values) > TOLERANCE], ', ')} are not zero"
+        f"entries {_listed(np.arange(1.0, len(values) + 1)[np.abs(values) > FEASIBILITY], ', ')} are not zero"
     )
 
 

@@ -11,6 +11,8 @@ from optc.dsl.ast.model import Parameter, Variable
 
 
 class Histories:
+    """What each scenario has revealed by each stage, worked out apart from the compiler's tree."""
+
     def __init__(self, evaluator: Evaluator) -> None:
         assert evaluator.instance.scenarios
         self._evaluator, self._count = evaluator, evaluator.instance.scenarios.size
@@ -18,18 +20,19 @@ class Histories:
         self._revealed = [self._outcomes(random) for random in randoms]
         self._leaders: dict[float, Ints] = {}
 
-    def twins(self, variable: Variable) -> Ints:
+    def representatives(self, variable: Variable) -> Ints:
         """For each row of a variable, the row in the first scenario that must decide alike."""
         entries = np.arange(self._evaluator.instance.domain(variable).size // self._count)
         stages = self.stages(variable, entries)
-        twins = np.empty((self._count, len(entries)), np.int64)
+        representatives = np.empty((self._count, len(entries)), np.int64)
         for stage in np.unique(stages):
-            twins[:, stages == stage] = (
+            representatives[:, stages == stage] = (
                 self._first_alike(stage)[:, None] * len(entries) + entries[stages == stage]
             )
-        return twins.ravel()
+        return representatives.ravel()
 
     def stages(self, declaration: Parameter | Variable, rows: Ints) -> Floats:
+        """The stage of each of these rows."""
         if declaration.stage is None:
             return np.full(len(rows), 2.0)
         return self._evaluator.number(declaration.stage, self._evaluator.instance.frame(declaration, rows))

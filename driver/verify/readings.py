@@ -14,8 +14,9 @@ from functools import cached_property
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, fold, joined, owners, ranges, starts_of, tally, totals
+from optc.compiler.tolerances import FEASIBILITY
 
-TOLERANCE = 1e-6
+TOLERANCE = FEASIBILITY
 
 _MOST_IN_A_ROW = 2**14
 _MOST_IN_ALL = 2**21
@@ -74,13 +75,16 @@ class Reading:
 
     @cached_property
     def counts(self) -> Ints:
+        """The number of values in each row."""
         return np.ones(self.size, np.int64) if self.rows is None else tally(self.rows, self.size)
 
     @cached_property
     def firsts(self) -> Ints:
+        """The place of each row's first value."""
         return starts_of(self.counts)[:-1]
 
     def spread(self, per_row: Ints) -> Ints:
+        """One number for each row, repeated for each of its values."""
         return per_row if self.rows is None else per_row[self.rows]
 
     def extreme(self, greatest: bool) -> Floats:
@@ -91,12 +95,14 @@ class Reading:
         return fold(np.fmax if greatest else np.fmin, self.rows, values, self.size, np.nan)
 
     def take(self, rows: Ints) -> Reading:
+        """Only the given rows."""
         if self.rows is None:
             return Reading(len(rows), self.values[rows], self.scales[rows])
         picks = ranges(self.firsts[rows], self.counts[rows])
         return Reading(len(rows), self.values[picks], self.scales[picks], owners(self.counts[rows]))
 
     def map(self, function: Callable[[Floats, Floats], Terms]) -> Reading:
+        """With a function applied to every value and its scale."""
         return Reading.among(self.size, *function(self.values, self.scales), self.rows)
 
     def thinned(self, most: Ints) -> Reading:
@@ -128,9 +134,10 @@ def aligned(readings: Sequence[Reading]) -> tuple[list[Terms], Ints | None]:
     return terms, rows
 
 
-def combined(operation: Callable[[Terms, Terms], Terms], left: Reading, right: Reading) -> Reading:
-    (first, second), rows = aligned([left, right])
-    return Reading.among(left.size, *operation(first, second), rows)
+def combined(operation: Callable[..., Terms], *operands: Reading) -> Reading:
+    """An operation on every combination of the operands' values."""
+    terms, rows = aligned(operands)
+    return Reading.among(operands[0].size, *operation(*terms), rows)
 
 
 def selections(items: Reading, groups: Ints, size: int) -> tuple[Ints, Ints, Ints]:
@@ -165,6 +172,7 @@ def reduced(
 
 
 def summed(items: Reading, groups: Ints, size: int) -> Reading:
+    """The values that the sum of each group of items can take."""
     sums = reduced(_add_up, items, groups, size)
     if items.rows is None:
         return sums

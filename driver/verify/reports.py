@@ -26,19 +26,21 @@ class ReportEvaluator(SolutionEvaluator):
     """Arithmetic that has no answer gives NaN, on data too: a report must not cost the user a solution."""
 
     def undefined(self, mask: Mask, explain: Callable[[int], str], expr: Expr, frame: Frame) -> None:
-        pass
+        """Leaves the NaN in place."""
 
     def check_not_empty(self, expr: e.Aggregate, groups: Ints, frame: Frame) -> None:
-        pass
+        """Allows an aggregate over nothing."""
 
     def quotient(self, left: Terms, right: Terms, *, closed: bool) -> Terms:
         """A share of nothing is undefined, not 0."""
         return arithmetic.alone(left[0] / right[0])
 
     def table(self, report: Report, values: NDArray[Any]) -> Values:
+        """A report's values under its keys."""
         return Values(report.name, key_names(report), self.instance.domain(report), self.labels, values)
 
     def evaluate(self, report: Report) -> NDArray[Any]:
+        """A report's numbers, keys or truths, one for each row of its domain."""
         body, frame = report.body, self.instance.frame(report)
         if self.traits.holds(body, Normal) or self.traits.holds(body, Uncertain):
             hint = "take its `expect(…)` or `probability(…)`" if self.traits.holds(body, Normal) else ""

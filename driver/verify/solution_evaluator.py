@@ -1,32 +1,26 @@
-"""The source tree's numbers at one solution, for all the rows of a frame at once."""
+"""Evaluating the AST at one solution, for all the rows of a frame at once."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from functools import partial, reduce
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optc.compiler.arrays import Floats, Ints, Mask, ranges, starts_of, tally
-from optc.compiler.arrays.grouping import Grouping
-from optc.compiler.instance.evaluator import Evaluator
+from optc.compiler.arrays import Ints, Mask, ranges, starts_of, tally
+from optc.compiler.atoms.atom import Monotonicity
+from optc.compiler.atoms.catalogue import atom_named
+from optc.compiler.atoms.max import MAX
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.numerics import tail_means
-from optc.compiler.instance.state import Instance
-from optc.compiler.ir.affine import Affine
 from optc.driver.verify import arithmetic, conditions, uncertain_coefficients
 from optc.driver.verify.readings import Reading, Terms, combined, largest, reduced, summed
-from optc.driver.verify.traits import Traits
+from optc.driver.verify.solution_reader import SolutionReader
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind
-from optc.dsl.ast.model import Declaration, Formula, Normal, Uncertain
-
-T = TypeVar("T")
-
-# For rows of coefficients on the `uncertain` values: the most that each reaches, and its largest term there.
-Maximiser = Callable[[Affine], Terms]
+from optc.dsl.ast.model import Formula, Normal, Uncertain
 
 _OPERATIONS: dict[str, Callable[[Terms, Terms], Terms]] = {
     "*": arithmetic.multiply,
@@ -35,26 +29,11 @@ _OPERATIONS: dict[str, Callable[[Terms, Terms], Terms]] = {
 }
 
 
-class SolutionEvaluator(Evaluator):
-    """`uncertain` values count as 0 here and normal ones as their mean; `exposure` adds the rest.
-
-    A comparison on its edge may go either way, unless the point is `decisive`.
-    """
-
-    def __init__(
-        self,
-        instance: Instance,
-        values: Mapping[Declaration, Floats],
-        maximiser: Maximiser,
-        *,
-        decisive: bool = False,
-    ) -> None:
-        super().__init__(instance)
-        self.values, self.maximiser, self.decisive = values, maximiser, decisive
-        self.traits = Traits()
-        self._lets: dict[tuple[Formula, object], tuple[Ints, Any]] = {}
+class SolutionEvaluator(SolutionReader):
+    """`uncertain` values count as 0 here, and normal ones as their mean. See `uncertain_coefficients`."""
 
     def value(self, expr: Expr, frame: Frame) -> NDArray[Any]:
+        """One value for each row: the least, where there are several."""
         if not expr.varies or expr.kind is Kind.KEY:
             return super().value(expr, frame)
         if expr.kind is Kind.CONDITION:
@@ -62,10 +41,11 @@ class SolutionEvaluator(Evaluator):
         return self.read(expr, frame).extreme(greatest=False)
 
     def read(self, expr: Expr, frame: Frame) -> Reading:
+        """The values that an expression can take here. Rows with the same free indices share the work."""
         if frame.size == 0:
             return Reading.of(np.empty(0))
         if expr.kind is Kind.CONDITION:
-            return self._tested(expr, frame)
+            return self._indicator(expr, frame)
         if not expr.varies:
             return Reading.of(self.number(expr, frame))
         if not expr.free and frame.indices:
@@ -76,35 +56,10 @@ class SolutionEvaluator(Evaluator):
                 return self._read(expr, few).take(places)
         return self._read(expr, frame)
 
-    def read_all(self, domain: e.Domain, items: Sequence[Expr], frame: Frame) -> tuple[Reading, Ints]:
-        """The items over a domain, in the order written, and the row of the frame that each is for."""
-        return self._read_each(items, *self.expand(domain, frame))
-
-    def _read_each(self, items: Sequence[Expr], inner: Frame, groups: Ints) -> tuple[Reading, Ints]:
-        readings, count = [self.read(item, inner) for item in items], len(items)
-        if count == 1:
-            return readings[0], groups
-        parts = [(reading, np.arange(inner.size) * count + place) for place, reading in enumerate(readings)]
-        return Reading.either(inner.size * count, parts), np.repeat(groups, count)
-
-    def through_let(
-        self, let: Formula, rows: Ints, question: object, ask: Callable[[Expr, Frame], T]
-    ) -> tuple[T, Ints]:
-        """The answer for the distinct rows of a `let`, and the place of each of `rows` in it.
-
-        The last is kept, or a chain of `let`s that each use the one before twice would take exponential time.
-        """
-        firsts, places = Grouping([rows], len(rows)).distinct()
-        known = self._lets.get((let, question))
-        if known is None or not np.array_equal(known[0], rows[firsts]):
-            answer = ask(let.body, self.instance.frame(let, rows[firsts]))
-            known = self._lets[let, question] = rows[firsts], answer
-        return known[1], places
-
     def _read(self, expr: Expr, frame: Frame) -> Reading:
         match expr:
             case e.Use():
-                return self._named(expr, frame)
+                return self._read_name(expr, frame)
             case e.Sum():
                 terms = (self.read(term, frame) for term in expr.terms)
                 signed = (
@@ -128,26 +83,25 @@ class SolutionEvaluator(Evaluator):
             case e.Risk():
                 return self._measure(expr, frame)
         if self.traits.holds(expr, Normal):
-            raise uncertain_coefficients.not_affine(expr)
+            raise uncertain_coefficients.not_evaluable(expr)
         return self._nonlinear(expr, frame)
 
     def _nonlinear(self, expr: Expr, frame: Frame) -> Reading:
         match expr:
             case e.Function():
-                apply, arguments = partial(arithmetic.function, expr.name), expr.arguments
-                if len(arguments) == 2:
-                    return combined(apply, *(self.read(argument, frame) for argument in arguments))
-                return self.read(arguments[0], frame).map(lambda *terms: apply(terms))
+                arguments = (self.read(argument, frame) for argument in expr.arguments)
+                return combined(partial(arithmetic.function, atom_named(expr.name)), *arguments)
             case e.Aggregate():
                 items, groups = self.read_all(expr.domain, expr.items, frame)
-                if expr.name == "norm":
+                atom = atom_named(expr.name)
+                if atom.monotonicity is Monotonicity.INCREASING_IN_ABS:
                     items = items.map(lambda values, scales: (np.abs(values), scales))
-                return reduced(partial(arithmetic.aggregate, expr.name), items, groups, frame.size)
+                return reduced(partial(arithmetic.aggregate, atom), items, groups, frame.size)
             case e.Piecewise():
                 return self._piecewise(expr, frame)
         return Reading.of(super().value(expr, frame).astype(np.float64))
 
-    def _named(self, use: e.Use, frame: Frame) -> Reading:
+    def _read_name(self, use: e.Use, frame: Frame) -> Reading:
         declaration, rows = use.declaration, self.locate(use, frame)
         if declaration in self.values:
             return Reading(frame.size, *arithmetic.alone(self.values[declaration][rows]))
@@ -180,6 +134,7 @@ class SolutionEvaluator(Evaluator):
         return result
 
     def quotient(self, left: Terms, right: Terms, *, closed: bool) -> Terms:
+        """By a divisor with variables. A `closed` quotient has variables above too, and takes 0 / 0 as 0."""
         return arithmetic.divide_near_zero(left, right, closed=closed)
 
     def _piecewise(self, expr: e.Piecewise, frame: Frame) -> Reading:
@@ -194,15 +149,15 @@ class SolutionEvaluator(Evaluator):
         curve = arithmetic.piecewise(each, xs[picks], ys[picks], groups, exact=exact)
         return Reading.either(frame.size, [(curve, argument.rows)])
 
-    def _tested(self, condition: Expr, frame: Frame) -> Reading:
+    def _indicator(self, condition: Expr, frame: Frame) -> Reading:
         """1 where the condition holds, and 0 where it fails or has no value."""
         holds, fails = conditions.observe(self, condition, frame)
         sure = Reading.of(holds.astype(np.float64))
         both: Mask = holds & fails
         if not both.any():
             return sure
-        doubted = Reading.of(np.zeros(both.sum())), np.flatnonzero(both)
-        return Reading.either(frame.size, [(sure, np.arange(frame.size)), doubted])
+        also_zero = Reading.of(np.zeros(both.sum())), np.flatnonzero(both)
+        return Reading.either(frame.size, [(sure, np.arange(frame.size)), also_zero])
 
     def _measure(self, risk: e.Risk, frame: Frame) -> Reading:
         if self.traits.holds(risk.operand, Normal) and risk.name == "probability":
@@ -214,10 +169,11 @@ class SolutionEvaluator(Evaluator):
         outcomes = self.read(risk.operand, self.across_scenarios(risk, frame))
         groups = np.repeat(np.arange(frame.size), len(weights))
         if risk.name == "worst":
-            return reduced(partial(arithmetic.aggregate, "max"), outcomes, groups, frame.size)
-        if risk.name != "cvar":
+            return reduced(partial(arithmetic.aggregate, MAX), outcomes, groups, frame.size)
+        if risk.name in ("expect", "probability"):
             weighted = combined(arithmetic.multiply, outcomes, Reading.of(np.tile(weights, frame.size)))
             return summed(weighted, groups, frame.size)
+        assert risk.name == "cvar"
         levels = self.levels(risk, frame)
 
         def tail(terms: Terms, runs: Ints, rows: Ints) -> Terms:

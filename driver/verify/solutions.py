@@ -14,10 +14,10 @@ from optc.compiler.arrays import Floats, Ints, first_true, tally
 from optc.compiler.arrays.labels import FIRST_TEXT, is_text, subscripted
 from optc.compiler.instance.numerics import shown
 from optc.compiler.instance.state import Instance
+from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.result.reading import from_document
 from optc.driver.result.result import Result
 from optc.driver.result.values import Values
-from optc.driver.verify.readings import TOLERANCE
 from optc.driver.verify.verdict import Verdict, verify
 from optc.dsl.ast.model import Variable
 from optc.dsl.diagnostics import Diagnostic, ModelError, closest, error
@@ -41,7 +41,10 @@ def verify_solution(
     if not solution.variables and solution.status in ("infeasible", "unbounded"):
         raise error(f"there is no solution to verify: the result's status is {solution.status}")
 
-    values, faults = {}, [_stranger(name, variables) for name in solution.variables if name not in variables]
+    values, faults = (
+        {},
+        [_unknown_variable(name, variables) for name in solution.variables if name not in variables],
+    )
     for name, variable in variables.items():
         try:
             values[variable] = _values(instance, variable, solution.variables.get(name), sparse)
@@ -50,10 +53,10 @@ def verify_solution(
     if faults:
         raise ModelError(*faults)
     verdict = verify(formulation, values)
-    return replace(verdict, warnings=(*_misstated(solution, verdict), *verdict.warnings))
+    return replace(verdict, warnings=(*_misstated_objectives(solution, verdict), *verdict.warnings))
 
 
-def _stranger(name: str, variables: Mapping[str, Variable]) -> Diagnostic:
+def _unknown_variable(name: str, variables: Mapping[str, Variable]) -> Diagnostic:
     guess = closest(name, variables)
     hint = f"did you mean `{guess}`?" if guess else ""
     return Diagnostic(f"the solution has `{name}`, which is not a variable of this model", hint=hint)
@@ -98,7 +101,7 @@ def _rows(instance: Instance, variable: Variable, table: Values) -> Ints:
     return rows
 
 
-def _misstated(solution: Result, verdict: Verdict) -> list[Diagnostic]:
+def _misstated_objectives(solution: Result, verdict: Verdict) -> list[Diagnostic]:
     claims = dict(solution.objectives)
     if solution.objective is not None and verdict.objectives:
         claims[next(iter(verdict.objectives))] = solution.objective
@@ -107,5 +110,5 @@ def _misstated(solution: Result, verdict: Verdict) -> list[Diagnostic]:
             f"the result says `{name}` is {shown(claims[name])}, but it is {shown(value)}", severity="warning"
         )
         for name, value in verdict.objectives.items()
-        if name in claims and not math.isclose(claims[name], value, rel_tol=TOLERANCE, abs_tol=TOLERANCE)
+        if name in claims and not math.isclose(claims[name], value, rel_tol=FEASIBILITY, abs_tol=FEASIBILITY)
     ]

@@ -8,6 +8,8 @@ from optc.dsl.ast.model import Formula, Normal, Unknown, Variable
 
 
 class Traits:
+    """The variables, and the uncertain and normal values, that expressions depend on. Each is found once."""
+
     def __init__(self) -> None:
         self._unknowns: dict[Expr, frozenset[Unknown]] = {}
 
@@ -16,6 +18,7 @@ class Traits:
         return any(not isinstance(found, Variable) or found.type == "real" for found in self._within(expr))
 
     def holds(self, expr: Expr, category: type[Unknown]) -> bool:
+        """Whether it depends on a declaration of this category."""
         return any(isinstance(found, category) for found in self._within(expr))
 
     def _within(self, expr: Expr) -> frozenset[Unknown]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from optc.compiler.arrays import Floats, totals
@@ -11,20 +9,20 @@ from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.instance.frame import Frame
 from optc.compiler.instance.state import Instance
 from optc.compiler.ir.affine import Affine
+from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.verify import arithmetic
-from optc.driver.verify.readings import TOLERANCE, Reading, Terms, combined
+from optc.driver.verify.readings import Reading, Terms, combined
+from optc.driver.verify.solution_reader import SolutionReader
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Relation
 from optc.dsl.ast.model import Declaration, Formula, Normal, Uncertain
 from optc.dsl.diagnostics import ModelError, error
 
-if TYPE_CHECKING:
-    from optc.driver.verify.solution_evaluator import SolutionEvaluator
-
 Category = type[Normal] | type[Uncertain]
 
 
-def not_affine(expr: Expr) -> ModelError:
+def not_evaluable(expr: Expr) -> ModelError:
+    """The error for an expression that is not affine in these values."""
     message = f"{expr.span.quoted()} cannot be evaluated: it is not affine in its random or uncertain values"
     return error(message, expr.span)
 
@@ -35,98 +33,105 @@ def first_column(instance: Instance, declaration: Declaration) -> int:
     return sum(instance.domain(earlier).size for earlier in alike[: alike.index(declaration)])
 
 
-def slopes(point: SolutionEvaluator, expr: Expr, frame: Frame, category: Category) -> Affine:
+def slopes(solution: SolutionReader, expr: Expr, frame: Frame, category: Category) -> Affine:
     """The coefficient of each uncertain value; or of each normal one, counted in standard deviations."""
-    if frame.size == 0 or not point.traits.holds(expr, category):
+    if frame.size == 0 or not solution.traits.holds(expr, category):
         return Affine.of_constants(np.zeros(frame.size))
     match expr:
         case e.Use(declaration=declaration):
-            rows = point.locate(expr, frame)
+            rows = solution.locate(expr, frame)
             if isinstance(declaration, Formula):
-                found, places = point.through_let(
-                    declaration, rows, category, lambda body, own: slopes(point, body, own, category).merged()
+                found, places = solution.through_let(
+                    declaration,
+                    rows,
+                    category,
+                    lambda body, own: slopes(solution, body, own, category).merged(),
                 )
                 return found.take(places)
-            unit = Affine.of_columns(first_column(point.instance, declaration) + rows)
+            unit = Affine.of_columns(first_column(solution.instance, declaration) + rows)
             if isinstance(declaration, Normal):
-                return unit * point.number(declaration.deviation, point.instance.frame(declaration, rows))
+                return unit * solution.number(
+                    declaration.deviation, solution.instance.frame(declaration, rows)
+                )
             return unit
         case e.Sum():
             signed = zip(expr.terms, expr.signs, strict=True)
-            return Affine.added([slopes(point, term, frame, category) * sign for term, sign in signed])
+            return Affine.added([slopes(solution, term, frame, category) * sign for term, sign in signed])
         case e.Product():
-            exposed, rest = _split(point, expr, frame, category)
+            exposed, rest = _split(solution, expr, frame, category)
             if len(exposed) == 1:
-                return slopes(point, exposed[0], frame, category) * rest
-        case e.Power() if (point.number(expr.exponent, frame) == 1).all():
-            return slopes(point, expr.base, frame, category)
+                return slopes(solution, exposed[0], frame, category) * rest
+        case e.Power() if (solution.number(expr.exponent, frame) == 1).all():
+            return slopes(solution, expr.base, frame, category)
         case e.Aggregate(name="sum"):
-            inner, groups = point.expand(expr.domain, frame)
-            items = Affine.added([slopes(point, item, inner, category) for item in expr.items])
+            inner, groups = solution.expand(expr.domain, frame)
+            items = Affine.added([slopes(solution, item, inner, category) for item in expr.items])
             return items.summed(groups, frame.size)
         case e.Choice():
-            chosen = point.truth(expr.condition, frame)
+            chosen = solution.truth(expr.condition, frame)
             return Affine.added(
                 [
-                    slopes(point, side, frame.where(rows), category).summed(np.flatnonzero(rows), frame.size)
+                    slopes(solution, side, frame.where(rows), category).summed(
+                        np.flatnonzero(rows), frame.size
+                    )
                     for side, rows in ((expr.then, chosen), (expr.otherwise, ~chosen))
                 ]
             )
         case e.Risk(name="expect"):
-            weights = point.instance.probabilities
+            weights = solution.instance.probabilities
             if weights is None:
-                return slopes(point, expr.operand, frame, category)
-            outcomes = slopes(point, expr.operand, point.across_scenarios(expr, frame), category)
+                return slopes(solution, expr.operand, frame, category)
+            outcomes = slopes(solution, expr.operand, solution.across_scenarios(expr, frame), category)
             groups = np.repeat(np.arange(frame.size), len(weights))
             return (outcomes * np.tile(weights, frame.size)).summed(groups, frame.size)
-    raise not_affine(expr)
+    raise not_evaluable(expr)
 
 
 def _split(
-    point: SolutionEvaluator, expr: e.Product, frame: Frame, category: Category
+    solution: SolutionReader, expr: e.Product, frame: Frame, category: Category
 ) -> tuple[list[Expr], Floats]:
     """The factors that hold values of the category, and the product of the others."""
     exposed, rest = [], np.ones(frame.size)
     for operator, factor in zip(("*", *expr.operators), expr.factors, strict=True):
-        if operator == "%" or (operator == "/" and point.traits.holds(factor, category)):
-            raise not_affine(expr)
-        if point.traits.holds(factor, category):
+        if operator == "%" or (operator == "/" and solution.traits.holds(factor, category)):
+            raise not_evaluable(expr)
+        if solution.traits.holds(factor, category):
             exposed.append(factor)
         else:
-            rest = (np.multiply if operator == "*" else np.divide)(rest, point.number(factor, frame))
+            rest = (np.multiply if operator == "*" else np.divide)(rest, solution.number(factor, frame))
     return exposed, rest
 
 
 def worst_excess(
-    point: SolutionEvaluator, left: Expr, relation: Relation, right: Expr, frame: Frame
+    solution: SolutionReader, left: Expr, relation: Relation, right: Expr, frame: Frame
 ) -> Terms:
     """The most that the uncertain values add to the amount by which an inequality is overstepped."""
-    rising = slopes(point, left, frame, Uncertain) - slopes(point, right, frame, Uncertain)
+    rising = slopes(solution, left, frame, Uncertain) - slopes(solution, right, frame, Uncertain)
     if relation in ("==", "!="):
         if len(rising.merged().columns):
             raise error("an uncertain value cannot be in an equality", left.span)
         return np.zeros(frame.size), np.zeros(frame.size)
-    return point.maximiser(rising if relation in ("<=", "<") else -rising)
+    return solution.maximiser(rising if relation in ("<=", "<") else -rising)
 
 
 def with_covariance(
-    point: SolutionEvaluator, expr: e.Product | e.Power, frame: Frame, of_means: Reading
+    solution: SolutionReader, expr: e.Product | e.Power, frame: Frame, of_means: Reading
 ) -> Reading:
     """The expectation of a product, from the product of its factors' expectations."""
-    if not point.traits.holds(expr, Normal):
+    if not solution.traits.holds(expr, Normal):
         return of_means
     if isinstance(expr, e.Product):
-        exposed, rest = _split(point, expr, frame, Normal)
+        exposed, rest = _split(solution, expr, frame, Normal)
     else:
-        exponents = point.number(expr.exponent, frame)
+        exponents = solution.number(expr.exponent, frame)
         exposed, rest = [expr.base] * 2, exponents - 1
-        if point.traits.holds(expr.exponent, Normal) or not np.isin(exponents, (1, 2)).all():
-            raise not_affine(expr)
+        if solution.traits.holds(expr.exponent, Normal) or not np.isin(exponents, (1, 2)).all():
+            raise not_evaluable(expr)
     if len(exposed) == 1:
         return of_means
     if len(exposed) > 2:
-        raise not_affine(expr)
-    first, second = (slopes(point, factor, frame, Normal).merged() for factor in exposed)
+        raise not_evaluable(expr)
+    first, second = (slopes(solution, factor, frame, Normal).merged() for factor in exposed)
     shared = Grouping([second.rows, second.columns], len(second.columns))
     matches = shared.find([first.rows, first.columns], len(first.columns))
     products = first.coefficients * np.r_[second.coefficients, 0][matches]
@@ -134,27 +139,27 @@ def with_covariance(
 
 
 def normal_probability(
-    point: SolutionEvaluator, condition: Expr, frame: Frame, *, negated: bool = False
+    solution: SolutionReader, condition: Expr, frame: Frame, *, negated: bool = False
 ) -> Reading:
     """The chance that a linear inequality holds: as it stands, and eased by its tolerance."""
     from scipy.special import ndtr
 
     match condition:
         case e.Use(declaration=Formula() as let):
-            own = point.instance.frame(let, point.locate(condition, frame))
-            return normal_probability(point, let.body, own, negated=negated)
+            own = solution.inside(condition, frame)
+            return normal_probability(solution, let.body, own, negated=negated)
         case e.Not():
-            return normal_probability(point, condition.operand, frame, negated=not negated)
+            return normal_probability(solution, condition.operand, frame, negated=not negated)
         case e.Compare(relations=("<=" | "<" | ">=" | ">" as relation,)):
             sign = 1 if (relation in ("<=", "<")) != negated else -1
             room = e.Sum(condition.span, condition.operands, (-sign, sign))
         case _:
             raise error("the probability of normal values needs one linear inequality", condition.span)
 
-    mean, spread = point.read(room, frame), slopes(point, room, frame, Normal).merged()
+    mean, spread = solution.read(room, frame), slopes(solution, room, frame, Normal).merged()
     rows = mean.spread(np.arange(frame.size))
     deviations = np.sqrt(totals(spread.rows, spread.coefficients**2, frame.size))[rows]
     ease = arithmetic.slack(np.maximum(mean.scales, deviations))
-    plain = ndtr(np.where(deviations > TOLERANCE, mean.values, mean.values + ease) / deviations)
-    chances = [plain] if point.decisive else [plain, ndtr((mean.values + ease) / deviations)]
+    plain = ndtr(np.where(deviations > FEASIBILITY, mean.values, mean.values + ease) / deviations)
+    chances = [plain] if solution.decisive else [plain, ndtr((mean.values + ease) / deviations)]
     return Reading.either(frame.size, [(Reading.of(chance), rows) for chance in chances])

@@ -1,4 +1,4 @@
-"""Checking a solution against the source model, by code that shares nothing with the rewrites."""
+"""Checking a solution against every bound, type, stage and constraint of the source model."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from optc.compiler.arrays import Floats
 from optc.compiler.arrays.labels import Key
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.numerics import shown
+from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.result.values import Values
 from optc.driver.verify import conditions, uncertain_coefficients
-from optc.driver.verify.locate_violation import blame, undefined
+from optc.driver.verify.locate_violation import locate_undefined, locate_violation
 from optc.driver.verify.nonanticipativity import Histories
-from optc.driver.verify.readings import TOLERANCE
 from optc.driver.verify.reports import ReportEvaluator
 from optc.driver.verify.solution_evaluator import SolutionEvaluator
 from optc.driver.verify.worst_case import WorstCase
@@ -47,6 +47,7 @@ class Violation:
 
     @cached_property
     def diagnostic(self) -> Diagnostic:
+        """The located message, which is composed only when it is asked for."""
         with np.errstate(all="ignore"):
             return self._describe()
 
@@ -68,6 +69,7 @@ class Verdict:
 
     @property
     def holds(self) -> bool:
+        """Whether the solution is feasible within the tolerance."""
         return not self.violations
 
 
@@ -90,7 +92,7 @@ def verify(formulation: Formulation, values: Mapping[Variable, Floats]) -> Verdi
         var: np.where(np.isinf(found), np.nan, found) for var, found in rounded.items()
     }
     worst_case = WorstCase(formulation)
-    point, decisive = (
+    solution, decisive = (
         SolutionEvaluator(instance, usable, worst_case),
         SolutionEvaluator(instance, usable, worst_case, decisive=True),
     )
@@ -98,14 +100,14 @@ def verify(formulation: Formulation, values: Mapping[Variable, Floats]) -> Verdi
     with np.errstate(all="ignore"):
         objectives = {objective: _objective(decisive, objective) for objective in model.all(Objective)}
         worst, count, violations = 0.0, 0, []
-        for finding in _findings(point, given, objectives):
-            worst = max(worst, float(finding.amounts.max(initial=0)))
-            failing = np.flatnonzero(finding.amounts > TOLERANCE)
+        for found in _shortfalls(solution, given, objectives):
+            worst = max(worst, float(found.amounts.max(initial=0)))
+            failing = np.flatnonzero(found.amounts > FEASIBILITY)
             count += len(failing)
-            for row in failing[np.argsort(-finding.amounts[failing], kind="stable")[:_MOST_KEPT]].tolist():
-                keys = tuple(map(instance.labels.key, instance.domain(finding.origin).row(row)))
-                amount, describe = float(finding.amounts[row]), partial(finding.describe, row)
-                violations.append(Violation(finding.kind, finding.origin, keys, amount, describe))
+            for row in failing[np.argsort(-found.amounts[failing], kind="stable")[:_MOST_KEPT]].tolist():
+                keys = tuple(map(instance.labels.key, instance.domain(found.origin).row(row)))
+                amount, describe = float(found.amounts[row]), partial(found.describe, row)
+                violations.append(Violation(found.kind, found.origin, keys, amount, describe))
         reports, warnings = _reports(ReportEvaluator(instance, usable, worst_case, decisive=True))
 
     violations.sort(key=lambda violation: -violation.amount)
@@ -113,31 +115,38 @@ def verify(formulation: Formulation, values: Mapping[Variable, Floats]) -> Verdi
     return Verdict(worst, tuple(violations[:_MOST_KEPT]), count, named, reports, rounded, warnings)
 
 
-def _findings(
-    point: SolutionEvaluator, given: Mapping[Variable, Floats], objectives: Mapping[Objective, float]
+def _shortfalls(
+    solution: SolutionEvaluator, given: Mapping[Variable, Floats], objectives: Mapping[Objective, float]
 ) -> Iterator[_Shortfalls]:
-    instance = point.instance
-    tree = Histories(point) if any(variable.scenario for variable in given) else None
+    instance = solution.instance
+    tree = Histories(solution) if any(variable.scenario for variable in given) else None
     for variable, values in given.items():
-        yield from _own_faults(point, variable, values)
+        yield from _type_violations(solution, variable, values)
         for relation, bounds in ((">=", variable.lower), ("<=", variable.upper)):
-            yield from (_bound(point, variable, relation, bound) for bound in bounds)
+            yield from (_bound_violations(solution, variable, relation, bound) for bound in bounds)
         if tree and variable.scenario:
-            yield _anticipation(point, tree, variable)
+            yield _stage_violations(solution, tree, variable)
     for constraint in instance.model.all(Constraint):
-        amounts = conditions.shortfall(point, constraint.body, instance.frame(constraint))
-        yield _Shortfalls("constraint", constraint, amounts, partial(_broken, point, constraint))
+        amounts = conditions.shortfall(solution, constraint.body, instance.frame(constraint))
+        yield _Shortfalls(
+            "constraint", constraint, amounts, partial(_describe_constraint, solution, constraint)
+        )
     for objective, value in objectives.items():
         if not np.isfinite(value):
             yield _Shortfalls(
-                "objective", objective, np.array([np.inf]), partial(_valueless, point, objective, value)
+                "objective",
+                objective,
+                np.array([np.inf]),
+                partial(_describe_objective, solution, objective, value),
             )
 
 
-def _own_faults(point: SolutionEvaluator, variable: Variable, values: Floats) -> Iterator[_Shortfalls]:
+def _type_violations(
+    solution: SolutionEvaluator, variable: Variable, values: Floats
+) -> Iterator[_Shortfalls]:
     def says(rule: str) -> Callable[[int], Diagnostic]:
         return lambda row: Diagnostic(
-            f"`{point.instance.name(variable, row)}` is {shown(values[row])}, but must be {rule}",
+            f"`{solution.instance.name(variable, row)}` is {shown(values[row])}, but must be {rule}",
             variable.span,
         )
 
@@ -153,18 +162,20 @@ def _own_faults(point: SolutionEvaluator, variable: Variable, values: Floats) ->
         )
 
 
-def _bound(point: SolutionEvaluator, variable: Variable, relation: str, bound: e.Expr) -> _Shortfalls:
-    instance, values, lower = point.instance, point.values[variable], relation == ">="
+def _bound_violations(
+    solution: SolutionEvaluator, variable: Variable, relation: str, bound: e.Expr
+) -> _Shortfalls:
+    instance, values, lower = solution.instance, solution.values[variable], relation == ">="
     frame: Frame = instance.frame(variable)
     scenario = next((found.index for found in instance.model.all(Scenarios)), None)
     if scenario in bound.free and not variable.scenario:
         # A decision made once is bound by every scenario.
-        across = point.across_scenarios(e.Risk(bound.span, "worst", bound, scenario), frame)
+        across = solution.across_scenarios(e.Risk(bound.span, "worst", bound, scenario), frame)
         assert instance.scenarios
-        table = point.number(bound, across).reshape(frame.size, instance.scenarios.size)
+        table = solution.number(bound, across).reshape(frame.size, instance.scenarios.size)
         limits = table.max(axis=1) if lower else table.min(axis=1)
     else:
-        limits = point.number(bound, frame)
+        limits = solution.number(bound, frame)
     excess = limits - values if lower else values - limits
     scales = np.maximum(np.maximum(np.abs(values), np.where(np.isinf(limits), 0, np.abs(limits))), 1)
 
@@ -175,41 +186,48 @@ def _bound(point: SolutionEvaluator, variable: Variable, relation: str, bound: e
     return _Shortfalls("bound", variable, np.fmax(excess / scales, 0), describe)
 
 
-def _anticipation(point: SolutionEvaluator, tree: Histories, variable: Variable) -> _Shortfalls:
-    values, twins = point.values[variable], tree.twins(variable)
-    scales = np.maximum(np.maximum(np.abs(values), np.abs(values[twins])), 1)
+def _stage_violations(solution: SolutionEvaluator, tree: Histories, variable: Variable) -> _Shortfalls:
+    values, representatives = solution.values[variable], tree.representatives(variable)
+    scales = np.maximum(np.maximum(np.abs(values), np.abs(values[representatives])), 1)
 
     def describe(row: int) -> Diagnostic:
         first, second = (
-            f"`{point.instance.name(variable, at)}` is {shown(values[at])}" for at in (twins[row], row)
+            f"`{solution.instance.name(variable, at)}` is {shown(values[at])}"
+            for at in (representatives[row], row)
         )
         label = f"at stage {shown(tree.stages(variable, np.array([row]))[0])} the two scenarios look the same"
         return Diagnostic(f"{first} and {second}, but they are one decision", variable.span, label)
 
-    return _Shortfalls("stage", variable, np.fmax(np.abs(values - values[twins]) / scales, 0), describe)
+    return _Shortfalls(
+        "stage", variable, np.fmax(np.abs(values - values[representatives]) / scales, 0), describe
+    )
 
 
-def _broken(point: SolutionEvaluator, constraint: Constraint, row: int) -> Diagnostic:
-    span, label = blame(point, constraint.body, point.instance.frame(constraint, np.array([row])))
-    return Diagnostic(f"the constraint `{point.instance.name(constraint, row)}` does not hold", span, label)
+def _describe_constraint(solution: SolutionEvaluator, constraint: Constraint, row: int) -> Diagnostic:
+    span, label = locate_violation(
+        solution, constraint.body, solution.instance.frame(constraint, np.array([row]))
+    )
+    return Diagnostic(
+        f"the constraint `{solution.instance.name(constraint, row)}` does not hold", span, label
+    )
 
 
-def _objective(point: SolutionEvaluator, objective: Objective) -> float:
+def _objective(solution: SolutionEvaluator, objective: Objective) -> float:
     maximize = objective.sense == "maximize"
-    value = point.read(objective.body, unit()).extreme(greatest=maximize)[0]
-    if point.traits.holds(objective.body, Uncertain):
+    value = solution.read(objective.body, unit()).extreme(greatest=maximize)[0]
+    if solution.traits.holds(objective.body, Uncertain):
         sign = -1 if maximize else 1
-        value += (
-            sign
-            * point.maximiser(uncertain_coefficients.slopes(point, objective.body, unit(), Uncertain) * sign)[
-                0
-            ][0]
-        )
+        slopes = uncertain_coefficients.slopes(solution, objective.body, unit(), Uncertain)
+        value += sign * solution.maximiser(slopes * sign)[0][0]
     return float(value) + 0.0
 
 
-def _valueless(point: SolutionEvaluator, objective: Objective, value: float, _: int) -> Diagnostic:
-    span, label = undefined(point, objective.body, unit()) if np.isnan(value) else (objective.body.span, "")
+def _describe_objective(
+    solution: SolutionEvaluator, objective: Objective, value: float, _: int
+) -> Diagnostic:
+    span, label = (
+        locate_undefined(solution, objective.body, unit()) if np.isnan(value) else (objective.body.span, "")
+    )
     return Diagnostic(f"the objective `{objective.name}` has no finite value", span, label)
 
 

@@ -12,11 +12,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, joined, owners, starts_of, tally, totals
+from optc.compiler.arrays.components import connected_components
 from optc.compiler.arrays.keys import numbered
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.program import Cones, Constraints, Goal, LinearRows, Program, Variables
-from optc.driver.verify.readings import TOLERANCE, Terms, largest
+from optc.compiler.tolerances import FEASIBILITY
+from optc.driver.verify.readings import Terms, largest
 from optc.dsl.ast.model import Assumption, Uncertain
 from optc.dsl.diagnostics import Diagnostic, error
 from optc.solvers.base import Settings, SolverError
@@ -30,6 +32,8 @@ _COLUMNS_AT_ONCE = 2000
 
 
 class WorstCase:
+    """Maximises linear functions over a model's uncertainty set."""
+
     def __init__(self, formulation: Formulation) -> None:
         self._formulation, self._instance = formulation, formulation.instance
 
@@ -47,7 +51,7 @@ class WorstCase:
             lower, upper = (bounds[directions.columns] for bounds in self._box)
             terms = coefficients * np.where(coefficients > 0, upper, lower)
         # Where the set has no end, the coefficient must be 0, as nearly as a solver can make it.
-        terms[np.isinf(terms) & (np.abs(coefficients) <= TOLERANCE)] = 0
+        terms[np.isinf(terms) & (np.abs(coefficients) <= FEASIBILITY)] = 0
         sizes = np.where(np.isinf(terms), 0, np.abs(terms))
         return totals(rows, terms, directions.size), largest(sizes, rows, directions.size)
 
@@ -71,9 +75,6 @@ class WorstCase:
     @cached_property
     def _parts(self) -> Ints:
         """For each column of the set, a number shared with the columns that some assumption ties it to."""
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
-
         program = self._set[0]
         links = [np.empty((2, 0), np.int64)]
         for family in program.constraints:
@@ -84,8 +85,7 @@ class WorstCase:
             )
             links.append(np.array([terms.columns[:-1], terms.columns[1:]])[:, owner[:-1] == owner[1:]])
         tails, heads = np.hstack(links)
-        graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(program.width, program.width))
-        return connected_components(graph, directed=False)[1].astype(np.int64)
+        return connected_components(tails, heads, program.width)
 
     def _maximisers(self, directions: Affine) -> Floats:
         """For each term, its uncertain value in the row's worst case."""
@@ -98,10 +98,10 @@ class WorstCase:
         batches, copies = np.divmod(copies, max(1, _COLUMNS_AT_ONCE // width))
         columns, found = copies * width + directions.columns, np.empty(len(pieces))
         for terms in np.split(np.argsort(batches, kind="stable"), np.cumsum(np.bincount(batches))[:-1]):
-            found[terms] = self._solved(columns[terms], directions.coefficients[terms], pieces[terms])
+            found[terms] = self._maximise(columns[terms], directions.coefficients[terms], pieces[terms])
         return found
 
-    def _solved(self, columns: Ints, coefficients: Floats, pieces: Ints) -> Floats:
+    def _maximise(self, columns: Ints, coefficients: Floats, pieces: Ints) -> Floats:
         program, solver = self._set
         distinct, pieces = np.unique(pieces, return_inverse=True)
         sizes = largest(np.abs(coefficients), pieces, len(distinct))[pieces]
@@ -120,16 +120,18 @@ class WorstCase:
         found = np.zeros(len(columns))
         if len(distinct) > 1:
             for half in (pieces % 2 == 0, pieces % 2 == 1):
-                found[half] = self._solved(columns[half], coefficients[half], pieces[half])
+                found[half] = self._maximise(columns[half], coefficients[half], pieces[half])
             return found
         if solution.status != "unbounded":
             message = f"{solver.target.name} could not find the worst case on the uncertainty set"
             raise SolverError(Diagnostic(message, assumption.span, solution.message))
-        felt = np.abs(coefficients) > TOLERANCE * np.maximum(sizes, 1)
-        if felt.all():
+        significant = np.abs(coefficients) > FEASIBILITY * np.maximum(sizes, 1)
+        if significant.all():
             return np.copysign(np.inf, coefficients)
-        if felt.any():
-            found[felt] = self._solved(columns[felt], coefficients[felt], pieces[felt])
+        if significant.any():
+            found[significant] = self._maximise(
+                columns[significant], coefficients[significant], pieces[significant]
+            )
         return found
 
 

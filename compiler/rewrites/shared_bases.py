@@ -1,18 +1,27 @@
-"""Two factors that share a base, multiplied out: `x / (x + 1)`, `x * (1 + x^4)`, `x * log(x / y)`.
+"""Two factors that share a base, multiplied out so that the curvature shows.
+
+    (k b + d) bᵉ = k bᵉ⁺¹ + d bᵉ,      x (1 + x⁴) = x + x⁵,      x (log x − log y) = entropy(x, y)
 
 Each rewrite returns the calls that it applies to, and their values.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from optc.compiler.arrays import Floats, Mask, tally
-from optc.compiler.ground.graph import Calls, Function
+from optc.compiler.atoms.entropy import ENTROPY
+from optc.compiler.atoms.log import LOG
 from optc.compiler.ir import fingerprints
 from optc.compiler.ir.affine import Affine
-from optc.compiler.rewrites import functions, monomials
-from optc.compiler.rewrites.space import Space
+from optc.compiler.ir.calls import Calls, Operator
+from optc.compiler.rewrites.canonical_graph import CanonicalGraph
+
+# Puts a monomial in canonical form.
+Multiply = Callable[[Calls], Affine]
 
 _NOTHING = Affine.of_constants(np.empty(0))
 
@@ -27,7 +36,7 @@ def _ordered(calls: Calls, second_first: Mask) -> tuple[Affine, Affine, Floats, 
     )
 
 
-def _shifted(space: Space, calls: Calls) -> tuple[Mask, Affine]:
+def _shift_base(graph: CanonicalGraph, calls: Calls, multiply: Multiply) -> tuple[Mask, Affine]:
     """`(k b + d) b^e` is `k b^(e + 1) + d b^e`."""
     chosen = (calls.weights[0::2] == 1) != (calls.weights[1::2] == 1)
     if not chosen.any():
@@ -39,22 +48,24 @@ def _shifted(space: Space, calls: Calls) -> tuple[Mask, Affine]:
         return chosen, _NOTHING
     slopes, base, exponents = (scales[0] / scales[1])[chosen], base.take(chosen), exponents[chosen]
     offsets = factor.constant[chosen] - slopes * base.constant
-    higher = monomials.power(space, base, exponents + 1)
-    return chosen, higher * slopes + monomials.power(space, base, exponents) * offsets
+    higher = multiply(Calls.of(base, weights=[exponents + 1]))
+    return chosen, higher * slopes + multiply(Calls.of(base, weights=[exponents])) * offsets
 
 
-def _distributed(space: Space, calls: Calls, second_first: bool) -> tuple[Mask, Affine]:
+def _distribute(
+    graph: CanonicalGraph, calls: Calls, multiply: Multiply, *, second_first: bool
+) -> tuple[Mask, Affine]:
     """`m` times a sum that holds powers or the logarithm of `m`."""
-    if not len(calls.arguments.columns) or calls.arguments.columns.max() < space.width:
+    if not len(calls.arguments.columns) or calls.arguments.columns.max() < graph.width:
         return np.zeros(calls.size, dtype=bool), _NOTHING
     factor, total, *exponents = _ordered(calls, np.full(calls.size, second_first))
-    rows, is_log = total.rows, space.is_call(total.columns, Function.LOG)
+    rows, is_log = total.rows, graph.is_call(total.columns, LOG)
     own = (
-        (is_log | space.is_call(total.columns, Function.MONOMIAL))
+        (is_log | graph.is_call(total.columns, Operator.MONOMIAL))
         & (exponents[0] == 1)[rows]
         & (exponents[1] == 1)[rows]
     )
-    inner = space.calls(total.columns[own])
+    inner = graph.calls(total.columns[own])
     own[own] = inner.counts == 1
     bases = inner.take(inner.counts == 1).arguments
     scales = fingerprints.leading(factor)
@@ -75,29 +86,23 @@ def _distributed(space: Space, calls: Calls, second_first: bool) -> tuple[Mask, 
     )
     opposite[rows[matching]] = np.flatnonzero(matching)
     has_log, divided = entropy >= 0, opposite >= 0
-    tops = space.calls(total.columns[entropy[has_log]]).arguments
-    divisors = space.calls(total.columns[opposite[divided]]).arguments
+    tops = graph.calls(total.columns[entropy[has_log]]).arguments
+    divisors = graph.calls(total.columns[opposite[divided]]).arguments
     bottoms = Affine.placed(calls.size, [(divided, divisors)]) + (~divided).astype(np.float64)
     weights = total.coefficients[entropy[has_log]] * scales[has_log] / fingerprints.leading(tops)
-    entropies = functions.entropy(space, tops, bottoms.take(has_log)) * weights
+    entropies = graph.as_written(ENTROPY, Calls.of(tops, bottoms.take(has_log))) * weights
 
     powers = own & ~is_log
     raised = Calls.of(factor.take(rows[powers]), Affine.of_columns(total.columns[powers]))
-    products = (monomials.monomial(space, raised) * total.coefficients[powers]).summed(
-        rows[powers], calls.size
-    )
+    products = (multiply(raised) * total.coefficients[powers]).summed(rows[powers], calls.size)
     used = powers.copy()
     used[entropy[has_log]] = used[opposite[divided]] = True
-    rest = monomials.monomial(space, Calls.of(factor, total.keeping(~used)).take(chosen))
+    rest = multiply(Calls.of(factor, total.keeping(~used)).take(chosen))
     return chosen, rest + (products + Affine.placed(calls.size, [(has_log, entropies)])).take(chosen)
 
 
-def _into_second(space: Space, calls: Calls) -> tuple[Mask, Affine]:
-    return _distributed(space, calls, False)
-
-
-def _into_first(space: Space, calls: Calls) -> tuple[Mask, Affine]:
-    return _distributed(space, calls, True)
-
-
-REWRITES = (_shifted, _into_second, _into_first)
+REWRITES: tuple[Callable[[CanonicalGraph, Calls, Multiply], tuple[Mask, Affine]], ...] = (
+    _shift_base,
+    partial(_distribute, second_first=False),
+    partial(_distribute, second_first=True),
+)

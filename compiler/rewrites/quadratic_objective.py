@@ -1,4 +1,7 @@
-"""Keeping an objective's squares as a quadratic, for a solver that takes one."""
+"""An objective's convex squares, kept as a quadratic for a solver that takes one.
+
+minimise c·x + Σ wₖ (aₖ·x + bₖ)²,  w > 0      becomes      minimise x'Qx + q·x + r,  Q = Σ wₖ aₖ aₖ'
+"""
 
 from __future__ import annotations
 
@@ -8,8 +11,11 @@ import numpy as np
 
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.program import Quadratic
-from optc.compiler.rewrites import quadratics, spectra
-from optc.compiler.rewrites.polarity import ABOVE, passed_on
+from optc.compiler.ir.uses import EPIGRAPH
+from optc.compiler.rewrites import spectra
+from optc.compiler.rewrites.diagonalise import with_squares
+from optc.compiler.rewrites.polarity import argument_polarity
+from optc.compiler.rewrites.quadratic_terms import quadratic_terms
 from optc.compiler.rewrites.writer import Writer
 
 # A longer base gets a column of its own: multiplied out, it would fill a dense block.
@@ -18,30 +24,30 @@ _LONGEST_EXPANDED = 8
 
 def split(writer: Writer, written: Affine, side: float) -> tuple[Affine, Quadratic | None]:
     """The linear and quadratic parts of a body that is minimised once it is multiplied by `side`."""
-    space = writer.space
-    body = quadratics.with_squares(space, written)
-    found = quadratics.products(space, body)
+    graph = writer.graph
+    body = with_squares(graph, written)
+    found = quadratic_terms(graph, body)
     convex = found.square & (side * found.coefficients > 0)
-    as_written = quadratics.products(space, written)
+    as_written = quadratic_terms(graph, written)
     factors = Affine.stacked([as_written.first, as_written.second])
-    if convex.all() and (factors.columns < space.width).all() and (factors.counts <= _LONGEST_EXPANDED).all():
+    if convex.all() and (factors.columns < graph.width).all() and (factors.counts <= _LONGEST_EXPANDED).all():
         # The squares prove it convex, but have rounding errors that the written coefficients do not.
         body, found = written, as_written
     else:
         found = found.take(convex)
     if not len(found.rows):
-        writer.needs.add(body * side, ABOVE)
+        writer.polarities.add(body * side, EPIGRAPH)
         return body, None
     linear, bases = body.keeping(~found.terms), found.first
-    low, high = space.span(bases)
-    writer.needs.add(linear * side, ABOVE)
-    writer.needs.add(bases, passed_on(np.full(bases.size, ABOVE), low >= 0, high <= 0))
+    low, high = graph.bounds(bases)
+    writer.polarities.add(linear * side, EPIGRAPH)
+    writer.polarities.add(bases, argument_polarity(np.full(bases.size, EPIGRAPH), low >= 0, high <= 0))
     if (long := bases.counts > _LONGEST_EXPANDED).any():
         copies = writer.copies(bases.take(long), "base")
         bases = Affine.placed(bases.size, [(long, copies), (~long, bases.take(~long))])
         found = replace(found, first=bases, second=bases)
-    matrices = spectra.expanded(linear, found, np.ones(1, dtype=bool), space.size, limit=np.inf)
-    quadratic, linear = matrices.split(space.size, 1)
+    matrices = spectra.multiply_out(linear, found, np.ones(1, dtype=bool), graph.size, limit=np.inf)
+    quadratic, linear = matrices.split(graph.size, 1)
     writer.found("convex quadratic", "quadratic objective", 1)
     return linear, Quadratic(quadratic.first, quadratic.second, quadratic.values) if len(
         quadratic.values

@@ -1,0 +1,46 @@
+"""abs(x) = max(x, −x), and plain x or −x where the bounds give its sign.
+
+t ≥ |x|   ⇔   t ≥ x,  t ≥ −x
+t ≤ |x|   ⇔   t ≤ x  or  t ≤ −x, which a binary chooses
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from optc.compiler.atoms.atom import Atom, Curvature, Form, Monotonicity, Sign, Simplifier
+from optc.compiler.atoms.max import MAX
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.calls import Calls
+
+
+def _as_max(form: Form | None) -> Form:
+    assert form
+    return lambda writer, uses: form(
+        writer, replace(uses, calls=Calls.of(uses.calls.arguments, -uses.calls.arguments))
+    )
+
+
+def _simplify(graph: Simplifier, calls: Calls) -> Affine:
+    low, high = graph.bounds(calls.arguments)
+    signed = (low >= 0) | (high <= 0)
+    linear = (calls.arguments * np.where(low >= 0, 1.0, -1.0)).take(signed)
+    return Affine.placed(
+        calls.size, [(signed, linear), (~signed, graph.as_written(ABS, calls.take(~signed)))]
+    )
+
+
+ABS = Atom(
+    name="abs",
+    value=np.abs,
+    sign=Sign.NONNEGATIVE,
+    monotonicity=Monotonicity.INCREASING_IN_ABS,
+    curvature=Curvature.CONVEX,
+    cone_form=_as_max(MAX.cone_form),
+    integer_form=_as_max(MAX.integer_form),
+    simplify=_simplify,
+    integral=lambda _: True,
+    largest_term=lambda groups, x, terms, value: terms,
+)

@@ -1,0 +1,8 @@
+"""asin(x), in [−π/2, π/2], for x in [−1, 1] but for rounding."""
+
+import numpy as np
+
+from optc.compiler.atoms.atom import Atom
+from optc.compiler.instance.numerics import snapped
+
+ASIN = Atom(name="asin", value=lambda x: np.arcsin(snapped(x)), domain=(-1.0, 1.0))

@@ -1,0 +1,12 @@
+"""ceil(x) = ⌈x⌉, where an x that is an integer but for rounding counts as that integer."""
+
+import numpy as np
+
+from optc.compiler.atoms.atom import Atom
+from optc.compiler.instance.numerics import snapped, to_halves
+
+CEIL: Atom = Atom(
+    name="ceil",
+    value=lambda x: np.ceil(snapped(x)) + 0.0,
+    value_at_solution=lambda x: CEIL.value(to_halves(x)),
+)

@@ -1,0 +1,10 @@
+"""floor(x) = ⌊x⌋, where an x that is an integer but for rounding counts as that integer."""
+
+import numpy as np
+
+from optc.compiler.atoms.atom import Atom
+from optc.compiler.instance.numerics import snapped, to_halves
+
+FLOOR: Atom = Atom(
+    name="floor", value=lambda x: np.floor(snapped(x)), value_at_solution=lambda x: FLOOR.value(to_halves(x))
+)

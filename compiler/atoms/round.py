@@ -1,0 +1,12 @@
+"""round(x) = sign(x) ⌊|x| + 1/2⌋: halves go away from zero, as in a spreadsheet."""
+
+import numpy as np
+
+from optc.compiler.atoms.atom import Atom
+from optc.compiler.instance.numerics import snapped, to_halves
+
+ROUND: Atom = Atom(
+    name="round",
+    value=lambda x: np.copysign(np.floor(snapped(np.abs(x) + 0.5)), x) + 0.0,
+    value_at_solution=lambda x: ROUND.value(to_halves(x)),
+)

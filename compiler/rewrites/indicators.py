@@ -1,0 +1,30 @@
+"""Indicator constraints: z = 1 ⇒ a·x ≤ b, handed to the solver as it stands.
+
+They need no bounds, but relax more weakly than big-M rows. So by default they are used only where M is large.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from optc.compiler.arrays import Floats, Ints, Mask, fold
+from optc.compiler.ir.affine import Affine
+from optc.compiler.rewrites.context import RewriteContext
+from optc.compiler.tolerances import INTEGRALITY
+
+# Past this many times a row's coefficients, the integrality tolerance lets a whole unit through.
+LARGE_BIG_M = 1 / INTEGRALITY
+
+
+def encode(context: RewriteContext, literals: Ints, body: Affine, big_m: Floats, role: str) -> Mask:
+    """States the rows that should be indicator constraints, and returns which those are."""
+    choice = context.encodings.logic
+    if choice == "indicator" and not context.target.indicators and body.size:
+        raise context.refusal("it has no indicator constraints", "leave the encoding of logic to optc")
+    if choice == "big-m" or not context.target.indicators:
+        return np.zeros(body.size, dtype=bool)
+    largest = fold(np.maximum, body.rows, np.abs(body.coefficients), body.size, 0)
+    chosen: Mask = (big_m > LARGE_BIG_M * largest) | (choice == "indicator")
+    context.output.indicators(literals[chosen], body.take(chosen), role)
+    context.found("conditional row", "indicator constraint", chosen.sum())
+    return chosen
