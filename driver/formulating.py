@@ -9,6 +9,7 @@ from optc.compiler.ground.jumps import repeated_jumps
 from optc.compiler.incremental import Revision
 from optc.compiler.instance.building import instantiate
 from optc.compiler.instance.check_reports import rehearse_reports
+from optc.compiler.ir.program import Cones
 from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import Diagnostic, error
 
@@ -33,15 +34,18 @@ def check(model: Model, data: Data, *, data_expected: bool) -> list[Diagnostic]:
 
 def _check_uncertainty_set(formulation: Formulation) -> None:
     assumed = formulation.assumed
-    if assumed is None or not (assumed.constraints or (assumed.lower > assumed.upper).any()):
+    if assumed is None or not ((crossed := assumed.lower > assumed.upper).any() or assumed.constraints):
         return
     from optc.compiler.rewrites.lowering import lower_uncertainty_set
-    from optc.solvers.catalogue import CLARABEL
+    from optc.solvers.catalogue import all_solvers
 
-    if CLARABEL.solve(lower_uncertainty_set(formulation)).status == "infeasible":
-        crossed = [
-            found for found in assumed.variables if (assumed.lower > assumed.upper)[found.columns].any()
-        ]
-        culprit = crossed[0].origin if crossed else assumed.constraints[-1].origin
+    program = lower_uncertainty_set(formulation)
+    cones = {family.cone for family in program.all(Cones)}
+    able = (
+        each for each in all_solvers() if cones <= each.target.cones and not each.target.plain_cone_entries
+    )
+    if next(able).solve(program).status == "infeasible":
+        bounded = [each.origin for each in assumed.variables if crossed[each.columns].any()]
+        culprit = bounded[0] if bounded else assumed.constraints[-1].origin
         hint = "no `uncertain` values meet their bounds and every `assume`, so any plan would count as robust"
         raise error("the uncertainty set is empty", culprit.span, hint=hint)

@@ -21,10 +21,10 @@ def solve_lexicographic(
     """The answers to the first stage and to the last. A stage that is not proved optimal is the last."""
     first = last = _no_worse_than_warm_start(stage, optimise(stage))
     for earlier in stage.objectives[:-1]:
-        if last.solution.status != "optimal":
+        if last.status != "optimal":
             break
         assert last.verdict and last.solution.values is not None
-        warm_start = last.solution.values[: stage.programs.formulation.width]
+        warm_start = last.solution.values[: stage.formulation.width]
         stage = replace(
             stage,
             settings=replace(stage.settings, start=warm_start, duals=False),
@@ -41,7 +41,7 @@ def _solve_with_least_slack(stage: ObjectiveStage, optimise: Optimiser) -> tuple
     for slack in _SLACKS[_SLACKS.index(stage.slack) :]:
         stage = replace(stage, slack=slack)
         found = optimise(stage)
-        if found.solution.status in ("optimal", "unbounded"):
+        if found.status in ("optimal", "unbounded"):
             return stage, found
         if stage.stop:
             break

@@ -17,6 +17,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.arrays.keys import SCALAR
+from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ir.program import Goal, LinearRows, Program
 from optc.compiler.ir.targets import Target
 from optc.compiler.tolerances import FEASIBILITY, SMALLEST_GAP
@@ -25,7 +26,7 @@ from optc.driver.solver_selection import Programs
 from optc.driver.verify.verdict import Verdict, verify
 from optc.dsl.ast.model import Objective, Variable
 from optc.dsl.diagnostics import Diagnostic
-from optc.solvers.base import OnProgress, Settings, Solution, Stop
+from optc.solvers.base import OnProgress, Settings, Solution, Status, Stop
 from optc.solvers.catalogue import Solver
 from optc.solvers.interrupts import interrupted
 
@@ -52,6 +53,11 @@ class Candidate:
     notes: tuple[Diagnostic, ...] = ()
 
     @property
+    def status(self) -> Status:
+        """As claimed."""
+        return self.solution.status
+
+    @property
     def feasible(self) -> bool:
         """Whether the point satisfies the model, and keeps the earlier objectives at their optima."""
         return self.cost < np.inf
@@ -75,7 +81,7 @@ class Candidate:
         if self.is_refuted_by(self):
             return "invalid_bound"
         gap = (self.stage.settings.gap + SMALLEST_GAP) * max(1.0, abs(self.cost))
-        if self.solution.status == "optimal" and not (self.feasible and self.cost - self.dual_bound <= gap):
+        if self.status == "optimal" and not (self.feasible and self.cost - self.dual_bound <= gap):
             return "open_gap"
         return "solver_error" if self.solution.stop == "error" else None
 
@@ -100,9 +106,14 @@ class ObjectiveStage:
     verifying_seconds: list[float] = field(default_factory=list)
 
     @property
+    def formulation(self) -> Formulation:
+        """The model before lowering."""
+        return self.programs.formulation
+
+    @property
     def objectives(self) -> list[Objective]:
         """All of the model's, most important first."""
-        return self.programs.formulation.instance.model.all(Objective)
+        return self.formulation.instance.model.all(Objective)
 
     @property
     def sign(self) -> int:
@@ -147,11 +158,11 @@ class ObjectiveStage:
         return Candidate(self, solution, solver, verdict, self._cost(verdict), dual_bound, violates_big_m)
 
     def _violates_big_m(self, values: Floats) -> bool:
-        program, width = self.programs.any_lowered(), self.programs.formulation.width
+        program, width = self.programs.any_lowered(), self.formulation.width
         return program is not None and bool(big_m_violations(program, values, width).any())
 
     def _verify(self, values: Floats) -> Verdict:
-        began, formulation = time.monotonic(), self.programs.formulation
+        began, formulation = time.monotonic(), self.formulation
         variables = formulation.instance.model.all(Variable)
         verdict = verify(formulation, {each: values[formulation.columns(each)] for each in variables})
         self.verifying_seconds.append(time.monotonic() - began)

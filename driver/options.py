@@ -55,13 +55,13 @@ class Options:
                 return given
             return model.options[name].values[0] if name in model.options else default
 
-        master = model.options["master"].values if "master" in model.options else ()
+        master = self.master or (model.options["master"].values if "master" in model.options else ())
         return replace(
             self,
             solver=first("solver", self.solver, None),
             method=first("method", self.method, "direct"),
             time_limit=first("time_limit", self.time_limit, math.inf),
             gap=first("gap", self.gap, DEFAULT_GAP),
-            master=self.master or tuple(name.strip() for text in master for name in str(text).split(",")),
+            master=tuple(name.strip() for text in master for name in str(text).split(",") if name.strip()),
             blocks=first("blocks", self.blocks, None),
         )

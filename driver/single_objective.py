@@ -51,7 +51,7 @@ def solve_by_method(
 ) -> Candidate:
     """With a method, whose answer is verified like a solver's, and polished if its integers are at fault."""
     job = Job(
-        formulation=stage.programs.formulation,
+        formulation=stage.formulation,
         lower=stage.program,
         settings=stage.settings,
         progress=stage.progress,
@@ -83,7 +83,7 @@ def _cross_check(stage: ObjectiveStage, claim: Candidate, solver: Solver, second
     if not (found.feasible and is_consistent(found, counterexample)):
         unproved = replace(counterexample, solver=found.solver, dual_bound=-np.inf)
         found = unproved.with_claim(status="feasible", stop=stage.stop or "finished")
-    called = "the model infeasible" if claim.solution.status == "infeasible" else "a worse solution optimal"
+    called = "the model infeasible" if claim.status == "infeasible" else "a worse solution optimal"
     return found.with_warning(f"{solver.target.name} called {called}, which is wrong", _SCALE_HINT)
 
 
@@ -100,7 +100,7 @@ def _try_other_solvers(stage: ObjectiveStage, best: Candidate, failed: Solver) -
 
 
 def _warn_of_numeric_range(candidate: Candidate) -> Candidate:
-    solver, status = candidate.solver, candidate.solution.status
+    solver, status = candidate.solver, candidate.status
     if not solver or status in ("feasible", "unknown"):
         return candidate
     program = candidate.stage.program(solver.target)

@@ -146,7 +146,7 @@ def _result(first: Candidate, last: Candidate) -> Result:
         result = replace(result, bound=stage.sign * dual_bound + 0.0)
     if verdict is None:
         return result
-    instance = stage.programs.formulation.instance
+    instance = stage.formulation.instance
     variables = {
         each.name: Values.of(instance, each, values + 0.0) for each, values in verdict.values.items()
     }
@@ -178,6 +178,6 @@ def _diagnose(result: Result, first: Candidate, last: Candidate) -> Result:
         from optc.driver.diagnose.unbounded_ray import find_runaway
 
         return replace(result, runaway=find_runaway(last))
-    if result.verified and first.solution.status == "optimal":
+    if result.verified and first.status == "optimal":
         return replace(result, duals=duals_of(first))
     return result

@@ -13,31 +13,28 @@ if TYPE_CHECKING:
 Piecewise = Literal["auto", "sos2", "incremental", "logarithmic"]
 Logic = Literal["auto", "indicator", "big-m", "hull"]
 
-# Where targets share a suffix, it stands for the first of them.
-SUFFIXES = {
-    "pyomo": ".py",
-    "scip": ".py",
-    "mosek": ".py",
-    "mps": ".mps",
-    "lp": ".lp",
-    "cbf": ".cbf",
-    "latex": ".tex",
-}
+
+def target_suffixes() -> dict[str, str]:
+    """The suffix of each target's files. Where targets share one, it stands for the first of them."""
+    from optc.compiler.emit.formats import FORMATS
+
+    return {name: each.suffix for name, each in FORMATS.items()} | {"latex": ".tex"}
 
 
 def format_name(to: str | None, path: Path | None) -> str:
     """The target that `to` names, or else the one that the path's suffix stands for."""
+    suffixes = target_suffixes()
     if to is not None:
-        _require(to, tuple(SUFFIXES), "target")
+        _require(to, tuple(suffixes), "target")
         return to
-    for name, suffix in SUFFIXES.items():
+    for name, suffix in suffixes.items():
         if path and path.suffix.lower() == suffix:
             return name
 
     from optc.solvers.base import usage_error
 
     cause = f"the suffix of `{path}` does not say what to write" if path else "no target is named"
-    raise usage_error(cause, f"choose with `--to`: {', '.join(SUFFIXES)}")
+    raise usage_error(cause, f"choose with `--to`: {', '.join(suffixes)}")
 
 
 def encodings(piecewise: Piecewise, logic: Logic) -> Encodings:

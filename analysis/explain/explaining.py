@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
 from optc.analysis.explain.explanation import DescribedStructure, Explanation
 from optc.analysis.explain.statements import ExplainedStatement, Extent, explain_statements, extent
-from optc.compiler.arrays import joined
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ir.program import (
     Cone,
@@ -29,7 +29,7 @@ from optc.driver.solver_selection import Programs
 from optc.driver.solving import resolve_options
 from optc.plugins import blocks
 from optc.plugins.benders import structure as benders
-from optc.solvers.catalogue import CLARABEL, HIGHS, SCIP, Solver, solver_named
+from optc.solvers.catalogue import Solver, automatic_solvers, solver_named
 
 # Beyond this ratio, a solver's tolerances are as large as the smallest coefficients' effect.
 _WIDE_RANGE = 1e9
@@ -48,7 +48,7 @@ def explain(formulation: Formulation, options: Options) -> Explanation:
             raise
         target, name, reason = benders.TARGET, "the method's own choice", refusal.diagnostics[0].message
     program = lower(formulation, target, options.encodings, findings)
-    statements, ranges = explain_statements(formulation, program, findings), _ranges(program)
+    statements = explain_statements(formulation, program, findings)
     return Explanation(
         statements=statements,
         problem_class=_problem_class(program, findings),
@@ -61,7 +61,7 @@ def explain(formulation: Formulation, options: Options) -> Explanation:
         solver=name,
         solver_reason=reason,
         method=options.method or "direct",
-        ranges=ranges,
+        ranges=_ranges(program),
         tree=_tree(formulation),
         decompositions=_decompositions(programs, program, options),
         warnings=_warnings(statements),
@@ -69,21 +69,23 @@ def explain(formulation: Formulation, options: Options) -> Explanation:
 
 
 def _reason(programs: Programs, chosen: Solver) -> str:
-    obstacles = []
-    for solver in (HIGHS, CLARABEL, SCIP):
-        if solver is chosen:
-            break
+    """Why each solver of a better rank was passed over."""
+    refusals = []
+    for solver in takewhile(lambda solver: solver is not chosen, automatic_solvers()):
         try:
             programs(solver.target)
         except NotAccepted as refusal:
-            obstacles.append(refusal.diagnostics[0].message)
+            refusals.append(refusal.diagnostics[0].message)
         else:
             return (
                 "only it adds rows lazily"
-                if chosen is SCIP
+                if chosen.lazy_rows
                 else "it is the surest with a quadratic objective"
             )
-    return "; ".join(obstacles) or "it is the first choice for linear models"
+    return (
+        "; ".join(refusals)
+        or f"it is the first choice for {'linear' if programs.is_polyhedral() else 'such'} models"
+    )
 
 
 def _problem_class(program: Program, findings: Findings) -> str:
@@ -104,15 +106,14 @@ def _problem_class(program: Program, findings: Findings) -> str:
 
 def _ranges(program: Program) -> dict[str, Extent | None]:
     rows: list[LinearRows | Indicators] = [*program.all(LinearRows), *program.all(Indicators)]
-    parts = {
-        "matrix": [family.body.coefficients for family in rows]
-        + [found.entries.coefficients for found in program.all(Cones)],
-        "limits": [family.limit for family in rows],
-        "objective": [goal.linear.coefficients for goal in program.goals]
-        + [goal.quadratic.coefficients for goal in program.goals if goal.quadratic],
-        "bounds": [program.lower, program.upper],
+    bodies = [family.body for family in rows] + [family.entries for family in program.all(Cones)]
+    terms = [part for goal in program.goals for part in (goal.linear, goal.quadratic)]
+    return {
+        "matrix": extent([body.coefficients for body in bodies]),
+        "limits": extent([family.limit for family in rows]),
+        "objective": extent([part.coefficients for part in terms if part is not None]),
+        "bounds": extent([program.lower, program.upper]),
     }
-    return {name: extent(joined(values, np.float64)) for name, values in parts.items()}
 
 
 def _tree(formulation: Formulation) -> dict[str, Any] | None:

@@ -8,7 +8,7 @@ from typing import assert_never
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, fold, joined
+from optc.compiler.arrays import Floats, Ints, fold, joined
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.graph import Rule
 from optc.compiler.ground.scenario_tree import stages_of
@@ -70,8 +70,9 @@ class ExplainedStatement:
     big_m: list[BigMSummary]
 
 
-def extent(values: Floats) -> Extent | None:
+def extent(parts: list[Floats]) -> Extent | None:
     """The least and the greatest size of the finite values that are not 0."""
+    values = joined(parts, np.float64)
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     return (float(sizes.min()), float(sizes.max())) if len(sizes) else None
 
@@ -96,25 +97,23 @@ def explain_statements(
             part.coefficients for part in (goal.linear, goal.quadratic) if part is not None
         ]
 
-    found = []
-    for origin in formulation.instance.model.declarations:
-        if isinstance(origin, m.Variable | m.Constraint | m.Objective):
-            values = joined(coefficients[origin], np.float64)
-            statement = ExplainedStatement(
-                name=origin.name,
-                kind=type(origin).__name__.lower(),
-                file=origin.span.file,
-                line=origin.span.line,
-                entries=formulation.instance.domain(origin).size,
-                stages=_stages(formulation, origin),
-                detected=_detected(findings, origin),
-                became=dict(+became[origin]),
-                nonzeros=len(values),
-                coefficients=extent(values),
-                big_m=_big_ms(findings, origin),
-            )
-            found.append(statement)
-    return found
+    return [
+        ExplainedStatement(
+            name=origin.name,
+            kind=type(origin).__name__.lower(),
+            file=origin.span.file,
+            line=origin.span.line,
+            entries=formulation.instance.domain(origin).size,
+            stages=_stages(formulation, origin),
+            detected=_detected(findings, origin),
+            became=dict(+became[origin]),
+            nonzeros=sum(map(len, coefficients[origin])),
+            coefficients=extent(coefficients[origin]),
+            big_m=_big_ms(findings, origin),
+        )
+        for origin in formulation.instance.model.declarations
+        if isinstance(origin, m.Variable | m.Constraint | m.Objective)
+    ]
 
 
 def _contents(family: Constraints) -> tuple[str, Floats]:
@@ -132,8 +131,8 @@ def _contents(family: Constraints) -> tuple[str, Floats]:
     assert_never(family)
 
 
-def _text(expr: e.Expr) -> str:
-    return expr.span.quoted()[1:-1]
+def _excerpt(expr: e.Expr) -> tuple[str, int]:
+    return expr.span.quoted()[1:-1], expr.span.line
 
 
 def _detected(findings: Findings, origin: m.Declaration) -> list[Detected]:
@@ -142,21 +141,14 @@ def _detected(findings: Findings, origin: m.Declaration) -> list[Detected]:
         if found.origin is origin:
             counts[found.expr, found.construct, found.became, found.cause] += found.count
     return [
-        Detected(construct, _text(expr), expr.span.line, count, became, cause or None)
+        Detected(construct, *_excerpt(expr), count, became, cause or None)
         for (expr, construct, became, cause), count in counts.items()
     ]
 
 
 def _big_ms(findings: Findings, origin: m.Declaration) -> list[BigMSummary]:
     return [
-        BigMSummary(
-            _text(big.expr),
-            big.expr.span.line,
-            big.count,
-            float(big.smallest),
-            float(big.largest),
-            big.source,
-        )
+        BigMSummary(*_excerpt(big.expr), big.count, float(big.smallest), float(big.largest), big.source)
         for big in sorted(findings.big_ms, key=lambda big: big.expr.span.start)
         if big.origin is origin
     ]
@@ -167,20 +159,24 @@ def _stages(formulation: Formulation, origin: m.Declaration) -> list[int] | None
     if formulation.tree is None:
         return None
     if isinstance(origin, m.Variable):
-        return [int(stage) for stage in np.unique(formulation.layout.blocks[origin].stages)]
+        return _distinct([formulation.layout.blocks[origin].stages])
     if not origin.scenario or not isinstance(origin, m.Formula):
         return [1]
     evaluator = Evaluator(formulation.instance)
     used = [stages_of(evaluator, found) for found in _staged_inputs(origin.body)]
     earliest = max((int(stages.min()) for stages in used if len(stages)), default=1)
     graph = next(found.graph for found in formulation.constraints if found.origin is origin)
-    latest = [np.empty(0, np.int64)]
+    latest = []
     for step in graph.steps:
         if not isinstance(step, Rule) or not step.plain(graph.width).all():
-            return sorted({int(stage) for stages in used for stage in np.unique(stages) if stage >= earliest})
+            return [stage for stage in _distinct(used) if stage >= earliest]
         stages = formulation.stages[step.body.columns]
         latest.append(fold(np.maximum, step.body.rows, stages, step.body.size, earliest))
-    return [int(stage) for stage in np.unique(np.concatenate(latest))]
+    return _distinct(latest)
+
+
+def _distinct(stages: list[Ints]) -> list[int]:
+    return list(map(int, np.unique(joined(stages, np.int64))))
 
 
 def _staged_inputs(expr: e.Expr) -> set[m.Parameter | m.Variable]:

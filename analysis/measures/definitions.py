@@ -63,7 +63,7 @@ def compute_figures(study: Study, best: float, gap: float, reference: int | None
         noise = max(2 * gap, 1e-7) * max(1, abs(best))
         return 0.0 if -noise <= higher - lower <= 1e-9 * max(1, abs(best)) else higher - lower
 
-    weights = study.probabilities
+    weights = study.all_scenarios.probabilities
     (mean,) = study.run("the mean values", [Experiment(None)])
     by_stage = _mean_plan_costs(study, mean)
     alone = study.run(
@@ -105,7 +105,7 @@ def _mean_plan_costs(study: Study, mean: ExperimentOutcome) -> Floats:
 
 
 def _by_reference(study: Study, reference: int, alone: ExperimentOutcome, pairs: bool) -> dict[str, float]:
-    weights = study.probabilities
+    weights = study.all_scenarios.probabilities
     others = np.flatnonzero(np.arange(len(weights)) != reference) if pairs else np.empty(0, np.int64)
     share, rest = weights[reference], weights[others].sum()
     pair_sets = [_scenario_set({reference: share, other: rest}) for other in others.tolist()]

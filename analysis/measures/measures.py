@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from optc.analysis.measures.definitions import Figures
+from optc.analysis.measures.experiments import sign_of
 from optc.analysis.measures.sample_average import CONFIDENCE, Stability, mean_and_deviation
 from optc.analysis.measures.scenarios import probabilities_of
 from optc.compiler.arrays.labels import quoted
 from optc.compiler.ground.formulation import Formulation
-from optc.driver.result.display import counted, number
+from optc.driver.result.display import aligned, counted, number
 from optc.driver.result.json_file import json_value
 from optc.driver.result.result import Result
 from optc.dsl.ast.model import Objective
@@ -43,114 +45,91 @@ class Measures:
         return self.figures.values[name]
 
     def __str__(self) -> str:
-        found = self.lines()
-        names = max((len(name) for name, _, _ in found), default=0)
-        values = max((len(number(value)) for _, value, _ in found), default=0)
-        table = [f"{name:{names}}  {number(value):>{values}}  {meaning}" for name, value, meaning in found]
+        table = aligned([(name, number(value), meaning) for name, value, meaning in self.lines()], "<><")
         return "\n\n".join(filter(None, ["\n".join(table), "\n".join(self.remarks())]))
 
     @property
     def exit_status(self) -> int:
         """What `optc measures` exits with."""
-        return (
-            self.result.exit_status
-            or {"finished": 0, "time_limit": 4, "interrupted": 4, "error": 5}[self.stop]
-        )
+        by_stop = {"finished": 0, "time_limit": 4, "interrupted": 4, "error": 5}
+        return self.result.exit_status or by_stop[self.stop]
 
     def to_json(self) -> dict[str, Any]:
         """What `optc measures --json` prints."""
         solved = replace(self.result, variables={}, duals={}, reports={}, notes=self.notes).to_json()
         kept = ("format", "status", "verified", "solver", "method", "conflict", "runaway", "notes")
         document = {name: solved[name] for name in kept if name in solved} | {"stop": self.stop}
-        document |= {name: json_value(value) for name, value in self.figures.values.items()}
-        document["VSS_by_stage"] = json_value(list(self.figures.vss_by_stage))
-        document["reference"] = self.figures.reference
-        document["meanings"] = {name: meaning for name, _, meaning in self.lines()}
-        document["remarks"] = self.remarks()
+        document |= self.figures.values | {
+            "VSS_by_stage": self.figures.vss_by_stage,
+            "reference": self.figures.reference,
+            "meanings": {name: meaning for name, _, meaning in self.lines()},
+            "remarks": self.remarks(),
+        }
         if self.stability:
             document["sample"] = _sample_document(self.stability)
-        return document
+        return dict(json_value(document))
 
     def lines(self) -> list[Line]:
         """The name, value and meaning of each figure that is known."""
-        figures, objective = self.figures, self.formulation.instance.model.all(Objective)[0]
-        goal, best = f"`{objective.name}`", self["RP"]
-        if math.isinf(best):
-            status = self.result.status
-            return [("RP", best, f"The scenario program is {status}, so there is nothing to measure.")]
-        count = len(probabilities_of(self.formulation.instance))
-        reference = f"scenario {quoted(figures.reference)}" if figures.reference is not None else ""
-        worst = -math.inf if objective.sense == "maximize" else math.inf
-
-        def optimum(name: str, subject: str, meaning: str) -> Line:
-            if math.isinf(value := self[name]):
-                return name, value, f"{subject} is {'infeasible' if value == worst else 'unbounded'}."
-            return name, value, meaning
-
-        def plan(name: str, made: str) -> Line:
-            value = self[name]
-            if name == "EEV" and self["EV"] == worst:
-                return name, value, "The mean values give no plan to try."
-            if value == worst:
-                return (
-                    name,
-                    value,
-                    f"A first stage planned for {made} cannot be carried out in every scenario.",
-                )
-            return name, value, f"The expected {goal} with the first stage planned for {made}."
-
-        def gain(name: str, value: float, cause: str, if_infinite: str) -> Line:
-            if math.isinf(value):
-                return name, value, if_infinite
-            share = f" ({value / abs(best):.1%})" if abs(best) > abs(value) / 100 else ""
-            effect = f"improves the expected {goal} by {number(value)}{share}" if value else "gains nothing"
-            return name, value, f"{cause} {effect}."
-
-        needed = "Planning for the scenarios is essential: the mean values give no plan that always works."
-        found = [
-            ("RP", best, f"The best expected {goal}, planning for {counted(count, 'scenario')}."),
-            optimum(
-                "WS",
-                "One scenario alone",
-                f"The expected {goal} if the scenario were always known in advance.",
-            ),
-            optimum(
-                "EV",
-                "The model of mean values",
-                f"The {goal} promised when every random value is at its mean.",
-            ),
-            plan("EEV", "the mean values"),
-            gain("EVPI", self["EVPI"], "A perfect forecast", "With a perfect forecast there is no limit."),
-            gain("VSS", self["VSS"], "Planning for the scenarios, and not for their mean,", needed),
-            *(
-                gain(
-                    f"VSS {stage}",
-                    value,
-                    f"Not following the mean values' plan through stage {stage}",
-                    f"The mean values' plan cannot always be followed through stage {stage}.",
-                )
-                for stage, value in enumerate(
-                    figures.vss_by_stage if len(figures.vss_by_stage) > 1 else (), 1
-                )
-            ),
-            optimum(
-                "SPEV", "One of the pairs", f"A bound on RP from pairing {reference} with each of the others."
-            ),
-            plan("EVRS", f"{reference} alone"),
-            plan("EPEV", f"the best pair with {reference}"),
-        ]
-        return [line for line in found if not math.isnan(line[1])]
+        return [line for line in _explain_figures(self) if not math.isnan(line[1])]
 
     def remarks(self) -> list[str]:
         """What else a reader should know: ties between plans, the sample's stability, an early stop."""
-        found = []
-        if any(not math.isnan(self[name]) for name in ("EEV", "EVRS", "EPEV")):
-            found.append(
-                "Where several plans are optimal, EEV, VSS, EVRS and EPEV depend on which was found."
-            )
+        ties = "Where several plans are optimal, EEV, VSS, EVRS and EPEV depend on which was found."
+        found = [] if all(math.isnan(self[name]) for name in ("EEV", "EVRS", "EPEV")) else [ties]
         if self.stability:
             found += _on_sampling(self.stability)
         return found if self.stop == "finished" else [*found, _STOPS[self.stop]]
+
+
+def _explain_figures(measures: Measures) -> Iterator[Line]:
+    figures, instance = measures.figures, measures.formulation.instance
+    goal, best = f"`{instance.model.all(Objective)[0].name}`", measures["RP"]
+    if math.isinf(best):
+        yield "RP", best, f"The scenario program is {measures.result.status}, so there is nothing to measure."
+        return
+    reference = f"scenario {quoted(figures.reference)}" if figures.reference is not None else ""
+    worst = sign_of(instance) * math.inf
+
+    def optimum(name: str, subject: str, meaning: str) -> Line:
+        if math.isinf(value := measures[name]):
+            meaning = f"{subject} is {'infeasible' if value == worst else 'unbounded'}."
+        return name, value, meaning
+
+    def plan(name: str, made: str) -> Line:
+        value = measures[name]
+        if name == "EEV" and measures["EV"] == worst:
+            return name, value, "The mean values give no plan to try."
+        if value == worst:
+            return name, value, f"A first stage planned for {made} cannot be carried out in every scenario."
+        return name, value, f"The expected {goal} with the first stage planned for {made}."
+
+    def gain(name: str, value: float, cause: str, if_infinite: str) -> Line:
+        share = f" ({value / abs(best):.1%})" if abs(best) > abs(value) / 100 else ""
+        effect = f"improves the expected {goal} by {number(value)}{share}" if value else "gains nothing"
+        return name, value, if_infinite if math.isinf(value) else f"{cause} {effect}."
+
+    scenarios = counted(len(probabilities_of(instance)), "scenario")
+    yield "RP", best, f"The best expected {goal}, planning for {scenarios}."
+    yield optimum(
+        "WS", "One scenario alone", f"The expected {goal} if the scenario were always known in advance."
+    )
+    yield optimum(
+        "EV", "The model of mean values", f"The {goal} promised when every random value is at its mean."
+    )
+    yield plan("EEV", "the mean values")
+    yield gain("EVPI", measures["EVPI"], "A perfect forecast", "With a perfect forecast there is no limit.")
+    needed = "Planning for the scenarios is essential: the mean values give no plan that always works."
+    yield gain("VSS", measures["VSS"], "Planning for the scenarios, and not for their mean,", needed)
+    for stage, value in enumerate(figures.vss_by_stage if len(figures.vss_by_stage) > 1 else (), 1):
+        cause = f"Not following the mean values' plan through stage {stage}"
+        if_infinite = f"The mean values' plan cannot always be followed through stage {stage}."
+        yield gain(f"VSS {stage}", value, cause, if_infinite)
+    yield optimum(
+        "SPEV", "One of the pairs", f"A bound on RP from pairing {reference} with each of the others."
+    )
+    yield plan("EVRS", f"{reference} alone")
+    yield plan("EPEV", f"the best pair with {reference}")
 
 
 def _on_sampling(found: Stability) -> list[str]:
@@ -181,21 +160,17 @@ def _on_sampling(found: Stability) -> list[str]:
 def _sample_document(found: Stability) -> dict[str, Any]:
     def summary(values: tuple[float, ...]) -> dict[str, Any]:
         mean, deviation = mean_and_deviation(values)
-        return {
-            "values": json_value(list(values)),
-            "mean": json_value(mean),
-            "deviation": json_value(deviation),
-        }
+        return {"values": values, "mean": mean, "deviation": deviation}
 
     return {
         "size": found.sampling.size,
         "seed": found.sampling.seed,
         "replications": found.sampling.replications,
         "held_out": found.held_out,
-        "value": json_value(found.value),
+        "value": found.value,
         "in_sample": summary(found.in_sample),
         "out_of_sample": summary(found.out_of_sample),
-        "gap": json_value(found.gap),
-        "gap_interval": [0.0, json_value(found.gap_limit)],
+        "gap": found.gap,
+        "gap_interval": [0.0, found.gap_limit],
         "confidence": CONFIDENCE,
     }

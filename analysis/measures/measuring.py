@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import time
 from dataclasses import replace
 
@@ -10,15 +11,18 @@ from optc.analysis.measures.experiments import outcome_of, sign_of
 from optc.analysis.measures.measures import Measures
 from optc.analysis.measures.sample_average import Sampling, assess_stability
 from optc.analysis.measures.scenarios import instance_of, sampled
-from optc.analysis.measures.study import OnStep, open_study
+from optc.analysis.measures.study import OnStep, Study
 from optc.analysis.measures.suitability import check_objective, coupling_in
 from optc.compiler.arrays.labels import Key
 from optc.compiler.data.tables import Data
 from optc.compiler.pipeline import formulate_instance
 from optc.compiler.tolerances import SMALLEST_GAP
 from optc.driver.options import Options
+from optc.driver.solver_selection import Programs
 from optc.driver.solving import solve
 from optc.dsl.ast.model import Model
+from optc.plugins.interface import Job
+from optc.solvers.base import Settings
 from optc.solvers.interrupts import catching_interrupts
 
 
@@ -44,7 +48,13 @@ def measure(
     row = None if reference is None else scenario_row(measured, reference)
     formulation = formulate_instance(measured)
     assert options.time_limit is not None and options.gap is not None
-    deadline = time.monotonic() + options.time_limit
+    job = Job(
+        formulation=formulation,
+        lower=Programs(formulation),
+        settings=Settings(deadline=time.monotonic() + options.time_limit),
+        workers=options.workers or _cores(),
+        cluster=options.cluster,
+    )
 
     with catching_interrupts():
         if on_step:
@@ -55,14 +65,20 @@ def measure(
         if best.plan is None:
             found.figures.values["RP"] = best.cost * sign_of(instance)
             return replace(found, stop="error" if best.failed else result.stop)
-        with open_study(measured, formulation, options, deadline, on_step) as study:
+        study = Study(measured, job, options, on_step)
+        with study.workers:
             figures = compute_figures(study, best.cost, options.gap, row, pairs=pairs)
             notes = (*result.notes, *filter(None, [coupling]), *study.notes.values())
             found = replace(found, figures=figures, stop=study.stop, notes=notes)
         if sampling and found.stop == "finished":
-            with open_study(instance, formulation, options, deadline, on_step) as study:
+            study = Study(instance, job, options, on_step)
+            with study.workers:
                 stability = assess_stability(study, sampling, best, separable=not coupling)
                 found = replace(
                     found, stability=stability, stop=study.stop, notes=(*notes, *study.notes.values())
                 )
     return found
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

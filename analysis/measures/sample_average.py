@@ -66,7 +66,7 @@ def assess_stability(
     study: Study, sampling: Sampling, first: ExperimentOutcome, *, separable: bool
 ) -> Stability:
     """`study` is of every scenario, and `first` the outcome for the sample that the seed itself draws."""
-    weights, multistage = study.probabilities, last_stage(study.instance) > 2
+    weights, multistage = study.all_scenarios.probabilities, last_stage(study.instance) > 2
     for_held_out, *generators = np.random.default_rng(sampling.seed).spawn(sampling.replications + 1)
     samples = [ScenarioSet(*draw_sample(weights, sampling.size, generator)) for generator in generators]
     size = sampling.held_out or max(1000, 10 * sampling.size)

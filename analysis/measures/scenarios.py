@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.arrays import Floats, Ints, Mask, joined
 from optc.compiler.arrays.keys import product
 from optc.compiler.data.tables import Data
+from optc.compiler.ground.scenario_tree import stages_of
 from optc.compiler.instance.building import instantiate
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.state import Instance, Stored
 from optc.dsl.ast import expressions as e
-from optc.dsl.ast.model import Declaration, Model, Parameter
+from optc.dsl.ast.model import Model, Parameter, Variable
 from optc.dsl.diagnostics import error
 
 
@@ -84,24 +85,15 @@ def sampled(instance: Instance, size: int, seed: int) -> Instance:
     )
 
 
-def stages_of(instance: Instance, declaration: Declaration) -> Floats:
-    """The stage of each entry of a variable or a random, within one scenario."""
-    entries = np.arange(_entries(instance, declaration))
-    stage = getattr(declaration, "stage", None)
-    if stage is None or not declaration.scenario:
-        return np.full(len(entries), 2.0 if declaration.scenario else 1.0)
-    return Evaluator(instance).number(stage, instance.frame(declaration, entries))
+def plan_stages(instance: Instance) -> Ints:
+    """The stage of each entry of a plan: every variable's entries within one scenario, end to end."""
+    return joined([stages_of(Evaluator(instance), each) for each in instance.model.all(Variable)], np.int64)
 
 
 def last_stage(instance: Instance) -> int:
     """The latest stage of any variable or random, and at least 2."""
-    staged = [found for found in instance.model.declarations if found.scenario and hasattr(found, "stage")]
-    return int(max([2, *(stages_of(instance, found).max(initial=1) for found in staged)]))
-
-
-def _entries(instance: Instance, declaration: Declaration) -> int:
-    size = instance.domain(declaration).size
-    return size // len(probabilities_of(instance)) if declaration.scenario else size
+    revealed = [stages_of(Evaluator(instance), random) for random in _randoms(instance)]
+    return int(np.concatenate([plan_stages(instance), *revealed]).max(initial=2))
 
 
 def _randoms(instance: Instance) -> list[Parameter]:
@@ -110,7 +102,10 @@ def _randoms(instance: Instance) -> list[Parameter]:
 
 def _outcomes(instance: Instance, random: Parameter, scenarios: Ints) -> tuple[NDArray[Any], Mask]:
     """A row of values for each of the scenarios, with defaults filled in; and which of them exist."""
-    stored, entries = instance.parameters[random], _entries(instance, random)
+    stored, entries = (
+        instance.parameters[random],
+        instance.domain(random).size // len(probabilities_of(instance)),
+    )
     rows = scenarios[:, None] * entries + np.arange(entries)
     if stored.given is None:
         return stored.values[rows], np.ones(rows.shape, bool)

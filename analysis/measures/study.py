@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import math
-import os
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -19,18 +16,14 @@ from optc.analysis.measures.experiments import (
     ScenarioSet,
     sign_of,
 )
-from optc.analysis.measures.scenarios import probabilities_of, stages_of, with_scenarios
-from optc.compiler.arrays import Floats, joined
-from optc.compiler.ground.formulation import Formulation
+from optc.analysis.measures.scenarios import plan_stages, probabilities_of, with_scenarios
+from optc.compiler.arrays import Floats
 from optc.compiler.instance.state import Instance
 from optc.driver.options import Options
-from optc.driver.solver_selection import Programs
-from optc.dsl.ast.model import Variable
 from optc.dsl.diagnostics import Diagnostic
 from optc.plugins.interface import Job
 from optc.plugins.workers import Deadline, Stopped, Workers
-from optc.solvers.base import Settings, Stop
-from optc.solvers.interrupts import catching_interrupts
+from optc.solvers.base import Stop
 
 # What is being worked out, how many of its solves are done, and how many there are.
 OnStep = Callable[[str, int, int], None]
@@ -39,25 +32,26 @@ _ROUND_SECONDS = 0.3
 
 
 class Study:
-    """Experiments on one instance. `notes` has a warning for each title under which one found no optimum."""
+    """Experiments on one instance, to be run inside `with study.workers`.
 
-    def __init__(
-        self,
-        instance: Instance,
-        job: Job,
-        workers: Workers[Any, ExperimentRunner],
-        slots: int,
-        on_step: OnStep | None,
-    ) -> None:
-        self.instance, self.sign = instance, sign_of(instance)
-        self.probabilities = probabilities_of(instance)
-        self.all_scenarios = ScenarioSet(np.arange(len(self.probabilities)), self.probabilities)
+    `notes` has a warning for each title under which an experiment found no optimum.
+    """
+
+    def __init__(self, instance: Instance, job: Job, options: Options, on_step: OnStep | None) -> None:
+        self.instance, self.sign, weights = instance, sign_of(instance), probabilities_of(instance)
+        self.all_scenarios = ScenarioSet(np.arange(len(weights)), weights)
         self.notes: dict[str, Diagnostic] = {}
-        self._job, self._workers, self._slots, self._on_step = job, workers, slots, on_step
-        self._stages = joined(
-            [stages_of(instance, each) for each in instance.model.all(Variable)], np.float64
-        )
+        self._job, self._slots, self._on_step = job, job.workers or 1, on_step
+        self._stages = plan_stages(instance)
         self._failed = self._cut_short = False
+        # The experiments are small or nearly decided, so they take no method.
+        own = options.solver_options if options.method == "direct" else {}
+        direct = replace(
+            options, method="direct", methods={}, start=None, solver_options=own, threads=options.threads or 1
+        )
+        portable = with_scenarios(instance, self.all_scenarios.rows, weights)
+        setting = portable, direct, Deadline(job.settings.deadline)
+        self.workers = Workers(job, ExperimentRunner, [setting] * self._slots)
 
     @property
     def stop(self) -> Stop:
@@ -81,12 +75,11 @@ class Study:
         while len(outcomes) < len(experiments) and not self._cut_short:
             if self._on_step:
                 self._on_step(title, len(outcomes), len(experiments))
-            began, slots = time.monotonic(), min(self._slots, self._workers.count)
+            began, slots = time.monotonic(), min(self._slots, self.workers.count)
             batch = experiments[len(outcomes) :][: max(2, per_slot * slots)]
+            tasks = [(k % slots, task) for k, task in enumerate(batch)]
             try:
-                outcomes += self._workers.run(
-                    ExperimentRunner.run, [(k % slots, task) for k, task in enumerate(batch)]
-                )
+                outcomes += self.workers.run(ExperimentRunner.run, tasks)
             except Stopped:
                 self._cut_short = True
             per_slot = 2 * per_slot if time.monotonic() - began < _ROUND_SECONDS else max(1, per_slot // 2)
@@ -108,29 +101,3 @@ class Study:
         outcomes = self.run(title, [Experiment(scenarios, plan) for plan in distinct.values()])
         costs = {key: outcome.cost for key, outcome in zip(distinct, outcomes, strict=True)}
         return np.array([np.nan if plan is None else costs[plan.tobytes()] for plan in plans])
-
-
-@contextmanager
-def open_study(
-    instance: Instance, formulation: Formulation, options: Options, deadline: float, on_step: OnStep | None
-) -> Iterator[Study]:
-    """A study with its workers. Its experiments are small or nearly decided, so they take no method."""
-    slots = options.workers or _cores()
-    job = Job(
-        formulation=formulation,
-        lower=Programs(formulation),
-        settings=Settings(deadline=deadline),
-        workers=slots,
-        cluster=options.cluster,
-    )
-    own = options.solver_options if options.method == "direct" else {}
-    direct = replace(options, method="direct", methods={}, start=None, solver_options=own)
-    weights = probabilities_of(instance)
-    portable = with_scenarios(instance, np.arange(len(weights)), weights)
-    setting = portable, replace(direct, threads=options.threads or 1), Deadline(deadline)
-    with catching_interrupts(), Workers(job, ExperimentRunner, [setting] * slots) as workers:
-        yield Study(instance, job, workers, slots, on_step)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

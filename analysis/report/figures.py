@@ -12,7 +12,6 @@ import numpy as np
 from optc.analysis.report.pictures import Chart
 from optc.solvers.base import Progress
 
-_MOST_POINTS = 2000
 # These hold a figure's own markup, and take labels only through `%{...}`.
 _TEMPLATES = ("hovertemplate", "texttemplate")
 
@@ -21,9 +20,8 @@ def convergence(history: Sequence[Progress]) -> Chart | None:
     """The incumbent and the dual bound over time; None unless one of them moved."""
     if len({(state.best, state.bound) for state in history}) < 2:
         return None
-    states = [*history[: -1 : math.ceil(len(history) / _MOST_POINTS)], history[-1]]
-    seconds = [state.seconds for state in states]
-    lines = {"best solution": [state.best for state in states], "bound": [state.bound for state in states]}
+    seconds = [state.seconds for state in history]
+    lines = {"best solution": [state.best for state in history], "bound": [state.bound for state in history]}
     traces = [
         {"type": "scatter", "name": name, "x": seconds, "y": values, "line": {"shape": "hv"}}
         for name, values in lines.items()

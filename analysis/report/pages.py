@@ -46,7 +46,7 @@ def measures_page(measures: Measures, pictures: Pictures = ()) -> str:
 
 
 def compare_page(model: Model, comparison: Comparison, pictures: Mapping[str, Pictures]) -> str:
-    """`pictures` are by the name of the case."""
+    """The cases side by side, and each one's changes. `pictures` are by the name of the case."""
     outcomes = comparison.outcomes
     names = [outcome.name for outcome in outcomes]
     views = {
@@ -75,8 +75,6 @@ def _solution(formulation: Formulation, result: Result, pictures: Pictures) -> d
         "descriptions": {declaration.name: declaration.description for declaration in model.declarations},
         "pictures": pictures,
         "convergence": figures.convergence(result.history),
-        "scalar_reports": [table for table in reports if table.is_scalar],
-        "scalar_variables": [table for table in variables if table.is_scalar],
         "reports": [grid_of(model, table, hide_zeros=False) for table in reports if not table.is_scalar],
         "variables": [grid_of(model, table, hide_zeros=True) for table in variables if not table.is_scalar],
         "constraints": list(binding_grids(formulation, result)) if result.verified else [],

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from functools import cache, partial
 from importlib.util import find_spec
@@ -36,11 +35,6 @@ def render_page(template: str, model: Model, **values: object) -> str:
     )
 
 
-def _as_data(value: object) -> Markup:
-    """JSON that cannot end the script element that holds it."""
-    return Markup(json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
-
-
 def _with_code(sentence: str) -> Markup:
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", Markup.escape(sentence)))
 
@@ -66,9 +60,9 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(
         number=partial(number, missing="–", thousands=","),
-        data=_as_data,
         figures=_figures,
         with_code=_with_code,
         file_name=lambda file: Path(file).name,

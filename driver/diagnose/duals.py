@@ -11,12 +11,12 @@ from optc.compiler.ir.matrix import by_family
 from optc.driver.objective_stage import Candidate
 from optc.driver.result.values import Values
 from optc.dsl.ast.model import Declaration
-from optc.solvers.catalogue import CLARABEL, HIGHS, Solver
+from optc.solvers.catalogue import Solver, automatic_solvers
 
 
 def duals_of(candidate: Candidate) -> dict[str, Values]:
     """A table for each constraint; none unless the model is continuous, convex and solved directly."""
-    formulation = candidate.stage.programs.formulation
+    formulation = candidate.stage.formulation
     if not candidate.solver or not candidate.stage.objectives or formulation.integer.any():
         return {}
     found = _row_duals(candidate, candidate.solver)
@@ -38,12 +38,12 @@ def duals_of(candidate: Candidate) -> dict[str, Values]:
 
 
 def _row_duals(candidate: Candidate, solver: Solver) -> tuple[Solver, Floats, Floats] | None:
-    """SCIP's duals cannot be relied on. Any dual optimum suits any primal one, so another solver's serve."""
+    """Any dual optimum suits any primal one, so after a solver that gives no duals, another's serve."""
     stage, solution = candidate.stage, candidate.solution
-    others = (other for other in (HIGHS, CLARABEL) if other is not solver)
+    others = (other for other in automatic_solvers() if other.duals and other is not solver)
     while solution.duals is None or solution.values is None:
         other = next(others, None)
-        if other is None or (solver is HIGHS and stage.program(solver.target).integer.any()):
+        if other is None or (solver.duals and stage.program(solver.target).integer.any()):
             return None
         if stage.programs.accepted_by(other) and not (program := stage.program(other.target)).integer.any():
             solver, solution = other, other.solve(program, replace(stage.settings, options={}, start=None))

@@ -27,7 +27,7 @@ _NOTICEABLE = 1e-6
 def find_runaway(candidate: Candidate) -> Runaway | None:
     """The variable that leads the ray of an unbounded candidate; None if no ray is found."""
     stage = candidate.stage
-    formulation = stage.programs.formulation
+    formulation = stage.formulation
     solver = candidate.solver or next(stage.programs.solvers(), None)
     if solver is None:
         return None
@@ -47,9 +47,7 @@ def find_runaway(candidate: Candidate) -> Runaway | None:
     # Of those that move, the one that does the most for the objective.
     gain = -stage.sign * costs(program)[:width] * ray * (speed > _NOTICEABLE * speed.max())
     column = int(gain.argmax() if gain.max() > 0 else speed.argmax())
-    variable, keys = named_column(formulation, column)
-    span = variable.span
-    return Runaway(variable.name, keys, span.file, span.line, "up" if ray[column] > 0 else "down", span)
+    return Runaway.of(*named_column(formulation, column), "up" if ray[column] > 0 else "down")
 
 
 def _secant_ray(candidate: Candidate, solver: Solver, program: Program) -> Floats | None:
@@ -59,5 +57,5 @@ def _secant_ray(candidate: Candidate, solver: Solver, program: Program) -> Float
     beyond = replace(program, goals=(), constraints=(*program.constraints, cutoff))
     settings = Settings(threads=stage.settings.threads, duals=False).within(_SECONDS)
     far, near = solver.solve(beyond, settings).values, candidate.solution.values
-    width = stage.programs.formulation.width
+    width = stage.formulation.width
     return None if far is None or near is None else far[:width] - near[:width]

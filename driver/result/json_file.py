@@ -25,6 +25,7 @@ from optc.driver.result.values import Values, distinct_names
 from optc.dsl.diagnostics import Diagnostic, error
 from optc.solvers.base import Progress
 
+_HEADLINES = "format status stop objective objectives bound gap solver method verified max_violation"
 _SECTIONS = ("variables", "duals", "reports")
 # Below this, importing Polars takes longer than the rows do.
 _MANY_ROWS = 50_000
@@ -50,54 +51,34 @@ def to_text(result: ResultRecord) -> str:
 
 
 def json_value(value: Any) -> Any:
-    """The value, or list, as JSON can hold it: NaN is null, and infinity is `"inf"`."""
-    if isinstance(value, list):
-        return [json_value(part) for part in value]
-    if not isinstance(value, float) or math.isfinite(value):
-        return value
-    return None if math.isnan(value) else str(value)
+    """The value, however nested, as JSON can hold it: NaN is null, and infinity is `"inf"`."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if isinstance(value, list | tuple):
+        return list(map(json_value, value))
+    return {name: json_value(part) for name, part in value.items()} if isinstance(value, dict) else value
 
 
 def _fields(result: ResultRecord) -> dict[str, Any]:
-    sections: dict[str, Mapping[str, Values]] = {name: getattr(result, name) for name in _SECTIONS}
-    fields = {
-        "format": FORMAT,
-        "status": result.status,
-        "stop": result.stop,
-        "objective": json_value(result.objective),
-        "objectives": {name: json_value(value) for name, value in result.objectives.items()},
-        "bound": json_value(result.bound),
-        "gap": json_value(result.gap),
-        "solver": result.solver,
-        "method": result.method,
-        "verified": result.verified,
-        "max_violation": json_value(result.max_violation),
-        **sections,
-        "key_names": {
-            name: list(table.key_names)
-            for tables in sections.values()
-            for name, table in tables.items()
-            if not table.is_scalar
-        },
-        "seconds": {name: round(value, 6) for name, value in result.seconds.items()},
-    }
+    """In the order of the file. The tables are still `Values`."""
+    fields = {name: getattr(result, name) for name in (*_HEADLINES.split(), *_SECTIONS)}
+    tables = (table for section in _SECTIONS for table in fields[section].values())
+    fields["key_names"] = {table.name: table.key_names for table in tables if not table.is_scalar}
+    fields["seconds"] = {name: round(value, 6) for name, value in result.seconds.items()}
     if result.conflict is not None:
-        fields["conflict"] = [
-            {**_place_fields(each), "kind": each.kind, "bound": json_value(each.bound)}
-            for each in result.conflict
-        ]
+        fields["conflict"] = list(map(_without_span, result.conflict))
         fields["conflict_minimal"] = result.conflict_minimal
     if result.runaway:
-        fields["runaway"] = {**_place_fields(result.runaway), "direction": result.runaway.direction}
+        fields["runaway"] = _without_span(result.runaway)
     if result.history:
-        fields["history"] = [json_value([round(at.seconds, 3), at.bound, at.best]) for at in result.history]
+        fields["history"] = [[round(at.seconds, 3), at.bound, at.best] for at in result.history]
     if result.notes:
         fields["notes"] = list(map(_note, result.notes))
-    return fields
+    return {name: json_value(value) for name, value in fields.items()}
 
 
-def _place_fields(entry: ConflictMember | Runaway) -> dict[str, Any]:
-    return {"name": entry.name, "keys": list(entry.keys), "file": entry.file, "line": entry.line}
+def _without_span(entry: ConflictMember | Runaway) -> dict[str, Any]:
+    return {name: value for name, value in vars(entry).items() if name != "span"}
 
 
 def _note(note: Diagnostic) -> dict[str, str]:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal, Self
 
 from optc.compiler.arrays.labels import Key, subscripted
 from optc.driver.result.values import Values
+from optc.dsl.ast.model import Declaration
 from optc.dsl.diagnostics import Diagnostic, Span
 from optc.solvers.base import Progress, Status, Stop, relative_gap
 
@@ -15,16 +16,33 @@ FORMAT = 1
 
 
 @dataclass(frozen=True)
-class ConflictMember:
-    """One member of an IIS: a constraint's row, or one bound of a variable."""
+class SourceEntry:
+    """One row of a constraint or one entry of a variable. A result read from a file has no `span`."""
 
     name: str
     keys: tuple[Key, ...]
     file: str
     line: int
+    span: Span | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+    @classmethod
+    def of(cls, declaration: Declaration, keys: tuple[Key, ...], *details: Any) -> Self:
+        """The entry of the declaration at these keys."""
+        span = declaration.span
+        return cls(declaration.name, keys, span.file, span.line, *details, span=span)
+
+    @property
+    def place(self) -> str:
+        """The file and the line, as `plan.opt:12`."""
+        return f"{self.file}:{self.line}"
+
+
+@dataclass(frozen=True)
+class ConflictMember(SourceEntry):
+    """One member of an IIS: a constraint's row, or one bound of a variable."""
+
     kind: Literal["constraint", "lower", "upper"] = "constraint"
     bound: float | None = None
-    span: Span | None = field(default=None, compare=False, repr=False)
 
     def __str__(self) -> str:
         entry = subscripted(self.name, self.keys)
@@ -35,15 +53,10 @@ class ConflictMember:
 
 
 @dataclass(frozen=True)
-class Runaway:
+class Runaway(SourceEntry):
     """The variable that leads an unbounded ray: it grows, or falls, while the objective improves."""
 
-    name: str
-    keys: tuple[Key, ...]
-    file: str
-    line: int
     direction: Literal["up", "down"]
-    span: Span | None = field(default=None, compare=False, repr=False)
 
     def __str__(self) -> str:
         verb = {"up": "grow", "down": "fall"}[self.direction]

@@ -43,7 +43,7 @@ class Result(ResultRecord):
         remarks = [*(note.message for note in self.notes), *filter(None, [self.runaway])]
         parts += [f"<p>{html.text(remark)}</p>" for remark in remarks]
         if self.conflict:
-            rows = ((member, f"{member.file}:{member.line}") for member in self.conflict)
+            rows = ((member, member.place) for member in self.conflict)
             parts.append(html.table(["These cannot hold together", "Where"], rows, len(self.conflict)))
         tables = [*self.variables.values(), *self.reports.values()]
         scalars = [*self.objectives.items(), *((each.name, each[()]) for each in tables if each.is_scalar)]

@@ -65,6 +65,11 @@ class Values:
         """Rows of keys followed by the value."""
         return zip(*map(self.labels.keys, self.keys.columns()), self.values.tolist(), strict=True)
 
+    def flat_rows(self) -> Iterator[tuple[Any, ...]]:
+        """Rows with a cell for each column of `header`."""
+        values = (column.tolist() for column in self._value_columns())
+        return zip(*map(self.labels.keys, self.keys.columns()), *values, strict=True)
+
     def __getitem__(self, keys: Key | tuple[Key, ...]) -> Any:
         wanted = [_as_key(key) for key in (keys if isinstance(keys, tuple) else (keys,))]
         if len(wanted) != self.keys.width:
@@ -130,10 +135,8 @@ class Values:
         from optc.driver.result import html
 
         rows = np.arange(len(self)) if zeros else np.flatnonzero(nonzero(self.values))
-        head = self.take(rows[: html.MOST_ROWS])
-        cells = ((*keys, *(value if isinstance(value, list) else [value])) for *keys, value in head)
         left_out = f"<p>{len(self) - len(rows):,} more are 0</p>" if len(rows) < len(self) else ""
-        return html.table(self.header, cells, len(rows)) + left_out
+        return html.table(self.header, self.take(rows[: html.MOST_ROWS]).flat_rows(), len(rows)) + left_out
 
     _repr_html_ = to_html
 

@@ -21,7 +21,7 @@ from optc.driver.safeguards.big_m_violations import big_m_as_indicators, big_m_v
 from optc.plugins.incumbent import Incumbent
 from optc.plugins.node_queue import NodeQueue
 from optc.solvers.base import Solution
-from optc.solvers.catalogue import SCIP, Solver
+from optc.solvers.catalogue import Solver, automatic_solvers
 
 # Branching is quick for a few violations and hopeless for many, which the repairs after it suit better.
 _SECONDS_OF_BRANCHING = 5.0
@@ -51,7 +51,7 @@ def best_of(first: Candidate, second: Candidate) -> Candidate:
 
 def is_consistent(claim: Candidate, incumbent: Candidate) -> bool:
     """Whether the claim is of a feasible point or of infeasibility, and the incumbent does not refute it."""
-    if claim.solution.status == "infeasible":
+    if claim.status == "infeasible":
         return not incumbent.usable
     return claim.feasible and not claim.is_refuted_by(incumbent)
 
@@ -64,19 +64,15 @@ def _repairs(stage: ObjectiveStage, first: Candidate, solver: Solver) -> Iterato
         if first.defect != "invalid_bound" and not stage.stop:
             search = _RepairSearch(stage, solver, program)
             yield "branching on integers that were not quite whole", search.run(first)
-        if not stage.stop and (guarded := _guarded(stage)):
-            found = stage.solve(SCIP, guarded, replace(stage.settings, options={}, start=None))
+        able = (each for each in automatic_solvers() if each.target.indicators)
+        other = None if stage.stop else next(filter(stage.programs.accepted_by, able), None)
+        if other and (guarded := big_m_as_indicators(stage.program(other.target))):
+            found = stage.solve(other, guarded, replace(stage.settings, options={}, start=None))
             if found.defect and found.solution.values is not None:
-                found = polish_solution(stage, found, SCIP, guarded)
-            yield "giving its big-M rows to SCIP as indicator constraints", found
-    # Once SCIP's LP solver has failed, tighter tolerances only make it likelier to crash.
-    if not stage.stop and not (solver is SCIP and first.defect == "solver_error"):
+                found = polish_solution(stage, found, other, guarded)
+            yield f"giving its big-M rows to {other.target.name} as indicator constraints", found
+    if not stage.stop and not (solver.fragile_after_failure and first.defect == "solver_error"):
         yield "tighter tolerances", stage.solve(solver, settings=replace(stage.settings, tight=True))
-
-
-def _guarded(stage: ObjectiveStage) -> Program | None:
-    usable = SCIP.installed and stage.programs.accepted_by(SCIP)
-    return big_m_as_indicators(stage.program(SCIP.target)) if usable else None
 
 
 def polish_solution(
@@ -87,7 +83,7 @@ def polish_solution(
     assert values is not None
     # A method's columns are the program's only as far as the user's go.
     own = candidate.solver is solver
-    shared = program.width if own and len(values) == program.width else stage.programs.formulation.width
+    shared = program.width if own and len(values) == program.width else stage.formulation.width
     fixed = np.flatnonzero(program.integer[:shared] & np.isfinite(values[:shared]))
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[fixed] = upper[fixed] = np.clip(
@@ -98,7 +94,7 @@ def polish_solution(
         stage.settings, deadline=deadline, options=options, start=None, tight=True, duals=False, gap=0.0
     )
     found = stage.solve(solver, replace(program, lower=lower, upper=upper), settings)
-    if not found.feasible or found.solution.status == "unbounded" != candidate.solution.status:
+    if not found.feasible or found.status == "unbounded" != candidate.status:
         return candidate
     polished = replace(candidate, verdict=found.verdict, cost=found.cost, violates_big_m=found.violates_big_m)
     return polished.with_claim(values=found.solution.values)
@@ -131,7 +127,7 @@ class _RepairSearch:
 
     def _branch(self, found: Candidate, branchings: _Branchings, bound: float, node: Program) -> None:
         """Closes a solved node, or splits it three ways: at an integer's rounded value, below and above."""
-        if found.solution.status == "infeasible":
+        if found.status == "infeasible":
             return
         bound, values, column = max(bound, found.dual_bound), found.solution.values, None
         if values is not None and found.defect:
@@ -160,7 +156,7 @@ class _RepairSearch:
         best, bound = self._incumbent.point, self._queue.dual_bound
         if not best:
             return Candidate(self._stage, Solution("infeasible"), self._solver) if bound == np.inf else root
-        if best.solution.status == "unbounded":
+        if best.status == "unbounded":
             return best
         stop = None if self._incumbent.prunes(bound) else self._stage.stop
         best = replace(best, dual_bound=min(bound, best.cost))

@@ -30,9 +30,9 @@ _EXACT = 1e-15
 def probe_for_unboundedness(candidate: Candidate) -> Candidate:
     """The candidate, made `unbounded` or just `feasible` if the objective is better further out."""
     stage, solver, found = candidate.stage, candidate.solver, candidate.solution.values
-    if not (solver and candidate.feasible and stage.objectives) or candidate.solution.status == "unbounded":
+    if not (solver and candidate.feasible and stage.objectives) or candidate.status == "unbounded":
         return candidate
-    program, formulation = stage.program(solver.target), stage.programs.formulation
+    program, formulation = stage.program(solver.target), stage.formulation
     if not any(isinstance(family, Cones | NonlinearRows) for family in program.constraints):
         return candidate
     assert candidate.verdict and found is not None
@@ -69,6 +69,6 @@ def probe_for_unboundedness(candidate: Candidate) -> Candidate:
 
 def _cost_at(candidate: Candidate, values: Floats, allowed: float) -> float:
     """At these sizes the verifier's relative tolerance is wide, so none of it may be used."""
-    whole = np.where(candidate.stage.programs.formulation.integer, np.rint(values), values)
+    whole = np.where(candidate.stage.formulation.integer, np.rint(values), values)
     found = candidate.stage.verify_claim(Solution("feasible", values=whole), candidate.solver)
     return found.cost if found.verdict and found.verdict.max_violation <= allowed else np.inf

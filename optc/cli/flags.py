@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from itertools import product
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from optc.api import Problem
     from optc.driver.options import Options
 
-Command = Callable[..., None]
+Command = Callable[..., int | None]
 Decorator = Callable[[Command], Command]
 
 
@@ -54,9 +54,9 @@ def _flag_group(name: str, gather: Callable[..., object], flags: Sequence[Decora
 
     def decorate(command: Command) -> Command:
         @wraps(command)
-        def run(**given: Any) -> None:
+        def run(**given: Any) -> int | None:
             own = {key: given.pop(key) for key in keys}
-            command(**given, **{name: gather(**own)})
+            return command(**given, **{name: gather(**own)})
 
         for flag in reversed(flags):
             flag(run)
@@ -76,10 +76,34 @@ def complete_model(_context: click.Context, _parameter: click.Parameter, start: 
     return [CompletionItem(start, type="file")]
 
 
-def _complete_method(_context: click.Context, _parameter: click.Parameter, start: str) -> list[str]:
+class OneOf(click.types.StringParamType):
+    """A name from a catalogue that is too slow to import for anything but help and completion.
+
+    Whoever looks the name up refuses a wrong one.
+    """
+
+    def __init__(self, names: Callable[[], Iterable[str]]) -> None:
+        self._names = names
+
+    def get_metavar(self, *_: object, **__: object) -> str:
+        """The names, as `--help` shows them."""
+        return f"[{'|'.join(self._names())}]"
+
+    def shell_complete(self, _context: object, _parameter: object, incomplete: str) -> list[CompletionItem]:
+        """The names that begin with what has been typed."""
+        return [CompletionItem(name) for name in self._names() if name.startswith(incomplete)]
+
+
+def _solver_names() -> list[str]:
+    from optc.solvers.catalogue import all_solvers
+
+    return [solver.name for solver in all_solvers()]
+
+
+def _method_names() -> list[str]:
     from optc.plugins.interface import method_names
 
-    return [name for name in method_names() if name.startswith(start)]
+    return method_names()
 
 
 def _model_arguments(
@@ -97,17 +121,11 @@ def _model_arguments(
     return ModelArguments(model, Inputs(tuple(data), tuple(settings), decimal, encoding, draws))
 
 
-def _options(
-    piecewise: Any, logic: Any, master: Sequence[str] = (), solver_option: Sequence[str] = (), **rest: Any
-) -> Options:
+def _options(piecewise: Any, logic: Any, solver_option: Sequence[str] = (), **rest: Any) -> Options:
     from optc.driver.options import Options
 
-    return Options(
-        encodings=outputs.encodings(piecewise, logic),
-        master=tuple(name.strip() for names in master for name in names.split(",") if name.strip()),
-        solver_options=dict(map(_solver_option, solver_option)),
-        **rest,
-    )
+    solver_options = dict(map(_solver_option, solver_option))
+    return Options(encodings=outputs.encodings(piecewise, logic), solver_options=solver_options, **rest)
 
 
 def _solver_option(text: str) -> tuple[str, str]:
@@ -127,8 +145,8 @@ PATH = click.Path(path_type=Path, readable=False)
 
 _SOLVER = click.option(
     "--solver",
-    type=click.Choice(["highs", "scip", "clarabel", "mosek"], case_sensitive=False),
-    help="By default, the first of HiGHS, Clarabel and SCIP that can take the model.",
+    type=OneOf(_solver_names),
+    help="By default, the best for the model that needs no licence.",
 )
 _ENCODINGS: list[Decorator] = [
     click.option(
@@ -180,12 +198,7 @@ solving = _flag_group(
     _options,
     [
         _SOLVER,
-        click.option(
-            "--method",
-            metavar="NAME",
-            shell_complete=_complete_method,
-            help="direct, benders, branch-and-price, lagrangian, outer-approximation, or a library model's.",
-        ),
+        click.option("--method", type=OneOf(_method_names), help="Or one of a library model's own."),
         click.option(
             "--time-limit", type=float, metavar="SECONDS", help="Stop then, with the best solution found."
         ),
@@ -220,4 +233,11 @@ progress = click.option(
     "--progress/--no-progress",
     default=None,
     help="Show progress on standard error; by default, on a terminal.",
+)
+
+report = click.option(
+    "--report",
+    type=click.Path(path_type=Path, readable=False, dir_okay=False),
+    metavar="PAGE.html",
+    help="Write a page that opens in a browser, offline.",
 )

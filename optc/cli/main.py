@@ -1,17 +1,19 @@
-"""The `optc` command. Each module in `optc.cli.commands` is a subcommand, which it names `command`."""
+"""The `optc` command.
+
+Each module in `optc.cli.commands` is a subcommand, which it names `command`. That may return an exit status.
+"""
 
 from __future__ import annotations
 
 import pkgutil
 import traceback
 from importlib import import_module
-from typing import Any
 
 import click
 
 from optc.cli import commands, terminal
 from optc.cli.terminal import Exit
-from optc.dsl.diagnostics import ModelError, error
+from optc.dsl.diagnostics import ModelError, closest, error
 
 
 class _Commands(click.Group):
@@ -27,24 +29,22 @@ class _Commands(click.Group):
             return found
         if ctx.resilient_parsing:
             return None
-        from optc.dsl.diagnostics import closest
-
         guess = f"solve {cmd_name}" if cmd_name.endswith(".opt") else closest(cmd_name, names)
         hint = f" Did you mean 'optc {guess}'?" if guess else ""
         raise click.UsageError(f"No such command '{cmd_name}'.{hint}", ctx)
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> None:
         try:
-            return super().invoke(ctx)
+            status = super().invoke(ctx) or Exit.OK
         except ModelError as problem:
             terminal.show_failure(problem)
-            ctx.exit(_status_of(problem))
+            status = _status_of(problem)
         except MemoryError:
             terminal.show_failure(error("there is not enough memory for this model and data"))
-            ctx.exit(Exit.MODEL)
+            status = Exit.MODEL
         except KeyboardInterrupt:
             terminal.show_failure(error("interrupted"))
-            ctx.exit(Exit.STOPPED)
+            status = Exit.STOPPED
         except click.UsageError as mistake:
             takes_data = mistake.ctx and any("-d" in flag.opts for flag in mistake.ctx.command.params)
             if takes_data and mistake.message.startswith("Got unexpected extra argument"):
@@ -56,7 +56,8 @@ class _Commands(click.Group):
         except Exception:
             traceback.print_exc()
             terminal.show_failure(error("this is a fault in optc, not in your model; please report it"))
-            ctx.exit(Exit.INTERNAL)
+            status = Exit.INTERNAL
+        ctx.exit(status)
 
 
 def _status_of(problem: ModelError) -> Exit:

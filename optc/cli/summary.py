@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import click
 import numpy as np
 
 from optc.cli import terminal
-from optc.compiler.arrays.labels import subscripted
+from optc.compiler.ground.formulation import Formulation
 from optc.compiler.tolerances import SMALLEST_GAP
-from optc.driver.result.display import counted, number
+from optc.driver.result.display import aligned, counted, number
 from optc.driver.result.result import Result
 from optc.driver.result.values import Values, nonzero
+from optc.dsl.diagnostics import ModelError
+from optc.models.support.library import report_pictures
+
+if TYPE_CHECKING:
+    from optc.analysis.report.pages import Pictures
 
 _MOST_ROWS = 20
 _STOPS = {
@@ -62,18 +69,21 @@ def diagnosis(result: Result) -> Iterator[str]:
     if result.conflict:
         rest = "" if result.conflict_minimal is False else " (without any one of them, the rest can)"
         lines = [f"These cannot hold together{rest}:" if len(result.conflict) > 1 else "This cannot hold:"]
-        places = [f"{member.file}:{member.line}" for member in result.conflict]
-        width = max(map(len, places))
-        lines += [
-            f"  {place:{width}}  {member}" for place, member in zip(places, result.conflict, strict=True)
-        ]
+        lines += aligned([("", each.place, str(each)) for each in result.conflict], "<<<")
         if len(lines) > 2 * _MOST_ROWS + 1:
             lines[2 * _MOST_ROWS :] = [f"  … and {len(lines) - 2 * _MOST_ROWS:,} more; --json lists them all"]
         yield terminal.printable("\n".join(lines))
     if runaway := result.runaway:
-        yield terminal.printable(
-            f"{runaway.file}:{runaway.line}  {runaway}; is a bound or a constraint missing?"
-        )
+        yield terminal.printable(f"{runaway.place}  {runaway}; is a bound or a constraint missing?")
+
+
+def pictures_of(formulation: Formulation, result: Result) -> Pictures:
+    """A library model's own, for `--report`. One that is edited beyond drawing gets just a warning."""
+    try:
+        return report_pictures(formulation, result)
+    except ModelError as problem:
+        terminal.show(replace(found, severity="warning") for found in problem.diagnostics)
+        return ()
 
 
 def _tables(found: Iterable[Values], *, everything: bool, zeros: bool) -> Iterator[str]:
@@ -85,8 +95,8 @@ def _tables(found: Iterable[Values], *, everything: bool, zeros: bool) -> Iterat
 
 
 def _scalar(values: Values) -> str:
-    cells = ", ".join(number(cell) for cell in np.ravel(values.values).tolist())
-    return terminal.printable(f"{subscripted(values.name, ())} = {cells}")
+    cells = ", ".join(number(cell) for row in values.flat_rows() for cell in row)
+    return terminal.printable(f"{values.name} = {cells}")
 
 
 def _table(values: Values, everything: bool, zeros: bool) -> str:
@@ -95,10 +105,8 @@ def _table(values: Values, everything: bool, zeros: bool) -> str:
     rows = np.arange(len(values)) if zeros else np.flatnonzero(nonzero(values.values))
     if len(rows) == 0:
         return f"{values.name} is 0 throughout"
-    shown = rows if everything else rows[:_MOST_ROWS]
-    keys = map(values.labels.keys, values.keys.columns(shown))
-    cells = values.values[shown].reshape(len(shown), -1).T.tolist()
-    text = terminal.table(values.header, zip(*keys, *cells, strict=True), keys=values.keys.width)
+    shown = values.take(rows if everything else rows[:_MOST_ROWS])
+    text = terminal.table(values.header, shown.flat_rows(), keys=values.keys.width)
     omitted = [counted(len(rows) - len(shown), "more row")] if len(shown) < len(rows) else []
     omitted += [counted(len(values) - len(rows), "zero")] if len(rows) < len(values) else []
     if not omitted:

@@ -13,7 +13,7 @@ from typing import Any
 
 import click
 
-from optc.driver.result.display import number
+from optc.driver.result.display import aligned, number
 from optc.dsl.diagnostics import Diagnostic, ModelError
 
 WANTS_JSON = "optc.json"
@@ -106,12 +106,5 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], *, keys: int 
     Rich would cost every solve its import, and `--all` far more: see benchmarks/libraries/terminal_table.py.
     """
     cells = [[printable(number(cell)).replace("\n", "\\n") for cell in row] for row in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = [
-        "  ".join(
-            cell.ljust(width) if place < keys else cell.rjust(width)
-            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in cells
-    ]
+    lines = aligned(cells, "<" * keys + ">" * (len(header) - keys))
     return "\n".join([click.style(lines[0], bold=True), *lines[1:]])

@@ -33,7 +33,7 @@ _MOST_LISTED = 10_000
 def with_iis(result: Result, candidate: Candidate) -> Result:
     """The infeasible result with its `conflict`, or with a warning that says why it has none."""
     stage = candidate.stage
-    members = ConflictCandidates(stage.programs.formulation)
+    members = ConflictCandidates(stage.formulation)
     seconds = _SECONDS_AFTER_A_REASON if candidate.solution.message else _SECONDS
     deadline = min(max(stage.settings.deadline, time.monotonic() + 1), time.monotonic() + seconds)
     oracle = FeasibilityOracle(members, Settings(deadline=deadline, threads=stage.settings.threads))

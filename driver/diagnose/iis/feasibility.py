@@ -17,7 +17,7 @@ from optc.driver.objective_stage import Candidate
 from optc.driver.solver_selection import Programs
 from optc.dsl.diagnostics import ModelError
 from optc.solvers.base import Settings
-from optc.solvers.catalogue import HIGHS
+from optc.solvers.catalogue import automatic_solvers
 from optc.solvers.certificates import combined
 
 # One hard trial must leave time for the others.
@@ -73,14 +73,21 @@ class FeasibilityOracle:
         yield members.select(rows, np.ones(members.width, bool), np.ones(members.width, bool))
 
     def _farkas_certificate(self, candidate: Candidate) -> tuple[Program | None, Floats | None]:
-        if candidate.solver is HIGHS and candidate.solution.farkas is not None:
-            return candidate.stage.program(HIGHS.target), candidate.solution.farkas
+        """The simplex method's, since an interior-point method gives every row some weight."""
+        solver, farkas = candidate.solver, candidate.solution.farkas
+        if solver and solver.simplex and farkas is not None:
+            return candidate.stage.program(solver.target), farkas
         programs = candidate.stage.programs.without_objectives()
-        if not programs.accepted_by(HIGHS):
-            return None, None
-        program = programs(HIGHS.target)
-        relaxed = replace(program, integer=np.zeros(program.width, bool))
-        return program, HIGHS.solve(relaxed, self.settings.within(self.settings.seconds_left / 2)).farkas
+        for solver in automatic_solvers():
+            if solver.simplex and solver.certificates and programs.accepted_by(solver):
+                program, settings = (
+                    programs(solver.target),
+                    self.settings.within(self.settings.seconds_left / 2),
+                )
+                return program, solver.solve(
+                    replace(program, integer=np.zeros(program.width, bool)), settings
+                ).farkas
+        return None, None
 
 
 def _without_idle_columns(program: Program) -> Program:

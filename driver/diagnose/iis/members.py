@@ -64,11 +64,7 @@ class ConflictCandidates:
             place = int(np.searchsorted(self._starts, member, side="right")) - 1
             origin, codes = self._origins[place], formulation.constraints[place].keys
             keys = tuple(map(formulation.instance.labels.key, codes.row(member - self._starts[place])))
-            return ConflictMember(origin.name, keys, origin.span.file, origin.span.line, span=origin.span)
+            return ConflictMember.of(origin, keys)
         is_upper, column = divmod(member - self.height, self.width)
-        variable, keys = named_column(formulation, column)
-        bound = float((formulation.upper if is_upper else formulation.lower)[column])
-        span = variable.span
-        return ConflictMember(
-            variable.name, keys, span.file, span.line, "upper" if is_upper else "lower", bound, span
-        )
+        kind, bounds = ("upper", formulation.upper) if is_upper else ("lower", formulation.lower)
+        return ConflictMember.of(*named_column(formulation, column), kind, float(bounds[column]))

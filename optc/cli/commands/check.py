@@ -13,7 +13,7 @@ from optc.inputs import find_diagnostics
 @click.command("check")
 @flags.model_and_data
 @flags.as_json
-def command(arguments: flags.ModelArguments, as_json: bool) -> None:
+def command(arguments: flags.ModelArguments, as_json: bool) -> int:
     """Find every error in a model and its data, without solving.
 
     Without data, it finds whatever can be known without it.
@@ -27,4 +27,4 @@ def command(arguments: flags.ModelArguments, as_json: bool) -> None:
         tally = counted(errors, "error") if errors else "no errors"
         tally += f", {counted(len(found) - errors, 'warning')}" if len(found) > errors else ""
         terminal.echo(f"{terminal.printable(arguments.model)}: {tally}")
-    click.get_current_context().exit(Exit.MODEL if errors else Exit.OK)
+    return Exit.MODEL if errors else Exit.OK

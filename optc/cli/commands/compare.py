@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from optc.cli import flags, reporting, terminal
+from optc.cli import flags, terminal
 from optc.cli.progress import showing_progress
 from optc.driver.result.display import number
+from optc.outputs import write_text
 
 if TYPE_CHECKING:
     from optc.analysis.compare.cases import Case
@@ -47,7 +48,7 @@ _SETTING = re.compile(r"\s*[\w.]+\s*(\[.*\])?\s*=", re.DOTALL)
     metavar="N",
     help="Changes to list for each table; by default 5.",
 )
-@reporting.flag
+@flags.report
 @flags.progress
 @flags.as_json
 def command(
@@ -59,7 +60,7 @@ def command(
     report: Path | None,
     progress: bool | None,
     as_json: bool,
-) -> None:
+) -> int:
     """Solve what-if cases, and show them beside the base.
 
     A case that gives values for a variable holds it at them. A result file holds every variable.
@@ -89,8 +90,13 @@ def command(
     else:
         terminal.echo("\n\n".join(_summary(comparison, top)))
     if report:
-        reporting.write_comparison(report, ready, comparison)
-    click.get_current_context().exit(comparison.exit_status)
+        from optc.analysis.report.pages import compare_page
+        from optc.cli.summary import pictures_of
+
+        pairs = zip(ready, comparison.outcomes, strict=True)
+        pictures = {case.name: pictures_of(case.formulation, outcome.result) for case, outcome in pairs}
+        write_text(report, compare_page(problem.model, comparison, pictures))
+    return comparison.exit_status
 
 
 def _cases(cases: Sequence[str], plans: Sequence[str]) -> list[Case]:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @flags.model_data_and_sample
 @click.option(
     "--to",
-    type=click.Choice(list(outputs.SUFFIXES)),
+    type=flags.OneOf(outputs.target_suffixes),
     help="By default the suffix of the file decides, and .py means pyomo.",
 )
 @click.option("-o", "--output", type=flags.PATH, help="The file to write; by default, standard output.")

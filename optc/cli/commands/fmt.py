@@ -14,7 +14,7 @@ from optc.dsl.diagnostics import Diagnostic, ModelError
 @click.command("fmt")
 @click.argument("paths", nargs=-1, required=True, type=click.Path(allow_dash=True, path_type=Path))
 @click.option("--check", is_flag=True, help="Change nothing, and fail if a file would change.")
-def command(paths: tuple[Path, ...], check: bool) -> None:
+def command(paths: tuple[Path, ...], check: bool) -> int:
     """Lay out .opt files, or those in folders, in the standard way.
 
     `-` formats standard input to standard output.
@@ -29,8 +29,7 @@ def command(paths: tuple[Path, ...], check: bool) -> None:
                 errors += problem.diagnostics
     if errors:
         raise ModelError(*errors)
-    if check and changed:
-        sys.exit(1)
+    return terminal.Exit.MODEL if check and changed else terminal.Exit.OK
 
 
 def _models_in(folder: Path) -> list[Path]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from optc.cli import flags, reporting, terminal
+from optc.cli import flags, terminal
 from optc.outputs import write_text
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 )
 @click.option("--held-out", type=click.IntRange(1), metavar="K", help="Draws to try the samples' plans on.")
 @click.option("-o", "--output", type=flags.PATH, metavar="FILE.json", help="Write the measures to a file.")
-@reporting.flag
+@flags.report
 @flags.progress
 @flags.as_json
 def command(
@@ -47,14 +47,14 @@ def command(
     report: Path | None,
     progress: bool | None,
     as_json: bool,
-) -> None:
+) -> int:
     """Work out what the uncertainty in a model costs.
 
     Gives RP, WS, EV, EEV, EVPI, VSS, SPEV, EVRS and EPEV, each with a sentence on what it means.
     """
     from optc.analysis.measures.measuring import measure
     from optc.analysis.measures.sample_average import Sampling
-    from optc.cli.summary import diagnosis
+    from optc.cli.summary import diagnosis, pictures_of
     from optc.models.support.library import with_methods
 
     if not sample and (replications or held_out):
@@ -79,14 +79,16 @@ def command(
         if output:
             write_text(output, json.dumps(measures.to_json(), indent=1) + "\n")
         if report:
-            reporting.write_measures(report, measures)
+            from optc.analysis.report.pages import measures_page
+
+            write_text(report, measures_page(measures, pictures_of(measures.formulation, measures.result)))
     finally:
         # A file that cannot be written must not cost the user the figures.
         if not as_json:
             terminal.echo("\n\n".join([terminal.printable(str(measures)), *diagnosis(measures.result)]))
     if as_json:
         terminal.echo_json(measures.to_json())
-    click.get_current_context().exit(measures.exit_status)
+    return measures.exit_status
 
 
 @contextmanager

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from optc.driver.result.display import aligned
+
 if TYPE_CHECKING:
     from optc.models.family import LibraryModel
 
@@ -41,8 +43,7 @@ def _listing() -> tuple[dict[str, Any], str]:
     from optc.models.support.catalogue import entries
 
     models = entries()
-    width = max(len(entry.name) for entry in models)
-    lines = [f"{entry.name:<{width}}  {entry.summary}" for entry in models]
+    lines = aligned([(entry.name, entry.summary) for entry in models], "<<")
     advice = "`optc models NAME` shows one, and `optc solve NAME -d example` solves its small instance."
     return {"models": list(map(_facts, models))}, "\n".join([*lines, "", advice])
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from optc.cli import flags, reporting, terminal
+from optc.cli import flags, terminal
 from optc.cli.progress import showing_progress
 from optc.dsl.diagnostics import Diagnostic, ModelError
 from optc.outputs import write_text
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     multiple=True,
     help="Write the result to a .json file, an .xlsx workbook, or a folder of CSV files.",
 )
-@reporting.flag
+@flags.report
 @click.option("--plot", type=flags.PATH, metavar="FILE.svg", help="Draw a library model's solution.")
 @click.option("--duals", is_flag=True, help="Print the duals too.")
 @click.option("--all", "everything", is_flag=True, help="Print every row, zeros included.")
@@ -47,7 +47,7 @@ def command(
     everything: bool,
     progress: bool | None,
     as_json: bool,
-) -> None:
+) -> int:
     """Solve a model, and verify the answer.
 
     MODEL is a .opt file or the name of a library model. Ctrl-C stops with the best solution so far.
@@ -72,14 +72,14 @@ def command(
     # Files come first, so that a closed pipe does not lose them.
     writers: list[Callable[[], None]] = [partial(result.write, destination) for destination in output]
     writers += [partial(_write_plot, plot, problem, result)] if plot else []
-    writers += [partial(reporting.write_solution, report, problem.formulation, result)] if report else []
+    writers += [partial(_write_report, report, problem, result)] if report else []
     failures = _write_each(writers)
     terminal.show([*result.notes, *failures])
     if as_json:
         terminal.echo_json(result.to_json_text())
     else:
         terminal.echo(summary(result, duals=duals, everything=everything))
-    click.get_current_context().exit(result.exit_status or (terminal.Exit.MODEL if failures else 0))
+    return result.exit_status or (terminal.Exit.MODEL if failures else 0)
 
 
 def _write_each(writers: list[Callable[[], None]]) -> list[Diagnostic]:
@@ -94,6 +94,13 @@ def _write_each(writers: list[Callable[[], None]]) -> list[Diagnostic]:
             traceback.print_exc()
             failures.append(Diagnostic("a file was not written, through a fault in optc; please report it"))
     return failures
+
+
+def _write_report(path: Path, problem: Problem, result: Result) -> None:
+    from optc.analysis.report.pages import solve_page
+    from optc.cli.summary import pictures_of
+
+    write_text(path, solve_page(problem.formulation, result, pictures_of(problem.formulation, result)))
 
 
 def _write_plot(path: Path, problem: Problem, result: Result) -> None:

@@ -22,19 +22,21 @@ _MOST_SHOWN = 10
 @click.argument("result", type=flags.PATH)
 @click.option("--sparse", is_flag=True, help="Take whatever the solution leaves out to be 0.")
 @flags.as_json
-def command(arguments: flags.ModelArguments, result: Path, sparse: bool, as_json: bool) -> None:
+def command(arguments: flags.ModelArguments, result: Path, sparse: bool, as_json: bool) -> int:
     """Check any solution against the source model.
 
     RESULT is a JSON file like those of `optc solve`; only its `variables` need be present.
     """
+    from optc.driver.result.json_file import json_value
+
     verdict = arguments.load().verify(result, sparse=sparse)
     terminal.show(verdict.warnings)
     terminal.show(violation.diagnostic for violation in verdict.violations[:_MOST_SHOWN])
     if as_json:
-        terminal.echo_json(_document(verdict))
+        terminal.echo_json(json_value(_document(verdict)))
     else:
         terminal.echo(_summary(verdict))
-    click.get_current_context().exit(Exit.OK if verdict.holds else Exit.FAILED)
+    return Exit.OK if verdict.holds else Exit.FAILED
 
 
 def _summary(verdict: Verdict) -> str:
@@ -47,22 +49,14 @@ def _summary(verdict: Verdict) -> str:
 
 
 def _document(verdict: Verdict) -> dict[str, Any]:
-    from optc.driver.result.json_file import json_value
-
-    objectives = {name: json_value(value) for name, value in verdict.objectives.items()}
     return {
         "verified": verdict.holds,
-        "max_violation": json_value(verdict.max_violation),
-        "objective": next(iter(objectives.values()), None),
-        "objectives": objectives,
+        "max_violation": verdict.max_violation,
+        "objective": next(iter(verdict.objectives.values()), None),
+        "objectives": verdict.objectives,
         "violation_count": verdict.violation_count,
         "violations": [
-            {
-                "name": found.origin.name,
-                "keys": found.keys,
-                "kind": found.kind,
-                "amount": json_value(found.amount),
-            }
+            {"name": found.origin.name, "keys": found.keys, "kind": found.kind, "amount": found.amount}
             | terminal.diagnostic_json(found.diagnostic)
             for found in verdict.violations
         ],

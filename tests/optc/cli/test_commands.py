@@ -184,7 +184,7 @@ def test_a_file_that_cannot_be_written_loses_nothing_else(cli):
 
 
 def test_a_fault_in_the_report_does_not_lose_the_result(cli, monkeypatch):
-    monkeypatch.setattr("optc.cli.reporting.write_solution", lambda *_: 1 / 0)
+    monkeypatch.setattr("optc.analysis.report.pages.solve_page", lambda *_: 1 / 0)
     run = cli(f"{SOLVE} --report page.html --json")
     assert (run.status, run.json["objective"], "fault in optc" in run.err) == (1, 42, True)
 
