@@ -1,1 +1,1 @@
-"""From the text of a model to a checked tree."""
+"""From the text of a model to its checked AST."""

@@ -18,6 +18,10 @@ class Source:
     name: str
     text: str = field(repr=False)
 
+    def line_before(self, offset: int) -> str:
+        """The text from the start of the line up to `offset`."""
+        return self.text[self.text.rfind("\n", 0, offset) + 1 : offset]
+
 
 @dataclass(frozen=True)
 class Span:
@@ -30,19 +34,28 @@ class Span:
 
     @property
     def file(self) -> str:
+        """The name of its source."""
         return self.source.name
 
     @property
     def line(self) -> int:
+        """The line on which it starts, from 1."""
         return self.source.text.count("\n", 0, self.start) + 1
 
     @property
     def column(self) -> int:
-        return self.start - self.source.text.rfind("\n", 0, self.start)
+        """The character of that line at which it starts, from 1."""
+        return len(self.source.line_before(self.start)) + 1
 
     @property
     def text(self) -> str:
+        """What is written there."""
         return self.source.text[self.start : self.end]
+
+    @property
+    def trace(self) -> list[Span]:
+        """Itself, then each call that it came through, from the innermost outwards."""
+        return [self, *self.via.trace] if self.via else [self]
 
     def quoted(self, most: int = 60) -> str:
         """The text on one line and in backticks, for use inside a sentence."""
@@ -70,10 +83,8 @@ class Diagnostic:
             lines.append(f" --> {self.place}")
         if self.span:
             lines += _excerpt(self.span, self.label)
-            caller = self.span.via
-            while caller:
+            for caller in self.span.trace[1:]:
                 lines += _excerpt(caller, "used here")
-                caller = caller.via
         if self.hint:
             lines.append(f"hint: {self.hint}")
         return "\n".join(lines)
@@ -114,6 +125,7 @@ class ModelError(Exception):
 def error(
     message: str, span: Span | None = None, *, label: str = "", hint: str = "", place: str = ""
 ) -> ModelError:
+    """A `ModelError` with one diagnostic, for the caller to raise."""
     return ModelError(Diagnostic(message, span, label, hint, place))
 
 
@@ -124,3 +136,19 @@ def closest(word: str, candidates: Iterable[str]) -> str | None:
     by_folded = {candidate.casefold(): candidate for candidate in candidates}
     matches = get_close_matches(word.strip().casefold(), by_folded, n=1, cutoff=0.65)
     return by_folded[matches[0]] if matches else None
+
+
+def suggest(word: str, candidates: Iterable[str]) -> str:
+    """A hint that names the closest candidate, or "" if none is close."""
+    return f"did you mean `{match}`?" if (match := closest(word, candidates)) else ""
+
+
+def pluralise(number: int, noun: str) -> str:
+    """Such as "no keys", "1 key" or "2 keys"."""
+    return f"{number or 'no'} {noun}{'' if number == 1 else 's'}"
+
+
+def join_names(words: Iterable[str]) -> str:
+    """Such as "`a`, `b` and `c`"."""
+    *most, last = [f"`{word}`" for word in words] or ["nothing"]
+    return f"{', '.join(most)} and {last}" if most else last

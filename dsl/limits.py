@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 
-from optc.dsl.diagnostics import error
+from optc.dsl.diagnostics import Diagnostic, Span, error
 
 _FRAMES_PER_LEVEL = 20
 
@@ -34,6 +34,12 @@ def allow_nesting() -> None:
     """Gives Python room to recurse that deep. Every phase walks expressions, so the room stays."""
     needed = 1000 + _FRAMES_PER_LEVEL * min(max_nesting(), 1_000_000)
     sys.setrecursionlimit(max(sys.getrecursionlimit(), needed))
+
+
+def nesting_error(span: Span) -> Diagnostic:
+    """The error for what goes beyond `max_nesting`."""
+    message = f"this is nested more than {max_nesting()} levels deep"
+    return Diagnostic(message, span, hint="simplify it, or raise the limit with OPTC_MAX_NESTING")
 
 
 def _limit(variable: str, default: int) -> int:

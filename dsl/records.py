@@ -11,23 +11,24 @@ C = TypeVar("C", bound=type)
 @dataclass_transform(eq_default=False, frozen_default=True, field_specifiers=(field,))
 def record(cls: C) -> C:
     """Equal only to itself, and never changed: not Python but the type checker sees to that."""
-    return _made(cls, kw_only=False)
+    return _define(cls, kw_only=False)
 
 
 @dataclass_transform(eq_default=False, frozen_default=True, kw_only_default=True, field_specifiers=(field,))
 def keyword_record(cls: C) -> C:
-    return _made(cls, kw_only=True)
+    """A `record` whose fields are given by keyword."""
+    return _define(cls, kw_only=True)
 
 
-def _made(cls: C, *, kw_only: bool) -> C:
+def _define(cls: C, *, kw_only: bool) -> C:
     # Without a docstring, `dataclass` would compose one.
     cls.__doc__ = cls.__doc__ or cls.__name__
-    made: Any = dataclass(cls, eq=False, repr=False, kw_only=kw_only)
-    if made.__repr__ is object.__repr__:
-        made.__repr__ = _shown
+    defined: Any = dataclass(cls, eq=False, repr=False, kw_only=kw_only)
+    if defined.__repr__ is object.__repr__:
+        defined.__repr__ = _repr
     return cls
 
 
-def _shown(value: Any) -> str:
+def _repr(value: Any) -> str:
     parts = (f"{part.name}={getattr(value, part.name)!r}" for part in fields(value) if part.repr)
     return f"{type(value).__name__}({', '.join(parts)})"

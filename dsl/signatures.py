@@ -11,20 +11,23 @@ from optc.dsl.records import record
 
 @record
 class Signature:
-    """How an atom is called, described and typeset. By default LaTeX shows it as `name(arguments)`."""
+    """How an atom is called, described and typeset. Only `name` and `arity` are needed.
+
+    `arity` is None for an aggregate, which takes a generator, a list or any number of arguments. These are
+    numbers, or with `of_conditions` conditions. On variables, hover gives its `description`, unless it is
+    `linear`. One that is `data_only` may hold variables only in reports; elsewhere the error gives `remedy`.
+
+    LaTeX shows the first of these that it has and that fits: a `big_operator` over a domain, an `infix` sign
+    between items that are written out, `fences` and their `subscript`, or a call of `operator` or `name`.
+    """
 
     name: str
-    # None for an aggregate, which takes a generator, a list or any number of arguments.
     arity: int | None
-    # What hover calls a use of it on variables.
     description: str = ""
-    # It applies to data and in reports. For its use on variables anywhere else, the error gives `remedy`.
+    linear: bool = False
+    of_conditions: bool = False
     data_only: bool = False
     remedy: str = "approximate it with `piecewise`"
-    # Its arguments are conditions, not numbers.
-    of_conditions: bool = False
-    # LaTeX, in order of preference: a big operator over a domain, the sign between items that are written
-    # out, the fences around its arguments with their subscript, and the name of a plain operator.
     big_operator: str = ""
     infix: str = ""
     fences: tuple[str, str] | None = None
@@ -34,7 +37,7 @@ class Signature:
 
 INTEGER_REMEDY = "use an `integer` variable, with constraints"
 
-SIGNATURES: dict[str, Signature] = {
+SIGNATURES = {
     signature.name: signature
     for signature in (
         Signature("abs", 1, "absolute value", fences=(r"\lvert", r"\rvert")),
@@ -50,7 +53,7 @@ SIGNATURES: dict[str, Signature] = {
         Signature("asin", 1, data_only=True, operator="arcsin"),
         Signature("acos", 1, data_only=True, operator="arccos"),
         Signature("atan2", 2, data_only=True),
-        Signature("sum", None, big_operator=r"\sum", infix="+"),
+        Signature("sum", None, linear=True, big_operator=r"\sum", infix="+"),
         Signature("prod", None, "product of variables", big_operator=r"\prod", infix=r"\cdot"),
         Signature("min", None, "minimum", big_operator=r"\min"),
         Signature("max", None, "maximum", big_operator=r"\max"),

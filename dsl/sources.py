@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+from contextlib import suppress
 from pathlib import Path
 
 from optc.dsl.diagnostics import Source, Span, closest, error
@@ -17,14 +18,17 @@ _MARKS = {
 
 
 def from_text(text: str, name: str) -> Source:
+    """A source without a byte order mark, whose lines end in a plain newline."""
     return Source(name, text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def read(path: Path, importer: Span | None = None) -> Source:
+    """The source in a file. An error points at `importer`, the `import` that asked for it."""
     return from_bytes(content_of(path, importer), str(path), importer)
 
 
 def content_of(path: Path, importer: Span | None = None) -> bytes:
+    """The bytes of a file, or a `ModelError` that says why there are none."""
     try:
         return path.read_bytes()
     except FileNotFoundError:
@@ -37,8 +41,9 @@ def content_of(path: Path, importer: Span | None = None) -> bytes:
 
 
 def from_bytes(content: bytes, name: str, importer: Span | None = None) -> Source:
+    """Decodes UTF-8, UTF-16, UTF-32 or Windows-1252, and refuses what is no text."""
     try:
-        text = content.decode(_encoding(content))
+        text = content.decode(_detect_encoding(content))
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
@@ -48,13 +53,13 @@ def from_bytes(content: bytes, name: str, importer: Span | None = None) -> Sourc
 
 def saved_like(content: bytes, text: str) -> bytes:
     """`text` with the encoding, byte order mark and line ends of `content`."""
-    codec = _encoding(content)
+    codec = _detect_encoding(content)
     original = content.decode(codec)
     mark = "\ufeff" if original.startswith("\ufeff") else ""
     return (mark + text.replace("\n", "\r\n" if "\r\n" in original else "\n")).encode(codec)
 
 
-def _encoding(content: bytes) -> str:
+def _detect_encoding(content: bytes) -> str:
     """Decoding with this keeps a byte order mark, as the text's first character."""
     for mark, name in _MARKS.items():
         if content.startswith(mark):
@@ -62,9 +67,7 @@ def _encoding(content: bytes) -> str:
     if b"\0" in content[:200]:
         return "utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"
     for name in ("utf-8", "cp1252"):
-        try:
+        with suppress(UnicodeDecodeError):
             content.decode(name)
-        except UnicodeDecodeError:
-            continue
-        return name
+            return name
     return "latin-1"

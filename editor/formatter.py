@@ -14,19 +14,18 @@ from optc.dsl.parse.tree import File, Node
 
 INDENT = 4
 _OPENERS, _CLOSERS = ("(", "[", "{"), (")", "]", "}")
-_BRACKETED = {
-    "group",
-    "tuple",
-    "list",
-    "members",
-    "table",
-    "call",
-    "subscript",
-    "domain",
-    "arguments",
-    "block",
+_CLAUSES = {
+    "body",
+    "value",
+    "type",
+    "within",
+    "default",
+    "bound",
+    "stage",
+    "distribution",
+    "binding",
+    "filter",
 }
-_CLAUSES = {"body", "value", "type", "within", "default", "bound", "stage", "distribution"}
 
 
 class _Placed(NamedTuple):
@@ -37,7 +36,7 @@ class _Placed(NamedTuple):
 
 
 def formatted(source: Source) -> str:
-    """Raises `ModelError` when the text has syntax errors."""
+    """The text in the one layout. Raises `ModelError` when it has syntax errors."""
     limits.allow_nesting()
     file = parse(source)
     if file.errors:
@@ -45,10 +44,10 @@ def formatted(source: Source) -> str:
     return _Layout(file).text()
 
 
-def _placed(node: Node, ancestors: tuple[Node, ...] = ()) -> Iterator[_Placed]:
+def _place_tokens(node: Node, ancestors: tuple[Node, ...] = ()) -> Iterator[_Placed]:
     ancestors = (*ancestors, node)
     for part in node.parts:
-        yield from _placed(part, ancestors) if isinstance(part, Node) else [_Placed(part, ancestors)]
+        yield from _place_tokens(part, ancestors) if isinstance(part, Node) else [_Placed(part, ancestors)]
 
 
 def _is_spaced(left: _Placed, right: _Placed) -> bool:
@@ -67,6 +66,8 @@ def _is_statement(ancestors: tuple[Node, ...]) -> bool:
 
 
 class _Layout:
+    """Writes a file token by token, with its comments in between."""
+
     def __init__(self, file: File) -> None:
         self._file = file
         self._comments = deque(file.comments)
@@ -77,9 +78,10 @@ class _Layout:
         self._places: dict[int, tuple[int, bool]] = {}
 
     def text(self) -> str:
+        """The whole file, laid out."""
         previous = None
         for statement in self._file.statements:
-            for placed in _placed(statement):
+            for placed in _place_tokens(statement):
                 self._write(placed, previous)
                 previous = placed
         self._write_comments(len(self._file.source.text), 0)
@@ -131,15 +133,13 @@ class _Layout:
         indent, starts_line = self._places[(begun[-2] if node.kind == "block" else node).start]
         if token.kind in _CLOSERS or (token.kind == "{" and placed.ancestors[-1].kind == "block"):
             return self._places[begun[-2].start][0] if node.kind == "domain" else indent
-        is_consequence = node.kind in ("implies", "conditional") and token.kind not in (
-            "implies",
-            "then",
-            "else",
-        )
-        is_aligned = starts_line and not (node.kind in _BRACKETED or _is_statement(begun) or is_consequence)
+        is_keyword = token.kind in ("implies", "then", "else")
+        is_consequence = node.kind in ("implies", "conditional") and not is_keyword
+        is_bracketed = node.parts[-1].kind in _CLOSERS
+        is_aligned = starts_line and not (is_bracketed or _is_statement(begun) or is_consequence)
         return indent if is_aligned else indent + INDENT
 
 
 def _continues_parent(node: Node, parent: Node) -> bool:
     is_else_if = node.kind == parent.kind == "conditional" and node is parent.nodes[-1]
-    return is_else_if or node.kind in _CLAUSES or node.kind in ("binding", "filter")
+    return is_else_if or node.kind in _CLAUSES

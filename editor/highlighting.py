@@ -27,6 +27,7 @@ _SPACE = ("", token.Whitespace)
 _PLAIN_NAME = rf"(?!{_any_of(RESERVED)}){NAME_PATTERN}"
 # A keyword that is not reserved stands between two operands, where a name cannot.
 _OPERAND_NEXT = rf'(?=\s+(?:-[\w.(]|[\d"({{\[]|{_any_of(_CONSTANTS)}|(?!{_any_of(SOFT_WORDS)}){_PLAIN_NAME}))'
+_BUILT_IN_CALL = rf"({_any_of([*BUILT_IN, 'normal'])})(?=\s*\()"
 
 # A pattern, then the TextMate scope and the Pygments type of each of its groups.
 _RULES = [
@@ -44,7 +45,7 @@ _RULES = [
         rf"(:)([ \t]*)({_any_of(TYPES)})",
         [("", token.Punctuation), _SPACE, ("support.type", token.Keyword.Type)],
     ),
-    (rf"({_any_of([*BUILT_IN, 'normal'])})(?=\s*\()", [("support.function", token.Name.Builtin)]),
+    (_BUILT_IN_CALL, [("support.function", token.Name.Builtin)]),
     (f"({NAME_PATTERN})", [("variable.other", token.Name)]),
     (r"(\.\.|[-+*/%^<>=!|&~≤≥≠−×∈])", [("keyword.operator", token.Operator)]),
     (f"({NUMBER_PATTERN})", [("constant.numeric", token.Number)]),
@@ -52,6 +53,8 @@ _RULES = [
 
 
 class OptLexer(RegexLexer):
+    """The language `opt` for Pygments."""
+
     name = "optc"
     aliases = ["opt", "optc"]  # noqa: RUF012
     filenames = ["*.opt"]  # noqa: RUF012
@@ -64,18 +67,15 @@ class OptLexer(RegexLexer):
     }
 
 
-def textmate() -> str:
-    patterns = [
-        {
-            "match": pattern,
-            "captures": {
-                place + 1: {"name": f"{scope}.opt"} for place, (scope, _) in enumerate(groups) if scope
-            },
-        }
-        for pattern, groups in _RULES
-    ]
+def textmate_grammar() -> str:
+    """The text of `opt.tmLanguage.json`. It colours every call alike, so a new built-in changes nothing."""
+    patterns = []
+    for pattern, groups in _RULES:
+        match = rf"({NAME_PATTERN})(?=\s*\()" if pattern == _BUILT_IN_CALL else pattern
+        captures = {at: {"name": f"{scope}.opt"} for at, (scope, _) in enumerate(groups, 1) if scope}
+        patterns.append({"match": match, "captures": captures})
     return json.dumps({"name": "optc", "scopeName": "source.opt", "patterns": patterns}, indent=2) + "\n"
 
 
 if __name__ == "__main__":
-    print(textmate(), end="")
+    print(textmate_grammar(), end="")

@@ -1,4 +1,4 @@
-"""Checked expressions.
+"""The expressions of the AST.
 
 Names are resolved, `def` calls are expanded, and tuples are spread into their items, so whoever
 evaluates these needs no scopes. An `Index` is its own identity: two with one name are different.
@@ -6,116 +6,39 @@ evaluates these needs no scopes. An `Index` is its own identity: two with one na
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from enum import Enum
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from optc.dsl.diagnostics import Span
+from optc.dsl.ast.core import Binding as Binding
+from optc.dsl.ast.core import Declaration
+from optc.dsl.ast.core import Domain as Domain
+from optc.dsl.ast.core import Expr as Expr
+from optc.dsl.ast.core import Index as Index
+from optc.dsl.ast.core import Kind as Kind
+from optc.dsl.ast.core import Repeated as Repeated
+from optc.dsl.ast.core import bound_by as bound_by
+from optc.dsl.ast.core import expressions_in as expressions_in
 from optc.dsl.records import record
-
-if TYPE_CHECKING:
-    from optc.dsl.ast.model import Declaration
 
 Relation = Literal["<=", ">=", "==", "<", ">", "!="]
 
 
-class Kind(Enum):
-    NUMBER = "a number"
-    # An integer or a text; which, only the data can tell. Keys and numbers stand in for each other.
-    KEY = "a key"
-    CONDITION = "a condition"
-    SET = "a set"
-
-
-@record
-class Index:
-    """One position that a domain binds. The name is empty where the user wrote only the set."""
-
-    name: str
-    span: Span
-
-
-@record
-class Binding:
-    """`pattern in members if filter`. An `Index` in the pattern binds; an expression selects."""
-
-    pattern: tuple[Index | Expr, ...]
-    members: Expr
-    filter: Expr | None
-    span: Span
-
-
-Domain = tuple[Binding, ...]
-
-
-def bound_by(domain: Domain) -> tuple[Index, ...]:
-    return tuple(item for binding in domain for item in binding.pattern if isinstance(item, Index))
-
-
-@record
-class Expr:
-    span: Span
-
-    @property
-    def kind(self) -> Kind:
-        return Kind.NUMBER
-
-    @property
-    def width(self) -> int:
-        """For a set, the number of keys in each member."""
-        return 1
-
-    @cached_property
-    def children(self) -> tuple[Expr, ...]:
-        return tuple(expressions_in(tuple(getattr(self, name) for name in self.__dataclass_fields__)))
-
-    @cached_property
-    def free(self) -> frozenset[Index]:
-        """The indices from outside that the value depends on, the scenario among them."""
-        inner = frozenset[Index]().union(*(child.free for child in self.children))
-        return inner.difference(bound_by(self.domain)) if isinstance(self, Repeated) else inner
-
-    @cached_property
-    def varies(self) -> bool:
-        """Whether the data alone cannot give the value: it holds variables, or uncertain values."""
-        return any(child.varies for child in self.children)
-
-
-def expressions_in(value: object) -> Iterator[Expr]:
-    if isinstance(value, Expr):
-        yield value
-    elif isinstance(value, Binding):
-        yield from expressions_in((value.pattern, value.members, value.filter))
-    elif isinstance(value, tuple):
-        for item in value:
-            yield from expressions_in(item)
-
-
-@record
-class Repeated(Expr):
-    """An expression that repeats its items for each row of a domain, in order.
-
-    A generator has one item; items that are written out have an empty domain, which has one row.
-    """
-
-    domain: Domain
-
-
 class Condition(Expr):
-    @property
-    def kind(self) -> Kind:
-        return Kind.CONDITION
+    """An expression that is true or false."""
+
+    kind = Kind.CONDITION
 
 
 class SetExpr(Expr):
-    @property
-    def kind(self) -> Kind:
-        return Kind.SET
+    """An expression whose value is an ordered set."""
+
+    kind = Kind.SET
 
 
 @record
 class Number(Expr):
+    """A numeric literal, `inf` or `pi()`."""
+
     value: float
 
 
@@ -124,27 +47,26 @@ class Text(Expr):
     """A quoted key, unescaped; also an integer too long for a float to hold exactly."""
 
     value: str
-
-    @property
-    def kind(self) -> Kind:
-        return Kind.KEY
+    kind = Kind.KEY
 
 
 @record
 class Truth(Condition):
+    """`true` or `false`."""
+
     value: bool
 
 
 @record
 class IndexValue(Expr):
-    index: Index
+    """The key at which an index stands."""
 
-    @property
-    def kind(self) -> Kind:
-        return Kind.KEY
+    index: Index
+    kind = Kind.KEY
 
     @cached_property
     def free(self) -> frozenset[Index]:
+        """Its own index."""
         return frozenset([self.index])
 
 
@@ -157,19 +79,23 @@ class Use(Expr):
 
     @property
     def kind(self) -> Kind:
+        """That of its declaration."""
         return self.declaration.kind
 
     @property
     def width(self) -> int:
+        """That of its declaration."""
         return self.declaration.width
 
     @cached_property
     def free(self) -> frozenset[Index]:
+        """Those of its subscripts, and the scenario if its declaration has one."""
         scenario = [self.declaration.scenario] if self.declaration.scenario else []
         return frozenset(scenario).union(*(subscript.free for subscript in self.subscripts))
 
     @cached_property
     def varies(self) -> bool:
+        """As its declaration does; subscripts are always data."""
         return self.declaration.varies
 
 
@@ -191,6 +117,8 @@ class Product(Expr):
 
 @record
 class Power(Expr):
+    """`base ^ exponent`."""
+
     base: Expr
     exponent: Expr
 
@@ -229,6 +157,7 @@ class Choice(Expr):
 
     @cached_property
     def kind(self) -> Kind:
+        """That of its branches; of a key and a number, whichever both can be."""
         if self.then.kind is self.otherwise.kind:
             return self.then.kind
         # A key beside a number that varies, or that may be a fraction, can only be meant as a number.
@@ -238,6 +167,7 @@ class Choice(Expr):
 
     @property
     def width(self) -> int:
+        """That of the wider branch, since `{}` has width 0."""
         return max(self.then.width, self.otherwise.width)
 
 
@@ -258,12 +188,16 @@ class IsOne(Condition):
 
 @record
 class Member(Condition):
+    """`keys in members`, where the keys are data."""
+
     keys: tuple[Expr, ...]
     members: Expr
 
 
 @record
 class Not(Condition):
+    """The negation of a condition."""
+
     operand: Expr
 
 
@@ -277,12 +211,16 @@ class Junction(Condition, Repeated):
 
 @record
 class Implies(Condition):
+    """`premise implies conclusion`; on data, a false premise short-circuits."""
+
     premise: Expr
     conclusion: Expr
 
 
 @record
 class Iff(Condition):
+    """Two conditions that hold or fail together."""
+
     left: Expr
     right: Expr
 
@@ -297,6 +235,8 @@ class Arrangement(Condition, Repeated):
 
 @record
 class Range(SetExpr):
+    """`first..last by step`, with both ends included."""
+
     first: Expr
     last: Expr
     step: Expr
@@ -310,17 +250,21 @@ class SetOf(SetExpr, Repeated):
 
     @property
     def width(self) -> int:
+        """The length of its first member."""
         return len(self.members[0]) if self.members else 0
 
 
 @record
 class SetOperation(SetExpr):
+    """The union, intersection, difference or Cartesian product of two sets."""
+
     operator: Literal["|", "&", "-", "*"]
     left: Expr
     right: Expr
 
     @property
     def width(self) -> int:
+        """A product joins the keys of both sides."""
         widths = self.left.width, self.right.width
         return sum(widths) if self.operator == "*" else max(widths)
 
@@ -336,6 +280,7 @@ class SetQuery(Expr):
 
     @property
     def kind(self) -> Kind:
+        """A number for a size or a position, and otherwise a key."""
         return Kind.NUMBER if self.name in ("size", "position") else Kind.KEY
 
 
@@ -354,8 +299,8 @@ class Risk(Expr):
 
     @cached_property
     def free(self) -> frozenset[Index]:
-        inner = frozenset[Index]().union(*(child.free for child in self.children))
-        return inner - {self.scenario}
+        """Those inside it but the scenario, which it measures over."""
+        return frozenset[Index]().union(*(child.free for child in self.children)) - {self.scenario}
 
 
 @record

@@ -1,4 +1,4 @@
-"""A checked model: its declarations in order, with imports joined and templates applied."""
+"""The AST of a model: its declarations in order, with imports joined and templates applied."""
 
 from __future__ import annotations
 
@@ -7,55 +7,24 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, TypeVar
 
-from optc.dsl.ast.expressions import Domain, Expr, Index, Kind, bound_by
+from optc.dsl.ast.core import Declaration as Declaration
+from optc.dsl.ast.core import Expr, Index, Kind
 from optc.dsl.diagnostics import Diagnostic, Source, Span
 from optc.dsl.records import keyword_record, record
 
 
 @keyword_record
-class Declaration:
-    """A named statement. `span` is its name, and `statement` all of it.
-
-    `scenario` is the model's scenario index when the declaration has a value in each scenario.
-    It is not part of `domain`, and no subscript is written for it.
-    """
-
-    name: str
-    span: Span
-    statement: Span
-    description: str = ""
-    domain: Domain = ()
-    scenario: Index | None = None
-
-    @property
-    def indices(self) -> tuple[Index, ...]:
-        return bound_by(self.domain)
-
-    @property
-    def kind(self) -> Kind:
-        return Kind.NUMBER
-
-    @property
-    def width(self) -> int:
-        return 1
-
-    @property
-    def varies(self) -> bool:
-        return False
-
-
-@keyword_record
 class Set(Declaration):
+    """A `set`. Without a `value`, the data gives its members."""
+
     within: Expr | None = None
     value: Expr | None = None
     default: Expr | None = None
-
-    @property
-    def kind(self) -> Kind:
-        return Kind.SET
+    kind = Kind.SET
 
     @cached_property
     def width(self) -> int:
+        """That of the sets that define or contain it; 1 if there are none."""
         shapes = (self.within, self.value, self.default)
         return max([1, *(shape.width for shape in shapes if shape)])
 
@@ -79,16 +48,14 @@ class Parameter(Bounded):
 
     @property
     def kind(self) -> Kind:
+        """A key if its type is `text` or a set."""
         return Kind.NUMBER if self.type in ("real", "integer", "binary") else Kind.KEY
 
 
-@keyword_record
 class Unknown(Bounded):
     """Whatever the data does not settle."""
 
-    @property
-    def varies(self) -> bool:
-        return True
+    varies = True
 
 
 @keyword_record
@@ -99,9 +66,8 @@ class Variable(Unknown):
     stage: Expr | None = None
 
 
-@keyword_record
 class Uncertain(Unknown):
-    pass
+    """An `uncertain` value: constraints hold for all that its bounds and the assumptions allow."""
 
 
 @keyword_record
@@ -120,40 +86,47 @@ class Formula(Declaration):
 
     @property
     def kind(self) -> Kind:
+        """That of its body."""
         return self.body.kind
 
     @property
     def width(self) -> int:
+        """That of its body."""
         return self.body.width
 
     @property
     def varies(self) -> bool:
+        """As its body does."""
         return self.body.varies
 
 
 class Let(Formula):
-    pass
+    """A named expression, which stands for its body wherever it is used."""
 
 
 class Report(Formula):
-    pass
+    """An expression that is evaluated at the solution."""
 
 
 class Check(Formula):
-    pass
+    """A condition that the data must meet."""
 
 
 class Assumption(Formula):
-    pass
+    """A condition on `uncertain` values, which shapes the uncertainty set."""
 
 
 @keyword_record
 class Constraint(Formula):
+    """A condition on the variables. The rows of a `lazy` one may be left out until they are violated."""
+
     lazy: bool = False
 
 
 @keyword_record
 class Objective(Formula):
+    """A `minimize` or `maximize`. Several are lexicographic, in the order written."""
+
     sense: Literal["minimize", "maximize"]
 
 
@@ -179,15 +152,19 @@ D = TypeVar("D", bound=Declaration)
 
 @record
 class Model:
+    """The root of the AST. A declaration comes after all that it uses."""
+
     source: Source
     declarations: tuple[Declaration, ...]
     options: Mapping[str, Option] = field(default_factory=dict)
     warnings: tuple[Diagnostic, ...] = ()
 
     def all(self, category: type[D]) -> list[D]:
+        """The declarations of one class, in order."""
         return [declaration for declaration in self.declarations if isinstance(declaration, category)]
 
     @property
     def strict_margin(self) -> float:
+        """By how much `<` and `>` must hold between continuous expressions."""
         option = self.options.get("strict_margin")
         return float(option.values[0]) if option else 1e-4

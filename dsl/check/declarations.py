@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast import model as m
 from optc.dsl.ast.expressions import Expr, Kind
-from optc.dsl.check import bindings, calls, names, resolving, staging
-from optc.dsl.check.kinds import as_data, as_number, as_value, is_integer_text, mismatch, uses
-from optc.dsl.check.names import counted
-from optc.dsl.check.scopes import Reported, Scope
-from optc.dsl.diagnostics import closest, error
-from optc.dsl.parse.tree import Node, description
+from optc.dsl.check import bindings, calls, names, staging
+from optc.dsl.check.kinds import as_data, as_number, as_value, check_width, is_integer_text, kind_error, uses
+from optc.dsl.check.scopes import Items, Reported, Scope
+from optc.dsl.diagnostics import closest, error, join_names, pluralise
+from optc.dsl.parse.tree import Node, comment_above
 
 TYPES = ("real", "integer", "binary", "text")
-_TYPES_ELSEWHERE = {
+_TYPES_FOREIGN = {
     **dict.fromkeys(["float", "double", "continuous", "number"], "real"),
     **dict.fromkeys(["bool", "boolean", "bin"], "binary"),
     **dict.fromkeys(["str", "string", "symbolic"], "text"),
@@ -30,41 +30,40 @@ class Statement:
         self.node, self.outer = node, outer
         self.name = outer.prefix + node.names[0].text
         self.span = outer.span(node.names[0])
-        self.scenario = outer.progress.scenario
+        self.scenario = outer.state.scenario
         written = node.child("domain")
-        self.domain, self.scope = bindings.domain(written.nodes if written else (), outer.inner())
+        self.domain, self.scope = bindings.bind_domain(written.nodes if written else (), outer.inner())
         for binding in self.domain:
             hint = "keep every row, and test the random value inside with `if` or `implies`"
             for part in (*binding.pattern, binding.members, binding.filter):
                 if isinstance(part, Expr):
-                    self._certain(part, f"the domain of `{self.name}`", hint)
+                    self._as_certain(part, f"the domain of `{self.name}`", hint)
 
-    def declaration(self) -> m.Declaration:
-        match self.node.kind:
-            case "set":
-                return self._set()
-            case "param":
-                return self._parameter()
-            case "random":
-                return self._normal() if self.node.child("distribution") else self._random()
-            case "var":
-                return self._variable()
-            case "uncertain":
-                return m.Uncertain(**self._common(), **self._certain_bounds())
-            case "scenarios":
-                return self._scenarios()
-        return self._formula()
-
-    def _common(self) -> dict[str, Any]:
-        return {
-            "name": self.name,
-            "span": self.span,
-            "statement": self.outer.span(self.node),
-            "description": description(self.outer.source, self.node),
-            "domain": self.domain,
+    def resolve(self) -> m.Declaration:
+        """The statement's declaration in the AST."""
+        scope, keyword = self.scope, self.node.parts[0].kind
+        resolvers: dict[str, Callable[[], m.Declaration]] = {
+            "set": self._set,
+            "param": self._parameter,
+            "random": self._normal if self.node.child("distribution") else self._random,
+            "var": self._variable,
+            "uncertain": lambda: self._declare(m.Uncertain, **self._certain_bounds()),
+            "scenarios": self._scenarios,
+            "let": lambda: self._formula(m.Let, scope.resolve),
+            "report": lambda: self._formula(m.Report, scope.resolve),
+            "check": lambda: self._formula(m.Check, scope.condition),
+            "assume": lambda: self._formula(m.Assumption, scope.condition),
+            "constraint": lambda: self._formula(m.Constraint, scope.condition, lazy=keyword == "lazy"),
+            "objective": lambda: self._formula(m.Objective, scope.number, sense=keyword),
         }
+        return resolvers[self.node.kind]()
 
-    def _certain(self, expr: Expr, role: str, hint: str = "") -> Expr:
+    def _declare(self, category: type[m.D], **fields: Any) -> m.D:
+        statement, description = self.outer.span(self.node), comment_above(self.outer.source, self.node)
+        fields |= {"statement": statement, "description": description, "domain": self.domain}
+        return category(name=self.name, span=self.span, **fields)
+
+    def _as_certain(self, expr: Expr, role: str, hint: str = "") -> Expr:
         if self.scenario in expr.free:
             culprit = next((use for use in uses(expr) if use.declaration.scenario), expr)
             message = f"{role} must be the same in every scenario, but {culprit.span.quoted()} is not"
@@ -74,24 +73,24 @@ class Statement:
     def _clause(self, kind: str) -> Node | None:
         clauses = [node for node in self.node.nodes if node.kind == kind]
         if len(clauses) > 1:
-            raise error(f"`{self.name}` has a `{kind}` already", self.scope.span(clauses[1]))
+            raise self.scope.error(f"`{self.name}` has a `{kind}` already", clauses[1])
         return clauses[0].nodes[0] if clauses else None
 
     def _set(self) -> m.Set:
         shapes: dict[str, Any] = {}
         for kind in ("within", "value", "default"):
             if node := self._clause(kind):
-                shapes[kind] = self._certain(resolving.members(node, self.scope), "a set")
+                shapes[kind] = self._as_certain(self.scope.members(node), "a set")
                 if shapes[kind].width and "within" in shapes:
-                    resolving.check_width(shapes[kind].width, shapes["within"], shapes[kind].span)
-        return m.Set(**self._common(), **shapes)
+                    check_width(shapes[kind].width, shapes["within"], shapes[kind].span)
+        return self._declare(m.Set, **shapes)
 
     def _bounds(self) -> dict[str, Any]:
-        def bound(node: Node, scope: Scope) -> Expr:
-            return as_data(resolving.number(node.nodes[0], scope), "a bound", "write it as a `constraint`")
+        def bound(node: Node) -> Expr:
+            return as_data(self.scope.number(node.nodes[0]), "a bound", "write it as a `constraint`")
 
         clauses = [node for node in self.node.nodes if node.kind == "bound"]
-        pairs = list(zip(clauses, resolving.each(bound, clauses, self.scope), strict=True))
+        pairs = list(zip(clauses, self.scope.each(bound, clauses), strict=True))
         return {
             side: tuple(value for clause, value in pairs if clause.tokens[0].kind == relation)
             for side, relation in (("lower", ">="), ("upper", "<="))
@@ -100,7 +99,7 @@ class Statement:
     def _certain_bounds(self) -> dict[str, Any]:
         bounds = self._bounds()
         for bound in bounds["lower"] + bounds["upper"]:
-            self._certain(bound, f"a bound of `{self.name}`", "write it as a `check`")
+            self._as_certain(bound, f"a bound of `{self.name}`", "write it as a `check`")
         return bounds
 
     def _type(self, allowed: tuple[str, ...]) -> Any:
@@ -111,16 +110,16 @@ class Statement:
         if word.text in allowed:
             return word.text
         if self.node.kind == "param" and self.scope.find(word.text):
-            members = resolving.members(Node("path", [word]), self.scope)
+            members = self.scope.members(Node("path", [word]))
             if members.width > 1:
                 message = f"a parameter holds one key, but each member of `{word.text}` has {members.width}"
                 raise error(message, span)
             return members
-        if self.scope.progress.lost_names:
+        if self.scope.state.lost_names:
             raise Reported
-        sets = self.scope.visible() if self.node.kind == "param" else []
-        match = _TYPES_ELSEWHERE.get(word.text.lower()) or closest(word.text, [*allowed, *sets])
-        hint = f"the types are {names.listed(list(allowed), 'and')}" + (", and any set" if sets else "")
+        sets = self.scope.visible_names() if self.node.kind == "param" else []
+        match = _TYPES_FOREIGN.get(word.text.lower()) or closest(word.text, [*allowed, *sets])
+        hint = f"the types are {join_names(allowed)}" + (", and any set" if sets else "")
         hint = f"did you mean `{match}`?" if match in (*allowed, *sets) else hint
         raise error(f"`{word.text}` is not a type of `{self.node.kind}`", span, hint=hint)
 
@@ -128,19 +127,19 @@ class Statement:
         value, default = self._clause("value"), self._clause("default")
         if value and default:
             message = f"`{self.name}` is defined with `=`, so its `default` would never be used"
-            raise error(message, self.scope.span(default), hint="keep `default` to let the data override it")
+            raise self.scope.error(message, default, "keep `default` to let the data override it")
         node = value or default
-        return {"value" if value else "default": self._written(node, self.scope, type)} if node else {}
+        return {"value" if value else "default": self._value(node, self.scope, type)} if node else {}
 
-    def _written(self, node: Node, scope: Scope, type: Any) -> Expr:
-        listing, home = names.written(node, scope)
+    def _value(self, node: Node, scope: Scope, type: Any) -> Expr:
+        listing, home = names.unwrap(node, scope)
         span, wanted = home.span(listing), len(e.bound_by(self.domain))
         if listing.kind in ("list", "table") and not wanted:
             hint = f"give it a domain, as in `{self.name}[S]`"
             raise error(f"`{self.name}` has no subscripts, so it takes a single value", span, hint=hint)
         if listing.kind == "list":
-            domain, nodes, inner = bindings.repeated(listing.nodes, home)
-            items = scope.progress.each(lambda item: self._written(item, inner, type), nodes)
+            domain, nodes, inner = bindings.bind_items(listing.nodes, home)
+            items = scope.each(lambda item: self._value(item, inner, type), nodes)
             if any(isinstance(item, e.ValueTable) for item in items):
                 raise error("a list cannot hold a table", span, hint='use pairs as keys: `{("a", 1): 5}`')
             return e.ValueList(span, domain, items)
@@ -148,27 +147,25 @@ class Statement:
             return e.ValueTable(span, tuple(self._entries(listing, home, type, ())))
         return self._entry(node, scope, type)
 
-    def _entries(
-        self, table: Node, scope: Scope, type: Any, outer: tuple[Expr, ...]
-    ) -> list[tuple[tuple[Expr, ...], Expr]]:
+    def _entries(self, table: Node, scope: Scope, type: Any, outer: Items) -> list[tuple[Items, Expr]]:
         entries, indices = [], e.bound_by(self.domain)
         for entry in table.nodes:
             key, value = entry.nodes
-            keys = outer + resolving.keys([key], scope, "a key")
+            keys = outer + scope.keys([key], "a key")
             if any(part.free for part in keys):
-                raise error("the keys of a table cannot depend on an index", scope.span(key))
+                raise scope.error("the keys of a table cannot depend on an index", key)
             if value.kind == "table":
                 entries += self._entries(value, scope, type, keys)
             elif len(keys) == len(indices):
                 entries.append((keys, self._entry(value, scope, type)))
             else:
-                message = f"`{self.name}` takes {counted(len(indices), 'subscript')}"
-                raise error(f"{message}, but this key has {len(keys)}", scope.span(key))
+                message = f"`{self.name}` takes {pluralise(len(indices), 'subscript')}"
+                raise scope.error(f"{message}, but this key has {len(keys)}", key)
         return entries
 
     def _entry(self, node: Node, scope: Scope, type: Any) -> Expr:
         hint = "name an expression of variables with `let`"
-        value = as_data(resolving.expression(node, scope), "the value of a parameter", hint)
+        value = as_data(scope.resolve(node), "the value of a parameter", hint)
         if value.kind is Kind.CONDITION and type == "binary":
             return e.Choice(value.span, value, e.Number(value.span, 1.0), e.Number(value.span, 0.0))
         if type == "real" and isinstance(value, e.Text) and not is_integer_text(value):
@@ -183,32 +180,29 @@ class Statement:
             is_plain = kind == "value" and not isinstance(value, e.ValueList | e.ValueTable)
             if self.scenario in value.free and is_plain and type == "real" and not any(bounds.values()):
                 # It follows from what is random, and so reveals nothing by itself.
-                return m.Let(**self._common(), scenario=self.scenario, body=value)
-            self._certain(value, "a `param`", "declare it with `random` or `let`")
-        return m.Parameter(**self._common(), **bounds, **values, type=type)
+                return self._declare(m.Let, scenario=self.scenario, body=value)
+            self._as_certain(value, "a `param`", "declare it with `random` or `let`")
+        return self._declare(m.Parameter, **bounds, **values, type=type)
 
     def _stage(self) -> Expr | None:
         node = self._clause("stage")
-        return (
-            self._certain(as_data(resolving.number(node, self.scope), "a stage"), "a stage") if node else None
-        )
+        return self._as_certain(as_data(self.scope.number(node), "a stage"), "a stage") if node else None
 
-    def _needs_scenarios(self, what: str) -> e.Index:
+    def _require_scenarios(self, what: str) -> e.Index:
         if not self.scenario:
-            if self.scope.progress.lost_names:
+            if self.scope.state.lost_names:
                 raise Reported
             hint = "declare them, as in `scenarios s in S`"
             raise error(f"`{self.name}` {what}, but there are no scenarios", self.span, hint=hint)
         return self.scenario
 
     def _random(self) -> m.Parameter:
-        scenario, stage = self._needs_scenarios("is random"), self._stage()
+        scenario, stage = self._require_scenarios("is random"), self._stage()
         self.scope.in_random = True
-        random = m.Parameter(
-            **self._common(), **self._bounds(), **self._values("real"), scenario=scenario, stage=stage
-        )
-        if warning := staging.early_revelation(random):
-            self.scope.progress.note(warning)
+        fields = self._bounds() | self._values("real")
+        random = self._declare(m.Parameter, **fields, scenario=scenario, stage=stage)
+        if warning := staging.warn_early_revelation(random):
+            self.scope.state.report(warning)
         return random
 
     def _normal(self) -> m.Normal:
@@ -220,54 +214,45 @@ class Statement:
             raise error(f"there is no distribution {span.quoted()}", span, hint=hint)
         for clause in self.node.nodes:
             if clause.kind in ("bound", "default", "stage"):
-                raise error(f"a normal value cannot have a {clause.kind}", self.scope.span(clause))
+                raise self.scope.error(f"a normal value cannot have a {clause.kind}", clause)
         calls.check_arguments("normal", arguments, 2, self.scope.span(call), "mean, deviation")
         mean, deviation = (
-            self._certain(as_data(argument, "a distribution"), "a distribution")
-            for argument in resolving.each(resolving.number, arguments, self.scope)
+            self._as_certain(as_data(argument, "a distribution"), "a distribution")
+            for argument in self.scope.each(self.scope.number, arguments)
         )
-        return m.Normal(**self._common(), mean=mean, deviation=deviation)
+        return self._declare(m.Normal, mean=mean, deviation=deviation)
 
     def _variable(self) -> m.Variable:
         type, stage = self._type(TYPES[:3]), self._stage()
         waits = stage and not (isinstance(stage, e.Number) and stage.value == 1)
-        scenario = self._needs_scenarios("has a `stage`") if waits else None
-        return m.Variable(**self._common(), **self._bounds(), type=type, stage=stage, scenario=scenario)
+        scenario = self._require_scenarios("has a `stage`") if waits else None
+        return self._declare(m.Variable, **self._bounds(), type=type, stage=stage, scenario=scenario)
 
     def _scenarios(self) -> m.Scenarios:
-        index = self.scope.progress.expect_scenarios(self.node.names[0], self.outer)
+        index = self.scope.state.scenario = self.scenario or e.Index(self.node.names[0].text, self.span)
         if index.span != self.span:
             message = f"a model has one `scenarios` statement, and another is on line {index.span.line}"
             raise error(message, self.span, hint="list every combination in one set")
-        members = resolving.members(self.node.nodes[0], self.scope)
+        members = self.scope.members(self.node.nodes[0])
         if members.width > 1:
             message = f"a scenario is one key, but each member of {members.span.quoted()} has {members.width}"
             raise error(message, members.span, hint="number the combinations, as in `1..size(A) * size(B)`")
-        self.scope.progress.ranges[index] = members, 0
+        self.scope.state.index_sets[index] = members, 0
         self.scope.in_random = True
-        self.scope.declare(self.node.names[0], m.Scenarios(**self._common(), index=index, members=members))
+        self.scope.declare(self.node.names[0], self._declare(m.Scenarios, index=index, members=members))
         node = self.node.inside("body")
-        chance = as_data(resolving.number(node, self.scope), "a probability") if node else None
-        return m.Scenarios(**self._common(), index=index, members=members, probability=chance)
+        chance = as_data(self.scope.number(node), "a probability") if node else None
+        return self._declare(m.Scenarios, index=index, members=members, probability=chance)
 
-    def _formula(self) -> m.Formula:
-        kind, node = self.node.kind, self.node.nodes[-1].nodes[0]
-        resolve = {"let": resolving.expression, "report": resolving.expression, "objective": resolving.number}
-        body = resolve.get(kind, resolving.condition)(node, self.scope)
+    def _formula(self, category: type[m.D], resolve: Callable[[Node], Expr], **fields: Any) -> m.D:
+        body = resolve(self.node.nodes[-1].nodes[0])
         scenario = self.scenario if self.scenario in body.free else None
-        fields = {**self._common(), "body": body, "scenario": scenario}
-        if kind == "objective":
-            if scenario:
-                if (certain := staging.as_certain(body, scenario)) is None:
-                    raise staging.differs(f"the objective `{self.name}`", self.span)
-                fields |= {"body": certain, "scenario": None}
-            return m.Objective(
-                **fields, sense="minimize" if self.node.parts[0].kind == "minimize" else "maximize"
-            )
-        if kind == "constraint":
-            return m.Constraint(**fields, lazy=self.node.parts[0].kind == "lazy")
-        if kind == "check":
+        if category is m.Check:
             as_data(body, "a check", "a condition on variables is a `constraint`")
-        if kind == "report" and body.kind is Kind.SET:
-            raise mismatch(body, Kind.NUMBER)
-        return {"let": m.Let, "report": m.Report, "check": m.Check, "assume": m.Assumption}[kind](**fields)
+        if category is m.Report and body.kind is Kind.SET:
+            raise kind_error(body, Kind.NUMBER)
+        if category is m.Objective and scenario:
+            if (certain := staging.as_certain(body, scenario)) is None:
+                raise staging.differs(f"the objective `{self.name}`", self.span)
+            body, scenario = certain, None
+        return self._declare(category, body=body, scenario=scenario, **fields)

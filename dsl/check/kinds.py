@@ -1,4 +1,4 @@
-"""Requiring that an expression is a number, a key, a condition or a set, and that it is data."""
+"""Type checking: each `as_…` returns an expression as the kind that its place needs, or raises."""
 
 from __future__ import annotations
 
@@ -8,13 +8,12 @@ from collections.abc import Iterator
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind
 from optc.dsl.ast.model import Formula, Parameter, Variable
-from optc.dsl.diagnostics import ModelError, error
+from optc.dsl.diagnostics import ModelError, Span, error, pluralise
 
 _HINTS = {
-    (
-        Kind.CONDITION,
-        Kind.NUMBER,
-    ): "`count(…)` is how many conditions hold; `(if … then 1 else 0)` also counts",
+    (Kind.CONDITION, Kind.NUMBER): (
+        "`count(…)` is how many conditions hold; `(if … then 1 else 0)` also counts"
+    ),
     (Kind.SET, Kind.NUMBER): "`size(…)` is the number of members",
     (Kind.NUMBER, Kind.CONDITION): "compare it with `<=`, `>=` or `==`; only what is `binary` stands alone",
     (Kind.KEY, Kind.CONDITION): "compare it with `==`, or test it with `in`",
@@ -24,7 +23,8 @@ _HINTS = {
 }
 
 
-def mismatch(expr: Expr, wanted: Kind) -> ModelError:
+def kind_error(expr: Expr, wanted: Kind) -> ModelError:
+    """The error for an expression of another kind than `wanted`."""
     message = f"{expr.span.quoted()} is {expr.kind.value}, but {wanted.value} is needed here"
     return error(message, expr.span, hint=_HINTS.get((expr.kind, wanted), ""))
 
@@ -32,45 +32,48 @@ def mismatch(expr: Expr, wanted: Kind) -> ModelError:
 def as_value(expr: Expr) -> Expr:
     """A number or a key."""
     if expr.kind in (Kind.CONDITION, Kind.SET):
-        raise mismatch(expr, Kind.NUMBER)
+        raise kind_error(expr, Kind.NUMBER)
     return expr
 
 
 def as_number(expr: Expr) -> Expr:
-    if is_integer_text(expr):
-        assert isinstance(expr, e.Text)
-        return e.Number(expr.span, float(expr.value))
+    """A number; a key that is written as an integer becomes one."""
     if isinstance(expr, e.Text):
+        if is_integer_text(expr):
+            return e.Number(expr.span, float(expr.value))
         raise error(f"{expr.span.quoted()} is a text, but a number is needed here", expr.span)
     if isinstance(expr, e.Choice) and expr.kind in (Kind.NUMBER, Kind.KEY):
         return e.Choice(expr.span, expr.condition, as_number(expr.then), as_number(expr.otherwise))
     return as_value(expr)
 
 
-def is_integer_text(expr: Expr) -> bool:
+def is_integer_text(text: e.Text) -> bool:
     """Whether it is a key such as "7", or an integer too long for a float to hold exactly."""
-    return isinstance(expr, e.Text) and bool(re.fullmatch(r"-?(0|[1-9][0-9]*)(\.0+)?", expr.value))
+    return bool(re.fullmatch(r"-?(0|[1-9][0-9]*)(\.0+)?", text.value))
 
 
 def as_key(expr: Expr, role: str) -> Expr:
+    """A key or a number that the data gives."""
     if expr.kind in (Kind.CONDITION, Kind.SET):
-        raise mismatch(expr, Kind.KEY)
+        raise kind_error(expr, Kind.KEY)
     return as_data(expr, role)
 
 
 def as_set(expr: Expr) -> Expr:
+    """A set; nothing else becomes one."""
     if expr.kind is not Kind.SET:
-        raise mismatch(expr, Kind.SET)
+        raise kind_error(expr, Kind.SET)
     return expr
 
 
 def as_condition(expr: Expr) -> Expr:
+    """A condition; a binary becomes the condition that it is 1."""
     if expr.kind is Kind.CONDITION:
         return expr
     if isinstance(expr, e.Choice):
         return e.Choice(expr.span, expr.condition, as_condition(expr.then), as_condition(expr.otherwise))
     if not _is_binary(expr):
-        raise mismatch(expr, Kind.CONDITION)
+        raise kind_error(expr, Kind.CONDITION)
     return e.IsOne(expr.span, expr)
 
 
@@ -86,7 +89,7 @@ def _is_binary(expr: Expr) -> bool:
 
 
 def as_data(expr: Expr, role: str, hint: str = "") -> Expr:
-    """`role` names the place, such as "a subscript"."""
+    """What the data alone gives. `role` names the place, such as "a subscript"."""
     if expr.varies:
         culprit = next(use for use in uses(expr) if use.varies)
         what = "is a variable" if isinstance(culprit.declaration, Variable) else "is not"
@@ -96,7 +99,15 @@ def as_data(expr: Expr, role: str, hint: str = "") -> Expr:
     return expr
 
 
-def parts(expr: Expr) -> Iterator[Expr]:
+def check_width(found: int, members: Expr, span: Span) -> None:
+    """Refuses a tuple of `found` keys where the set's members have another number."""
+    if members.width not in (0, found):
+        message = f"each member of {members.span.quoted()} has {pluralise(members.width, 'key')}"
+        hint = "a set of pairs is declared as `set A within S * S`" if members.width == 1 else ""
+        raise error(f"{message}, but {span.quoted()} has {found}", span, hint=hint)
+
+
+def walk(expr: Expr) -> Iterator[Expr]:
     """The expression and everything in it, in the order written."""
     pending = [expr]
     while pending:
@@ -105,4 +116,5 @@ def parts(expr: Expr) -> Iterator[Expr]:
 
 
 def uses(expr: Expr) -> Iterator[e.Use]:
-    return (part for part in parts(expr) if isinstance(part, e.Use))
+    """The uses of declared names in an expression, in the order written."""
+    return (part for part in walk(expr) if isinstance(part, e.Use))

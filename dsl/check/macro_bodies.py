@@ -5,35 +5,34 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from optc.dsl.check import bindings, calls, names
-from optc.dsl.check.scopes import Indices, Name, Scope
-from optc.dsl.diagnostics import error
+from optc.dsl.check.scopes import Indices, Scope, Symbol
 from optc.dsl.parse.tree import Node
 
 # What a name of the body's own stands for is known only at each use.
 _OPEN = Indices(())
 
 
-def check_names(macro: Node, scope: Scope, order: int) -> None:
-    """`order` is the number of the first name that the body cannot see."""
+def check_names(macro: Node, scope: Scope, horizon: int) -> None:
+    """`horizon` is the order of the first symbol that the body cannot see."""
     body = scope.inner()
-    body.horizon = order
+    body.horizon = horizon
     for token in macro.nodes[0].names:
         names.check_new(token, body)
         body.declare(token, _OPEN)
     if macro.kind == "def":
         _walk(macro.nodes[1], body)
     else:
-        scope.progress.each(lambda statement: _statement(statement, body), macro.nodes[1].nodes)
+        scope.each(lambda statement: _check_statement(statement, body), macro.nodes[1].nodes)
 
 
-def _statement(node: Node, scope: Scope) -> Name:
+def _check_statement(node: Node, scope: Scope) -> Symbol:
     if node.kind in ("import", "option"):
-        raise error(f"`{node.kind}` cannot stand inside a template", scope.span(node))
+        raise scope.error(f"`{node.kind}` cannot stand inside a template", node)
     names.check_new(node.names[0], scope)
-    name = scope.declare(node.names[0], _OPEN)
+    symbol = scope.declare(node.names[0], _OPEN)
     if node.kind in ("def", "template"):
-        check_names(node, scope, name.order)
-        return name
+        check_names(node, scope, symbol.order)
+        return symbol
     domain = node.child("domain")
     inner = _bind(domain.nodes if domain else (), scope)
     for clause in node.nodes:
@@ -42,7 +41,7 @@ def _statement(node: Node, scope: Scope) -> Name:
         for part in clause.nodes[0].nodes[1:] if clause.kind == "distribution" else [clause]:
             if part is not domain:
                 _walk(part, inner)
-    return name
+    return symbol
 
 
 def _bind(domain: Sequence[Node], scope: Scope) -> Scope:
@@ -66,9 +65,8 @@ def _walk(node: Node, scope: Scope) -> None:
         parts, scope = parts[:1], _bind(parts[1:], scope)
     elif node.kind == "call":
         path, *parts = parts
-        word = ".".join(token.text for token in path.names)
-        if not _is_open(path, scope) and not names.macro(path, scope) and word not in calls.BUILT_IN:
-            raise calls.no_function(word, path, scope)
+        if not _is_open(path, scope) and not names.find_macro(path, scope):
+            calls.find_built_in(path, scope)
     elif node.kind == "path" and not _is_open(node, scope):
         names.lookup(node, scope)
     for part in parts:
@@ -76,8 +74,8 @@ def _walk(node: Node, scope: Scope) -> None:
 
 
 def _is_open(path: Node, scope: Scope) -> bool:
-    name = scope.find(path.names[0].text)
-    if name and name.meaning is _OPEN:
-        scope.refer(path.names[0], name)
+    symbol = scope.find(path.names[0].text)
+    if symbol and symbol.meaning is _OPEN:
+        scope.refer(path.names[0], symbol)
         return True
     return False

@@ -10,13 +10,20 @@ from optc.dsl import limits
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast import model as m
 from optc.dsl.ast.expressions import Expr, expressions_in
-from optc.dsl.check.kinds import parts
+from optc.dsl.check.kinds import walk
 from optc.dsl.check.scopes import Macro, OverLimit, Scope
 from optc.dsl.diagnostics import Diagnostic, error
-from optc.dsl.parse.parser import too_deep
-from optc.dsl.signatures import SIGNATURES
+from optc.dsl.signatures import INTEGER_REMEDY, SIGNATURES
 
-_NOUNS = {m.Set: "set", m.Parameter: "parameter", m.Variable: "variable", m.Let: "expression"}
+_NOUNS: dict[type | str, str] = {
+    m.Set: "set",
+    m.Parameter: "parameter",
+    m.Variable: "variable",
+    m.Let: "expression",
+    **dict.fromkeys([m.Uncertain, m.Normal], "value"),
+    "def": "function",
+    "template": "template",
+}
 
 
 class _Summary(NamedTuple):
@@ -24,55 +31,45 @@ class _Summary(NamedTuple):
 
     depth: int
     copies: int
-    for_reports: Expr | None
+    data_only: Expr | None
     variable: e.Use | None
 
 
 class ModelRules:
+    """Checks declarations in order, and remembers each formula for those that use it."""
+
     def __init__(self) -> None:
         self._summaries: dict[m.Declaration, _Summary] = {}
-        self._randomness: dict[type[m.Declaration], m.Declaration] = {}
+        self._randomness: set[type] = set()
 
     def check(self, declaration: m.Declaration) -> None:
+        """Refuses mixed kinds of randomness, a formula beyond the limits, and variables out of place."""
         if isinstance(declaration, m.Scenarios | m.Normal):
-            self._randomness.setdefault(type(declaration), declaration)
+            self._randomness.add(type(declaration))
             if len(self._randomness) > 1:
-                hint = "give the normal values as scenarios too"
-                raise error(
-                    "a model cannot have both `scenarios` and normal values", declaration.span, hint=hint
-                )
+                message = "a model cannot have both `scenarios` and normal values"
+                raise error(message, declaration.span, hint="give the normal values as scenarios too")
         if not isinstance(declaration, m.Formula):
             return
-        summary = self._summaries[declaration] = self._summary(declaration.body)
+        summary = self._summaries[declaration] = self._summarise(declaration.body)
         if summary.depth > limits.max_nesting():
-            raise OverLimit(too_deep(declaration.span))
+            raise OverLimit(limits.nesting_error(declaration.span))
         if summary.copies > limits.max_expansion():
             message = f"`{declaration.name}` expands to more than {limits.max_expansion():,} pieces"
-            raise OverLimit(
-                Diagnostic(message, declaration.span, hint="raise the limit with OPTC_MAX_EXPANSION")
-            )
-        if summary.for_reports and not isinstance(declaration, m.Let | m.Report):
-            part = summary.for_reports
-            name = part.name if isinstance(part, e.Function) else "%"
-            message = (
-                f"`{name}` applies to data and in reports, but here `{declaration.name}` has it on variables"
-            )
-            is_whole = name in ("floor", "ceil", "round", "%")
-            hint = (
-                "use an `integer` variable, with constraints"
-                if is_whole
-                else "approximate it with `piecewise`"
-            )
-            raise error(message, part.span, hint=hint)
-        if summary.variable and isinstance(declaration, m.Assumption):
-            message = (
-                f"`assume` is for `uncertain` values, but {summary.variable.span.quoted()} is a variable"
-            )
-            raise error(message, summary.variable.span, hint="a condition on variables is a `constraint`")
+            hint = "raise the limit with OPTC_MAX_EXPANSION"
+            raise OverLimit(Diagnostic(message, declaration.span, hint=hint))
+        if (part := summary.data_only) and not isinstance(declaration, m.Let | m.Report):
+            name = part.name if isinstance(part, e.Function | e.Aggregate) else "%"
+            hint = INTEGER_REMEDY if name == "%" else SIGNATURES[name].remedy
+            message = f"`{name}` applies to data and in reports, but here `{declaration.name}` has it"
+            raise error(f"{message} on variables", part.span, hint=hint)
+        if (use := summary.variable) and isinstance(declaration, m.Assumption):
+            message = f"`assume` is for `uncertain` values, but {use.span.quoted()} is a variable"
+            raise error(message, use.span, hint="a condition on variables is a `constraint`")
 
-    def _summary(self, expr: Expr) -> _Summary:
-        inner = [self._summary(child) for child in expr.children]
-        own = _Summary(1, 0, expr if _is_for_reports(expr) else None, None)
+    def _summarise(self, expr: Expr) -> _Summary:
+        inner = [self._summarise(child) for child in expr.children]
+        own = _Summary(1, 0, expr if _is_data_only(expr) else None, None)
         if isinstance(expr, e.Use) and isinstance(expr.declaration, m.Variable):
             own = own._replace(variable=expr)
         elif isinstance(expr, e.Use) and expr.declaration in self._summaries:
@@ -81,22 +78,18 @@ class ModelRules:
         if not inner:
             return own
         depths, copies, functions, variables = zip(own, *inner, strict=True)
-        return _Summary(
-            1 + max(depths),
-            sum(copies),
-            next(filter(None, functions), None),
-            next(filter(None, variables), None),
-        )
+        function, variable = next(filter(None, functions), None), next(filter(None, variables), None)
+        return _Summary(1 + max(depths), sum(copies), function, variable)
 
 
-def _is_for_reports(expr: Expr) -> bool:
+def _is_data_only(expr: Expr) -> bool:
     if isinstance(expr, e.Product) and "%" in expr.operators:
         last = len(expr.operators) - expr.operators[::-1].index("%")
         return any(factor.varies for factor in expr.factors[: last + 1])
-    return isinstance(expr, e.Function) and SIGNATURES[expr.name].data_only and expr.varies
+    return isinstance(expr, e.Function | e.Aggregate) and SIGNATURES[expr.name].data_only and expr.varies
 
 
-def scenarios_first(declarations: Sequence[m.Declaration]) -> list[m.Declaration]:
+def hoist_scenarios(declarations: Sequence[m.Declaration]) -> list[m.Declaration]:
     """`scenarios` may be written below what needs it, which is then moved after it."""
     scenarios = next((found for found in declarations if isinstance(found, m.Scenarios)), None)
     if not scenarios:
@@ -108,7 +101,7 @@ def scenarios_first(declarations: Sequence[m.Declaration]) -> list[m.Declaration
         needs = (
             part
             for expr in written
-            for part in parts(expr)
+            for part in walk(expr)
             if isinstance(part, e.Risk) or (isinstance(part, e.Use) and part.declaration in waiting)
         )
         need = next(needs, None)
@@ -120,19 +113,13 @@ def scenarios_first(declarations: Sequence[m.Declaration]) -> list[m.Declaration
     return [*ready, *waiting, *declarations[place + 1 :]]
 
 
-def unused(scope: Scope) -> Iterator[Diagnostic]:
+def warn_unused(scope: Scope) -> Iterator[Diagnostic]:
     """What a file declares and nothing uses. A file without variables may be meant for others to import."""
-    if not any(isinstance(name.meaning, m.Variable) for name in scope.names.values()):
+    if not any(isinstance(symbol.meaning, m.Variable) for symbol in scope.symbols.values()):
         return
-    for word, name in scope.names.items():
-        if name.used or name.span.source is not scope.source or word.startswith("_"):
+    for word, symbol in scope.symbols.items():
+        if symbol in scope.state.used or symbol.span.source is not scope.source or word.startswith("_"):
             continue
-        if isinstance(name.meaning, Macro):
-            noun = "function" if name.meaning.node.kind == "def" else "template"
-        elif isinstance(name.meaning, m.Uncertain | m.Normal):
-            noun = "value"
-        elif not (
-            noun := next((noun for kind, noun in _NOUNS.items() if isinstance(name.meaning, kind)), "")
-        ):
-            continue
-        yield Diagnostic(f"the {noun} `{word}` is never used", name.span, severity="warning")
+        meaning = symbol.meaning
+        if noun := _NOUNS.get(meaning.node.kind if isinstance(meaning, Macro) else type(meaning)):
+            yield Diagnostic(f"the {noun} `{word}` is never used", symbol.span, severity="warning")

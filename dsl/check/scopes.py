@@ -1,20 +1,24 @@
-"""What names mean, and where."""
+"""Symbol tables: what names mean and where, and resolving a written expression among them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple, TypeVar
 
 from optc.dsl import limits
 from optc.dsl.ast.expressions import Expr, Index
 from optc.dsl.ast.model import Declaration, Set
-from optc.dsl.diagnostics import Diagnostic, ModelError, Source, Span
-from optc.dsl.parse.parser import too_deep
+from optc.dsl.check.kinds import as_condition, as_key, as_number, as_set
+from optc.dsl.diagnostics import Diagnostic, ModelError, Source, Span, error
 from optc.dsl.parse.tokens import Token
 from optc.dsl.parse.tree import Node
+from optc.dsl.records import record
 
 T = TypeVar("T")
 U = TypeVar("U")
+# A tuple is its items. Anything else is a tuple of one.
+Items = tuple[Expr, ...]
+Resolver = Callable[[Node, "Scope", Span], Expr | Items]
 
 _MOST_ERRORS = 50
 
@@ -26,10 +30,16 @@ class Indices(NamedTuple):
 
 
 class Macro(NamedTuple):
-    """A `def` or a `template`, with the scope that it was written in."""
+    """A `def` or a `template`. Its body sees the symbols of `home` whose order is below `horizon`."""
 
     node: Node
     home: Scope
+    horizon: int
+
+    @property
+    def signature(self) -> str:
+        """Such as `square(a)`."""
+        return f"{self.node.names[0].text}({', '.join(token.text for token in self.node.nodes[0].names)})"
 
 
 class Argument(NamedTuple):
@@ -42,22 +52,19 @@ class Argument(NamedTuple):
 class Namespace(NamedTuple):
     """A library module or an applied template."""
 
-    names: dict[str, Name]
-
-
-class Name:
-    """`meaning` is None when the declaration has an error, which then needs no second message."""
-
-    __slots__ = ("meaning", "order", "span", "used")
-
-    def __init__(self, meaning: Meaning | None, span: Span, order: int) -> None:
-        self.meaning = meaning
-        self.span = span
-        self.order = order
-        self.used = False
+    symbols: dict[str, Symbol]
 
 
 Meaning = Declaration | Indices | Macro | Argument | Namespace
+
+
+@record
+class Symbol:
+    """A declared name. `meaning` is None when the declaration has an error, which needs no second message."""
+
+    meaning: Meaning | None
+    span: Span
+    order: int
 
 
 class Reported(Exception):
@@ -65,129 +72,165 @@ class Reported(Exception):
 
 
 class OverLimit(ModelError):
-    """Ends the reading of the whole model."""
+    """Ends the checking of the whole model."""
 
 
 class CheckState:
-    """What the reading of one model has found so far."""
+    """What the checking of one model has found so far.
 
-    def __init__(self) -> None:
+    `resolvers` make the AST for each kind of node, and call back through `Scope` for the nodes inside it.
+    """
+
+    def __init__(self, resolvers: Mapping[str, Resolver]) -> None:
+        self.resolvers = resolvers
         self.diagnostics: list[Diagnostic] = []
         # For each place where a name stands, its declaration.
-        self.occurrences: dict[tuple[Source, int, int], Name] = {}
+        self.occurrences: dict[tuple[Source, int, int], Symbol] = {}
+        self.used: set[Symbol] = set()
         # The set that each index runs over, and its position in that set's members.
-        self.ranges: dict[Index, tuple[Expr, int]] = {}
+        self.index_sets: dict[Index, tuple[Expr, int]] = {}
         self.origins: dict[Index, Set | None] = {}
         # Each file, with those that it imports directly or through others.
-        self.reach: dict[Source, set[Source]] = {}
+        self.imports: dict[Source, set[Source]] = {}
         self.scenario: Index | None = None
-        self._noted: set[object] = set()
+        # After a failed `import` or `scenarios`, an unknown name may be one that it would have declared.
         self.lost_names = False
-        self.errors = 0
-        self.names = 0
-        self.depth = 0
+        self.error_count = self.symbol_count = self.depth = 0
         self._deepest, self.budget = limits.max_nesting(), limits.max_expansion()
+        self._reported: set[object] = set()
 
-    def note(self, *diagnostics: Diagnostic) -> None:
-        """An error is noted once for each line, and a warning once."""
+    def report(self, *diagnostics: Diagnostic) -> None:
+        """Keeps an error once for each line, and a warning once."""
         for found in diagnostics:
             is_error = found.severity == "error"
             place = found.span and is_error and (found.span.source, found.span.line, found.span.via)
-            if (found.message, place) in self._noted:
+            if (found.message, place) in self._reported:
                 continue
-            self._noted.add((found.message, place))
-            self.errors += is_error
-            if self.errors > _MOST_ERRORS:
+            self._reported.add((found.message, place))
+            self.error_count += is_error
+            if self.error_count > _MOST_ERRORS:
                 raise OverLimit(Diagnostic("there are too many errors to go on from here", found.span))
             self.diagnostics.append(found)
 
-    def expect_scenarios(self, token: Token, scope: Scope) -> Index:
-        self.scenario = self.scenario or Index(token.text, scope.span(token))
-        return self.scenario
-
     def descend(self, span: Span) -> None:
+        """Counts one level and one piece against the limits. The caller lowers `depth` again."""
         self.depth += 1
         self.budget -= 1
         if self.depth > self._deepest:
-            raise OverLimit(too_deep(outermost(span)))
+            raise OverLimit(limits.nesting_error(span.trace[-1]))
         if self.budget < 0:
             message = f"this expands to more than {limits.max_expansion():,} pieces"
             hint = "use an indexed `let` for what repeats, or raise the limit with OPTC_MAX_EXPANSION"
-            raise OverLimit(Diagnostic(message, outermost(span), hint=hint))
+            raise OverLimit(Diagnostic(message, span.trace[-1], hint=hint))
 
-    def attempt(self, action: Callable[[T], U], item: T) -> U | None:
+    def attempt(self, action: Callable[..., U], *arguments: object) -> U | None:
+        """The action's result; or None, with its errors reported."""
         depth = self.depth
         try:
-            return action(item)
+            return action(*arguments)
         except OverLimit:
             raise
         except ModelError as problem:
-            self.note(*problem.diagnostics)
+            self.report(*problem.diagnostics)
         except Reported:
             pass
         self.depth = depth
         return None
 
-    def each(self, action: Callable[[T], U], items: Iterable[T]) -> tuple[U, ...]:
-        """Goes on after an error, so that one run reports them all."""
-        attempts = [self.attempt(action, item) for item in items]
-        results = tuple(result for result in attempts if result is not None)
-        if len(results) < len(attempts):
-            raise Reported
-        return results
-
-
-def outermost(span: Span) -> Span:
-    while span.via:
-        span = span.via
-    return span
-
 
 class Scope:
-    """Names, inside those of `parent`.
+    """Symbols, inside those of `parent`.
 
-    The body of a `def` or `template` starts a scope with a `horizon`: beyond it, only the names
-    declared before that number are seen, and the body's own names may hide them.
+    The body of a `def` or `template` starts a scope with a `horizon`: beyond it, only the symbols
+    declared before that number are seen, and the body's own may hide them.
     """
 
-    def __init__(self, progress: CheckState, source: Source, parent: Scope | None = None) -> None:
-        self.progress = progress
-        self.source = source
-        self.parent = parent
-        self.names: dict[str, Name] = {}
+    def __init__(self, state: CheckState, source: Source, parent: Scope | None = None) -> None:
+        self.state, self.source, self.parent = state, source, parent
+        self.symbols: dict[str, Symbol] = {}
         self.via: Span | None = parent.via if parent else None
         self.prefix: str = parent.prefix if parent else ""
         self.in_random: bool = parent.in_random if parent else False
         self.horizon: int | None = None
 
     def inner(self) -> Scope:
-        return Scope(self.progress, self.source, self)
+        """A new scope inside this one."""
+        return Scope(self.state, self.source, self)
 
     def span(self, part: Node | Token) -> Span:
+        """Where a part stands, with the call that brought it here."""
         return Span(self.source, part.start, part.end, self.via)
 
-    def declare(self, token: Token, meaning: Meaning | None) -> Name:
-        self.progress.names += 1
-        name = self.names[token.text] = Name(meaning, self.span(token), self.progress.names)
-        self.progress.occurrences[self.source, token.start, token.end] = name
-        return name
+    def error(self, message: str, part: Node | Token, hint: str = "") -> ModelError:
+        """An error at a part, for the caller to raise."""
+        return error(message, self.span(part), hint=hint)
 
-    def refer(self, token: Token, name: Name) -> None:
-        name.used = True
-        self.progress.occurrences[self.source, token.start, token.end] = name
+    def declare(self, token: Token, meaning: Meaning | None) -> Symbol:
+        """Gives a name its meaning from here on."""
+        self.state.symbol_count += 1
+        symbol = self.symbols[token.text] = Symbol(meaning, self.span(token), self.state.symbol_count)
+        self.state.occurrences[self.source, token.start, token.end] = symbol
+        return symbol
 
-    def meanings(self, word: str) -> Iterator[tuple[Name, bool]]:
+    def refer(self, token: Token, symbol: Symbol) -> None:
+        """Records a use, for the editor and for the warning about unused names."""
+        self.state.used.add(symbol)
+        self.state.occurrences[self.source, token.start, token.end] = symbol
+
+    def meanings(self, word: str) -> Iterator[tuple[Symbol, bool]]:
         """From the innermost outwards, each with whether it is this body's own."""
         scope: Scope | None = self
         horizon = None
         while scope:
-            if (name := scope.names.get(word)) and (horizon is None or name.order < horizon):
-                yield name, horizon is None
+            if (symbol := scope.symbols.get(word)) and (horizon is None or symbol.order < horizon):
+                yield symbol, horizon is None
             horizon, scope = scope.horizon or horizon, scope.parent
 
-    def find(self, word: str) -> Name | None:
-        return next((name for name, _ in self.meanings(word)), None)
+    def find(self, word: str) -> Symbol | None:
+        """The innermost symbol of that name."""
+        return next((symbol for symbol, _ in self.meanings(word)), None)
 
-    def visible(self) -> list[str]:
-        words = [*self.names, *(self.parent.visible() if self.parent else ())]
+    def visible_names(self) -> list[str]:
+        """Every name that can be used here, for suggestions."""
+        words = [*self.symbols, *(self.parent.visible_names() if self.parent else ())]
         return [word for word in words if self.find(word)]
+
+    def each(self, action: Callable[[T], U], items: Iterable[T]) -> tuple[U, ...]:
+        """The result for each item. It goes on after an error, so that one run reports them all."""
+        attempts = [self.state.attempt(action, item) for item in items]
+        results = tuple(result for result in attempts if result is not None)
+        if len(results) < len(attempts):
+            raise Reported
+        return results
+
+    def spread(self, node: Node) -> Items:
+        """The AST of an expression that may be a tuple."""
+        span = self.span(node)
+        self.state.descend(span)
+        result = self.state.resolvers[node.kind](node, self, span)
+        self.state.depth -= 1
+        return result if isinstance(result, tuple) else (result,)
+
+    def resolve(self, node: Node) -> Expr:
+        """The AST of an expression that must be a single value."""
+        if len(items := self.spread(node)) != 1:
+            message = f"{self.span(node).quoted()} is a tuple of {len(items)}"
+            hint = "name each position of a member, as in `(i, j) in …`"
+            raise self.error(f"{message}, but a single value is needed here", node, hint)
+        return items[0]
+
+    def number(self, node: Node) -> Expr:
+        """The AST of what must be a number."""
+        return as_number(self.resolve(node))
+
+    def condition(self, node: Node) -> Expr:
+        """The AST of what must be a condition."""
+        return as_condition(self.resolve(node))
+
+    def members(self, node: Node) -> Expr:
+        """The AST of what must be a set."""
+        return as_set(self.resolve(node))
+
+    def keys(self, nodes: Iterable[Node], role: str) -> Items:
+        """The ASTs of what must be keys from the data, with tuples spread. `role` names the place."""
+        return tuple(as_key(item, role) for items in self.each(self.spread, nodes) for item in items)

@@ -12,6 +12,7 @@ from optc.dsl.diagnostics import Diagnostic, ModelError, Span, error
 
 
 def differs(what: str, span: Span, label: str = "") -> ModelError:
+    """The error for something that must be the same in every scenario."""
     hint = "wrap what differs in `expect(…)`, `worst(…)` or `cvar(…, 0.95)`"
     return error(f"{what} differs between scenarios", span, label=label, hint=hint)
 
@@ -21,18 +22,18 @@ def as_certain(expr: Expr, scenario: e.Index) -> Expr | None:
 
     Such terms become implied expectations. None if the expression surely differs between scenarios.
     """
-    for use in _by_scenario(expr, scenario):
+    for use in _scenario_uses(expr, scenario):
         if not isinstance(use.declaration, Variable) or isinstance(use.declaration.stage, e.Number):
             return None
-    return _implied(expr, scenario)
+    return _imply_expectations(expr, scenario)
 
 
-def early_revelation(random: Parameter) -> Diagnostic | None:
+def warn_early_revelation(random: Parameter) -> Diagnostic | None:
     """A `random` computed from a later one gives it away at stage 2, unless it has a stage of its own."""
     formula = random.value or random.default
     if random.stage or not formula or not random.scenario:
         return None
-    for use in _by_scenario(formula, random.scenario):
+    for use in _scenario_uses(formula, random.scenario):
         source = use.declaration
         stage = source.stage if isinstance(source, Parameter) else None
         if stage and not (isinstance(stage, e.Number) and stage.value == 2):
@@ -45,15 +46,15 @@ def early_revelation(random: Parameter) -> Diagnostic | None:
     return None
 
 
-def _implied(expr: Expr, scenario: e.Index) -> Expr:
+def _imply_expectations(expr: Expr, scenario: e.Index) -> Expr:
     if scenario not in expr.free:
         return expr
     if isinstance(expr, e.Sum):
-        return replace(expr, terms=tuple(_implied(term, scenario) for term in expr.terms))
+        return replace(expr, terms=tuple(_imply_expectations(term, scenario) for term in expr.terms))
     return e.Risk(expr.span, "expect", expr, scenario, implied=True)
 
 
-def _by_scenario(expr: Expr, scenario: e.Index) -> Iterator[e.Use]:
+def _scenario_uses(expr: Expr, scenario: e.Index) -> Iterator[e.Use]:
     """The randoms and variables that make an expression depend on the scenario, through every `let`."""
     pending, seen = [expr], set[Expr]()
     while pending:

@@ -1,17 +1,18 @@
-"""From tokens to the surface tree, one statement at a time so that one mistake hides no other."""
+"""From tokens to the parse tree, one statement at a time so that one mistake hides no other."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from optc.dsl import limits
-from optc.dsl.diagnostics import Diagnostic, Source, Span
-from optc.dsl.parse.syntax_errors import explain, starts_line
+from optc.dsl.diagnostics import Source, Span
+from optc.dsl.parse.syntax_errors import explain
 from optc.dsl.parse.tokens import END, STATEMENT_WORDS, Token, tokenize
 from optc.dsl.parse.tree import File, Node
 
 
 def parse(source: Source) -> File:
+    """Never raises: a statement that does not parse becomes a broken node and an error."""
     from optc.dsl.parse.lalr import parse_statement
 
     everything = tokenize(source.text)
@@ -26,21 +27,16 @@ def parse(source: Source) -> File:
             file.statements.append(result)
         else:
             if isinstance(result, Node):
-                file.errors.append(too_deep(Span(source, tokens[start].start, tokens[start + 1].end)))
+                head = Span(source, tokens[start].start, tokens[start + 1].end)
+                file.errors.append(limits.nesting_error(head))
             else:
-                at, expected = result
-                file.errors.append(explain(source, tokens[start : start + at + 2], at, expected))
+                file.errors.append(explain(source, tokens[start : start + result.at + 1], result.expected))
             # A keyword in the middle of a line is more likely a misused name than a new statement.
-            while tokens[end].kind != END and not starts_line(source, tokens[end]):
+            while tokens[end].kind != END and source.line_before(tokens[end].start).strip():
                 end = _statement_end(tokens, end)
             file.statements.append(Node("broken", tokens[start:end]))
         start = end
     return file
-
-
-def too_deep(span: Span) -> Diagnostic:
-    message = f"this is nested more than {limits.max_nesting()} levels deep"
-    return Diagnostic(message, span, hint="simplify it, or raise the limit with OPTC_MAX_NESTING")
 
 
 def _statement_end(tokens: Sequence[Token], start: int) -> int:

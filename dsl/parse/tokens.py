@@ -1,4 +1,9 @@
-"""Cutting source text into tokens."""
+"""The lexer: from source text to tokens.
+
+Lark's lexers were tried, and neither fits. The basic one reserves `stage` and `default`. The contextual one
+reserves nothing, so it accepts `var in`, and reads `b andy` as `b and y`. Both stop at the first stray
+character, but finding the next statement, and completion, need the tokens of a text that has errors.
+"""
 
 from __future__ import annotations
 
@@ -67,11 +72,11 @@ def tokenize(text: str) -> list[Token]:
     return tokens
 
 
-def unquoted(token: Token) -> str:
+def unquote(token: Token) -> str:
     """The text between the quotes. A backslash that starts no escape is itself, as in a Windows path."""
 
-    def unescaped(match: re.Match[str]) -> str:
+    def unescape(match: re.Match[str]) -> str:
         code = match[1]
         return chr(int(code[1:], 16)) if code[0] == "u" else {"n": "\n", "t": "\t"}.get(code, code)
 
-    return unicodedata.normalize("NFC", _ESCAPE.sub(unescaped, token.text[1:-1]))
+    return unicodedata.normalize("NFC", _ESCAPE.sub(unescape, token.text[1:-1]))

@@ -1,8 +1,8 @@
-"""The surface tree: a file as it was written, down to every bracket and comment."""
+"""The parse tree: a file as it was written, down to every bracket and comment."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from optc.dsl.diagnostics import Diagnostic, Source
@@ -24,13 +24,21 @@ class Node:
 
     @property
     def tokens(self) -> list[Token]:
+        """Its own tokens, without those of the nodes inside it."""
         return [part for part in self.parts if isinstance(part, Token)]
 
     @property
     def names(self) -> list[Token]:
+        """Its own tokens that are names."""
         return [token for token in self.tokens if token.kind == "NAME"]
 
+    @property
+    def dotted(self) -> str:
+        """The name that a `path` spells."""
+        return ".".join(token.text for token in self.names)
+
     def child(self, kind: str) -> Node | None:
+        """The first node of one kind directly inside it."""
         return next((node for node in self.nodes if node.kind == kind), None)
 
     def inside(self, kind: str) -> Node | None:
@@ -38,31 +46,21 @@ class Node:
         clause = self.child(kind)
         return clause.nodes[0] if clause else None
 
-    def walk(self) -> Iterator[Node]:
-        pending = [self]
-        while pending:
-            yield (node := pending.pop())
-            pending += reversed(node.nodes)
-
 
 class File(NamedTuple):
+    """A parsed file. It has one error for each broken statement, in the same order."""
+
     source: Source
     statements: list[Node]
     comments: list[Token]
     errors: list[Diagnostic]
 
 
-def description(source: Source, statement: Node) -> str:
-    """The comment lines directly above a statement, joined."""
-    text, lines = source.text, []
-    end = text.rfind("\n", 0, statement.start)
-    if text[end + 1 : statement.start].strip():
-        return ""
-    while end > 0:
-        start = text.rfind("\n", 0, end)
-        line = text[start + 1 : end].strip()
-        if not line.startswith("#"):
-            break
-        lines.append(line.lstrip("#").strip())
-        end = start
+def comment_above(source: Source, statement: Node) -> str:
+    """The comment lines directly above a statement, joined: its description."""
+    indent, lines = source.line_before(statement.start), []
+    end = 0 if indent.strip() else statement.start - len(indent) - 1
+    while end > 0 and (line := source.line_before(end)).lstrip().startswith("#"):
+        lines.append(line.strip().lstrip("#").strip())
+        end -= len(line) + 1
     return " ".join(filter(None, reversed(lines)))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from optc.dsl.ast import model as m
 from optc.dsl.ast.expressions import Expr, Kind, Number, ValueList, ValueTable
 from optc.editor.latex.formulas import Binds, Printer
-from optc.editor.latex.line_breaking import JOINT, lines, listed, nested, unbroken, width
+from optc.editor.latex.line_breaking import JOINT, commas, flatten, nest, width, wrap
 from optc.editor.latex.notation import LatexNotation
 
-# In letters, as `breaking.width` counts them.
+# In letters, as `line_breaking.width` counts them.
 _LINE = 104
 _SYMBOL_COLUMN = 50
 _NUMBER_SETS = {"real": r"\mathbb{R}", "integer": r"\mathbb{Z}", "binary": r"\{0, 1\}"}
@@ -24,6 +24,8 @@ _PREAMBLE = r"""\documentclass{article}
 
 
 class _Row(NamedTuple):
+    """One line of a display: the words that lead it, its formula, where its indices range, and its name."""
+
     formula: str
     ranges: str
     lead: str = ""
@@ -34,7 +36,7 @@ def document(model: m.Model) -> str:
     """A whole file for pdflatex."""
     notation = LatexNotation()
     sections = _Sections(model, notation)
-    blocks = [_PREAMBLE, rf"\section*{{{notation.escaped(PurePath(model.source.name).stem.strip('<>'))}}}"]
+    blocks = [_PREAMBLE, rf"\section*{{{notation.escape(PurePath(model.source.name).stem.strip('<>'))}}}"]
     for title, kinds in (
         ("Sets", (m.Set,)),
         ("Parameters", (m.Parameter, m.Normal, m.Uncertain, m.Scenarios)),
@@ -43,7 +45,7 @@ def document(model: m.Model) -> str:
         if symbols := [found for found in model.declarations if isinstance(found, kinds)]:
             blocks += [rf"\subsection*{{{title}}}", sections.glossary(symbols)]
     for title, rows in sections.displays().items():
-        blocks += [rf"\subsection*{{{title}}}", rf"\begin{{align*}}{_aligned(rows, tags=True)}\end{{align*}}"]
+        blocks += [rf"\subsection*{{{title}}}", rf"\begin{{align*}}{_align(rows, tags=True)}\end{{align*}}"]
     return "\n\n".join([*blocks, r"\end{document}"]) + "\n"
 
 
@@ -53,10 +55,10 @@ def display(model: m.Model) -> str:
     rows = displays.pop("Model", [])
     for title, (first, *rest) in displays.items():
         rows += [first._replace(lead=title.lower()), *rest]
-    return rf"$$\begin{{aligned}}{_aligned(rows, tags=False)}\end{{aligned}}$$"
+    return rf"$$\begin{{aligned}}{_align(rows, tags=False)}\end{{aligned}}$$"
 
 
-def _aligned(rows: Sequence[_Row], *, tags: bool) -> str:
+def _align(rows: Sequence[_Row], *, tags: bool) -> str:
     if not rows:
         return ""
     room = _LINE - max(len(row.lead) for row in rows) - min(max(width(row.tag) for row in rows), 20)
@@ -64,9 +66,9 @@ def _aligned(rows: Sequence[_Row], *, tags: bool) -> str:
     texts = []
     for row in rows:
         ranges = rf" {JOINT}\qquad {row.ranges}" if row.ranges and not has_column else ""
-        text = " \\\\\n    & \\quad ".join(lines(nested(row.formula) + ranges, room))
+        text = " \\\\\n    & \\quad ".join(wrap(nest(row.formula) + ranges, room))
         if has_column:
-            text += f" && {unbroken(row.ranges)}"
+            text += f" && {flatten(row.ranges)}"
         if row.tag:
             text += rf" \tag{{{row.tag}}}" if tags else rf" && \text{{({row.tag})}}"
         texts.append((rf"\text{{{row.lead}}} \quad " if row.lead else "") + f"& {text}")
@@ -74,12 +76,13 @@ def _aligned(rows: Sequence[_Row], *, tags: bool) -> str:
 
 
 class _Sections:
+    """The parts of one model's document."""
+
     def __init__(self, model: m.Model, notation: LatexNotation) -> None:
         self._model, self._notation = model, notation
         self._scenarios = next(iter(model.all(m.Scenarios)), None)
-        self._names = {
-            notation.name(found.name) for found in model.declarations if found is not self._scenarios
-        }
+        named = (found for found in model.declarations if found is not self._scenarios)
+        self._names = {notation.name(found.name) for found in named}
 
     def _begin(self, declaration: m.Declaration) -> tuple[Printer, str, list[str]]:
         """A printer that knows the declaration's indices, its entry, and where each index ranges."""
@@ -88,72 +91,61 @@ class _Sections:
             printer.bind([self._scenarios.index])
         ranges = printer.domain(declaration.domain)
         if self._scenarios and (declaration.scenario or _has_random_bounds(declaration)):
-            ranges.append(self._scenario_range(printer))
+            ranges.append(_scenario_range(self._scenarios, printer))
         return printer, printer.entry(declaration), ranges
 
-    def _scenario_range(self, printer: Printer) -> str:
-        assert self._scenarios
-        return (
-            rf"{printer.index(self._scenarios.index)} \in {printer.text(self._scenarios.members, Binds.SUM)}"
-        )
-
     def glossary(self, declarations: Sequence[m.Declaration]) -> str:
+        """A table of symbols with their descriptions."""
         rows = []
         for declaration in declarations:
             printer, symbol, ranges = self._begin(declaration)
             notes = [self._notation.prose(declaration.description)]
             match declaration:
                 case m.Scenarios(probability=chance):
-                    symbol = self._scenario_range(printer)
-                    likelihood = (
-                        f"with probability ${printer.text(chance)}$" if chance else "all equally likely"
-                    )
-                    notes.append(f"The scenarios, {likelihood}.")
+                    symbol = _scenario_range(declaration, printer)
+                    odds = f"with probability ${printer.text(chance)}$" if chance else "all equally likely"
+                    notes.append(f"The scenarios, {odds}.")
                 case m.Set(within=Expr() as within):
                     symbol += rf" \subseteq {printer.text(within, Binds.SUM)}"
-                case m.Parameter() | m.Variable():
-                    symbol = (
-                        _confined(declaration, printer, symbol)
-                        if isinstance(declaration, m.Parameter)
-                        else symbol
-                    )
-                    if declaration.scenario:
-                        stage = printer.text(declaration.stage) if declaration.stage else "2"
-                        verb = "Decided" if isinstance(declaration, m.Variable) else "Revealed"
-                        notes.append(f"{verb} at stage ${stage}$.")
+                case m.Parameter():
+                    symbol = _bounds(declaration, printer, symbol)
+            if isinstance(declaration, m.Parameter | m.Variable) and declaration.scenario:
+                stage = printer.text(declaration.stage) if declaration.stage else "2"
+                verb = "Decided" if isinstance(declaration, m.Variable) else "Revealed"
+                notes.append(f"{verb} at stage ${stage}$.")
             if isinstance(declaration, m.Set | m.Parameter) and declaration.default:
                 notes.append(f"By default ${printer.text(declaration.default)}$.")
-            symbol += rf",\; {JOINT}{listed(ranges)}" if ranges else ""
-            cell = r"$ \newline $\quad ".join(lines(symbol, _SYMBOL_COLUMN))
-            rows.append(unbroken(rf"${cell}$ & {' '.join(filter(None, notes))} \\"))
+            symbol += rf",\; {JOINT}{commas(ranges)}" if ranges else ""
+            cell = r"$ \newline $\quad ".join(wrap(symbol, _SYMBOL_COLUMN))
+            rows.append(flatten(rf"${cell}$ & {' '.join(filter(None, notes))} \\"))
         columns = r"@{}p{0.47\linewidth}p{0.5\linewidth}@{}"
         return "\n".join([rf"\begin{{longtable}}{{{columns}}}", *rows, r"\end{longtable}"])
 
     def displays(self) -> dict[str, list[_Row]]:
+        """The rows under each title that has any."""
         model = self._model
         objectives = [
             self._row(objective)._replace(lead=f"then {objective.sense}" if place else objective.sense)
             for place, objective in enumerate(model.all(m.Objective))
         ]
-        conditions = [self._row(found) for found in [*model.all(m.Constraint), *model.all(m.Variable)]]
+        conditions = self._rows(m.Constraint, m.Variable)
         conditions[:1] = [row._replace(lead="subject to" if objectives else "find") for row in conditions[:1]]
         defined = [
             found
             for found in model.declarations
             if isinstance(found, m.Let | m.Normal) or (isinstance(found, m.Set | m.Parameter) and found.value)
         ]
-        uncertain = [*model.all(m.Uncertain), *model.all(m.Assumption)]
-        groups: dict[str, Sequence[m.Declaration]] = {
-            "Where": defined,
-            "For every": uncertain,
-            "Data must meet": model.all(m.Check),
-        }
         displays = {
             "Model": objectives + conditions,
-            **{title: [self._row(found) for found in group] for title, group in groups.items()},
-            "Reported": [self._row(found) for found in model.all(m.Report)],
+            "Where": [self._row(found) for found in defined],
+            "For every": self._rows(m.Uncertain, m.Assumption),
+            "Data must meet": self._rows(m.Check),
+            "Reported": self._rows(m.Report),
         }
         return {title: rows for title, rows in displays.items() if rows}
+
+    def _rows(self, *categories: type[m.Declaration]) -> list[_Row]:
+        return [self._row(found) for category in categories for found in self._model.all(category)]
 
     def _row(self, declaration: m.Declaration) -> _Row:
         printer, entry, ranges = self._begin(declaration)
@@ -163,7 +155,7 @@ class _Sections:
                 deviation = printer.text(declaration.deviation, Binds.ATOM)
                 formula = rf"{entry} \sim \mathcal{{N}}({printer.text(declaration.mean)}, {deviation}^2)"
             case m.Variable() | m.Uncertain():
-                formula = _confined(declaration, printer, entry)
+                formula = _bounds(declaration, printer, entry)
             case m.Parameter(value=ValueList() | ValueTable() as values):
                 formula, ranges = f"{self._notation.name(declaration.name)} = {printer.text(values)}", []
             case (
@@ -176,8 +168,12 @@ class _Sections:
                 formula = f"{entry} {JOINT}{sign} {printer.text(value, Binds.OR)}"
             case _:
                 assert isinstance(declaration, m.Formula)
-                formula, tag = printer.text(declaration.body), self._notation.escaped(declaration.name)
-        return _Row(formula, rf"\forall\, {listed(ranges)}" if ranges else "", tag=tag)
+                formula, tag = printer.text(declaration.body), self._notation.escape(declaration.name)
+        return _Row(formula, rf"\forall\, {commas(ranges)}" if ranges else "", tag=tag)
+
+
+def _scenario_range(scenarios: m.Scenarios, printer: Printer) -> str:
+    return rf"{printer.index(scenarios.index)} \in {printer.text(scenarios.members, Binds.SUM)}"
 
 
 def _has_random_bounds(declaration: m.Declaration) -> bool:
@@ -185,7 +181,7 @@ def _has_random_bounds(declaration: m.Declaration) -> bool:
     return any(bound.free.difference(declaration.indices) for bound in bounds)
 
 
-def _confined(declaration: m.Bounded, printer: Printer, entry: str) -> str:
+def _bounds(declaration: m.Bounded, printer: Printer, entry: str) -> str:
     """`0 ≤ x ≤ 9, x ∈ ℤ`."""
     lower = [printer.text(bound) for bound in declaration.lower]
     upper = [printer.text(bound) for bound in declaration.upper if not _is_infinite(bound)]

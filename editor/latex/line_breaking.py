@@ -1,7 +1,7 @@
 """Breaking a long formula into lines, at its loosest joints.
 
 While a formula is put together, control characters mark where it may break and how deeply each place
-is nested. They cannot clash with the user's text, from which `Notation` removes them.
+is nested. They cannot clash with the user's text, from which `LatexNotation` removes them.
 """
 
 from __future__ import annotations
@@ -18,25 +18,29 @@ _INVISIBLE = re.compile(
 )
 
 
-def nested(formula: str) -> str:
+def nest(formula: str) -> str:
+    """Marks the joints inside a formula as one level deeper, and so as worse places to break."""
     return _DEEPER + formula + _BACK
 
 
-def unbroken(formula: str) -> str:
+def flatten(formula: str) -> str:
+    """The formula without its marks, for a place where no line may break."""
     return re.sub("[\x00-\x02]", "", formula)
 
 
-def listed(items: Iterable[str]) -> str:
-    return nested(f", {JOINT}".join(items))
+def commas(items: Iterable[str]) -> str:
+    """The items with a comma and a joint between each two."""
+    return nest(f", {JOINT}".join(items))
 
 
-def fenced(formula: str, left: str = "(", right: str = ")") -> str:
+def fence(formula: str, left: str = "(", right: str = ")") -> str:
+    """The formula between delimiters that are tall enough for it."""
     if r"\begin" in formula and fits(formula):
-        return rf"\left{left} {unbroken(formula)} \right{right}"
+        return rf"\left{left} {flatten(formula)} \right{right}"
     if _TALL.search(formula):
         left, right = rf"\Bigl{left} ", rf" \Bigr{right}"
     gap = " " if left[-1].isalpha() else ""
-    return f"{left}{gap}{nested(formula)}{right}{gap}"
+    return f"{left}{gap}{nest(formula)}{right}{gap}"
 
 
 def fits(formula: str) -> bool:
@@ -65,10 +69,11 @@ def width(formula: str) -> float:
     return max(groups[0])
 
 
-def lines(formula: str, room: float) -> list[str]:
+def wrap(formula: str, room: float) -> list[str]:
+    """The lines of a formula, each at most `room` letters wide where its joints allow."""
     pieces, depth = [], 0
     for piece in formula.split(JOINT):
-        pieces.append((unbroken(piece), width(piece), depth))
+        pieces.append((flatten(piece), width(piece), depth))
         depth += piece.count(_DEEPER) - piece.count(_BACK)
     result: list[str] = []
     start = 0

@@ -38,37 +38,41 @@ class LatexNotation:
     def __init__(self, *, browser: bool = False) -> None:
         self.browser = browser
 
-    def escaped(self, text: str) -> str:
+    def escape(self, text: str) -> str:
+        """The text with nothing left in it that LaTeX would act on."""
         text = "".join(character if character.isprintable() else " " for character in text)
-        return text.translate(_LOOKALIKES) if self.browser else "".join(map(_escaped, text))
+        return text.translate(_LOOKALIKES) if self.browser else "".join(map(_escape_character, text))
 
     def text(self, text: str) -> str:
-        return rf"\text{{{self.escaped(text)}}}"
+        """Upright text inside a formula."""
+        return rf"\text{{{self.escape(text)}}}"
 
     def prose(self, text: str) -> str:
         """A description, whose `quoted` words are names."""
         pieces = re.split(r"`([^`]+)`", text)
         return "".join(
-            rf"\emph{{{self.escaped(piece)}}}" if place % 2 else self.escaped(piece)
+            rf"\emph{{{self.escape(piece)}}}" if place % 2 else self.escape(piece)
             for place, piece in enumerate(pieces)
         )
 
     def name(self, name: str, *, is_set: bool = False) -> str:
+        """A letter or a Greek letter as itself; a longer name in italics, or upright for a set."""
         if name in _GREEK or name in _GREEK.values():
             return f"{{\\{_GREEK.get(name, name)}}}"
         if re.fullmatch("[A-Za-z]", name):
             return name
         if name.isascii():
             return rf"\math{'rm' if is_set else 'it'}{{{name.replace('_', _ESCAPES['_'])}}}"
-        return self.text(name) if is_set else rf"\textit{{{self.escaped(name)}}}"
+        return self.text(name) if is_set else rf"\textit{{{self.escape(name)}}}"
 
     def index(self, name: str) -> str:
+        """As `name`, but `i1` and `i_1` have their number as a subscript."""
         if numbered := re.fullmatch(r"([^\W\d_])_?([0-9]+)", name):
             return f"{{{self.name(numbered[1])}_{{{numbered[2]}}}}}"
         return self.name(name)
 
 
-def _escaped(character: str) -> str:
+def _escape_character(character: str) -> str:
     if character in _ESCAPES or character.isascii() or character in _LETTERS:
         return _ESCAPES.get(character, character)
     letter, *accents = list(unicodedata.normalize("NFD", character))
@@ -78,6 +82,7 @@ def _escaped(character: str) -> str:
 
 
 def number(value: float) -> str:
+    """The shortest digits that give the value, with an exponent as a power of ten."""
     mantissa, _, exponent = repr(value).removesuffix(".0").partition("e")
     if mantissa == "inf":
         return r"\infty"

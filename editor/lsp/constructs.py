@@ -5,17 +5,10 @@ from __future__ import annotations
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast import model as m
 from optc.dsl.ast.expressions import Expr
+from optc.dsl.signatures import SIGNATURES
 
 _BY_NAME = {
-    "abs": "absolute value",
-    "min": "minimum",
-    "max": "maximum",
-    "norm": "norm (second-order cone)",
-    "sqrt": "square root",
-    "exp": "exponential",
-    "log": "logarithm",
-    "prod": "product of variables",
-    "count": "count of conditions",
+    "all": "",
     "any": "disjunction",
     "alldifferent": "all different",
     "sos1": "special ordered set",
@@ -26,7 +19,7 @@ _BY_NAME = {
     "cvar": "conditional value at risk",
     "probability": "probability",
 }
-_BY_TYPE = {
+_BY_TYPE: dict[type, str] = {
     e.Piecewise: "piecewise-linear function",
     e.Implies: "implication",
     e.Iff: "equivalence",
@@ -34,15 +27,15 @@ _BY_TYPE = {
 }
 
 
-def constructs(formula: m.Formula) -> list[str]:
+def find_constructs(formula: m.Formula) -> list[str]:
     """Such as ["linear"] or ["quadratic", "implication"]. Whether it is convex depends on the data."""
-    finder = _Finder()
-    degree = finder.degree(formula.body)
+    walker = _DegreeWalker()
+    degree = walker.degree(formula.body)
     found = ["quadratic"] if degree == 2 else ["polynomial"] if degree > 2 else []
-    return found + list(finder.found) or ["linear" if formula.varies else "data"]
+    return found + list(walker.found) or ["linear" if formula.varies else "data"]
 
 
-class _Finder:
+class _DegreeWalker:
     def __init__(self) -> None:
         self.found: dict[str, None] = {}
         self._degrees: dict[m.Declaration, float] = {}
@@ -52,9 +45,9 @@ class _Finder:
         if not expr.varies:
             return 0
         if isinstance(expr, e.Use):
-            return self._declared(expr.declaration)
+            return self._degree_of_name(expr.declaration)
         degrees = [self.degree(child) for child in expr.children]
-        if construct := _construct(expr, degrees):
+        if construct := _name_construct(expr, degrees):
             self.found[construct] = None
             is_function = isinstance(expr, e.Function | e.Power | e.Product)
             return 1 if is_function else max(degrees)
@@ -62,7 +55,7 @@ class _Finder:
             return degrees[0] * expr.exponent.value
         return sum(degrees) if isinstance(expr, e.Product) else max(degrees)
 
-    def _declared(self, declaration: m.Declaration) -> float:
+    def _degree_of_name(self, declaration: m.Declaration) -> float:
         if isinstance(declaration, m.Uncertain):
             self.found["robust against uncertain values"] = None
         if not isinstance(declaration, m.Formula):
@@ -72,22 +65,18 @@ class _Finder:
         return self._degrees[declaration]
 
 
-def _construct(expr: Expr, degrees: list[float]) -> str | None:
+def _name_construct(expr: Expr, degrees: list[float]) -> str | None:
     match expr:
-        case e.Product() if any(
-            sign != "*" and degree for sign, degree in zip(expr.operators, degrees[1:], strict=True)
-        ):
+        case e.Product() if any(sign != "*" and degrees[at] for at, sign in enumerate(expr.operators, 1)):
             return "division by a variable"
-        case e.Power(exponent=exponent) if not (
-            isinstance(exponent, e.Number) and exponent.value.is_integer()
-        ):
-            return "exponential" if exponent.varies else "power"
+        case e.Power(exponent=power) if not (isinstance(power, e.Number) and power.value.is_integer()):
+            return "exponential" if power.varies else "power"
         case e.Choice() if expr.condition.varies:
             return "choice by a condition"
         case e.Compare() if "!=" in expr.relations:
             return "disjunction"
-        case e.Function():
-            return _BY_NAME.get(expr.name, f"`{expr.name}` of variables")
-        case e.Aggregate() | e.Junction() | e.Arrangement() | e.Risk():
-            return _BY_NAME.get(expr.name)
-    return next((name for kind, name in _BY_TYPE.items() if isinstance(expr, kind)), None)
+        case e.Function() | e.Aggregate() if not (signature := SIGNATURES[expr.name]).linear:
+            return signature.description or f"`{expr.name}` of variables"
+        case e.Junction() | e.Arrangement() | e.Risk():
+            return _BY_NAME[expr.name]
+    return _BY_TYPE.get(type(expr))

@@ -16,25 +16,30 @@ from optc.dsl.loading import Analysis, analyse
 
 
 class Documents:
+    """The open documents of a server, each analysed once for each change."""
+
     def __init__(self, server: LanguageServer) -> None:
         self._server = server
         self._analyses: dict[str, Analysis] = {}
 
     @property
     def uris(self) -> list[str]:
+        """Those of the open documents."""
         return [document.uri for document in self._server.workspace.text_documents.values()]
 
-    def forget(self) -> None:
-        """One file's change can change the meaning of any that imports it."""
+    def invalidate(self) -> None:
+        """Drops every analysis, since one file's change can change the meaning of any that imports it."""
         self._analyses.clear()
 
     def source(self, uri: str) -> Source:
+        """The text as the editor has it, saved or not."""
         return sources.from_text(self._server.workspace.get_text_document(uri).source, str(_path(uri)))
 
     def _unsaved(self) -> dict[Path, Source]:
         return {_path(uri): self.source(uri) for uri in self.uris}
 
     def analysis(self, uri: str) -> Analysis:
+        """The document as a model, with the unsaved text of what it imports."""
         if uri not in self._analyses:
             self._analyses[uri] = analyse(self.source(uri), _path(uri), self._unsaved())
         return self._analyses[uri]
@@ -52,41 +57,35 @@ class Documents:
                     yield analyse(source, path, unsaved)
 
     def offset(self, uri: str, position: types.Position) -> int:
-        lines = self.analysis(uri).model.source.text.split("\n")
-        start = sum(len(line) + 1 for line in lines[: position.line])
-        units = 0
-        for character in "".join(lines[position.line : position.line + 1]):
-            units += self._units(character)
-            if units > position.character:
-                break
-            start += 1
-        return start
-
-    def _units(self, text: str) -> int:
-        return int(self._server.workspace.position_codec.client_num_units(text))
+        """The place in a document's source of an editor's position."""
+        # The lines of pygls's own documents also end at a form feed, where an editor's do not.
+        lines = [f"{line}\n" for line in self.analysis(uri).model.source.text.split("\n")]
+        place = self._server.workspace.position_codec.position_from_client_units(lines, position)
+        return sum(map(len, lines[: place.line])) + place.character
 
     def range(self, span: Span) -> types.Range:
+        """A span in the editor's lines and code units."""
+
         def position(offset: int) -> types.Position:
-            text = span.source.text
-            line = text[text.rfind("\n", 0, offset) + 1 : offset]
-            return types.Position(text.count("\n", 0, offset), self._units(line))
+            units = self._server.workspace.position_codec.client_num_units(span.source.line_before(offset))
+            return types.Position(span.source.text.count("\n", 0, offset), units)
 
         return types.Range(position(span.start), position(span.end))
 
     def location(self, span: Span) -> types.Location:
+        """A span in any file, under the editor's own URI if it is open."""
         path = Path(span.file).resolve()
         uri = next((uri for uri in self.uris if _path(uri) == path), path.as_uri())
         return types.Location(uri, self.range(span))
 
     def diagnostics(self, uri: str) -> list[types.Diagnostic]:
+        """The document's errors and warnings, as the protocol has them."""
         analysis = self.analysis(uri)
         return [self._diagnostic(found, analysis) for found in analysis.diagnostics]
 
     def _diagnostic(self, found: Diagnostic, analysis: Analysis) -> types.Diagnostic:
         """A fault in another file is shown at the line of this one that brings it in."""
-        source, chain = analysis.model.source, [found.span] if found.span else []
-        while chain and (caller := chain[-1].via):
-            chain.append(caller)
+        source, chain = analysis.model.source, found.span.trace if found.span else []
         imports = [node for node in analysis.files[0].statements if node.kind == "import"]
         imports.sort(key=lambda node: not chain or Path(chain[-1].file).stem not in node.tokens[1].text)
         fallback = Span(source, imports[0].start, imports[0].end) if imports else Span(source, 0, 0)

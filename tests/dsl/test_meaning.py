@@ -6,7 +6,7 @@ import pytest
 
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast import model as m
-from optc.dsl.check.kinds import parts
+from optc.dsl.check.kinds import walk
 from optc.dsl.loading import loads
 
 PRELUDE = """
@@ -104,7 +104,7 @@ def test_only_reserved_words_are_reserved():
 
 def test_each_expansion_has_indices_of_its_own():
     expr = body("def total(a) = sum(a for i in S)\nlet it[i in S] = total(total(x[i]))")
-    outer, inner = (part.domain[0].pattern[0] for part in parts(expr) if isinstance(part, e.Aggregate))
+    outer, inner = (part.domain[0].pattern[0] for part in walk(expr) if isinstance(part, e.Aggregate))
     (free,) = expr.free
     assert len({outer, inner, free}) == 3
     assert expr.span.via.text == "total(total(x[i]))"

@@ -4,8 +4,8 @@ import pytest
 from pygments.token import Comment, Error, Keyword, Name, Number, Operator, String
 
 from optc.dsl.loading import loads
-from optc.editor.highlighting import OptLexer, textmate
-from optc.editor.lsp.constructs import constructs
+from optc.editor.highlighting import OptLexer, textmate_grammar
+from optc.editor.lsp.constructs import find_constructs
 from tests.support.random_texts import ROOT, model_files
 
 EXTENSION = ROOT / "editor" / "vscode"
@@ -36,7 +36,7 @@ def test_every_character_of_our_models_has_a_colour():
 
 def test_the_extension_holds_the_current_grammar():
     contributes = json.loads((EXTENSION / "package.json").read_text())["contributes"]
-    assert (EXTENSION / contributes["grammars"][0]["path"]).read_text() == textmate()
+    assert (EXTENSION / contributes["grammars"][0]["path"]).read_text() == textmate_grammar()
     assert json.loads((EXTENSION / contributes["languages"][0]["configuration"]).read_text())["comments"]
 
 
@@ -56,4 +56,4 @@ def test_the_extension_holds_the_current_grammar():
 )
 def test_the_construct_that_hover_names(body, expected):
     model = loads(f"param p var x var y uncertain z let both = x + y constraint c: {body}")
-    assert constructs(model.declarations[-1]) == expected
+    assert find_constructs(model.declarations[-1]) == expected

@@ -9,7 +9,7 @@ from optc.dsl.diagnostics import ModelError
 from optc.dsl.loading import load, loads
 from optc.editor.latex.document import display, document
 from optc.editor.latex.formulas import Printer
-from optc.editor.latex.line_breaking import unbroken
+from optc.editor.latex.line_breaking import flatten
 from optc.editor.latex.notation import LatexNotation
 from tests.support.random_texts import ROOT, from_grammar, model_files
 
@@ -48,7 +48,7 @@ constraint d: probability(n * é_ <= z) >= 0.9 and psd(m[i, j] for i in 1..2, j 
 )
 def test_formula(written, printed):
     body = loads(f"{PRELUDE}let it = {written}").declarations[-1].body
-    assert unbroken(Printer(LatexNotation(), []).text(body)) == printed
+    assert flatten(Printer(LatexNotation(), []).text(body)) == printed
 
 
 def test_a_long_sum_is_broken_between_its_terms_and_loses_none():
