@@ -12,13 +12,12 @@ from optc.compiler.arrays import Floats
 from optc.compiler.ir.program import Program
 from optc.compiler.ir.targets import Encodings, NotAccepted, Target
 from optc.compiler.rewrites.lowering import lower
+from optc.compiler.tolerances import FEASIBILITY
 from optc.dsl.ast.model import Constraint
-from optc.solvers.catalogue import CLARABEL, HIGHS, MOSEK, SCIP, Solver
+from optc.solvers.catalogue import HIGHS, MOSEK, SCIP, Solver, automatic_solvers
 
 if TYPE_CHECKING:
     from optc.compiler.ground.formulation import Formulation
-
-_AT_A_BOUND = 1e-6
 
 
 class Programs:
@@ -41,9 +40,11 @@ class Programs:
         return found
 
     def any_lowered(self) -> Program | None:
+        """A program that has been lowered already, for whichever target."""
         return next((found for found in self._lowered.values() if isinstance(found, Program)), None)
 
     def accepted_by(self, solver: Solver) -> bool:
+        """Whether the solver's target can hold the model. This lowers it."""
         try:
             self(solver.target)
         except NotAccepted:
@@ -51,15 +52,15 @@ class Programs:
         return True
 
     def solvers(self) -> Iterator[Solver]:
-        """Those that need no licence and accept the model, best first.
-
-        Only SCIP can add rows lazily. HiGHS's method for a quadratic objective often stalls.
-        """
+        """The automatic solvers that accept the model, best first. Any that can add its lazy rows lead."""
         lazy = any(constraint.lazy for constraint in self.formulation.instance.model.all(Constraint))
-        order = (SCIP, HIGHS, CLARABEL) if lazy else (HIGHS, CLARABEL, SCIP)
-        if not lazy and self.accepted_by(HIGHS) and not self.is_polyhedral():
-            order = (CLARABEL, HIGHS, SCIP)
-        return (solver for solver in order if solver.installed and self.accepted_by(solver))
+
+        def preference(solver: Solver) -> tuple[bool, int]:
+            if not lazy and solver.quadratic_rank is not None and self._is_quadratic_for(solver):
+                return False, solver.quadratic_rank
+            return lazy and not solver.lazy_rows, solver.rank
+
+        return filter(self.accepted_by, sorted(automatic_solvers(), key=preference))
 
     def choose(self) -> Solver:
         """The first of `solvers`. With none, the refusal is that of SCIP, which accepts the most."""
@@ -73,9 +74,14 @@ class Programs:
         return self.accepted_by(MOSEK)
 
     def is_polyhedral(self) -> bool:
-        return self.accepted_by(HIGHS) and not any(goal.quadratic for goal in self(HIGHS.target).goals)
+        """Whether it is linear but for its integers, which is what HiGHS's target takes with no quadratic."""
+        return self.accepted_by(HIGHS) and not self._is_quadratic_for(HIGHS)
+
+    def _is_quadratic_for(self, solver: Solver) -> bool:
+        return self.accepted_by(solver) and any(goal.quadratic for goal in self(solver.target).goals)
 
     def without_objectives(self) -> Programs:
+        """The programs in which any feasible point will do."""
         return Programs(replace(self.formulation, objectives=()), self.encodings)
 
     def fixing(self, values: Floats, leeway: float = 0.0) -> Programs:
@@ -105,7 +111,7 @@ class _Fixed(Programs):
         lower, upper = program.lower.copy(), program.upper.copy()
         scale = np.maximum(1, np.abs(values))
         nearest = np.clip(values, lower[columns], upper[columns])
-        values = np.where(np.abs(nearest - values) <= _AT_A_BOUND * scale, nearest, values)
+        values = np.where(np.abs(nearest - values) <= FEASIBILITY * scale, nearest, values)
         room = np.where(program.integer[columns], 0, self._leeway * scale)
         lower[columns] = np.maximum(lower[columns], values - room)
         upper[columns] = np.minimum(upper[columns], values + room)

@@ -15,7 +15,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask, totals
+from optc.compiler.arrays import Floats, Ints, Mask, fold, totals
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import ConeRows, Form, Rows
 from optc.compiler.ir.program import Cone, Indicators
@@ -27,6 +27,9 @@ _SMALL = 2.0**-4
 _FAINT_COST, _LARGEST_COST, _NOISE = 1e-5, 1e6, 1e-14
 # Scaling stops short of making a limit or a constant so large that solvers would take it for infinite.
 _LARGEST_LIMIT = 1e12
+_MISFIT = 16.0
+# A cone that is idle at a point is taken to be this much smaller than the busiest of its family.
+_IDLE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,12 +143,15 @@ def row_factors(rows: Rows) -> Floats:
     return _raising(_largest(rows.body), rows.lower, rows.upper)
 
 
-def column_units(form: Form, movable: Mask) -> Floats:
-    """The same for the continuous columns among the `movable`."""
+def raise_small_columns(form: Form, movable: Mask) -> tuple[Form, Scaling]:
+    """The form with its small rows scaled up, after the small continuous columns among the `movable`."""
     largest = np.abs(form.cost)
     for terms in (form.rows.body, form.cones.entries):
         np.maximum.at(largest, terms.columns, np.abs(terms.coefficients))
-    return np.where(movable & ~form.integer, _raising(largest), 1.0)
+    units = np.where(movable & ~form.integer, _raising(largest), 1.0)
+    rows = replace(form.rows, body=_in_units(form.rows.body, units))
+    scaling = Scaling(rows=row_factors(rows), columns=units)
+    return scaling.apply(form), scaling
 
 
 def suits_costs(factor: float, form: Form) -> bool:
@@ -201,7 +207,34 @@ def centre_at(form: Form, point: Floats) -> Scaling:
     return Scaling(1 / max(1.0, _largest_cost(form)), rows, units, _centring(form.cones, point / units))
 
 
-def boost(cones: ConeRows, chosen: Ints, plus: Floats, minus: Floats) -> tuple[Affine, ...]:
+def square_cones(cones: ConeRows) -> Ints:
+    """The second-order cones whose first entry is the second plus a positive constant."""
+    found = np.flatnonzero(cones.are(Cone.SECOND_ORDER) & (cones.sizes > 2))
+    first = cones.firsts[found]
+    difference = (cones.entries.take(first) - cones.entries.take(first + 1)).merged()
+    return found[(difference.counts == 0) & (difference.constant > 0)]  # type: ignore[no-any-return]
+
+
+def fit_squares(cones: ConeRows, point: Floats, families: Ints) -> Scaling | None:
+    """A scaling of the cones of squares that are far from fitting the point, if there are any.
+
+    t >= x² is the cone  t/c + c >= norm(t/c − c, 2x)  for any c > 0, and fits where c is about as large as x.
+    `families` numbers the statement of each cone.
+    """
+    squares, entries = square_cones(cones), cones.entries.at(point)
+    first, family = cones.firsts[squares], families[squares]
+    entries[first] = entries[first + 1] = 0.0
+    sizes = np.sqrt(totals(cones.owners, entries**2, len(cones)))[squares]
+    busiest = fold(np.maximum, family, sizes, len(families), 0.0)[family]
+    ratios = np.maximum(sizes, _IDLE * busiest) / (
+        cones.entries.constant[first] - cones.entries.constant[first + 1]
+    )
+    wrong = (ratios > _MISFIT) | ((ratios < 1 / _MISFIT) & (busiest > 1))
+    factors = np.ldexp(1.0, np.frexp(ratios[wrong])[1].clip(-20, 20))
+    return Scaling(cone_maps=_boost(cones, squares[wrong], factors, 1 / factors)) if wrong.any() else None
+
+
+def _boost(cones: ConeRows, chosen: Ints, plus: Floats, minus: Floats) -> tuple[Affine, ...]:
     """Maps that divide the two factors of `(e0 + e1)(e0 − e1) >= e2² + …` in the chosen second-order cones.
 
     The sum and the difference are formed first, on their own, so that what cancels in them cancels exactly.
@@ -255,4 +288,4 @@ def _centring(cones: ConeRows, point: Floats) -> tuple[Affine, ...]:
     wide = np.flatnonzero(cones.are(Cone.SECOND_ORDER) & (cones.sizes > 1))
     at = cones.firsts[wide]
     factors = _sizes(_mapped(cones.entries, _sum_and_difference(cones, at)), point)
-    return others, *boost(cones, wide, factors[at], factors[at + 1])
+    return others, *_boost(cones, wide, factors[at], factors[at + 1])

@@ -24,6 +24,7 @@ from optc.compiler.ir.program import Program
 from optc.compiler.ir.targets import Target
 from optc.dsl.diagnostics import Diagnostic
 from optc.solvers.base import OnProgress, Settings, Solution, SolverError
+from optc.solvers.branch_and_cut import BranchAndCut, TreeCallbacks
 from optc.solvers.persistent import PersistentModel
 from optc.solvers.scaling import Scaling
 
@@ -50,6 +51,8 @@ class Solver:
     simplex: bool = False
     # It keeps `lazy` rows out until they are violated.
     lazy_rows: bool = False
+    # Its backend lets a method add cuts during a search, as `branch_and_cut.py` describes.
+    branch_and_cut: bool = False
     # A persistent model is solved again from its last basis.
     warm_starts: bool = False
     # Loading, which no time limit covers, is quick however large the model.
@@ -94,3 +97,8 @@ class Solver:
         cost, lower, upper = map(np.array, (form.cost, form.lower, form.upper))
         own = replace(form, cost=cost, lower=lower, upper=upper, rows=rows)
         return PersistentModel(self.target.name, own, backend.solve, getattr(backend, "load", None))
+
+    def search(self, form: Form, callbacks: TreeCallbacks, settings: Settings) -> Solution:
+        """Branch and cut with a method's callbacks, in a solver whose record says `branch_and_cut`."""
+        search: BranchAndCut = self.import_backend().branch_and_cut
+        return search(form, callbacks, settings)

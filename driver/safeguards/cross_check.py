@@ -7,17 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from optc.compiler.arrays import Floats
+from optc.compiler.ir.matrix import is_linear
 from optc.compiler.ir.program import Cones, Indicators, LinearRows, Program
 from optc.driver.objective_stage import Candidate, ObjectiveStage
 from optc.driver.safeguards.repair import polish_solution
-from optc.solvers.catalogue import HIGHS, Solver
+from optc.solvers.catalogue import Solver
 from optc.solvers.certificates import proves_infeasible
 
 # Solvers' tolerances are near 1e-7, so beyond this spread they cannot tell a small number from none.
 _DELICATE = 1e8
 _LEAST_SECONDS = 2.0
 _EXACTLY = 1e-10
-# No time limit covers the setting up of SCIP or Clarabel, so beyond this the first solver tries again.
+# No time limit covers the loading of a program, so beyond this only a solver that loads quickly is asked.
 _MOST_TERMS = 300_000
 
 
@@ -28,8 +29,10 @@ def find_counterexample(claim: Candidate, seconds: float) -> Candidate | None:
     program = stage.program(solver.target)
     if solution.status == "optimal" and program.goals and needs_cross_check(program, solver):
         found = _second_opinion(stage, solver, seconds, aimless=False)
-        endless = found.usable and found.solution.status == "unbounded" and found.solver is HIGHS
-        return found if endless or claim.is_refuted_by(_charged(found, program)) else None
+        endless = (
+            found.usable and found.solution.status == "unbounded" and found.solver and found.solver.simplex
+        )
+        return found if endless or claim.is_refuted_by(_charge_for_violation(found, program)) else None
     if solution.status != "infeasible":
         return None
     if solution.farkas is not None and proves_infeasible(program, solution.farkas):
@@ -39,7 +42,7 @@ def find_counterexample(claim: Candidate, seconds: float) -> Candidate | None:
     return found if found.usable and found.verdict and found.verdict.max_violation < _EXACTLY else None
 
 
-def _charged(candidate: Candidate, program: Program) -> Candidate:
+def _charge_for_violation(candidate: Candidate, program: Program) -> Candidate:
     """With its cost raised by what its use of the tolerance may have saved."""
     price = np.abs(program.goals[0].linear.coefficients).max(initial=0)
     return (
@@ -60,7 +63,7 @@ def _second_opinion(stage: ObjectiveStage, first: Solver, seconds: float, *, aim
     if bare and next((unburdened := programs.without_objectives()).solvers(), None):
         programs = unburdened
     small = sum(map(len, _coefficients(stage.program(first.target)))) <= _MOST_TERMS
-    others = (other for other in programs.solvers() if other is not first and (small or other is HIGHS))
+    others = (other for other in programs.solvers() if other is not first and (small or other.loads_quickly))
     second = next(others, first)
     program = replace(stage, programs=programs).program(second.target)
     settings = replace(stage.settings, options={}, start=None, duals=False, tight=second is first)
@@ -83,9 +86,12 @@ def numeric_range(program: Program) -> float:
 
 
 def needs_cross_check(program: Program, solver: Solver) -> bool:
-    """HiGHS checks its answer to a linear program unscaled, and hardly checks one to a quadratic program."""
-    if solver is HIGHS and not program.integer.any():
-        return any(goal.quadratic for goal in program.goals)
+    """Whether the solver's record, or the program's numbers, give reason to doubt an optimum."""
+    quadratic = any(goal.quadratic for goal in program.goals)
+    if quadratic and solver.quadratic_rank is not None:
+        return True
+    if solver.simplex and not quadratic and is_linear(program) and not program.integer.any():
+        return False
     return numeric_range(program) >= _DELICATE
 
 

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from optc.compiler.arrays import Ints, Mask, owners, starts_of, tally
+from optc.compiler.arrays import Ints, Mask, starts_of, tally
+from optc.compiler.arrays.components import connected_components
 from optc.compiler.arrays.labels import subscripted
+from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.program import Program, Variables
 from optc.dsl.ast.model import Variable
 from optc.dsl.diagnostics import ModelError, closest, error
-from optc.plugins.cuts.form import Form
+from optc.plugins.cuts.forms import subform
 from optc.solvers.base import usage_error
 
 _FEW_BLOCKS = 100
@@ -25,20 +25,22 @@ _BUNDLE_COLUMNS = 200
 class BendersBlock:
     """A subproblem. The columns of `form` are the program's `columns`, and then the master's `links`.
 
-    `form` is a minimisation in which the links cost nothing. `twins` are the columns of every block that
+    `form` is a minimisation in which the links cost nothing. `copies` are the columns of every block that
     is the same as this one, a row for each, this one's first; they are solved once.
     """
 
     form: Form
-    twins: Ints
+    copies: Ints
     links: Ints
 
     @property
     def columns(self) -> Ints:
-        return self.twins[0]  # type: ignore[no-any-return]
+        """The program's columns that the block owns."""
+        return self.copies[0]  # type: ignore[no-any-return]
 
     @property
     def has_integers(self) -> bool:
+        """Whether any of its own columns is an integer."""
         return bool(self.form.integer[: len(self.columns)].any())
 
 
@@ -51,15 +53,13 @@ class Split:
 
     def __init__(self, form: Form, master: Mask, bundled: bool = False) -> None:
         self.form = form
-        rows, cones = form.rows.matrix, form.cones.matrix
-        cone_of_term = owners(form.cones.sizes)[owners(np.diff(cones.indptr))]
-        statement = np.concatenate([owners(np.diff(rows.indptr)), len(form.rows) + cone_of_term])
-        column = np.concatenate([rows.indices, cones.indices]).astype(np.int64)
+        rows, cones = form.rows.body, form.cones.entries
+        statement = np.concatenate([rows.rows, len(form.rows) + form.cones.owners[cones.rows]])
+        column = np.concatenate([rows.columns, cones.columns])
         self.master = master | (tally(column, form.width) == 0)
 
         own, nodes = ~self.master[column], form.width + len(form.rows) + len(form.cones)
-        graph = coo_array((np.ones(own.sum()), (column[own], form.width + statement[own])), (nodes, nodes))
-        component = connected_components(graph, directed=False)[1]
+        component = connected_components(column[own], form.width + statement[own], nodes)
         outside = np.ones(nodes, bool)
         outside[: form.width] = ~self.master
         outside[form.width :][: len(form.rows)] = tally(statement[own], nodes)[: len(form.rows)] > 0
@@ -76,28 +76,30 @@ class Split:
         pairs = np.unique(self.of_statement[statement[linking]] * form.width + column[linking])
         self.link_blocks, self.link_columns = np.divmod(pairs, max(form.width, 1))
 
-    def holding(self, columns: Mask) -> Mask:
+    def blocks_owning(self, columns: Mask) -> Mask:
         """The blocks that own any of these columns."""
         return tally(self.of_column[columns & ~self.master], self.count) > 0
 
-    def seeing(self, columns: Mask) -> Mask:
+    def blocks_linked_to(self, columns: Mask) -> Mask:
+        """The blocks that have any of these columns among their links."""
         return tally(self.link_blocks[columns[self.link_columns]], self.count) > 0
 
-    def inside(self, blocks: Mask) -> Mask:
+    def columns_in(self, blocks: Mask) -> Mask:
         """The columns of these blocks."""
         columns: Mask = np.append(blocks, False)[self.of_column]
         return columns
 
     def blocks(self) -> list[BendersBlock]:
+        """One for each set of identical blocks."""
         rows = len(self.form.rows)
         numbers = (self.of_column, self.of_statement[:rows], self.of_statement[rows:], self.link_blocks)
         alike: dict[tuple[bytes, ...], tuple[Form, Ints, list[Ints]]] = {}
         for columns, own_rows, cones, seen in zip(*map(self._members, numbers), strict=True):
             links = self.link_columns[seen]
-            form = self.form.part(np.concatenate([columns, links]), own_rows, cones)
+            form = subform(self.form, np.concatenate([columns, links]), own_rows, cones)
             form.cost[len(columns) :] = 0.0
             alike.setdefault((links.tobytes(), *_content(form)), (form, links, []))[2].append(columns)
-        return [BendersBlock(form, np.array(twins), links) for form, links, twins in alike.values()]
+        return [BendersBlock(form, np.array(copies), links) for form, links, copies in alike.values()]
 
     def _members(self, numbers: Ints) -> list[Ints]:
         ends = starts_of(tally(numbers + 1, self.count + 1))[1:]
@@ -115,49 +117,54 @@ def _bundles(of_column: Ints, integer: Mask, count: int) -> Ints:
 def _content(form: Form) -> list[bytes]:
     rows, cones = form.rows, form.cones
     arrays = [form.cost, form.lower, form.upper, form.integer, rows.lower, rows.upper]
-    arrays += [cones.offsets, cones.kinds, cones.sizes, cones.weights]
-    for matrix in (rows.matrix, cones.matrix):
-        arrays += [matrix.indptr, matrix.indices, matrix.data]
+    arrays += [cones.entries.constant, cones.kinds, cones.sizes, cones.weights]
+    for terms in (rows.body, cones.entries):
+        arrays += [terms.starts, terms.columns, terms.coefficients]
     return [array.tobytes() for array in arrays]
 
 
-def declared(program: Program) -> list[Variables]:
+def _declared(program: Program) -> list[Variables]:
     return [family for family in program.variables if isinstance(family.origin, Variable) and not family.role]
 
 
-def columns_of(program: Program, families: Sequence[Variables]) -> Mask:
+def _columns_of(program: Program, families: Sequence[Variables]) -> Mask:
     chosen = np.zeros(program.width, bool)
     for family in families:
         chosen[family.columns] = True
     return chosen
 
 
-def named(program: Program, names: Sequence[str]) -> Mask:
-    families = {family.name: family for family in declared(program)}
+def columns_named(program: Program, names: Sequence[str]) -> Mask:
+    """The columns of the variables that `--master` names."""
+    families = {family.name: family for family in _declared(program)}
     for name in names:
         if name not in families:
             guess = closest(name, families)
             hint = f"did you mean `{guess}`?" if guess else f"the variables are {', '.join(families)}"
             raise usage_error(f"the master cannot hold `{name}`, which is not a variable", hint)
-    return columns_of(program, [families[name] for name in names])
+    return _columns_of(program, [families[name] for name in names])
 
 
-def split(program: Program, form: Form, master: Mask) -> Split:
+def split_at(program: Program, form: Form, master: Mask) -> Split:
     """The split at `master`, where the columns that rewrites added go to whichever side suits them."""
-    users = columns_of(program, declared(program))
+    users = _columns_of(program, _declared(program))
     two_valued = (form.lower == form.upper) | (form.integer & (form.upper - form.lower <= 1))
     parts = Split(form, master)
 
-    if not parts.holding(form.integer & users).any():
+    if not parts.blocks_owning(form.integer & users).any():
         for ties in _ties(program, form, users):
             finer = Split(form, master | ties)
-            if finer.holding(users).sum() > parts.holding(users).sum():
+            if finer.blocks_owning(users).sum() > parts.blocks_owning(users).sum():
                 parts = finer
 
-    added = form.integer & ~users & parts.inside(parts.seeing(~two_valued) | ~parts.holding(users))
+    added = (
+        form.integer
+        & ~users
+        & parts.columns_in(parts.blocks_linked_to(~two_valued) | ~parts.blocks_owning(users))
+    )
     if added.any():
         parts = Split(form, parts.master | added)
-    inexact = np.flatnonzero(parts.holding(form.integer) & parts.seeing(~two_valued))
+    inexact = np.flatnonzero(parts.blocks_owning(form.integer) & parts.blocks_linked_to(~two_valued))
     if len(inexact):
         whole = np.flatnonzero(form.integer & (parts.of_column == inexact[0]))[0]
         seen = parts.link_columns[(parts.link_blocks == inexact[0]) & ~two_valued[parts.link_columns]][0]
@@ -170,24 +177,25 @@ def _ties(program: Program, form: Form, users: Mask) -> list[Mask]:
 
     First the lone ones, such as the value of `worst`; then with those that they sum, as a CVaR does.
     """
-    lone = columns_of(program, [family for family in program.variables if family.size == 1]) & ~users
+    lone = _columns_of(program, [family for family in program.variables if family.size == 1]) & ~users
     if not lone.any():
         return []
-    terms = abs(form.rows.matrix)
-    sums = (terms @ lone > 0) & (terms @ users == 0)
-    return [lone, lone | (terms.T @ sums > 0)]
+    body = form.rows.body
+    with_lone, with_users = (tally(body.rows[kind[body.columns]], body.size) > 0 for kind in (lone, users))
+    summed = body.take(with_lone & ~with_users).columns
+    return [lone, lone | (tally(summed, form.width) > 0)]
 
 
 def _refusal(program: Program, whole: int, seen: int) -> ModelError:
-    def found(column: int) -> tuple[Variables, str]:
+    def locate(column: int) -> tuple[Variables, str]:
         family = next(each for each in program.variables if column < each.start + each.size)
         keys = map(program.labels.key, family.keys.row(column - family.start))
         return family, subscripted(family.name, keys)
 
-    family, name = found(whole)
+    family, name = locate(whole)
     return error(
         f"Benders cannot solve this exactly: the subproblem of the integer `{name}` depends on "
-        f"`{found(seen)[1]}`, which is not binary",
+        f"`{locate(seen)[1]}`, which is not binary",
         family.origin.span,
         hint=f"name `{family.origin.name}` in `--master` too, or use `--method direct`",
     )

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from optc.compiler.arrays import Mask, owners, tally
+from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.program import Cones, Family, LinearRows, Program
 from optc.dsl.diagnostics import ModelError
-from optc.plugins.benders.splitting import named, split
-from optc.plugins.cuts.form import Form, target_named
+from optc.plugins.benders.splitting import columns_named, split_at
+from optc.plugins.cuts.forms import target_named
 
 if TYPE_CHECKING:
     from optc.compiler.ground.formulation import Formulation
@@ -26,7 +27,7 @@ _COLUMNS_WORTH_IT = 2000
 def master_of(formulation: Formulation, program: Program, names: Sequence[str] = ()) -> Mask:
     """The named variables, or else the first stage, or else the integers."""
     if names:
-        return named(program, names)
+        return columns_named(program, names)
     if formulation.tree is None:
         return np.array(program.integer)
     return np.pad(formulation.stages == 1, (0, program.width - formulation.width))
@@ -34,7 +35,7 @@ def master_of(formulation: Formulation, program: Program, names: Sequence[str] =
 
 @dataclass(frozen=True)
 class BendersStructure:
-    """Each dictionary counts columns or rows by statement. `identical` has the size of each set of twins."""
+    """Each dictionary counts columns or rows by statement. `identical` has the size of each set of copies."""
 
     master: dict[str, int]
     master_rows: dict[str, int]
@@ -47,6 +48,7 @@ class BendersStructure:
     suggested: bool
 
     def to_json(self) -> dict[str, Any]:
+        """As `optc explain --json` shows it."""
         return asdict(self)
 
     def __str__(self) -> str:
@@ -55,7 +57,7 @@ class BendersStructure:
 
         traits = {"integers": self.integer_blocks, "cones": self.conic_blocks}
         remarks = "".join(f", {count:,} with {trait}" for trait, count in traits.items() if count)
-        twins = ", ".join(f"{sets} × {size} blocks" for size, sets in Counter(self.identical).items())
+        copies = ", ".join(f"{sets} × {size} blocks" for size, sets in Counter(self.identical).items())
         lines = [
             "Benders decomposition" + (" (suggested: `--method benders`)" if self.suggested else ""),
             f"  master variables: {listed(self.master)}",
@@ -63,7 +65,7 @@ class BendersStructure:
             f"  blocks: {self.blocks:,}{remarks}",
             f"  block variables: {listed(self.block_columns)}",
             f"  linking rows: {listed(self.linking_rows)}",
-            f"  identical blocks: {twins or 'none'}",
+            f"  identical blocks: {copies or 'none'}",
         ]
         return "\n".join(lines)
 
@@ -78,22 +80,22 @@ def describe(
         return None
     form = Form.of(program)
     try:
-        parts = split(program, form, chosen)
+        parts = split_at(program, form, chosen)
     except ModelError:
         return None
     if parts.master.all():
         return None
-    in_master, integer_blocks = parts.master, int(parts.holding(form.integer).sum())
+    in_master, integer_blocks = parts.master, int(parts.blocks_owning(form.integer).sum())
     # Integer blocks defeat a direct solve early, and continuous ones only once they are large.
     hard = integer_blocks > 0 or form.width >= _COLUMNS_WORTH_IT
     return BendersStructure(
-        master=_counted(program.variables, in_master),
-        master_rows=_counted(families, parts.of_statement < 0),
+        master=_count_by_name(program.variables, in_master),
+        master_rows=_count_by_name(families, parts.of_statement < 0),
         blocks=parts.count,
-        block_columns=_counted(program.variables, ~in_master),
-        linking_rows=_counted(families, parts.linking),
+        block_columns=_count_by_name(program.variables, ~in_master),
+        linking_rows=_count_by_name(families, parts.linking),
         identical=sorted(
-            (len(block.twins) for block in parts.blocks() if len(block.twins) > 1), reverse=True
+            (len(block.copies) for block in parts.blocks() if len(block.copies) > 1), reverse=True
         ),
         integer_blocks=integer_blocks,
         conic_blocks=len(np.unique(parts.of_statement[len(form.rows) :])),
@@ -101,7 +103,7 @@ def describe(
     )
 
 
-def _counted(families: Sequence[Family], chosen: Mask) -> dict[str, int]:
+def _count_by_name(families: Sequence[Family], chosen: Mask) -> dict[str, int]:
     family_of = owners(np.array([family.size for family in families], np.int64))
     counts: Counter[str] = Counter()
     for family, count in zip(families, tally(family_of[chosen], len(families)), strict=True):

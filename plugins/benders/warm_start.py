@@ -7,59 +7,55 @@ last one. Both starts are measured in simplex iterations, and the cheaper is tak
 from __future__ import annotations
 
 import math
-from typing import Any, ClassVar
+from dataclasses import dataclass
 from weakref import WeakValueDictionary
 
 import numpy as np
 
 from optc.compiler.arrays import Floats
-from optc.plugins.cuts.conic import relaxation_of
-from optc.plugins.cuts.form import Form
-from optc.plugins.cuts.linear import Linear
-from optc.plugins.cuts.outcome import Outcome
+from optc.compiler.ir.matrix import Form
+from optc.plugins.cuts.solving import Outcome, Relaxation
 from optc.plugins.workers import Deadline
 
 # In a smaller block, handing over a basis costs more than it saves.
 LEAST_ROWS = 1000
 
 
-class Kin:
-    """What the blocks of one shape in this process know. It only ever chooses where a solve starts."""
+@dataclass(eq=False)
+class _SharedBasis:
+    """The first `basis` that a block of some shape found at `links`, and the iterations from either start."""
 
-    _by_shape: ClassVar[WeakValueDictionary[tuple[int, int, int], Kin]] = WeakValueDictionary()
-
-    def __init__(self) -> None:
-        self._links: bytes | None = None
-        self._basis: Any = None
-        self._own_cost, self._borrowed_cost = math.inf, 0.0
-
-    @classmethod
-    def of(cls, form: Form) -> Kin:
-        return cls._by_shape.setdefault((form.width, len(form.rows), form.rows.matrix.nnz), cls())
-
-    def solve(self, solver: Linear, links: Floats, deadline: Deadline) -> Outcome:
-        key = links.tobytes()
-        is_first = key != self._links
-        borrows = not is_first and (self._borrowed_cost < self._own_cost or not solver.is_warm)
-        if borrows:
-            solver.start_from(self._basis)
-        outcome = solver.solve(deadline)
-        if borrows:
-            self._borrowed_cost = (self._borrowed_cost + solver.iterations) / 2
-        elif is_first and outcome.status in ("optimal", "infeasible"):
-            self._links, self._basis, self._own_cost = key, solver.basis, solver.iterations
-        return outcome
+    links: bytes | None = None
+    basis: object = None
+    from_own: float = math.inf
+    from_shared: float = 0.0
 
 
-class BlockRelaxation:
+_BY_SHAPE: WeakValueDictionary[tuple[int, int, int], _SharedBasis] = WeakValueDictionary()
+
+
+class BlockRelaxation(Relaxation):
     """A block's continuous problem, whose columns from `first` on are held by the master."""
 
     def __init__(self, form: Form, first: int) -> None:
-        self._solver, self._held = relaxation_of(form), np.arange(first, form.width)
-        self._kin = Kin.of(form) if len(form.rows) >= LEAST_ROWS else None
+        super().__init__(form)
+        self._held, self._cold = np.arange(first, form.width), True
+        shape = form.width, len(form.rows), len(form.rows.body.columns)
+        shares = self.solver.warm_starts and len(form.rows) >= LEAST_ROWS
+        self._shared = _BY_SHAPE.setdefault(shape, _SharedBasis()) if shares else None
 
-    def between(self, lower: Floats, upper: Floats, deadline: Deadline) -> Outcome:
-        self._solver.bound(self._held, lower, upper)
-        if self._kin and isinstance(self._solver, Linear):
-            return self._kin.solve(self._solver, np.concatenate([lower, upper]), deadline)
-        return self._solver.solve(deadline)
+    def solve_between(self, lower: Floats, upper: Floats, deadline: Deadline) -> Outcome:
+        """With the held columns inside these bounds."""
+        self.model.set_bounds(self._held, lower, upper)
+        if not (shared := self._shared):
+            return self.solve(deadline)
+        links = lower.tobytes() + upper.tobytes()
+        is_first = links != shared.links
+        if borrows := not is_first and (shared.from_shared < shared.from_own or self._cold):
+            self.model.start_from(shared.basis)
+        outcome, self._cold = self.solve(deadline), False
+        if borrows:
+            shared.from_shared = (shared.from_shared + outcome.iterations) / 2
+        elif is_first and outcome.status in ("optimal", "infeasible"):
+            shared.links, shared.basis, shared.from_own = links, self.model.basis(), outcome.iterations
+        return outcome

@@ -3,27 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, owners
+from optc.compiler.arrays import Floats, Ints, Mask, owners
+from optc.compiler.ir.matrix import Form, sign_of
 from optc.compiler.ir.program import Cones, Program
 from optc.dsl.diagnostics import error
-from optc.plugins.cuts.balancing import balanced
-from optc.plugins.cuts.conic import relaxation_of
-from optc.plugins.cuts.form import Form, sign_of
-from optc.plugins.cuts.ledger import Ledger
-from optc.plugins.cuts.outcome import Infeasible, SolverFailure, UnboundedRelaxation
-from optc.plugins.cuts.scaling import rescaled
+from optc.plugins.cuts.forms import recession_form
+from optc.plugins.cuts.master import CutMaster, CutOracle, search_by_rounds
+from optc.plugins.cuts.single_tree import search_one_tree
+from optc.plugins.cuts.solving import Infeasible, Relaxation, SolverFailure, UnboundedRelaxation
+from optc.plugins.cuts.state import SearchState
+from optc.plugins.incumbent import Incumbent
 from optc.plugins.interface import Job
 from optc.plugins.workers import Deadline, Stopped
 from optc.solvers.base import OptionValue, Solution, Stop, usage_error
+from optc.solvers.catalogue import Solver, automatic_solvers
 from optc.solvers.interrupts import catching_interrupts
+from optc.solvers.scaling import fit_squares, raise_small_columns, square_cones
 
-Search = Callable[[Ledger], None]
+Search = Callable[[SearchState], None]
+_FITTING_PASSES = 4
 _STALLED = "the cuts became too fine for the solver's tolerances before the gap closed"
 
 
@@ -37,80 +41,100 @@ def split_options(job: Job, prefix: str, known: Collection[str]) -> tuple[dict[s
     return ours, {name: value for name, value in given.items() if not name.startswith(f"{prefix}.")}
 
 
-def conduct(job: Job, program: Program, search: Search) -> Solution:
-    """`search` minimises its ledger's form, in which the declared variables keep their units."""
+def master_solver(job: Job) -> Solver:
+    """The user's solver, or else the first that takes integers and, if possible, cuts during its search."""
+    if job.solver and job.solver.target.integers:
+        return job.solver
+    able = [solver for solver in automatic_solvers() if solver.target.integers]
+    if job.solver:
+        names = " or ".join(f"`{solver.name}`" for solver in able)
+        hint = "Clarabel is given the cones whichever you choose"
+        raise usage_error(f"this method solves its master with {names}, not `{job.solver.name}`", hint)
+    return max(able, key=lambda solver: solver.branch_and_cut)
+
+
+def search_master(
+    master: CutMaster,
+    oracle: CutOracle,
+    state: SearchState,
+    solver: Solver,
+    options: Mapping[str, OptionValue],
+) -> None:
+    """In one tree if the solver can, and otherwise by rounds."""
+    (search_one_tree if solver.branch_and_cut else search_by_rounds)(master, oracle, state, solver, options)
+
+
+def run_search(job: Job, program: Program, search: Search) -> Solution:
+    """`search` minimises its state's form, in which the declared variables keep their units."""
     added = np.zeros(program.width, bool)
     for family in program.variables:
         added[family.columns] = bool(family.role)
-    families = owners(np.array([len(family.starts) - 1 for family in program.all(Cones)], np.int64))
+    families = owners(np.array([family.size for family in program.all(Cones)], np.int64))
+    deadline = Deadline(job.settings.deadline)
     with catching_interrupts():
         form = Form.of(program)
         with suppress(Stopped):
-            form = balanced(form, families, added, Deadline(job.settings.deadline))
-        form, units = rescaled(form, added)
-        found = _conducted(job, program, form, search)
-    values, ray = (None if each is None else each * units for each in (found.values, found.ray))
-    return replace(found, values=values, ray=ray)
+            form = _balance_squares(form, families, added, deadline)
+        form, scaling = raise_small_columns(form, added)
+        incumbent: Incumbent[Floats] = Incumbent(job.settings.gap, job.report, scale=sign_of(program))
+        return scaling.undo(_conclude(job, program, search, SearchState(form, incumbent, deadline)))
 
 
-def _conducted(job: Job, program: Program, form: Form, search: Search) -> Solution:
-    sign = sign_of(program)
+def _balance_squares(form: Form, families: Ints, movable: Mask, deadline: Deadline) -> Form:
+    """Tangents to the cone of a square are lost unless it fits its size, which the relaxation shows."""
+    for _ in range(_FITTING_PASSES if len(square_cones(form.cones)) else 0):
+        scaled, scaling = raise_small_columns(form, movable)
+        values = Relaxation(scaled).solve(deadline).values
+        if not len(values) or not (fitting := fit_squares(form.cones, values * scaling.columns, families)):
+            break
+        form = fitting.apply(form)
+    return form
 
-    def shown(value: float) -> float | None:
-        return sign * value + 0.0 if math.isfinite(value) else None
 
-    def report(ledger: Ledger) -> None:
-        job.report(shown(min(ledger.bound, ledger.best)), shown(ledger.best))
-
-    ledger = Ledger(form, job.settings.gap, Deadline(job.settings.deadline), report)
+def _conclude(job: Job, program: Program, search: Search, state: SearchState) -> Solution:
+    incumbent, message = state.incumbent, _STALLED
     stop: Stop = "error"
-    message = _STALLED
     try:
-        if _run(search, ledger):
-            return _without_floor(program, search, ledger)
+        if _meets_ray(search, state):
+            return _unbounded_or_infeasible(program, search, state)
     except Stopped:
         stop, message = job.stop or "time_limit", ""
-    except SolverFailure as trouble:
-        message = str(trouble)
-
-    if ledger.values is None:
-        if ledger.bound == math.inf:
-            return Solution("infeasible")
-        return Solution("unknown", stop, bound=shown(ledger.bound), message=message)
-    if ledger.bound - ledger.best > 10 * ledger.gap * max(1.0, abs(ledger.best)):
+    except SolverFailure as failure:
+        message = str(failure)
+    if incumbent.bound - incumbent.cost > 10 * incumbent.absolute_gap(incumbent.gap, incumbent.cost):
         message = "a cut removed a solution, so the bound is withdrawn; the model may be badly scaled"
-        return Solution("feasible", "error", ledger.values, shown(ledger.best), message=message)
-    best, bound = shown(ledger.best), shown(min(ledger.bound, ledger.best))
-    if ledger.closed:
-        return Solution("optimal", "finished", ledger.values, best, bound)
-    return Solution("feasible", stop, ledger.values, best, bound, message=message)
+        return Solution(
+            "feasible", "error", incumbent.point, incumbent.objective(incumbent.cost), message=message
+        )
+    return incumbent.solution(incumbent.point, stop, message)
 
 
-def _run(search: Search, ledger: Ledger) -> bool:
-    """Whether the search met a ray."""
+def _meets_ray(search: Search, state: SearchState) -> bool:
+    """Runs the search, and says whether it ended at a ray of the relaxation."""
     try:
-        if (ledger.form.lower > ledger.form.upper).any():
+        if (state.form.lower > state.form.upper).any():
             raise Infeasible
-        ledger.check_time()
-        search(ledger)
+        state.check_time()
+        search(state)
     except Infeasible:
-        ledger.prove(math.inf)
+        state.incumbent.prove(math.inf)
     except UnboundedRelaxation:
         return True
     return False
 
 
-def _without_floor(program: Program, search: Search, ledger: Ledger) -> Solution:
+def _unbounded_or_infeasible(program: Program, search: Search, state: SearchState) -> Solution:
     """A ray proves nothing until there is a solution to start it from."""
-    form = ledger.form
-    if ledger.values is None:
-        anywhere = Ledger(replace(form, cost=np.zeros(form.width), constant=0.0), ledger.gap, ledger.deadline)
-        _run(search, anywhere)
-        if anywhere.values is None:
-            if anywhere.bound == math.inf:
+    if state.incumbent.point is None:
+        anywhere = replace(
+            state, form=state.form.without_objective(), incumbent=Incumbent(state.incumbent.gap)
+        )
+        _meets_ray(search, anywhere)
+        if anywhere.incumbent.point is None:
+            if anywhere.incumbent.closed:
                 return Solution("infeasible")
             raise SolverFailure(_STALLED)
-    ray = _ray(form, ledger.deadline)
+    ray = _integer_ray(state.form, state.deadline)
     if ray is None:
         raise error(
             "the objective has no limit once the integers are relaxed, so this method cannot start",
@@ -120,10 +144,10 @@ def _without_floor(program: Program, search: Search, ledger: Ledger) -> Solution
     return Solution("unbounded", ray=ray)
 
 
-def _ray(form: Form, deadline: Deadline) -> Floats | None:
+def _integer_ray(form: Form, deadline: Deadline) -> Floats | None:
     """A direction that lowers the cost for ever, and passes through whole numbers again and again."""
     falling = -1e-7 * np.abs(form.cost).max()
-    ray = relaxation_of(form.directions(reach=1.0)).solve(deadline)
+    ray = Relaxation(recession_form(form, reach=1.0)).solve(deadline)
     if ray.status != "optimal" or ray.bound > falling:
         raise SolverFailure("a solver wrongly saw no limit to the objective; the model may be badly scaled")
     if not len(form.cones):
@@ -132,8 +156,8 @@ def _ray(form: Form, deadline: Deadline) -> Floats | None:
     whole = np.flatnonzero(form.integer)
     for scale in (0.0, 1.0, 12.0, 2520.0):
         steps = np.round(ray.values[whole] * scale)
-        directions = relaxation_of(form.directions(reach=2 * scale + 1))
-        directions.bound(whole, steps, steps)
+        directions = Relaxation(recession_form(form, reach=2 * scale + 1))
+        directions.model.set_bounds(whole, steps, steps)
         rounded = directions.solve(deadline)
         if rounded.status == "optimal" and rounded.bound < falling * max(1.0, scale):
             return rounded.values

@@ -2,118 +2,141 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.arrays import Floats
-from optc.plugins.cuts.form import Form, Rows
-from optc.plugins.cuts.ledger import Ledger
-from optc.plugins.cuts.linear import Linear, solve_with_integers
-from optc.plugins.cuts.outcome import Infeasible, Outcome, SolverFailure
-from optc.plugins.cuts.scaling import without_faint_terms
-from optc.plugins.interface import Job
+from optc.compiler.arrays import Floats, totals
+from optc.compiler.ir.matrix import NO_ROWS, Form, Rows
+from optc.compiler.tolerances import FEASIBILITY
+from optc.plugins.cuts.solving import Infeasible, Outcome, Relaxation, SolverFailure, proved_bound, solve_mip
+from optc.plugins.cuts.state import SearchState
 from optc.plugins.workers import Deadline, Stopped
-from optc.solvers.base import OptionValue, usage_error
+from optc.solvers.base import OptionValue
+from optc.solvers.catalogue import HIGHS, Solver
 
 _VIOLATED = 1e-9
-_EARLIER_POINTS = 3
+_EARLIER_POINTS = 2
+# SCIP takes a coefficient of half this for zero.
+_FAINT = 2e-9
 
 
 class CutOracle(ABC):
-    """The part of the model that the master does not hold. Solutions that it finds go to the ledger."""
+    """The part of the model that the master does not hold. It offers the solutions that it comes upon."""
+
+    # Whether `fractional_cuts` and `costly_cuts` ever give any.
+    separates = costly = False
 
     @abstractmethod
-    def examine(self, point: Floats) -> Rows:
+    def lazy_cuts(self, point: Floats) -> Rows:
         """Cuts for a point whose integers are whole."""
 
-    def unsettled(self, point: Floats) -> bool:
-        """Whether `examine` has done all that it can for this point, and `settle` can do more."""
+    def has_costly_cuts(self, point: Floats) -> bool:
+        """Whether `lazy_cuts` has done all that it can for this point, and `costly_cuts` can do more."""
         return False
 
-    def settle(self, point: Floats) -> Rows:
-        """Cuts that cost so much to find that a search puts them off."""
-        return Rows.none(len(point))
+    def costly_cuts(self, point: Floats) -> Rows:
+        """Cuts that take so long to find that a search puts them off."""
+        return NO_ROWS
 
-    def separate(self, point: Floats) -> Rows:
+    def fractional_cuts(self, point: Floats) -> Rows:
         """Cuts that are cheap enough to look for at a fractional point."""
-        return Rows.none(len(point))
+        return NO_ROWS
 
 
 def violated(cuts: Rows, point: Floats) -> Rows:
+    """The cuts that cut the point off."""
     return cuts.take(cuts.violations(point) > _VIOLATED) if len(cuts) else cuts
 
 
 def same_point(first: Floats | None, second: Floats) -> bool:
+    """Whether a solve has come back to where an earlier one, if any, ended."""
     return first is not None and np.allclose(first, second, rtol=1e-10, atol=1e-10)
 
 
+def without_faint_terms(cuts: Rows, form: Form) -> Rows:
+    """A solver would drop them, and so might cut off solutions. Here each gives way on the safe side."""
+    body = cuts.body
+    faint = np.flatnonzero(np.abs(body.coefficients) < _FAINT)
+    if not len(faint):
+        return cuts
+    old, columns = body.coefficients[faint], body.columns[faint]
+    most = np.where(old > 0, form.upper[columns], form.lower[columns])
+    least = np.where(old > 0, form.lower[columns], form.upper[columns])
+    dropped = (np.abs(old) * np.abs(most - least) <= FEASIBILITY / 10) | (np.isfinite(most) & np.isinf(least))
+    new = np.where(dropped, 0.0, np.sign(old) * _FAINT)
+    anchor = np.where(dropped, most, least)
+    # No side is safe for a column without bounds, where so faint a term is rounding error.
+    new[np.isinf(anchor)] = anchor[np.isinf(anchor)] = 0.0
+    coefficients = body.coefficients.copy()
+    coefficients[faint] = new
+    lower = cuts.lower + totals(body.rows[faint], (new - old) * anchor, len(cuts))
+    return Rows(replace(body, coefficients=coefficients).keeping(coefficients != 0), lower, cuts.upper)
+
+
 class CutMaster:
+    """A form without cones, and its cuts, each of which has only a lower limit."""
+
     def __init__(self, form: Form) -> None:
         self._form = form
         self._cuts: list[Rows] = []
-        self._relaxation: Linear | None = None
-        self._loaded = 0
+        self._relaxation = Relaxation(form, FEASIBILITY / 1000)
 
     @property
     def form(self) -> Form:
-        return replace(self._form, rows=Rows.stacked([self._form.rows, *self._cuts], self._form.width))
+        """With the cuts as its last rows."""
+        return self._form.with_rows(*self._cuts)
 
     def add(self, cuts: Rows) -> None:
+        """Tightens the master."""
         if len(cuts):
             self._cuts.append(without_faint_terms(cuts, self._form))
+            self._relaxation.model.add_rows(self._cuts[-1])
 
-    def relax(self, deadline: Deadline) -> Outcome:
+    def solve_relaxation(self, deadline: Deadline) -> Outcome:
         """The optimum of the continuous relaxation, or that it is unbounded."""
-        self._relaxation = self._relaxation or Linear(self._form, tolerance=1e-9)
-        for cuts in self._cuts[self._loaded :]:
-            self._relaxation.add(cuts)
-        self._loaded = len(self._cuts)
         outcome = self._relaxation.solve(deadline)
-        if outcome.status in ("infeasible", "failed"):
-            outcome = Linear(self.form, tolerance=1e-7).solve(deadline)
+        if outcome.status not in ("optimal", "unbounded"):
+            outcome = Relaxation(self.form, FEASIBILITY / 10).solve(deadline)
         if outcome.status == "infeasible":
             raise Infeasible
-        if outcome.status == "failed":
+        if outcome.status not in ("optimal", "unbounded"):
             raise SolverFailure("HiGHS could not solve the master problem")
         return outcome
 
     def drop_slack_cuts(self, point: Floats) -> None:
         """Keeps the cuts that hold up this optimum of the relaxation, and so its bound."""
-        cuts = Rows.stacked(self._cuts, self._form.width)
-        self._cuts, self._relaxation, self._loaded = [cuts.take(cuts.violations(point) > -1e-6)], None, 0
+        cuts = Rows.stacked(self._cuts)
+        self._cuts = [cuts.take(cuts.violations(point) > -FEASIBILITY)]
+        self._relaxation = Relaxation(self.form, FEASIBILITY / 1000)
 
 
 def search_by_rounds(
-    master: CutMaster, oracle: CutOracle, ledger: Ledger, options: Mapping[str, OptionValue] | None = None
+    master: CutMaster,
+    oracle: CutOracle,
+    state: SearchState,
+    solver: Solver = HIGHS,
+    options: Mapping[str, OptionValue] | None = None,
 ) -> None:
-    """HiGHS takes no cuts during its search, so each round is a search of its own."""
-    last: Floats | None = None
-    while not ledger.closed:
-        ledger.check_time()
-        outcome, points = solve_with_integers(master.form, ledger.deadline, ledger.gap / 4, options)
-        if outcome.status == "failed":
-            raise SolverFailure("HiGHS could not solve the master problem")
-        ledger.prove(math.inf if outcome.status == "infeasible" else outcome.bound)
-        if outcome.status == "stopped":
+    """For a solver that takes no cuts during its search: each round is a search of its own."""
+    incumbent, last = state.incumbent, None
+    while not incumbent.closed:
+        state.check_time()
+        found = solve_mip(master.form, state.deadline, incumbent.gap / 4, solver, options, _EARLIER_POINTS)
+        stopped = found.stop in ("time_limit", "interrupted")
+        if not stopped and found.status not in ("optimal", "infeasible"):
+            raise SolverFailure(f"{solver.target.name} could not solve the master problem")
+        incumbent.prove(proved_bound(found))
+        if stopped:
             raise Stopped
-        if outcome.status == "infeasible" or same_point(last, outcome.values):
+        if found.values is None or same_point(last, found.values):
             return
-        last = outcome.values
-        if oracle.unsettled(last):
-            master.add(oracle.settle(last))
-        master.add(oracle.examine(last))
-        for point in points[-_EARLIER_POINTS - 1 : -1]:
-            if not ledger.closed and not same_point(last, point):
-                master.add(oracle.examine(point))
-
-
-def master_solver(job: Job, default: str) -> str:
-    name = job.solver.name if job.solver else default
-    if name not in ("highs", "scip"):
-        hint = "Clarabel is given the cones whichever you choose"
-        raise usage_error(f"this method solves its master with `highs` or `scip`, not `{name}`", hint)
-    return name
+        last = found.values
+        if oracle.has_costly_cuts(last):
+            master.add(oracle.costly_cuts(last))
+        master.add(oracle.lazy_cuts(last))
+        for point in reversed(found.others):
+            if not incumbent.closed and not same_point(last, point):
+                master.add(oracle.lazy_cuts(point))

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from optc.plugins.cuts.form import target_named
-from optc.plugins.cuts.ledger import Ledger
-from optc.plugins.cuts.loop import conduct, split_options
-from optc.plugins.cuts.master import master_solver, search_by_rounds
+from optc.plugins.cuts.forms import target_named
+from optc.plugins.cuts.loop import master_solver, run_search, search_master, split_options
+from optc.plugins.cuts.state import SearchState
 from optc.plugins.interface import Job
 from optc.plugins.outer.search import Approximation
 from optc.solvers.base import OptionValue, Solution, usage_error
@@ -28,22 +27,16 @@ def _levels(given: OptionValue) -> int:
 
 
 def solve(job: Job) -> Solution:
+    """Outer approximation of a model that is convex but for its integers."""
     ours, theirs = split_options(job, "outer", ["lifted"])
-    levels, solver = _levels(ours.get("lifted", False)), master_solver(job, "scip")
-    program = job.lower(TARGET)
+    levels, solver = _levels(ours.get("lifted", False)), master_solver(job)
 
-    def search(ledger: Ledger) -> None:
-        approximation = Approximation(ledger, levels)
-        approximation.begin()
+    def search(state: SearchState) -> None:
+        approximation = Approximation(state, levels)
+        approximation.solve_root()
         if job.settings.start is not None:
-            approximation.attempt(job.settings.start)
-        if ledger.closed:
-            return
-        if solver == "highs":
-            search_by_rounds(approximation.master, approximation, ledger, theirs)
-        else:
-            from optc.plugins.cuts.single_tree import search_one_tree
+            approximation.try_start(job.settings.start)
+        if not state.incumbent.closed:
+            search_master(approximation.master, approximation, state, solver, theirs)
 
-            search_one_tree(approximation.master, approximation, ledger, theirs, separating=True)
-
-    return replace(conduct(job, program, search), solver=solver)
+    return replace(run_search(job, job.lower(TARGET), search), solver=solver.name)

@@ -1,5 +1,8 @@
-"""The cones as the master sees them. Clarabel's multipliers for one choice of integers give tangents
-that alone prove the best cost for that choice, or that it is infeasible, so no choice comes up twice.
+"""The cones as the master sees them.
+
+With the integers fixed, the multipliers w of the continuous optimum, or of a proof of infeasibility, lie in
+the dual cones. The tangents w·entries >= 0 then alone prove the best cost for that choice of integers, or
+that it has no solution, so no choice comes up twice.
 """
 
 from __future__ import annotations
@@ -7,89 +10,92 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from optc.compiler.arrays import Floats
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.matrix import NO_CONES, NO_ROWS, Rows
 from optc.plugins.cuts import tangents
-from optc.plugins.cuts.conic import relaxation_of
-from optc.plugins.cuts.form import ConeRows, Form, Rows, widened
-from optc.plugins.cuts.ledger import Ledger
-from optc.plugins.cuts.master import CutMaster, CutOracle, search_by_rounds
-from optc.plugins.cuts.outcome import Infeasible, Outcome, SolverFailure, UnboundedRelaxation
-from optc.plugins.outer.lifting import in_towers, with_polyhedra
+from optc.plugins.cuts.master import CutMaster, CutOracle, search_by_rounds, violated
+from optc.plugins.cuts.solving import Infeasible, Outcome, Relaxation, SolverFailure, UnboundedRelaxation
+from optc.plugins.cuts.state import SearchState
+from optc.plugins.outer.lifting import add_lifted_polyhedra, split_into_towers
 
 _IDLE_CONE = 1e-9
 
 
 class Approximation(CutOracle):
-    def __init__(self, ledger: Ledger, levels: int = 0) -> None:
-        self._ledger = ledger
-        self._form = in_towers(ledger.form)
-        self._relaxation = relaxation_of(self._form)
+    """The `master` of a form and the oracle for its cones. `levels` asks for lifted polyhedra as well."""
+
+    separates = True
+
+    def __init__(self, state: SearchState, levels: int = 0) -> None:
+        self._state = state
+        self._form = split_into_towers(state.form)
+        self._relaxation = Relaxation(self._form)
         self._whole = np.flatnonzero(self._form.integer)
         self._tried: set[bytes] = set()
-        lifted: Form = with_polyhedra(self._form, levels) if levels else self._form
-        self._cones = replace(self._form.cones, matrix=widened(self._form.cones.matrix, lifted.width))
-        self.master = CutMaster(replace(lifted, cones=ConeRows.none(lifted.width)))
+        lifted = add_lifted_polyhedra(self._form, levels) if levels else self._form
+        self.master = CutMaster(replace(lifted, cones=NO_CONES))
 
-    def begin(self) -> None:
+    def solve_root(self) -> None:
         """Gives the master the bound of the continuous relaxation."""
-        ledger = self._ledger
-        outcome = self._relaxation.solve(ledger.deadline)
+        form, state = self._form, self._state
+        outcome = self._relaxation.solve(state.deadline)
         if outcome.status == "infeasible":
             raise Infeasible
-        self.master.add(tangents.first_tangents(self._cones))
+        self.master.add(tangents.first_tangents(form.cones))
         if outcome.status == "optimal":
-            ledger.prove(outcome.bound)
-            ledger.offer(outcome.values)
-        self.master.add(self._cuts(outcome, negligible=0.0))
-        if not ledger.closed and self.master.relax(ledger.deadline).status == "unbounded":
+            state.incumbent.prove(outcome.bound)
+            state.offer(outcome.values)
+        self.master.add(self._dual_cuts(outcome, negligible=0.0))
+        if not state.incumbent.closed and self.master.solve_relaxation(state.deadline).status == "unbounded":
             if outcome.status != "optimal":
                 raise SolverFailure("Clarabel could not solve the continuous relaxation")
             # The tangents prove this only to within rounding, which is enough for the master to escape.
-            cost = np.append(self._form.cost, np.zeros(self._cones.matrix.shape[1] - self._form.width))
-            least = outcome.bound - self._form.constant - 1e-7 * max(1.0, abs(outcome.bound))
-            self.master.add(Rows.at_least(csr_array(cost[None]), np.array([least])))
+            least = outcome.bound - form.constant - 1e-7 * max(1.0, abs(outcome.bound))
+            cost = Affine(np.array([0, form.width]), np.arange(form.width), form.cost, np.zeros(1))
+            self.master.add(Rows.nonnegative(cost - least))
 
-    def attempt(self, values: Floats) -> None:
+    def try_start(self, values: Floats) -> None:
         """Completes the integers of `values`, which are for the program's first columns."""
         padded = np.append(values, np.full(self._form.width, np.nan))[: self._form.width]
         if np.isfinite(padded[self._whole]).all():
-            self.master.add(self._with_integers_of(padded))
+            self.master.add(self._cuts_for_integers(padded))
 
-    def examine(self, point: Floats) -> Rows:
-        cuts = self._with_integers_of(point)
-        self._ledger.offer(point)
-        return Rows.stacked([cuts, tangents.separating(self._cones, point, 1e-9)], len(point))
+    def lazy_cuts(self, point: Floats) -> Rows:
+        """The tangents that settle this choice of integers, and those that cut off the point itself."""
+        cuts = self._cuts_for_integers(point)
+        self._state.offer(point)
+        return Rows.stacked([cuts, tangents.separating(self._form.cones, point, 1e-9)])
 
-    def separate(self, point: Floats) -> Rows:
-        return tangents.separating(self._cones, point, 1e-4)
+    def fractional_cuts(self, point: Floats) -> Rows:
+        """Tangents to the cones that the point is well outside."""
+        return violated(tangents.separating(self._form.cones, point, 1e-4), point)
 
-    def _with_integers_of(self, point: Floats) -> Rows:
+    def _cuts_for_integers(self, point: Floats) -> Rows:
         choice = self._form.rounded(point[: self._form.width])[self._whole] + 0.0
         if choice.tobytes() in self._tried:
-            return Rows.none(self._cones.matrix.shape[1])
+            return NO_ROWS
         self._tried.add(choice.tobytes())
-        self._relaxation.bound(self._whole, choice, choice)
-        outcome = self._relaxation.solve(self._ledger.deadline)
+        self._relaxation.model.set_bounds(self._whole, choice, choice)
+        outcome = self._relaxation.solve(self._state.deadline)
         if outcome.status == "optimal":
-            self._ledger.offer(outcome.values)
-        return self._cuts(outcome, _IDLE_CONE)
+            self._state.offer(outcome.values)
+        return self._dual_cuts(outcome, _IDLE_CONE)
 
-    def _cuts(self, outcome: Outcome, negligible: float) -> Rows:
+    def _dual_cuts(self, outcome: Outcome, negligible: float) -> Rows:
         if outcome.status == "unbounded":
             raise UnboundedRelaxation
-        if not len(outcome.weights):
-            return Rows.none(self._cones.matrix.shape[1])
-        return tangents.cuts_from(self._cones, outcome.weights, negligible)
+        if not len(outcome.cone_duals):
+            return NO_ROWS
+        return tangents.cuts_from(self._form.cones, outcome.cone_duals, negligible)
 
 
-def minimise_by_rounds(ledger: Ledger) -> Ledger:
+def minimise_by_rounds(state: SearchState) -> None:
     """Solves a form whose relaxation is bounded, as far as the solvers can."""
-    approximation = Approximation(ledger)
+    approximation = Approximation(state)
     try:
-        approximation.begin()
-        search_by_rounds(approximation.master, approximation, ledger)
+        approximation.solve_root()
+        search_by_rounds(approximation.master, approximation, state)
     except Infeasible:
-        ledger.prove(np.inf)
-    return ledger
+        state.incumbent.prove(np.inf)

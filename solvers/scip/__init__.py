@@ -16,6 +16,8 @@ Its traps, and what is done about each:
 - Below a feasibility tolerance of 1e-7 its LP solver complains on the terminal, so that is the tightest.
   See also `fragile_after_failure`.
 - Its duals are silently wrong after presolve, so none are read.
+- A constraint handler that does not lock every variable gives wrong optima, so ours locks them all. An
+  exception cannot pass through SCIP, so it is kept and raised again, and nothing after it is believed.
 - Its handler for Ctrl-C writes to standard output, so it solves on a second thread while the first listens.
   That is always the same thread, since its derivative library crashes once it has seen more than 64.
 """
@@ -31,6 +33,7 @@ SCIP = Solver(
     backend=f"{__name__}.backend",
     rank=30,
     lazy_rows=True,
+    branch_and_cut=True,
     node_limit_option="limits/nodes",
     stall_limit_option="limits/stallnodes",
     fragile_after_failure=True,

@@ -24,6 +24,9 @@ from optc.solvers.base import REFUSED, OnProgress, Settings, Solution, Status, S
 from optc.solvers.interrupts import interrupted
 from optc.solvers.reporting import ProgressReporter, finite
 from optc.solvers.scip.model import TIGHTEST, ScipModel
+from optc.solvers.scip.tree import branch_and_cut
+
+__all__ = ["branch_and_cut", "solve"]
 
 _STOPS: dict[str, Stop] = {"timelimit": "time_limit", "userinterrupt": "interrupted", "memlimit": "error"}
 _POLL_SECONDS = 0.05

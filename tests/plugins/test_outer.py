@@ -1,19 +1,17 @@
 import math
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
-from scipy.sparse import csr_array
 
+from optc.compiler.ir.matrix import NO_CONES, Form, Rows
 from optc.compiler.ir.program import Cone, Cones
 from optc.dsl.diagnostics import ModelError
 from optc.plugins import outer
 from optc.plugins.cuts import tangents
-from optc.plugins.cuts.form import Form, Rows
-from optc.plugins.cuts.linear import Linear
-from optc.plugins.cuts.scaling import without_faint_terms
-from optc.plugins.outer.lifting import in_towers, with_polyhedra
-from optc.plugins.workers import Deadline
+from optc.plugins.cuts.master import without_faint_terms
+from optc.plugins.outer.lifting import add_lifted_polyhedra, split_into_towers
 from optc.solvers.base import UsageError
 from optc.solvers.catalogue import HIGHS, SCIP
 from tests.support.programs_by_hand import Draft, affine
@@ -105,8 +103,8 @@ def test_the_lifted_relaxation_holds_the_ball_and_little_more(levels):
         x = draft.var("x", range(size))
         add_cone(draft, Cone.SECOND_ORDER, [{}, *({column: 1} for column in x)], [1, *[0] * size])
         draft.goal(dict(zip(x, direction / np.linalg.norm(direction), strict=True)))
-        lifted = with_polyhedra(in_towers(Form.of(draft.program())), levels)
-        reach = -Linear(lifted).solve(Deadline(math.inf)).bound
+        lifted = add_lifted_polyhedra(split_into_towers(Form.of(draft.program())), levels)
+        reach = -HIGHS.solve(replace(lifted, cones=NO_CONES)).bound
         assert (
             1 - 1e-9 <= reach <= math.cos(math.pi / 2 ** (levels + 1)) ** -math.ceil(math.log2(size)) + 1e-9
         )
@@ -128,12 +126,12 @@ def test_tangents_cut_off_what_is_outside_and_nothing_inside(cone):
     points = rng.normal(size=(300, 3)) * 10 ** rng.uniform(-1, 2, (300, 3))
     points[:250, :2] = abs(points[:250, :2])
     inside = np.array([INSIDE[cone](point) for point in points])
-    first = tangents.first_tangents(cones)
+    first = replace(tangents.first_tangents(cones), width=3)
     assert (first.matrix @ points[inside].T >= -1e-9).all()
     for point, holds in zip(points, inside, strict=True):
         assert (tangents.violations(cones, point)[0] <= 0) == holds
         if not holds and (first.matrix @ point >= 0).all():
-            cut = tangents.separating(cones, point, 0.0).matrix
+            cut = replace(tangents.separating(cones, point, 0.0), width=3).matrix
             assert cut @ point < 0
             assert (cut @ points[inside].T >= -1e-9).all()
 
@@ -147,8 +145,10 @@ def test_bad_levels(value):
 def test_a_faint_term_gives_way_on_the_safe_side():
     draft = Draft()
     draft.var("x", range(5), [0, 0, 1, -np.inf, 0], [np.inf, 1e9, np.inf, 7, 1])
-    cut = Rows.at_least(csr_array([[1e-11, -1e-11, -1e-11, 1e-11, 1.0]]), np.array([0.5]))
-    safe = without_faint_terms(cut, Form.of(draft.program()))
+    cut = replace(
+        Rows.nonnegative(affine([dict(enumerate([1e-11, -1e-11, -1e-11, 1e-11, 1.0]))], [-0.5])), width=5
+    )
+    safe = replace(without_faint_terms(cut, Form.of(draft.program())), width=5)
     assert np.abs(safe.matrix.data).min() > 1e-9
     corners = np.array(list(product([0, 1e12], [0, 1e9], [1, 1e12], [-1e12, 7], [0, 1])), float).T
     assert (safe.matrix @ corners - safe.lower >= cut.matrix @ corners - cut.lower - 1e-12).all()

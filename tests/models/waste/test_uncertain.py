@@ -5,7 +5,7 @@ import pytest
 import optc
 from optc.models.support.library import report_pictures
 from optc.plugins.benders import warm_start
-from optc.plugins.cuts.linear import Linear
+from optc.solvers.highs.model import HighsModel
 
 
 def futures(*scenarios):
@@ -55,8 +55,8 @@ def test_benders_agrees():
 
 def test_benders_agrees_when_scenarios_lend_each_other_their_starts(monkeypatch):
     monkeypatch.setattr(warm_start, "LEAST_ROWS", 1)
-    lent, start_from = [], Linear.start_from
-    monkeypatch.setattr(Linear, "start_from", lambda *arguments: lent.append(start_from(*arguments)))
+    lent, start_from = [], HighsModel.start_from
+    monkeypatch.setattr(HighsModel, "start_from", lambda *arguments: lent.append(start_from(*arguments)))
     assert cost("waste-m1", "example", method="benders", workers=1) == cost("waste-m1", "example").expected
     assert lent
 

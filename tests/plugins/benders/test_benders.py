@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 import pytest
 
+from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.program import Cone
 from optc.dsl.diagnostics import ModelError
 from optc.plugins import benders
 from optc.plugins.benders.splitting import Split
 from optc.plugins.benders.subproblem import BendersSubproblem
-from optc.plugins.cuts.form import Form
 from optc.solvers.base import UsageError
 from optc.solvers.catalogue import CLARABEL, HIGHS
 from tests.support.programs_by_hand import Draft
@@ -143,7 +143,7 @@ def by_formula(block, links):
 
 
 def test_a_model_solves_its_own_subproblems(monkeypatch):
-    monkeypatch.setattr(BendersSubproblem, "_priced", None)
+    monkeypatch.setattr(BendersSubproblem, "_solve_near", None)
     assert solved(shops([2, 4, 6, 9]), by_formula).objective == pytest.approx(6 + 3 * 3 / 4)
 
 

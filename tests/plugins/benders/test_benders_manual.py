@@ -36,6 +36,6 @@ def test_a_third_partys_method(installed):
 
 
 def test_a_models_own_subproblem_solver(installed, monkeypatch):
-    monkeypatch.setattr(BendersSubproblem, "_priced", None)
+    monkeypatch.setattr(BendersSubproblem, "_solve_near", None)
     result = optc.load(installed / "stock.opt").solve(method="by-formula")
     assert (result.status, result.objective) == ("optimal", pytest.approx(6 + 3 * 2 / 4))

@@ -1,0 +1,154 @@
+"""Branch and cut in SCIP, through a constraint handler that accepts no solution."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr
+
+from optc.compiler.arrays import Floats
+from optc.compiler.ir.matrix import Form, Rows
+from optc.solvers.base import Settings, Solution, Stop
+from optc.solvers.branch_and_cut import NodeAction, SearchTree, TreeCallbacks
+from optc.solvers.scip.model import TIGHTEST, ScipModel
+
+T = TypeVar("T")
+_RESULTS: dict[NodeAction, Any] = {
+    "cut": SCIP_RESULT.CONSADDED,
+    "branched": SCIP_RESULT.BRANCHED,
+    "closed": SCIP_RESULT.CUTOFF,
+}
+_LAST = -9_000_000
+_WIDEST_BRANCH = 1000
+# These would reason from the form alone, as if no more rows were to come.
+_NO_DUAL_REDUCTIONS = {
+    "misc/allowstrongdualreds": False,
+    "misc/allowweakdualreds": False,
+    "misc/usesymmetry": 0,
+    "constraints/components/maxprerounds": 0,
+    "constraints/components/propfreq": -1,
+    "presolving/maxrestarts": 0,
+    "estimation/restarts/restartpolicy": "n",
+}
+# Best bound first, and rounding cuts at every node.
+_FEW_POINTS = {
+    "nodeselection/bfs/stdpriority": 10**6,
+    "nodeselection/bfs/maxplungedepth": 0,
+    "branching/pscost/priority": 10**6,
+    "separating/aggregation/freq": 1,
+    "separating/aggregation/maxroundsroot": 20,
+    "separating/cmir/freq": 1,
+}
+
+
+class _ScipTree(ScipModel):
+    """A `SearchTree`."""
+
+    def __init__(self, form: Form) -> None:
+        super().__init__(replace(form, lazy=None))
+        self._postponed: set[int] = set()
+        self.fault: BaseException | None = None
+
+    def point(self) -> Floats:
+        return self.values(None)
+
+    def dual_bound(self) -> float:
+        bound = float(self.model.getDualbound())
+        return math.copysign(math.inf, bound) if self.model.isInfinity(abs(bound)) else bound
+
+    def add_cuts(self, cuts: Rows) -> None:
+        self.add_rows(cuts, removable=True)
+
+    def set_cutoff(self, cost: float) -> None:
+        if cost < self.model.getObjlimit():
+            self.model.setObjlimit(cost)
+
+    def branch(self) -> bool:
+        for column in self.model.getPseudoBranchCands()[0]:
+            if column.getUbLocal() - column.getLbLocal() < _WIDEST_BRANCH:
+                self.model.branchVar(column)
+                return True
+        return False
+
+    def postpone(self) -> bool:
+        best, node = self.model.getBestboundNode(), self.model.getCurrentNode()
+        bound = node.getLowerbound()
+        if best is None or node.getNumber() in self._postponed:
+            return False
+        if best.getLowerbound() >= bound - 1e-7 * max(1.0, abs(bound)):
+            return False
+        self._postponed.add(self.model.createChild(0.0, bound).getNumber())
+        return True
+
+    def interrupt(self) -> None:
+        self.model.interruptSolve()
+
+    def guard(self, callback: Callable[[SearchTree], T], otherwise: T) -> T:
+        if self.fault is None:
+            try:
+                return callback(self)
+            except BaseException as fault:
+                self.fault = fault
+        self.interrupt()
+        return otherwise
+
+
+class _Handler(Conshdlr):  # type: ignore[misc]
+    def __init__(self, tree: _ScipTree, callbacks: TreeCallbacks) -> None:
+        self._tree, self._callbacks = tree, callbacks
+
+    def consenfolp(self, *_: object) -> dict[str, Any]:
+        closed: NodeAction = "closed"
+        return {"result": _RESULTS[self._tree.guard(self._callbacks.at_integer_point, closed)]}
+
+    def consenfops(self, *_: object) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.SOLVELP}
+
+    def conssepalp(self, *_: object) -> dict[str, Any]:
+        added = self._tree.guard(self._callbacks.at_fractional_point, False)
+        return {"result": SCIP_RESULT.CONSADDED if added else SCIP_RESULT.DIDNOTFIND}
+
+    def conscheck(self, *_: object) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.INFEASIBLE}
+
+    def conslock(self, _: object, kind: int, up: int, down: int) -> None:
+        for column in self._tree.variables:
+            self.model.addVarLocksType(column, kind, up + down, up + down)
+
+
+def branch_and_cut(form: Form, callbacks: TreeCallbacks, settings: Settings) -> Solution:
+    """With no presolve and no heuristics, since SCIP does not see the whole problem."""
+    tree = _ScipTree(form)
+    model = tree.model
+    model.setHeuristics(SCIP_PARAMSETTING.OFF)
+    model.setPresolve(SCIP_PARAMSETTING.OFF)
+    model.setSeparating(SCIP_PARAMSETTING.FAST)
+    model.setParams({"numerics/feastol": TIGHTEST, **(_FEW_POINTS if callbacks.costly else {})})
+    tree.set_options(settings.options)
+    model.setParams({**_NO_DUAL_REDUCTIONS, "limits/time": min(settings.seconds_left, 1e19)})
+    model.includeConshdlr(
+        _Handler(tree, callbacks),
+        *("callbacks", "what the form does not hold"),
+        enfopriority=_LAST,
+        chckpriority=_LAST,
+        sepafreq=0 if callbacks.separates else -1,
+        needscons=False,
+    )
+    model.attachEventHandlerCallback(
+        lambda *_: tree.guard(callbacks.at_node, None), [SCIP_EVENTTYPE.NODEFOCUSED]
+    )
+    tree.set_cutoff(callbacks.cutoff)
+    failure = ""
+    try:
+        model.optimize()
+    except Exception as problem:
+        failure = str(problem)
+    if tree.fault:
+        raise tree.fault
+    if failure or model.getStatus() in ("unbounded", "inforunbd"):
+        return Solution("unknown", "error", message=failure or "it found it unbounded")
+    stop: Stop = "time_limit" if model.getStatus() == "timelimit" else "finished"
+    return Solution("unknown", stop, bound=tree.dual_bound())
