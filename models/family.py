@@ -43,17 +43,20 @@ class LibraryModel:
 
     @property
     def folder(self) -> Path:
+        """Where the package's files are."""
         return Path(import_module(self.package).__path__[0])
 
     @property
     def file(self) -> Path:
+        """The model's `.opt` file."""
         return self.folder / f"{self.name}.opt"
 
     @property
     def example_path(self) -> Path:
-        """A file or a folder of tables."""
+        """The small instance: a file, or a folder of tables."""
         return self.folder / (self.example or f"examples/{self.name}.json")
 
     def function(self, reference: str) -> Any:
+        """Imports what `"module:function"` names within the package."""
         module, _, name = reference.partition(":")
         return getattr(import_module(f"{self.package}.{module}"), name)

@@ -1,4 +1,8 @@
-"""Maps as SVG: lines and marks in the plane, drawn to scale, with a title and a legend."""
+"""Maps as SVG: lines and marks in the plane, drawn to scale, with a title and a legend.
+
+It is written by hand. Plotly needs Kaleido and a browser to export SVG. Matplotlib's SVG has no tooltips, and
+it does not keep labels apart. Inside, a point is a complex number.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from html import escape
 from itertools import pairwise, product
 from typing import Literal
@@ -25,62 +29,62 @@ _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def colour(number: int) -> str:
+    """One of the `COLOURS`, which repeat."""
     return COLOURS[number % len(COLOURS)]
 
 
 @dataclass(frozen=True)
 class _Line:
-    points: tuple[Point, ...]
+    points: list[complex]
     colour: str
     width: float
     dashed: bool
     arrows: bool
     tip: str
 
-    def svg(self, points: list[Point]) -> str:
-        path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+    def svg(self, points: list[complex]) -> str:
         dashes = ' stroke-dasharray="5 4"' if self.dashed else ""
         style = f'fill="none" stroke="{self.colour}" stroke-width="{self.width:.3g}" stroke-linejoin="round"'
-        line = f'<polyline points="{path}" {style}{dashes}>{_tip(self.tip)}</polyline>'
+        line = f'<polyline points="{_listed(points)}" {style}{dashes}>{_tip(self.tip)}</polyline>'
         return line + "".join(map(self._arrow, points, points[1:])) if self.arrows else line
 
-    def _arrow(self, start: Point, end: Point) -> str:
-        along, size = complex(*end) - complex(*start), 3 + self.width
+    def _arrow(self, start: complex, end: complex) -> str:
+        along, size = end - start, 3 + self.width
         if abs(along) < 7 * size:
             return ""
-        middle, step = complex(*start) + along / 2, along / abs(along) * size
+        middle, step = start + along / 2, along / abs(along) * size
         corners = (middle + step * turn for turn in (1, -1 + 0.8j, -1 - 0.8j))
         return f'<polygon points="{_listed(corners)}" fill="{self.colour}"/>'
 
 
 @dataclass(frozen=True)
 class _Mark:
-    points: tuple[Point]
+    points: list[complex]
     colour: str
     shape: Shape
     size: float
     label: str
     tip: str
 
-    def svg(self, points: list[Point]) -> str:
-        ((x, y),) = points
+    def svg(self, points: list[complex]) -> str:
+        (at,) = points
         fill, edge = ("white", self.colour) if self.shape == "ring" else (self.colour, "white")
         style = f'fill="{fill}" stroke="{edge}" stroke-width="1.2">{_tip(self.tip)}'
         if self.shape in ("dot", "ring"):
-            return f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{self.size:.1f}" {style}</circle>'
+            return f'<circle cx="{at.real:.1f}" cy="{at.imag:.1f}" r="{self.size:.1f}" {style}</circle>'
         corner = self.size * (1 + 1j if self.shape == "square" else 1.4)
-        corners = (complex(x, y) + corner * 1j**turn for turn in range(4))
+        corners = (at + corner * 1j**turn for turn in range(4))
         return f'<polygon points="{_listed(corners)}" {style}</polygon>'
 
 
-@dataclass
 class Picture:
     """`y` points up. Marks lie over lines. `legend` names a kind of thing, and `tip` shows on hovering."""
 
-    title: str
-    _lines: list[_Line] = field(default_factory=list, init=False)
-    _marks: list[_Mark] = field(default_factory=list, init=False)
-    _legend: dict[str, _Line | _Mark] = field(default_factory=dict, init=False)
+    def __init__(self, title: str) -> None:
+        self.title = title
+        self._lines: list[_Line] = []
+        self._marks: list[_Mark] = []
+        self._legend: dict[str, _Line | _Mark] = {}
 
     def line(
         self,
@@ -93,7 +97,8 @@ class Picture:
         legend: str = "",
         tip: str = "",
     ) -> None:
-        self._lines.append(_Line(tuple(map(_point, points)), colour, width, dashed, arrows, tip))
+        """Adds a line through the points. `arrows` puts one on each segment that is long enough."""
+        self._lines.append(_Line([complex(x, y) for x, y in points], colour, width, dashed, arrows, tip))
         self._legend.setdefault(legend, self._lines[-1])
 
     def mark(
@@ -107,18 +112,21 @@ class Picture:
         legend: str = "",
         tip: str = "",
     ) -> None:
-        self._marks.append(_Mark((_point(point),), colour, shape, size, str(label), tip))
+        """Adds a mark. `size` is its radius in pixels, and `label` goes beside it where there is room."""
+        self._marks.append(_Mark([complex(*point)], colour, shape, size, str(label), tip))
         self._legend.setdefault(legend, self._marks[-1])
 
     def svg(self) -> str:
+        """The whole picture, as a document that can also stand inside HTML."""
         things: list[_Line | _Mark] = [*self._lines, *self._marks]
-        xs, ys = zip(*([point for thing in things for point in thing.points] or [(0.0, 0.0)]), strict=True)
+        points = [at for thing in things for at in thing.points] or [0j]
+        xs, ys = [at.real for at in points], [at.imag for at in points]
         across, up = max(xs) - min(xs), max(ys) - min(ys)
         unit = max(across / (_WIDTH - 4 * _MARGIN), up / _TALLEST) or 1.0
         left, top = (min(xs) + max(xs) - unit * _WIDTH) / 2, max(ys) + unit * (_HEADING + _MARGIN)
 
-        def placed(thing: _Line | _Mark) -> list[Point]:
-            return [((x - left) / unit, (top - y) / unit) for x, y in thing.points]
+        def placed(thing: _Line | _Mark) -> list[complex]:
+            return [complex(at.real - left, top - at.imag) / unit for at in thing.points]
 
         bottom = _HEADING + 2 * _MARGIN + up / unit
         parts = [_text(_MARGIN / 2, 28, self.title, 'font-size="16" font-weight="bold"')]
@@ -141,13 +149,13 @@ class Picture:
             room = 48 + _LETTER_WIDTH * len(name)
             if x + room > _WIDTH:
                 x, y = _MARGIN / 2, y + _LEGEND_ROW
-            sample = [(x, y), (x + 22, y)] if isinstance(thing, _Line) else [(x + 14, y)]
+            sample = [complex(x + along, y) for along in ((0, 22) if isinstance(thing, _Line) else (14,))]
             parts += [thing.svg(sample), _text(x + 28, y + 4, name)]
             x += room
         return parts, y + _LEGEND_ROW
 
 
-def _labels(marks: list[tuple[_Mark, Point]], lines: list[list[Point]]) -> list[str]:
+def _labels(marks: list[tuple[_Mark, complex]], lines: list[list[complex]]) -> list[str]:
     """Each goes on the side of its mark where it covers least."""
     covered: Counter[tuple[int, int]] = Counter()
 
@@ -158,13 +166,13 @@ def _labels(marks: list[tuple[_Mark, Point]], lines: list[list[Point]]) -> list[
         )
         return list(product(across, down))
 
-    for start, end in (pair for line in lines for pair in pairwise(complex(*point) for point in line)):
+    for start, end in (pair for line in lines for pair in pairwise(line)):
         steps = int(abs(end - start) / _CELL) + 1
         covered.update(cells(start + (end - start) * step / steps, 0, 0)[0] for step in range(steps))
-    for mark, point in marks:
-        covered.update(2 * cells(complex(*point), mark.size, mark.size))
+    for mark, at in marks:
+        covered.update(2 * cells(at, mark.size, mark.size))
     texts = []
-    for mark, at in ((mark, complex(*point)) for mark, point in marks if mark.label):
+    for mark, at in (each for each in marks if each[0].label):
         half = _LETTER_WIDTH * min(len(mark.label), 60) / 2
         options = [at + complex(x * (mark.size + 4 + half), y * (mark.size + 8)) for x, y in _SIDES]
         centre = min(options, key=lambda option: sum(covered[cell] for cell in cells(option, half, 4)))
@@ -182,13 +190,8 @@ def _scale_bar(unit: float, y: float) -> str:
     return bar + _text(start + pixels + 6, y + 2, f"{length:g}")
 
 
-def _point(coordinates: Iterable[float]) -> Point:
-    x, y = coordinates
-    return float(x), float(y)
-
-
-def _listed(corners: Iterable[complex]) -> str:
-    return " ".join(f"{corner.real:.1f},{corner.imag:.1f}" for corner in corners)
+def _listed(points: Iterable[complex]) -> str:
+    return " ".join(f"{at.real:.1f},{at.imag:.1f}" for at in points)
 
 
 def _escaped(text: str) -> str:

@@ -41,21 +41,26 @@ An indexed argument is the whole name of a `param`, `var` or `let`. This page is
 
 @dataclass(frozen=True)
 class Definition:
+    """A `def` or a `template`, with the comment above it."""
+
     name: str
     description: str
     source: str
 
 
 def modules() -> list[Path]:
+    """The standard library's files, by name."""
     return sorted(Path(__file__).parent.glob("*.opt"))
 
 
 def definitions(module: Path) -> list[Definition]:
+    """What a module defines, in its order."""
     found = _DEFINITION.findall(module.read_text(encoding="utf-8"))
     return [Definition(f"{module.stem}.{name}", _prose(comment), source) for comment, source, name in found]
 
 
 def page() -> str:
+    """The whole of docs/stdlib.md."""
     index = ["| Module | Holds |", "|---|---|"]
     sections = []
     for module in modules():

@@ -18,6 +18,7 @@ _MOST_LABELS = 30
 
 
 def charging_stations(inputs: ModelData, result: Result) -> Picture:
+    """Zones by their demand, the stations with their chargers, and which serves which."""
     places, demand = on_map(inputs), inputs.table("demand")
     covered, built = result.objectives["covered"], [site for (site,) in _chosen(result, "build")]
     picture = Picture(
@@ -46,6 +47,7 @@ def charging_stations(inputs: ModelData, result: Result) -> Picture:
 
 
 def fleet_relocation(inputs: ModelData, result: Result) -> Picture:
+    """The trips served, the moves by staff, and each station's cars at the start."""
     places, origin, destination = on_map(inputs), inputs.table("origin"), inputs.table("destination")
     cars, served, moved = (float(result[name]) for name in ("fleet", "trips_served", "relocations"))
     picture = Picture(
@@ -66,6 +68,7 @@ def fleet_relocation(inputs: ModelData, result: Result) -> Picture:
 
 
 def reliable_relocation(inputs: ModelData, result: Result) -> Picture:
+    """The moves by staff, and each station's cars before and after."""
     places, cars = on_map(inputs), inputs.table("cars")
     moved, achieved = float(result["cars_moved"]), float(result["achieved"])
     picture = Picture(f"Moving {moved:.0f} cars leaves no station short with probability {achieved:.0%}")
@@ -79,6 +82,7 @@ def reliable_relocation(inputs: ModelData, result: Result) -> Picture:
 
 
 def battery_swap(inputs: ModelData, result: Result) -> Picture:
+    """The paths, and the stations on them with their batteries."""
     places, milestone = in_plane(inputs), inputs.table("milestone")
     built = {site for (site,) in _chosen(result, "build")}
     picture = Picture(f"{len(built)} swap stations hold {result['batteries'].values.sum():.0f} batteries")
@@ -101,6 +105,7 @@ def battery_swap(inputs: ModelData, result: Result) -> Picture:
 
 
 def ev_path(inputs: ModelData, result: Result) -> Picture:
+    """The roads, the stretches driven between stops, and the energy taken at each."""
     places = in_plane(inputs)
     minutes, energy = float(result["total_minutes"]), float(result["energy_used"])
     picture = Picture(f"{minutes:.1f} minutes and {energy:.1f} kWh")
@@ -123,6 +128,7 @@ def ev_path(inputs: ModelData, result: Result) -> Picture:
 
 
 def evrptw(inputs: ModelData, result: Result) -> Picture:
+    """Each vehicle's route, through its customers and its charging stations."""
     places, depot = in_plane(inputs), inputs.table("depot")[()]
     vehicles, distance = result.objectives["vehicles"], result.objectives["distance"]
     picture = Picture(f"Vehicles: {vehicles:.0f}, distance: {distance:,.2f}")

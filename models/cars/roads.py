@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 from typing import Any
 
-import numpy as np
+from numpy.random import Generator
+
+from optc.models.support.generating import require_range
 
 Cell = tuple[int, int]
 
 
-def battery_swap(rng: np.random.Generator, *, n: int = 4, paths: int = 5) -> dict[str, Any]:
+def battery_swap(rng: Generator, *, n: int = 4, paths: int = 5) -> dict[str, Any]:
     """Paths cross an `n` by `n` grid of sites that are about 60 km apart."""
     places = _grid(rng, n, 60)
-    if paths < 1:
-        raise ValueError("`paths` must be at least 1")
+    require_range("paths", paths, 1)
     records, passes = [], []
     for number in range(1, paths + 1):
         low, high = rng.integers(n, size=2).tolist()
@@ -39,7 +40,7 @@ def battery_swap(rng: np.random.Generator, *, n: int = 4, paths: int = 5) -> dic
     return {"Sites": sites, "Paths": records, "Passes": passes, "range": 150, "battery_cost": 8}
 
 
-def ev_path(rng: np.random.Generator, *, n: int = 4) -> dict[str, Any]:
+def ev_path(rng: Generator, *, n: int = 4) -> dict[str, Any]:
     """From corner to corner of a hilly `n` by `n` grid, with a charger at every other junction."""
     places = _grid(rng, n, 20)
     height = {cell: rng.uniform(0, 1.4) for cell in places}
@@ -77,22 +78,22 @@ def ev_path(rng: np.random.Generator, *, n: int = 4) -> dict[str, Any]:
     }
 
 
-def evrptw(rng: np.random.Generator, *, n: int = 6, stations: int = 3) -> dict[str, Any]:
+def evrptw(rng: Generator, *, n: int = 6, stations: int = 3) -> dict[str, Any]:
     """Every customer can be served by a vehicle of its own, if need be by way of its nearest station."""
-    if n < 1 or stations < 0:
-        raise ValueError("`n` must be at least 1, and `stations` at least 0")
+    require_range("n", n, 1)
+    require_range("stations", stations, 0)
     battery, horizon, service = 70, 600, 15
     places = {"depot": (50.0, 50.0)}
     for number in range(1, stations + 1):
-        places[f"S{number}"] = _around(rng, places["depot"], 25, 45)
-    hubs = list(places.values())
+        places[f"S{number}"] = _point_near(rng, places["depot"], 25, 45)
+    hubs = list(places)
     customers = [f"C{number}" for number in range(1, n + 1)]
     ready = {name: int(rng.integers(0, 300)) for name in customers}
     for name in customers:
-        places[name] = _around(rng, hubs[rng.integers(len(hubs))], 5, 30)
+        places[name] = _point_near(rng, places[hubs[rng.integers(len(hubs))]], 5, 30)
     return {
         "Customers": customers,
-        "Stations": [f"S{number}" for number in range(1, stations + 1)],
+        "Stations": hubs[1:],
         "depot": "depot",
         "x": {name: x for name, (x, _) in places.items()},
         "y": {name: y for name, (_, y) in places.items()},
@@ -107,17 +108,14 @@ def evrptw(rng: np.random.Generator, *, n: int = 6, stations: int = 3) -> dict[s
     }
 
 
-def _around(
-    rng: np.random.Generator, centre: tuple[float, float], near: float, far: float
-) -> tuple[float, float]:
+def _point_near(rng: Generator, centre: tuple[float, float], near: int, far: int) -> tuple[float, float]:
     angle, distance = rng.uniform(0, 2 * math.pi), rng.uniform(near, far)
     return round(centre[0] + distance * math.cos(angle), 1), round(centre[1] + distance * math.sin(angle), 1)
 
 
-def _grid(rng: np.random.Generator, n: int, spacing: float) -> dict[Cell, list[float]]:
-    if n < 2:
-        raise ValueError("`n` must be at least 2")
-    cells = [(across, up) for across in range(n) for up in range(n)]
+def _grid(rng: Generator, n: int, spacing: float) -> dict[Cell, list[float]]:
+    require_range("n", n, 2)
+    cells = product(range(n), range(n))
     return {cell: ((cell + rng.uniform(-0.25, 0.25, 2)) * spacing).round(1).tolist() for cell in cells}
 
 

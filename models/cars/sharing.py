@@ -8,29 +8,31 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
-from optc.models.cars.trips import Station, TripLog, invented_log, read_log
-from optc.models.support.projection import KM_PER_DEGREE
+from optc.models.cars.trips import TripLog, invent_log, read_log
+from optc.models.support.generating import require_range
+from optc.models.support.projection import kilometres
 
 _STAFF_KM_PER_HOUR = 20
 
 
 def charging_stations(
-    rng: np.random.Generator, *, n: int = 12, stations: str = "", trips: str = "", columns: str = ""
+    rng: Generator, *, n: int = 12, stations: str = "", trips: str = "", columns: str = ""
 ) -> dict[str, Any]:
     """Each station is a site and a zone. Every trip that ends there is a session."""
     log = _log(rng, n, 12 * n, 5, stations, trips, columns)
     arrivals, days = Counter(trip.destination for trip in log.trips), len(log.days)
-    site_cost = {name: int(rng.integers(15, 41)) for name in log.stations}
+    site_cost = {name: int(rng.integers(15, 41)) for name in log.places}
     return {
-        "Sites": list(log.stations),
-        "Zones": list(log.stations),
+        "Sites": list(log.places),
+        "Zones": list(log.places),
         "Speeds": ["slow", "fast"],
         **_coordinates(log),
-        "demand": {name: round(arrivals[name] / days, 1) for name in log.stations},
+        "demand": {name: round(arrivals[name] / days, 1) for name in log.places},
         "site_cost": site_cost,
-        "bays": {name: station.spaces for name, station in log.stations.items()},
-        "grid_power": {name: int(rng.choice([150, 250, 400])) for name in log.stations},
+        "bays": log.spaces,
+        "grid_power": {name: int(rng.choice([150, 250, 400])) for name in log.places},
         "charger_cost": {"slow": 4, "fast": 18},
         "charger_power": {"slow": 11, "fast": 75},
         "sessions": {"slow": 4, "fast": 20},
@@ -40,7 +42,7 @@ def charging_stations(
 
 
 def fleet_relocation(
-    rng: np.random.Generator,
+    rng: Generator,
     *,
     n: int = 6,
     requests: int = 30,
@@ -52,54 +54,46 @@ def fleet_relocation(
     columns: str = "",
 ) -> dict[str, Any]:
     """`step` is in minutes. Cars move to the nearest `neighbours`. `day` defaults to the busiest."""
-    if not (1 <= step <= 720 and requests >= 1 and neighbours >= 0):
-        raise ValueError("`step` must be from 1 to 720, `requests` at least 1, and `neighbours` at least 0")
+    require_range("step", step, 1, 720)
+    require_range("requests", requests, 1)
+    require_range("neighbours", neighbours, 0)
     log = _log(rng, n, requests, 1, stations, trips, columns)
     counts = Counter(trip.start.date() for trip in log.trips)
     chosen = date.fromisoformat(day) if day else max(log.days, key=counts.__getitem__)
     if chosen not in counts:
         raise ValueError(f"no trip starts on {chosen}; the log runs from {log.days[0]} to {log.days[-1]}")
-    midnight, length, steps = (
-        datetime.combine(chosen, time()),
-        timedelta(minutes=step),
-        math.ceil(1440 / step),
-    )
+    midnight, length = datetime.combine(chosen, time()), timedelta(minutes=step)
+    steps = math.ceil(1440 / step)
     wanted = []
     for number, trip in enumerate(log.trips, start=1):
         departs, minutes = (trip.start - midnight) // length, (trip.end - trip.start).total_seconds() / 60
         arrives = max(departs + 1, math.ceil((trip.end - midnight) / length))
         if trip.start.date() == chosen and arrives <= steps:
-            ends = {
-                "origin": trip.origin,
-                "destination": trip.destination,
-                "departs": departs,
-                "arrives": arrives,
-            }
+            ends = {"origin": trip.origin, "destination": trip.destination}
+            times = {"departs": departs, "arrives": arrives}
             fare, recharge = round(3 + 0.3 * min(minutes, 180), 2), round(min(minutes, 180) / 2 / step)
-            wanted.append({"trip": number, **ends, "fare": fare, "recharge": recharge})
+            wanted.append({"trip": number, **ends, **times, "fare": fare, "recharge": recharge})
     moves = []
-    for name, station in log.stations.items():
-        distances = sorted(
-            (_km(station, there), other) for other, there in log.stations.items() if other != name
-        )
-        for km, other in distances[:neighbours]:
+    for name, here in log.places.items():
+        others = ((kilometres(here, there), other) for other, there in log.places.items() if other != name)
+        for km, other in sorted(others)[:neighbours]:
             takes = max(1, math.ceil(60 * km / _STAFF_KM_PER_HOUR / step))
             moves.append({"from": name, "to": other, "move_steps": takes, "move_cost": round(3 + km, 2)})
     return {
-        "Stations": list(log.stations),
+        "Stations": list(log.places),
         **_coordinates(log),
-        "spaces": {name: station.spaces for name, station in log.stations.items()},
-        "station_cost": {name: 5 + station.spaces for name, station in log.stations.items()},
+        "spaces": log.spaces,
+        "station_cost": {name: 5 + room for name, room in log.spaces.items()},
         "Trips": wanted,
         "Moves": moves,
         "steps": steps,
         "car_cost": 18,
-        "staff": max(1, len(log.stations) // 10),
+        "staff": max(1, len(log.places) // 10),
     }
 
 
 def reliable_relocation(
-    rng: np.random.Generator,
+    rng: Generator,
     *,
     n: int = 6,
     days: int = 20,
@@ -110,8 +104,9 @@ def reliable_relocation(
     columns: str = "",
 ) -> dict[str, Any]:
     """Each day of the log is a scenario for the hours between. Real stations start half full."""
-    if not (0 <= from_hour < to_hour <= 24 and days >= 1):
-        raise ValueError("the hours must have 0 <= from_hour < to_hour <= 24, and `days` must be at least 1")
+    require_range("from_hour", from_hour, 0, 23)
+    require_range("to_hour", to_hour, from_hour + 1, 24)
+    require_range("days", days, 1)
     log = _log(rng, n, 18 * n, days, stations, trips, columns)
     # Cars that leave and return in the same minute are taken to cancel.
     changes: dict[tuple[date, str], Counter[datetime]] = defaultdict(Counter)
@@ -125,12 +120,11 @@ def reliable_relocation(
         running = np.cumsum([0, *(change for _, change in sorted(by_moment.items()))])
         cars_needed.append([str(day), name, -int(running.min())])
         spaces_needed.append([str(day), name, int(running.max())])
-    spaces = {name: station.spaces for name, station in log.stations.items()}
-    cars = {name: room // 2 for name, room in spaces.items()}
+    spaces, cars = log.spaces, {name: room // 2 for name, room in log.spaces.items()}
     if not stations:
-        spaces, cars = _sufficient(rng, list(spaces), cars_needed, spaces_needed)
+        spaces, cars = _just_enough(rng, list(spaces), cars_needed, spaces_needed)
     return {
-        "Stations": list(log.stations),
+        "Stations": list(log.places),
         **_coordinates(log),
         "spaces": spaces,
         "cars": cars,
@@ -142,8 +136,8 @@ def reliable_relocation(
     }
 
 
-def _sufficient(
-    rng: np.random.Generator, names: list[str], cars_needed: list[list[Any]], spaces_needed: list[list[Any]]
+def _just_enough(
+    rng: Generator, names: list[str], cars_needed: list[list[Any]], spaces_needed: list[list[Any]]
 ) -> tuple[dict[str, int], dict[str, int]]:
     """Just enough spaces and cars for every day, with the cars parked at random."""
     cars, free = (
@@ -151,28 +145,17 @@ def _sufficient(
         for rows in (cars_needed, spaces_needed)
     )
     parked = rng.multivariate_hypergeometric(cars + free, int(cars.sum()))
-    return dict(zip(names, (cars + free).tolist(), strict=True)), dict(
-        zip(names, parked.tolist(), strict=True)
-    )
+    spaces, placed = (dict(zip(names, each.tolist(), strict=True)) for each in (cars + free, parked))
+    return spaces, placed
 
 
-def _log(
-    rng: np.random.Generator, n: int, daily: int, days: int, stations: str, trips: str, columns: str
-) -> TripLog:
+def _log(rng: Generator, n: int, daily: int, days: int, stations: str, trips: str, columns: str) -> TripLog:
     if stations or trips:
         return read_log(stations, trips, columns)
-    if n < 1:
-        raise ValueError("`n` must be at least 1")
-    return invented_log(rng, n, daily, days)
+    require_range("n", n, 1)
+    return invent_log(rng, n, daily, days)
 
 
 def _coordinates(log: TripLog) -> dict[str, dict[str, float]]:
-    return {
-        "latitude": {name: station.latitude for name, station in log.stations.items()},
-        "longitude": {name: station.longitude for name, station in log.stations.items()},
-    }
-
-
-def _km(here: Station, there: Station) -> float:
-    across = (here.longitude - there.longitude) * math.cos(math.radians(here.latitude))
-    return KM_PER_DEGREE * math.hypot(here.latitude - there.latitude, across)
+    axes = enumerate(("latitude", "longitude"))
+    return {axis: {name: place[at] for name, place in log.places.items()} for at, axis in axes}

@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optc.models.support.user_tables import LATITUDE, LONGITUDE, UserTable, chosen_columns
+from optc.models.support.user_tables import COORDINATES, UserTable
 
-_USUAL = {
+_ROLES = {
     "station": ("stationid", "id", "station", "terminal", "name"),
-    "latitude": LATITUDE,
-    "longitude": LONGITUDE,
+    **COORDINATES,
     "spaces": ("spaces", "dockcount", "docks", "capacity"),
     "origin": ("startterminal", "startstationid", "fromstationid", "origin", "from", "startstation"),
     "destination": ("endterminal", "endstationid", "tostationid", "destination", "to", "endstation"),
@@ -25,13 +24,9 @@ _USUAL = {
 _YEAR_LAST = re.compile(r"(\d\d?)[/.](\d\d?)[/.](\d{4}) (\d\d?):(\d\d)(?::(\d\d))?", re.ASCII)
 
 
-class Station(NamedTuple):
-    latitude: float
-    longitude: float
-    spaces: int
-
-
 class Trip(NamedTuple):
+    """One use of a car, between two stations."""
+
     origin: str
     destination: str
     start: datetime
@@ -40,7 +35,10 @@ class Trip(NamedTuple):
 
 @dataclass(frozen=True)
 class TripLog:
-    stations: dict[str, Station]
+    """The stations, with their latitude, longitude and parking spaces, and the trips between them."""
+
+    places: dict[str, tuple[float, float]]
+    spaces: dict[str, int]
     trips: list[Trip]
 
     @property
@@ -50,45 +48,31 @@ class TripLog:
 
 
 def read_log(stations_path: str, trips_path: str, columns: str) -> TripLog:
+    """From a table of stations and one of trips. `columns` is the user's choice of headers."""
     if not (stations_path and trips_path):
         raise ValueError("give both `stations` and `trips`, or neither")
-    chosen = chosen_columns(columns, list(_USUAL))
-    table = UserTable.read(stations_path, chosen)
-
-    def column(role: str) -> int:
-        return table.column(role, _USUAL[role])
-
-    names = table.texts(column("station"))
-    table.require_distinct(names)
-    latitudes, longitudes = (
-        table.numbers(column("latitude"), -90, 90),
-        table.numbers(column("longitude"), -180, 180),
-    )
-    spaces = table.parsed(column("spaces"), _count, "a whole number of spaces")
-    stations = dict(zip(names, map(Station, latitudes, longitudes, spaces), strict=True))
+    table = UserTable.read(stations_path, _ROLES, columns)
+    places = table.places("station")
+    spaces = table.parsed(table.column("spaces"), _parse_spaces, "a whole number of spaces")
 
     def known(cell: str) -> str:
-        if cell not in stations:
+        if cell not in places:
             raise ValueError
         return cell
 
-    table = UserTable.read(trips_path, chosen)
-    ends = [
-        table.parsed(column(role), known, f"a station of {stations_path}")
-        for role in ("origin", "destination")
-    ]
-    moment = _moment_reader(table, [column("start"), column("end")])
-    times = [
-        table.parsed(column(role), moment, "a time such as 2024-03-31 08:15") for role in ("start", "end")
-    ]
-    trips = list(map(Trip, *ends, *times))
+    table = UserTable.read(trips_path, _ROLES, columns)
+    station, when = f"a station of {stations_path}", "a time such as 2024-03-31 08:15"
+    ends = [table.parsed(table.column(role), known, station) for role in ("origin", "destination")]
+    timed = [table.column("start"), table.column("end")]
+    moment = _moment_reader(table, timed)
+    trips = list(map(Trip, *ends, *(table.parsed(column, moment, when) for column in timed)))
     for row, trip in enumerate(trips):
         if trip.end < trip.start:
             raise table.fault(row, "the trip ends before it starts")
-    return TripLog(stations, trips)
+    return TripLog(places, dict(zip(places, spaces, strict=True)), trips)
 
 
-def _count(cell: str) -> int:
+def _parse_spaces(cell: str) -> int:
     if not 0 <= int(cell) <= 1_000_000:
         raise ValueError
     return int(cell)
@@ -96,18 +80,13 @@ def _count(cell: str) -> int:
 
 def _moment_reader(table: UserTable, columns: list[int]) -> Callable[[str], datetime]:
     """Whether the day or the month comes first must show somewhere in the table."""
-    written = [
-        (at, found)
-        for at, row in enumerate(table.rows)
-        for c in columns
-        if (found := _YEAR_LAST.fullmatch(row[c]))
-    ]
+    cells = ((at, row[column]) for at, row in enumerate(table.rows) for column in columns)
+    written = [(at, found) for at, cell in cells if (found := _YEAR_LAST.fullmatch(cell))]
     day_first, month_first = (sum(int(found[part]) > 12 for _, found in written) for part in (1, 2))
     if written and not (day_first or month_first):
         at, found = written[0]
-        raise table.fault(
-            at, f"`{found[0]}` may have the day or the month first", "write it as 2024-03-31 08:15"
-        )
+        hint = "write it as 2024-03-31 08:15"
+        raise table.fault(at, f"`{found[0]}` may have the day or the month first", hint)
 
     def moment(cell: str) -> datetime:
         if found := _YEAR_LAST.fullmatch(cell):
@@ -121,23 +100,20 @@ def _moment_reader(table: UserTable, columns: list[int]) -> Callable[[str], date
     return moment
 
 
-def invented_log(rng: np.random.Generator, stations: int, daily_trips: int, days: int) -> TripLog:
+def invent_log(rng: np.random.Generator, stations: int, daily_trips: int, days: int) -> TripLog:
     """A town where people drive towards the centre in the morning, and away from it later."""
     points = rng.uniform(-1, 1, (stations, 2))
-    places = ([45.0, 9.0] + points * [0.012, 0.017] * np.sqrt(stations / 6)).round(5).tolist()
-    sites = {
-        f"s{at + 1}": Station(lat, lon, int(rng.integers(6, 11))) for at, (lat, lon) in enumerate(places)
-    }
+    degrees = ([45.0, 9.0] + points * [0.012, 0.017] * np.sqrt(stations / 6)).round(5).tolist()
+    places = {f"s{at}": (north, east) for at, (north, east) in enumerate(degrees, start=1)}
+    spaces = {name: int(rng.integers(6, 11)) for name in places}
     central = np.exp(-1.5 * np.hypot(*points.T))
-    centre, edge, names = central / central.sum(), (1 / central) / (1 / central).sum(), list(sites)
+    centre, edge, names = central / central.sum(), (1 / central) / (1 / central).sum(), list(places)
     trips = []
     for day in range(days):
         for hour in np.sort(rng.uniform(7, 19, daily_trips)).tolist():
-            origin, destination = (
-                names[rng.choice(stations, p=p)] for p in (edge, centre)[:: 1 if hour < 13 else -1]
-            )
+            ends = (edge, centre) if hour < 13 else (centre, edge)
+            origin, destination = (names[rng.choice(stations, p=p)] for p in ends)
             start = datetime(2024, 4, 1) + timedelta(days=day, minutes=int(60 * hour))
-            trips.append(
-                Trip(origin, destination, start, start + timedelta(minutes=int(rng.integers(10, 70))))
-            )
-    return TripLog(sites, trips)
+            end = start + timedelta(minutes=int(rng.integers(10, 70)))
+            trips.append(Trip(origin, destination, start, end))
+    return TripLog(places, spaces, trips)

@@ -1,27 +1,26 @@
 """Routing with moving meeting points: a carrier and its vehicle, and vehicles that intercept targets."""
 
+from functools import partial
+
 from optc.models.family import LibraryModel
 
+_carrier = partial(
+    LibraryModel,
+    package=__name__,
+    example="examples/cvtsp.json",
+    generator="generators:carrier",
+    reader="readers:carrier",
+    picture="pictures:flights",
+)
+
 MODELS = (
-    LibraryModel(
-        package=__name__,
+    _carrier(
         name="cvtsp",
         summary="A slow carrier and its fast vehicle visit targets in the best order",
-        generator="generators:carrier",
-        reader="readers:carrier",
-        picture="pictures:flights",
-        methods={"branch-and-bound": "cvtsp.search:solve", "ranking": "cvtsp.ranking:solve"},
+        methods={"branch-and-bound": "cvtsp.branch_and_bound:solve", "ranking": "cvtsp.ranking:solve"},
         default_method="branch-and-bound",
     ),
-    LibraryModel(
-        package=__name__,
-        name="cvp",
-        example="examples/cvtsp.json",
-        summary="A slow carrier and its fast vehicle visit targets in a given order",
-        generator="generators:carrier",
-        reader="readers:carrier",
-        picture="pictures:flights",
-    ),
+    _carrier(name="cvp", summary="A slow carrier and its fast vehicle visit targets in a given order"),
     *(
         LibraryModel(
             package=__name__,
@@ -31,7 +30,7 @@ MODELS = (
             generator="generators:interceptor",
             reader="readers:interceptor",
             picture="pictures:meetings",
-            methods={"route-pricing": f"ivrp.search:{function}"},
+            methods={"route-pricing": f"ivrp.branch_and_price:{function}"},
             default_method="route-pricing",
         )
         for name, how, function in (

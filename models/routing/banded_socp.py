@@ -1,14 +1,23 @@
-"""Cone programs along a route, by a primal-dual interior-point method.
+"""Banded second-order cone programs (SOCP), by a primal-dual interior-point method.
 
-    minimise cost·y   subject to   offset[k] + rows[k] y ∈ {(t, a, b): t ≥ ‖(a, b)‖}   for every cone k
+    minimise  c·y          subject to  sₖ = bₖ + Aₖ y ∈ K  for every cone k,   K = {(t, u, v): t ≥ ‖(u, v)‖}
+    maximise  −Σ bₖ·zₖ     subject to  Σ Aₖᵀ zₖ = c,  zₖ ∈ K
 
-Each cone sees a few neighbouring variables, so the Newton system is banded, and an iteration takes time
-linear in the route's length. The steps are Mehrotra's, in the scaling of Nesterov and Todd.
+Each Aₖ has a window of at most `BAND` neighbouring variables. So the normal equations Σ Aₖᵀ Wₖ⁻² Aₖ are
+banded, and an iteration takes time linear in the route's length. The steps are Mehrotra's predictor and
+corrector. Wₖ is Nesterov and Todd's scaling, a stretch times a hyperbolic rotation: Wₖ⁻¹ sₖ = Wₖ zₖ = λₖ.
+
+If some optimum has ‖y‖∞ ≤ R, any zₖ ∈ K prove the bound  −Σ bₖ·zₖ − R ‖c − Σ Aₖᵀ zₖ‖₁.  So every iterate
+gives one, and a solve stops as soon as that reaches the caller's cutoff.
+
+Clarabel solves the same programs, but compiled searches cannot call it, and its iterates prove no bound.
+benchmarks/libraries/banded_socp.py compares the two.
 """
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,44 +27,61 @@ from optc.models.routing.kernels import helper
 BAND = 6
 Vector = tuple[float, float, float]
 
-# A cone is one row of numbers: these are where its parts start. A column of `rows` is three numbers.
-OFFSET, ROWS, DUAL = 0, 3, 21
-_SLACK, _BOOST, _POINT, _RESIDUAL, _SLACK_STEP, _DUAL_STEP, _SCALED, _STRETCH, _ROOT = (
-    24, 27, 30, 33, 36, 39, 42, 60, 61,
-)  # fmt: skip
-CONE_SIZE = 62
+# A cone is one row of numbers: these are where its parts start. A column of its matrix is three numbers.
+_OFFSET, _MATRIX, _DUAL, _SLACK, _ROTATION, _LAMBDA, _RESIDUAL = 0, 3, 21, 24, 27, 30, 33
+_SLACK_STEP, _DUAL_STEP, _SCALED, _STRETCH, _NORM, _CONE_SIZE = 36, 39, 42, 60, 61, 62
 # So is a variable, whose row starts with its part of the band.
-VALUE, COST, _STEP, _UNPAID = BAND, BAND + 1, BAND + 2, BAND + 3
-VARIABLE_SIZE = BAND + 4
+VALUE, COST, _STEP, _DUAL_RESIDUAL, _VARIABLE_SIZE = range(BAND, BAND + 5)
 
-_MOST_ITERATIONS = 60
+_MAX_ITERATIONS = 60
+
+
+class BandedSocp(NamedTuple):
+    """A program with its iterate. The caller fills in each variable's COST and a starting VALUE."""
+
+    cones: Floats
+    windows: Ints
+    variables: Floats
 
 
 @helper
-def get(cones: Floats, k: int, part: int) -> Vector:
+def allocate(cones: int, variables: int) -> BandedSocp:
+    """A program of that size, each of whose cones needs `begin_cone`."""
+    windows = np.empty((cones, 2), np.int64)
+    return BandedSocp(np.empty((cones, _CONE_SIZE)), windows, np.zeros((variables, _VARIABLE_SIZE)))
+
+
+@helper
+def begin_cone(socp: BandedSocp, k: int, first: int, end: int, offset: Vector, dual: float) -> None:
+    """Cone k sees the variables from `first` up to `end`. Its multiplier starts at (dual, 0, 0)."""
+    cones, windows, _ = socp
+    windows[k, 0], windows[k, 1] = first, end
+    for place in range(_MATRIX, _DUAL):
+        cones[k, place] = 0.0
+    _put(cones, k, _OFFSET, offset)
+    set_dual(socp, k, (dual, 0.0, 0.0))
+
+
+@helper
+def set_dual(socp: BandedSocp, k: int, dual: Vector) -> None:
+    """Starts cone k's multiplier at this point, which must be inside the cone."""
+    _put(socp.cones, k, _DUAL, dual)
+
+
+@helper
+def set_term(socp: BandedSocp, k: int, variable: int, coefficients: Vector) -> None:
+    """Sets the column of Aₖ for a variable in cone k's window."""
+    _put(socp.cones, k, _MATRIX + 3 * (variable - socp.windows[k, 0]), coefficients)
+
+
+@helper
+def _get(cones: Floats, k: int, part: int) -> Vector:
     return cones[k, part], cones[k, part + 1], cones[k, part + 2]
 
 
 @helper
-def put(cones: Floats, k: int, part: int, vector: Vector) -> None:
+def _put(cones: Floats, k: int, part: int, vector: Vector) -> None:
     cones[k, part], cones[k, part + 1], cones[k, part + 2] = vector
-
-
-@helper
-def begin_cone(
-    cones: Floats, windows: Ints, k: int, first: int, end: int, offset: Vector, dual: float
-) -> None:
-    """Cone k sees the variables from `first` up to `end`. Its multiplier starts at (dual, 0, 0)."""
-    windows[k, 0], windows[k, 1] = first, end
-    for place in range(ROWS, DUAL):
-        cones[k, place] = 0.0
-    put(cones, k, OFFSET, offset)
-    put(cones, k, DUAL, (dual, 0.0, 0.0))
-
-
-@helper
-def term(cones: Floats, windows: Ints, k: int, variable: int, coefficients: Vector) -> None:
-    put(cones, k, ROWS + 3 * (variable - windows[k, 0]), coefficients)
 
 
 @helper
@@ -74,76 +100,77 @@ def _times(factor: float, a: Vector) -> Vector:
 
 
 @helper
-def _mirror(a: Vector) -> Vector:
+def _reflected(a: Vector) -> Vector:
     return a[0], -a[1], -a[2]
 
 
 @helper
-def _boosted(by: Vector, a: Vector) -> Vector:
-    """The hyperbolic rotation that takes (1, 0, 0) to `by`. The mirror of `by` undoes it."""
+def _rotated(by: Vector, a: Vector) -> Vector:
+    """The hyperbolic rotation that takes (1, 0, 0) to `by`. The reflection of `by` undoes it."""
     along = by[1] * a[1] + by[2] * a[2]
     shift = a[0] + along * (1 / (1 + by[0]))
     return by[0] * a[0] + along, a[1] + shift * by[1], a[2] + shift * by[2]
 
 
 @helper
-def _overshoot(point: Vector, root: float, step: Vector) -> float:
-    """One over the longest multiple of `step` that stays in the cone; `root` is the point's cone norm."""
-    seen = _boosted(_times(1 / root, _mirror(point)), step)
-    return (math.sqrt(seen[1] ** 2 + seen[2] ** 2) - seen[0]) * (1 / root)
+def _inverse_step(point: Vector, norm: float, step: Vector) -> float:
+    """One over the longest multiple of `step` that stays in the cone; `norm` is the point's cone norm."""
+    seen = _rotated(_times(1 / norm, _reflected(point)), step)
+    return (math.sqrt(seen[1] ** 2 + seen[2] ** 2) - seen[0]) * (1 / norm)
 
 
 @helper
-def _slack(cones: Floats, windows: Ints, variables: Floats, k: int) -> Vector:
-    slack, first = get(cones, k, OFFSET), windows[k, 0]
+def _slack_at(cones: Floats, windows: Ints, variables: Floats, k: int) -> Vector:
+    slack, first = _get(cones, k, _OFFSET), windows[k, 0]
     for column in range(windows[k, 1] - first):
-        slack = _plus(slack, variables[first + column, VALUE], get(cones, k, ROWS + 3 * column))
+        slack = _plus(slack, variables[first + column, VALUE], _get(cones, k, _MATRIX + 3 * column))
     return slack
 
 
 @helper
-def _dual_bound(cones: Floats, windows: Ints, variables: Floats, reach: float) -> float:
-    """Weak duality, less whatever cost the multipliers leave unpaid could be worth."""
+def _dual_bound(cones: Floats, windows: Ints, variables: Floats, radius: float) -> float:
+    """Weak duality, less the most that the dual residual could be worth."""
     for i in range(len(variables)):
-        variables[i, _UNPAID] = variables[i, COST]
+        variables[i, _DUAL_RESIDUAL] = variables[i, COST]
     bound = 0.0
     for k in range(len(cones)):
-        dual, first = get(cones, k, DUAL), windows[k, 0]
+        dual, first = _get(cones, k, _DUAL), windows[k, 0]
         if not dual[0] >= math.sqrt(dual[1] ** 2 + dual[2] ** 2):
             return -math.inf
-        bound -= _dot(dual, get(cones, k, OFFSET))
+        bound -= _dot(dual, _get(cones, k, _OFFSET))
         for column in range(windows[k, 1] - first):
-            variables[first + column, _UNPAID] -= _dot(dual, get(cones, k, ROWS + 3 * column))
+            variables[first + column, _DUAL_RESIDUAL] -= _dot(dual, _get(cones, k, _MATRIX + 3 * column))
     for i in range(len(variables)):
-        bound -= reach * abs(variables[i, _UNPAID])
+        bound -= radius * abs(variables[i, _DUAL_RESIDUAL])
     return bound
 
 
 @helper
 def _scale(cones: Floats, windows: Ints, variables: Floats) -> float:
-    """Scales each cone so that its slack and multiplier meet, and fills the band. Returns their product."""
+    """Finds each cone's scaling W and point λ, and fills the band. Returns the duality gap Σ s·z."""
     for i in range(len(variables)):
         for place in range(BAND):
             variables[i, place] = 0.0
-    product = 0.0
+    gap = 0.0
     for k in range(len(cones)):
-        slack, dual, first = get(cones, k, _SLACK), get(cones, k, DUAL), windows[k, 0]
-        slack_root, dual_root = math.sqrt(_dot(slack, _mirror(slack))), math.sqrt(_dot(dual, _mirror(dual)))
-        product += _dot(slack, dual)
-        middle = _plus(_times(1 / slack_root, slack), 1 / dual_root, _mirror(dual))
-        boost = _times(1 / math.sqrt(2 + 2 * _dot(slack, dual) / (slack_root * dual_root)), middle)
-        shrink = math.sqrt(dual_root / slack_root)
-        cones[k, _STRETCH], cones[k, _ROOT] = 1 / shrink, slack_root * shrink
-        put(cones, k, _BOOST, boost)
-        put(cones, k, _POINT, _times(1 / shrink, _boosted(boost, dual)))
-        residual = _plus(_slack(cones, windows, variables, k), -1.0, slack)
-        put(cones, k, _RESIDUAL, _times(shrink, _boosted(_mirror(boost), residual)))
+        slack, dual, first = _get(cones, k, _SLACK), _get(cones, k, _DUAL), windows[k, 0]
+        slack_norm = math.sqrt(_dot(slack, _reflected(slack)))
+        dual_norm = math.sqrt(_dot(dual, _reflected(dual)))
+        gap += _dot(slack, dual)
+        middle = _plus(_times(1 / slack_norm, slack), 1 / dual_norm, _reflected(dual))
+        rotation = _times(1 / math.sqrt(2 + 2 * _dot(slack, dual) / (slack_norm * dual_norm)), middle)
+        shrink = math.sqrt(dual_norm / slack_norm)
+        cones[k, _STRETCH], cones[k, _NORM] = 1 / shrink, slack_norm * shrink
+        _put(cones, k, _ROTATION, rotation)
+        _put(cones, k, _LAMBDA, _times(1 / shrink, _rotated(rotation, dual)))
+        residual = _plus(_slack_at(cones, windows, variables, k), -1.0, slack)
+        _put(cones, k, _RESIDUAL, _times(shrink, _rotated(_reflected(rotation), residual)))
         for column in range(windows[k, 1] - first):
-            scaled = _times(shrink, _boosted(_mirror(boost), get(cones, k, ROWS + 3 * column)))
-            put(cones, k, _SCALED + 3 * column, scaled)
+            scaled = _times(shrink, _rotated(_reflected(rotation), _get(cones, k, _MATRIX + 3 * column)))
+            _put(cones, k, _SCALED + 3 * column, scaled)
             for other in range(column + 1):
-                variables[first + column, column - other] += _dot(scaled, get(cones, k, _SCALED + 3 * other))
-    return product
+                variables[first + column, column - other] += _dot(scaled, _get(cones, k, _SCALED + 3 * other))
+    return gap
 
 
 @helper
@@ -160,15 +187,15 @@ def _factor(band: Floats) -> None:
 
 
 @helper
-def _newton(cones: Floats, windows: Ints, variables: Floats) -> float:
+def _solve_newton(cones: Floats, windows: Ints, variables: Floats) -> float:
     """The steps whose scaled sum is what `_DUAL_STEP` holds. Returns one over the longest step length."""
     size = len(variables)
     for i in range(size):
-        variables[i, _STEP] = -variables[i, _UNPAID]
+        variables[i, _STEP] = -variables[i, _DUAL_RESIDUAL]
     for k in range(len(cones)):
-        wanted, first = _plus(get(cones, k, _DUAL_STEP), -1.0, get(cones, k, _RESIDUAL)), windows[k, 0]
+        wanted, first = _plus(_get(cones, k, _DUAL_STEP), -1.0, _get(cones, k, _RESIDUAL)), windows[k, 0]
         for column in range(windows[k, 1] - first):
-            variables[first + column, _STEP] += _dot(wanted, get(cones, k, _SCALED + 3 * column))
+            variables[first + column, _STEP] += _dot(wanted, _get(cones, k, _SCALED + 3 * column))
     for i in range(size):
         step = variables[i, _STEP]
         for back in range(min(BAND - 1, i), 0, -1):
@@ -181,58 +208,56 @@ def _newton(cones: Floats, windows: Ints, variables: Floats) -> float:
         variables[i, _STEP] = step
     worst = 0.0
     for k in range(len(cones)):
-        slack_step, first = get(cones, k, _RESIDUAL), windows[k, 0]
+        slack_step, first = _get(cones, k, _RESIDUAL), windows[k, 0]
         for column in range(windows[k, 1] - first):
-            slack_step = _plus(
-                slack_step, variables[first + column, _STEP], get(cones, k, _SCALED + 3 * column)
-            )
-        dual_step = _plus(get(cones, k, _DUAL_STEP), -1.0, slack_step)
-        put(cones, k, _SLACK_STEP, slack_step)
-        put(cones, k, _DUAL_STEP, dual_step)
-        point, root = get(cones, k, _POINT), cones[k, _ROOT]
-        worst = max(worst, max(_overshoot(point, root, slack_step), _overshoot(point, root, dual_step)))
+            scaled = _get(cones, k, _SCALED + 3 * column)
+            slack_step = _plus(slack_step, variables[first + column, _STEP], scaled)
+        dual_step = _plus(_get(cones, k, _DUAL_STEP), -1.0, slack_step)
+        _put(cones, k, _SLACK_STEP, slack_step)
+        _put(cones, k, _DUAL_STEP, dual_step)
+        point, norm = _get(cones, k, _LAMBDA), cones[k, _NORM]
+        worst = max(worst, max(_inverse_step(point, norm, slack_step), _inverse_step(point, norm, dual_step)))
     return worst
 
 
 @helper
-def _aim(cones: Floats, centre: float) -> None:
-    """The corrector's target: the central path at `centre`, less the predictor's second-order error."""
+def _aim_corrector(cones: Floats, mu: float) -> None:
+    """The corrector's target: the central path at `mu`, less the predictor's second-order error."""
     for k in range(len(cones)):
-        point, a, b = get(cones, k, _POINT), get(cones, k, _SLACK_STEP), get(cones, k, _DUAL_STEP)
-        wanted = (centre - _dot(a, b), -a[0] * b[1] - b[0] * a[1], -a[0] * b[2] - b[0] * a[2])
-        head = _dot(_mirror(point), wanted) / cones[k, _ROOT] ** 2
+        point, a, b = _get(cones, k, _LAMBDA), _get(cones, k, _SLACK_STEP), _get(cones, k, _DUAL_STEP)
+        wanted = (mu - _dot(a, b), -a[0] * b[1] - b[0] * a[1], -a[0] * b[2] - b[0] * a[2])
+        head = _dot(_reflected(point), wanted) / cones[k, _NORM] ** 2
         tail = _times(1 / point[0], _plus(wanted, -head, point))
-        put(cones, k, _DUAL_STEP, _plus((head, tail[1], tail[2]), -1.0, point))
+        _put(cones, k, _DUAL_STEP, _plus((head, tail[1], tail[2]), -1.0, point))
 
 
 @helper
-def _advance(cones: Floats, variables: Floats, length: float) -> None:
+def _take_step(cones: Floats, variables: Floats, length: float) -> None:
     for i in range(len(variables)):
         variables[i, VALUE] += length * variables[i, _STEP]
     for k in range(len(cones)):
-        boost, stretch = get(cones, k, _BOOST), cones[k, _STRETCH]
-        slack_step = _boosted(boost, get(cones, k, _SLACK_STEP))
-        dual_step = _boosted(_mirror(boost), get(cones, k, _DUAL_STEP))
-        put(cones, k, _SLACK, _plus(get(cones, k, _SLACK), length * stretch, slack_step))
-        put(cones, k, DUAL, _plus(get(cones, k, DUAL), length / stretch, dual_step))
+        rotation, stretch = _get(cones, k, _ROTATION), cones[k, _STRETCH]
+        slack_step = _rotated(rotation, _get(cones, k, _SLACK_STEP))
+        dual_step = _rotated(_reflected(rotation), _get(cones, k, _DUAL_STEP))
+        _put(cones, k, _SLACK, _plus(_get(cones, k, _SLACK), length * stretch, slack_step))
+        _put(cones, k, _DUAL, _plus(_get(cones, k, _DUAL), length / stretch, dual_step))
 
 
 @helper
-def minimise(
-    cones: Floats, windows: Ints, variables: Floats, reach: float, cutoff: float, tolerance: float
-) -> float:
+def minimise(socp: BandedSocp, radius: float, cutoff: float, tolerance: float) -> float:
     """Improves the variables' values, and returns a lower bound that holds however it ends.
 
     It ends when the bound reaches `cutoff` or is within the relative `tolerance` of the optimum.
-    Some optimum must have every variable within ±`reach`.
+    Some optimum must have every variable within ±`radius`.
     """
+    cones, windows, variables = socp
     for k in range(len(cones)):
-        slack = _slack(cones, windows, variables, k)
+        slack = _slack_at(cones, windows, variables, k)
         tail = math.sqrt(slack[1] ** 2 + slack[2] ** 2)
-        put(cones, k, _SLACK, (slack[0] if slack[0] > tail else tail + 1, slack[1], slack[2]))
+        _put(cones, k, _SLACK, (slack[0] if slack[0] > tail else tail + 1, slack[1], slack[2]))
     bound = -math.inf
-    for _ in range(_MOST_ITERATIONS):
-        bound = max(bound, _dual_bound(cones, windows, variables, reach))
+    for _ in range(_MAX_ITERATIONS):
+        bound = max(bound, _dual_bound(cones, windows, variables, radius))
         if bound >= cutoff:
             break
         gap = _scale(cones, windows, variables)
@@ -240,16 +265,11 @@ def minimise(
             break
         _factor(variables)
         for k in range(len(cones)):
-            put(cones, k, _DUAL_STEP, _times(-1.0, get(cones, k, _POINT)))
-        left = 1 - 1 / max(1.0, _newton(cones, windows, variables))
-        _aim(cones, left**3 * gap / len(cones))
-        worst = _newton(cones, windows, variables)
+            _put(cones, k, _DUAL_STEP, _times(-1.0, _get(cones, k, _LAMBDA)))
+        left = 1 - 1 / max(1.0, _solve_newton(cones, windows, variables))
+        _aim_corrector(cones, left**3 * gap / len(cones))
+        worst = _solve_newton(cones, windows, variables)
         if not math.isfinite(worst + variables[0, _STEP]):
             break
-        _advance(cones, variables, 1 / max(1.0, worst / 0.98))
+        _take_step(cones, variables, 1 / max(1.0, worst / 0.98))
     return bound
-
-
-@helper
-def room(cones: int, variables: int) -> tuple[Floats, Ints, Floats]:
-    return np.empty((cones, CONE_SIZE)), np.empty((cones, 2), np.int64), np.zeros((variables, VARIABLE_SIZE))

@@ -1,4 +1,8 @@
-"""Compiling the inner loops with Numba, once: the machine code is kept on disk."""
+"""Compiling the inner loops with Numba, once: the machine code is kept on disk.
+
+Numba notices a change only in a kernel's own file. After editing a `helper` that another file's kernel calls,
+delete the `__pycache__` folders here.
+"""
 
 from __future__ import annotations
 

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from optc.compiler.arrays import Floats
+from optc.driver.result.result import Result
 from optc.models.picture import GREY, INK, Picture, colour
 from optc.models.support.inputs import ModelData
 
-if TYPE_CHECKING:
-    from optc.driver.result.result import Result
-
 
 def flights(inputs: ModelData, result: Result) -> Picture:
+    """The carrier's course, and the vehicle's flight to each target."""
     picture = Picture(_title("Finished at time", result))
     carrier, vehicle = colour(0), colour(1)
     targets, places = inputs.members("Targets"), inputs.array("location").reshape(-1, 2)
@@ -38,6 +35,7 @@ def flights(inputs: ModelData, result: Result) -> Picture:
 
 
 def meetings(inputs: ModelData, result: Result) -> Picture:
+    """Each vehicle's route, and each target's walk to it."""
     picture = Picture(_title("Sum of arrival times", result))
     targets, places = inputs.members("Targets"), inputs.array("location").reshape(-1, 2)
     depot, drop_off = inputs.array("depot"), inputs.array("drop_off")
@@ -59,9 +57,8 @@ def meetings(inputs: ModelData, result: Result) -> Picture:
 
 
 def _title(what: str, result: Result) -> str:
-    return f"{what} {result.objective or 0:.6g}" + (
-        "" if result.status == "optimal" else " (not proved optimal)"
-    )
+    caveat = "" if result.status == "optimal" else " (not proved optimal)"
+    return f"{what} {result.objective or 0:.6g}{caveat}"
 
 
 def _mark_ends(picture: Picture, start: tuple[str, Floats], end: tuple[str, Floats]) -> None:

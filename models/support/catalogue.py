@@ -42,14 +42,17 @@ def _listed_in(packages: list[str]) -> dict[str, LibraryModel]:
 
 
 def entries() -> list[LibraryModel]:
+    """All library models by name. A bundled one hides an installed one of its name."""
     return sorted((_installed() | _bundled()).values(), key=lambda entry: entry.name)
 
 
 def find(name: str) -> LibraryModel | None:
+    """The model of this name, if any. Other distributions are searched only if no bundled one has it."""
     return _bundled().get(name) or _installed().get(name)
 
 
 def named(name: str) -> LibraryModel:
+    """The model of this name, or an error that guesses which was meant."""
     if entry := find(name):
         return entry
     guess = closest(name, (entry.name for entry in entries()))

@@ -20,7 +20,7 @@ _EXPECTED = {bool: "true or false", int: "a whole number", float: "a number"}
 
 
 def defaults(entry: LibraryModel) -> dict[str, Any]:
-    """The generator's settings."""
+    """The generator's settings, with their default values."""
     if not entry.generator:
         return {}
     parameters = inspect.signature(entry.function(entry.generator)).parameters.values()
@@ -28,10 +28,11 @@ def defaults(entry: LibraryModel) -> dict[str, Any]:
 
 
 def generate(entry: LibraryModel, settings: Sequence[str] = (), seed: int = 0) -> dict[str, Any]:
+    """The instance for this seed, shaped like a JSON file. A bad setting is a `UsageError`."""
     if not entry.generator:
         raise usage_error(f"`{entry.name}` has no generator")
     known = defaults(entry)
-    chosen = dict(_setting(text, known) for text in settings)
+    chosen = dict(_parse_setting(text, known) for text in settings)
     try:
         data: dict[str, Any] = entry.function(entry.generator)(np.random.default_rng(seed), **chosen)
     except ValueError as problem:
@@ -39,7 +40,14 @@ def generate(entry: LibraryModel, settings: Sequence[str] = (), seed: int = 0) -
     return data
 
 
-def _setting(text: str, known: Mapping[str, Any]) -> tuple[str, Any]:
+def require_range(name: str, value: float, least: int, most: float = math.inf) -> None:
+    """For generators: refuses a setting that is outside its range."""
+    if not least <= value <= most:
+        wanted = f"at least {least}" if most == math.inf else f"between {least} and {most:,}"
+        raise ValueError(f"`{name}` must be {wanted}, not {value}")
+
+
+def _parse_setting(text: str, known: Mapping[str, Any]) -> tuple[str, Any]:
     name, equals, value = (part.strip() for part in text.partition("="))
     listed = "the settings are " + ", ".join(f"{each}={default}" for each, default in known.items())
     if name not in known:
@@ -58,20 +66,21 @@ def _setting(text: str, known: Mapping[str, Any]) -> tuple[str, Any]:
     return name, converted
 
 
+def to_json(value: object) -> str:
+    """JSON in which NumPy's arrays and numbers are plain ones."""
+    return json.dumps(value, default=lambda numbers: numbers.tolist())
+
+
 def data_text(data: Mapping[str, Any], destination: Path | None = None) -> str:
     """JSON with one name a line, or YAML if that is the destination's suffix."""
     suffix = destination.suffix.lower() if destination else ".json"
-    lines = [
-        f"  {json.dumps(name)}: {json.dumps(value, default=lambda numbers: numbers.tolist())}"
-        for name, value in data.items()
-    ]
+    lines = [f"  {json.dumps(name)}: {to_json(value)}" for name, value in data.items()]
     text = "{\n" + ",\n".join(lines) + "\n}\n"
     if suffix == ".json":
         return text
     if suffix not in (".yaml", ".yml"):
-        raise usage_error(
-            f"cannot write data to `{destination}`", "end the name with .json, .yaml, .xlsx or a slash"
-        )
+        hint = "end the name with .json, .yaml, .xlsx or a slash"
+        raise usage_error(f"cannot write data to `{destination}`", hint)
     import yaml
 
     return yaml.safe_dump(json.loads(text), default_flow_style=None, sort_keys=False)

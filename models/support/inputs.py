@@ -31,6 +31,7 @@ class ModelData:
         return self._values(name).astype(np.float64)
 
     def number(self, name: str) -> float:
+        """The value of a parameter that has no index."""
         return float(self._values(name).item())
 
     def table(self, name: str) -> dict[Any, Any]:

@@ -18,8 +18,7 @@ if TYPE_CHECKING:
     from optc.compiler.ground.formulation import Formulation
     from optc.driver.options import Options
     from optc.driver.result.result import Result
-    from optc.plugins.interface import Job, Method
-    from optc.solvers.base import Solution
+    from optc.plugins.interface import Method
 
 Source = str | Path | Mapping[str, object]
 
@@ -60,11 +59,11 @@ def with_methods(model: Model, options: Options) -> Options:
     method = asked or entry.default_method
     if method == "direct":
         return options
-    if edited := _edited(model, entry):
+    if edit := _first_edit(model, entry):
         if asked in entry.methods:
             raise error(
                 f"the method `{asked}` solves only the library's `{entry.name}`, which this is not",
-                edited.span,
+                edit.span,
                 label="changed, added or removed",
                 hint="use `--method direct`, which solves the model as it is written",
             )
@@ -74,14 +73,11 @@ def with_methods(model: Model, options: Options) -> Options:
 
 
 def _deferred(entry: LibraryModel, reference: str) -> Method:
-    def method(job: Job) -> Solution:
-        solution: Solution = entry.function(reference)(job)
-        return solution
-
-    return method
+    """A method's module, with its Numba, is imported only when the method runs."""
+    return lambda job: entry.function(reference)(job)
 
 
-def _edited(model: Model, entry: LibraryModel) -> Declaration | None:
+def _first_edit(model: Model, entry: LibraryModel) -> Declaration | None:
     if Path(model.source.name).resolve() == entry.file.resolve():
         return None
     from optc.dsl.loading import load
@@ -91,6 +87,7 @@ def _edited(model: Model, entry: LibraryModel) -> Declaration | None:
 
 
 def has_picture(model: Model) -> bool:
+    """Whether `picture` can draw this model's solutions."""
     entry = origin_of(model)
     return bool(entry and entry.picture)
 
@@ -100,25 +97,25 @@ def picture(formulation: Formulation, result: Result) -> str | None:
     entry = origin_of(formulation.instance.model)
     if not (entry and entry.picture and result.variables):
         return None
-    return str(_drawn(entry, entry.picture, formulation, result).svg())
+    return str(_draw(entry, entry.picture, formulation, result).svg())
 
 
 def report_pictures(formulation: Formulation, result: Result) -> list[Chart | str]:
     """The model's interactive charts, or else its picture."""
     entry = origin_of(formulation.instance.model)
     if entry and entry.charts and result.variables:
-        return list(_drawn(entry, entry.charts, formulation, result))
+        return list(_draw(entry, entry.charts, formulation, result))
     svg = picture(formulation, result)
     return [svg] if svg else []
 
 
-def _drawn(entry: LibraryModel, function: str, formulation: Formulation, result: Result) -> Any:
+def _draw(entry: LibraryModel, function: str, formulation: Formulation, result: Result) -> Any:
     from optc.models.support.inputs import ModelData
 
     try:
         return entry.function(function)(ModelData(formulation.instance), result)
     except (LookupError, ValueError, TypeError) as problem:
-        if not (edited := _edited(formulation.instance.model, entry)):
+        if not (edit := _first_edit(formulation.instance.model, entry)):
             raise
         message = f"this model differs too much from the library's `{entry.name}` for its picture to be drawn"
-        raise error(message, edited.span, label="the first difference") from problem
+        raise error(message, edit.span, label="the first difference") from problem

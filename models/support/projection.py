@@ -1,4 +1,9 @@
-"""Latitudes and longitudes as kilometres on a flat map of a region."""
+"""Latitudes and longitudes as kilometres on a flat map of a region: the equirectangular projection.
+
+    east = K · cos(reference latitude) · longitude,      north = K · latitude,      K km to a degree
+
+A library of projections would bring the PROJ database for these two lines, and would change generated data.
+"""
 
 from __future__ import annotations
 
@@ -8,23 +13,29 @@ from typing import Any
 from optc.models.picture import Point
 from optc.models.support.inputs import ModelData
 
-KM_PER_DEGREE = 111.2
+_KM_PER_DEGREE = 111.2
+
+
+def kilometres(here: Point, there: Point) -> float:
+    """The distance between two places, each a latitude and a longitude, with `here` as the reference."""
+    across = (here[1] - there[1]) * math.cos(math.radians(here[0]))
+    return _KM_PER_DEGREE * math.hypot(here[0] - there[0], across)
 
 
 def on_map(inputs: ModelData) -> dict[Any, Point]:
     """The places of the parameters `latitude` and `longitude`."""
     latitude, longitude = inputs.table("latitude"), inputs.table("longitude")
-    across = KM_PER_DEGREE * math.cos(math.radians(sum(latitude.values()) / max(1, len(latitude))))
-    return spread({key: (across * longitude[key], KM_PER_DEGREE * latitude[key]) for key in latitude})
+    across = _KM_PER_DEGREE * math.cos(math.radians(sum(latitude.values()) / max(1, len(latitude))))
+    return _spread({key: (across * longitude[key], _KM_PER_DEGREE * latitude[key]) for key in latitude})
 
 
 def in_plane(inputs: ModelData) -> dict[Any, Point]:
     """The places of the parameters `x` and `y`."""
     x, y = inputs.table("x"), inputs.table("y")
-    return spread({key: (x[key], y[key]) for key in x})
+    return _spread({key: (x[key], y[key]) for key in x})
 
 
-def spread(places: dict[Any, Point]) -> dict[Any, Point]:
+def _spread(places: dict[Any, Point]) -> dict[Any, Point]:
     """Places that were given no coordinates go round a circle."""
     if len(set(places.values())) > 1:
         return places

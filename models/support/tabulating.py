@@ -1,4 +1,8 @@
-"""Writing generated data as tables: a folder of CSV files, or a workbook."""
+"""Writing generated data as tables: a folder of CSV files, or a workbook.
+
+The standard library and XlsxWriter write the files. A result's export is not used, since these are to be read
+back as data: it adds a summary, alters labels that look like formulas, and splits long tables over sheets.
+"""
 
 from __future__ import annotations
 
@@ -15,12 +19,13 @@ from optc.compiler.data.names import LONGEST_SHEET_NAME, Input, Names, key_count
 from optc.compiler.files import replacing
 from optc.dsl.ast.model import Model, Parameter
 from optc.dsl.diagnostics import error
+from optc.models.support.generating import to_json
 
 # The header, then the rows.
 Table = list[list[Any]]
 
 _SETTINGS = "Settings"
-_MOST_ROWS = 1_048_576
+_MAX_ROWS = 1_048_576
 
 
 def write_tables(model: Model, data: Mapping[str, Any], destination: Path) -> None:
@@ -42,7 +47,7 @@ def _tables(names: Names, data: Mapping[str, Any]) -> dict[str, Table]:
             continue
         declaration = names.table(name)
         assert declaration, name
-        value = json.loads(json.dumps(value, default=lambda numbers: numbers.tolist()))
+        value = json.loads(to_json(value))
         if key_count(declaration):
             header = [key or "key" for key in names.key_names(declaration)]
             header += [name] if isinstance(declaration, Parameter) else []
@@ -77,7 +82,7 @@ def _write_workbook(names: Names, tables: Mapping[str, Table], path: Path) -> No
     import xlsxwriter
 
     for name, table in tables.items():
-        if len(table) > _MOST_ROWS:
+        if len(table) > _MAX_ROWS:
             raise error(f"`{name}` has {len(table):,} rows, too many for a sheet", hint="write to a folder")
     contents = io.BytesIO()
     with xlsxwriter.Workbook(contents, {"in_memory": True}) as workbook:
@@ -92,14 +97,14 @@ def _write_workbook(names: Names, tables: Mapping[str, Table], path: Path) -> No
                         sheet.write_string(row, column, str(cell), None if row else heading)
                     elif cell is not None:
                         sheet.write_number(row, column, cell)
-            for (row, column), about in _subjects(names, name, table):
+            for (row, column), about in _named_cells(names, name, table):
                 if about and about.description:
                     sheet.write_comment(row, column, about.description, {"x_scale": 2.5, "y_scale": 1.5})
     with replacing(path) as stream:
         stream.write(contents.getvalue())
 
 
-def _subjects(names: Names, name: str, table: Table) -> list[tuple[tuple[int, int], Input | None]]:
+def _named_cells(names: Names, name: str, table: Table) -> list[tuple[tuple[int, int], Input | None]]:
     """The cells that name a set or a parameter."""
     if name == _SETTINGS:
         return [((row, 0), names.parameter(table[row][0])) for row in range(1, len(table))]

@@ -1,4 +1,8 @@
-"""A table that a user already has, such as a log of trips, whose columns a generator finds by their names."""
+"""A table that a user already has, such as a log of trips, whose columns a generator finds by their names.
+
+The compiler's reader of CSV files cannot serve, since it finds a table's header and columns by the names of a
+model. Workbooks do go through the compiler's reader, which knows a faulty cell from an empty one.
+"""
 
 from __future__ import annotations
 
@@ -6,27 +10,32 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 from typing import TypeVar
 
+from optc.compiler.data.cells import Unreadable
 from optc.compiler.data.text import unreadable
 from optc.dsl.diagnostics import ModelError, error
 
 T = TypeVar("T")
 
-LATITUDE = ("latitude", "lat")
-LONGITUDE = ("longitude", "long", "lon", "lng")
+# What a generator wants of a table: for each role, the usual headers, as `plain_word` spells them.
+Roles = Mapping[str, Sequence[str]]
+
+COORDINATES = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "long", "lon", "lng")}
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _LARGEST = 1e15
 
 
-def plain(word: str) -> str:
+def plain_word(word: str) -> str:
+    """A header without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", word).casefold()
 
 
-def chosen_columns(setting: str, roles: Sequence[str]) -> dict[str, list[str]]:
+def _chosen_headers(setting: str, roles: Roles) -> dict[str, list[str]]:
     """`name=Town,source=Borough+District` as the headers of each role."""
     chosen = {}
     for part in filter(str.strip, setting.split(",")):
@@ -45,25 +54,25 @@ class UserTable:
     header: list[str]
     rows: list[list[str]]
     lines: list[int]
-    chosen: Mapping[str, list[str]]
-    decimal_comma: bool = False
+    roles: Roles
+    chosen: Roles
+    decimal_comma: bool
 
     @staticmethod
-    def read(name: str, chosen: Mapping[str, list[str]]) -> UserTable:
-        """From a CSV file, or from the first sheet of a workbook."""
-        path, separator = Path(name), ""
+    def read(name: str, roles: Roles, columns: str) -> UserTable:
+        """From a CSV file, or from the first sheet of a workbook. `columns` is the user's setting."""
+        path, chosen, separator = Path(name), _chosen_headers(columns, roles), ""
         try:
             if path.suffix.lower() in _WORKBOOKS:
-                records = list(enumerate(_cells(path), start=1))
+                records = list(enumerate(_first_sheet(path), start=1))
             else:
-                text = _decoded(path.read_bytes())
+                text = _decode(path.read_bytes())
                 separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-                records = list(_records(text, separator))
+                reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
+                records = [(reader.line_num, cells) for cells in reader]
         except (OSError, UnicodeError, csv.Error) as problem:
             raise unreadable(path, problem) from problem
-        filled = [
-            (line, [cell.strip() for cell in cells]) for line, cells in records if "".join(cells).strip()
-        ]
+        filled = [(line, list(map(str.strip, cells))) for line, cells in records if "".join(cells).strip()]
         if len(filled) < 2:
             raise error("the table needs a header and at least one row", place=str(path))
         (_, header), *body = filled
@@ -71,37 +80,30 @@ class UserTable:
             if len(cells) < len(header) or any(cells[len(header) :]):
                 message = f"the row has {len(cells)} cells, but the header has {len(header)}"
                 raise error(message, place=f"{path}, row {line}")
-        return UserTable(
-            path, header, [row for _, row in body], [at for at, _ in body], chosen, separator == ";"
-        )
+        rows, lines = [row for _, row in body], [at for at, _ in body]
+        return UserTable(path, header, rows, lines, roles, chosen, separator == ";")
 
-    def find(self, role: str, usual: Sequence[str]) -> list[int]:
+    def find(self, role: str) -> list[int]:
         """The columns that the user chose for a role, or else the first that has a usual name, or none."""
-        words = list(map(plain, self.header))
-        if role not in self.chosen:
-            return [words.index(name) for name in usual if name in words][:1]
-        for name in self.chosen[role]:
-            if name not in self.header and plain(name) not in words:
-                raise error(f"there is no column `{name}`", place=str(self.path), hint=self._listing)
-        return [
-            self.header.index(name) if name in self.header else words.index(plain(name))
-            for name in self.chosen[role]
-        ]
+        if role in self.chosen:
+            return list(map(self._named, self.chosen[role]))
+        words = list(map(plain_word, self.header))
+        return [words.index(name) for name in self.roles[role] if name in words][:1]
 
-    def column(self, role: str, usual: Sequence[str]) -> int:
-        found = self.find(role, usual)
+    def column(self, role: str) -> int:
+        """The one column that a role must have."""
+        found = self.find(role)
         if len(found) != 1:
             hint = f"name it with `--set columns={role}=HEADER`; {self._listing}"
             raise error(f"cannot tell which column gives the {role}", place=str(self.path), hint=hint)
         return found[0]
 
     def only(self, keep: Sequence[bool]) -> UserTable:
-        kept = [at for at, wanted in enumerate(keep) if wanted]
-        rows, lines = [self.rows[at] for at in kept], [self.lines[at] for at in kept]
-        return UserTable(self.path, self.header, rows, lines, self.chosen, self.decimal_comma)
+        """The table with just the rows that `keep` marks."""
+        return replace(self, rows=list(compress(self.rows, keep)), lines=list(compress(self.lines, keep)))
 
     def parsed(self, column: int, parse: Callable[[str], T], expected: str) -> list[T]:
-        """`parse` refuses a cell with a `ValueError`."""
+        """A column's cells through `parse`, which refuses one with a `ValueError`."""
         values = []
         for at, row in enumerate(self.rows):
             try:
@@ -112,6 +114,8 @@ class UserTable:
         return values
 
     def texts(self, column: int) -> list[str]:
+        """A column of names, none of them empty."""
+
         def name(cell: str) -> str:
             if not cell or not cell.isprintable():
                 raise ValueError
@@ -122,6 +126,8 @@ class UserTable:
     def numbers(
         self, column: int, least: float = 0, most: float = _LARGEST, *, blank: float = math.nan
     ) -> list[float]:
+        """A column of numbers within limits. An empty cell is `blank`, and by default refused."""
+
         def number(cell: str) -> float:
             # Beside semicolons, 1.234 may be a thousand and more.
             if self.decimal_comma and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell) and most > 1000:
@@ -134,21 +140,39 @@ class UserTable:
         span = f"of at least {least:g}" if most == _LARGEST else f"from {least:g} to {most:g}"
         return self.parsed(column, number, f"a number {span}, with no grouping of digits")
 
+    def places(self, role: str) -> dict[str, tuple[float, float]]:
+        """Each row's latitude and longitude, by its name in the role's column."""
+        names = self.texts(self.column(role))
+        self.require_distinct(names)
+        north = self.numbers(self.column("latitude"), -90, 90)
+        east = self.numbers(self.column("longitude"), -180, 180)
+        return dict(zip(names, zip(north, east, strict=True), strict=True))
+
     def require_distinct(self, keys: Sequence[object]) -> None:
+        """Refuses the first row whose key an earlier row has."""
         seen: dict[object, int] = {}
         for at, key in enumerate(keys):
             if seen.setdefault(key, at) != at:
                 raise self.fault(at, f"`{key}` is in row {self.lines[seen[key]]} too")
 
     def fault(self, row: int, message: str, hint: str = "") -> ModelError:
+        """An error that points at a row, counted from 0 below the header."""
         return error(message, place=f"{self.path}, row {self.lines[row]}", hint=hint)
+
+    def _named(self, name: str) -> int:
+        if name in self.header:
+            return self.header.index(name)
+        for at, word in enumerate(self.header):
+            if plain_word(word) == plain_word(name):
+                return at
+        raise error(f"there is no column `{name}`", place=str(self.path), hint=self._listing)
 
     @property
     def _listing(self) -> str:
         return "the columns are " + ", ".join(self.header[:30])
 
 
-def _decoded(raw: bytes) -> str:
+def _decode(raw: bytes) -> str:
     if raw.startswith((b"\xff\xfe", b"\xfe\xff")):
         return raw.decode("utf-16")
     try:
@@ -157,23 +181,14 @@ def _decoded(raw: bytes) -> str:
         return raw.decode("cp1252")
 
 
-def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
-    for cells in reader:
-        yield reader.line_num, cells
+def _first_sheet(path: Path) -> list[list[str]]:
+    from optc.compiler.data.workbooks import read_workbook
+
+    columns = next((sheet.columns for sheet in read_workbook(path)), ())
+    return [[_text(each.cell(row)) for each in columns] for row in range(max(map(len, columns), default=0))]
 
 
-def _cells(path: Path) -> list[list[str]]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        with path.open("rb") as stream:
-            rows = (
-                CalamineWorkbook.from_filelike(stream).get_sheet_by_index(0).to_python(skip_empty_area=False)
-            )
-    except CalamineError as problem:
-        raise unreadable(path, problem) from problem
-    return [
-        [str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell) for cell in row]
-        for row in rows
-    ]
+def _text(cell: object) -> str:
+    if isinstance(cell, Unreadable):
+        return cell.what
+    return "" if cell is None else str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)

@@ -19,25 +19,24 @@ _SYMBOLS = {"source": "circle", "facility": "square", "destination": "diamond"}
 _SIZES = {"source": 5, "facility": 11, "destination": 8}
 _WIDTHS = (0.6, 1.5, 3, 5.5)
 # Every pair of a period and a commodity has a view only while the page stays small.
-_MOST_VIEWS = 300
-_MOST_SHORTAGES = 30
+_MAX_VIEWS = 300
+_MAX_SHORTAGES = 30
 
 
 def charts(inputs: ModelData, result: Result) -> list[Chart]:
+    """The map of flows, and those of the other charts that have something to show."""
     plan = WastePlan(inputs, result)
-    return [_flows(plan), *_plant_use(plan), *_calendar(plan), *_shortages(plan)]
+    plants = [_plant_use(plan), _calendar(plan)] if plan.facilities else []
+    return [_flows(plan), *plants, *_shortages(plan)]
 
 
 def _flows(plan: WastePlan) -> Chart:
     carried = np.array([str(commodity) for *_, commodity in plan.lanes])
     moving = dict.fromkeys(carried[plan.flow.sum(axis=1) > NEGLIGIBLE].tolist())
-    whats = {"all commodities": np.ones(len(carried), dtype=bool)} | {
-        name: carried == name for name in moving
-    }
-    whens = {"Whole plan": plan.flow.sum(axis=1)} | dict(
-        zip(map(str, plan.periods), plan.flow.T, strict=True)
-    )
-    every_pair = len(whats) * len(whens) <= _MOST_VIEWS
+    whats = {"all commodities": np.ones(len(carried), bool)} | {name: carried == name for name in moving}
+    whens = {"Whole plan": plan.flow.sum(axis=1)}
+    whens |= zip(map(str, plan.periods), plan.flow.T, strict=True)
+    every_pair = len(whats) * len(whens) <= _MAX_VIEWS
     views = {
         f"{when}: {what}": _map(plan, plan.links(tonnes * chosen))
         for row, (when, tonnes) in enumerate(whens.items())
@@ -45,7 +44,7 @@ def _flows(plan: WastePlan) -> Chart:
         if every_pair or not (row and column)
     }
     caption = "A line has the colour of the treatment that it leads to, and is wider for more tonnes."
-    if circling := plan.circling():
+    if circling := plan.facilities_on_cycles():
         caption += f" Waste goes round in circles through {', '.join(map(str, circling))}."
     return Chart("Flows", caption=caption, views=views)
 
@@ -72,14 +71,9 @@ def _map(plan: WastePlan, links: dict[tuple[Any, Any], float]) -> Figure:
     for (kind, role), sites in groups.items():
         marker = {"color": GREY if role == "source" else kinds[kind], "size": _SIZES[role]}
         texts = ["{}: {:,.0f} t in, {:,.0f} t out".format(site, *tonnes_of[site]) for site in sites]
-        traces.append(
-            {
-                "mode": "markers",
-                "marker": marker | {"symbol": _SYMBOLS[role], "line": {"color": "white", "width": 1}},
-            }
-            | {"name": str(kind), "legendgroup": str(kind), "text": texts, "hoverinfo": "text"}
-            | _scatter(plan, sites)
-        )
+        marker |= {"symbol": _SYMBOLS[role], "line": {"color": "white", "width": 1}}
+        labels = {"name": str(kind), "legendgroup": str(kind), "text": texts, "hoverinfo": "text"}
+        traces.append({"mode": "markers", "marker": marker, **labels, **_scatter(plan, sites)})
     axes = {"xaxis": {"visible": False}, "yaxis": {"visible": False, "scaleanchor": "x"}}
     return {"data": traces, "layout": {**axes, "height": 520, "showlegend": True, "hovermode": "closest"}}
 
@@ -89,25 +83,20 @@ def _scatter(plan: WastePlan, sites: list[Any]) -> dict[str, Any]:
     return {"type": "scatter", "x": x, "y": y}
 
 
-def _plant_use(plan: WastePlan) -> list[Chart]:
-    if not plan.facilities:
-        return []
+def _plant_use(plan: WastePlan) -> Chart:
     tonnes = plan.by_period("plant_intake", len(plan.facilities))
     capacity = plan.inputs.table("capacity_in")
     room = np.array([[capacity[plant, period] for period in plan.periods] for plant in plan.facilities])
-    share = np.divide(
-        100 * tonnes, room, out=np.full(room.shape, np.nan), where=(room > 0) & np.isfinite(room)
-    )
+    is_limited = (room > 0) & np.isfinite(room)
+    share = np.divide(100 * tonnes, room, out=np.full(room.shape, np.nan), where=is_limited)
     views = {
-        "Per cent of capacity": _grid(plan, plan.facilities, share, _ramp("#0072b2"), zmin=0, zmax=100),
-        "Tonnes taken": _grid(plan, plan.facilities, tonnes, _ramp("#0072b2"), zmin=0),
+        "Per cent of capacity": _heatmap(plan, plan.facilities, share, _ramp("#0072b2"), zmin=0, zmax=100),
+        "Tonnes taken": _heatmap(plan, plan.facilities, tonnes, _ramp("#0072b2"), zmin=0),
     }
-    return [Chart("Plant use", caption="A plant with no capacity has no percentage.", views=views)]
+    return Chart("Plant use", caption="A plant with no capacity has no percentage.", views=views)
 
 
-def _calendar(plan: WastePlan) -> list[Chart]:
-    if not plan.facilities:
-        return []
+def _calendar(plan: WastePlan) -> Chart:
     state = 1 - plan.by_period("running", len(plan.facilities)).round()
     starts = plan.table("shutdown.start")
     length = plan.inputs.table("shutdown_length")
@@ -118,19 +107,18 @@ def _calendar(plan: WastePlan) -> list[Chart]:
     names, shades = ["running", "stopped by choice", "shutdown"], ["#dcebe4", "#e69f00", "#8b1a1a"]
     scale = [[(at + side) / 3, shade] for at, shade in enumerate(shades) for side in (0, 1)]
     bar = {"tickvals": [0, 1, 2], "ticktext": names}
-    figure = _grid(plan, plan.facilities, state, scale, zmin=-0.5, zmax=2.5, colorbar=bar, hoverinfo="x+y")
-    return [Chart("Shutdown calendar", figure)]
+    figure = _heatmap(plan, plan.facilities, state, scale, zmin=-0.5, zmax=2.5, colorbar=bar, hoverinfo="x+y")
+    return Chart("Shutdown calendar", figure)
 
 
 def _shortages(plan: WastePlan) -> list[Chart]:
     keys, tonnes = plan.unplaced()
     totals = tonnes.sum(axis=1)
-    rows = np.argsort(-totals, kind="stable")[: min(_MOST_SHORTAGES, (totals > NEGLIGIBLE).sum())]
+    rows = np.argsort(-totals, kind="stable")[: min(_MAX_SHORTAGES, (totals > NEGLIGIBLE).sum())]
     if not len(rows):
         return []
-    figure = _grid(
-        plan, ["{}: {}".format(*keys[row]) for row in rows], tonnes[rows], _ramp("#d55e00"), zmin=0
-    )
+    names = ["{}: {}".format(*keys[row]) for row in rows]
+    figure = _heatmap(plan, names, tonnes[rows], _ramp("#d55e00"), zmin=0)
     caption = f"{totals.sum():,.1f} tonnes find no place. These are the largest amounts."
     return [Chart("Unplaced waste", figure, caption)]
 
@@ -139,16 +127,10 @@ def _ramp(colour: str) -> list[list[Any]]:
     return [[0, "#f4f4f4"], [1, colour]]
 
 
-def _grid(plan: WastePlan, rows: list[Any], values: Floats, scale: list[list[Any]], **more: Any) -> Figure:
+def _heatmap(plan: WastePlan, rows: list[Any], values: Floats, scale: list[list[Any]], **more: Any) -> Figure:
     cells = [[None if np.isnan(value) else value for value in row] for row in values.round(1).tolist()]
-    trace = {"type": "heatmap", "x": list(map(str, plan.periods)), "y": list(map(str, rows)), "z": cells}
-    side = {"type": "category", "autorange": "reversed", "automargin": True, "dtick": 1}
-    layout = {
-        "xaxis": {"type": "category", "automargin": True},
-        "yaxis": side,
-        "height": 150 + 18 * len(rows),
-    }
-    return {
-        "data": [{**trace, "colorscale": scale, "xgap": 1, "ygap": 1, "name": "", **more}],
-        "layout": layout,
-    }
+    labels = {"x": list(map(str, plan.periods)), "y": list(map(str, rows)), "name": ""}
+    trace = {"type": "heatmap", **labels, "z": cells, "colorscale": scale, "xgap": 1, "ygap": 1, **more}
+    axis = {"type": "category", "automargin": True}
+    side = {**axis, "autorange": "reversed", "dtick": 1}
+    return {"data": [trace], "layout": {"xaxis": axis, "yaxis": side, "height": 150 + 18 * len(rows)}}

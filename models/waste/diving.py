@@ -1,4 +1,7 @@
-"""HiGHS, started from a plan that is rounded out of the continuous relaxation.
+"""Fractional diving for a first incumbent, and then HiGHS from there.
+
+The dive solves the LP relaxation, fixes the integer variable that is nearest to a whole number, and solves
+again, until none is fractional. A rounding that costs much is tried the other way too.
 
 At a region's size, HiGHS has a good bound long before it has a good plan. Few decisions are fractional, and
 the relaxation is quick to solve again after one is rounded.
@@ -8,20 +11,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from highspy import HighsModelStatus
 
 from optc.compiler.arrays import Floats
-from optc.compiler.ir.program import Program
+from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.targets import NotAccepted
+from optc.compiler.tolerances import INTEGRALITY
+from optc.plugins.incumbent import Incumbent
 from optc.plugins.interface import Job
-from optc.solvers.base import Solution, relative_gap
+from optc.solvers.base import Algorithm, Solution
 from optc.solvers.catalogue import HIGHS, SCIP
-from optc.solvers.highs import backend
 
-_WHOLE = 1e-7
 # A rounding that costs less than this share of the objective is kept without trying the other way.
 _CHEAP = 5e-6
 # Within so many times the gap asked for, only the bound needs work, and HiGHS's heuristics delay it.
@@ -32,6 +33,7 @@ _ONLY_PROVE = {
 
 
 def solve(job: Job) -> Solution:
+    """The method `diving` of `waste`, whose objective is minimised. Another solver just runs as it is."""
     try:
         solver = job.solver or HIGHS
         program = job.lower(solver.target)
@@ -42,58 +44,48 @@ def solve(job: Job) -> Solution:
     if solver != HIGHS or job.settings.start is not None or not program.integer.any():
         return replace(solver.solve(program, job.settings, job.progress), solver=solver.name)
 
-    dived = _dive(job, program)
-    gap = relative_gap(dived.objective, dived.bound)
-    if gap is not None and gap <= job.settings.gap:
-        return replace(dived, status="optimal")
-    if stop := job.stop:
-        return replace(dived, stop=stop)
-    is_near = gap is not None and gap <= _NEAR * job.settings.gap
+    incumbent = Incumbent[Floats](job.settings.gap, job.report, smallest_gap=0)
+    _dive(job, Form.of(program), incumbent)
+    if incumbent.closed or job.stop:
+        return incumbent.solution(incumbent.point, job.stop or "finished", solver=solver.name)
+    is_near = incumbent.prunes(incumbent.bound, _NEAR * incumbent.gap)
     options = {**(_ONLY_PROVE if is_near else {}), **job.settings.options}
-    settings = replace(job.settings, start=dived.values, options=options)
-    found = replace(HIGHS.solve(program, settings, job.progress), solver="highs")
-    if found.status not in ("feasible", "unknown") or dived.bound is None:
-        return found
-    best = found if found.values is not None or dived.values is None else replace(dived, stop=found.stop)
-    return replace(best, bound=max(dived.bound, -math.inf if found.bound is None else found.bound))
+    found = solver.solve(program, replace(job.settings, start=incumbent.point, options=options), job.progress)
+    if found.status not in ("feasible", "unknown"):
+        return replace(found, solver=solver.name)
+    if found.values is not None and found.objective is not None:
+        incumbent.offer(found.values, found.objective)
+    if found.bound is not None:
+        incumbent.prove(found.bound)
+    return incumbent.solution(incumbent.point, found.stop, found.message, solver.name)
 
 
-def _dive(job: Job, program: Program) -> Solution:
-    """The relaxation's bound and a plan, as far as they are reached. The objective is minimised."""
-    nothing = Solution("unknown", solver="highs")
-    relaxation: Any = backend.loaded(program, job.settings)
-    if relaxation is None:
-        return nothing
-    whole = np.flatnonzero(program.integer).astype(np.int32)
-    relaxation.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), np.uint8))
-    for callback in (relaxation.cbIpmInterrupt, relaxation.cbSimplexInterrupt):
-        callback.subscribe(lambda event: event.interrupt(job.stop is not None))
+def _dive(job: Job, form: Form, incumbent: Incumbent[Floats]) -> None:
+    """Gives the incumbent the relaxation's bound and a plan, as far as they are reached."""
+    relaxation, integers = HIGHS.load(form.relaxed()), np.flatnonzero(form.integer)
 
-    def optimum() -> float:
-        relaxation.run()
-        solved = relaxation.getModelStatus() == HighsModelStatus.kOptimal
-        return float(relaxation.getObjectiveValue()) if solved else math.inf
+    def optimum(algorithm: Algorithm) -> tuple[float, Floats]:
+        found = relaxation.solve(replace(job.settings, algorithm=algorithm, duals=False))
+        if found.status != "optimal" or found.objective is None or found.values is None:
+            return math.inf, np.empty(0)
+        return found.objective, found.values
 
-    def fixed(column: int, value: float) -> float:
-        relaxation.changeColBounds(column, value, value)
-        return optimum()
+    def fix(column: int, value: float) -> tuple[float, Floats]:
+        relaxation.set_bounds(np.array([column]), value, value)
+        return optimum("dual")
 
-    relaxation.setOptionValue("solver", "ipm")
-    bound = cost = optimum()
-    if bound == math.inf:
-        return nothing
-    job.report(bound, None)
-    relaxation.setOptionValue("solver", "simplex")
+    cost, values = optimum("barrier")
+    if cost < math.inf:
+        incumbent.prove(cost)
     while cost < math.inf:
-        values: Floats = np.array(relaxation.getSolution().col_value)
-        off = np.abs(values[whole] - values[whole].round())
-        if off.max() <= _WHOLE:
-            job.report(bound, cost)
-            return Solution("feasible", values=values, objective=cost, bound=bound, solver="highs")
-        column = int(whole[np.where(off > _WHOLE, off, 1).argmin()])
+        off = np.abs(values - values.round())[integers]
+        if not (fractional := off > INTEGRALITY / 10).any():
+            incumbent.offer(values, cost)
+            return
+        column = integers[np.where(fractional, off, 1).argmin()]
         near = round(values[column])
-        before, cost = cost, fixed(column, near)
-        if cost > before + _CHEAP * abs(bound):
-            other = fixed(column, near + math.copysign(1, values[column] - near))
-            cost = other if other <= cost else fixed(column, near)
-    return replace(nothing, bound=bound)
+        far, cheap = near + math.copysign(1, values[column] - near), cost + _CHEAP * abs(incumbent.bound)
+        cost, values = fix(column, near)
+        if cost > cheap:
+            other = fix(column, far)
+            cost, values = other if other[0] <= cost else fix(column, near)

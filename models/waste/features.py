@@ -21,7 +21,7 @@ def add_commodity_limits(region: WasteRegion) -> None:
     for plant in region.of_kind("sorting"):
         for commodity in region.reaching[plant]:
             most = round(0.6 * region.sites[plant]["capacity"]) + 1
-            region.add("Limits", site=plant, side="intake", group=commodity, maximum=most)
+            region.limit_intake(plant, commodity, maximum=most)
 
 
 def add_blends(region: WasteRegion) -> None:
@@ -35,13 +35,15 @@ def add_blends(region: WasteRegion) -> None:
     for plant in plants:
         region.add("Ratios", site=plant, side="intake", group="structuring", of="all", least_ratio=0.2)
     for plant in region.of_kind("waste-to-energy")[:2]:
-        arriving = [name for name, _ in region.reaching[plant].most_common()]
+        tonnes = region.reaching[plant]
+        arriving = sorted(tonnes, key=tonnes.__getitem__, reverse=True)
         if "reject" in arriving[1:]:
             rule = {"much": "reject", "needs": arriving[0], "trigger_share": 0.25, "required_share": 0.15}
             region.add("MixRules", facility=plant, **rule)
 
 
 def add_digestion(region: WasteRegion) -> None:
+    """A digester holds its waste for about a month, where periods are short enough to show that."""
     delay = round(1 / 12 / region.years)
     for plant in region.of_kind("digestion") if delay else []:
         site = region.sites[plant]
@@ -65,11 +67,8 @@ def add_tariffs(region: WasteRegion) -> None:
     hauls.sort(key=lambda lane: -region.leaving[lane["from"], lane["commodity"]])
     for lane in hauls[: 1 + len(stations) // 10]:
         keys = {key: lane[key] for key in ("from", "to", "commodity")}
-        most, rate = (
-            1 + 2 * region.years * region.leaving[lane["from"], lane["commodity"]],
-            lane["transport_cost"],
-        )
-        lane["transport_cost"] = 0
+        most = 1 + 2 * region.years * region.leaving[lane["from"], lane["commodity"]]
+        rate, lane["transport_cost"] = lane["transport_cost"], 0
         for point, (share, paid) in enumerate([(0.2, 0.2), (1, 0.85)], start=1):
             cost = round(paid * most * rate, 2)
             region.add("Tariffs", **keys, point=point, tariff_tonnes=round(share * most, 1), tariff_cost=cost)

@@ -2,56 +2,47 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from optc.compiler.arrays import Floats
-from optc.models.support.user_tables import chosen_columns
+from optc.models.support.generating import require_range
 from optc.models.waste import features
-from optc.models.waste import history as past
-from optc.models.waste import towns as town_tables
+from optc.models.waste.history import PastMonths, draw_months, read_history
 from optc.models.waste.recipes import FAMILIES, family_of
 from optc.models.waste.region import Record, RegionSize, Towns, WasteRegion
+from optc.models.waste.towns import invent_towns, read_towns, scatter
 
+# A region's plants, by treatment.
 _FEW = {"sorting": 2, "composting": 1, "biostabilising": 1, "waste-to-energy": 2}
-_OWN_PLANTS = {"transfer": 18, "sorting": 12, "digestion": 1, "composting": 7, "biostabilising": 4}
+_SOME = {"sorting": 7, "composting": 3, "biostabilising": 3, "waste-to-energy": 6}
+_MANY = {"sorting": 12, "composting": 7, "biostabilising": 4, "waste-to-energy": 7, "inerting": 1}
 _KNOWN = {
-    "small": RegionSize(
-        8, 120_000, 7, 1, _FEW | {"transfer": 2, "digestion": 1}, landfills=2, markets=2, separate=4
-    ),
-    "regional": RegionSize(400, 5e6, 10, 7, _OWN_PLANTS | {"waste-to-energy": 7, "inerting": 1}, 12, 338),
+    "small": RegionSize(8, 120_000, 7, 1, _FEW | {"transfer": 2, "digestion": 1}, 2, 2, separate=4),
+    "regional": RegionSize(400, 5e6, 10, 7, _MANY | {"transfer": 18, "digestion": 1}, 12, 338),
 }
 _UNCERTAIN = {
     "small": RegionSize(5, 80_000, 3, 1, _FEW, landfills=2, markets=1, upkeep=0.02),
-    "regional": RegionSize(
-        124,
-        1.5e6,
-        6,
-        1,
-        {"sorting": 7, "composting": 3, "biostabilising": 3, "waste-to-energy": 6},
-        8,
-        1,
-        upkeep=0.02,
-    ),
+    "regional": RegionSize(124, 1.5e6, 6, 1, _SOME, landfills=8, markets=1, upkeep=0.02),
 }
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_MOST_YEARS = 6
+_MAX_YEARS = 6
 
 
 def known(
-    rng: np.random.Generator, *, size: str = "small", periods: int = 12, towns: str = "", columns: str = ""
+    rng: Generator, *, size: str = "small", periods: int = 12, towns: str = "", columns: str = ""
 ) -> dict[str, Any]:
     """Up to six periods are years. More are equal parts of one year."""
     shape = _shape(_KNOWN, size)
-    _require_between("periods", periods, 1, 366)
-    chosen = chosen_columns(columns, town_tables.ROLES)
-    sources = town_tables.from_table(rng, towns, chosen, shape) if towns else town_tables.invented(rng, shape)
-    years = 1 if periods <= _MOST_YEARS else 1 / periods
+    require_range("periods", periods, 1, 366)
+    sources = read_towns(rng, towns, columns, shape) if towns else invent_towns(rng, shape)
+    years = 1 if periods <= _MAX_YEARS else 1 / periods
     word = "year" if years == 1 else "week" if periods == 52 else "period"
     names = list(_MONTHS) if periods == 12 else [f"{word} {number + 1}" for number in range(periods)]
     region = WasteRegion(rng, sources, shape, names, years)
-    region.build()
     features.add_shutdowns(region)
     features.add_blends(region)
     features.add_digestion(region)
@@ -59,99 +50,68 @@ def known(
     features.add_tariffs(region)
 
     middles = (np.arange(periods) + 0.5) * years
-    tonnes = (
-        _seasonal(sources, middles) * years if years < 1 else _yearly(sources) * 1.02 ** np.arange(periods)
-    )
+    growth = 1.02 ** np.arange(periods)
+    tonnes = _seasonal(sources, middles) * years if years < 1 else _yearly(sources) * growth
     tonnes *= rng.lognormal(0, 0.03, tonnes.shape)
-    return {
-        **region.tables,
-        "generated": _records(list(sources.yearly), names, tonnes),
-        "unplaced_cost": 1000,
-    }
-
-
-def two_stage(
-    rng: np.random.Generator,
-    *,
-    size: str = "small",
-    periods: int = 12,
-    scenarios: int = 15,
-    history: str = "",
-    years: int = 5,
-    columns: str = "",
-    network: bool = True,
-) -> dict[str, Any]:
-    """Periods are months from January. Without `network`, only the table `generated` is written."""
-    return _uncertain(rng, size, periods, scenarios, history, years, columns, network, tree=False)
-
-
-def multistage(
-    rng: np.random.Generator,
-    *,
-    size: str = "small",
-    periods: int = 12,
-    scenarios: int = 15,
-    history: str = "",
-    years: int = 5,
-    columns: str = "",
-    network: bool = True,
-) -> dict[str, Any]:
-    """As `two_stage`, with scenarios that share their first months."""
-    return _uncertain(rng, size, periods, scenarios, history, years, columns, network, tree=True)
+    generated = _records(list(sources.yearly), names, tonnes)
+    return {**region.tables, "generated": generated, "unplaced_cost": 1000}
 
 
 def _uncertain(
-    rng: np.random.Generator,
-    size: str,
-    periods: int,
-    scenarios: int,
-    path: str,
-    years: int,
-    columns: str,
-    network: bool,
-    *,
     tree: bool,
+    rng: Generator,
+    *,
+    size: str = "small",
+    periods: int = 12,
+    scenarios: int = 15,
+    history: str = "",
+    years: int = 5,
+    columns: str = "",
+    network: bool = True,
 ) -> dict[str, Any]:
+    """Periods are months from January. Without `network`, only the table `generated` is written.
+
+    In a `tree`, scenarios share their first months.
+    """
     shape = _shape(_UNCERTAIN, size)
-    _require_between("periods", periods, 1, 120)
-    _require_between("scenarios", scenarios, 1, 10_000)
-    _require_between("years", years, 1, 100)
-    if path:
-        history = past.read_history(path, chosen_columns(columns, past.ROLES), years)
-        sources = _towns_of(rng, history)
+    require_range("periods", periods, 1, 120)
+    require_range("scenarios", scenarios, 1, 10_000)
+    require_range("years", years, 1, 100)
+    if history:
+        past = read_history(history, columns, years)
+        sources = _towns_of(rng, past)
     else:
-        sources = town_tables.invented(rng, shape)
-        history = _invented_history(rng, sources, years)
+        sources = invent_towns(rng, shape)
+        past = _invent_history(rng, sources, years)
     names = [_MONTHS[at % 12] + (f" {at // 12 + 1}" if periods > 12 else "") for at in range(periods)]
     # The network comes first, so that a seed gives the same one for any number of scenarios.
     region = WasteRegion(rng, sources, shape, names, 1 / 12)
-    region.build()
     features.add_shutdowns(region)
     features.add_commodity_limits(region)
-    drawn = past.draw(rng, history, np.arange(periods) % 12, scenarios, tree=tree)
+    drawn = draw_months(rng, past, np.arange(periods) % 12, scenarios, tree=tree)
     generated = [
         {"scenario": number, **record}
         for number, tonnes in enumerate(drawn, start=1)
-        for record in _records(history.streams, names, tonnes)
+        for record in _records(past.streams, names, tonnes)
     ]
-    return (
-        {**region.tables, "generated": generated, "unplaced_cost": 200}
-        if network
-        else {"generated": generated}
-    )
+    data = {"generated": generated}
+    return {**region.tables, **data, "unplaced_cost": 200} if network else data
 
 
-def _towns_of(rng: np.random.Generator, history: past.History) -> Towns:
+two_stage, multistage = partial(_uncertain, False), partial(_uncertain, True)
+
+
+def _towns_of(rng: Generator, history: PastMonths) -> Towns:
     """A history has no coordinates, so they are invented."""
-    places = town_tables.scattered(rng, list(dict.fromkeys(name for name, _ in history.streams)), 1)
+    places = scatter(rng, list(dict.fromkeys(name for name, _ in history.streams)), 1)
     yearly = dict(zip(history.streams, (12 * np.nanmean(history.tonnes, axis=1)).tolist(), strict=True))
     return Towns(places, yearly, {commodity: family_of(commodity) for _, commodity in history.streams})
 
 
-def _invented_history(rng: np.random.Generator, towns: Towns, years: int) -> past.History:
+def _invent_history(rng: Generator, towns: Towns, years: int) -> PastMonths:
     months = np.tile(np.arange(12), years)
     tonnes = _seasonal(towns, (months + 0.5) / 12) / 12 * np.repeat(rng.lognormal(0, 0.03, years), 12)
-    return past.History(list(towns.yearly), months, tonnes * rng.lognormal(0, 0.04, tonnes.shape))
+    return PastMonths(list(towns.yearly), months, tonnes * rng.lognormal(0, 0.04, tonnes.shape))
 
 
 def _yearly(towns: Towns) -> Floats:
@@ -176,8 +136,3 @@ def _shape(shapes: dict[str, RegionSize], size: str) -> RegionSize:
     if size not in shapes:
         raise ValueError(f"`size` must be {' or '.join(shapes)}, not `{size}`")
     return shapes[size]
-
-
-def _require_between(name: str, value: int, least: int, most: int) -> None:
-    if not least <= value <= most:
-        raise ValueError(f"`{name}` must be from {least} to {most}, not {value}")

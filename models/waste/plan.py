@@ -17,6 +17,8 @@ NEGLIGIBLE = 1e-4
 
 
 class WastePlan:
+    """`flow[lane, period]` is in tonnes, and `places` are on a flat map."""
+
     def __init__(self, inputs: ModelData, result: Result) -> None:
         self.inputs, self.result = inputs, result
         self.places = on_map(inputs)
@@ -48,14 +50,13 @@ class WastePlan:
 
     def unplaced(self) -> tuple[list[tuple[Any, Any]], Floats]:
         """Sites and commodities, and their tonnes in each period."""
-        tables = (
-            {"unplaced": "Gives"} if "unplaced" in self.result else {"excess": "Streams", "stranded": "Makes"}
-        )
+        is_known = "unplaced" in self.result
+        tables = {"unplaced": "Gives"} if is_known else {"excess": "Streams", "stranded": "Makes"}
         keys = {name: self.inputs.members(members) for name, members in tables.items()}
         tonnes = np.concatenate([self.by_period(name, len(rows)) for name, rows in keys.items()])
         return [row for rows in keys.values() for row in rows], tonnes
 
-    def circling(self) -> list[Any]:
+    def facilities_on_cycles(self) -> list[Any]:
         """The facilities to which waste returns, in a period, after leaving them."""
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from optc.models.support.projection import kilometres
 from optc.models.waste.recipes import LANDFILL_FEES, MARKET_PRICES, RECIPES, RECOVERED, USUAL_LANDFILL_FEE
 
 Record = dict[str, Any]
 Stream = tuple[str, str]
 
-_KM_PER_DEGREE = 111.2
 _COLLECTION_RATE, _BULK_RATE = 0.45, 0.12
 
 
@@ -29,6 +29,8 @@ class Towns:
 
 @dataclass(frozen=True)
 class RegionSize:
+    """How much of everything a region has. `tonnes` are a year's, and a family of waste comes in `grades`."""
+
     towns: int
     tonnes: float
     families: int
@@ -42,26 +44,21 @@ class RegionSize:
     separate: int = 2
 
 
-@dataclass
 class WasteRegion:
-    """Builds the tables of a network. `years` is the length of a period."""
+    """The `tables` of a network, which is invented when this is made. `years` is the length of a period."""
 
-    rng: np.random.Generator
-    towns: Towns
-    shape: RegionSize
-    periods: list[str]
-    years: float
-    sites: dict[str, Record] = field(default_factory=dict)
-    tables: dict[str, list[Record]] = field(default_factory=lambda: defaultdict(list))
-    # The tonnes a year that could come to each site, by commodity, if everything went to the nearest.
-    reaching: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
-
-    def build(self) -> None:
-        self.family = dict(self.towns.family)
-        self.leaving = dict(self.towns.yearly)
-        for name, (latitude, longitude) in self.towns.places.items():
-            self.sites[name] = {"site": name, "role": "source", "treatment": "town"}
-            self.sites[name] |= {"latitude": latitude, "longitude": longitude}
+    def __init__(
+        self, rng: np.random.Generator, towns: Towns, shape: RegionSize, periods: list[str], years: float
+    ) -> None:
+        self.rng, self.towns, self.shape, self.periods, self.years = rng, towns, shape, periods, years
+        self.family, self.leaving = dict(towns.family), dict(towns.yearly)
+        self.sites: dict[str, Record] = {}
+        self._places = dict(towns.places)
+        self.tables: dict[str, list[Record]] = defaultdict(list)
+        # The tonnes a year that could come to each site, by commodity, if everything went to the nearest.
+        self.reaching: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        for name in towns.places:
+            self._add_site(name, "source", "town")
         for treatment in RECIPES:
             self._add_plants(treatment)
         self._add_markets()
@@ -71,44 +68,42 @@ class WasteRegion:
         self.tables["Periods"] = [{"period": name} for name in self.periods]
 
     def of_kind(self, treatment: str) -> list[str]:
+        """The sites that have this treatment."""
         return [name for name, site in self.sites.items() if site["treatment"] == treatment]
 
     def add(self, table: str, **record: Any) -> None:
+        """Appends a row to a table."""
         self.tables[table].append(record)
+
+    def limit_intake(self, site: str, group: str = "all", **limit: float) -> None:
+        """Appends a row to `Limits`."""
+        self.add("Limits", site=site, side="intake", group=group, **limit)
+
+    def _add_site(self, name: str, role: str, treatment: str) -> None:
+        site, (north, east) = {"site": name, "role": role, "treatment": treatment}, self._places[name]
+        self.sites[name] = {**site, "latitude": north, "longitude": east}
 
     def _add_sites(self, treatment: str, role: str, count: int) -> list[str]:
         places = np.array(list(self.towns.places.values()))
         spread = 0.02 * np.ptp(places, axis=0).max() + 0.005
-        names = []
-        for number, town in enumerate(
-            self.rng.choice(len(places), count, replace=count > len(places)), start=1
-        ):
+        for number, town in enumerate(self.rng.choice(len(places), count, replace=count > len(places)), 1):
             name = f"{treatment} {number}"
             while name in self.sites:
                 name += "'"
             point = np.clip(places[town] + self.rng.normal(0, spread, 2), [-90, -180], [90, 180]).round(4)
-            self.sites[name] = {"site": name, "role": role, "treatment": treatment}
-            self.sites[name] |= {"latitude": float(point[0]), "longitude": float(point[1])}
-            names.append(name)
-        return names
+            self._places[name] = tuple(point.tolist())
+            self._add_site(name, role, treatment)
+        return self.of_kind(treatment)
 
     def _connect(self, streams: list[Stream], ends: list[str], lanes: int) -> None:
-        points = np.array([[self.sites[end]["latitude"], self.sites[end]["longitude"]] for end in ends])
         for start, commodity in streams:
-            site = self.sites[start]
-            offsets = (points - [site["latitude"], site["longitude"]]) * [
-                1,
-                np.cos(np.radians(site["latitude"])),
-            ]
-            km = 1 + 1.3 * _KM_PER_DEGREE * np.hypot(*offsets.T)
-            rate = _COLLECTION_RATE if site["role"] == "source" else _BULK_RATE
-            nearest = np.argsort(km, kind="stable")[:lanes].tolist()
-            for at in nearest:
-                lane = {"from": start, "to": ends[at], "commodity": commodity}
-                self.add(
-                    "Lanes", **lane, km=round(float(km[at]), 1), transport_cost=round(rate * float(km[at]), 2)
-                )
-                self.reaching[ends[at]][commodity] += self.leaving[start, commodity] / len(nearest)  # type: ignore[assignment]
+            km = {end: 1 + 1.3 * kilometres(self._places[start], self._places[end]) for end in ends}
+            rate = _COLLECTION_RATE if start in self.towns.places else _BULK_RATE
+            nearest = sorted(ends, key=km.__getitem__)[:lanes]
+            for end in nearest:
+                lane = {"from": start, "to": end, "commodity": commodity}
+                self.add("Lanes", **lane, km=round(km[end], 1), transport_cost=round(rate * km[end], 2))
+                self.reaching[end][commodity] += self.leaving[start, commodity] / len(nearest)
 
     def _add_plants(self, treatment: str) -> None:
         recipe, count = RECIPES[treatment], self.shape.plants.get(treatment, 0)
@@ -130,21 +125,17 @@ class WasteRegion:
         recipe, arriving = RECIPES[treatment], self.reaching[plant]
         size = recipe.size * counted * self.rng.uniform(0.8, 1.2)
         capacity = max(1, round(size * sum(arriving.values()) * self.years))
-        fixed = round(
-            capacity * recipe.saving * (self.rng.choice([0.3, 3.0]) if is_old else self.shape.upkeep)
-        )
-        self.sites[plant] |= {"capacity": capacity, "running_cost": fixed}
+        upkeep = self.rng.choice([0.3, 3.0]) if is_old else self.shape.upkeep
+        self.sites[plant] |= {"capacity": capacity, "running_cost": round(capacity * recipe.saving * upkeep)}
         profit = round(recipe.profit + self.rng.uniform(-2, 2), 1)
         for commodity, tonnes in arriving.items():
             self.add("Prices", site=plant, commodity=commodity, intake_profit=profit)
             for product, share in (recipe.makes or {commodity: 1.0}).items():
                 made = self._product(product, commodity)
-                self.tables["Conversions"].append(
-                    {"facility": plant, "takes": commodity, "makes": made, "yield": share}
-                )
+                self.add("Conversions", facility=plant, takes=commodity, makes=made, **{"yield": share})
                 self.leaving[plant, made] = self.leaving.get((plant, made), 0) + min(1, size) * share * tonnes
         if treatment != "transfer":
-            self.add("Limits", site=plant, side="intake", group="all", minimum=round(0.3 * capacity))
+            self.limit_intake(plant, minimum=round(0.3 * capacity))
 
     def _product(self, product: str, commodity: str) -> str:
         if product != RECOVERED:
@@ -167,7 +158,7 @@ class WasteRegion:
             for buyer in buyers:
                 price = round(prices[self.family[good]] * self.rng.uniform(0.85, 1.15), 1)
                 self.add("Prices", site=buyer, commodity=good, intake_profit=price)
-                self.add("Limits", site=buyer, side="intake", group=good, maximum=most)
+                self.limit_intake(buyer, good, maximum=most)
 
     def _add_landfills(self) -> None:
         landfills = self._add_sites("landfill", "destination", self.shape.landfills)
@@ -182,4 +173,4 @@ class WasteRegion:
                 self.add("Prices", site=landfill, commodity=commodity, intake_profit=-round(fee, 1))
             if yearly := sum(self.reaching[landfill].values()):
                 most = round((room + 0.1) * yearly * self.years * len(self.periods)) + 1
-                self.add("Limits", site=landfill, side="intake", group="all", horizon_maximum=most)
+                self.limit_intake(landfill, horizon_maximum=most)

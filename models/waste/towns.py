@@ -2,55 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.random import Generator
 
-from optc.models.support.user_tables import LATITUDE, LONGITUDE, UserTable, plain
+from optc.models.support.user_tables import COORDINATES, UserTable, plain_word
 from optc.models.waste.recipes import FAMILIES
 from optc.models.waste.region import RegionSize, Towns
 
-ROLES = ("name", "latitude", "longitude", "tonnes", "year")
-_NAME = ("name", "town", "municipality", "city", "source", "comune")
-# RU is "rifiuti urbani", all municipal waste, in Italian statistics.
-_TONNES = ("tonnes", "tons", "waste", "generated", "kg", "wastekg", "rukg", "rut")
+_ROLES = {
+    "name": ("name", "town", "municipality", "city", "source", "comune"),
+    **COORDINATES,
+    # RU is "rifiuti urbani", all municipal waste, in Italian statistics.
+    "tonnes": ("tonnes", "tons", "waste", "generated", "kg", "wastekg", "rukg", "rut"),
+    "year": ("year", "anno"),
+}
 
 Places = dict[str, tuple[float, float]]
 
 
-def scattered(rng: np.random.Generator, names: Sequence[str], width: float) -> Places:
-    """In a strip `width` degrees wide."""
+def scatter(rng: Generator, names: Sequence[str], width: float) -> Places:
+    """Random places in a strip `width` degrees wide."""
     points = np.round([44.0, 10.0] + rng.uniform(0, 1, (len(names), 2)) * [0.4 * width, width], 4)
     return dict(zip(names, map(tuple, points.tolist()), strict=True))
 
 
-def invented(rng: np.random.Generator, shape: RegionSize) -> Towns:
+def invent_towns(rng: Generator, shape: RegionSize) -> Towns:
+    """Towns of log-normal sizes, which share the region's tonnes."""
     names = [f"town {number}" for number in range(1, shape.towns + 1)]
     sizes = rng.lognormal(0, 0.9, shape.towns)
     tonnes = (sizes * shape.tonnes / sizes.sum()).tolist()
-    return _split(rng, scattered(rng, names, 3 if shape.towns > 50 else 1), tonnes, shape)
+    return _split_waste(rng, scatter(rng, names, 3 if shape.towns > 50 else 1), tonnes, shape)
 
 
-def from_table(
-    rng: np.random.Generator, path: str, chosen: Mapping[str, list[str]], shape: RegionSize
-) -> Towns:
+def read_towns(rng: Generator, path: str, columns: str, shape: RegionSize) -> Towns:
     """Of several years, the last is taken. A header that ends in `kg` is of kilograms."""
-    table = UserTable.read(path, chosen)
-    for column in table.find("year", ("year", "anno")):
+    table = UserTable.read(path, _ROLES, columns)
+    for column in table.find("year"):
         years = table.numbers(column)
         latest = max(years)
         table = table.only([year == latest for year in years])
-    names = table.texts(table.column("name", _NAME))
-    table.require_distinct(names)
-    latitudes = table.numbers(table.column("latitude", LATITUDE), -90, 90)
-    longitudes = table.numbers(table.column("longitude", LONGITUDE), -180, 180)
-    column = table.column("tonnes", _TONNES)
-    unit = 1e-3 if plain(table.header[column]).endswith("kg") else 1
-    places = dict(zip(names, zip(latitudes, longitudes, strict=True), strict=True))
-    return _split(rng, places, [unit * amount for amount in table.numbers(column)], shape)
+    places, column = table.places("name"), table.column("tonnes")
+    unit = 1e-3 if plain_word(table.header[column]).endswith("kg") else 1
+    return _split_waste(rng, places, [unit * amount for amount in table.numbers(column)], shape)
 
 
-def _split(rng: np.random.Generator, places: Places, tonnes: list[float], shape: RegionSize) -> Towns:
+def _split_waste(rng: Generator, places: Places, tonnes: list[float], shape: RegionSize) -> Towns:
     """Each town generates one grade of residual waste, and of each family that it collects apart."""
     residual, *others = list(FAMILIES)[: shape.families]
     popular = np.sqrt([FAMILIES[family][0] for family in others])

@@ -2,14 +2,14 @@
 
 from functools import cache
 from itertools import combinations, permutations
-from types import SimpleNamespace
 
 import numpy as np
 
 import optc
 from optc.models.routing.cvtsp.instance import CvtspInstance
-from optc.models.routing.ivrp.fleet import Fleet
+from optc.models.routing.ivrp.instance import IvrpInstance
 from optc.models.routing.readers import point, points
+from optc.plugins.interface import Job
 from optc.solvers.base import Settings
 
 
@@ -67,32 +67,32 @@ def random_interceptor(seed, n):
 
 def job_for(model, data):
     formulation = optc.load(model, data).formulation
-    return SimpleNamespace(formulation=formulation, settings=Settings(gap=0), progress=None, stop=None)
+    return Job(formulation=formulation, lower=None, settings=Settings(gap=0))
 
 
 def best_of_all_orders(data):
-    voyage = CvtspInstance(job_for("cvtsp", data))
-    for order in permutations(range(1, voyage.size - 1)):
-        voyage.consider(np.array([0, *order, voyage.size - 1]))
-    return voyage.solution(0).objective
+    instance = CvtspInstance(job_for("cvtsp", data))
+    for order in permutations(range(1, instance.size - 1)):
+        instance.evaluate(np.array([0, *order, instance.size - 1]))
+    return instance.solution(0).objective
 
 
 def best_of_all_plans(model, data):
-    fleet = Fleet(job_for(model, data), free=model == "ivrp")
+    instance = IvrpInstance(job_for(model, data), free=model == "ivrp")
 
     @cache
     def best(left, vehicles):
         if not left or not vehicles:
             return (np.inf if left else 0), ()
         options = []
-        for others in (each for size in range(fleet.seats) for each in combinations(left[1:], size)):
-            route = min(permutations((left[0], *others)), key=fleet.cost)
+        for others in (each for size in range(instance.seats) for each in combinations(left[1:], size)):
+            route = min(permutations((left[0], *others)), key=instance.cost)
             cost, routes = best(tuple(j for j in left if j not in route), vehicles - 1)
-            options.append((cost + fleet.cost(route), (route, *routes)))
+            options.append((cost + instance.cost(route), (route, *routes)))
         return min(options)
 
-    fleet.consider(best(tuple(range(fleet.size)), fleet.vehicles)[1])
-    return fleet.solution(0).objective
+    instance.offer(best(tuple(range(instance.size)), instance.vehicles)[1])
+    return instance.solution(0).objective
 
 
 def proved(model, data, **options):

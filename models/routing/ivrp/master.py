@@ -1,6 +1,11 @@
-"""The linear program that covers every target with the routes found so far.
+"""The restricted master: a set-covering LP over the routes found so far.
 
-Covering is as good as partitioning, since dropping a target never makes a route dearer.
+    minimise    Σ cost(r) λᵣ
+    subject to  Σ over r that pick up j of λᵣ ≥ 1   for each target j       dual πⱼ: `cover_duals`
+                min_routes ≤ Σ λᵣ ≤ max_routes,   λ ≥ 0                     dual μ: `fleet_dual`
+
+A route's reduced cost is cost(r) − Σ πⱼ − μ. Covering is as good as partitioning, since dropping a target
+never makes a route dearer.
 """
 
 from __future__ import annotations
@@ -9,67 +14,68 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from optc.compiler.arrays import Floats
-from optc.models.routing.ivrp.fleet import Fleet, Route
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.matrix import Rows
+from optc.models.routing.ivrp.instance import IvrpInstance, Route
 from optc.models.routing.ivrp.pricing import BranchingDecisions
+from optc.solvers.base import Settings
+from optc.solvers.catalogue import HIGHS
+
+_SETTINGS = Settings(tolerance=1e-9, inner_loop=True)
 
 
-class Relaxed(NamedTuple):
-    """`prizes` and `fare` are the duals of the targets and of the number of routes."""
+class CoveringSolution(NamedTuple):
+    """The routes' weights λ, and the duals π and μ."""
 
-    value: float
     weights: Floats
-    prizes: Floats
-    fare: float
+    cover_duals: Floats
+    fleet_dual: float
 
 
 class CoveringMaster:
-    """A row can always be met by a stand-in that costs as much as a whole known plan."""
+    """Each row has an artificial column that costs as much as the first incumbent, so the LP is feasible."""
 
-    def __init__(self, fleet: Fleet) -> None:
-        self._fleet = fleet
+    def __init__(self, ivrp: IvrpInstance) -> None:
+        self._ivrp = ivrp
         self.routes: list[Route] = []
-        self.covers = np.zeros((0, fleet.size), bool)
-        self._least: dict[frozenset[int], float] = {}
-        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._highs.silent()
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
-        self._rows = fleet.size + 1
-        for row in range(self._rows):
-            self._highs.addRow(1, math.inf, 0, np.zeros(0, np.int32), np.zeros(0))
-            self._add_column(fleet.best, [row])
+        self.covers = np.zeros((0, ivrp.size), bool)
+        self._cheapest: dict[frozenset[int], float] = {}
+        self._lp, self._rows = HIGHS.load(), ivrp.size + 1
+        self._lp.add_rows(Rows.blank(np.ones(self._rows), np.full(self._rows, math.inf)))
+        artificial = Affine.of_columns(np.arange(self._rows))
+        self._lp.add_columns(np.full(self._rows, ivrp.incumbent.cost), 0, math.inf, artificial)
 
     def add(self, routes: Iterable[Route]) -> bool:
-        """Whether any was cheaper than all that cover the same targets."""
-        known = len(self.routes)
+        """Adds the routes that are cheaper than all that cover the same targets, and says if any was."""
+        known, costs = len(self.routes), []
         for route in routes:
-            cost = self._fleet.meetings(route)[0]
-            if cost < self._least.get(frozenset(route), math.inf):
-                self._least[frozenset(route)] = cost
+            cost = self._ivrp.meetings(route)[0]
+            if cost < self._cheapest.get(frozenset(route), math.inf):
+                self._cheapest[frozenset(route)] = cost
                 self.routes.append(route)
-                self._add_column(cost, [*route, self._fleet.size])
-        covers = np.zeros((len(self.routes) - known, self._fleet.size), bool)
-        for row, route in zip(covers, self.routes[known:], strict=True):
-            row[list(route)] = True
-        self.covers = np.vstack([self.covers, covers])
-        return len(self.routes) > known
+                costs.append(cost)
+        if costs:
+            columns = np.zeros((len(costs), self._rows), bool)
+            for column, route in zip(columns, self.routes[known:], strict=True):
+                column[[*route, -1]] = True
+            self.covers = np.vstack([self.covers, columns[:, :-1]])
+            owners, rows = columns.nonzero()
+            entries = Affine.of_terms(owners, rows, np.ones(len(rows)), len(costs))
+            self._lp.add_columns(np.array(costs), 0, math.inf, entries)
+        return bool(costs)
 
-    def restrict(self, rules: BranchingDecisions) -> None:
-        count = len(self.routes)
-        columns = np.arange(self._rows, self._rows + count, dtype=np.int32)
-        upper = np.where(rules.allows(self.covers), math.inf, 0.0)
-        self._highs.changeColsBounds(count, columns, np.zeros(count), upper)
-        self._highs.changeRowBounds(self._fleet.size, rules.fewest, rules.most)
+    def restrict(self, node: BranchingDecisions) -> None:
+        """Sets the bounds of a node: its number of routes, and 0 for the routes that it forbids."""
+        upper = np.where(node.allows(self.covers), math.inf, 0.0)
+        self._lp.set_bounds(self._rows + np.arange(len(upper)), 0, upper)
+        self._lp.set_limits(np.array([self._rows - 1]), node.min_routes, node.max_routes)
 
-    def solve(self) -> Relaxed:
-        self._highs.run()
-        solution = self._highs.getSolution()
-        duals, weights = np.array(solution.row_dual), np.array(solution.col_value[self._rows :])
-        return Relaxed(self._highs.getObjectiveValue(), weights, duals[:-1].clip(0), float(duals[-1]))
-
-    def _add_column(self, cost: float, rows: list[int]) -> None:
-        self._highs.addCol(cost, 0, math.inf, len(rows), np.array(rows, np.int32), np.ones(len(rows)))
+    def solve(self) -> CoveringSolution | None:
+        """The optimum, found from the last basis. None if the solver fails, or is interrupted."""
+        found = self._lp.solve(_SETTINGS)
+        if found.values is None or found.duals is None:
+            return None
+        return CoveringSolution(found.values[self._rows :], found.duals[:-1].clip(0), float(found.duals[-1]))

@@ -1,108 +1,84 @@
-"""Finding routes worth adding to the master, under the decisions of a branch."""
+"""Pricing at a node of the tree: its branching decisions, and running `pricing_search.py` under them."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask
-from optc.models.routing.ivrp.fleet import Fleet, Route
-from optc.models.routing.ivrp.insertion import Offer, RouteCache, Trail, explore
+from optc.models.routing.ivrp import pricing_search as search
+from optc.models.routing.ivrp.instance import IvrpInstance, Route
+
+EXACT = search.PricingLevel(2**62, 1.0)
 
 # The search pauses after about this much work, which is some hundredths of a second.
 _SLICE = 300_000
-_MOST_MEMORY_BITS = 24
+_MAX_CACHE_BITS = 24
 
 
 @dataclass(frozen=True)
 class BranchingDecisions:
-    """Between `fewest` and `most` routes. Targets of one party ride together, and those that clash apart.
+    """Limits on the number of routes, and Ryan and Foster's decisions on pairs of targets.
 
-    A party is named by one of its members.
+    Targets of one group, which is named by a member, ride together. Those that conflict ride apart.
     """
 
-    fewest: int
-    most: int
-    parties: Ints
-    clashes: Mask
+    min_routes: int
+    max_routes: int
+    groups: Ints
+    conflicts: Mask
 
-    def joined(self, a: int, b: int) -> BranchingDecisions:
-        parties = np.where(self.parties == self.parties[b], self.parties[a], self.parties)
-        clashes, members = self.clashes.copy(), parties == parties[a]
-        clashes[np.ix_(members, clashes[a] | clashes[b])] = True
-        return BranchingDecisions(self.fewest, self.most, parties, clashes | clashes.T)
+    def together(self, a: int, b: int) -> BranchingDecisions:
+        """The child in which the groups of `a` and `b` are one, with the conflicts of both."""
+        groups = np.where(self.groups == self.groups[b], self.groups[a], self.groups)
+        conflicts = self.conflicts.copy()
+        conflicts[np.ix_(groups == groups[a], conflicts[a] | conflicts[b])] = True
+        return replace(self, groups=groups, conflicts=conflicts | conflicts.T)
 
-    def parted(self, a: int, b: int) -> BranchingDecisions:
-        pairs = np.outer(self.parties == self.parties[a], self.parties == self.parties[b])
-        return BranchingDecisions(self.fewest, self.most, self.parties, self.clashes | pairs | pairs.T)
+    def apart(self, a: int, b: int) -> BranchingDecisions:
+        """The child in which the groups of `a` and `b` conflict."""
+        pairs = np.outer(self.groups == self.groups[a], self.groups == self.groups[b])
+        return replace(self, conflicts=self.conflicts | pairs | pairs.T)
 
     def allows(self, covers: Mask) -> Mask:
-        """Which routes, as rows of the targets that they cover, keep the rules."""
-        a, b = np.triu(self.clashes).nonzero()
-        allowed: Mask = (covers == covers[:, self.parties]).all(axis=1) & ~(covers[:, a] & covers[:, b]).any(
-            axis=1
-        )
-        return allowed
+        """Which routes, as rows of the targets that they cover, keep to the decisions."""
+        a, b = np.triu(self.conflicts).nonzero()
+        whole_groups: Mask = (covers == covers[:, self.groups]).all(axis=1)
+        return whole_groups & ~(covers[:, a] & covers[:, b]).any(axis=1)
 
-
-class PricingLevel(NamedTuple):
-    breadth: int
-    hope: float
-
-
-EXACT = PricingLevel(2**62, 1.0)
+    def rank(self, duals: Floats) -> search.RankedTargets:
+        """The targets by falling dual, where a group shares its duals evenly."""
+        groups = self.groups
+        shared = np.bincount(groups, duals)[groups] / np.bincount(groups)[groups]
+        ranked = np.lexsort((groups, -shared))
+        follows = np.r_[False, np.diff(groups[ranked]) == 0]
+        return search.RankedTargets(ranked, shared[ranked], follows, self.conflicts[np.ix_(ranked, ranked)])
 
 
 class RoutePricer:
     """`pause` is called between slices of a long search, which ends early if it returns true."""
 
-    def __init__(self, fleet: Fleet, pause: Callable[[], bool]) -> None:
-        self._fleet, self._pause = fleet, pause
-        slots = 1 << min(_MOST_MEMORY_BITS, 8 + fleet.size * 2 // 3)
-        self._memory = RouteCache(np.zeros(slots, np.uint64), np.zeros(slots))
-        self._unpaused = 0
-        self.work = 0
+    def __init__(self, ivrp: IvrpInstance, pause: Callable[[], bool]) -> None:
+        self._ivrp, self._pause, self._since_pause = ivrp, pause, 0
+        slots = 1 << min(_MAX_CACHE_BITS, 8 + ivrp.size * 2 // 3)
+        self._cache = search.RouteCache(np.zeros(slots, np.uint64), np.zeros(slots))
 
     def price(
-        self, rules: BranchingDecisions, prizes: Floats, threshold: float, effort: PricingLevel
+        self, targets: search.RankedTargets, threshold: float, level: search.PricingLevel
     ) -> tuple[list[Route], float]:
-        """Routes whose cost less their prizes is below the threshold, and a value that no route is below."""
-        offer, trail, depth = _offer(rules, prizes), _trail(self._fleet.size, self._fleet.seats), 0
-        # Once a search is long, any route found is enough: the prizes are about to change anyway.
-        patience = self.work + _SLICE
+        """Routes whose reduced cost, but for the fleet's dual, is below the threshold; and a bound on all."""
+        problem = search.RoutePricing(self._ivrp.geometry, self._cache, targets, level, threshold)
+        stack, depth, spent = search.empty_stack(self._ivrp.size, self._ivrp.seats), 0, 0
         while depth >= 0:
-            depth, work = explore(
-                self._fleet.terrain, self._memory, offer, trail, depth, threshold, *effort, _SLICE
-            )
-            self._unpaused += work
-            self.work += work
-            if self._unpaused >= _SLICE:
-                self._unpaused = 0
-                if self._pause() or (self.work > patience and trail.values.min() < threshold):
+            depth, work = search.search_routes(problem, stack, depth, _SLICE)
+            spent, self._since_pause = spent + work, self._since_pause + work
+            if self._since_pause >= _SLICE:
+                self._since_pause = 0
+                # Once a search is long, any route found is enough: the duals are about to change anyway.
+                if self._pause() or (spent > _SLICE and stack.values.min() < threshold):
                     break
-        routes = [tuple(row[row >= 0].tolist()) for row in trail.found[trail.values < threshold]]
-        return routes, min(threshold, trail.values.min()) if effort == EXACT and depth < 0 else -math.inf
-
-
-def _offer(rules: BranchingDecisions, prizes: Floats) -> Offer:
-    parties = rules.parties
-    shared = np.bincount(parties, prizes)[parties] / np.bincount(parties)[parties]
-    ranked = np.lexsort((parties, -shared))
-    follows = np.r_[False, np.diff(parties[ranked]) == 0]
-    return Offer(ranked, shared[ranked], follows, rules.clashes[np.ix_(ranked, ranked)])
-
-
-def _trail(size: int, seats: int) -> Trail:
-    return Trail(
-        routes=np.zeros((seats + 1, seats), np.int64),
-        collected=np.zeros(seats),
-        costs=np.zeros((seats, size, seats)),
-        cheapest=np.zeros((seats, size)),
-        cursors=np.zeros((seats, 3), np.int64),
-        found=np.zeros((size, seats), np.int64),
-        values=np.full(size, math.inf),
-    )
+        routes = [tuple(row[row >= 0].tolist()) for row in stack.found[stack.values < threshold]]
+        return routes, min(threshold, stack.values.min()) if level == EXACT and depth < 0 else -math.inf

@@ -8,23 +8,23 @@ import pytest
 from pytest import approx
 
 import optc
-from optc.models.routing.cvtsp import by_legs
-from optc.models.routing.cvtsp.branches import Branch
-from optc.models.routing.cvtsp.by_insertion import InsertionSearch
-from optc.models.routing.cvtsp.flights import best_flights
+from optc.models.routing.cvtsp import edge_search
+from optc.models.routing.cvtsp.edge_node import EdgeNode
+from optc.models.routing.cvtsp.fixed_order import best_flights
+from optc.models.routing.cvtsp.insertion_search import InsertionSearch
 from optc.models.routing.cvtsp.instance import CvtspInstance
+from optc.models.routing.cvtsp.lagrangian_bound import edge_bounds
 from optc.models.routing.cvtsp.ranking import orders_by_length
-from optc.models.routing.cvtsp.relaxation import reduced_costs
 from optc.models.routing.generators import carrier
 from tests.support.routing_cases import best_of_all_orders, carrier_data, job_for, proved, random_carrier
 
 
 def searched(kind, data):
-    voyage = CvtspInstance(job_for("cvtsp", data))
-    search = kind(voyage)
-    while search.frontier.bound < voyage.cutoff:
+    instance = CvtspInstance(job_for("cvtsp", data))
+    search = kind(instance)
+    while search.queue.bound < instance.cutoff:
         search.advance()
-    return voyage.solution(voyage.cutoff).objective
+    return instance.solution(instance.cutoff).objective
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -41,34 +41,31 @@ def test_each_search_alone_finds_the_best_of_all_orders(seed, monkeypatch):
     assert proved("cvtsp", data) == optimum
     assert proved("cvtsp", data, method="ranking") == optimum
     assert searched(InsertionSearch, data) == optimum
-    # Without repairs, and with hardly any room, the tree itself must find the order, depth first.
-    monkeypatch.setattr(by_legs.LegSearch, "_repair", lambda self: None)
-    monkeypatch.setattr(by_legs, "_ROOM_IN_STOPS", 16)
-    assert searched(by_legs.LegSearch, data) == optimum
+    # Without LNS, and with hardly any room, the tree itself must find the order, depth first.
+    monkeypatch.setattr(edge_search.EdgeSearch, "_search_neighbourhood", lambda self: None)
+    monkeypatch.setattr(edge_search, "_ROOM_IN_STOPS", 16)
+    assert searched(edge_search.EdgeSearch, data) == optimum
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_two_searches_agree_on_more_targets(seed):
     data = carrier(np.random.default_rng(seed), n=14, family=["SD", "LD"][seed % 2])
-    assert searched(by_legs.LegSearch, data) == approx(searched(InsertionSearch, data), rel=1e-6)
+    assert searched(edge_search.EdgeSearch, data) == approx(searched(InsertionSearch, data), rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_no_order_beats_the_bounds_on_its_legs(seed):
-    voyage = CvtspInstance(job_for("cvtsp", random_carrier(seed, 5)))
-    voyage.cutoff = math.inf
-    branch = Branch.of_all_orders(voyage)
-    branch = branch.forcing(np.arange(len(branch.ends)) == seed)
-    branch.raise_bound(voyage, np.geomspace(0.1, 0.001, 300))
-    using, avoiding = reduced_costs(
-        voyage.stops, voyage.span, voyage.ratio, branch.ends, branch.forced, branch.prices, branch.tolls
-    )
-    assert branch.bound > 0
+def test_no_order_beats_the_bounds_on_its_edges(seed):
+    instance = CvtspInstance(job_for("cvtsp", random_carrier(seed, 5)))
+    node = EdgeNode.root(instance)
+    node = node.forcing(np.arange(len(node.graph.ends)) == seed)
+    node.ascend(math.inf, np.geomspace(0.1, 0.001, 300))
+    using, avoiding = edge_bounds(node.graph)
+    assert node.bound > 0
     for middle in permutations(range(1, 6)):
         order = np.array([0, *middle, 6])
-        uses = np.abs(np.diff(np.argsort(order)[branch.ends])).ravel() == 1
+        uses = np.abs(np.diff(np.argsort(order)[node.graph.ends])).ravel() == 1
         if uses[seed]:
-            time = best_flights(voyage.stops[order], voyage.span, voyage.ratio, math.inf)[1]
+            time = best_flights(instance.stops[order], instance.span, instance.ratio, math.inf)[1]
             assert np.where(uses, using, avoiding).max() <= time + 1e-9
 
 

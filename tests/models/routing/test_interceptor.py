@@ -9,9 +9,9 @@ from pytest import approx
 
 import optc
 from optc.models.routing.generators import interceptor
-from optc.models.routing.ivrp.fleet import Fleet
+from optc.models.routing.ivrp.instance import IvrpInstance
+from optc.models.routing.ivrp.neighbourhood_search import LargeNeighbourhoodSearch
 from optc.models.routing.ivrp.pricing import EXACT, BranchingDecisions, RoutePricer
-from optc.models.routing.ivrp.rebuilding import Rebuilder
 from optc.models.routing.readers import point
 from optc.models.support.catalogue import named
 from tests.support.routing_cases import (
@@ -31,9 +31,9 @@ def test_a_fixed_route_takes_as_long_as_in_the_model(model, seed):
     data = random_interceptor(seed, 4) | {"vehicles": 1, "capacity": 4}
     fixed = f'import "{named(model).file.as_posix()}"\nconstraint fixed[j in Targets]: pickup[1, j, j] == 1'
     expected = optc.loads(fixed, data).solve(gap=1e-6, threads=1).objective
-    fleet = Fleet(job_for(model, data), free=model == "ivrp")
-    fleet.consider([(0, 1, 2, 3)])
-    solution = fleet.solution(fleet.meetings((0, 1, 2, 3))[0])
+    ivrp = IvrpInstance(job_for(model, data), free=model == "ivrp")
+    ivrp.offer([(0, 1, 2, 3)])
+    solution = ivrp.solution(ivrp.meetings((0, 1, 2, 3))[0])
     assert (solution.objective, solution.bound) == approx((expected, expected), rel=1e-4)
 
 
@@ -41,17 +41,17 @@ def test_a_fixed_route_takes_as_long_as_in_the_model(model, seed):
 def test_the_search_finds_the_best_of_all_plans(model, seed, monkeypatch):
     data = random_interceptor(seed, 7)
     # With the heuristic off, the tree itself must find the plan.
-    monkeypatch.setattr(Rebuilder, "run", lambda self, rounds: [])
+    monkeypatch.setattr(LargeNeighbourhoodSearch, "run", lambda self, rounds: [])
     assert proved(model, data) == approx(best_of_all_plans(model, data), rel=2e-6)
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_pricing_finds_the_best_route_that_keeps_the_rules(model, seed):
     rng = np.random.default_rng(seed)
-    fleet = Fleet(job_for(model, random_interceptor(seed, 6) | {"capacity": 4}), free=model == "ivrp")
-    pricer = RoutePricer(fleet, lambda: False)
-    rules = (
-        BranchingDecisions(1, 6, np.arange(6), np.zeros((6, 6), bool)).parted(1, 2).joined(0, 1).parted(3, 4)
+    ivrp = IvrpInstance(job_for(model, random_interceptor(seed, 6) | {"capacity": 4}), free=model == "ivrp")
+    pricer = RoutePricer(ivrp, lambda: False)
+    node = (
+        BranchingDecisions(1, 6, np.arange(6), np.zeros((6, 6), bool)).apart(1, 2).together(0, 1).apart(3, 4)
     )
     routes = [
         route
@@ -59,9 +59,9 @@ def test_pricing_finds_the_best_route_that_keeps_the_rules(model, seed):
         for route in permutations(range(6), size)
         if (0 in route) == (1 in route) and not {1, 2} <= set(route) and not {3, 4} <= set(route)
     ]
-    for prizes in rng.uniform(0, 8, (4, 6)):
-        expected = min(fleet.cost(route) - prizes[list(route)].sum() for route in routes)
-        found, least = pricer.price(rules, prizes, expected + 1, EXACT)
+    for duals in rng.uniform(0, 8, (4, 6)):
+        expected = min(ivrp.cost(route) - duals[list(route)].sum() for route in routes)
+        found, least = pricer.price(node.rank(duals), expected + 1, EXACT)
         assert least == approx(expected, abs=1e-5)
         assert found and set(found) <= set(routes)
 

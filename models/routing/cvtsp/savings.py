@@ -1,11 +1,11 @@
-"""What a flight can save the carrier, seen from the dual.
+"""What a flight can save the carrier, in the dual of the fixed-order SOCP.
 
-Give each leg a vector of length at most 1, its bearing. A leg is no shorter than its bearing times its
-displacement, so for any bearings an order takes at least
+The dual gives each edge a vector of length at most 1, its bearing. An edge is no shorter than its bearing
+times its displacement, so for any bearings an order takes at least
 
-    Σ over legs of bearing·(target − target before)  −  Σ over targets of saving(a, b),
+    Σ over edges of bearing·(target − target before)  −  span Σ over targets of saving(a, b),
 
-where a and b are the bearings of a target's two legs, both pointing away from it, and `saving` is the
+where a and b are the bearings of a target's two edges, both pointing away from it, and `saving` is the
 largest a·takeoff + b·landing − time away over all flights. The best bearings make this exact.
 """
 
@@ -33,10 +33,10 @@ def saving(ax: float, ay: float, bx: float, by: float, ratio: float) -> float:
 
 
 @helper
-def saving_flight(
+def saving_gradient(
     ax: float, ay: float, bx: float, by: float, ratio: float
 ) -> tuple[float, float, float, float]:
-    """The takeoff and landing that earn a positive saving, nearly: its slopes in a and in b."""
+    """The slopes of a positive saving in a and in b, nearly: the takeoff and landing that earn it."""
     mx, my, dx, dy = (bx - ax) / 2, (by - ay) / 2, (ax + bx) / 2, (ay + by) / 2
     middle, half = mx**2 + my**2, dx**2 + dy**2 + _TINY
     height = (mx * dy - my * dx) / half
