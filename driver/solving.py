@@ -59,8 +59,8 @@ def solve(
         duals=diagnose,
         memory=memory if options.method == "direct" and len(formulation.objectives) <= 1 else None,
     )
-    recorder = _ProgressRecorder(progress)
-    stage = ObjectiveStage(programs, settings, recorder)
+    history: list[Progress] = []
+    stage = ObjectiveStage(programs, settings, _recording(history, progress))
     with catching_interrupts():
         first, last = solve_lexicographic(stage, optimise, later_progress=progress)
         result = _result(first, last)
@@ -79,7 +79,7 @@ def solve(
             "verify": verifying,
             "analyse": time.monotonic() - solved,
         },
-        history=recorder.ending_with(Progress(solved - lowered, result.bound, result.objective)),
+        history=(*history, Progress(solved - lowered, result.bound, result.objective)) if history else (),
         notes=(*start_notes, *repeated_jumps(formulation), *result.notes),
     )
 
@@ -91,9 +91,8 @@ def resolve_options(options: Options, programs: Programs) -> Options:
     """
     model = programs.formulation.instance.model
     filled = options.with_defaults(model)
-    if options.method or "method" in model.options or filled.solver or next(programs.solvers(), None):
-        return filled
-    if programs.is_conic() and _FOR_ANY_CONES in method_names():
+    is_open = not (options.method or "method" in model.options or filled.solver)
+    if is_open and not any(programs.solvers()) and programs.is_conic() and _FOR_ANY_CONES in method_names():
         return replace(filled, method=_FOR_ANY_CONES)
     return filled
 
@@ -108,26 +107,20 @@ def _optimiser(programs: Programs, options: Options) -> Optimiser:
     return partial(solve_directly, asked=asked)
 
 
-class _ProgressRecorder:
-    """Progress on one clock, however many solves it takes."""
+def _recording(history: list[Progress], progress: OnProgress | None) -> OnProgress:
+    """Passes progress on, and adds each change to `history`, on one clock however many solves it takes."""
+    began = time.monotonic()
 
-    def __init__(self, progress: OnProgress | None) -> None:
-        self._progress = progress
-        self._began = time.monotonic()
-        self._steps: list[Progress] = []
+    def record(now: Progress) -> None:
+        now = replace(now, seconds=time.monotonic() - began)
+        if (now.bound, now.best) != ((history[-1].bound, history[-1].best) if history else (None, None)):
+            history.append(now)
+            if len(history) > _MOST_HISTORY:
+                del history[1:-1:2]
+        if progress:
+            progress(now)
 
-    def __call__(self, now: Progress) -> None:
-        now = replace(now, seconds=time.monotonic() - self._began)
-        last = self._steps[-1] if self._steps else Progress(0.0, None, None)
-        if (now.bound, now.best) != (last.bound, last.best):
-            self._steps.append(now)
-            if len(self._steps) > _MOST_HISTORY:
-                del self._steps[1:-1:2]
-        if self._progress:
-            self._progress(now)
-
-    def ending_with(self, last: Progress) -> tuple[Progress, ...]:
-        return (*self._steps, last) if self._steps else ()
+    return record
 
 
 def _result(first: Candidate, last: Candidate) -> Result:

@@ -95,7 +95,7 @@ class Problem:
         """Those of the model and of its data, and one if only a sample of the scenarios is taken."""
         found = [*self.model.warnings, *self.data.warnings]
         if self._given.sample:
-            message = f"the answer is for a sample of {self._given.sample[0]:,} draws, not for every scenario"
+            message = f"the answer is for a sample of {self._given.sample:,} draws, not for every scenario"
             hint = "`optc measures` with the same sample says how far it can be trusted"
             found.append(Diagnostic(message, hint=hint, severity="warning"))
         return found
@@ -111,7 +111,8 @@ class Problem:
         if self._given.sample:
             from optc.analysis.measures.scenarios import instance_of, sampled
 
-            formulation = formulate_instance(sampled(instance_of(self.model, self.data), *self._given.sample))
+            whole = instance_of(self.model, self.data)
+            formulation = formulate_instance(sampled(whole, self._given.sample, self._given.seed or 0))
         else:
             earlier = self._lineage.compiled
             formulation = formulate(self.model, self.data, earlier and Revision(*earlier))
@@ -129,7 +130,7 @@ class Problem:
         from optc.analysis.measures.sample_average import Sampling
 
         sampling = Sampling(size, seed)
-        given = replace(self._given, sources=(), settings=(), sample=(sampling.size, sampling.seed))
+        given = replace(self._given, sources=(), settings=(), sample=sampling.size, seed=sampling.seed)
         return Problem(self.model, given, self.data)
 
     def solve(
@@ -192,7 +193,7 @@ class Problem:
         from optc.analysis.measures.sample_average import Sampling
 
         options = Options(solver=solver, method=method, time_limit=time_limit, gap=gap, workers=workers)
-        sampling = Sampling(*self._given.sample) if self._given.sample else None
+        sampling = Sampling(self._given.sample, self._given.seed or 0) if self._given.sample else None
         options = with_methods(self.model, options)
         return measure(self.model, self.data, options, reference=reference, pairs=pairs, sampling=sampling)
 
@@ -232,17 +233,13 @@ class Problem:
 
     def compile_with(self, name: str, destination: Path | BinaryIO, encodings: Encodings) -> None:
         """Like `compile`, to a file or a stream, for a target's `name` that has been checked."""
+        from optc.compiler.emit import formats
+
         if name == "latex":
             from optc.editor.latex.document import document
 
-            if isinstance(destination, Path):
-                outputs.write_text(destination, document(self.model))
-            else:
-                destination.write(document(self.model).encode())
-            return
-        from optc.compiler.emit import formats
-
-        if isinstance(destination, Path):
+            outputs.write_text(destination, document(self.model))
+        elif isinstance(destination, Path):
             formats.write(self._lower(name, encodings), name, destination)
         else:
             formats.write_to(self._lower(name, encodings), name, destination)

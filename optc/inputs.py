@@ -22,14 +22,15 @@ Sources = Source | Sequence[Source] | None
 class Inputs:
     """A later source overrides an earlier one, and the `name=value` settings override them all.
 
-    `sample` is how many scenarios to draw, and the seed.
+    `sample` is how many scenarios to draw, by `seed`.
     """
 
     sources: tuple[str | Path | Mapping[str, object], ...] = ()
     settings: tuple[str, ...] = ()
     decimal: str | None = None
     encoding: str | None = None
-    sample: tuple[int, int] | None = None
+    sample: int | None = None
+    seed: int | None = None
 
     def read(self, model: Model, base: Data | None = None) -> Data:
         """The model's data from these sources, laid over `base` if there is one."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import TYPE_CHECKING, BinaryIO, Literal, get_args
 
 from optc.dsl.diagnostics import closest
 
@@ -55,9 +56,9 @@ def _require(choice: str, known: tuple[str, ...], noun: str) -> None:
         raise usage_error(f"there is no {noun} `{choice}`", hint)
 
 
-def write_text(path: Path, text: str) -> None:
-    """Replaces the file only once the whole text is written."""
+def write_text(destination: Path | BinaryIO, text: str) -> None:
+    """Writes to a stream, or to a file, which is replaced only once the whole text is there."""
     from optc.compiler.files import replacing
 
-    with replacing(path) as stream:
+    with replacing(destination) if isinstance(destination, Path) else nullcontext(destination) as stream:
         stream.write(text.encode(errors="replace"))

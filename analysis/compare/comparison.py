@@ -104,10 +104,8 @@ def compare(
         variables = reports = {}
         if outcomes and (base := outcomes[0].result).verified and result.verified:
             tables = {name: table for name, table in result.reports.items() if not table.is_scalar}
-            variables, reports = (
-                _differences(base.variables, result.variables),
-                _differences(base.reports, tables),
-            )
+            variables = _differences(base.variables, result.variables)
+            reports = _differences(base.reports, tables)
         outcomes.append(CaseOutcome(case.name, result, held, variables, reports))
     return Comparison(outcomes)
 
@@ -126,12 +124,8 @@ def _check_held_values(case: CompiledCase, result: Result) -> Result:
 
 
 def _headlines(result: Result) -> dict[str, Any]:
-    if not result.verified:
-        return {}
-    return {
-        **result.objectives,
-        **{name: each[()] for name, each in result.reports.items() if each.is_scalar},
-    }
+    scalars = {name: table[()] for name, table in result.reports.items() if table.is_scalar}
+    return {**result.objectives, **scalars} if result.verified else {}
 
 
 def _differences(base: Mapping[str, Values], case: Mapping[str, Values]) -> dict[str, Difference]:
@@ -144,10 +138,7 @@ def _differences(base: Mapping[str, Values], case: Mapping[str, Values]) -> dict
 
 def _changes(differences: Mapping[str, Difference], most: int | None) -> dict[str, object]:
     return {
-        name: {
-            "count": int(difference.changed.sum()),
-            "rows": json_value(difference.ranked(most).rows()),
-        }
+        name: {"count": count, "rows": json_value(difference.ranked(most).rows())}
         for name, difference in differences.items()
-        if difference.changed.any()
+        if (count := int(difference.changed.sum()))
     }

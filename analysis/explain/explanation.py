@@ -6,10 +6,52 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, Protocol
 
-from optc.analysis.explain.statements import ExplainedStatement, Extent
 from optc.driver.result.display import counted
 
+Extent = tuple[float, float]
+
 _MOST_LISTED = 12
+
+
+@dataclass(frozen=True)
+class Detected:
+    """A construct that was recognised in the source, what it was rewritten as, and how many times."""
+
+    construct: str
+    source: str
+    line: int
+    count: int
+    became: str
+    not_convex_because: str | None
+
+
+@dataclass(frozen=True)
+class BigMSummary:
+    """The big-Ms of one piece of source. `largest_from` names the bounds that the largest came from."""
+
+    source: str
+    line: int
+    count: int
+    smallest: float
+    largest: float
+    largest_from: str
+
+
+@dataclass(frozen=True)
+class ExplainedStatement:
+    """`entries` counts the statement's own keys, and `became` what the program holds for it."""
+
+    name: str
+    kind: str
+    file: str
+    line: int
+    entries: int
+    stages: list[int] | None
+    detected: list[Detected]
+    became: dict[str, int]
+    nonzeros: int
+    coefficients: Extent | None
+    big_m: list[BigMSummary]
 
 
 class DescribedStructure(Protocol):

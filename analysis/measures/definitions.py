@@ -14,13 +14,12 @@ objective's own sense at the end.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from optc.analysis.measures.experiments import Experiment, ExperimentOutcome, ScenarioSet
-from optc.analysis.measures.scenarios import last_stage
-from optc.analysis.measures.study import Study
+from optc.analysis.measures.scenarios import ScenarioSet, last_stage
+from optc.analysis.measures.study import Experiment, ExperimentOutcome, Study
 from optc.compiler.arrays import Floats
 from optc.compiler.arrays.labels import Key, canonical, quoted
 from optc.compiler.instance.state import Instance
@@ -35,7 +34,7 @@ _DIFFERENCES = ("EVPI", "VSS")
 class Figures:
     """Each of `NAMES` in the objective's own sense, or NaN where it is not known."""
 
-    values: dict[str, float] = field(default_factory=lambda: dict.fromkeys(NAMES, math.nan))
+    values: dict[str, float]
     vss_by_stage: tuple[float, ...] = ()
     reference: Key | None = None
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from optc.analysis.measures.definitions import Figures
-from optc.analysis.measures.experiments import sign_of
 from optc.analysis.measures.sample_average import CONFIDENCE, Stability, mean_and_deviation
 from optc.analysis.measures.scenarios import probabilities_of
+from optc.analysis.measures.study import sign_of
 from optc.compiler.arrays.labels import quoted
 from optc.compiler.ground.formulation import Formulation
 from optc.driver.result.display import aligned, counted, number
@@ -37,9 +37,9 @@ class Measures:
     formulation: Formulation
     result: Result
     stop: Stop
-    figures: Figures = field(default_factory=Figures)
+    notes: tuple[Diagnostic, ...]
+    figures: Figures
     stability: Stability | None = None
-    notes: tuple[Diagnostic, ...] = ()
 
     def __getitem__(self, name: str) -> float:
         return self.figures.values[name]

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import os
 import time
 from dataclasses import replace
 
-from optc.analysis.measures.definitions import compute_figures, scenario_row
-from optc.analysis.measures.experiments import outcome_of, sign_of
+from optc.analysis.measures.definitions import NAMES, Figures, compute_figures, scenario_row
 from optc.analysis.measures.measures import Measures
 from optc.analysis.measures.sample_average import Sampling, assess_stability
 from optc.analysis.measures.scenarios import instance_of, sampled
-from optc.analysis.measures.study import OnStep, Study
+from optc.analysis.measures.study import OnStep, Study, outcome_of, sign_of
 from optc.analysis.measures.suitability import check_objective, coupling_in
 from optc.compiler.arrays.labels import Key
 from optc.compiler.data.tables import Data
@@ -60,24 +60,22 @@ def measure(
         if on_step:
             on_step("the scenario program", 0, 1)
         result = solve(formulation, options)
-        found = Measures(formulation, result, result.stop, notes=result.notes)
         best = outcome_of(result, measured)
         if best.plan is None:
-            found.figures.values["RP"] = best.cost * sign_of(instance)
-            return replace(found, stop="error" if best.failed else result.stop)
+            figures = Figures(dict.fromkeys(NAMES, math.nan) | {"RP": best.cost * sign_of(instance)})
+            return Measures(
+                formulation, result, "error" if best.failed else result.stop, result.notes, figures
+            )
         study = Study(measured, job, options, on_step)
         with study.workers:
             figures = compute_figures(study, best.cost, options.gap, row, pairs=pairs)
-            notes = (*result.notes, *filter(None, [coupling]), *study.notes.values())
-            found = replace(found, figures=figures, stop=study.stop, notes=notes)
-        if sampling and found.stop == "finished":
+        notes, stability = [*result.notes, *filter(None, [coupling]), *study.notes.values()], None
+        if sampling and study.stop == "finished":
             study = Study(instance, job, options, on_step)
             with study.workers:
                 stability = assess_stability(study, sampling, best, separable=not coupling)
-                found = replace(
-                    found, stability=stability, stop=study.stop, notes=(*notes, *study.notes.values())
-                )
-    return found
+            notes += study.notes.values()
+    return Measures(formulation, result, study.stop, tuple(notes), figures, stability)
 
 
 def _cores() -> int:

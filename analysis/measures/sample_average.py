@@ -13,9 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optc.analysis.measures.experiments import Experiment, ExperimentOutcome, ScenarioSet
 from optc.analysis.measures.scenarios import draw_sample, last_stage
-from optc.analysis.measures.study import Study
+from optc.analysis.measures.study import Experiment, ExperimentOutcome, Study
 from optc.compiler.arrays import Floats
 from optc.solvers.base import usage_error
 
@@ -68,10 +67,10 @@ def assess_stability(
     """`study` is of every scenario, and `first` the outcome for the sample that the seed itself draws."""
     weights, multistage = study.all_scenarios.probabilities, last_stage(study.instance) > 2
     for_held_out, *generators = np.random.default_rng(sampling.seed).spawn(sampling.replications + 1)
-    samples = [ScenarioSet(*draw_sample(weights, sampling.size, generator)) for generator in generators]
+    samples = [draw_sample(weights, sampling.size, generator) for generator in generators]
     size = sampling.held_out or max(1000, 10 * sampling.size)
     whole = multistage or len(weights) <= size
-    held_out = study.all_scenarios if whole else ScenarioSet(*draw_sample(weights, size, for_held_out))
+    held_out = study.all_scenarios if whole else draw_sample(weights, size, for_held_out)
 
     outcomes = study.run("each sample", [Experiment(sample) for sample in samples])
     plans = list(map(study.first_stage, (first, *outcomes)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,13 @@ from optc.compiler.instance.state import Instance, Stored
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.model import Model, Parameter, Variable
 from optc.dsl.diagnostics import error
+
+
+class ScenarioSet(NamedTuple):
+    """Some scenarios, by their distinct rows, with their probabilities."""
+
+    rows: Ints
+    probabilities: Floats
 
 
 def instance_of(model: Model, data: Data) -> Instance:
@@ -36,8 +43,9 @@ def probabilities_of(instance: Instance) -> Floats:
     return instance.probabilities
 
 
-def with_scenarios(instance: Instance, rows: Ints, probabilities: Floats) -> Instance:
-    """Only the scenarios at these distinct `rows`."""
+def with_scenarios(instance: Instance, chosen: ScenarioSet) -> Instance:
+    """The instance with only the chosen scenarios."""
+    rows, probabilities = chosen
     assert instance.scenarios
     table = instance.scenarios.take(rows)
     domains = {
@@ -62,7 +70,7 @@ def with_scenarios(instance: Instance, rows: Ints, probabilities: Floats) -> Ins
 def at_means(instance: Instance) -> Instance:
     """One scenario, in which every random value is at its mean."""
     weights = probabilities_of(instance)
-    mean = with_scenarios(instance, np.zeros(1, np.int64), np.ones(1))
+    mean = with_scenarios(instance, ScenarioSet(np.zeros(1, np.int64), np.ones(1)))
     for random in _randoms(instance):
         values, known = _outcomes(instance, random, np.arange(len(weights)))
         same = (values == values[0]).all(axis=0)
@@ -71,17 +79,17 @@ def at_means(instance: Instance) -> Instance:
     return mean
 
 
-def draw_sample(probabilities: Floats, size: int, generator: np.random.Generator) -> tuple[Ints, Floats]:
+def draw_sample(probabilities: Floats, size: int, generator: np.random.Generator) -> ScenarioSet:
     """`size` independent draws: the scenarios that came up, and the share of the draws that each took."""
     counts = generator.multinomial(size, probabilities)
     rows = np.flatnonzero(counts)
-    return rows, counts[rows] / size
+    return ScenarioSet(rows, counts[rows] / size)
 
 
 def sampled(instance: Instance, size: int, seed: int) -> Instance:
     """The sample average approximation: the scenarios of `size` draws, weighted by their counts."""
     return with_scenarios(
-        instance, *draw_sample(probabilities_of(instance), size, np.random.default_rng(seed))
+        instance, draw_sample(probabilities_of(instance), size, np.random.default_rng(seed))
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from functools import cache, partial
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -22,11 +22,11 @@ _CHART = '<div class="chart">'
 
 def render_page(template: str, model: Model, **values: object) -> str:
     """A whole page about the model, whose body is the template filled with `values`."""
-    environment, title = _environment(), Path(model.source.name).name
-    body = environment.get_template(f"{template}.html.jinja").render(**values)
+    title = Path(model.source.name).name
+    body = _JINJA.get_template(f"{template}.html.jinja").render(**values)
     # The library is several megabytes, so a page without a chart goes without it.
     scripts = [_plotly()] if _CHART in body else []
-    return environment.get_template("page.html.jinja").render(
+    return _JINJA.get_template("page.html.jinja").render(
         title=title,
         body=Markup(body),
         source=model.source.text,
@@ -51,20 +51,17 @@ def _plotly() -> str:
     return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8")
 
 
-@cache
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_TEMPLATES),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters.update(
-        number=partial(number, missing="–", thousands=","),
-        figures=_figures,
-        with_code=_with_code,
-        file_name=lambda file: Path(file).name,
-    )
-    return environment
+_JINJA = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(_TEMPLATES),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_JINJA.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+_JINJA.filters.update(
+    number=partial(number, missing="–", thousands=","),
+    figures=_figures,
+    with_code=_with_code,
+    file_name=lambda file: Path(file).name,
+)

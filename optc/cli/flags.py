@@ -106,24 +106,19 @@ def _method_names() -> list[str]:
     return method_names()
 
 
-def _model_arguments(
-    model: str,
-    data: Sequence[str],
-    settings: Sequence[str],
-    decimal: str | None,
-    encoding: str | None,
-    sample: int | None = None,
-    seed: int | None = None,
-) -> ModelArguments:
-    if seed is not None and sample is None:
+def _model_arguments(model: str, **given: Any) -> ModelArguments:
+    inputs = Inputs(**given)
+    if inputs.seed is not None and inputs.sample is None:
         raise click.UsageError("--seed needs --sample.")
-    draws = (sample, seed or 0) if sample else None
-    return ModelArguments(model, Inputs(tuple(data), tuple(settings), decimal, encoding, draws))
+    return ModelArguments(model, inputs)
 
 
 def _options(piecewise: Any, logic: Any, solver_option: Sequence[str] = (), **rest: Any) -> Options:
     from optc.driver.options import Options
+    from optc.solvers.catalogue import solver_named
 
+    if rest["solver"]:
+        solver_named(rest["solver"])  # A wrong name is refused before the data is read.
     solver_options = dict(map(_solver_option, solver_option))
     return Options(encodings=outputs.encodings(piecewise, logic), solver_options=solver_options, **rest)
 
@@ -168,6 +163,7 @@ _MODEL_AND_DATA: list[Decorator] = [
     click.option(
         "-d",
         "--data",
+        "sources",
         type=click.Path(readable=False),
         multiple=True,
         help="A data file or folder. A later one overrides an earlier one.",

@@ -1,4 +1,4 @@
-"""Showing how a long solve stands, on standard error."""
+"""Showing how a long solve, or a study of many, stands: on standard error."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from optc.cli import terminal
 from optc.driver.result.display import number
 
 if TYPE_CHECKING:
+    from optc.analysis.measures.study import OnStep
     from optc.solvers.base import OnProgress, Progress
 
 _QUIET_SECONDS = 1.0
@@ -71,3 +72,22 @@ def _live_line() -> Iterator[OnProgress]:
     console = Console(stderr=True, highlight=False)
     with Live(console=console, get_renderable=line, transient=True, redirect_stdout=False):
         yield update
+
+
+@contextmanager
+def showing_steps(wanted: bool | None) -> Iterator[OnStep | None]:
+    """A bar on a terminal. Elsewhere nothing, unless it is `wanted`: then a line for each round of solves."""
+    if wanted is False or not sys.stderr.isatty():
+        yield _log_step if wanted else None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = "solving {task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("")
+        yield lambda title, done, total: bar.update(task, description=title, completed=done, total=total)
+
+
+def _log_step(title: str, done: int, total: int) -> None:
+    terminal.echo(f"solving {title}: {done} of {total} done", err=True)

@@ -27,13 +27,8 @@ class ConflictCandidates:
         for family in formulation.variables:
             if isinstance(family.origin, Variable) and family.origin.type == "binary":
                 self._type_lower[family.columns], self._type_upper[family.columns] = 0, 1
-        self.everything: Mask = np.concatenate(
-            [
-                np.ones(self.height, bool),
-                formulation.lower > self._type_lower,
-                formulation.upper < self._type_upper,
-            ]
-        )
+        bounds = formulation.lower > self._type_lower, formulation.upper < self._type_upper
+        self.everything: Mask = np.concatenate([np.ones(self.height, bool), *bounds])
 
     def select(self, rows: Mask, lower: Mask, upper: Mask) -> Mask:
         """The subsystem of these rows, and of these columns' lower and upper bounds."""

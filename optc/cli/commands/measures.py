@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import json
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from optc.cli import flags, terminal
+from optc.cli.progress import showing_steps
 from optc.outputs import write_text
 
 if TYPE_CHECKING:
-    from optc.analysis.measures.study import OnStep
     from optc.driver.options import Options
 
 
@@ -63,7 +60,7 @@ def command(
         raise click.BadParameter(f"'{output}' is not a .json file.", param_hint="-o")
     arguments.refuse_overwriting(output, report)
     problem = arguments.load()
-    with _progress_bar(progress) as on_step:
+    with showing_steps(progress) as on_step:
         measures = measure(
             problem.model,
             problem.data,
@@ -89,22 +86,3 @@ def command(
     if as_json:
         terminal.echo_json(measures.to_json())
     return measures.exit_status
-
-
-@contextmanager
-def _progress_bar(wanted: bool | None) -> Iterator[OnStep | None]:
-    """A bar on a terminal. Elsewhere nothing, unless it is `wanted`: then a line for each round of solves."""
-    if wanted is False or not sys.stderr.isatty():
-        yield _log_step if wanted else None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
-
-    columns = "solving {task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("")
-        yield lambda title, done, total: bar.update(task, description=title, completed=done, total=total)
-
-
-def _log_step(title: str, done: int, total: int) -> None:
-    terminal.echo(f"solving {title}: {done} of {total} done", err=True)
