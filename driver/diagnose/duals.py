@@ -40,11 +40,14 @@ def duals_of(candidate: Candidate) -> dict[str, Values]:
 def _row_duals(candidate: Candidate, solver: Solver) -> tuple[Solver, Floats, Floats] | None:
     """Any dual optimum suits any primal one, so after a solver that gives no duals, another's serve."""
     stage, solution = candidate.stage, candidate.solution
-    others = (other for other in automatic_solvers() if other.duals and other is not solver)
-    while solution.duals is None or solution.values is None:
-        other = next(others, None)
-        if other is None or (solver.duals and stage.program(solver.target).integer.any()):
-            return None
-        if stage.programs.accepted_by(other) and not (program := stage.program(other.target)).integer.any():
-            solver, solution = other, other.solve(program, replace(stage.settings, options={}, start=None))
-    return solver, solution.values, solution.duals
+    if solution.duals is not None and solution.values is not None:
+        return solver, solution.values, solution.duals
+    if solver.duals and stage.program(solver.target).integer.any():
+        return None
+    for other in automatic_solvers():
+        able = other.duals and other is not solver and stage.programs.accepted_by(other)
+        if able and not (program := stage.program(other.target)).integer.any():
+            solution = other.solve(program, replace(stage.settings, options={}, start=None))
+            if solution.duals is not None and solution.values is not None:
+                return other, solution.values, solution.duals
+    return None

@@ -106,3 +106,28 @@ def test_a_command_imports_only_what_it_needs(desk, arguments, spared):
     imported = {entry.rpartition("|")[2].strip() for entry in done.stderr.splitlines()}
     assert "click" in imported
     assert not imported & spared
+
+
+def test_an_installed_solver_is_offered_and_used(desk):
+    (desk / "mine.py").write_text(
+        "from dataclasses import replace\n"
+        "from optc.solvers.catalogue import HIGHS\n"
+        "MINE = replace(HIGHS, name='mine', target=replace(HIGHS.target, name='Mine'), rank=99)\n"
+    )
+    (desk / "mine-1.dist-info").mkdir()
+    (desk / "mine-1.dist-info" / "METADATA").write_text("Name: mine\nVersion: 1\n")
+    (desk / "mine-1.dist-info" / "entry_points.txt").write_text("[optc.solvers]\nmine = mine:MINE\n")
+
+    def run(line, **environment):
+        return subprocess.run(
+            [*OPTC, *line.split()], capture_output=True, text=True, env=os.environ | environment
+        )
+
+    assert "|mine]" in run("solve --help").stdout
+    offered = run("", _OPTC_COMPLETE="bash_complete", COMP_WORDS="optc solve --solver mi", COMP_CWORD="3")
+    assert offered.stdout.split() == ["plain,mine"]
+    result = json.loads(run("solve plan.opt -d data.json --solver mine --json").stdout)
+    assert (result["solver"], result["objective"], result["duals"]["shift"]) == ("mine", 42, 3)
+    # The name is refused before the data, which is missing, is looked for.
+    refused = run("solve plan.opt -d absent.json --solver mien")
+    assert (refused.returncode, "did you mean `mine`" in refused.stderr) == (2, True)
