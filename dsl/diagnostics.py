@@ -55,7 +55,10 @@ class Span:
     @property
     def trace(self) -> list[Span]:
         """Itself, then each call that it came through, from the innermost outwards."""
-        return [self, *self.via.trace] if self.via else [self]
+        spans = [self]
+        while caller := spans[-1].via:
+            spans.append(caller)
+        return spans
 
     def quoted(self, most: int = 60) -> str:
         """The text on one line and in backticks, for use inside a sentence."""
@@ -123,10 +126,15 @@ class ModelError(Exception):
 
 
 def error(
-    message: str, span: Span | None = None, *, label: str = "", hint: str = "", place: str = ""
+    message: str, span: Span | None = None, hint: str = "", *, label: str = "", place: str = ""
 ) -> ModelError:
     """A `ModelError` with one diagnostic, for the caller to raise."""
     return ModelError(Diagnostic(message, span, label, hint, place))
+
+
+def error_about(span: Span, predicate: str, hint: str = "") -> ModelError:
+    """An error whose message is the quoted text of the span, followed by `predicate`."""
+    return error(f"{span.quoted()} {predicate}", span, hint)
 
 
 def closest(word: str, candidates: Iterable[str]) -> str | None:

@@ -76,16 +76,17 @@ def analyse(source: Source, path: Path, unsaved: Mapping[Path, Source] | None = 
     except OverLimit as problem:
         state.diagnostics += problem.diagnostics
         state.error_count += 1
-    diagnostics = state.diagnostics
     # A library model may hold data that only its pictures or its own methods read.
     if not state.error_count and not Path(os.path.realpath(path)).is_relative_to(LIBRARY_FOLDERS[1]):
-        diagnostics += model_rules.warn_unused(scope)
-    warnings = tuple(found for found in diagnostics if found.severity == "warning")
+        state.diagnostics += model_rules.warn_unused(scope)
+    warnings = tuple(found for found in state.diagnostics if found.severity == "warning")
     model = Model(source, tuple(loader.declarations), loader.options, warnings)
-    return Analysis(model, diagnostics, loader.files, state.occurrences, scope.symbols)
+    return Analysis(model, state.diagnostics, loader.files, state.occurrences, scope.symbols)
 
 
 class _Loader:
+    """Goes through the statements of a model and its imports, and collects their declarations."""
+
     def __init__(self, unsaved: Mapping[Path, Source]) -> None:
         self.state = CheckState(RESOLVERS)
         self.declarations: list[Declaration] = []
@@ -97,6 +98,7 @@ class _Loader:
         self._scopes: dict[str, Scope] = {}
 
     def read(self, source: Source, path: Path, scope: Scope) -> None:
+        """Checks one file, and declares its names in `scope`."""
         identity = os.path.realpath(path)
         self._importing[identity], self._scopes[identity] = path, scope
         self.state.imports[source] = {source}
@@ -109,7 +111,7 @@ class _Loader:
         for node in file.statements:
             if node.kind == "broken":
                 self.state.report(next(errors))
-                self._skip(node, scope)
+                self._recover_names(node, scope)
             else:
                 self._statement(node, scope)
         for node in file.statements:
@@ -117,30 +119,30 @@ class _Loader:
                 options.refer_to_names(node, scope)
         del self._importing[identity]
 
-    def _skip(self, node: Node, scope: Scope) -> None:
-        """Takes note of the names that a statement with a syntax error may have been meant to declare."""
+    def _recover_names(self, node: Node, scope: Scope) -> None:
+        """Declares what a broken statement may have meant to: each name one or two words into a line."""
         self.state.lost_names |= node.parts[0].kind in ("import", "scenarios")
         for token in node.names:
-            before = scope.source.line_before(token.start)
+            before = scope.source.text[max(token.start - 80, 0) : token.start].rpartition("\n")[2]
             if len(before.split()) <= 2 and before.replace(" ", "").isalpha() and not scope.find(token.text):
                 scope.declare(token, None)
 
     def _statement(self, node: Node, scope: Scope) -> None:
         self.state.descend(scope.span(node.parts[0]))
-        self.state.attempt(self._carry_out, node, scope)
+        self.state.attempt(lambda node: self._execute(node, scope), node)
         self.state.depth -= 1
 
-    def _carry_out(self, node: Node, scope: Scope) -> None:
+    def _execute(self, node: Node, scope: Scope) -> None:
         if node.kind == "option":
             self._option(node, scope)
         elif node.kind == "import":
-            if not self.state.attempt(self._import, node.tokens[1], scope):
+            if not self.state.attempt(lambda token: self._import(token, scope), node.tokens[1]):
                 self.state.lost_names = True
         else:
             names.check_new(node.names[0], scope)
-            scope.declare(node.names[0], self.state.attempt(self._meaning, node, scope))
+            scope.declare(node.names[0], self.state.attempt(lambda node: self._define(node, scope), node))
 
-    def _meaning(self, node: Node, scope: Scope) -> Meaning:
+    def _define(self, node: Node, scope: Scope) -> Meaning:
         if node.kind in ("def", "template"):
             horizon = self.state.symbol_count + 1
             macro_bodies.check_names(node, scope, horizon)
@@ -185,7 +187,7 @@ class _Loader:
             raise error(f"these files import each other: {' → '.join(file.name for file in cycle)}", span)
         if len(self._importing) > limits.max_imports():
             message = f"imports are nested more than {limits.max_imports()} files deep"
-            raise error(message, span, hint="raise the limit with OPTC_MAX_IMPORTS")
+            raise error(message, span, "raise the limit with OPTC_MAX_IMPORTS")
         if identity not in self._scopes:
             source = self._unsaved.get(Path(identity)) or sources.read(path, span)
             imported = Scope(self.state, source)
@@ -209,5 +211,5 @@ def _find_module(token: Token, span: Span) -> Path:
     modules = library()
     if token.text not in modules:
         hint = suggest(token.text, modules) or f'import a file of your own as `import "{token.text}.opt"`'
-        raise error(f"the library has no module `{token.text}`", span, hint=hint)
+        raise error(f"the library has no module `{token.text}`", span, hint)
     return modules[token.text]

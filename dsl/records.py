@@ -1,4 +1,7 @@
-"""Data classes that are quick to define: as frozen ones, they would take a fifth of start-up."""
+"""Data classes that are quick to define: as frozen ones, they would take a fifth of start-up.
+
+`benchmarks/libraries/records*.py` compare them with frozen data classes, attrs and msgspec.
+"""
 
 from __future__ import annotations
 

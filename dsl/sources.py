@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-import codecs
 from contextlib import suppress
 from pathlib import Path
 
 from optc.dsl.diagnostics import Source, Span, closest, error
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-    codecs.BOM_UTF8: "utf-8",
-}
+# UTF-32 comes first, since its byte order mark starts like that of UTF-16.
+_MARKED = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
 
 
 def from_text(text: str, name: str) -> Source:
@@ -34,7 +28,7 @@ def content_of(path: Path, importer: Span | None = None) -> bytes:
     except FileNotFoundError:
         match = closest(path.name, [sibling.name for sibling in path.parent.glob("*.opt")])
         hint = f"did you mean `{path.with_name(match)}`?" if match else ""
-        raise error(f"there is no file `{path}`", importer, hint=hint) from None
+        raise error(f"there is no file `{path}`", importer, hint) from None
     except (OSError, ValueError) as problem:
         reason = getattr(problem, "strerror", None) or "that is not the name of a file"
         raise error(f"cannot read `{path}`: {reason.lower()}", importer) from None
@@ -47,7 +41,7 @@ def from_bytes(content: bytes, name: str, importer: Span | None = None) -> Sourc
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
-        raise error(f"`{name}` is not a text file", importer, hint="save the model as plain text, in UTF-8")
+        raise error(f"`{name}` is not a text file", importer, "save the model as plain text, in UTF-8")
     return from_text(text, name)
 
 
@@ -60,9 +54,12 @@ def saved_like(content: bytes, text: str) -> bytes:
 
 
 def _detect_encoding(content: bytes) -> str:
-    """Decoding with this keeps a byte order mark, as the text's first character."""
-    for mark, name in _MARKS.items():
-        if content.startswith(mark):
+    """Decoding with this keeps a byte order mark, as the text's first character.
+
+    charset-normalizer was tried: in short Windows-1252 files it read `coût` as `coűt`, and `São` as Big5.
+    """
+    for name in _MARKED:
+        if content.startswith("\ufeff".encode(name)):
             return name
     if b"\0" in content[:200]:
         return "utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"

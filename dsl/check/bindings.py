@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Binding, Domain, Expr, Index, Kind
 from optc.dsl.ast.model import Parameter, Scenarios
 from optc.dsl.check.kinds import as_data, as_set, check_width
 from optc.dsl.check.scopes import Argument, Indices, Scope
-from optc.dsl.diagnostics import Span, error
+from optc.dsl.check.subscripts import find_origin
+from optc.dsl.diagnostics import Span, error_about
 from optc.dsl.parse.tokens import Token
 from optc.dsl.parse.tree import Node
 
 _Pattern = tuple[Index | Expr, ...]
 
 
-def bind_domain(nodes: Sequence[Node], scope: Scope) -> tuple[Domain, Scope]:
+def bind_domain(nodes: list[Node], scope: Scope) -> tuple[Domain, Scope]:
     """The bindings, and the scope in which their indices are known."""
     bindings = []
     for node in nodes:
@@ -25,7 +24,7 @@ def bind_domain(nodes: Sequence[Node], scope: Scope) -> tuple[Domain, Scope]:
     return tuple(bindings), scope
 
 
-def bind_items(nodes: Sequence[Node], scope: Scope) -> tuple[Domain, Sequence[Node], Scope]:
+def bind_items(nodes: list[Node], scope: Scope) -> tuple[Domain, list[Node], Scope]:
     """What stands between brackets: a generator's domain and its one item, or the items written out."""
     if not nodes or nodes[0].kind != "generator":
         return (), nodes, scope
@@ -39,7 +38,7 @@ def _bind(node: Node, scope: Scope) -> tuple[Binding, Scope]:
     members, inner = scope.resolve(source), scope.inner()
     if not written and members.kind is Kind.KEY:
         hint = f"write `{members.span.text} in …` with its set"
-        raise error(f"{members.span.quoted()} is a key, but a set is needed here", members.span, hint=hint)
+        raise error_about(members.span, "is a key, but a set is needed here", hint)
     as_set(members)
     pattern: _Pattern
     if not written:
@@ -49,13 +48,11 @@ def _bind(node: Node, scope: Scope) -> tuple[Binding, Scope]:
         check_width(len(pattern), members, scope.span(written[0]))
     else:
         pattern = _bind_name(written[0], members.width or 1, inner)
-    span = scope.span(node)
-    for position, item in enumerate(pattern):
-        if isinstance(item, Index):
-            scope.state.index_sets[item] = members, position
-    indices = tuple(item for item in pattern if isinstance(item, Index))
+    span, origins = scope.span(node), scope.state.origins
+    indices = {item: at for at, item in enumerate(pattern) if isinstance(item, Index)}
+    origins |= {index: find_origin(members, at, origins) for index, at in indices.items()}
     if any(isinstance(item, Expr) and item.free.intersection(indices) for item in pattern):
-        pattern, members = indices, _filter_members(written[0], members, span, scope)
+        pattern, members = tuple(indices), _filter_members(written[0], members, span, scope)
     test = None
     if clause := node.inside("filter"):
         hint = "for a condition on variables, use `implies`, or `(if … then … else 0)`"
@@ -131,9 +128,7 @@ def _filter_members(pattern: Node, members: Expr, span: Span, scope: Scope) -> E
     copy = _bind_tuple(pattern, scope.inner())
     own = [item for item in copy if isinstance(item, Index)]
     stand_ins = {item: Index("", span) for item in copy if isinstance(item, Expr) and item.free & set(own)}
-    tests = tuple(
-        e.Compare(span, (e.IndexValue(span, index), item), ("==",)) for item, index in stand_ins.items()
-    )
+    tests = tuple(e.Compare(span, (e.IndexValue(span, k), item), ("==",)) for item, k in stand_ins.items())
     plain = tuple(stand_ins.get(item, item) if isinstance(item, Expr) else item for item in copy)
     binding = Binding(plain, members, e.Junction(span, (), "all", tests), span)
     return e.SetOf(members.span, (binding,), (tuple(e.IndexValue(span, index) for index in own),))

@@ -11,11 +11,12 @@ from optc.dsl.ast.expressions import Expr, Kind
 from optc.dsl.check import bindings, calls, names, staging
 from optc.dsl.check.kinds import as_data, as_number, as_value, check_width, is_integer_text, kind_error, uses
 from optc.dsl.check.scopes import Items, Reported, Scope
+from optc.dsl.check.subscripts import find_origin
 from optc.dsl.diagnostics import closest, error, join_names, pluralise
 from optc.dsl.parse.tree import Node, comment_above
 
 TYPES = ("real", "integer", "binary", "text")
-_TYPES_FOREIGN = {
+_FOREIGN_TYPES = {
     **dict.fromkeys(["float", "double", "continuous", "number"], "real"),
     **dict.fromkeys(["bool", "boolean", "bin"], "binary"),
     **dict.fromkeys(["str", "string", "symbolic"], "text"),
@@ -27,12 +28,12 @@ class Statement:
     """A statement with its domain resolved; `scope` knows the domain's indices."""
 
     def __init__(self, node: Node, outer: Scope) -> None:
-        self.node, self.outer = node, outer
+        self.node = node
         self.name = outer.prefix + node.names[0].text
         self.span = outer.span(node.names[0])
         self.scenario = outer.state.scenario
         written = node.child("domain")
-        self.domain, self.scope = bindings.bind_domain(written.nodes if written else (), outer.inner())
+        self.domain, self.scope = bindings.bind_domain(written.nodes if written else [], outer.inner())
         for binding in self.domain:
             hint = "keep every row, and test the random value inside with `if` or `implies`"
             for part in (*binding.pattern, binding.members, binding.filter):
@@ -47,7 +48,7 @@ class Statement:
             "param": self._parameter,
             "random": self._normal if self.node.child("distribution") else self._random,
             "var": self._variable,
-            "uncertain": lambda: self._declare(m.Uncertain, **self._certain_bounds()),
+            "uncertain": lambda: self._declare(m.Uncertain, **self._bounds(certain=True)),
             "scenarios": self._scenarios,
             "let": lambda: self._formula(m.Let, scope.resolve),
             "report": lambda: self._formula(m.Report, scope.resolve),
@@ -59,7 +60,7 @@ class Statement:
         return resolvers[self.node.kind]()
 
     def _declare(self, category: type[m.D], **fields: Any) -> m.D:
-        statement, description = self.outer.span(self.node), comment_above(self.outer.source, self.node)
+        statement, description = self.scope.span(self.node), comment_above(self.scope.source, self.node)
         fields |= {"statement": statement, "description": description, "domain": self.domain}
         return category(name=self.name, span=self.span, **fields)
 
@@ -67,7 +68,7 @@ class Statement:
         if self.scenario in expr.free:
             culprit = next((use for use in uses(expr) if use.declaration.scenario), expr)
             message = f"{role} must be the same in every scenario, but {culprit.span.quoted()} is not"
-            raise error(message, culprit.span, hint=hint)
+            raise error(message, culprit.span, hint)
         return expr
 
     def _clause(self, kind: str) -> Node | None:
@@ -85,43 +86,37 @@ class Statement:
                     check_width(shapes[kind].width, shapes["within"], shapes[kind].span)
         return self._declare(m.Set, **shapes)
 
-    def _bounds(self) -> dict[str, Any]:
-        def bound(node: Node) -> Expr:
-            return as_data(self.scope.number(node.nodes[0]), "a bound", "write it as a `constraint`")
-
+    def _bounds(self, *, certain: bool = False) -> dict[str, Items]:
+        bounds: dict[str, Items] = {"lower": (), "upper": ()}
         clauses = [node for node in self.node.nodes if node.kind == "bound"]
-        pairs = list(zip(clauses, self.scope.each(bound, clauses), strict=True))
-        return {
-            side: tuple(value for clause, value in pairs if clause.tokens[0].kind == relation)
-            for side, relation in (("lower", ">="), ("upper", "<="))
-        }
-
-    def _certain_bounds(self) -> dict[str, Any]:
-        bounds = self._bounds()
-        for bound in bounds["lower"] + bounds["upper"]:
-            self._as_certain(bound, f"a bound of `{self.name}`", "write it as a `check`")
+        for clause, bound in zip(clauses, self.scope.each(self._bound, clauses), strict=True):
+            if certain:
+                self._as_certain(bound, f"a bound of `{self.name}`", "write it as a `check`")
+            bounds[{">=": "lower", "<=": "upper"}[clause.parts[0].kind]] += (bound,)
         return bounds
+
+    def _bound(self, clause: Node) -> Expr:
+        return as_data(self.scope.number(clause.nodes[0]), "a bound", "write it as a `constraint`")
 
     def _type(self, allowed: tuple[str, ...]) -> Any:
         if not (clause := self.node.child("type")):
             return "real"
         word = clause.names[0]
-        span = self.scope.span(word)
         if word.text in allowed:
             return word.text
         if self.node.kind == "param" and self.scope.find(word.text):
             members = self.scope.members(Node("path", [word]))
             if members.width > 1:
                 message = f"a parameter holds one key, but each member of `{word.text}` has {members.width}"
-                raise error(message, span)
+                raise self.scope.error(message, word)
             return members
         if self.scope.state.lost_names:
             raise Reported
         sets = self.scope.visible_names() if self.node.kind == "param" else []
-        match = _TYPES_FOREIGN.get(word.text.lower()) or closest(word.text, [*allowed, *sets])
+        match = _FOREIGN_TYPES.get(word.text.lower()) or closest(word.text, [*allowed, *sets])
         hint = f"the types are {join_names(allowed)}" + (", and any set" if sets else "")
         hint = f"did you mean `{match}`?" if match in (*allowed, *sets) else hint
-        raise error(f"`{word.text}` is not a type of `{self.node.kind}`", span, hint=hint)
+        raise self.scope.error(f"`{word.text}` is not a type of `{self.node.kind}`", word, hint)
 
     def _values(self, type: Any) -> dict[str, Any]:
         value, default = self._clause("value"), self._clause("default")
@@ -133,15 +128,15 @@ class Statement:
 
     def _value(self, node: Node, scope: Scope, type: Any) -> Expr:
         listing, home = names.unwrap(node, scope)
-        span, wanted = home.span(listing), len(e.bound_by(self.domain))
-        if listing.kind in ("list", "table") and not wanted:
+        span = home.span(listing)
+        if listing.kind in ("list", "table") and not e.bound_by(self.domain):
             hint = f"give it a domain, as in `{self.name}[S]`"
-            raise error(f"`{self.name}` has no subscripts, so it takes a single value", span, hint=hint)
+            raise error(f"`{self.name}` has no subscripts, so it takes a single value", span, hint)
         if listing.kind == "list":
             domain, nodes, inner = bindings.bind_items(listing.nodes, home)
             items = scope.each(lambda item: self._value(item, inner, type), nodes)
             if any(isinstance(item, e.ValueTable) for item in items):
-                raise error("a list cannot hold a table", span, hint='use pairs as keys: `{("a", 1): 5}`')
+                raise error("a list cannot hold a table", span, 'use pairs as keys: `{("a", 1): 5}`')
             return e.ValueList(span, domain, items)
         if listing.kind == "table":
             return e.ValueTable(span, tuple(self._entries(listing, home, type, ())))
@@ -170,12 +165,12 @@ class Statement:
             return e.Choice(value.span, value, e.Number(value.span, 1.0), e.Number(value.span, 0.0))
         if type == "real" and isinstance(value, e.Text) and not is_integer_text(value):
             hint = f"declare it as `param {self.name}: text`, or with a set as its type"
-            raise error(f"`{self.name}` holds numbers, but this is a text", value.span, hint=hint)
+            raise error(f"`{self.name}` holds numbers, but this is a text", value.span, hint)
         return as_number(value) if type in TYPES[:3] else as_value(value)
 
     def _parameter(self) -> m.Declaration:
         type = self._type(TYPES)
-        bounds, values = self._certain_bounds(), self._values(type)
+        bounds, values = self._bounds(certain=True), self._values(type)
         for kind, value in values.items():
             is_plain = kind == "value" and not isinstance(value, e.ValueList | e.ValueTable)
             if self.scenario in value.free and is_plain and type == "real" and not any(bounds.values()):
@@ -184,16 +179,18 @@ class Statement:
             self._as_certain(value, "a `param`", "declare it with `random` or `let`")
         return self._declare(m.Parameter, **bounds, **values, type=type)
 
+    def _constant(self, node: Node, role: str) -> Expr:
+        return self._as_certain(as_data(self.scope.number(node), role), role)
+
     def _stage(self) -> Expr | None:
-        node = self._clause("stage")
-        return self._as_certain(as_data(self.scope.number(node), "a stage"), "a stage") if node else None
+        return self._constant(node, "a stage") if (node := self._clause("stage")) else None
 
     def _require_scenarios(self, what: str) -> e.Index:
         if not self.scenario:
             if self.scope.state.lost_names:
                 raise Reported
             hint = "declare them, as in `scenarios s in S`"
-            raise error(f"`{self.name}` {what}, but there are no scenarios", self.span, hint=hint)
+            raise error(f"`{self.name}` {what}, but there are no scenarios", self.span, hint)
         return self.scenario
 
     def _random(self) -> m.Parameter:
@@ -206,20 +203,16 @@ class Statement:
         return random
 
     def _normal(self) -> m.Normal:
-        call = self.node.nodes[-1].nodes[0]
-        path, *arguments = call.nodes
-        span = self.scope.span(path)
-        if span.text != "normal":
+        node = self.node.nodes[-1].nodes[0]
+        call, span = calls.WrittenCall(node, self.scope), self.scope.span(node.nodes[0])
+        if call.name != "normal":
             hint = "`normal(mean, deviation)` is the only one; give any other as `scenarios`"
-            raise error(f"there is no distribution {span.quoted()}", span, hint=hint)
+            raise error(f"there is no distribution {span.quoted()}", span, hint)
         for clause in self.node.nodes:
             if clause.kind in ("bound", "default", "stage"):
                 raise self.scope.error(f"a normal value cannot have a {clause.kind}", clause)
-        calls.check_arguments("normal", arguments, 2, self.scope.span(call), "mean, deviation")
-        mean, deviation = (
-            self._as_certain(as_data(argument, "a distribution"), "a distribution")
-            for argument in self.scope.each(self.scope.number, arguments)
-        )
+        call.check_arity(2, "mean, deviation")
+        mean, deviation = self.scope.each(lambda part: self._constant(part, "a distribution"), call.arguments)
         return self._declare(m.Normal, mean=mean, deviation=deviation)
 
     def _variable(self) -> m.Variable:
@@ -232,12 +225,12 @@ class Statement:
         index = self.scope.state.scenario = self.scenario or e.Index(self.node.names[0].text, self.span)
         if index.span != self.span:
             message = f"a model has one `scenarios` statement, and another is on line {index.span.line}"
-            raise error(message, self.span, hint="list every combination in one set")
+            raise error(message, self.span, "list every combination in one set")
         members = self.scope.members(self.node.nodes[0])
         if members.width > 1:
             message = f"a scenario is one key, but each member of {members.span.quoted()} has {members.width}"
-            raise error(message, members.span, hint="number the combinations, as in `1..size(A) * size(B)`")
-        self.scope.state.index_sets[index] = members, 0
+            raise error(message, members.span, "number the combinations, as in `1..size(A) * size(B)`")
+        self.scope.state.origins[index] = find_origin(members, 0, self.scope.state.origins)
         self.scope.in_random = True
         self.scope.declare(self.node.names[0], self._declare(m.Scenarios, index=index, members=members))
         node = self.node.inside("body")

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind
 from optc.dsl.ast.model import Formula, Parameter, Variable
-from optc.dsl.diagnostics import ModelError, Span, error, pluralise
+from optc.dsl.diagnostics import ModelError, Span, error, error_about, pluralise
 
 _HINTS = {
     (Kind.CONDITION, Kind.NUMBER): (
@@ -25,14 +25,14 @@ _HINTS = {
 
 def kind_error(expr: Expr, wanted: Kind) -> ModelError:
     """The error for an expression of another kind than `wanted`."""
-    message = f"{expr.span.quoted()} is {expr.kind.value}, but {wanted.value} is needed here"
-    return error(message, expr.span, hint=_HINTS.get((expr.kind, wanted), ""))
+    hint = _HINTS.get((expr.kind, wanted), "")
+    return error_about(expr.span, f"is {expr.kind.value}, but {wanted.value} is needed here", hint)
 
 
-def as_value(expr: Expr) -> Expr:
-    """A number or a key."""
+def as_value(expr: Expr, wanted: Kind = Kind.NUMBER) -> Expr:
+    """A number or a key. An error asks for the one that is `wanted`."""
     if expr.kind in (Kind.CONDITION, Kind.SET):
-        raise kind_error(expr, Kind.NUMBER)
+        raise kind_error(expr, wanted)
     return expr
 
 
@@ -41,7 +41,7 @@ def as_number(expr: Expr) -> Expr:
     if isinstance(expr, e.Text):
         if is_integer_text(expr):
             return e.Number(expr.span, float(expr.value))
-        raise error(f"{expr.span.quoted()} is a text, but a number is needed here", expr.span)
+        raise error_about(expr.span, "is a text, but a number is needed here")
     if isinstance(expr, e.Choice) and expr.kind in (Kind.NUMBER, Kind.KEY):
         return e.Choice(expr.span, expr.condition, as_number(expr.then), as_number(expr.otherwise))
     return as_value(expr)
@@ -54,9 +54,7 @@ def is_integer_text(text: e.Text) -> bool:
 
 def as_key(expr: Expr, role: str) -> Expr:
     """A key or a number that the data gives."""
-    if expr.kind in (Kind.CONDITION, Kind.SET):
-        raise kind_error(expr, Kind.KEY)
-    return as_data(expr, role)
+    return as_data(as_value(expr, Kind.KEY), role)
 
 
 def as_set(expr: Expr) -> Expr:
@@ -95,7 +93,7 @@ def as_data(expr: Expr, role: str, hint: str = "") -> Expr:
         what = "is a variable" if isinstance(culprit.declaration, Variable) else "is not"
         what = "depends on variables" if isinstance(culprit.declaration, Formula) else what
         message = f"{role} must be known from the data, but `{culprit.declaration.name}` {what}"
-        raise error(message, culprit.span, hint=hint)
+        raise error(message, culprit.span, hint)
     return expr
 
 
@@ -104,7 +102,7 @@ def check_width(found: int, members: Expr, span: Span) -> None:
     if members.width not in (0, found):
         message = f"each member of {members.span.quoted()} has {pluralise(members.width, 'key')}"
         hint = "a set of pairs is declared as `set A within S * S`" if members.width == 1 else ""
-        raise error(f"{message}, but {span.quoted()} has {found}", span, hint=hint)
+        raise error(f"{message}, but {span.quoted()} has {found}", span, hint)
 
 
 def walk(expr: Expr) -> Iterator[Expr]:

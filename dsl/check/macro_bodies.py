@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from optc.dsl.check import bindings, calls, names
 from optc.dsl.check.scopes import Indices, Scope, Symbol
 from optc.dsl.parse.tree import Node
@@ -34,7 +32,7 @@ def _check_statement(node: Node, scope: Scope) -> Symbol:
         check_names(node, scope, symbol.order)
         return symbol
     domain = node.child("domain")
-    inner = _bind(domain.nodes if domain else (), scope)
+    inner = _bind(domain.nodes if domain else [], scope)
     for clause in node.nodes:
         if clause.kind == "type" and (members := inner.find(clause.names[0].text)):
             inner.refer(clause.names[0], members)
@@ -44,7 +42,7 @@ def _check_statement(node: Node, scope: Scope) -> Symbol:
     return symbol
 
 
-def _bind(domain: Sequence[Node], scope: Scope) -> Scope:
+def _bind(domain: list[Node], scope: Scope) -> Scope:
     for binding in domain:
         *pattern, members = (part for part in binding.nodes if part.kind != "filter")
         _walk(members, scope)

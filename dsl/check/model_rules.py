@@ -48,7 +48,7 @@ class ModelRules:
             self._randomness.add(type(declaration))
             if len(self._randomness) > 1:
                 message = "a model cannot have both `scenarios` and normal values"
-                raise error(message, declaration.span, hint="give the normal values as scenarios too")
+                raise error(message, declaration.span, "give the normal values as scenarios too")
         if not isinstance(declaration, m.Formula):
             return
         summary = self._summaries[declaration] = self._summarise(declaration.body)
@@ -62,10 +62,10 @@ class ModelRules:
             name = part.name if isinstance(part, e.Function | e.Aggregate) else "%"
             hint = INTEGER_REMEDY if name == "%" else SIGNATURES[name].remedy
             message = f"`{name}` applies to data and in reports, but here `{declaration.name}` has it"
-            raise error(f"{message} on variables", part.span, hint=hint)
+            raise error(f"{message} on variables", part.span, hint)
         if (use := summary.variable) and isinstance(declaration, m.Assumption):
             message = f"`assume` is for `uncertain` values, but {use.span.quoted()} is a variable"
-            raise error(message, use.span, hint="a condition on variables is a `constraint`")
+            raise error(message, use.span, "a condition on variables is a `constraint`")
 
     def _summarise(self, expr: Expr) -> _Summary:
         inner = [self._summarise(child) for child in expr.children]

@@ -12,7 +12,7 @@ from optc.dsl.check import bindings, calls, names
 from optc.dsl.check.kinds import as_condition, as_data, as_number, as_set, as_value, check_width
 from optc.dsl.check.scopes import Argument, Indices, Items, Macro, Resolver, Scope
 from optc.dsl.check.subscripts import check_subscripts, format_heading
-from optc.dsl.diagnostics import Span, error, pluralise
+from optc.dsl.diagnostics import Span, error, error_about, pluralise
 from optc.dsl.parse.tokens import unquote
 from optc.dsl.parse.tree import Node
 
@@ -31,7 +31,7 @@ def _literal(node: Node, scope: Scope, span: Span) -> Expr:
     digits = token.text.replace("_", "")
     value = float(digits)
     if math.isinf(value) and token.kind != "inf":
-        raise error(f"{span.quoted()} is too large for a number", span, hint="write `inf` for no limit")
+        raise error_about(span, "is too large for a number", "write `inf` for no limit")
     if digits.isdecimal() and value >= _LARGEST_EXACT:
         return e.Text(span, digits.lstrip("0"))
     return e.Number(span, value)
@@ -50,7 +50,7 @@ def _name(node: Node, scope: Scope, span: Span) -> Expr | Items:
 
 def _subscript(node: Node, scope: Scope, span: Span) -> Expr:
     path, *items = node.nodes
-    symbol = scope.state.attempt(names.dereference, path, scope)
+    symbol = scope.state.attempt(lambda path: names.dereference(path, scope), path)
     subscripts = scope.keys(items, "a subscript")
     return _use((symbol or names.dereference(path, scope)).meaning, subscripts, scope.span(path), span, scope)
 
@@ -58,21 +58,20 @@ def _subscript(node: Node, scope: Scope, span: Span) -> Expr:
 def _use(meaning: object, subscripts: Items, name: Span, span: Span, scope: Scope) -> Expr:
     if isinstance(meaning, Macro):
         form = "`apply label = {}(…)`" if meaning.node.kind == "template" else "`{}(…)`"
-        message = f"{name.quoted()} is a `{meaning.node.kind}`"
-        raise error(message, name, hint=f"write {form.format(name.text)}")
+        raise error_about(name, f"is a `{meaning.node.kind}`", f"write {form.format(name.text)}")
     if isinstance(meaning, Indices | Argument):
         raise error(f"{name.quoted()} takes no subscripts: it is not an indexed name", span)
     if not isinstance(meaning, Declaration):
-        raise error(f"{name.quoted()} is a group of names", name, hint=f"pick one, as in `{name.text}.name`")
+        raise error_about(name, "is a group of names", f"pick one, as in `{name.text}.name`")
     if isinstance(meaning, Scenarios):
         hint = "give what differs between scenarios a name with `random`, and use that"
-        raise error(f"the scenario {name.quoted()} is visible only in `random` definitions", name, hint=hint)
+        raise error(f"the scenario {name.quoted()} is visible only in `random` definitions", name, hint)
     if what := _VALUELESS.get(type(meaning)):
-        raise error(f"{name.quoted()} is {what}, and has no value", name, hint="name a condition with `let`")
+        raise error_about(name, f"is {what}, and has no value", "name a condition with `let`")
     if len(subscripts) != len(meaning.indices):
         message = f"`{meaning.name}` takes {pluralise(len(meaning.indices), 'subscript')}"
         hint = f"it is declared as `{format_heading(meaning)}` on line {meaning.span.line}"
-        raise error(f"{message}, but is given {len(subscripts) or 'none'}", span, hint=hint)
+        raise error(f"{message}, but is given {len(subscripts) or 'none'}", span, hint)
     use = e.Use(span, meaning, subscripts)
     check_subscripts(use, scope.state)
     return use
@@ -145,24 +144,23 @@ def _comparison(node: Node, scope: Scope, span: Span) -> Expr:
     directions = {relation[0] for relation in relations} - {"="}
     if len(relations) > 1 and (len(directions) > 1 or "!" in directions):
         hint = "use `alldifferent(…)`" if "!" in directions else "join separate comparisons with `and`"
-        raise error("a chain of comparisons must run in one direction", span, hint=hint)
+        raise error("a chain of comparisons must run in one direction", span, hint)
     for operand in operands:
         if operand.kind is Kind.CONDITION and set(relations) <= {"==", "!="}:
             hint = "`a iff b` says that two conditions agree; a binary is a condition by itself"
-            raise error(f"{operand.span.quoted()} is a condition, not a number", operand.span, hint=hint)
+            raise error_about(operand.span, "is a condition, not a number", hint)
         if operand.kind is Kind.SET and all(other.kind is Kind.SET for other in operands):
             hint = "`all(i in B for i in A)` says that A lies within B"
-            raise error("sets cannot be compared", span, hint=hint)
+            raise error("sets cannot be compared", span, hint)
     # Beside a parameter or a variable, a text can only be a mistake, or a very long integer.
-    is_numeric = any(isinstance(operand, e.Use) and operand.kind is Kind.NUMBER for operand in operands)
-    is_numeric |= any(operand.varies and operand.kind is Kind.NUMBER for operand in operands)
+    is_numeric = any(isinstance(item, e.Use) or item.varies for item in operands if item.kind is Kind.NUMBER)
     return e.Compare(span, scope.each(as_number if is_numeric else as_value, operands), relations)
 
 
 def _member(node: Node, scope: Scope, span: Span) -> Expr:
     items, among = scope.spread(node.nodes[0]), scope.members(node.nodes[1])
     check_width(len(items), among, scope.span(node.nodes[0]))
-    test: Expr
+    test: Expr = e.Member(span, items, among)
     if any(as_value(item).varies for item in items):
         indices = tuple(e.Index("", span) for _ in items)
         pairs = zip(items, indices, strict=True)
@@ -170,8 +168,6 @@ def _member(node: Node, scope: Scope, span: Span) -> Expr:
         domain = (e.Binding(indices, among, None, span),)
         is_member = same[0] if len(same) == 1 else e.Junction(span, (), "all", same)
         test = e.Junction(span, domain, "any", (is_member,))
-    else:
-        test = e.Member(span, items, among)
     return e.Not(span, test) if "not" in _operators(node) else test
 
 
@@ -198,7 +194,7 @@ def _conditional(node: Node, scope: Scope, span: Span) -> Expr:
 def _misplaced(node: Node, scope: Scope, span: Span) -> Expr:
     hint = "a set is written in braces, `{…}`, and arithmetic is grouped with `(…)`"
     message = f"a {node.kind} can only give the values of a `param`"
-    raise error(message, span, hint=hint if node.kind == "list" else "")
+    raise error(message, span, hint if node.kind == "list" else "")
 
 
 RESOLVERS: dict[str, Resolver] = {

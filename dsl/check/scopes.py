@@ -9,7 +9,7 @@ from optc.dsl import limits
 from optc.dsl.ast.expressions import Expr, Index
 from optc.dsl.ast.model import Declaration, Set
 from optc.dsl.check.kinds import as_condition, as_key, as_number, as_set
-from optc.dsl.diagnostics import Diagnostic, ModelError, Source, Span, error
+from optc.dsl.diagnostics import Diagnostic, ModelError, Source, Span, error, error_about
 from optc.dsl.parse.tokens import Token
 from optc.dsl.parse.tree import Node
 from optc.dsl.records import record
@@ -18,6 +18,8 @@ T = TypeVar("T")
 U = TypeVar("U")
 # A tuple is its items. Anything else is a tuple of one.
 Items = tuple[Expr, ...]
+# For each index, the set from the data that its keys surely come from.
+Origins = dict[Index, Set | None]
 Resolver = Callable[[Node, "Scope", Span], Expr | Items]
 
 _MOST_ERRORS = 50
@@ -87,9 +89,7 @@ class CheckState:
         # For each place where a name stands, its declaration.
         self.occurrences: dict[tuple[Source, int, int], Symbol] = {}
         self.used: set[Symbol] = set()
-        # The set that each index runs over, and its position in that set's members.
-        self.index_sets: dict[Index, tuple[Expr, int]] = {}
-        self.origins: dict[Index, Set | None] = {}
+        self.origins: Origins = {}
         # Each file, with those that it imports directly or through others.
         self.imports: dict[Source, set[Source]] = {}
         self.scenario: Index | None = None
@@ -123,11 +123,11 @@ class CheckState:
             hint = "use an indexed `let` for what repeats, or raise the limit with OPTC_MAX_EXPANSION"
             raise OverLimit(Diagnostic(message, span.trace[-1], hint=hint))
 
-    def attempt(self, action: Callable[..., U], *arguments: object) -> U | None:
+    def attempt(self, action: Callable[[T], U], item: T) -> U | None:
         """The action's result; or None, with its errors reported."""
         depth = self.depth
         try:
-            return action(*arguments)
+            return action(item)
         except OverLimit:
             raise
         except ModelError as problem:
@@ -163,7 +163,7 @@ class Scope:
 
     def error(self, message: str, part: Node | Token, hint: str = "") -> ModelError:
         """An error at a part, for the caller to raise."""
-        return error(message, self.span(part), hint=hint)
+        return error(message, self.span(part), hint)
 
     def declare(self, token: Token, meaning: Meaning | None) -> Symbol:
         """Gives a name its meaning from here on."""
@@ -214,9 +214,8 @@ class Scope:
     def resolve(self, node: Node) -> Expr:
         """The AST of an expression that must be a single value."""
         if len(items := self.spread(node)) != 1:
-            message = f"{self.span(node).quoted()} is a tuple of {len(items)}"
-            hint = "name each position of a member, as in `(i, j) in …`"
-            raise self.error(f"{message}, but a single value is needed here", node, hint)
+            span, hint = self.span(node), "name each position of a member, as in `(i, j) in …`"
+            raise error_about(span, f"is a tuple of {len(items)}, but a single value is needed here", hint)
         return items[0]
 
     def number(self, node: Node) -> Expr:

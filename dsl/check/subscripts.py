@@ -5,7 +5,7 @@ from __future__ import annotations
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr
 from optc.dsl.ast.model import Declaration, Parameter, Set
-from optc.dsl.check.scopes import CheckState
+from optc.dsl.check.scopes import CheckState, Origins
 from optc.dsl.diagnostics import Diagnostic, error
 
 
@@ -17,8 +17,8 @@ def format_heading(declaration: Declaration) -> str:
 
 def check_subscripts(use: e.Use, state: CheckState) -> None:
     """The data may still make one set part of another, so only subscripts that are swapped are an error."""
-    given = [_origin_of_key(subscript, state) for subscript in use.subscripts]
-    wanted = [_origin_of_index(index, state) for index in use.declaration.indices]
+    given = [_origin_of_key(subscript, state.origins) for subscript in use.subscripts]
+    wanted = map(state.origins.get, use.declaration.indices)
     wrong = {
         (has, needs): subscript
         for subscript, has, needs in zip(use.subscripts, given, wanted, strict=True)
@@ -29,30 +29,23 @@ def check_subscripts(use: e.Use, state: CheckState) -> None:
         message += f", but `{use.declaration.name}` takes a member of `{needs.name}` here"
         if (needs, has) in wrong:
             hint = f"the subscripts are swapped: it is declared as `{format_heading(use.declaration)}`"
-            raise error(message, subscript.span, hint=hint)
+            raise error(message, subscript.span, hint)
         hint = f"if that is meant, declare `set {has.name} within {needs.name}`"
         state.report(Diagnostic(message, subscript.span, hint=hint, severity="warning"))
 
 
-def _origin_of_key(key: Expr, state: CheckState) -> Set | None:
+def _origin_of_key(key: Expr, origins: Origins) -> Set | None:
     match key:
         case e.IndexValue():
-            return _origin_of_index(key.index, state)
+            return origins.get(key.index)
         case e.Use(declaration=Parameter(type=Expr() as members)):
-            return _origin(members, 0, state)
+            return find_origin(members, 0, origins)
         case e.SetQuery(name="first" | "last" | "next" | "prev"):
-            return _origin(key.members, key.component, state)
+            return find_origin(key.members, key.component, origins)
     return None
 
 
-def _origin_of_index(index: e.Index, state: CheckState) -> Set | None:
-    if index not in state.origins:
-        found = state.index_sets.get(index)
-        state.origins[index] = _origin(*found, state) if found else None
-    return state.origins[index]
-
-
-def _origin(members: Expr, position: int, state: CheckState) -> Set | None:
+def find_origin(members: Expr, position: int, origins: Origins) -> Set | None:
     """The set from the data that the keys at one position of the members surely come from."""
     while True:
         match members:
@@ -65,6 +58,6 @@ def _origin(members: Expr, position: int, state: CheckState) -> Set | None:
             case e.SetOperation(operator="*" | "-", left=left):
                 members = left
             case e.SetOf(members=(member,)) if position < len(member):
-                return _origin_of_key(member[position], state)
+                return _origin_of_key(member[position], origins)
             case _:
                 return None

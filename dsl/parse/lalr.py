@@ -89,7 +89,7 @@ def _load_parser() -> tuple[lark.Lark, dict[str, str]]:
 
 
 def _find_cache_file(key: str) -> Path:
-    """A sealed cache file for this key, or else the name for a new one."""
+    """A sealed cache file for this key in the user's cache folder, or else the name for a new one."""
     usual = {"win32": "~/AppData/Local", "darwin": "~/Library/Caches"}.get(sys.platform, "~/.cache")
     root = Path(os.environ.get("XDG_CACHE_HOME", ""))
     root = root if root.is_absolute() else Path(usual).expanduser()

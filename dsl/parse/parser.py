@@ -12,7 +12,7 @@ from optc.dsl.parse.tree import File, Node
 
 
 def parse(source: Source) -> File:
-    """Never raises: a statement that does not parse becomes a broken node and an error."""
+    """The parse tree of a file. A statement that does not parse becomes a broken node and an error."""
     from optc.dsl.parse.lalr import parse_statement
 
     everything = tokenize(source.text)

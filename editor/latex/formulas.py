@@ -30,8 +30,8 @@ class Binds(IntEnum):
     ATOM = 9
 
 
-# LaTeX, and how tightly it holds together.
-Term = tuple[str, Binds]
+# A formula, and how tightly it holds together.
+Latex = tuple[str, Binds]
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"}
 _SET_OPERATORS = {"|": r"\cup", "&": r"\cap", "-": r"\setminus", "*": r"\times"}
@@ -39,11 +39,11 @@ _WIDEST_LIMIT = 50
 _MEASURES = {"expect": r"\mathbb{E}", "probability": r"\mathbb{P}", "cvar": r"\operatorname{CVaR}"}
 
 
-def _call(name: str, arguments: str) -> Term:
+def _call(name: str, arguments: str) -> Latex:
     return rf"\operatorname{{{name}}}{fence(arguments)}", Binds.POWER
 
 
-def _braces(formula: str) -> Term:
+def _braces(formula: str) -> Latex:
     return fence(formula, r"\{", r"\}"), Binds.ATOM
 
 
@@ -117,7 +117,7 @@ class Printer:
         texts = [self.index(item) if isinstance(item, Index) else self.text(item) for item in items]
         return texts[0] if len(texts) == 1 else f"({flatten(', '.join(texts))})"
 
-    def _chain(self, operands: Sequence[Expr], operators: Iterable[str], binds: Binds) -> Term:
+    def _chain(self, operands: Sequence[Expr], operators: Iterable[str], binds: Binds) -> Latex:
         first, *rest = (self.text(operand, binds + 1) for operand in operands)
         links = (f" {JOINT}{sign} {text}" for sign, text in zip(operators, rest, strict=False))
         return first + "".join(links), binds
@@ -134,7 +134,7 @@ class Printer:
         below = rf"\substack{{{below}}}" if len(stacked) > 1 else below
         return f"{symbol}_{{{below}}} {self.text(item, least)}"
 
-    def _formula(self, expr: Expr) -> Term:
+    def _formula(self, expr: Expr) -> Latex:
         match expr:
             case e.Number():
                 text = r"\pi" if expr.value == math.pi else number(expr.value)
@@ -177,7 +177,7 @@ class Printer:
                 return self._condition(expr)
         return self._set(expr)
 
-    def _product(self, expr: e.Product) -> Term:
+    def _product(self, expr: e.Product) -> Latex:
         first = expr.factors[0]
         # A sign or a bracket in front needs no brackets when it ends up alone above the line.
         text = self.text(first, Binds.QUANTIFIER if expr.operators[0] == "/" else Binds.PRODUCT)
@@ -197,7 +197,7 @@ class Printer:
             binds = Binds.BIG if isinstance(factor, e.Aggregate | e.Product) else Binds.PRODUCT
         return text, binds
 
-    def _atom(self, expr: e.Function | e.Aggregate) -> Term:
+    def _atom(self, expr: e.Function | e.Aggregate) -> Latex:
         signature = SIGNATURES[expr.name]
         if isinstance(expr, e.Function):
             arguments = self._items((), expr.arguments)
@@ -217,7 +217,7 @@ class Printer:
             return text + signature.subscript, Binds.POWER if signature.subscript else Binds.ATOM
         return _call(signature.operator or expr.name.replace("_", r"\_"), arguments)
 
-    def _risk(self, expr: e.Risk) -> Term:
+    def _risk(self, expr: e.Risk) -> Latex:
         if expr.implied:
             return self._formula(expr.operand)
         operand = self.text(expr.operand)
@@ -226,7 +226,7 @@ class Printer:
         level = f"_{self._group(expr.level)}" if expr.level else ""
         return _MEASURES[expr.name] + level + fence(operand, "[", "]"), Binds.POWER
 
-    def _condition(self, expr: Expr) -> Term:
+    def _condition(self, expr: Expr) -> Latex:
         match expr:
             case e.Truth():
                 return self.notation.text("true" if expr.value else "false"), Binds.ATOM
@@ -262,7 +262,7 @@ class Printer:
                 return _call(expr.name.replace("sos", "SOS"), self._items(expr.domain, expr.items))
         raise TypeError(f"{type(expr).__name__} has no LaTeX form")
 
-    def _set(self, expr: Expr) -> Term:
+    def _set(self, expr: Expr) -> Latex:
         match expr:
             case e.Range():
                 first, last = self.text(expr.first), self.text(expr.last)

@@ -1,4 +1,8 @@
-"""Names and texts as LaTeX, in which whatever the user wrote stays text."""
+"""Names and texts as LaTeX, in which whatever the user wrote stays text.
+
+pylatexenc was tried. It writes commands that the standard fonts lack, such as `\\CYRZH` and `\\dh`,
+and leaves `[` and unknown characters as they are, so a description could stop pdflatex.
+"""
 
 from __future__ import annotations
 

@@ -10,7 +10,8 @@ from subprocess import PIPE, Popen
 import lark
 import pytest
 
-from optc.dsl.diagnostics import Source
+from optc.dsl.diagnostics import ModelError, Source
+from optc.dsl.loading import loads
 from optc.dsl.parse import lalr
 from optc.dsl.parse.parser import parse
 from optc.dsl.parse.tokens import RESERVED, SOFT_WORDS
@@ -31,7 +32,8 @@ def test_a_sum_of_fifty_thousand_terms_is_one_flat_node():
     text = "let a = " + " + ".join(["x"] * 50_000)
     (statement,) = parse(Source("", text)).statements
     assert (len(statement.inside("value").nodes), statement.depth) == (50_000, 4)
-    assert parse(Source("", text + " +")).errors[0].message == "expected a value after `+`"
+    with pytest.raises(ModelError, match=r"expected a value after `\+`"):
+        loads(text + " +")
 
 
 class Starts:
