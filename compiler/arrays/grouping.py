@@ -1,4 +1,8 @@
-"""Finding equal rows among columns of integers: the join under every slice and subscript."""
+"""Finding equal rows among columns of integers: the join under every slice and subscript.
+
+Each row's columns are packed into one integer, as digits of mixed radix, which then indexes a table.
+`benchmarks/libraries/grouping.py` compares this with a join in Polars.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The data sections of AMPL and MathProg: `.dat` files."""
+"""The data sections of AMPL and MathProg: `.dat` files.
+
+Pyomo's reader cannot stand in: it keeps the last of a repeated key in silence, reads `007` as 7, and gives
+no line for a fault. `amply` needs AMPL's declarations in the same text.
+"""
 
 from __future__ import annotations
 
@@ -11,9 +15,8 @@ from pathlib import Path
 from optc.compiler.arrays.labels import canonical, subscripted
 from optc.compiler.data.ampl_tokens import MARKS, Tokens
 from optc.compiler.data.cells import shown
-from optc.compiler.data.columns import column_of
+from optc.compiler.data.columns import PLAIN, column_of
 from optc.compiler.data.names import Input, counted, is_over_tuples, key_count
-from optc.compiler.data.notation import PLAIN
 from optc.compiler.data.shapes import Row, take_rows
 from optc.compiler.data.table_builder import TableBuilder, require_open
 from optc.compiler.data.tables import Place, Table

@@ -35,9 +35,7 @@ def collect_members(target: Set, model: Model, data: Data) -> Table | None:
         return None
     table = stacked(sources)
     firsts = np.flatnonzero(Grouping(table.keys, table.size).is_first)
-    return Table(
-        tuple(keys[firsts] for keys in table.keys), len(firsts), lambda row: table.place(firsts[row])
-    )
+    return Table(tuple(column[firsts] for column in table.keys), len(firsts), table.place_among(firsts))
 
 
 def misspelt_members(model: Model, earlier: Data, data: Data, known: int) -> Iterator[tuple[str, str, str]]:
@@ -66,7 +64,7 @@ def misspelt_members(model: Model, earlier: Data, data: Data, known: int) -> Ite
 def _keys_at(table: Table, positions: Ints, width: int) -> Table:
     """Each `width` of the `positions` are a member. A row's members all come before the next row's."""
     keys = np.stack([table.keys[at] for at in positions], axis=1).reshape(-1, width)
-    return Table(tuple(keys.T), len(keys), lambda row: table.place(int(row) * width // len(positions)))
+    return Table(tuple(keys.T), len(keys), lambda row: table.place(row * width // len(positions)))
 
 
 def _containing_sets(declaration: Declaration, model: Model) -> Iterator[tuple[Declaration, Positions]]:

@@ -1,4 +1,4 @@
-"""A column of cells from any source, which can be read whole as keys or as numbers."""
+"""A column of cells from any source, read whole as keys or as numbers; and which decimal mark they use."""
 
 from __future__ import annotations
 
@@ -12,9 +12,12 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.arrays import Floats, Ints, Mask, first_true
 from optc.compiler.arrays.labels import Labels
-from optc.compiler.data.cells import Mark, key_of, number_of, simplified
+from optc.compiler.data.cells import Mark, key_of, number_of, shown, simplified
+from optc.compiler.data.tables import Place
+from optc.dsl.diagnostics import error
+from optc.dsl.records import record
 
 NO_KEY = -(2**63)
 # Below this, an integer is exact as a float and is its own code.
@@ -144,3 +147,58 @@ def column_of(cells: Sequence[object]) -> CellColumn:
             if int not in kinds or not (np.abs(values[np.isfinite(values)]) >= EXACT).any():
                 return Numbers(values)
     return Cells(cells if kinds <= {int, float, str, type(None)} else list(map(simplified, cells)))
+
+
+@record
+class NumberNotation:
+    """What is known of a table's numbers.
+
+    `decimal` is the user's choice. `semicolons` says that the file is separated as it would be where
+    `1.234` is a thousand and more. `columns` are the table's values, which may show the mark in use.
+    """
+
+    decimal: Mark | None = None
+    semicolons: bool = False
+    columns: Sequence[CellColumn] = ()
+
+    def numbers(self, column: CellColumn, place: Place) -> Floats:
+        """Each cell as a number, or NaN. A cell that nothing settles, such as `1,234`, is an error."""
+        if self.decimal == "plain":
+            return column.numbers("plain")
+        point = column.numbers(".")
+        if not (self.semicolons or self.decimal == "," or self._has_comma):
+            return point
+        comma = column.numbers(",")
+        row = first_true((point != comma) & ~np.isnan(point) & ~np.isnan(comma))
+        if row is None:
+            return np.where(np.isnan(point), comma, point)
+        mark = self.decimal or _evident_mark([column]) or _evident_mark(self.columns)
+        if mark is None and not (self.semicolons or column.has_comma()):
+            mark = "."
+        if mark is None:
+            raise error(
+                f"{shown(column.cell(row))} is ambiguous: with a decimal point it is {point[row]:g}, "
+                f"and with a decimal comma {comma[row]:g}",
+                place=place(row),
+                hint="say which the data uses, with `--decimal .` or `--decimal ,`",
+            )
+        return comma if mark == "," else point
+
+    @cached_property
+    def _has_comma(self) -> bool:
+        return any(column.has_comma() for column in self.columns)
+
+
+def _evident_mark(columns: Sequence[CellColumn]) -> Mark | None:
+    """The mark that some cells need, if none needs the other."""
+    marks: set[Mark] = set()
+    for column in columns:
+        by_point, by_comma = ~np.isnan(column.numbers(".")), ~np.isnan(column.numbers(","))
+        if (by_point & ~by_comma).any():
+            marks.add(".")
+        if (by_comma & ~by_point).any():
+            marks.add(",")
+    return marks.pop() if len(marks) == 1 else None
+
+
+PLAIN = NumberNotation("plain")

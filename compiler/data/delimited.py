@@ -85,7 +85,10 @@ def _records(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[
 
 
 def _separator(sample: str, usual: str) -> str:
-    """The one that splits the longest run of rows; in a tie, a comma may well be a decimal one."""
+    """The one that splits the longest run of rows; in a tie, a comma may well be a decimal one.
+
+    `csv.Sniffer` gives up on a table with a title or a short row, and splits `a;1,5` at the comma.
+    """
     runs = {}
     for separator in _SEPARATORS:
         try:

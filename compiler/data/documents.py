@@ -1,10 +1,15 @@
-"""JSON, TOML and YAML as plain objects, with no key dropped and no type guessed."""
+"""JSON, TOML and YAML as plain objects, with no key dropped and no type guessed.
+
+PyYAML parses YAML, but the objects are built here from its events. `safe_load` keeps only the last of a
+repeated key and reads `no`, `007` and `1:30` as False, 7 and 90; and under any loader that might be mended,
+the C composer of PyYAML 6.0.2 crashes the process on a deeply nested file.
+"""
 
 from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -78,30 +83,26 @@ def _yaml(text: str, path: Path) -> object:
     import yaml
 
     try:
-        return _YamlReader(path).read(yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)))
+        events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+        reader = _YamlReader(path, events)
+        documents = [reader.read(event) for event in events if isinstance(event, yaml.NodeEvent)]
     except yaml.MarkedYAMLError as problem:
         line, column = (mark.line, mark.column) if (mark := problem.problem_mark) else (0, 0)
         raise _invalid(path, "YAML", str(problem.problem), line + 1, column + 1) from problem
     except yaml.YAMLError as problem:
         raise unreadable(path, problem) from problem
+    if len(documents) > 1:
+        raise unreadable(path, "it holds several YAML documents", "keep one to a file")
+    return documents[0] if documents else {}
 
 
 class _YamlReader:
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, events: Iterator[yaml.Event]) -> None:
+        self._path, self._events = path, events
         self._anchors: dict[str | None, tuple[object, int]] = {}
         self._count = self._aliased = 0
 
-    def read(self, events: Iterable[yaml.Event]) -> object:
-        import yaml
-
-        self._events = iter(events)
-        documents = [self._value(event) for event in self._events if isinstance(event, yaml.NodeEvent)]
-        if len(documents) > 1:
-            raise unreadable(self._path, "it holds several YAML documents", "keep one to a file")
-        return documents[0] if documents else {}
-
-    def _value(self, event: yaml.NodeEvent) -> object:
+    def read(self, event: yaml.NodeEvent) -> object:
         import yaml
 
         if isinstance(event, yaml.AliasEvent):
@@ -117,7 +118,7 @@ class _YamlReader:
         else:
             items = []
             while isinstance(inner := next(self._events), yaml.NodeEvent):
-                items.append(self._value(inner))
+                items.append(self.read(inner))
             value = items if isinstance(event, yaml.SequenceStartEvent) else self._merged(items, event)
         if event.anchor:
             self._anchors[event.anchor] = value, self._count - before

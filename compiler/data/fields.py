@@ -1,34 +1,46 @@
-"""A large delimited file, split and read as arrays of bytes. Only distinct keys become Python objects."""
+"""A large delimited file, split and read as arrays of bytes. Only distinct keys become Python objects.
+
+The standard library's `csv` makes an object of every cell, and Polars must first be imported:
+`benchmarks/libraries/csv_standard.py` and `csv_polars.py` compare them with this.
+"""
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 from itertools import repeat
 
 import numpy as np
+import orjson
+from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints, Mask, joined, slices, windows
 from optc.compiler.arrays.hashing import HashTable, in_order_of_appearance
 from optc.compiler.arrays.labels import Labels
 from optc.compiler.data.cells import PADDING, Mark, trimmed
 from optc.compiler.data.columns import CellColumn
-from optc.compiler.data.decimals import MOST_DIGITS, Bytes, as_json, short_decimals
+
+Bytes = NDArray[np.uint8]
 
 _QUOTE, _NEWLINE = ord('"'), ord("\n")
 # A column with a longer cell is prose, and is not worth an array as wide as that.
 _WIDEST = 128
 _MOST_CELLS_PER_FIELD = 8
-_IN_CACHE = 2**18
+_BYTES_IN_CACHE = 2**18
+_CELLS_IN_CACHE = 2**15
+# So many digits are exact as a float, and so is their power of ten: the quotient is then correctly rounded.
+_MOST_DIGITS = 15
+_POWERS = np.array([float(10**exponent) for exponent in range(_MOST_DIGITS + 1)])
 
 
 def split(text: str, separator: str) -> list[CellColumn] | None:
-    """None for an irregular file, which this might not split as the standard library does."""
+    """The file's columns. None for an irregular file, which this might not split as `csv` does."""
     if not separator.isascii() or separator == " ":
         return None
     raw = text.encode(errors="surrogatepass")
     data = np.frombuffer(raw + b"\n" * (_WIDEST + 1), np.uint8)
     body = data[: len(raw) + (not text.endswith("\n"))]
-    ends = joined([_ends(body, part, separator) for part in slices(len(body), _IN_CACHE)], np.int64)
+    ends = joined([_ends(body, part, separator) for part in slices(len(body), _BYTES_IN_CACHE)], np.int64)
     if has_quotes := '"' in text:
         quotes = np.flatnonzero(body == _QUOTE)
         if not _are_regular(quotes, data, separator):
@@ -113,15 +125,15 @@ class Fields(CellColumn):
     def codes(self, labels: Labels) -> Ints:
         """A column of short integers is read as decimals, without decoding it."""
         letters = self._short
-        values = short_decimals(letters, ".") if letters is not None and _may_be_integers(letters) else None
+        values = _short_decimals(letters, ".") if letters is not None and _may_be_integers(letters) else None
         return super().codes(labels) if values is None else values.astype(np.int64)
 
     def numbers(self, mark: Mark) -> Floats:
         """By the quickest way that reads every cell: short decimals, JSON, or one cell at a time."""
         point = "," if mark == "," else "."
-        values = None if self._short is None else short_decimals(self._short, point)
+        values = None if self._short is None else _short_decimals(self._short, point)
         if values is None and self._letters is not None:
-            values = as_json(self._letters, point)
+            values = _json_numbers(self._letters, point)
         return super().numbers(mark) if values is None else values
 
     @cached_property
@@ -142,7 +154,7 @@ class Fields(CellColumn):
     @property
     def _short(self) -> Bytes | None:
         longest = self._longest
-        return None if self._letters is None or longest > MOST_DIGITS else self._letters[:, :longest]
+        return None if self._letters is None or longest > _MOST_DIGITS else self._letters[:, :longest]
 
 
 def _decoded(letters: Bytes) -> list[object]:
@@ -159,3 +171,53 @@ def _may_be_integers(letters: Bytes) -> bool:
     if not (first - np.uint8(ord("0")) < 10).all() or (letters == ord(".")).any():
         return False
     return letters.shape[1] == 1 or not ((first == ord("0")) & (letters[:, 1] != 0)).any()
+
+
+def _short_decimals(letters: Bytes, point: str) -> Floats | None:
+    """NaN for an empty cell. None unless the others are digits, with perhaps a minus and a `point`."""
+    values = np.empty(len(letters))
+    for rows in slices(len(letters), _CELLS_IN_CACHE):
+        if (found := _by_place(np.ascontiguousarray(letters[rows].T), point)) is None:
+            return None
+        values[rows] = found
+    return values
+
+
+def _by_place(places: Bytes, point: str) -> Floats | None:
+    """Horner's rule, for all cells at once. `places` has a row for each letter's position."""
+    digits = places - np.uint8(ord("0"))
+    is_digit, is_point = digits < 10, places == ord(point)
+    negative, empty = places[0] == ord("-"), places[0] == 0
+    known = is_digit | is_point | (places == 0)
+    known[0] |= negative
+    if not known.all() or not (is_digit.any(axis=0) | empty).all() or is_point.sum(0, np.uint8).max() > 1:
+        return None
+    values, decimals, passed = (np.zeros(len(empty), dtype) for dtype in (float, np.uint8, bool))
+    for digit, counts, marks in zip(digits * is_digit, is_digit, is_point, strict=True):
+        values *= counts * np.uint8(9) + np.uint8(1)
+        values += digit
+        passed |= marks
+        decimals += passed & counts
+    if passed.any():
+        values /= _POWERS.take(decimals)
+    if negative.any():
+        values *= 1 - 2 * negative.view(np.int8)
+    values[empty] = np.nan
+    return values
+
+
+def _json_numbers(letters: Bytes, point: str) -> Floats | None:
+    """Numbers of any length, and with exponents, read as one JSON list. None if a cell is not one."""
+    filled = letters[:, 0] != 0
+    cells = np.full((np.count_nonzero(filled), letters.shape[1] + 1), ord(";"), np.uint8)
+    cells[:, :-1] = letters if len(cells) == len(letters) else letters[filled]
+    text = cells.tobytes()
+    if len(text.translate(None, b"\0 -0123456789+eE" + point.encode())) != len(cells):
+        return None
+    listing = text.translate(bytes.maketrans(b",;", b".,"), b"\0")
+    with suppress(ValueError):
+        values = np.full(len(letters), np.nan)
+        # The last item makes a lone cell of spaces an error, and not an empty list.
+        values[filled] = np.array(orjson.loads(b"[" + listing + b"0]"), np.float64)[:-1]
+        return values
+    return None

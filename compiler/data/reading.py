@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
 from optc.compiler.data.cells import Mark
@@ -22,6 +21,7 @@ from optc.compiler.data.tabular import take_sheet
 from optc.compiler.data.text import read_text, unreadable
 from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import ModelError, closest, error
+from optc.dsl.records import record
 
 _TABLES = (".csv", ".tsv", ".parquet")
 _DOCUMENTS = (".json", ".toml", ".yaml", ".yml")
@@ -79,7 +79,7 @@ def _one_source(builder: TableBuilder) -> Iterator[None]:
         builder.warn(*warning)
 
 
-@dataclass(frozen=True)
+@record
 class _FileReader:
     builder: TableBuilder
     decimal: Mark | None

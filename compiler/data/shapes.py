@@ -7,11 +7,10 @@ from typing import Any, TypeGuard
 
 from optc.compiler.arrays.labels import canonical, subscripted
 from optc.compiler.data.cells import shown, simplified, text_of
-from optc.compiler.data.columns import column_of
+from optc.compiler.data.columns import PLAIN, column_of
 from optc.compiler.data.documents import Repeating
 from optc.compiler.data.frames import is_frame, sheet_of_frame
 from optc.compiler.data.names import Input, counted, key_count
-from optc.compiler.data.notation import PLAIN
 from optc.compiler.data.sheets import Sheet, numbered_rows
 from optc.compiler.data.table_builder import TableBuilder, require_open
 from optc.compiler.data.tables import Place, Table
@@ -41,9 +40,7 @@ def take_document(builder: TableBuilder, document: object, where: str, prefix: s
                 shape = _Flattener(declaration, where)
                 shape.walk(value, ())
                 take_rows(builder, declaration, shape.rows, shape.place)
-            elif isinstance(value, Mapping) and any(
-                each.name.startswith(name + ".") for each in names.inputs
-            ):
+            elif isinstance(value, Mapping) and any(it.name.startswith(name + ".") for it in names.inputs):
                 take_document(builder, value, where, name + ".")
             else:
                 builder.unmatched("name", name, where)
@@ -51,14 +48,12 @@ def take_document(builder: TableBuilder, document: object, where: str, prefix: s
 
 def take_rows(builder: TableBuilder, declaration: Input, rows: Sequence[Row], place: Place) -> None:
     """Each row is the keys and then, for a parameter, the value."""
-    count = key_count(declaration)
-    keys = tuple(
-        builder.keys(declaration, column_of([row[at] for row in rows]), place) for at in range(count)
-    )
+    columns = (column_of([row[at] for row in rows]) for at in range(key_count(declaration)))
+    keys = tuple(builder.keys(declaration, column, place) for column in columns)
     if isinstance(declaration, Set):
         builder.add(declaration, Table(keys, len(rows), place))
     else:
-        builder.add_values(declaration, keys, column_of([row[count] for row in rows]), place, PLAIN)
+        builder.add_values(declaration, keys, column_of([row[-1] for row in rows]), place, PLAIN)
 
 
 def _pairs(mapping: Mapping[Any, object]) -> Iterable[tuple[object, object]]:

@@ -12,9 +12,8 @@ from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import quoted_member, subscripted
 from optc.compiler.data.cells import Unreadable, is_number, shown, text_of
-from optc.compiler.data.columns import NO_KEY, CellColumn
+from optc.compiler.data.columns import NO_KEY, CellColumn, NumberNotation
 from optc.compiler.data.names import Input, Names, and_others
-from optc.compiler.data.notation import NumberNotation
 from optc.compiler.data.tables import Data, Place, Table, stacked
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Model, Parameter, Set
@@ -97,9 +96,8 @@ class TableBuilder:
             with self.collecting():
                 if isinstance(declaration, Set) and len(tables) > 1 and not declaration.indices:
                     message = f"the members of `{declaration.name}` are given twice"
-                    raise error(
-                        message, place=tables[1].place(0), hint=f"they are also at {tables[0].place(0)}"
-                    )
+                    hint = f"they are also at {tables[0].place(0)}"
+                    raise error(message, place=tables[1].place(0), hint=hint)
                 table = stacked(tables)
                 if not any(_are_same_arrays(table.keys, keys) for keys in checked):
                     self._refuse_repeats(declaration, table)

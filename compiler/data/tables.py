@@ -31,6 +31,10 @@ class Table:
     values: Floats | Ints | None = None
     blank: Mask | None = None
 
+    def place_among(self, rows: Ints) -> Place:
+        """The `place` of a table that kept only these rows."""
+        return lambda row: self.place(int(rows[row]))
+
 
 @dataclass(eq=False)
 class Data:

@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from optc.compiler.arrays import Ints, first_true
 from optc.compiler.data.cells import Mark, is_number, shown, text_of
-from optc.compiler.data.columns import column_of
+from optc.compiler.data.columns import NumberNotation, column_of
 from optc.compiler.data.layouts import ByColumn, Header, MatrixLayout, Scalars, too_few_keys
 from optc.compiler.data.names import Input, Names, folded, is_over_tuples, key_count, same_noun
-from optc.compiler.data.notation import NumberNotation
 from optc.compiler.data.sheets import HEADER, UNNAMED_INDEX, Sheet
 from optc.compiler.data.table_builder import Keys, TableBuilder, always, require_open
 from optc.compiler.data.tables import Place, Table
@@ -60,6 +60,7 @@ class _SheetReader:
     def __init__(self, builder: TableBuilder, sheet: Sheet, decimal: Mark | None) -> None:
         self.builder, self.names, self.sheet, self.decimal = builder, builder.names, sheet, decimal
         self.header = Header(sheet, builder.names)
+        self._heading = partial(sheet.place, HEADER)
         self._codes: dict[int, Ints] = {}
 
     def read(self) -> None:
@@ -73,6 +74,8 @@ class _SheetReader:
             case None if self.header.width and folded(self.sheet.name) not in _PROSE:
                 clues = [*self.header.words, *self.header.first_cells[:20]]
                 self.builder.unmatched("table", self.sheet.name, self.sheet.where, *clues)
+            case _:
+                assert layout is None
 
     def _read_columns(self, layout: ByColumn) -> None:
         sheet, builder, members = self.sheet, self.builder, layout.members
@@ -88,7 +91,7 @@ class _SheetReader:
             keys = self._keys(parameter, self.header.key_columns(parameter))
             self._warn_of_column(at, parameter)
             with builder.collecting():
-                require_open(parameter, sheet.place(HEADER, at))
+                require_open(parameter, self._heading(at))
                 builder.add_values(parameter, keys, sheet.columns[at], self._place(at), notation)
         self._warn_of_unused({*self._codes, *layout.parameters})
         self._warn_of_narrow_matrix()
@@ -99,9 +102,7 @@ class _SheetReader:
         require_open(parameter, sheet.where)
         side = key_count(parameter) - 1
         across = range(side, self.header.width)
-        top = builder.keys(
-            parameter, column_of(sheet.header[side:]), lambda at: sheet.place(HEADER, side + at)
-        )
+        top = builder.keys(parameter, column_of(sheet.header[side:]), lambda at: self._heading(side + at))
         notation = NumberNotation(self.decimal, sheet.semicolons, sheet.columns[side:])
         parts = [builder.values(parameter, sheet.columns[at], self._under(at), notation) for at in across]
         values, blank = (np.column_stack(each).ravel() for each in zip(*parts, strict=True))
@@ -160,9 +161,7 @@ class _SheetReader:
             shapes = {re.sub(r"\d+", "0", word) for word in (text_of(cell), below)}
             if is_number(cell) or (len(shapes) == 1 and "0" in shapes.pop()):
                 message = f"the table has no header: {shown(cell)}, in its first row, looks like data"
-                raise error(
-                    message, place=sheet.place(HEADER, at), hint="add a first row that names the columns"
-                )
+                raise error(message, place=self._heading(at), hint="add a first row that names the columns")
 
     def _warn(self, at: int, message: str, hint: str = "", row: int = HEADER) -> None:
         self.builder.warn(message, self.sheet.place(row, at), hint)
@@ -199,7 +198,7 @@ class _SheetReader:
                 hint = "keys come first: if it holds them, move it to the front"
                 self._warn(at, f"the column `{word}` is ignored", hint)
             elif word:
-                self.builder.unmatched("column", word, self.sheet.place(HEADER, at))
+                self.builder.unmatched("column", word, self._heading(at))
             elif (row := first_true(~self.sheet.columns[at].blank())) is not None:
                 cell = shown(self.sheet.columns[at].cell(row))
                 self._warn(at, f"the column that holds {cell} has no header, and is ignored", row=row)

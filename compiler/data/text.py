@@ -1,4 +1,8 @@
-"""Reading a file's bytes as text, whichever way it was saved."""
+"""Reading a file's bytes as text, whichever way it was saved.
+
+Nothing is guessed from statistics. On short tables in Windows-1252, `charset_normalizer` chose Big5 for
+`Köln` and Windows-1250 for `A Coruña`, and so changed the keys.
+"""
 
 from __future__ import annotations
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, joined, owners, spread
 from optc.compiler.emit.names import escaped
-from optc.compiler.emit.strings import Text
-from optc.compiler.emit.text import Passage, encode, lines, numerals, words
+from optc.compiler.emit.strings import Text, words
+from optc.compiler.emit.text import Passage, encode, lines, numerals
 from optc.compiler.emit.tidy import sole_goal
 from optc.compiler.ir import triangles
 from optc.compiler.ir.affine import Affine

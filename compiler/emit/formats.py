@@ -70,9 +70,8 @@ def _render(program: Program, format_name: str) -> Iterable[bytes | memoryview]:
         is_held = family.cone in target.cones if isinstance(family, Cones) else isinstance(family, LinearRows)
         if not is_held:
             raise NotImplementedError(f"{target.name} would leave out `{family.name}`")
-    chunks: Iterable[bytes | memoryview] = import_module(f"optc.compiler.emit.{format_name}").render(
-        tidy(program)
-    )
+    writer = import_module(f"optc.compiler.emit.{format_name}")
+    chunks: Iterable[bytes | memoryview] = writer.render(tidy(program))
     return chunks
 
 

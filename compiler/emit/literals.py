@@ -1,4 +1,7 @@
-"""Python source for values and comments, laid out for people. No text can escape from either."""
+"""Python source for values and comments, laid out for people. No text can escape from either.
+
+`pprint` would write `2.0` and single quotes, and one term to a line once a row is too long for one.
+"""
 
 from __future__ import annotations
 

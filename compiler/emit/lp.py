@@ -9,8 +9,8 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, ranges
 from optc.compiler.emit.matrix import NamedMatrix, RowBatch
-from optc.compiler.emit.strings import Pieces, Text
-from optc.compiler.emit.text import Passage, encode, in_chunks, lines, numerals, words
+from optc.compiler.emit.strings import Pieces, Text, words
+from optc.compiler.emit.text import Passage, encode, in_chunks, lines, numerals
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.program import Program, Quadratic
 from optc.compiler.ir.targets import LP

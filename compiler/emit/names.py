@@ -14,8 +14,8 @@ from optc.compiler.arrays import Ints, joined, owners, slices
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import FIRST_TEXT, Labels, is_text
 from optc.compiler.emit.batches import batches
-from optc.compiler.emit.strings import Pieces, Strings, concatenated
-from optc.compiler.emit.text import CHUNK, in_parallel, numerals, words
+from optc.compiler.emit.strings import Pieces, Strings, concatenated, words
+from optc.compiler.emit.text import CHUNK, in_parallel, numerals
 
 # Readers take 255 characters in a name and 510 in a line, which may hold two names.
 _LONGEST_NAME = 200

@@ -1,4 +1,7 @@
-"""Many short texts as rows of bytes, so that NumPy can cut and join them without a Python object for each."""
+"""Many short texts as rows of bytes, so that NumPy can cut and join them without a Python object for each.
+
+`benchmarks/libraries/strings.py` compares this and `text.py` with the CSV writer of Polars.
+"""
 
 from __future__ import annotations
 
@@ -20,14 +23,6 @@ class Strings:
 
     cells: NDArray[np.void]
     lengths: NDArray[np.int16]
-
-    @staticmethod
-    def of(texts: Sequence[str]) -> Strings:
-        """From ASCII."""
-        cells = np.array(texts, "S")
-        width = _quick_width(cells.itemsize)
-        lengths = np.strings.str_len(cells).astype(np.int16)
-        return Strings(cells.astype(f"S{width}").view(f"V{width}"), lengths)
 
     @staticmethod
     def split(text: bytes, end: int, most: int) -> Strings:
@@ -109,6 +104,14 @@ class Sparse:
 
 
 Pieces = Strings | Sparse
+
+
+def words(texts: Sequence[str], picks: NDArray[np.integer[Any]] | None = None) -> Strings:
+    """These ASCII texts, or the one that each of `picks` chooses."""
+    cells = np.array(texts, "S")
+    width = _quick_width(cells.itemsize)
+    listed = Strings(cells.astype(f"S{width}").view(f"V{width}"), np.strings.str_len(cells).astype(np.int16))
+    return listed if picks is None else listed.take(picks)
 
 
 def concatenated(size: int, *columns: Pieces) -> Strings:

@@ -7,15 +7,14 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import orjson
-from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints, slices, windows
 from optc.compiler.arrays.hashing import HashTable, in_order_of_appearance
-from optc.compiler.emit.strings import Pieces, Strings, Text, concatenated
+from optc.compiler.emit.strings import Pieces, Strings, Text, concatenated, words
 
 # Items in a chunk: enough that threads seldom wait for the interpreter, and few enough to stay in the cache.
 CHUNK = 2**16
@@ -26,11 +25,6 @@ _SAMPLE = 512
 # A stretch of a file: its text, or a call that makes it.
 Passage = str | Callable[[], Text]
 T = TypeVar("T")
-
-
-def words(texts: Sequence[str], picks: NDArray[np.integer[Any]] | None = None) -> Strings:
-    """These ASCII texts, or the one that each of `picks` chooses."""
-    return Strings.of(texts) if picks is None else Strings.of(texts).take(picks)
 
 
 def numerals(values: Floats | Ints, before: str = "", after: str = "") -> Strings:

@@ -14,7 +14,7 @@ from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import quoted, quoted_member, subscripted
 from optc.compiler.data.collecting import collect_members
 from optc.compiler.data.names import and_others
-from optc.compiler.data.tables import Data, Place, Table
+from optc.compiler.data.tables import Data, Table
 from optc.compiler.instance import domains, sets
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame, unit
@@ -62,7 +62,7 @@ class Faults:
                 self.errors.append(problem)
 
     def raise_any(self, *, data_expected: bool = True) -> None:
-        """Raises what was gathered as one error. Missing data applies only if `data_expected`."""
+        """Raises what was gathered as one error. Missing data counts only if `data_expected`."""
         # A missing value is met by every statement that uses it; once is enough.
         unique: dict[str, Diagnostic] = {}
         for problem in self.errors:
@@ -129,10 +129,8 @@ def _set_members(evaluator: Evaluator, declaration: Set, data: Data) -> KeyTable
             reason, hint = why_not_member(evaluator, declaration.within, codes, frame.row(at))
             member = quoted_member([instance.labels.key(code) for code in codes])
             message = f"`{instance.name(declaration, rows[at])}` cannot hold {member}: {reason}"
-            place = given.place(at) if given else ""
-            raise error(
-                message + and_others(wrong.sum() - 1), declaration.within.span, hint=hint, place=place
-            )
+            message += and_others(wrong.sum() - 1)
+            raise error(message, declaration.within.span, hint=hint, place=given.place(at) if given else "")
     if not declaration.domain:
         return KeyTable(columns)
     return KeyTable([rows, *columns]).take(np.argsort(rows, kind="stable"))
@@ -161,14 +159,14 @@ def _domain_rows(evaluator: Evaluator, declaration: Declaration, table: Table) -
 
 
 def _parameter_values(evaluator: Evaluator, parameter: Parameter, data: Data) -> Stored:
-    formula = parameter.value or parameter.default
+    instance, formula = evaluator.instance, parameter.value or parameter.default
     tables = data.parameters.get(parameter.name, [])
     if default := data.defaults.get(parameter.name):
-        tables = [_default_table(default, evaluator.instance.domain(parameter), parameter), *tables]
+        tables = [_default_table(default, instance.domain(parameter), parameter), *tables]
     elif isinstance(formula, e.ValueTable | e.ValueList):
         tables = [literal_table(evaluator, parameter, formula), *tables]
     elif parameter.value:
-        frame = evaluator.instance.frame(parameter)
+        frame = instance.frame(parameter)
         values = evaluator.as_kind(parameter.kind, parameter.value, frame)
         check_values(evaluator, parameter, values, np.arange(frame.size))
         return Stored(values)
@@ -188,9 +186,9 @@ def _parameter_values(evaluator: Evaluator, parameter: Parameter, data: Data) ->
             applies &= ~table.blank
         kept = np.flatnonzero(applies)
         rows, values = (rows, table.values) if len(kept) == table.size else (rows[kept], table.values[kept])
-        check_values(evaluator, parameter, values, rows, _placing(table, kept))
+        check_values(evaluator, parameter, values, rows, table.place_among(kept))
         all_rows, all_values = np.concatenate([all_rows, rows]), np.concatenate([all_values, values])
-    if len(all_rows) < evaluator.instance.domain(parameter).size:
+    if len(all_rows) < instance.domain(parameter).size:
         return Stored(all_values, all_rows, tuple(blanks))
     complete = np.empty_like(all_values)
     complete[all_rows] = all_values
@@ -203,10 +201,6 @@ def _default_table(default: Table, domain: KeyTable, parameter: Parameter) -> Ta
     check_size(domain.size, parameter.span)
     values = default.values.repeat(domain.size)
     return Table(tuple(domain.columns()), domain.size, lambda _: default.place(0), values)
-
-
-def _placing(table: Table, rows: Ints) -> Place:
-    return lambda at: table.place(int(rows[at]))
 
 
 def _weigh_scenarios(evaluator: Evaluator, declaration: Scenarios) -> None:

@@ -12,8 +12,7 @@ from optc.compiler.arrays import Ints
 from optc.compiler.arrays.keys import KeyTable, product
 from optc.compiler.instance import sets
 from optc.compiler.instance.frame import Cursor, Frame, unit
-from optc.compiler.instance.joins.order import join_order, written_order
-from optc.compiler.instance.joins.planning import candidate_pairs, equi_join
+from optc.compiler.instance.joins.planning import candidate_pairs, equi_join, join_order, written_order
 from optc.compiler.instance.joins.sides import Join, conjuncts
 from optc.compiler.instance.sizes import check_size
 from optc.compiler.instance.state import AlreadyReported, Evaluates
@@ -28,21 +27,14 @@ WORTH_PLANNING = 20_000
 
 def declared(evaluator: Evaluates, declaration: Declaration) -> KeyTable:
     """A declaration's keys: a product of as many independent parts as its domain has."""
-    domain, factors = declaration.domain, []
-    if declaration.scenario:
-        factors.append(_scenarios(evaluator))
-    start = 0
+    domain, start = declaration.domain, 0
+    factors = [_scenarios(evaluator)] if declaration.scenario else []
     for end in range(1, len(domain) + 1):
-        bound = set(e.bound_by(domain[start:end]))
-        if not any(bound & _free_indices(binding) for binding in domain[end:]):
+        bound = e.bound_by(domain[start:end])
+        if all(later.free.isdisjoint(bound) for later in e.expressions_in(domain[end:])):
             factors.append(_table(evaluator, domain[start:end]))
             start = end
     return product(factors)
-
-
-def _free_indices(binding: Binding) -> set[Index]:
-    parts = (*binding.pattern, binding.members, binding.filter)
-    return {index for part in parts if isinstance(part, Expr) for index in part.free}
 
 
 def _table(evaluator: Evaluates, domain: Domain) -> KeyTable:
@@ -108,9 +100,8 @@ def _bind(
     else:
         members = sets.members(evaluator, binding.members, frame)
     for factor, pattern in members.table.split(binding.pattern):
-        frame = _join(
-            evaluator, pattern, sets.Members(factor, members.which), frame, binding.span, tests, term
-        )
+        part = sets.Members(factor, members.which)
+        frame = _join(evaluator, pattern, part, frame, binding.span, tests, term)
     return frame
 
 

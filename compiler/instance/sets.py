@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from operator import and_, or_
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,13 +19,8 @@ from optc.dsl.ast.expressions import Expr
 from optc.dsl.ast.model import Formula
 from optc.dsl.records import record
 
-# Whether a key is in the result of an operation, given whether it is in each operand.
-_MEMBERSHIP: dict[str, Callable[[Mask, Mask], Mask]] = {
-    "|": or_,
-    "&": and_,
-    "*": and_,
-    "-": lambda a, b: a & ~b,
-}
+# Whether a key is in the result of an operation, given whether it is in each operand. True > False.
+_MEMBERSHIP = {"|": np.logical_or, "&": np.logical_and, "*": np.logical_and, "-": np.greater}
 _STEPS = {"next": (1, "last", "after"), "prev": (-1, "first", "before")}
 
 
@@ -106,7 +100,7 @@ def contains(evaluator: Evaluates, expr: Expr, keys: Sequence[Ints], frame: Fram
         split = expr.left.width if expr.operator == "*" else None
         left = contains(evaluator, expr.left, keys[:split], frame)
         right = contains(evaluator, expr.right, keys[split:], frame)
-        return _MEMBERSHIP[expr.operator](left, right)
+        return np.asarray(_MEMBERSHIP[expr.operator](left, right))
     if isinstance(expr, e.Range):
         first, step, counts = _progression(evaluator, expr, frame)
         taken, remainder = np.divmod(keys[0] - first, step)

@@ -67,9 +67,8 @@ def check_values(
         limits, is_lower = evaluator.number(bound, frame), position < len(parameter.lower)
         wrong = ~compare(values.astype(np.float64), ">=" if is_lower else "<=", limits)
         if (at := first_true(wrong)) is not None:
-            raise refusal(
-                wrong, f"must be at {'least' if is_lower else 'most'} {shown(limits[at])}", bound.span
-            )
+            rule = f"must be at {'least' if is_lower else 'most'} {shown(limits[at])}"
+            raise refusal(wrong, rule, bound.span)
 
 
 def shown_value(evaluator: Evaluates, kind: e.Kind, value: Any) -> str:

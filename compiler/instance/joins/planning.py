@@ -1,9 +1,13 @@
-"""Planning a join: each test of a filter is pushed down to one side, or becomes an equi- or band join."""
+"""Planning joins: in which order a domain's sets are bound, and by which method each is joined.
+
+Each test of a filter is pushed down to one side, or becomes an equi-join or a band join.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,11 +15,12 @@ from optc.compiler.arrays import Ints, owners, ranges
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.instance import sets
+from optc.compiler.instance.frame import Frame
 from optc.compiler.instance.joins import bands, sparsity
 from optc.compiler.instance.joins.sides import Join, Pairs, conjuncts
 from optc.compiler.instance.sizes import check_size
 from optc.dsl.ast import expressions as e
-from optc.dsl.ast.expressions import Expr
+from optc.dsl.ast.expressions import Binding, Domain, Expr, Index
 from optc.dsl.diagnostics import ModelError, Span
 
 
@@ -81,9 +86,8 @@ def _with_test(join: Join, test: Expr) -> Join:
     if isinstance(test, e.Compare) and test.relations == ("==",):
         for inner, outer in (test.operands, test.operands[::-1]):
             if join.is_inner(inner) and join.is_outer(outer):
-                return join.matching(
-                    [evaluator.key(outer, join.outer())], [evaluator.key(inner, join.inner())]
-                )
+                probe = evaluator.key(outer, join.outer())
+                return join.matching([probe], [evaluator.key(inner, join.inner())])
     entries = sparsity.of_test(join, test)
     return _through_table(join, *entries) if entries else join
 
@@ -129,3 +133,39 @@ def _through_indexed_sets(join: Join, test: e.Member) -> Join:
         return join.with_rows(owners(counts)).matching(sought, listed)
     kept, members = equi_join(Grouping(listed, len(listed[0])), sought, seekers.size, join.span)
     return join.with_rows(kept).matching([join.picks], [join.picks[owners(counts)[members]]])
+
+
+def join_order(domain: Domain, tests: Sequence[Expr], frame: Frame) -> Domain | None:
+    """The bindings without their filters, each tied to earlier ones where it can be. None to keep the order.
+
+    In `p in P, c in C, r in R if home[p] == r and home[c] == r`, `r` comes second, and P * C is not made.
+    """
+    patterns = [item for binding in domain for item in binding.pattern]
+    if not all(isinstance(item, Index) for item in patterns) or any(each.members.free for each in domain):
+        return None
+    predicates = [test for test in tests if _is_join_predicate(test)]
+    bound, waiting, order = set(frame.indices), list(domain), []
+    while waiting:
+        ready = (each for each in waiting if not _should_wait(each, predicates, bound))
+        order.append(next(ready, waiting[0]))
+        waiting.remove(order[-1])
+        bound.update(e.bound_by((order[-1],)))
+    return None if order == list(domain) else tuple(replace(each, filter=None) for each in order)
+
+
+def _is_join_predicate(test: Expr) -> bool:
+    return isinstance(test, e.Member) or (isinstance(test, e.Compare) and test.relations == ("==",))
+
+
+def _should_wait(binding: Binding, predicates: Sequence[Expr], bound: set[Index]) -> bool:
+    """Whether it is tied to later sets only."""
+    new = set(e.bound_by((binding,)))
+    others = [test.free - new for test in predicates if test.free & new and test.free - new]
+    return bool(bound and others) and not any(indices & bound for indices in others)
+
+
+def written_order(domain: Domain, frame: Frame, groups: Ints) -> Ints:
+    """The frame's rows in the order that binding the sets as written would have given."""
+    cursors = dict.fromkeys(frame.slot(index)[0] for index in e.bound_by(domain))
+    rows = [np.arange(frame.size) if cursor.rows is None else cursor.rows for cursor in cursors]
+    return np.lexsort([*rows[::-1], groups])

@@ -72,14 +72,15 @@ def _factors(term: Expr) -> Iterator[Expr]:
 
 def _sparse_default(join: Join, use: Expr) -> Floats | None:
     """The one value of all the entries left out, if that is most of them and both sides pick the entry."""
-    parameter, instance = use.declaration if isinstance(use, e.Use) else None, join.evaluator.instance
+    parameter = use.declaration if isinstance(use, e.Use) else None
     if not isinstance(parameter, Parameter) or parameter.kind is not Kind.NUMBER or not parameter.default:
         return None
     rules = (parameter.default, *parameter.lower, *parameter.upper)
     if isinstance(parameter.default, e.ValueTable | e.ValueList) or any(rule.free for rule in rules):
         return None
-    size = instance.domain(parameter).size
-    if 2 * len(instance.parameters[parameter].values) >= size or join.is_inner(use) or join.is_outer(use):
+    instance = join.evaluator.instance
+    is_dense = instance.domain(parameter).size <= 2 * len(instance.parameters[parameter].values)
+    if is_dense or join.is_inner(use) or join.is_outer(use):
         return None
     return lookup.defaults(join.evaluator, parameter, np.zeros(1, np.int64))
 

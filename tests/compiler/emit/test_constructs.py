@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import optc
-from optc.compiler.emit.formats import build
+from optc.compiler.emit.formats import FORMATS, build
 from optc.compiler.ir.program import Cone, Cones, Indicators, NonlinearRows, SpecialOrderedSets
 from tests.support.programs_by_hand import affine
 from tests.support.targets import printed_optimum
@@ -118,3 +118,34 @@ def test_a_scip_program_that_only_its_lazy_rows_bound_has_an_optimum(tmp_path):
     )
     problem.compile("scip", tmp_path / "lazy.py")
     assert printed_optimum(tmp_path / "lazy.py") == pytest.approx(problem.solve(solver="highs").objective)
+
+
+def add_unknown_function(draft):
+    one = np.array([0])
+    draft.add(
+        NonlinearRows, "odd", function="sinh", results=one, sense="<=", arguments=one, starts=np.arange(2)
+    )
+
+
+def add_exponential_cone(draft):
+    add_cones(draft, Cone.EXPONENTIAL, [[{0: 1}, {0: 1}, {0: 1}]])
+
+
+def add_ordered_set(draft):
+    draft.add(SpecialOrderedSets, "odd", order=1, columns=np.array([0]), starts=np.arange(2))
+
+
+@pytest.mark.parametrize(
+    ("add", "format_name"),
+    [
+        *((add_unknown_function, name) for name in FORMATS),
+        *((add_exponential_cone, name) for name in ("pyomo", "scip", "lp", "mps")),
+        *((add_ordered_set, name) for name in ("mosek", "lp", "mps", "cbf")),
+    ],
+)
+def test_a_family_is_never_left_out_or_taken_for_another(draft, written, tmp_path, add, format_name):
+    draft.var("x")
+    add(draft)
+    with pytest.raises((NotImplementedError, AssertionError), match=r"odd|sinh|EXPONENTIAL"):
+        written(draft.program(), format_name)
+    assert not list(tmp_path.iterdir())
