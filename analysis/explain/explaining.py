@@ -91,15 +91,11 @@ def _reason(programs: Programs, chosen: Solver) -> str:
         except NotAccepted as refusal:
             refusals.append(refusal.diagnostics[0].message)
         else:
-            return (
-                "only it adds rows lazily"
-                if chosen.lazy_rows
-                else "it is the surest with a quadratic objective"
-            )
-    return (
-        "; ".join(refusals)
-        or f"it is the first choice for {'linear' if programs.is_polyhedral() else 'such'} models"
-    )
+            if chosen.lazy_rows:
+                return "only it adds rows lazily"
+            return "it is the surest with a quadratic objective"
+    models = "linear" if programs.is_polyhedral() else "such"
+    return "; ".join(refusals) or f"it is the first choice for {models} models"
 
 
 def _problem_class(program: Program, findings: Findings) -> str:

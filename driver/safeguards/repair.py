@@ -37,9 +37,8 @@ def solve_and_repair(stage: ObjectiveStage, solver: Solver) -> Candidate:
     best = first = stage.solve(solver)
     for repair, found in _repairs(stage, first, solver) if first.defect else ():
         if not found.defect and is_consistent(found, best):
-            return found.with_warning(
-                f"the first answer did not pass its check, and was repaired by {repair}"
-            )
+            message = f"the first answer did not pass its check, and was repaired by {repair}"
+            return found.with_warning(message)
         best = best_of(best, found)
     return best
 
