@@ -65,13 +65,14 @@ Method = Callable[[Job], Solution]
 
 
 def method_names() -> list[str]:
+    """`direct`, and then the installed methods in alphabetical order."""
     from importlib.metadata import entry_points
 
     return ["direct", *sorted(entry_points(group=GROUP).names - {"direct"})]
 
 
 def method_named(name: str, own: Mapping[str, Method] | None = None) -> Method:
-    """A model's `own` methods come before the installed ones."""
+    """The method of this name. A model's `own` methods come before the installed ones."""
     from importlib.metadata import entry_points
 
     if own and name in own:

@@ -1,35 +1,42 @@
-"""A program taken apart: one block for each class of identical ones, and what is left in the master."""
+"""A program in Dantzig-Wolfe form: one block for each class of identical ones, and the rows that link them.
+
+    minimise  c₀·x₀ + Σₖ cₖ·xₖ    subject to    l ≤ A₀ x₀ + Σₖ Aₖ xₖ ≤ u,    xₖ in Xₖ
+
+Block k is (cₖ, Aₖ, Xₖ). The master's own columns x₀ have nothing but their bounds.
+"""
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask, starts_of, tally, totals
-from optc.compiler.ir import targets
+from optc.compiler.arrays import Floats, Ints, Mask, totals
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.program import LinearRows, Program, Variables
-from optc.compiler.ir.targets import NotAccepted, Target
-from optc.plugins.blocks.detection import split
-from optc.plugins.blocks.families import is_convex, part
+from optc.compiler.ir.matrix import Form, Rows, sign_of
+from optc.compiler.ir.program import Program, Variables
+from optc.compiler.ir.targets import NotAccepted
+from optc.plugins.blocks.detection import find_blocks
+from optc.plugins.blocks.families import is_convex, take_constraints
 from optc.plugins.blocks.identical_blocks import identical_blocks
 from optc.plugins.blocks.indexing import MASTER, is_declared
-from optc.plugins.blocks.partition import Links, Partition
+from optc.plugins.blocks.partition import members_by_group
 from optc.plugins.interface import Job
-
-_INTEGRAL = 1e-9
+from optc.solvers.catalogue import SCIP
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
     """Identical blocks, as one. Its columns are numbered from 0, and `program` has no objective.
 
-    Row k of `columns` says where the k-th of those blocks has these columns in the whole program.
-    `cost` is to be minimised, and `rows` has the block's terms in each of the linking rows.
+    `number` is its place among the classes. Row k of `columns` says where the k-th of those blocks has
+    these columns in the whole program. `cost` is to be minimised, and `rows` has the block's terms in each
+    of the linking rows.
     """
 
+    number: int
     program: Program
     columns: Ints
     cost: Floats
@@ -37,15 +44,13 @@ class Block:
 
     @property
     def count(self) -> int:
+        """The number of identical blocks that this stands for."""
         return len(self.columns)
 
     @property
     def width(self) -> int:
+        """The number of columns in one of them."""
         return len(self.cost)
-
-    @cached_property
-    def linear(self) -> bool:
-        return all(isinstance(family, LinearRows) for family in self.program.constraints)
 
     @cached_property
     def convex(self) -> bool:
@@ -63,7 +68,7 @@ class Block:
         """The columns that are in a linking row."""
         return self.rows.columns[self.rows.starts[row] : self.rows.starts[row + 1]]
 
-    def priced(self, duals: Floats, weight: float = 1.0) -> Floats:
+    def reduced_costs(self, duals: Floats, weight: float = 1.0) -> Floats:
         """Each column's cost, times `weight`, less what the linking rows pay for it."""
         paid = totals(self.rows.columns, self.rows.coefficients * duals[self.term_rows], self.width)
         return weight * self.cost - paid
@@ -74,16 +79,22 @@ class Block:
 
     @cached_property
     def term_rows(self) -> Ints:
+        """The linking row of each term of `rows`."""
         return self.rows.rows
 
 
 @dataclass(frozen=True, eq=False)
 class Decomposition:
-    """Minimise `cost` subject to `links` and the blocks. `master` has the columns that are in no block."""
+    """Minimise `form.cost` subject to `links` and the blocks. `master` has the columns that are in no block.
 
-    program: Program
-    cost: Floats
-    links: Links
+    `form` is the whole program, and `sign` is -1 if that was a maximisation. `link_places` says where
+    `links` are in its rows, and `partitioning` marks the set-partitioning rows among `links`.
+    """
+
+    form: Form
+    sign: float
+    links: Rows
+    link_places: Ints
     partitioning: Mask
     blocks: list[Block]
     master: Block
@@ -91,74 +102,59 @@ class Decomposition:
     @property
     def cost_step(self) -> float:
         """A number that every solution's cost is a multiple of, or else 0."""
-        costs = self.cost[self.cost != 0]
-        if len(costs) and self.program.integer[self.cost != 0].all():
+        paying = self.form.cost != 0
+        if paying.any() and self.form.integer[paying].all():
             for decimals in range(7):
-                scaled = costs * 10**decimals
+                scaled = self.form.cost[paying] * 10**decimals
                 if np.abs(scaled).max() < 2**50 and np.allclose(scaled, scaled.round(), rtol=1e-14, atol=0):
                     return float(np.gcd.reduce(scaled.round().astype(np.int64)) / 10**decimals)
         return 0.0
 
 
-def decompose(job: Job) -> Decomposition:
-    return taken_apart(split(_lowered(job), job.blocks))
+def lower_for_blocks(job: Job) -> Program:
+    """The job's program, with logic as linear rows wherever it can be, since only those may link blocks."""
+    whole = replace((job.solver or SCIP).target, quadratic_objective=False)
+    plain = replace(whole, special_ordered_sets=False, indicators=False)
+    for target in replace(plain, nonlinear=False), plain, replace(whole, special_ordered_sets=False):
+        with suppress(NotAccepted):
+            return job.lower(target)
+    return job.lower(whole)
 
 
-def taken_apart(found: Partition) -> Decomposition:
-    program = found.program
-    program = replace(
-        program,
-        lower=np.where(program.integer, np.ceil(program.lower - _INTEGRAL), program.lower),
-        upper=np.where(program.integer, np.floor(program.upper + _INTEGRAL), program.upper),
-    )
-    body = found.links.body
-    by_column = Affine.of_terms(body.columns, body.rows, body.coefficients, program.width)
-    columns = _by_block(found.columns, found.count)
-    rows = {family: _by_block(owners, found.count) for family, owners in found.rows.items()}
+def decompose(program: Program, name: str | None) -> Decomposition:
+    """Takes a program apart by the set called `name`, or else by the most promising set."""
+    found = find_blocks(program, name)
+    form, links = found.form, found.links
+    by_column = transpose(links.body, program.width)
 
-    def block(members: list[int]) -> Block:
+    def by_block(owners: Ints) -> dict[int, Ints]:
+        return dict(enumerate(members_by_group(owners - MASTER, found.count + 1), MASTER))
+
+    columns, rows = by_block(found.columns), {family: by_block(each) for family, each in found.rows.items()}
+
+    def block(number: int, members: list[int]) -> Block:
         first, own = members[0], columns[members[0]]
         inside = [] if first == MASTER else [family for family in rows if len(rows[family][first])]
         alone = replace(
             program,
             variables=_variables_among(program, own),
-            lower=program.lower[own],
-            upper=program.upper[own],
-            integer=program.integer[own],
-            constraints=tuple(part(family, rows[family][first], found.local) for family in inside),
+            lower=form.lower[own],
+            upper=form.upper[own],
+            integer=form.integer[own],
+            constraints=tuple(take_constraints(each, rows[each][first], found.local) for each in inside),
             goals=(),
         )
         places = np.array([columns[member] for member in members])
-        terms = by_column.take(own)
-        linking = Affine.of_terms(terms.columns, terms.rows, terms.coefficients, body.size)
-        return Block(alone, places, found.cost[own], linking)
+        return Block(number, alone, places, form.cost[own], transpose(by_column.take(own), len(links)))
 
-    blocks = [block(members.tolist()) for members in identical_blocks(found)]
-    return Decomposition(program, found.cost, found.links, found.partitioning, blocks, block([MASTER]))
-
-
-def _lowered(job: Job) -> Program:
-    """With logic as linear rows wherever it can be, since only those may link blocks."""
-    *preferred, last = _targets(job.solver.target if job.solver else targets.SCIP)
-    for target in preferred:
-        try:
-            return job.lower(target)
-        except NotAccepted:
-            continue
-    return job.lower(last)
+    blocks = [block(number, members.tolist()) for number, members in enumerate(identical_blocks(found))]
+    master = block(MASTER, [MASTER])
+    return Decomposition(form, sign_of(program), links, found.link_places, found.partitioning, blocks, master)
 
 
-def _targets(solver: Target) -> list[Target]:
-    """What the solver accepts, the most restricted form first."""
-    whole = replace(solver, quadratic_objective=False)
-    plain = replace(whole, special_ordered_sets=False, indicators=False)
-    choices = [replace(plain, nonlinear=False), plain, replace(whole, special_ordered_sets=False), whole]
-    return list(dict.fromkeys(choices))
-
-
-def _by_block(owners: Ints, count: int) -> dict[int, Ints]:
-    ends = starts_of(tally(owners - MASTER, count + 1))[1:-1]
-    return dict(enumerate(np.split(np.argsort(owners, kind="stable"), ends), MASTER))
+def transpose(matrix: Affine, width: int) -> Affine:
+    """For each of a matrix's `width` columns, its coefficients by row."""
+    return Affine.of_terms(matrix.columns, matrix.rows, matrix.coefficients, width)
 
 
 def _variables_among(program: Program, columns: Ints) -> tuple[Variables, ...]:

@@ -10,7 +10,7 @@ from typing import Any
 from optc.compiler.arrays import Ints, Mask
 from optc.compiler.arrays.labels import Key, quoted
 from optc.compiler.ir.program import Family, Program
-from optc.plugins.blocks.detection import NoBlocks, has_hard_blocks, split
+from optc.plugins.blocks.detection import NoBlocks, find_blocks, has_hard_blocks
 from optc.plugins.blocks.identical_blocks import identical_blocks
 from optc.plugins.blocks.indexing import MASTER
 
@@ -31,35 +31,36 @@ class BlockStructure:
     suggestion: str | None
 
     def to_json(self) -> dict[str, Any]:
+        """The fields, as plain lists and dictionaries."""
         return asdict(self)
 
     def __str__(self) -> str:
         lines = [
             f"{self.blocks} blocks, one for each member of {self.set}",
-            f"  block variables: {_counts(self.block_variables)}",
-            f"  block rows: {_counts(self.block_rows)}",
-            f"  master variables: {_counts(self.master_variables)}",
-            f"  linking rows: {_counts(self.linking_rows)}",
-            f"  identical blocks: {self._likeness()}",
+            f"  block variables: {_list_counts(self.block_variables)}",
+            f"  block rows: {_list_counts(self.block_rows)}",
+            f"  master variables: {_list_counts(self.master_variables)}",
+            f"  linking rows: {_list_counts(self.linking_rows)}",
+            f"  identical blocks: {self._list_identical()}",
         ]
         if self.suggestion:
             lines.append(f"  try --method {self.suggestion} --blocks {self.set}")
         return "\n".join(lines)
 
-    def _likeness(self) -> str:
+    def _list_identical(self) -> str:
         if self.identical and len(self.identical[0]) == self.blocks:
             return "all"
-        classes = [_abridged([quoted(key) for key in keys], " = ") for keys in self.identical]
-        return _abridged(classes, "; ") or "none"
+        classes = [_join_abridged([quoted(key) for key in keys], " = ") for keys in self.identical]
+        return _join_abridged(classes, "; ") or "none"
 
 
 def describe(program: Program, blocks: str | None = None) -> BlockStructure | None:
     """None unless the set called `blocks`, or the one detected, gives several blocks with rows in them."""
     try:
-        found = split(program, blocks)
+        found = find_blocks(program, blocks)
     except NoBlocks:
         return None
-    block_rows = _tallied((family, rows != MASTER) for family, rows in found.rows.items())
+    block_rows = _tally_by_name((family, rows != MASTER) for family, rows in found.rows.items())
     if len(found.keys) < 2 or not block_rows:
         return None
 
@@ -69,29 +70,29 @@ def describe(program: Program, blocks: str | None = None) -> BlockStructure | No
     identical = [keys_of(members) for members in identical_blocks(found) if len(members) > 1]
     inside = found.columns != MASTER
     # Where column generation is known to win: items are shared out among blocks that are hard or alike.
-    shares_items = found.links.size > 0 and found.partitioning.mean() >= 0.5
+    shares_items = len(found.links) > 0 and found.partitioning.mean() >= 0.5
     return BlockStructure(
         set=found.name,
         blocks=len(found.keys),
-        block_variables=_tallied((family, inside[family.columns]) for family in program.variables),
+        block_variables=_tally_by_name((family, inside[family.columns]) for family in program.variables),
         block_rows=block_rows,
-        master_variables=_tallied((family, ~inside[family.columns]) for family in program.variables),
-        linking_rows=_tallied(found.linking.items()),
+        master_variables=_tally_by_name((family, ~inside[family.columns]) for family in program.variables),
+        linking_rows=_tally_by_name(found.linking.items()),
         identical=identical,
         suggestion="branch-and-price" if shares_items and (identical or has_hard_blocks(found)) else None,
     )
 
 
-def _tallied(chosen: Iterable[tuple[Family, Mask]]) -> dict[str, int]:
+def _tally_by_name(chosen: Iterable[tuple[Family, Mask]]) -> dict[str, int]:
     counts = Counter[str]()
     for family, mask in chosen:
         counts[family.origin.name] += int(mask.sum())
     return dict(+counts)
 
 
-def _counts(counts: dict[str, int]) -> str:
+def _list_counts(counts: dict[str, int]) -> str:
     return ", ".join(f"{name} ({count:,})" for name, count in counts.items()) or "none"
 
 
-def _abridged(items: list[str], between: str) -> str:
+def _join_abridged(items: list[str], between: str) -> str:
     return between.join(items if len(items) <= _SHOWN else [*items[: _SHOWN - 1], "…", items[-1]])

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.program import LinearRows, Program
-from optc.dsl.diagnostics import ModelError, closest, error
+from optc.dsl.diagnostics import Diagnostic, ModelError, closest
 from optc.plugins.blocks.families import incidence, is_convex
 from optc.plugins.blocks.indexing import MASTER, index_sets
 from optc.plugins.blocks.partition import Partition, partition
@@ -18,7 +21,7 @@ class NoBlocks(ModelError):
     """The model cannot be split into blocks that a linear master joins."""
 
 
-def split(program: Program, name: str | None) -> Partition:
+def find_blocks(program: Program, name: str | None) -> Partition:
     """The blocks of the set called `name`, or else of the most promising set."""
     sets = index_sets(program)
     if name is not None and (name := "".join(name.split())) not in sets:
@@ -28,13 +31,12 @@ def split(program: Program, name: str | None) -> Partition:
         raise usage_error(f"no variable is indexed by `{name}`, so it cannot give the blocks", hint + known)
     if not sets:
         message = "the model has no blocks: none of its variables is indexed by a set"
-        raise NoBlocks(*error(message, hint="use `--method direct`").diagnostics)
-    options = [partition(program, each, sets[each]) for each in ([name] if name else sets)]
-    if sound := [option for option in options if _objection(option) is None]:
-        return max(sound, key=_promise) if len(sound) > 1 else sound[0]
-    objection = _objection(options[0])
-    assert objection
-    raise NoBlocks(*objection.diagnostics)
+        raise NoBlocks(Diagnostic(message, hint="use `--method direct`"))
+    form = Form.of(program)
+    options = [partition(program, form, each, sets[each]) for each in ([name] if name else sets)]
+    if sound := [option for option in options if not any(_objections(option))]:
+        return max(sound, key=_merit) if len(sound) > 1 else sound[0]
+    raise NoBlocks(next(_objections(options[0])))
 
 
 def has_hard_blocks(blocks: Partition) -> bool:
@@ -50,27 +52,26 @@ def has_hard_blocks(blocks: Partition) -> bool:
     return False
 
 
-def _promise(blocks: Partition) -> tuple[bool, bool, bool, float]:
-    linking = blocks.links.size
+def _merit(blocks: Partition) -> tuple[bool, bool, bool, float]:
+    linking = len(blocks.links)
     holds_rows = linking < sum(family.size for family in blocks.rows)
     shares_items = bool(blocks.partitioning.sum() >= linking / 2)
     in_master = int((blocks.columns == MASTER).sum())
     return blocks.count > 1 and holds_rows, has_hard_blocks(blocks), shares_items, -linking - in_master
 
 
-def _objection(blocks: Partition) -> ModelError | None:
-    """Why column generation would not be exact, if so."""
+def _objections(blocks: Partition) -> Iterator[Diagnostic]:
+    """The reasons why column generation would not be exact."""
     for family in blocks.linking:
         if not isinstance(family, LinearRows):
             message = f"`{family.origin.name}` is not linear, and joins several blocks of `{blocks.name}`"
-            return error(message, family.origin.span, hint=_INSTEAD)
+            yield Diagnostic(message, family.origin.span, hint=_INSTEAD)
     linked = blocks.links.body.columns
-    blended = blocks.columns[linked[~blocks.program.integer[linked]]]
+    convexified = blocks.columns[linked[~blocks.program.integer[linked]]]
     for family, owners in blocks.rows.items():
-        if not is_convex(family) and np.isin(owners, blended).any():
+        if not is_convex(family) and np.isin(owners, convexified).any():
             message = (
                 f"`{family.origin.name}` is not convex, and its block of `{blocks.name}` has "
                 "continuous variables in linking rows"
             )
-            return error(message, family.origin.span, hint=_INSTEAD)
-    return None
+            yield Diagnostic(message, family.origin.span, hint=_INSTEAD)

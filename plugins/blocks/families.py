@@ -30,17 +30,17 @@ def incidence(family: Constraints) -> tuple[Ints, Ints]:
         case LinearRows(body=body):
             return body.rows, body.columns
         case Cones(entries=entries):
-            return _runs(family.starts)[entries.rows], entries.columns
+            return _item_owners(family)[entries.rows], entries.columns
         case SpecialOrderedSets():
-            return _runs(family.starts), family.columns
+            return _item_owners(family), family.columns
         case Indicators(body=body):
             return np.append(each, body.rows), np.append(family.switches, body.columns)
         case NonlinearRows():
-            return np.append(each, _runs(family.starts)), np.append(family.results, family.arguments)
+            return np.append(each, _item_owners(family)), np.append(family.results, family.arguments)
     assert_never(family)
 
 
-def numbers(family: Constraints) -> list[Stream]:
+def numeric_streams(family: Constraints) -> list[Stream]:
     """Everything but its columns that tells one constraint of the family from another."""
     each = np.arange(family.size)
     match family:
@@ -48,70 +48,69 @@ def numbers(family: Constraints) -> list[Stream]:
             return [*_numbers_in(family.body, each), (each, family.limit)]
         case Cones(weights=weights):
             shapes = [(each, np.diff(family.starts)), *([] if weights is None else [(each, weights)])]
-            return [*_numbers_in(family.entries, _runs(family.starts)), *shapes]
+            return [*_numbers_in(family.entries, _item_owners(family)), *shapes]
         case SpecialOrderedSets():
             return [(each, np.diff(family.starts))]
         case Indicators():
             return [*_numbers_in(family.body, each), (each, family.limit), (each, family.active)]
         case NonlinearRows(exponents=exponents):
-            powers = [] if exponents is None else [(_runs(family.starts), exponents)]
+            powers = [] if exponents is None else [(_item_owners(family), exponents)]
             return [(each, np.diff(family.starts)), *powers]
     assert_never(family)
 
 
-def part(family: Constraints, rows: Ints, local: Ints) -> Constraints:
+def take_constraints(family: Constraints, rows: Ints, local: Ints) -> Constraints:
     """The constraints in `rows`, with column c renumbered as `local[c]`."""
 
-    def taken(affine: Affine, chosen: Ints) -> Affine:
+    def renumbered(affine: Affine, chosen: Ints) -> Affine:
         affine = affine.take(chosen)
         return affine.with_columns(local[affine.columns])
 
     keys = family.keys.take(rows)
     if isinstance(family, LinearRows):
-        body = taken(family.body, rows)
+        body = renumbered(family.body, rows)
         return replace(family, keys=keys, body=body, limit=family.limit[rows], lazy=False, pricing=None)
     if isinstance(family, Indicators):
         switches, active, limit = local[family.switches[rows]], family.active[rows], family.limit[rows]
-        body = taken(family.body, rows)
+        body = renumbered(family.body, rows)
         return replace(family, keys=keys, switches=switches, active=active, body=body, limit=limit)
     counts = np.diff(family.starts)[rows]
     starts, items = starts_of(counts), ranges(family.starts[rows], counts)
     match family:
         case Cones():
-            entries = taken(family.entries, items)
+            entries = renumbered(family.entries, items)
             weights = None if family.weights is None else family.weights[rows]
             return replace(family, keys=keys, starts=starts, entries=entries, weights=weights)
         case SpecialOrderedSets():
             return replace(family, keys=keys, starts=starts, columns=local[family.columns[items]])
         case NonlinearRows():
+            results, arguments = local[family.results[rows]], local[family.arguments[items]]
+            powers = None if family.exponents is None else family.exponents[items]
             return replace(
-                family,
-                keys=keys,
-                starts=starts,
-                results=local[family.results[rows]],
-                arguments=local[family.arguments[items]],
-                exponents=None if family.exponents is None else family.exponents[items],
+                family, keys=keys, starts=starts, results=results, arguments=arguments, exponents=powers
             )
     assert_never(family)
 
 
 def is_convex(family: Constraints) -> bool:
     """Whether a mean of points that agree in their integer columns is known to satisfy what each does."""
-    if not isinstance(family, NonlinearRows):
-        return not isinstance(family, SpecialOrderedSets)
+    if isinstance(family, LinearRows | Cones | Indicators):
+        return True
+    if isinstance(family, SpecialOrderedSets):
+        return False
     if (powers := family.exponents) is None:
         return (family.function, family.sense) in (("exp", ">="), ("xlogx", ">="), ("log", "<="))
     # The base of a fractional power is never negative.
     fractional = powers % 1 != 0
     if family.sense == "<=":
-        degrees = totals(_runs(family.starts), powers, family.size)
+        degrees = totals(_item_owners(family), powers, family.size)
         return bool((fractional & (powers > 0)).all() and (degrees <= 1).all())
     upward = np.where(fractional, (powers > 1) | (powers < 0), (powers > 0) & (powers % 2 == 0))
     return family.sense == ">=" and len(powers) == family.size and bool(upward.all())
 
 
-def _runs(starts: Ints) -> Ints:
-    return owners(np.diff(starts))
+def _item_owners(family: Cones | SpecialOrderedSets | NonlinearRows) -> Ints:
+    return owners(np.diff(family.starts))
 
 
 def _numbers_in(affine: Affine, constraints: Ints) -> list[Stream]:

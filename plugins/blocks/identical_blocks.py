@@ -1,4 +1,8 @@
-"""Finding the blocks that are identical, without taking any block out of the program."""
+"""Finding the blocks that are identical, without taking any block out of the program.
+
+Each number that defines a block is hashed with its place in the block, and the hashes are added up by
+block. Blocks with the same 64-bit sum are taken to be identical.
+"""
 
 from __future__ import annotations
 
@@ -7,10 +11,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from optc.compiler.arrays import Ints, fold, starts_of, tally
-from optc.plugins.blocks.families import Stream, incidence, numbers
+from optc.compiler.arrays import Ints, fold
+from optc.plugins.blocks.families import Stream, incidence, numeric_streams
 from optc.plugins.blocks.indexing import MASTER
-from optc.plugins.blocks.partition import Partition, places_within
+from optc.plugins.blocks.partition import Partition, members_by_group, places_within
 
 Hashes = NDArray[np.uint64]
 
@@ -19,31 +23,31 @@ def identical_blocks(partition: Partition) -> list[Ints]:
     """The blocks in classes, within which swapping two blocks, column for column, changes nothing."""
     if not partition.count:
         return []
-    prints = np.zeros(partition.count, np.uint64)
+    fingerprints = np.zeros(partition.count, np.uint64)
     for blocks, values in _streams(partition):
         inside = blocks != MASTER
         blocks, bits = blocks[inside], (values[inside] + 0.0).view(np.uint64)
-        items = _scrambled(_scrambled(bits) + places_within(blocks).view(np.uint64))
-        prints = _scrambled(prints + fold(np.add, blocks, items, partition.count, 0))
-    _, firsts, classes = np.unique(prints, return_index=True, return_inverse=True)
-    members = np.split(np.argsort(classes, kind="stable"), starts_of(tally(classes, 0))[1:-1])
+        items = _splitmix(_splitmix(bits) + places_within(blocks).view(np.uint64))
+        fingerprints = _splitmix(fingerprints + fold(np.add, blocks, items, partition.count, 0))
+    _, firsts, classes = np.unique(fingerprints, return_index=True, return_inverse=True)
+    members = members_by_group(classes, len(firsts))
     return [members[number] for number in np.argsort(firsts)]
 
 
 def _streams(partition: Partition) -> Iterator[Stream]:
     """Every number that defines a block, beside the block that it belongs to."""
-    program, blocks, links = partition.program, partition.columns, partition.links.body
-    yield from ((blocks, each) for each in (program.lower, program.upper, program.integer, partition.cost))
+    form, blocks, links = partition.form, partition.columns, partition.links.body
+    yield from ((blocks, each) for each in (form.lower, form.upper, form.integer, form.cost))
     linked = blocks[links.columns]
     yield from ((linked, each) for each in (links.rows, partition.local[links.columns], links.coefficients))
     for family, owners in partition.rows.items():
         if (owners != MASTER).any():
             rows, columns = incidence(family)
-            for constraints, values in [(rows, partition.local[columns]), *numbers(family)]:
+            for constraints, values in [(rows, partition.local[columns]), *numeric_streams(family)]:
                 yield owners[constraints], values
 
 
-def _scrambled(bits: Hashes) -> Hashes:
+def _splitmix(bits: Hashes) -> Hashes:
     """The SplitMix64 step, after which every bit depends on every bit."""
     bits = bits + np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -19,10 +19,12 @@ Uses = dict[Variables, int]
 
 
 def is_declared(family: Variables) -> bool:
+    """Whether the user declared these variables, and no rewrite added them."""
     return isinstance(family.origin, Variable) and not family.role
 
 
 def index_sets(program: Program) -> dict[str, Uses]:
+    """Each set that indexes a declared variable, by name, and where it does so."""
     sets: dict[str, Uses] = {}
     for family in filter(is_declared, program.variables):
         for position, names in enumerate(_positions(family)):

@@ -1,80 +1,56 @@
-"""Lagrangian relaxation of the rows that link blocks: a bound, and a solution if one turns up."""
+"""Lagrangian relaxation of the rows that link blocks: a bound, and a solution if one turns up.
+
+It maximises the concave function L(y) of `price.oracle` over the multipliers y. The maximum is the
+Dantzig-Wolfe bound, and the restricted master is the dual of L's cutting-plane model.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
-from optc.plugins.blocks.decomposition import decompose
+from optc.plugins.cuts.loop import split_options
 from optc.plugins.interface import Job
-from optc.plugins.lagrangian.bundle import bundle
-from optc.plugins.lagrangian.subgradient import subgradient
-from optc.plugins.price import unbounded_if_feasible
-from optc.plugins.price.generation import Context, Generation, NodeRelaxation, Unbounded
-from optc.plugins.price.heuristics import harvest, search_near
+from optc.plugins.lagrangian.bundle import take_bundle_steps
+from optc.plugins.lagrangian.subgradient import update_by_subgradients
+from optc.plugins.price.column_generation import ColumnGeneration, DualUpdate
+from optc.plugins.price.context import PriceContext
+from optc.plugins.price.convex_combination import MasterPoint
+from optc.plugins.price.heuristics import offer_point, run_heuristics
 from optc.plugins.price.nodes import SearchNode
 from optc.plugins.price.pricers import Heuristic, PricerFactory
-from optc.plugins.price.running import run
+from optc.plugins.price.running import solve_decomposed
 from optc.solvers.base import Solution, usage_error
 
 __all__ = ["solve"]
 
-_OPTION = "lagrangian.update"
 
-Update = Callable[[Context, Generation], NodeRelaxation]
-
-
-def _cutting_planes(_: Context, dual: Generation) -> NodeRelaxation:
-    return dual.finish()
-
-
-def _bundle(context: Context, dual: Generation) -> NodeRelaxation:
+def _update_by_bundle(dual: ColumnGeneration) -> MasterPoint | None:
     """The linear master then confirms that no multipliers are better, or finds the last few cuts."""
-    bundle(context, dual)
+    take_bundle_steps(dual)
     return dual.finish()
 
 
-def _subgradient(context: Context, dual: Generation) -> NodeRelaxation:
-    """Steps need multipliers with a finite bound to start from; lacking those, cutting planes take over."""
-    if dual.centre is None:
-        return dual.finish()
-    subgradient(context, dual)
-    return dual.finish(pricing=False)
-
-
-_UPDATES: dict[str, Update] = {
-    "bundle": _bundle,
-    "subgradient": _subgradient,
-    "cutting-plane": _cutting_planes,
+_UPDATES: dict[str, DualUpdate] = {
+    "bundle": _update_by_bundle,
+    "subgradient": update_by_subgradients,
+    "cutting-plane": ColumnGeneration.finish,
 }
 
 
 def solve(job: Job, *, pricer: PricerFactory | None = None, heuristic: Heuristic | None = None) -> Solution:
-    """The hooks are those of branch-and-price."""
-    options = dict(job.settings.options)
-    name = str(options.pop(_OPTION, "bundle"))
-    for other in options:
-        if other.startswith("lagrangian."):
-            raise usage_error(f"there is no option `{other}`", f"the method's one option is `{_OPTION}`")
-    if name not in _UPDATES:
-        raise usage_error(f"`{_OPTION}` cannot be `{name}`", f"it is one of {', '.join(_UPDATES)}")
+    """Bounds the model without branching. The hooks are those of branch-and-price."""
+    own, options = split_options(job, "lagrangian", ["update"])
+    if (name := str(own.get("update", "bundle"))) not in _UPDATES:
+        raise usage_error(f"`lagrangian.update` cannot be `{name}`", f"it is one of {', '.join(_UPDATES)}")
+
+    def bound_root(context: PriceContext, root: SearchNode) -> None:
+        dual = ColumnGeneration(context, root, context.incumbent.prove, stabilised=False)
+        if point := dual.run(_UPDATES[name]):
+            offer_point(context, point, heuristic)
+            run_heuristics(context, point)
+
     job = replace(job, settings=replace(job.settings, options=options))
-    parts = decompose(job)
-
-    def work(context: Context, root: SearchNode) -> None:
-        dual = Generation(context, root, context.incumbent.prove, steady=False)
-        dual.seed()
-        if not dual.settled:
-            dual.restore_feasibility()
-        if not dual.settled:
-            relaxation = _UPDATES[name](context, dual)
-            harvest(context, relaxation, heuristic)
-            search_near(context, relaxation)
-
-    try:
-        solution = run(job, parts, pricer, work)
-    except Unbounded:
-        return unbounded_if_feasible(job, parts)
+    solution = solve_decomposed(job, pricer, bound_root)
     if solution.stop == "finished" and solution.status in ("feasible", "unknown"):
         return replace(
             solution, message="the Lagrangian bound leaves a gap; `--method branch-and-price` closes it"

@@ -7,14 +7,14 @@ import time
 from dataclasses import replace
 from itertools import count
 
-from optc.compiler.ir.program import Program
+from optc.compiler.ir.matrix import Form
 from optc.plugins.price.pricers import Request
-from optc.plugins.price.programs import impatient
+from optc.plugins.price.solver_choice import node_limits
 from optc.solvers.base import OptionValue, Settings, Solution
 from optc.solvers.catalogue import Solver
 
 _SLOW_HEURISTICS = ("alns", "mpec", "multistart", "nlpdiving", "rens", "rins", "undercover")
-# What costs more than it gains on a small problem that is solved many times.
+# What costs more than it gains on a small problem that is solved many times. A solver needs no entry.
 _QUICK: dict[str, dict[str, OptionValue]] = {
     "highs": {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False},
     "scip": {
@@ -27,40 +27,44 @@ _QUICK: dict[str, dict[str, OptionValue]] = {
         "branching/relpscost/maxreliable": 1,
     },
 }
+# The solvers that are restarted when they stall, and the option that gives them another seed.
+_SEED_OPTIONS = {"scip": "randomization/randomseedshift"}
 _FIRST_NODES, _FIRST_SECONDS = 30, 10.0
 
 
-class Effort:
+class PricingEffort:
     """A short search gets more nodes whenever it has missed a point that the exact one finds.
 
     SCIP now and then stalls on a cone for ever, where another seed takes a second. So it is stopped
-    when it runs far longer than before, and is started again unless it has a point that serves.
+    when it runs far longer than before, and is started again unless it has an improving point.
     """
 
     def __init__(self, solver: Solver) -> None:
         self._solver = solver
         self._nodes = _FIRST_NODES
-        self._seconds = _FIRST_SECONDS if solver.name == "scip" else math.inf
+        self._seconds = _FIRST_SECONDS if solver.name in _SEED_OPTIONS else math.inf
 
-    def solve(self, program: Program, request: Request, settings: Settings) -> Solution:
-        brief = {} if request.exact else impatient(self._solver, self._nodes)
+    def solve(self, form: Form, request: Request, settings: Settings) -> Solution:
+        """A short search or, if the request is exact, one that ends with a proof or an improving point."""
+        brief = {} if request.exact else node_limits(self._solver, self._nodes)
         options = {**_QUICK.get(self._solver.name, {}), **brief, **settings.options}
         for attempt in count(1):
             began, seconds = time.monotonic(), min(self._seconds, request.deadline.seconds_left)
-            solution = self._solver.solve(program, replace(settings, options=options).within(seconds))
-            serves = _serves(solution, request)
+            solution = self._solver.solve(form, replace(settings, options=options).within(seconds))
+            improves = _surely_improves(solution, request)
             if solution.stop != "time_limit":
                 self._seconds = max(self._seconds, 4 * (time.monotonic() - began))
-            if solution.stop != "time_limit" or serves or not request.exact or seconds < self._seconds:
+            stalled = solution.stop == "time_limit" and self._seconds <= seconds < math.inf
+            if not stalled or improves or not request.exact:
                 break
             self._seconds *= 4
-            options["randomization/randomseedshift"] = attempt
-        if request.exact and serves:
+            options[_SEED_OPTIONS[self._solver.name]] = attempt
+        if request.exact and improves:
             self._nodes = min(2 * self._nodes, 100 * _FIRST_NODES)
         return solution
 
 
-def _serves(solution: Solution, request: Request) -> bool:
+def _surely_improves(solution: Solution, request: Request) -> bool:
     """Whether the master is sure to take the point, so that no proof is needed yet."""
     if solution.objective is None or math.isinf(request.threshold):
         return False

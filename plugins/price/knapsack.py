@@ -1,17 +1,25 @@
-"""Pricing a block of integers under one inequality, by dynamic programming."""
+"""Pricing a block of integers under one inequality, by dynamic programming.
+
+    best[k, r] = max(best[k − 1, r], gain[k] + best[k − 1, r − size[k]])
+
+is the most that the first k items gain in room r. A general integer is split into powers of two. Of
+Ryan-Foster pairs, those that go together become one item, and those kept apart are branched on.
+
+A MIP solver could price these blocks too: benchmarks/libraries/knapsack.py compares the two.
+"""
 
 from __future__ import annotations
 
-import heapq
 import math
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, fold, totals
 from optc.compiler.ir.program import LinearRows
+from optc.compiler.tolerances import WHOLE_BOUND
 from optc.plugins.blocks.decomposition import Block
+from optc.plugins.node_queue import NodeQueue
 from optc.plugins.price.pricers import Priced, Request
 
 _LARGEST_TABLE = 5_000_000
@@ -28,10 +36,11 @@ class Knapsack:
     weights: Floats
     capacity: float
     items: dict[int, int]
-    points: int
+    most_points: int
 
     @staticmethod
     def of(block: Block, partitioning: Ints) -> Knapsack | None:
+        """None unless the block is integers under one inequality, whose weights have few decimals."""
         program = block.program
         if len(program.constraints) != 1 or not program.integer.all():
             return None
@@ -47,33 +56,30 @@ class Knapsack:
             whole = weights.round()
             if np.allclose(weights, whole, rtol=1e-13, atol=0) and np.abs(whole).max() < 2**40:
                 unit = int(np.gcd.reduce(whole.astype(np.int64)))
-                capacity = np.floor(row.limit[0] * sign * 10**decimals / unit + 1e-9)
+                capacity = np.floor(row.limit[0] * sign * 10**decimals / unit + WHOLE_BOUND)
                 items = dict(zip(partitioning[covered.rows].tolist(), covered.columns.tolist(), strict=True))
                 return Knapsack(whole / unit, capacity, items, min(block.count, _MOST_POINTS))
         return None
 
-    def __call__(self, request: Request) -> Priced | None:
-        try:
-            return self._price(request)
-        except _TooLarge:
-            return None
-
-    def _price(self, request: Request) -> Priced:
-        """The best point, then the best among the items that it leaves, and so on."""
-        problem, units = self._merged(request)
+    def price(self, request: Request) -> Priced | None:
+        """The best point, then the best among the items that it leaves, and so on; None if too large."""
+        problem, units = self._merge_pairs(request)
         items, upper = units[list(self.items.values())], problem.upper.copy()
         points: list[Floats] = []
-        while len(points) < self.points and (point := problem.best(problem.lower, upper)) is not None:
-            if points and problem.cost @ point >= request.threshold:
-                break
-            points.append(point[units])
-            taken = items[point[items] > problem.lower[items]]
-            if not len(taken):
-                break
-            upper[taken] = 0
+        try:
+            while len(points) < self.most_points and (point := problem.best(upper)) is not None:
+                if points and problem.cost @ point >= request.threshold:
+                    break
+                points.append(point[units])
+                taken = items[point[items] > problem.lower[items]]
+                if not len(taken):
+                    break
+                upper[taken] = 0
+        except _TooLarge:
+            return None
         return Priced(points, float(request.cost @ points[0]) if points else math.inf)
 
-    def _merged(self, request: Request) -> tuple[_KnapsackProblem, Ints]:
+    def _merge_pairs(self, request: Request) -> tuple[_KnapsackProblem, Ints]:
         """With the columns that go together as one, and the place that each column then has."""
         size = len(self.weights)
         units, lower, upper = np.arange(size), request.lower, request.upper
@@ -97,7 +103,7 @@ class Knapsack:
 
 
 class _TooLarge(Exception):
-    pass
+    """The table or the search would be too large, so a solver must price the block."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,27 +115,27 @@ class _KnapsackProblem:
     upper: Floats
     conflicts: Ints
 
-    def best(self, lower: Floats, upper: Floats) -> Floats | None:
+    def best(self, upper: Floats) -> Floats | None:
         """Best-first search: where a point has both items of a conflict, do without one or the other."""
         if not len(self.conflicts):
-            return self._best_ignoring_conflicts(lower, upper)
-        waiting: list[tuple[float, int, Floats, Floats]] = []
-        branches, order = [upper], count()
+            return self._best_ignoring_conflicts(upper)
+        waiting, branches = NodeQueue[tuple[Floats, Floats]](newest_first=True), [upper]
         for _ in range(_MOST_BRANCHES):
             for bounds in branches:
-                if (point := self._best_ignoring_conflicts(lower, bounds)) is not None:
-                    heapq.heappush(waiting, (float(self.cost @ point), -next(order), point, bounds))
+                if (point := self._best_ignoring_conflicts(bounds)) is not None:
+                    waiting.push(float(self.cost @ point), (point, bounds))
             if not waiting:
                 return None
-            *_, point, bounds = heapq.heappop(waiting)
+            _, (point, bounds) = waiting.pop()
             broken = self.conflicts[point[self.conflicts].all(axis=1)]
             if not len(broken):
                 return point
             branches = [np.where(np.arange(len(bounds)) == item, 0, bounds) for item in broken[0]]
         raise _TooLarge
 
-    def _best_ignoring_conflicts(self, lower: Floats, upper: Floats) -> Floats | None:
+    def _best_ignoring_conflicts(self, upper: Floats) -> Floats | None:
         """Starts from the lightest point, and packs the steps away from it that lower the cost."""
+        lower = self.lower
         if (lower > upper).any():
             return None
         downward = np.where(self.weights == 0, self.cost < 0, self.weights < 0)
@@ -146,7 +152,7 @@ class _KnapsackProblem:
             useful, copies = _in_powers_of_two(useful, copies)
             if (room + 1) * len(useful) > _LARGEST_TABLE:
                 raise _TooLarge
-            packed = _packed((sizes[useful] * copies).astype(np.int64), gains[useful] * copies, int(room))
+            packed = pack_items((sizes[useful] * copies).astype(np.int64), gains[useful] * copies, int(room))
             useful, copies = useful[packed], copies[packed]
         return point + step * totals(useful, copies, len(point))
 
@@ -160,8 +166,8 @@ def _in_powers_of_two(items: Ints, copies: Floats) -> tuple[Ints, Floats]:
     return items[np.nonzero(bundles)[0]], bundles[bundles > 0]
 
 
-def _packed(sizes: Ints, gains: Floats, room: int) -> list[int]:
-    """`best[k, r]` is the most that the first k items gain in room r."""
+def pack_items(sizes: Ints, gains: Floats, room: int) -> list[int]:
+    """The items that gain the most in `room`, last first. Each may be taken once."""
     best = np.zeros((len(sizes) + 1, room + 1))
     listed = sizes.tolist()
     for before, after, size, gain in zip(best, best[1:], listed, gains.tolist(), strict=False):

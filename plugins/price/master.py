@@ -1,4 +1,13 @@
-"""The restricted master: a linear program over the columns found so far, which HiGHS re-solves warm."""
+"""The restricted master: the Dantzig-Wolfe linear program over the columns found so far, re-solved warm.
+
+    minimise    c₀·x₀ + Σₚ (c·p) λₚ
+    subject to  l ≤ A₀ x₀ + Σₚ (A p) λₚ ≤ u         the linking rows, with duals y
+                Σ λₚ = n   over a group's points     a convexity row for each group of n blocks
+                λ ≥ 0
+
+where p runs over the points and rays of the blocks. Each linking row also has a slack in both directions,
+and costs of r + ŷ and r − ŷ on those keep its dual within r of ŷ.
+"""
 
 from __future__ import annotations
 
@@ -6,41 +15,27 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import highspy
 import numpy as np
-from highspy import HighsModelStatus as Ending
 
 from optc.compiler.arrays import Floats, joined, starts_of
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.program import Program
-from optc.plugins.blocks.decomposition import Decomposition
+from optc.compiler.ir.matrix import Form, Rows
+from optc.plugins.blocks.decomposition import Decomposition, transpose
 from optc.plugins.interface import Job
-from optc.plugins.price.nodes import Column, SearchNode
-from optc.plugins.price.pricers import Failed
-from optc.plugins.price.programs import minimising, with_columns, with_rows
+from optc.plugins.price.nodes import Entry, SearchNode
+from optc.plugins.price.pricers import GenerationFailure
+from optc.plugins.price.solver_choice import lp_solver
 from optc.plugins.workers import Stopped
+from optc.solvers.base import Settings
 
-# A column, and the place of the group that it serves.
-Entry = tuple[int, Column]
-
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_OPTIONS: dict[str, bool | str | float] = {
-    "output_flag": False,
-    "presolve": "off",
-    "primal_feasibility_tolerance": 1e-8,
-    "dual_feasibility_tolerance": 1e-8,
-    "small_matrix_value": 1e-12,
-    "large_matrix_value": math.inf,
-    "infinite_bound": math.inf,
-    "infinite_cost": math.inf,
-}
+_TOLERANCE = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
-class Optimum:
-    """`own` has the values of the master's own columns, and `weights` those of the entries.
+class MasterOptimum:
+    """`own` has the values x₀, and `weights` and `reduced_costs` are those of the entries.
 
-    `duals` are for the linking rows and `shares` for the groups. `slack` is the rows' worst violation.
+    `duals` are for the linking rows, and `has_slack` says that one of those is violated.
     """
 
     cost: float
@@ -48,131 +43,93 @@ class Optimum:
     weights: Floats
     reduced_costs: Floats
     duals: Floats
-    shares: Floats
-    slack: float
+    convexity_duals: Floats
+    has_slack: bool
 
 
 class RestrictedMaster:
-    """Its rows are the linking rows, then one for each group, whose weights add up to its count.
+    """The master of one node. Its columns are its own, then the slacks, then the `entries`.
 
-    Each linking row has a slack in both directions. Their costs confine the duals to a box.
+    `weight` multiplies all costs but the slacks': it is 1, or 0 in Farkas pricing.
     """
 
     def __init__(self, job: Job, parts: Decomposition, node: SearchNode) -> None:
         self._job, self._parts = job, parts
+        self._settings = Settings(
+            deadline=job.settings.deadline,
+            reduced_costs=True,
+            tolerance=_TOLERANCE,
+            algorithm="primal",
+            inner_loop=True,
+        )
         self.entries: list[Entry] = []
-        self.weight = 1.0
+        self.weight, self.row_count = 1.0, len(parts.links) + len(node.groups)
         self._known: set[Entry] = set()
-        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
-
-        links, own = parts.links, parts.master
-        (lower, upper), none = _limits(parts, node), np.empty(0, np.int32)
-        self._highs.addRows(len(lower), lower, upper, 0, none, none, np.empty(0))
-        self._append(own.cost, node.lower, node.upper, _own_terms(parts))
-        slacks, closed = Affine.of_columns(np.arange(links.size)), np.zeros(2 * links.size)
-        self._append(closed, closed, closed, Affine.stacked([slacks, -slacks]))
-        self._slacks = np.arange(own.width, own.width + 2 * links.size, dtype=np.int32)
+        self._model = lp_solver().load(master_form(parts, node, []))
+        self._slacks = parts.master.width + np.arange(2 * len(parts.links))
+        identity = Affine.of_columns(np.arange(len(parts.links)))
+        self._model.add_columns(np.zeros(len(self._slacks)), 0.0, 0.0, Affine.stacked([identity, -identity]))
 
     def add(self, entries: Iterable[Entry]) -> int:
-        """Returns how many were new."""
-        new = [entry for entry in dict.fromkeys(entries) if entry not in self._known]
-        if new:
+        """Adds those that it lacks, and returns how many they were."""
+        if new := [entry for entry in dict.fromkeys(entries) if entry not in self._known]:
             self._known.update(new)
             self.entries += new
             costs = self.weight * np.array([column.cost for _, column in new])
-            terms = _terms_of(new, self._parts.links.size)
-            self._append(costs, np.zeros(len(new)), np.full(len(new), np.inf), terms)
+            self._model.add_columns(costs, 0.0, np.inf, _terms_of(new, len(self._parts.links)))
         return len(new)
 
-    def confine(self, centre: Floats, radius: float, weight: float = 1.0) -> None:
+    def set_dual_box(self, centre: Floats, radius: float, weight: float = 1.0) -> None:
         """Keeps each dual within `radius` of `centre`, and multiplies the objective by `weight`."""
         if weight != self.weight:
             self.weight = weight
             entries = [column.cost for _, column in self.entries]
             costs = weight * np.concatenate([self._parts.master.cost, np.zeros(len(self._slacks)), entries])
-            self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-        size, free = len(self._slacks), math.isinf(radius)
-        costs = np.zeros(size) if free else np.append(radius + centre, radius - centre)
-        self._highs.changeColsCost(size, self._slacks, costs)
-        self._highs.changeColsBounds(size, self._slacks, np.zeros(size), np.full(size, 0 if free else np.inf))
+            self._model.set_costs(np.arange(len(costs)), costs)
+        free = math.isinf(radius)
+        self._model.set_costs(self._slacks, 0.0 if free else np.append(radius + centre, radius - centre))
+        self._model.set_bounds(self._slacks, 0.0, 0.0 if free else np.inf)
 
-    def solve(self) -> Optimum | None:
+    def solve(self) -> MasterOptimum | None:
         """None if it is unbounded. The caller sees to it that it is feasible."""
-        highs = self._highs
-        for strategy in _PRIMAL_SIMPLEX, _DUAL_SIMPLEX:
-            highs.setOptionValue("simplex_strategy", strategy)
-            highs.setOptionValue("time_limit", highs.getRunTime() + self._job.settings.seconds_left)
-            highs.run()
-            ending = highs.getModelStatus()
-            if self._job.stop or ending == Ending.kTimeLimit:
-                raise Stopped
-            if ending in (Ending.kOptimal, Ending.kModelEmpty):
-                return self._optimum()
-            if ending == Ending.kUnbounded:
-                return None
-            highs.clearSolver()
-        raise Failed(f"HiGHS could not solve the master: {highs.modelStatusToString(ending).lower()}")
-
-    def _optimum(self) -> Optimum:
-        solution, rows, own = self._highs.getSolution(), self._parts.links.size, self._parts.master.width
-        values, duals, first = np.array(solution.col_value), np.array(solution.row_dual), own + 2 * rows
-        return Optimum(
-            cost=self._highs.getObjectiveValue(),
-            own=values[:own],
-            weights=values[first:],
-            reduced_costs=np.array(solution.col_dual[first:]),
-            duals=duals[:rows],
-            shares=duals[rows:],
-            slack=float(values[own:first].max(initial=0)),
+        found = self._model.solve(self._settings)
+        if self._job.stop or found.stop == "time_limit":
+            raise Stopped
+        if found.status == "unbounded":
+            return None
+        cost, values, duals, reduced = found.objective, found.values, found.duals, found.reduced_costs
+        if cost is None or values is None or duals is None or reduced is None:
+            raise GenerationFailure(f"the master could not be solved: {found.message or found.status}")
+        links, own = len(self._parts.links), self._parts.master.width
+        first = own + len(self._slacks)
+        slack = bool((values[own:first] > _TOLERANCE).any())
+        return MasterOptimum(
+            cost, values[:own], values[first:], reduced[first:], duals[:links], duals[links:], slack
         )
 
-    def _append(self, costs: Floats, lower: Floats, upper: Floats, terms: Affine) -> None:
-        starts, rows = terms.starts[:-1].astype(np.int32), terms.columns.astype(np.int32)
-        costs, lower, upper, entries = map(np.ascontiguousarray, (costs, lower, upper, terms.coefficients))
-        status = self._highs.addCols(terms.size, costs, lower, upper, len(rows), starts, rows, entries)
-        if status == highspy.HighsStatus.kError:
-            raise Failed("HiGHS cannot load numbers of this size into the master")
 
-
-def master_program(
+def master_form(
     parts: Decomposition, node: SearchNode, entries: Sequence[Entry], slack_costs: Floats | None = None
-) -> Program:
-    """The restricted master for another solver. With `slack_costs`, each linking row has a free slack."""
-    links, slack_costs = parts.links, np.empty(0) if slack_costs is None else slack_costs
-    cost = np.concatenate([parts.master.cost, [column.cost for _, column in entries], slack_costs])
-    lower = np.concatenate([node.lower, np.zeros(len(entries)), np.full(len(slack_costs), -np.inf)])
-    upper = np.append(node.upper, np.full(len(cost) - len(node.upper), np.inf))
-    program = with_columns(parts.program, lower, upper, np.zeros(len(cost), bool))
+) -> Form:
+    """The restricted master in matrices. With `slack_costs`, each linking row has one free slack, last."""
+    own, links, slack_costs = parts.master, parts.links, np.empty(0) if slack_costs is None else slack_costs
     slacks = Affine.of_columns(np.arange(len(slack_costs)))
-    terms = Affine.stacked([_own_terms(parts), _terms_of(entries, links.size), slacks])
-    floor, ceiling = _limits(parts, node)
-    body = Affine.of_terms(terms.columns, terms.rows, terms.coefficients, len(floor))
-    program = with_rows(program, body.take(floor == ceiling), "==", floor[floor == ceiling])
-    program = with_rows(program, body.take(np.isinf(floor)), "<=", ceiling[np.isinf(floor)])
-    program = with_rows(program, body.take(np.isinf(ceiling)), ">=", floor[np.isinf(ceiling)])
-    return minimising(program, cost)
-
-
-def _limits(parts: Decomposition, node: SearchNode) -> tuple[Floats, Floats]:
-    counts = np.array([group.count for group in node.groups], np.float64)
-    return np.append(parts.links.lower, counts), np.append(parts.links.upper, counts)
-
-
-def _own_terms(parts: Decomposition) -> Affine:
-    """For each of the master's own columns, its coefficients by row."""
-    own = parts.master
-    return Affine.of_terms(own.rows.columns, own.term_rows, own.rows.coefficients, own.width)
+    terms = Affine.stacked([transpose(own.rows, own.width), _terms_of(entries, len(links)), slacks])
+    counts = [group.count for group in node.groups]
+    lower, upper = np.append(links.lower, counts), np.append(links.upper, counts)
+    rows = Rows(transpose(terms, len(lower)), lower, upper)
+    form = Form(cost=own.cost, lower=node.lower, upper=node.upper, integer=np.zeros(own.width, bool))
+    form = form.with_columns(np.array([column.cost for _, column in entries]), 0.0, np.inf)
+    return form.with_columns(slack_costs, -np.inf, np.inf).with_rows(rows)
 
 
 def _terms_of(entries: Sequence[Entry], links: int) -> Affine:
-    """For each entry, its coefficients by row. A ray takes no share of its group."""
+    """For each entry, its coefficients by row. A ray is in no convexity row."""
     linking = Affine(
         starts_of(np.array([len(column.rows) for _, column in entries], np.int64)),
         joined([column.rows for _, column in entries], np.int64),
         joined([column.coefficients for _, column in entries], np.float64),
         np.zeros(len(entries)),
     )
-    shares = Affine.of_columns(np.array([links + place for place, _ in entries], np.int64))
-    return linking + shares.keeping(np.array([not column.ray for _, column in entries], bool))
+    convexity = Affine.of_columns(np.array([links + place for place, _ in entries], np.int64))
+    return linking + convexity.keeping(np.array([not column.ray for _, column in entries], bool))

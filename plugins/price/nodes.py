@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -26,6 +26,7 @@ class Column:
 
     @staticmethod
     def of(block: Block, values: Floats, ray: bool = False) -> Column:
+        """The column of a block's values. Those of a point are first rounded and put inside the bounds."""
         if not ray:
             values = np.where(block.program.integer, values.round(), values)
             values = np.minimum(np.maximum(values, block.program.lower), block.program.upper)
@@ -34,26 +35,31 @@ class Column:
         key = hash((values.round(10) + 0.0).tobytes())
         return Column(key, ray, values, float(block.cost @ values), rows, activity[rows])
 
-    def priced(self, duals: Floats, weight: float) -> float:
+    def reduced_cost(self, duals: Floats, weight: float) -> float:
+        """The cost times `weight`, less what the linking rows pay; the convexity row's dual is left out."""
         return weight * self.cost - float(duals[self.rows] @ self.coefficients)
+
+
+# A column of the master: the place of the group that it serves, and the point or ray.
+Entry = tuple[int, Column]
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """`count` blocks of class number `block`, which branching has not told apart. A dive sets `chosen`."""
+    """`count` identical blocks, which branching has not told apart. A dive sets `fixed`."""
 
-    block: int
+    block: Block
     count: int
     lower: Floats
     upper: Floats
-    chosen: Column | None = None
+    fixed: Column | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SearchNode:
-    """`lower` and `upper` bound the master's own columns; the rest is what the parent learnt.
+    """`lower` and `upper` bound the master's own columns; `together` and `apart` are Ryan-Foster pairs.
 
-    `columns` has those of each class of blocks, whether or not they still fit.
+    `columns` and `duals` are the parent's, for a warm start. Some of the columns may no longer fit.
     """
 
     groups: tuple[Group, ...]
@@ -61,36 +67,35 @@ class SearchNode:
     upper: Floats
     together: Pairs = ()
     apart: Pairs = ()
-    columns: Sequence[Sequence[Column]]
+    columns: Mapping[Block, Iterable[Column]]
     duals: Floats
     bound: float = -math.inf
-    depth: int = 0
 
     @staticmethod
     def root(parts: Decomposition, duals: Floats) -> SearchNode:
+        """The node with one group for each class of blocks, and no columns."""
         groups = tuple(
-            Group(number, block.count, block.program.lower, block.program.upper)
-            for number, block in enumerate(parts.blocks)
+            Group(each, each.count, each.program.lower, each.program.upper) for each in parts.blocks
         )
         own = parts.master.program
-        return SearchNode(
-            groups=groups, lower=own.lower, upper=own.upper, columns=[[] for _ in groups], duals=duals
-        )
+        return SearchNode(groups=groups, lower=own.lower, upper=own.upper, columns={}, duals=duals)
 
     def region(self, group: Group) -> Region:
+        """What branching has left of one group's block."""
         return Region(lower=group.lower, upper=group.upper, together=self.together, apart=self.apart)
 
-    def fitting(self, block: Block, group: Group, columns: Sequence[Column]) -> list[Column]:
+    def compatible(self, group: Group, columns: Sequence[Column]) -> list[Column]:
+        """Those of the block's columns that respect the branching decisions on this group."""
         if not columns:
             return []
         values = np.array([column.values for column in columns])
-        fits = self.region(group).allows(block, values)
+        fits = self.region(group).allows(group.block, values)
         if rays := [place for place, column in enumerate(columns) if column.ray]:
             blocked = np.where(values[rays] > 0, np.isfinite(group.upper), np.isfinite(group.lower))
             fits[rays] = ~(blocked & (values[rays] != 0)).any(axis=1)
         return [column for column, fit in zip(columns, fits.tolist(), strict=True) if fit]
 
-    def divided(self, place: int, part: Group) -> SearchNode:
+    def split_group(self, place: int, part: Group) -> SearchNode:
         """With `part` taken out of the group at `place`."""
         rest = replace(self.groups[place], count=self.groups[place].count - part.count)
         pieces = (rest, part) if rest.count else (part,)

@@ -9,12 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from optc.compiler.arrays import Floats, Mask
+from optc.compiler.tolerances import FEASIBILITY
 from optc.plugins.blocks.decomposition import Block
 from optc.plugins.workers import Deadline
 
 Pairs = tuple[tuple[int, int], ...]
-
-_SLACK = 1e-6
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,7 +36,8 @@ class Region:
             counts: Floats = points[:, block.covers(row)].sum(axis=1).round()
             return counts
 
-        allowed = np.asarray(((points >= self.lower - _SLACK) & (points <= self.upper + _SLACK)).all(axis=1))
+        within = (points >= self.lower - FEASIBILITY) & (points <= self.upper + FEASIBILITY)
+        allowed = np.asarray(within.all(axis=1))
         for first, second in self.together:
             allowed &= covered(first) == covered(second)
         for first, second in self.apart:
@@ -50,7 +50,7 @@ class Request(Region):
     """Minimise `cost @ x` over a region of a block.
 
     `cost` is `weight` times the block's own, less what `duals` pay for the linking rows; the weight is 0
-    while the master has no solution. Points that cost less than `threshold` improve the master.
+    in Farkas pricing. Points that cost less than `threshold` improve the master.
     Unless `exact` is set, finding some of those is enough, and so is failing to.
     """
 
@@ -82,5 +82,5 @@ PricerFactory = Callable[[Block], Pricer | None]
 Heuristic = Callable[[Floats], Floats | None]
 
 
-class Failed(Exception):
+class GenerationFailure(Exception):
     """A solver could not solve the master or a block."""

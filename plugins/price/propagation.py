@@ -1,4 +1,8 @@
-"""Tightening a node's integer bounds by the linking rows: an item that one block has is lost to the rest."""
+"""Bound propagation on the linking rows: an item that one block has is lost to the rest.
+
+In a row a·x ≤ u whose least activity is m, an integer can move at most ⌊(u − m) / |aⱼ|⌋ from the bound at
+which it gives that least activity. A group of n blocks counts n times in m.
+"""
 
 from __future__ import annotations
 
@@ -7,16 +11,16 @@ from dataclasses import replace
 import numpy as np
 
 from optc.compiler.arrays import starts_of, totals
+from optc.compiler.tolerances import FEASIBILITY
 from optc.plugins.blocks.decomposition import Decomposition
 from optc.plugins.price.nodes import SearchNode
 
 _ROUNDS = 4
-_SLACK = 1e-6
 
 
-def propagated(parts: Decomposition, node: SearchNode) -> SearchNode | None:
-    """None if the bounds alone show the node to be infeasible."""
-    blocks = [parts.master, *(parts.blocks[group.block] for group in node.groups)]
+def propagate_bounds(parts: Decomposition, node: SearchNode) -> SearchNode | None:
+    """The node with tighter bounds on its integers; None if the bounds alone show it to be infeasible."""
+    blocks = [parts.master, *(group.block for group in node.groups)]
     starts = starts_of(np.array([block.width for block in blocks]))
     lower = np.concatenate([node.lower, *(group.lower for group in node.groups)])
     upper = np.concatenate([node.upper, *(group.upper for group in node.groups)])
@@ -32,7 +36,7 @@ def propagated(parts: Decomposition, node: SearchNode) -> SearchNode | None:
             nearest = np.where(terms > 0, lower[columns], upper[columns])
             least = terms * nearest * copies
             spare = limit - totals(rows, least, len(limit))
-            spare += _SLACK * np.maximum(1, totals(rows, np.abs(least), len(limit)))
+            spare += FEASIBILITY * np.maximum(1, totals(rows, np.abs(least), len(limit)))
             if (spare < 0).any():
                 return None
             bounding = integer[columns] & np.isfinite(spare[rows])

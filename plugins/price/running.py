@@ -8,60 +8,58 @@ from dataclasses import replace
 import numpy as np
 
 from optc.compiler.arrays import Floats
-from optc.compiler.ir.program import LinearRows
-from optc.plugins.blocks.decomposition import Decomposition
-from optc.plugins.incumbent import Incumbent
+from optc.compiler.ir.matrix import NO_CONES
+from optc.compiler.ir.program import Program
+from optc.plugins.blocks.decomposition import decompose, lower_for_blocks
 from optc.plugins.interface import Job
-from optc.plugins.price.generation import Context
-from optc.plugins.price.heuristics import complete
+from optc.plugins.price.column_generation import UnboundedMaster
+from optc.plugins.price.context import PriceContext
+from optc.plugins.price.heuristics import complete_guess
 from optc.plugins.price.nodes import SearchNode
-from optc.plugins.price.oracle import oracle_for
-from optc.plugins.price.pricers import Failed, PricerFactory
-from optc.plugins.price.programs import minimising, solver_for
-from optc.plugins.price.propagation import propagated
+from optc.plugins.price.pricers import GenerationFailure, PricerFactory
+from optc.plugins.price.propagation import propagate_bounds
+from optc.plugins.price.search import branch_and_price
+from optc.plugins.price.solver_choice import lp_solver
 from optc.plugins.workers import Stopped
 from optc.solvers.base import Solution, Stop
-from optc.solvers.catalogue import HIGHS
 from optc.solvers.interrupts import catching_interrupts
 
+RootSearch = Callable[[PriceContext, SearchNode], None]
 
-def run(
-    job: Job, parts: Decomposition, pricer: PricerFactory | None, work: Callable[[Context, SearchNode], None]
-) -> Solution:
-    """Calls `work` with the root node, and returns how things stand however that ends."""
-    goals = parts.program.goals
-    incumbent = Incumbent[Floats](
-        job.settings.gap,
-        job.report,
-        scale=-1.0 if goals and goals[0].maximize else 1.0,
-        constant=float(goals[0].linear.constant[0]) if goals else 0.0,
-        step=parts.cost_step,
-    )
+
+def solve_decomposed(job: Job, pricer: PricerFactory | None, search: RootSearch) -> Solution:
+    """Decomposes the job's model, calls `search` with the root node, and answers however that ends."""
+    program = lower_for_blocks(job)
+    try:
+        return _search(job, program, pricer, search)
+    except UnboundedMaster:
+        # The model is unbounded too if it has any solution.
+        found = _search(replace(job, progress=None), replace(program, goals=()), None, branch_and_price)
+    return replace(found, bound=None) if found.values is None else Solution("unbounded", values=found.values)
+
+
+@catching_interrupts()
+def _search(job: Job, program: Program, pricer: PricerFactory | None, search: RootSearch) -> Solution:
     stop: Stop = "finished"
     message = ""
-    with catching_interrupts(), oracle_for(job, parts, pricer) as oracle:
-        context = Context(job, parts, oracle, incumbent)
+    parts = decompose(program, job.blocks)
+    context = PriceContext(job, parts, pricer)
+    with context.oracle.workers:
         try:
-            if (parts.program.lower > parts.program.upper).any():
+            if not (root := propagate_bounds(parts, SearchNode.root(parts, _relaxation_duals(context)))):
                 return Solution("infeasible")
-            if not (root := propagated(parts, SearchNode.root(parts, _first_duals(job, parts)))):
-                return Solution("infeasible")
-            complete(context, job.settings.start)
-            work(context, root)
+            complete_guess(context, job.settings.start)
+            search(context, root)
         except Stopped:
             stop = job.stop or "time_limit"
-        except Failed as failure:
+        except GenerationFailure as failure:
             stop, message = job.stop or "error", str(failure)
-    return incumbent.solution(incumbent.point, stop, message, (job.solver or solver_for(parts.program)).name)
+    return context.incumbent.solution(context.incumbent.point, stop, message, context.solver.name)
 
 
-def _first_duals(job: Job, parts: Decomposition) -> Floats:
-    """The duals of the model's linear relaxation, which are seldom far from the best ones."""
-    program = parts.program
-    rows = program.all(LinearRows)
-    relaxed = replace(program, integer=np.zeros(program.width, bool), constraints=tuple(rows))
-    settings = replace(job.settings, options={}, start=None, duals=True)
-    duals = HIGHS.solve(minimising(relaxed, parts.cost), settings).duals
-    if duals is None or not parts.links.size:
-        return np.zeros(parts.links.size)
-    return duals[parts.links.places]
+def _relaxation_duals(context: PriceContext) -> Floats:
+    """The duals of the model's linear relaxation, a warm start that is seldom far from the best ones."""
+    parts = context.parts
+    relaxed = replace(parts.form.relaxed(), cones=NO_CONES, special=())
+    duals = lp_solver().solve(relaxed, replace(context.plain_settings, duals=True)).duals
+    return np.zeros(len(parts.links)) if duals is None else duals[parts.link_places]

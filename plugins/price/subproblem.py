@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.program import Cones, Constraints, LinearRows, Program
+from optc.compiler.ir.matrix import Form, Rows, is_linear
+from optc.compiler.tolerances import FEASIBILITY
 from optc.plugins.blocks.decomposition import Block
-from optc.plugins.price.effort import Effort
+from optc.plugins.cuts.forms import recession_form
+from optc.plugins.price.effort import PricingEffort
 from optc.plugins.price.knapsack import Knapsack
-from optc.plugins.price.pricers import Failed, Pairs, Priced, Request
-from optc.plugins.price.programs import fixed, minimising, solver_for, with_rows
+from optc.plugins.price.pricers import GenerationFailure, Pairs, Priced, Request
+from optc.plugins.price.solver_choice import solver_for
 from optc.solvers.base import Settings, Solution
 from optc.solvers.catalogue import Solver
 
@@ -24,135 +26,120 @@ _REMEMBERED = 100
 _REACHES = (1e1, 1e2, 1e3, 1e4, 1e5, 1e6)
 
 
-@dataclass(frozen=True, eq=False)
-class Spec:
-    """`partitioning` lists the linking rows that a point covers at most once."""
-
-    block: Block
-    partitioning: Ints
-    solver: Solver | None
-    settings: Settings
-
-
 class PricingProblem:
-    """One class of blocks. It remembers its latest points, and starts each solve from the best of them."""
+    """One class of blocks. It remembers its latest points, and warm-starts each solve from the best of them.
 
-    def __init__(self, spec: Spec) -> None:
-        block = self._block = spec.block
-        self._solver = spec.solver or solver_for(block.program)
-        self._mixed = bool(block.program.integer.any() and not block.program.integer.all())
+    `partitioning` lists the linking rows that a point covers at most once.
+    """
+
+    def __init__(self, partitioning: Ints, solver: Solver | None, settings: Settings, block: Block) -> None:
+        self._block, self._linear = block, is_linear(block.program)
+        shared = block.rows.take(partitioning[block.rows.counts[partitioning] > 1])
+        form = self._form = Form.of(block.program).with_rows(_rows_between(-np.inf, shared, 1.0))
+        self._solver = solver or solver_for(form)
+        self._mixed = bool(form.integer.any() and not form.integer.all())
         # An integer that is 1e-6 out gives a big-M row slack, which a small gap would show.
-        tight = spec.settings.tight or (self._mixed and spec.settings.gap < 1e-5)
-        self._settings = replace(spec.settings, gap=0.0, tight=tight)
-        self._effort = Effort(self._solver)
-        self._knapsack = Knapsack.of(block, spec.partitioning)
+        tight = settings.tight or (self._mixed and settings.gap < 1e-5)
+        self._settings = replace(settings, gap=0.0, tight=tight)
+        self._effort = PricingEffort(self._solver)
+        self._knapsack = Knapsack.of(block, partitioning)
         self._seen: list[Floats] = []
         self._proved: dict[object, Priced] = {}
-        shared = spec.partitioning[block.rows.counts[spec.partitioning] > 1]
-        self._program = with_rows(block.program, block.rows.take(shared), "<=", np.ones(len(shared)))
 
     def price(self, request: Request) -> Priced:
-        if self._knapsack and (priced := self._knapsack(request)):
+        """Points of least cost, or a ray, and what is proved. A repeated request is answered from memory."""
+        if self._knapsack and (priced := self._knapsack.price(request)):
             return priced
         arrays = request.cost, request.lower, request.upper
         question = *(array.tobytes() for array in arrays), request.together, request.apart
         if question in self._proved:
             return self._proved[question]
-        program = self._restricted(request)
-        settings = replace(self._settings, start=self._start(request), others=_MOST_POINTS - 1)
-        solution = self._effort.solve(program, request, settings)
+        form = self._form_for(request)
+        settings = replace(self._settings, start=self._warm_start(request), others=_MOST_POINTS - 1)
+        solution = self._effort.solve(form, request, settings)
         if solution.status == "infeasible":
             return Priced(bound=math.inf)
         if solution.status == "unbounded" or self._runs_away(request, solution):
-            return self._without_optimum(program, request, solution)
+            return self._price_unbounded(form, request, solution)
         if solution.stop == "error":
-            raise Failed(solution.message)
+            raise GenerationFailure(solution.message)
         points = [] if solution.values is None else [solution.values, *solution.others]
         if request.weight == 0 and self._mixed:
-            points = [*self._cheapened(program, request, points), *points]
+            points = [*self._reoptimise_continuous(form, request, points), *points]
         priced = Priced(points, -math.inf if solution.bound is None else solution.bound)
         self._seen = [*points, *self._seen][:_REMEMBERED]
         if solution.status == "optimal":
             self._proved = dict([(question, priced), *self._proved.items()][:_REMEMBERED])
         return priced
 
-    def complete(self, partial: tuple[Request, Floats]) -> Floats | None:
+    def complete(self, task: tuple[Request, Floats]) -> Floats | None:
         """The cheapest point that has the given values, where they are not NaN."""
-        request, values = partial
-        return self._point(fixed(self._restricted(request), values), request)
+        request, values = task
+        return self._best_point(fix_columns(self._form_for(request), values), request)
 
-    def _point(self, program: Program, request: Request) -> Floats | None:
-        return self._solver.solve(program, self._settings.within(request.deadline.seconds_left)).values
+    def _best_point(self, form: Form, request: Request) -> Floats | None:
+        return self._solver.solve(form, self._settings.within(request.deadline.seconds_left)).values
 
-    def _cheapened(self, program: Program, request: Request, points: list[Floats]) -> list[Floats]:
+    def _reoptimise_continuous(self, form: Form, request: Request, points: list[Floats]) -> list[Floats]:
         """Farkas pricing ignores the block's costs, so its points have needlessly dear continuous parts."""
-        program = minimising(program, self._block.cost)
-        patterns = (np.where(program.integer, point, np.nan) for point in points)
-        found = (self._point(fixed(program, pattern), request) for pattern in patterns)
+        form = replace(form, cost=self._block.cost)
+        patterns = (np.where(form.integer, point, np.nan) for point in points)
+        found = (self._best_point(fix_columns(form, pattern), request) for pattern in patterns)
         return [point for point in found if point is not None]
 
     def _runs_away(self, request: Request, solution: Solution) -> bool:
         """A cost can fall for ever along a parabola and no ray. A solver then fails, or stops far out."""
         endless = np.isinf(request.lower) | np.isinf(request.upper)
-        if self._block.linear or not endless.any():
+        if self._linear or not endless.any():
             return False
         if solution.stop == "error" or solution.values is None:
             return solution.stop == "error"
         return request.weight == 0 and bool(np.abs(solution.values[endless]).max() > _REACHES[-1])
 
-    def _restricted(self, request: Request) -> Program:
-        program = replace(self._program, lower=request.lower, upper=request.upper)
-        together, apart = self._paired(request.together, -1.0), self._paired(request.apart, 1.0)
-        program = with_rows(program, together, "==", np.zeros(together.size))
-        program = with_rows(program, apart, "<=", np.ones(apart.size))
-        return minimising(program, request.cost)
+    def _form_for(self, request: Request) -> Form:
+        form = replace(self._form, cost=request.cost, lower=request.lower, upper=request.upper)
+        together = _rows_between(0.0, self._add_pairs(request.together, -1.0), 0.0)
+        return form.with_rows(together, _rows_between(-np.inf, self._add_pairs(request.apart, 1.0), 1.0))
 
-    def _paired(self, pairs: Pairs, sign: float) -> Affine:
+    def _add_pairs(self, pairs: Pairs, sign: float) -> Affine:
+        """For each Ryan-Foster pair, the block's terms in its first row plus `sign` times the second's."""
         first, second = np.array(pairs, np.int64).reshape(-1, 2).T
-        body = (self._block.rows.take(first) + self._block.rows.take(second) * sign).merged()
-        return body.take(body.counts > 0)
+        return (self._block.rows.take(first) + self._block.rows.take(second) * sign).merged()
 
-    def _start(self, request: Request) -> Floats | None:
-        if not self._seen or not self._program.integer.any():
+    def _warm_start(self, request: Request) -> Floats | None:
+        if not self._seen or not self._form.integer.any():
             return None
         points = np.array(self._seen)
         points = points[request.allows(self._block, points)]
         return points[np.argmin(points @ request.cost)] if len(points) else None
 
-    def _without_optimum(self, program: Program, request: Request, solution: Solution) -> Priced:
+    def _price_unbounded(self, form: Form, request: Request, solution: Solution) -> Priced:
         points = [solution.values] if solution.status == "unbounded" and solution.values is not None else []
-        if directions := _directions(program):
-            ray = self._point(directions, request)
+        if not form.special:
+            ray = self._best_point(recession_form(form.relaxed(), reach=1.0), request)
             # Within a solver's tolerance, the axis of a parabola can seem to slope a little.
-            steep = 1e-7 if self._block.linear else 1e-3 * np.abs(request.cost).max()
+            steep = 1e-7 if self._linear else 1e-3 * np.abs(request.cost).max()
             if ray is not None and request.cost @ ray < -steep and np.abs(ray).max() > 0.5:
                 return Priced(points, rays=[np.where(np.abs(ray) < 1e-9, 0, ray)])
-        centre = points[0] if points else np.zeros(program.width)
+        centre = points[0] if points else np.zeros(form.width)
         for reach in _REACHES:
-            lower, upper = (
-                np.maximum(program.lower, centre - reach),
-                np.minimum(program.upper, centre + reach),
-            )
-            point = self._point(replace(program, lower=lower, upper=upper), request)
+            lower, upper = np.maximum(form.lower, centre - reach), np.minimum(form.upper, centre + reach)
+            point = self._best_point(replace(form, lower=lower, upper=upper), request)
             if point is not None and request.cost @ point < request.threshold:
                 return Priced([point, *points])
         return Priced(points)
 
 
-def _directions(program: Program) -> Program | None:
-    """The recession cone, cut off at length one; None where more than rows and cones shape it."""
-    homogeneous: list[Constraints] = []
-    for family in program.constraints:
-        if isinstance(family, LinearRows):
-            homogeneous.append(replace(family, limit=np.zeros(family.size)))
-        elif isinstance(family, Cones):
-            homogeneous.append(replace(family, entries=family.entries.with_constant(0.0)))
-        else:
-            return None
-    return replace(
-        program,
-        lower=np.where(np.isfinite(program.lower), 0.0, -1.0),
-        upper=np.where(np.isfinite(program.upper), 0.0, 1.0),
-        integer=np.zeros(program.width, bool),
-        constraints=tuple(homogeneous),
-    )
+def fix_columns(form: Form, values: Floats) -> Form:
+    """With the first columns held at the values that are not NaN; infeasible if one is out of bounds."""
+    values = np.append(values, np.full(form.width - len(values), np.nan))
+    values = np.where(form.integer, values.round(), values)
+    within = np.clip(values, form.lower, form.upper)
+    values = np.where(np.abs(values - within) < FEASIBILITY, within, values)
+    return replace(form, lower=np.fmax(form.lower, values), upper=np.fmin(form.upper, values))
+
+
+def _rows_between(lower: float, body: Affine, upper: float) -> Rows:
+    """Those of the rows that have terms."""
+    body = body.take(body.counts > 0)
+    return Rows(body, np.full(body.size, lower), np.full(body.size, upper))

@@ -11,9 +11,11 @@ again elsewhere if that worker is lost: what it remembers may speed an answer up
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from optc.plugins.workers.batch import Batch, Team, Worker
 
 if TYPE_CHECKING:
     from optc.plugins.interface import Job
@@ -27,7 +29,7 @@ Answer = TypeVar("Answer")
 WORTH_SHARING = 1.0
 # A round that is quicker than this many seconds gains less than its messages cost.
 WORTH_SENDING = 0.002
-PATIENCE = 0.05
+_POLL_SECONDS = 0.05
 
 
 class Stopped(Exception):
@@ -42,46 +44,16 @@ class Deadline:
 
     @staticmethod
     def after(seconds: float) -> Deadline:
+        """The deadline so many seconds from now."""
         return Deadline(time.monotonic() + seconds)
 
     @property
     def seconds_left(self) -> float:
+        """Until the deadline, and never less than 0."""
         return max(0.0, self.at - time.monotonic())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Deadline.after, (self.seconds_left,)
-
-
-@dataclass(frozen=True)
-class Batch:
-    """One worker's share of a round, with the specs that it has not been sent before."""
-
-    build: Callable[[Any], Any]
-    specs: Mapping[int, Any]
-    function: Callable[[Any, Any], Any]
-    tasks: Sequence[tuple[int, Any]]
-
-    def run(self, states: dict[int, Any]) -> list[Any] | None:
-        """None if this worker lacks a subproblem that the sender took it to have."""
-        states.update({number: self.build(spec) for number, spec in self.specs.items()})
-        if any(number not in states for number, _ in self.tasks):
-            return None
-        return [self.function(states[number], argument) for number, argument in self.tasks]
-
-
-class Worker(Protocol):
-    known: set[int]
-
-    def send(self, batch: Batch) -> None: ...
-
-    def receive(self, seconds: float) -> list[Any] | None:
-        """The batch's answers, or None if it failed. Raises `TimeoutError` while it is still running."""
-
-
-class Team(Protocol):
-    def ready(self) -> Sequence[Worker]: ...
-
-    def close(self) -> None: ...
 
 
 class Workers(Generic[Spec, State]):
@@ -92,7 +64,7 @@ class Workers(Generic[Spec, State]):
         self._states: dict[int, State] = {}
         self._team: Team | None = None
         self._spent = 0.0
-        self._pace: dict[object, float] = {}
+        self._seconds_per_task: dict[object, float] = {}
         if job.cluster:
             from optc.plugins.workers.cluster import Cluster
 
@@ -118,7 +90,7 @@ class Workers(Generic[Spec, State]):
         Raises `Stopped` as soon as the job must stop; after that, only leave the `with` block.
         """
         places = self._places()
-        brief = len(tasks) == 1 or self._pace.get(function, 1.0) * len(tasks) < WORTH_SENDING
+        brief = len(tasks) == 1 or self._seconds_per_task.get(function, 1.0) * len(tasks) < WORTH_SENDING
         if brief and not self._job.cluster:
             places = [None]
         shares: dict[Worker | None, list[int]] = {}
@@ -149,7 +121,7 @@ class Workers(Generic[Spec, State]):
     def _collect(self, worker: Worker) -> list[Any] | None:
         while not self._job.stop:
             try:
-                answers = worker.receive(PATIENCE)
+                answers = worker.receive(_POLL_SECONDS)
             except TimeoutError:
                 continue
             if answers is None:
@@ -167,7 +139,7 @@ class Workers(Generic[Spec, State]):
             self._states[number] = self._build(self._specs[number])
         answer = function(self._states[number], argument)
         seconds = time.monotonic() - began
-        self._pace[function] = 0.8 * self._pace.get(function, seconds) + 0.2 * seconds
+        self._seconds_per_task[function] = 0.8 * self._seconds_per_task.get(function, seconds) + 0.2 * seconds
         if among > 1:
             self._spent += seconds
         others = min(self._job.workers or 1, len(self._specs)) - 1

@@ -12,58 +12,64 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from optc.dsl.diagnostics import Diagnostic
-from optc.plugins.workers import Batch
+from optc.plugins.workers.batch import Batch
 from optc.solvers.base import SolverError
 
 _CONNECTING = 10.0
-_ROLL_CALL = 0.5
+_ROLL_CALL_SECONDS = 0.5
 _log = logging.getLogger(__name__)
 _states: dict[str, dict[int, Any]] = {}
 
 
-def _run(solve: str, batch: bytes) -> bytes:
+def _run(solve_id: str, batch: bytes) -> bytes:
     """As bytes, because Dask would otherwise look inside for tasks of its own."""
-    return pickle.dumps(pickle.loads(batch).run(_states.setdefault(solve, {})))
+    return pickle.dumps(pickle.loads(batch).run(_states.setdefault(solve_id, {})))
 
 
-def _forget(solve: str) -> None:
-    _states.pop(solve, None)
+def _forget(solve_id: str) -> None:
+    _states.pop(solve_id, None)
 
 
 class Remote:
+    """A `Worker` that is the Dask worker at one address."""
+
     def __init__(self, cluster: Cluster, address: str) -> None:
         self.known: set[int] = set()
         self._cluster, self._address = cluster, address
         self._future: Any = None
 
     def send(self, batch: Batch) -> None:
+        """Submits a batch to this worker and no other."""
         import cloudpickle  # type: ignore[import-untyped]
 
         cluster, self._future = self._cluster, None
-        with cluster.forgiving(self._address):
+        with cluster.tolerating_failure(self._address):
             message = cloudpickle.dumps(batch)
             self._future = cluster.client.submit(
-                _run, cluster.solve, message, workers=[self._address], pure=False
+                _run, cluster.solve_id, message, workers=[self._address], pure=False
             )
 
     def receive(self, seconds: float) -> list[Any] | None:
+        """The answers, or None if the batch or the worker failed. Raises `TimeoutError` while it runs."""
         from distributed import wait
 
-        answers: list[Any] | None = None
-        if self._future is None:
-            return answers
-        with self._cluster.forgiving(self._address), suppress(TimeoutError):
-            wait([self._future], timeout=seconds)
-        if not self._future.done() and self in self._cluster.ready():
+        if (future := self._future) is None:
+            return None
+        with self._cluster.tolerating_failure(self._address), suppress(TimeoutError):
+            wait([future], timeout=seconds)
+        if not future.done() and self in self._cluster.ready():
             raise TimeoutError
-        with self._cluster.forgiving(self._address):
-            reply = self._future.result(timeout=_CONNECTING if self._future.done() else 0.01)
-            answers = list(found) if (found := pickle.loads(reply)) is not None else None
         self._future = None
-        return answers
+        with self._cluster.tolerating_failure(self._address):
+            reply = future.result(timeout=_CONNECTING if future.done() else 0.01)
+            answers: list[Any] | None = pickle.loads(reply)
+            return answers
+        return None
 
 
 class Cluster:
+    """A `Team` of whichever workers a Dask scheduler has at the time. `solve_id` names this solve on them."""
+
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
@@ -75,7 +81,7 @@ class Cluster:
         except (OSError, ValueError) as problem:
             hint = "start one with `dask scheduler`, and give its address, such as tcp://127.0.0.1:8786"
             raise SolverError(Diagnostic(f"no Dask scheduler answers at `{address}`", hint=hint)) from problem
-        self.solve = uuid.uuid4().hex
+        self.solve_id = uuid.uuid4().hex
         self._workers: dict[str, Remote] = {}
         self._failed: set[str] = set()
         self._counted = -math.inf
@@ -94,14 +100,14 @@ class Cluster:
                 Diagnostic(f"the cluster at `{address}` has no workers", hint=hint)
             ) from problem
         try:
-            self.client.run(_forget, self.solve)
+            self.client.run(_forget, self.solve_id)
         except (ImportError, AttributeError) as problem:
             hint = "install the same version of optc beside the scheduler and every worker"
             raise SolverError(Diagnostic(f"a worker cannot run optc: {problem}", hint=hint)) from problem
 
     @contextmanager
-    def forgiving(self, worker: str) -> Iterator[None]:
-        """The caller repeats a failed batch itself, and so meets any fault that is not the cluster's."""
+    def tolerating_failure(self, worker: str) -> Iterator[None]:
+        """Warns of a failure, once. The caller repeats the batch, and so meets any fault of its own."""
         try:
             yield
         except Exception as problem:
@@ -113,7 +119,8 @@ class Cluster:
                 )
 
     def ready(self) -> list[Remote]:
-        if time.monotonic() - self._counted >= _ROLL_CALL:
+        """The scheduler's workers, as of the last roll call; none once the scheduler is lost."""
+        if time.monotonic() - self._counted >= _ROLL_CALL_SECONDS:
             addresses: list[str] = []
             with suppress(Exception):
                 addresses = sorted(self.client.nthreads()) if self.client.status == "running" else []
@@ -122,6 +129,7 @@ class Cluster:
         return list(self._workers.values())
 
     def close(self) -> None:
+        """Drops this solve's subproblems from the workers, and disconnects."""
         with suppress(Exception):
-            self.client.run(_forget, self.solve, on_error="ignore", callback_timeout=_CONNECTING)
+            self.client.run(_forget, self.solve_id, on_error="ignore", callback_timeout=_CONNECTING)
         self.client.close()

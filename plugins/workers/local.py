@@ -1,7 +1,7 @@
 """Workers as child processes, spoken to through their standard input and output.
 
-`multiprocessing` will not do: a fork hangs after HiGHS has used threads, and a spawn runs the user's
-script again.
+`multiprocessing` will not do: a fork hangs after HiGHS has used threads, and a spawn or a fork server runs
+the user's script again. The workers of loky 3.7 outlive a parent that is killed; these end with their pipe.
 """
 
 from __future__ import annotations
@@ -15,12 +15,15 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
-from optc.plugins.workers import Batch
+from optc.plugins.workers.batch import Batch
+from optc.solvers.catalogue import automatic_solvers
 
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
 class Process:
+    """A `Worker` that is a child of this process. A thread waits for its replies."""
+
     def __init__(self) -> None:
         self.known: set[int] = set()
         self._child = subprocess.Popen(
@@ -38,6 +41,7 @@ class Process:
         return self._reply.done() and self._reply.result() is not None
 
     def send(self, batch: Batch) -> None:
+        """Starts a batch. One that cannot be pickled fails at once."""
         try:
             message = pickle.dumps(batch)
         except (pickle.PicklingError, AttributeError, TypeError):
@@ -46,6 +50,7 @@ class Process:
             self._reply = self._messenger.submit(self._exchange, message)
 
     def receive(self, seconds: float) -> list[Any] | None:
+        """The answers, or None if the batch failed. Raises `TimeoutError` while it is still running."""
         return self._reply.result(seconds)
 
     def _exchange(self, message: bytes) -> list[Any] | None:
@@ -59,6 +64,7 @@ class Process:
         return answers
 
     def close(self) -> None:
+        """Kills the child, whatever it is doing."""
         self._child.kill()
         self._messenger.shutdown()
         with suppress(OSError):
@@ -66,13 +72,17 @@ class Process:
 
 
 class Processes:
+    """A `Team` of child processes, which start in the background."""
+
     def __init__(self, count: int) -> None:
         self._all = [Process() for _ in range(count)]
 
     def ready(self) -> list[Process]:
+        """Those that have started, and have not failed."""
         return [process for process in self._all if process.ready]
 
     def close(self) -> None:
+        """Kills them all."""
         for process in self._all:
             process.close()
 
@@ -83,7 +93,8 @@ def serve() -> None:
     # Whatever a solver prints must not be taken for an answer.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    import highspy  # noqa: F401
+    # The slow imports are made before the worker says that it is ready.
+    automatic_solvers()[0].import_backend()
     import scipy.sparse  # noqa: F401
 
     states: dict[int, Any] = {}

@@ -4,8 +4,8 @@ import pytest
 from optc.compiler.ir.targets import HIGHS, SCIP
 from optc.dsl.diagnostics import ModelError
 from optc.plugins.blocks import describe
-from optc.plugins.blocks.decomposition import taken_apart
-from optc.plugins.blocks.detection import split
+from optc.plugins.blocks.decomposition import decompose
+from optc.plugins.blocks.detection import find_blocks
 from optc.solvers.base import UsageError
 from tests.support.models import compiled
 
@@ -119,12 +119,12 @@ def test_what_rewrites_add_joins_the_block_that_it_stands_for():
 
 
 def test_a_block_knows_its_variables_and_its_linking_terms():
-    parts = taken_apart(split(compiled(TRUCKS, HIGHS), None))
+    parts = decompose(compiled(TRUCKS, HIGHS), None)
     (block,) = parts.blocks
     assert block.columns.tolist() == [[0, 3, 6, 9, 12], [1, 4, 7, 10, 13], [2, 5, 8, 11, 14]]
     assert block.places("put").tolist() == [1, 2, 3, 4]
     assert block.covers(2).tolist() == [3]
-    assert block.priced(np.array([1.0, 2, 3, 4, 5])).tolist() == [-4, -1, -2, -3, -4]
+    assert block.reduced_costs(np.array([1.0, 2, 3, 4, 5])).tolist() == [-4, -1, -2, -3, -4]
     assert parts.partitioning.tolist() == [True] * 4 + [False]
 
 
@@ -132,9 +132,9 @@ def test_a_model_without_blocks_has_no_structure():
     program = compiled("var x >= 0\nminimize f: x", HIGHS)
     assert describe(program) is None
     with pytest.raises(ModelError, match="none of its variables is indexed"):
-        split(program, None)
+        find_blocks(program, None)
 
 
 def test_a_misspelt_set_gets_a_suggestion():
     with pytest.raises(UsageError, match="did you mean `Trucks`"):
-        split(compiled(TRUCKS, HIGHS), "Truck")
+        find_blocks(compiled(TRUCKS, HIGHS), "Truck")

@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 
 import optc
 from optc.plugins import lagrangian
-from optc.plugins.lagrangian.bundle import bundle
+from optc.plugins.lagrangian.bundle import take_bundle_steps
 from optc.solvers.base import UsageError
 from tests.support.block_models import block_model
 
@@ -68,12 +68,12 @@ def test_the_bundle_steps_get_there_before_the_linear_master_helps(monkeypatch):
     text, best = assignment(0)
     reached = []
 
-    def watched(context, dual):
+    def watched(dual):
         reached.append(dual.bound)
-        bundle(context, dual)
+        take_bundle_steps(dual)
         reached.append(dual.bound)
 
-    monkeypatch.setattr(lagrangian, "bundle", watched)
+    monkeypatch.setattr(lagrangian, "take_bundle_steps", watched)
     relaxed(text, "bundle")
     assert reached[0] + 10 < best - 0.1
     assert reached[1] + 10 == pytest.approx(best, abs=1e-4)

@@ -8,7 +8,8 @@ import pytest
 import optc
 from optc.driver.options import Options
 from optc.plugins import workers
-from optc.plugins.price import branching, generation, search
+from optc.plugins.price import branching, column_generation, search
+from optc.plugins.workers.local import Process
 from tests.support.block_models import block_model, packing
 
 SEEDS = {"distinct": 14, "identical": 14, "partitioning": 8, "open": 24, "logic": 6, "conic": 4}
@@ -31,7 +32,7 @@ def agreement(text, **options):
 @pytest.fixture
 def tree_alone(monkeypatch):
     """Without heuristics, a branch that loses a solution shows."""
-    monkeypatch.setattr(search, "search_near", lambda *_, **__: None)
+    monkeypatch.setattr(search, "run_heuristics", lambda *_, **__: None)
 
 
 @pytest.mark.parametrize("kind", SEEDS)
@@ -43,8 +44,8 @@ def test_it_agrees_with_a_direct_solve(kind, tree_alone):
 
 
 @pytest.mark.parametrize("kind", ["identical", "partitioning", "open"])
-def test_it_agrees_with_heuristics_and_with_steadied_duals_throughout(kind, monkeypatch):
-    monkeypatch.setattr(generation, "_FEW_LINKS", 0)
+def test_it_agrees_with_heuristics_and_with_stabilised_duals_throughout(kind, monkeypatch):
+    monkeypatch.setattr(column_generation, "_FEW_LINKS", 0)
     for seed in range(30, 36):
         agreement(block_model(seed, kind), blocks="Blocks")
 
@@ -60,7 +61,9 @@ constraint apart[i in Items, b in Bins]: put[i, b] + put[i % 5 + 1, b] <= used[b
 """
 
 
-@pytest.mark.parametrize(("relation", "rule"), [("== 1", "_on_pair"), (">= 1", "_on_count")])
+@pytest.mark.parametrize(
+    ("relation", "rule"), [("== 1", "_branch_ryan_foster"), (">= 1", "_branch_on_count")]
+)
 def test_identical_blocks_are_branched_on(relation, rule, tree_alone, monkeypatch):
     """Five items in a ring of clashes need three bins, and the relaxation two and a half."""
     branches, original = [], getattr(branching, rule)
@@ -70,7 +73,7 @@ def test_identical_blocks_are_branched_on(relation, rule, tree_alone, monkeypatc
     assert any(branches)
 
 
-def test_whole_counts_do_not_hide_a_mixture_that_is_not_whole(tree_alone):
+def test_whole_counts_do_not_hide_a_combination_that_is_not_whole(tree_alone):
     """Half of each even pattern gives every column the count 1, but no two of them add up to that."""
     text = """
     set K = 1..2
@@ -172,3 +175,14 @@ def test_a_start_is_the_first_solution():
 def test_blocks_can_be_priced_elsewhere(options, monkeypatch):
     monkeypatch.setattr(workers, "WORTH_SHARING", 0)
     agreement(block_model(1, "distinct"), blocks="Blocks", **options)
+
+
+def test_a_child_process_really_prices_its_blocks(monkeypatch):
+    """This process would make up for a child that failed, and so hide it."""
+    received, receive = [], Process.receive
+    monkeypatch.setattr(workers, "WORTH_SHARING", 0)
+    monkeypatch.setattr(workers, "WORTH_SENDING", 0)
+    monkeypatch.setattr(Process, "ready", property(lambda process: process._reply.result(120) is not None))
+    monkeypatch.setattr(Process, "receive", lambda *given: received.append(receive(*given)) or received[-1])
+    agreement(block_model(1, "distinct"), blocks="Blocks", workers=2)
+    assert received and None not in received

@@ -75,7 +75,7 @@ def test_a_point_of_the_wrong_length_is_an_error():
 
 @pytest.mark.parametrize(("bins", "first"), [([0, 1, 2, 3, 1], 4.01), ([0, 0, 0, 0, 0], 3.01)])
 def test_a_heuristic_is_completed_and_checked(bins, first, monkeypatch):
-    monkeypatch.setattr(search, "search_near", lambda *_, **__: None)
+    monkeypatch.setattr(search, "run_heuristics", lambda *_, **__: None)
     relaxed, shown = [], []
 
     def heuristic(values):

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from optc.compiler.ir.targets import HIGHS
-from optc.plugins.blocks.decomposition import taken_apart
-from optc.plugins.blocks.detection import split
+from optc.plugins.blocks.decomposition import decompose
 from optc.plugins.price import Request
 from optc.plugins.price.knapsack import Knapsack
 from optc.plugins.workers import Deadline
@@ -26,7 +25,7 @@ def knapsack_of(weights, sense, limit):
     let load[k in K] = sum(w[i] * x[k, i] for i in 1..5) + w[6] * n[k, 6] + w[7] * n[k, 7]
     constraint fits[k in K]: load[k] {sense} {limit}
     """
-    (block,) = taken_apart(split(compiled(text, HIGHS), "K")).blocks
+    (block,) = decompose(compiled(text, HIGHS), "K").blocks
     return block, Knapsack.of(block, np.arange(5))
 
 
@@ -55,7 +54,7 @@ def test_it_finds_the_cheapest_point(seed):
         for i, j in apart:
             allowed &= POINTS[:, i] + POINTS[:, j] <= 1
         region = {"lower": lower, "upper": upper, "together": together, "apart": apart}
-        priced = knapsack(
+        priced = knapsack.price(
             Request(cost=cost, weight=1, duals=np.zeros(5), deadline=Deadline(math.inf), **region)
         )
         assert priced.bound == pytest.approx((POINTS[allowed] @ cost).min(initial=math.inf))

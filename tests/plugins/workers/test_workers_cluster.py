@@ -9,7 +9,7 @@ import time
 import pytest
 
 from optc.plugins import benders
-from optc.plugins.workers import cluster as workers_dask
+from optc.plugins.workers import cluster as dask_workers
 from optc.solvers.base import SolverError
 from tests.support.two_level_programs import assert_agrees, directly, job_for, servers
 
@@ -44,7 +44,7 @@ def cluster(tmp_path):
 def test_killing_workers_in_the_middle_of_a_solve_changes_no_answer(cluster, monkeypatch):
     address, processes = cluster
     answered, sent = [], []
-    send, receive = workers_dask.Remote.send, workers_dask.Remote.receive
+    send, receive = dask_workers.Remote.send, dask_workers.Remote.receive
 
     def sending(remote, batch):
         send(remote, batch)
@@ -57,8 +57,8 @@ def test_killing_workers_in_the_middle_of_a_solve_changes_no_answer(cluster, mon
         answered.append(remote if answers is not None else None)
         return answers
 
-    monkeypatch.setattr(workers_dask.Remote, "send", sending)
-    monkeypatch.setattr(workers_dask.Remote, "receive", receiving)
+    monkeypatch.setattr(dask_workers.Remote, "send", sending)
+    monkeypatch.setattr(dask_workers.Remote, "receive", receiving)
     program = servers(2, days=6)
     expected = directly(program)
     assert_agrees(program, benders.solve(job_for(program, master=("x",), cluster=address)), expected)
@@ -69,14 +69,14 @@ def test_killing_workers_in_the_middle_of_a_solve_changes_no_answer(cluster, mon
     job = job_for(program, master=("x",), cluster=address, progress=lambda _: processes[1].kill())
     assert_agrees(program, benders.solve(job), expected)
 
-    monkeypatch.setattr(workers_dask, "_CONNECTING", 1.0)
+    monkeypatch.setattr(dask_workers, "_CONNECTING", 1.0)
     with pytest.raises(SolverError, match="has no workers"):
         benders.solve(job)
 
 
 def test_an_address_without_a_scheduler_is_an_error(monkeypatch):
-    monkeypatch.setattr(workers_dask, "_CONNECTING", 0.2)
+    monkeypatch.setattr(dask_workers, "_CONNECTING", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(SolverError, match="no Dask scheduler answers"):
-            workers_dask.Cluster(f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+            dask_workers.Cluster(f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
