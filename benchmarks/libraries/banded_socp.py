@@ -91,7 +91,7 @@ def _case(kernel: Any, arguments: list[Any], socp: banded_socp.BandedSocp) -> Ca
     offset, cost = socp.cones[:, :3], socp.variables[:, banded_socp.COST].copy()
     # A cone with nothing in its tail is a plain inequality.
     kept = np.ones(offset.shape, bool)
-    kept[:, 1:] = (rows[:, 1:].any(axis=(1, 2)) | offset[:, 1:].any(axis=1))[:, None]
+    kept[:, 1] = kept[:, 2] = rows[:, 1:].any(axis=(1, 2)) | offset[:, 1:].any(axis=1)
     cones = [clarabel.SecondOrderConeT(3) if wide else clarabel.NonnegativeConeT(1) for wide in kept[:, 1]]
     matrix = csc_array(-rows[kept])
     shape = tuple(each.tobytes() for each in (kept, cost, matrix.indptr, matrix.indices))
