@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
@@ -33,8 +32,7 @@ class Trip(NamedTuple):
     end: datetime
 
 
-@dataclass(frozen=True)
-class TripLog:
+class TripLog(NamedTuple):
     """The stations, with their latitude, longitude and parking spaces, and the trips between them."""
 
     places: dict[str, tuple[float, float]]
@@ -51,7 +49,7 @@ def read_log(stations_path: str, trips_path: str, columns: str) -> TripLog:
     """From a table of stations and one of trips. `columns` is the user's choice of headers."""
     if not (stations_path and trips_path):
         raise ValueError("give both `stations` and `trips`, or neither")
-    table = UserTable.read(stations_path, _ROLES, columns)
+    table = UserTable(stations_path, _ROLES, columns)
     places = table.places("station")
     spaces = table.parsed(table.column("spaces"), _parse_spaces, "a whole number of spaces")
 
@@ -60,7 +58,7 @@ def read_log(stations_path: str, trips_path: str, columns: str) -> TripLog:
             raise ValueError
         return cell
 
-    table = UserTable.read(trips_path, _ROLES, columns)
+    table = UserTable(trips_path, _ROLES, columns)
     station, when = f"a station of {stations_path}", "a time such as 2024-03-31 08:15"
     ends = [table.parsed(table.column(role), known, station) for role in ("origin", "destination")]
     timed = [table.column("start"), table.column("end")]

@@ -75,6 +75,19 @@ def set_term(socp: BandedSocp, k: int, variable: int, coefficients: Vector) -> N
 
 
 @helper
+def set_head(socp: BandedSocp, k: int, variable: int, factor: float) -> None:
+    """Puts a multiple of a variable into cone k's first entry."""
+    set_term(socp, k, variable, (factor, 0.0, 0.0))
+
+
+@helper
+def set_tail(socp: BandedSocp, k: int, x: int, factor: float) -> None:
+    """Puts a multiple of a point, which is the variable `x` and the next, into cone k's other two entries."""
+    set_term(socp, k, x, (0.0, factor, 0.0))
+    set_term(socp, k, x + 1, (0.0, 0.0, factor))
+
+
+@helper
 def _get(cones: Floats, k: int, part: int) -> Vector:
     return cones[k, part], cones[k, part + 1], cones[k, part + 2]
 

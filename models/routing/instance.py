@@ -10,6 +10,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.tolerances import SMALLEST_GAP
+from optc.models.routing.kernels import Points
 from optc.plugins.incumbent import Incumbent
 from optc.plugins.interface import Job
 from optc.solvers.base import Solution
@@ -49,7 +50,8 @@ class RoutingInstance(Generic[Plan]):
         columns = next(family.columns for family in self.job.formulation.variables if family.name == name)
         return None if start is None or len(start) < columns.stop else np.nan_to_num(start[columns])
 
-    def _solution(self, values: Mapping[str, Floats]) -> Solution:
-        """`values` has the incumbent as the model's variables, each shaped like its domain."""
-        columns = np.concatenate([values[family.name].ravel() for family in self.job.formulation.variables])
+    def _solution(self, values: Mapping[str, Floats | Points]) -> Solution:
+        """`values` has the incumbent as the model's variables, each shaped like its domain or `Points`."""
+        variables = self.job.formulation.variables
+        columns = np.concatenate([values[family.name].ravel().view(float) for family in variables])
         return self.incumbent.solution(columns, self.job.stop or "finished")

@@ -1,7 +1,7 @@
 """Compiling the inner loops with Numba, once: the machine code is kept on disk.
 
-Numba notices a change only in a kernel's own file. After editing a `helper` that another file's kernel calls,
-delete the `__pycache__` folders here.
+Numba notices a change only in a kernel's own file. Delete the `__pycache__` folders here after editing a
+`helper` that another file's kernel calls, or renaming a class that a kernel takes.
 """
 
 from __future__ import annotations
@@ -10,7 +10,11 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numpy.typing import NDArray
 
+# Points in the plane, as x + iy.
+Points = NDArray[np.complex128]
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Not the whole of fast math: the kernels rely on infinities, and on comparisons with NaN being false.

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import optc.models
 from optc.dsl.ast.model import Model
-from optc.dsl.diagnostics import closest, error
+from optc.dsl.diagnostics import error, suggest
 from optc.models.family import LibraryModel
 
 GROUP = "optc.models"
@@ -55,9 +55,8 @@ def named(name: str) -> LibraryModel:
     """The model of this name, or an error that guesses which was meant."""
     if entry := find(name):
         return entry
-    guess = closest(name, (entry.name for entry in entries()))
-    hint = f"did you mean `{guess}`? " if guess else ""
-    raise error(f"there is no library model `{name}`", hint=f"{hint}`optc models` lists them")
+    hint = suggest(name, (entry.name for entry in entries()))
+    raise error(f"there is no library model `{name}`", hint=f"{hint} `optc models` lists them".strip())
 
 
 def origin_of(model: Model) -> LibraryModel | None:

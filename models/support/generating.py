@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from optc.dsl.diagnostics import closest
+from optc.dsl.diagnostics import suggest
 from optc.models.family import LibraryModel
 from optc.solvers.base import usage_error
 
@@ -51,8 +51,7 @@ def _parse_setting(text: str, known: Mapping[str, Any]) -> tuple[str, Any]:
     name, equals, value = (part.strip() for part in text.partition("="))
     listed = "the settings are " + ", ".join(f"{each}={default}" for each, default in known.items())
     if name not in known:
-        guess = closest(name, known)
-        hint = f"did you mean `{guess}`? {listed}" if guess else listed
+        hint = f"{suggest(name, known)} {listed}".strip()
         raise usage_error(f"the generator has no setting `{name}`", hint)
     if not equals:
         raise usage_error(f"`{name}` is given no value", listed)

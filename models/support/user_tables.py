@@ -11,7 +11,6 @@ import io
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
 from typing import TypeVar
@@ -46,22 +45,13 @@ def _chosen_headers(setting: str, roles: Roles) -> dict[str, list[str]]:
     return chosen
 
 
-@dataclass(frozen=True)
 class UserTable:
-    """`lines` are the rows' numbers in the file, and `chosen` the headers that the user gave for a role."""
+    """A CSV file, or a workbook's first sheet. `columns` is the user's setting, which chooses headers."""
 
-    path: Path
-    header: list[str]
-    rows: list[list[str]]
-    lines: list[int]
-    roles: Roles
-    chosen: Roles
-    decimal_comma: bool
-
-    @staticmethod
-    def read(name: str, roles: Roles, columns: str) -> UserTable:
-        """From a CSV file, or from the first sheet of a workbook. `columns` is the user's setting."""
-        path, chosen, separator = Path(name), _chosen_headers(columns, roles), ""
+    def __init__(self, name: str, roles: Roles, columns: str) -> None:
+        self._roles, self._chosen = roles, _chosen_headers(columns, roles)
+        self.path = path = Path(name)
+        separator = ""
         try:
             if path.suffix.lower() in _WORKBOOKS:
                 records = list(enumerate(_first_sheet(path), start=1))
@@ -80,15 +70,15 @@ class UserTable:
             if len(cells) < len(header) or any(cells[len(header) :]):
                 message = f"the row has {len(cells)} cells, but the header has {len(header)}"
                 raise error(message, place=f"{path}, row {line}")
-        rows, lines = [row for _, row in body], [at for at, _ in body]
-        return UserTable(path, header, rows, lines, roles, chosen, separator == ";")
+        self.header, self.rows, self._lines = header, [row for _, row in body], [at for at, _ in body]
+        self._words = list(map(plain_word, header))
+        self._decimal_comma, self._listing = separator == ";", "the columns are " + ", ".join(header[:30])
 
     def find(self, role: str) -> list[int]:
         """The columns that the user chose for a role, or else the first that has a usual name, or none."""
-        if role in self.chosen:
-            return list(map(self._named, self.chosen[role]))
-        words = list(map(plain_word, self.header))
-        return [words.index(name) for name in self.roles[role] if name in words][:1]
+        if role in self._chosen:
+            return list(map(self._named, self._chosen[role]))
+        return [self._words.index(name) for name in self._roles[role] if name in self._words][:1]
 
     def column(self, role: str) -> int:
         """The one column that a role must have."""
@@ -98,9 +88,9 @@ class UserTable:
             raise error(f"cannot tell which column gives the {role}", place=str(self.path), hint=hint)
         return found[0]
 
-    def only(self, keep: Sequence[bool]) -> UserTable:
-        """The table with just the rows that `keep` marks."""
-        return replace(self, rows=list(compress(self.rows, keep)), lines=list(compress(self.lines, keep)))
+    def keep(self, wanted: Sequence[bool]) -> None:
+        """Drops the other rows."""
+        self.rows, self._lines = list(compress(self.rows, wanted)), list(compress(self._lines, wanted))
 
     def parsed(self, column: int, parse: Callable[[str], T], expected: str) -> list[T]:
         """A column's cells through `parse`, which refuses one with a `ValueError`."""
@@ -130,9 +120,9 @@ class UserTable:
 
         def number(cell: str) -> float:
             # Beside semicolons, 1.234 may be a thousand and more.
-            if self.decimal_comma and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell) and most > 1000:
+            if self._decimal_comma and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell) and most > 1000:
                 raise ValueError
-            value = float(cell.replace(",", ".") if self.decimal_comma else cell) if cell else blank
+            value = float(cell.replace(",", ".") if self._decimal_comma else cell) if cell else blank
             if not least <= value <= most:
                 raise ValueError
             return value
@@ -153,23 +143,18 @@ class UserTable:
         seen: dict[object, int] = {}
         for at, key in enumerate(keys):
             if seen.setdefault(key, at) != at:
-                raise self.fault(at, f"`{key}` is in row {self.lines[seen[key]]} too")
+                raise self.fault(at, f"`{key}` is in row {self._lines[seen[key]]} too")
 
     def fault(self, row: int, message: str, hint: str = "") -> ModelError:
         """An error that points at a row, counted from 0 below the header."""
-        return error(message, place=f"{self.path}, row {self.lines[row]}", hint=hint)
+        return error(message, place=f"{self.path}, row {self._lines[row]}", hint=hint)
 
     def _named(self, name: str) -> int:
         if name in self.header:
             return self.header.index(name)
-        for at, word in enumerate(self.header):
-            if plain_word(word) == plain_word(name):
-                return at
+        if plain_word(name) in self._words:
+            return self._words.index(plain_word(name))
         raise error(f"there is no column `{name}`", place=str(self.path), hint=self._listing)
-
-    @property
-    def _listing(self) -> str:
-        return "the columns are " + ", ".join(self.header[:30])
 
 
 def _decode(raw: bytes) -> str:

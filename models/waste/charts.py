@@ -15,8 +15,7 @@ from optc.models.support.inputs import ModelData
 from optc.models.waste.plan import NEGLIGIBLE, WastePlan
 
 _COLOURS = (*COLOURS, "#000000", "#b8b800")
-_SYMBOLS = {"source": "circle", "facility": "square", "destination": "diamond"}
-_SIZES = {"source": 5, "facility": 11, "destination": 8}
+_MARKERS = {"source": ("circle", 5), "facility": ("square", 11), "destination": ("diamond", 8)}
 _WIDTHS = (0.6, 1.5, 3, 5.5)
 # Every pair of a period and a commodity has a view only while the page stays small.
 _MAX_VIEWS = 300
@@ -69,9 +68,9 @@ def _map(plan: WastePlan, links: dict[tuple[Any, Any], float]) -> Figure:
         if site in tonnes_of or role == "facility":
             groups[plan.treatment[site], role].append(site)
     for (kind, role), sites in groups.items():
-        marker = {"color": GREY if role == "source" else kinds[kind], "size": _SIZES[role]}
+        (symbol, size), shade = _MARKERS[role], GREY if role == "source" else kinds[kind]
+        marker = {"color": shade, "size": size, "symbol": symbol, "line": {"color": "white", "width": 1}}
         texts = ["{}: {:,.0f} t in, {:,.0f} t out".format(site, *tonnes_of[site]) for site in sites]
-        marker |= {"symbol": _SYMBOLS[role], "line": {"color": "white", "width": 1}}
         labels = {"name": str(kind), "legendgroup": str(kind), "text": texts, "hoverinfo": "text"}
         traces.append({"mode": "markers", "marker": marker, **labels, **_scatter(plan, sites)})
     axes = {"xaxis": {"visible": False}, "yaxis": {"visible": False, "scaleanchor": "x"}}

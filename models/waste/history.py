@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -22,8 +22,7 @@ _YEAR_FIRST = re.compile(r"(?P<year>\d{4}) ?[-/.] ?(?P<month>\d\d?)(?:[-/.]\d\d?
 _YEAR_LAST = re.compile(r"(?P<month>\d\d?) ?[-/.] ?(?P<year>\d{4})", re.ASCII)
 
 
-@dataclass(frozen=True)
-class PastMonths:
+class PastMonths(NamedTuple):
     """`tonnes[stream, past month]`, NaN where the source has no record. `months` count from 0 for January."""
 
     streams: list[Stream]
@@ -38,14 +37,14 @@ def _season(months: Ints) -> Ints:
 
 def read_history(path: str, columns: str, years: int) -> PastMonths:
     """The last `years` calendar years that have all twelve months. An empty cell is 0 tonnes."""
-    table = UserTable.read(path, _ROLES, columns)
+    table = UserTable(path, _ROLES, columns)
     when = table.column("month")
     dates = table.parsed(when, _parse_month, "a month such as 2024-03")
     counts = Counter(year for year, _ in set(dates))
     kept = sorted(year for year, count in counts.items() if count == 12)[-years:]
     if not kept:
         raise error("the history has no calendar year with all twelve months", place=path)
-    table = table.only([year in kept for year, _ in dates])
+    table.keep([year in kept for year, _ in dates])
     dates = [date for date in dates if date[0] in kept]
 
     naming, amounts = _find_columns(table, when)

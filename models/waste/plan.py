@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -42,10 +43,9 @@ class WastePlan:
 
     def links(self, tonnes: Floats) -> dict[tuple[Any, Any], float]:
         """The lanes' tonnes, added up over commodities."""
-        links: dict[tuple[Any, Any], float] = {}
+        links: dict[tuple[Any, Any], float] = defaultdict(float)
         for lane in np.flatnonzero(tonnes > NEGLIGIBLE).tolist():
-            ends = self.lanes[lane][:2]
-            links[ends] = links.get(ends, 0.0) + float(tonnes[lane])
+            links[self.lanes[lane][:2]] += float(tonnes[lane])
         return links
 
     def unplaced(self) -> tuple[list[tuple[Any, Any]], Floats]:

@@ -38,11 +38,11 @@ def invent_towns(rng: Generator, shape: RegionSize) -> Towns:
 
 def read_towns(rng: Generator, path: str, columns: str, shape: RegionSize) -> Towns:
     """Of several years, the last is taken. A header that ends in `kg` is of kilograms."""
-    table = UserTable.read(path, _ROLES, columns)
+    table = UserTable(path, _ROLES, columns)
     for column in table.find("year"):
         years = table.numbers(column)
         latest = max(years)
-        table = table.only([year == latest for year in years])
+        table.keep([year == latest for year in years])
     places, column = table.places("name"), table.column("tonnes")
     unit = 1e-3 if plain_word(table.header[column]).endswith("kg") else 1
     return _split_waste(rng, places, [unit * amount for amount in table.numbers(column)], shape)

@@ -10,6 +10,7 @@ import numpy as np
 from optc.compiler.arrays import Floats, Ints
 from optc.models.routing.cvtsp.fixed_order import best_flights
 from optc.models.routing.instance import RoutingInstance
+from optc.models.routing.kernels import Points
 from optc.models.support.inputs import ModelData
 from optc.plugins.interface import Job
 from optc.solvers.base import Solution
@@ -19,7 +20,7 @@ class CarrierTour(NamedTuple):
     """An order of all the stops, with its flights as `best_flights` gives them."""
 
     order: Ints
-    flights: Floats
+    flights: Points
 
 
 class CvtspInstance(RoutingInstance[CarrierTour]):
@@ -30,17 +31,17 @@ class CvtspInstance(RoutingInstance[CarrierTour]):
 
     def __init__(self, job: Job) -> None:
         inputs = ModelData(job.formulation.instance)
-        targets = inputs.array("location").reshape(-1, 2)
-        self._places = np.vstack([inputs.array("origin"), targets, inputs.array("destination")])
+        places = np.concatenate([*map(inputs.array, ("origin", "location", "destination"))])
+        self._places = places.view(complex)
         self._carrier_speed = inputs.number("carrier_speed")
         self._vehicle_speed = inputs.number("vehicle_speed")
         self.size = len(self._places)
 
-        width = math.hypot(*np.ptp(self._places, axis=0))
+        width = math.hypot(*np.ptp(places.reshape(-1, 2), axis=0))
         self._unit = width / math.sqrt(2 * self.size) or 1.0
         super().__init__(job, self._unit / self._carrier_speed)
-        self.stops: Floats = (self._places - self._places[0]) / self._unit
-        self.distances: Floats = np.linalg.norm(self.stops[:, None] - self.stops, axis=2)
+        self.stops: Points = (self._places - self._places[0]) / self._unit
+        self.distances: Floats = abs(self.stops[:, None] - self.stops)
         # A vehicle no faster than its carrier stays on deck, and no flight need leave the targets' box.
         self.ratio = max(1.0, self._vehicle_speed / self._carrier_speed)
         longest = min(inputs.number("autonomy") * self._carrier_speed, width * max(1.0, 2 / self.ratio))
@@ -67,11 +68,10 @@ class CvtspInstance(RoutingInstance[CarrierTour]):
     def solution(self, bound: float) -> Solution:
         """The incumbent as the model's variables, after a last `prove`."""
         self.prove(bound)
-        targets, flights = self.best.order[1:-1], self.best.flights * self._unit
-        takeoff, landing = (self._places[targets] + offsets for offsets in np.hsplit(flights, 2))
-        out, back = (np.hypot(*offsets.T) / (self._vehicle_speed or 1.0) for offsets in np.hsplit(flights, 2))
-        away = np.maximum(out + back, np.hypot(*(flights[:, :2] - flights[:, 2:]).T) / self._carrier_speed)
-        legs = np.vstack([takeoff, self._places[-1]]) - np.vstack([self._places[0], landing])
-        leg = np.hypot(*legs.T) / self._carrier_speed
+        targets, (first, last) = self.best.order[1:-1], self.best.flights.T * self._unit
+        takeoff, landing = self._places[targets] + first, self._places[targets] + last
+        out, back = np.abs([first, last]) / (self._vehicle_speed or 1.0)
+        away = np.maximum(out + back, abs(first - last) / self._carrier_speed)
+        leg = abs(np.r_[takeoff, self._places[-1]] - np.r_[self._places[0], landing]) / self._carrier_speed
         values = {"takeoff": takeoff, "landing": landing, "out": out, "back": back, "away": away, "leg": leg}
         return self._solution(values | {"visit": np.eye(len(targets))[targets - 1]})

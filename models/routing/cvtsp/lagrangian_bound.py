@@ -23,7 +23,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.models.routing.cvtsp.savings import saving, saving_gradient
-from optc.models.routing.kernels import helper, kernel
+from optc.models.routing.kernels import Points, helper, kernel
 
 # The columns of `duals`: an edge's bearing u from its first end, and the multiplier λ at each end.
 _BEARING, _LINK = 0, 2
@@ -36,7 +36,7 @@ _FORCED = -1e30
 class EdgeGraph(NamedTuple):
     """The instance with the edges still allowed. u and λ are in `duals`, and π in `penalties`."""
 
-    stops: Floats
+    stops: Points
     span: float
     ratio: float
     ends: Ints
@@ -87,25 +87,23 @@ def _subproblems_of(graph: EdgeGraph) -> _Subproblems:
 
 
 @helper
-def _evaluate(graph: EdgeGraph, parts: _Subproblems, duals: Floats, penalties: Floats) -> float:
-    """L at these multipliers. It leaves the subproblems' costs and solutions in `parts`."""
+def _set_costs(graph: EdgeGraph, parts: _Subproblems, duals: Floats, penalties: Floats) -> None:
     stops, ends, weights, halves = graph.stops, graph.ends, parts.weights, parts.halves
     for edge in range(len(ends)):
         a, b = ends[edge, 0], ends[edge, 1]
-        x, y = duals[edge, _BEARING], duals[edge, _BEARING + 1]
-        w = x * (stops[b, 0] - stops[a, 0]) + y * (stops[b, 1] - stops[a, 1]) + penalties[a] + penalties[b]
+        x, y, along = duals[edge, _BEARING], duals[edge, _BEARING + 1], stops[b] - stops[a]
+        w = x * along.real + y * along.imag + penalties[a] + penalties[b]
         here, there = _SHARE * w + duals[edge, _LINK], _SHARE * w + duals[edge, _LINK + 1]
         weights[edge] = w - here - there
         halves[2 * edge, 0], halves[2 * edge, 1], halves[2 * edge, 2] = x, y, here
         halves[2 * edge + 1, 0], halves[2 * edge + 1, 1], halves[2 * edge + 1, 2] = -x, -y, there
-    return _span_tree(ends, graph.forced, parts) + _pick_edges(parts, graph.span, graph.ratio, penalties)
 
 
 @helper
-def _span_tree(ends: Ints, forced: Mask, parts: _Subproblems) -> float:
+def _span_tree(graph: EdgeGraph, parts: _Subproblems) -> float:
     """The weight of a minimum spanning tree that has the forced edges, by Prim's algorithm."""
     starts, incident, _, weights, _, keys, tree, _ = parts
-    size, total = len(keys), 0.0
+    ends, forced, size, total = graph.ends, graph.forced, len(keys), 0.0
     for stop in range(size):
         keys[stop], tree[1, stop] = math.inf, stop
     for joined in range(1, size):
@@ -134,9 +132,10 @@ def _pair_cost(halves: Floats, a: int, b: int, span: float, ratio: float) -> flo
 
 
 @helper
-def _pick_edges(parts: _Subproblems, span: float, ratio: float, penalties: Floats) -> float:
+def _pick_edges(graph: EdgeGraph, parts: _Subproblems, penalties: Floats) -> float:
     """The stops' part of L. A pair is skipped if even the largest saving would not make it the cheapest."""
     starts, incident, held, _, halves, _, _, picks = parts
+    span, ratio = graph.span, graph.ratio
     total, most = 0.0, span * (ratio - 1)
     for stop in range(len(held)):
         first, last, least = starts[stop], starts[stop + 1], math.inf
@@ -178,23 +177,23 @@ def subgradient_ascent(graph: EdgeGraph, cutoff: float, steps: Floats) -> tuple[
 
     Returns the bound, and each edge's average use on the way, which stands for a fractional solution.
     """
-    stops, span, ratio, ends = graph.stops, graph.span, graph.ratio, graph.ends
+    stops, span, ratio, ends, _, best_duals, best_penalties = graph
     size, count, parts = len(stops), len(ends), _subproblems_of(graph)
     halves, tree, picks = parts.halves, parts.tree, parts.picks
-    duals, penalties = graph.duals.copy(), graph.penalties.copy()
+    duals, penalties = best_duals.copy(), best_penalties.copy()
     slopes, degree_slopes, usage = np.zeros((count, 4)), np.zeros(size), np.zeros(count)
     bearing_scale = np.empty(count)
     for edge in range(count):
-        a, b = ends[edge, 0], ends[edge, 1]
-        across, up = stops[b, 0] - stops[a, 0], stops[b, 1] - stops[a, 1]
-        bearing_scale[edge] = 1 / (across**2 + up**2 + (span * ratio) ** 2 + 1e-6)
+        along = stops[ends[edge, 1]] - stops[ends[edge, 0]]
+        bearing_scale[edge] = 1 / (along.real**2 + along.imag**2 + (span * ratio) ** 2 + 1e-6)
     best = -math.inf
     for step in steps:
-        bound = _evaluate(graph, parts, duals, penalties)
+        _set_costs(graph, parts, duals, penalties)
+        bound = _span_tree(graph, parts) + _pick_edges(graph, parts, penalties)
         if bound > best:
             best = bound
-            _copy(duals, graph.duals)
-            _copy(penalties, graph.penalties)
+            _copy(duals, best_duals)
+            _copy(penalties, best_penalties)
         if best >= cutoff:
             break
         for stop in range(size):
@@ -207,8 +206,8 @@ def subgradient_ascent(graph: EdgeGraph, cutoff: float, steps: Floats) -> tuple[
                 usage[edge] += part / len(steps)
                 degree_slopes[a] += part
                 degree_slopes[b] += part
-                slopes[edge, _BEARING] += part * (stops[b, 0] - stops[a, 0])
-                slopes[edge, _BEARING + 1] += part * (stops[b, 1] - stops[a, 1])
+                slopes[edge, _BEARING] += part * (stops[b] - stops[a]).real
+                slopes[edge, _BEARING + 1] += part * (stops[b] - stops[a]).imag
                 if role:
                     slopes[edge, _LINK + (picks[stop, role - 1] & 1)] += 1
                 else:
@@ -239,7 +238,8 @@ def subgradient_ascent(graph: EdgeGraph, cutoff: float, steps: Floats) -> tuple[
 def edge_bounds(graph: EdgeGraph) -> tuple[Floats, Floats]:
     """L plus reduced costs: for each edge, a bound on the orders that use it, and on those that avoid it."""
     parts = _subproblems_of(graph)
-    bound = _evaluate(graph, parts, graph.duals, graph.penalties)
+    _set_costs(graph, parts, graph.duals, graph.penalties)
+    bound = _span_tree(graph, parts) + _pick_edges(graph, parts, graph.penalties)
     using, avoiding = np.full(len(graph.ends), bound), np.full(len(graph.ends), bound)
     if bound < math.inf:
         _add_tree_reduced_costs(graph, parts, using, avoiding)

@@ -81,7 +81,7 @@ class _RouteTree:
     def _pause(self) -> bool:
         """While pricing is slow, LNS runs too, and progress is shown."""
         self._lns.run(1 + self._ivrp.size**2 // 500)
-        self._ivrp.incumbent.prove(0.0)
+        self._ivrp.incumbent.prove(self._ivrp.incumbent.bound)
         return self._ivrp.job.stop is not None
 
     def _expand(self, node: BranchingDecisions, bound: float) -> tuple[float, list[BranchingDecisions]]:

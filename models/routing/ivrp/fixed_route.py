@@ -19,8 +19,8 @@ from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints
 from optc.models.routing import banded_socp
-from optc.models.routing.banded_socp import COST, VALUE, BandedSocp, begin_cone, set_term
-from optc.models.routing.kernels import helper, kernel
+from optc.models.routing.banded_socp import COST, VALUE, BandedSocp, begin_cone, set_head, set_tail, set_term
+from optc.models.routing.kernels import Points, helper, kernel
 
 TARGET = np.dtype(
     [(point, complex) for point in ("start", "entry", "velocity")]
@@ -63,24 +63,24 @@ def _build_socp(geometry: RouteGeometry, route: Ints) -> BandedSocp:
         there = drop_off if last else targets[route[i]].start if free else targets[route[i]].entry
         clock, leg, here = at if last else at + width - 1, there - here, there
         begin_cone(socp, k, max(0, at - width), clock + 1, (0.0, leg.real, leg.imag), (i + 1) * dual)
-        set_term(socp, k, clock, (1.0, 0.0, 0.0))
+        set_head(socp, k, clock, 1.0)
         if i > 0:
-            set_term(socp, k, at - 1, (-1.0, 0.0, 0.0))
+            set_head(socp, k, at - 1, -1.0)
         for stop in range(max(0, i - 1), min(i + 1, len(route))):
-            target = targets[route[stop]]
-            move = (1 if stop == i else -1) * (target.speed if free else target.velocity)
-            set_term(socp, k, width * stop, (0.0, move.real, move.imag))
+            target, sign = targets[route[stop]], 1.0 if stop == i else -1.0
             if free:
-                set_term(socp, k, width * stop + 1, (0.0, 0.0, move.real))
+                set_tail(socp, k, width * stop, sign * target.speed)
+            else:
+                move = sign * target.velocity
+                set_term(socp, k, width * stop, (0.0, move.real, move.imag))
         if last:
             break
         # The target arrives in time, and within the box.
         target = targets[route[i]]
         begin_cone(socp, k + 1, at, clock + 1, (0.0 if free else -target.earliest, 0.0, 0.0), dual)
-        set_term(socp, k + 1, clock, (1.0, 0.0, 0.0))
+        set_head(socp, k + 1, clock, 1.0)
         if free:
-            set_term(socp, k + 1, at, (0.0, 1.0, 0.0))
-            set_term(socp, k + 1, at + 1, (0.0, 0.0, 1.0))
+            set_tail(socp, k + 1, at, 1.0)
             half = (high - low) / 2
             aside = target.start - low - half if target.speed else 0j
             for axis in range(2 if boxed else 0):
@@ -90,7 +90,7 @@ def _build_socp(geometry: RouteGeometry, route: Ints) -> BandedSocp:
         else:
             middle = min(target.stay, horizon) / 2
             variables[at, VALUE] = min(middle, 0.5)
-            set_term(socp, k + 1, at, (-1.0, 0.0, 0.0))
+            set_head(socp, k + 1, at, -1.0)
             begin_cone(socp, k + 2, at, at + 1, (middle, -middle, 0.0), 0.0)
             banded_socp.set_dual(socp, k + 2, (1.2 * dual, dual, 0.0))
             set_term(socp, k + 2, at, (0.0, 1.0, 0.0))
@@ -98,8 +98,8 @@ def _build_socp(geometry: RouteGeometry, route: Ints) -> BandedSocp:
 
 
 @kernel
-def best_meetings(geometry: RouteGeometry, route: Ints, cutoff: float) -> tuple[float, Floats]:
-    """A lower bound on the arrival time, and a row of x, y and time for each meeting and for the arrival.
+def best_meetings(geometry: RouteGeometry, route: Ints, cutoff: float) -> tuple[float, Points, Floats]:
+    """A lower bound on the arrival time, and the points and times of the meetings and of the arrival.
 
     The bound and the arrival agree closely, unless the bound has reached `cutoff`.
     """
@@ -107,7 +107,8 @@ def best_meetings(geometry: RouteGeometry, route: Ints, cutoff: float) -> tuple[
     socp = _build_socp(geometry, route)
     values = socp.variables[:, VALUE]
     bound = banded_socp.minimise(socp, values[-1], cutoff, 1e-8)
-    meetings, here, time = np.empty((len(route) + 1, 3)), 0j, 0.0
+    points, times = np.empty(len(route) + 1, np.complex128), np.empty(len(route) + 1)
+    here, time = 0j, 0.0
     for i in range(len(route) + 1):
         point, ready = drop_off, 0.0
         if i < len(route):
@@ -121,23 +122,23 @@ def best_meetings(geometry: RouteGeometry, route: Ints, cutoff: float) -> tuple[
                 moving = min(max(values[2 * i], 0.0), target.stay)
                 point, ready = target.entry + moving * target.velocity, target.earliest + moving
         here, time = point, max(ready, time + abs(point - here))
-        meetings[i, 0], meetings[i, 1], meetings[i, 2] = here.real, here.imag, time
-    return bound, meetings
+        points[i], times[i] = here, time
+    return bound, points, times
 
 
 @kernel
-def estimate_detours(geometry: RouteGeometry, meetings: Floats, j: int) -> Floats:
+def estimate_detours(geometry: RouteGeometry, points: Points, times: Floats, j: int) -> Floats:
     """For each leg of a route, a guess at the time that it would add to meet target j there."""
     target, free = geometry.targets[j], geometry.free
-    guesses, before, time = np.full(len(meetings), math.inf), 0j, 0.0
-    for i in range(len(meetings)):
-        after = complex(meetings[i, 0], meetings[i, 1])
+    guesses, before, time = np.full(len(points), math.inf), 0j, 0.0
+    for i in range(len(points)):
+        after = points[i]
         for part in (0.0, 0.33, 0.67, 1.0):
-            spare = max(0.0, time + part * (meetings[i, 2] - time) - target.earliest)
+            spare = max(0.0, time + part * (times[i] - time) - target.earliest)
             towards = before + part * (after - before) - target.entry
             velocity = towards * (target.speed / (abs(towards) + 1e-12)) if free else target.velocity
             closest = (towards * velocity.conjugate()).real / (abs(velocity) ** 2 + 1e-12)
             point = target.entry + velocity * max(0.0, min(closest, spare, math.inf if free else target.stay))
             guesses[i] = min(guesses[i], abs(point - before) + abs(after - point) - abs(after - before))
-        before, time = after, meetings[i, 2]
+        before, time = after, times[i]
     return guesses

@@ -13,6 +13,7 @@ from optc.compiler.arrays import Floats
 from optc.compiler.arrays.labels import quoted
 from optc.models.routing.instance import RoutingInstance
 from optc.models.routing.ivrp.fixed_route import TARGET, RouteGeometry, best_meetings
+from optc.models.routing.kernels import Points
 from optc.models.support.inputs import ModelData
 from optc.plugins.interface import Job
 from optc.solvers.base import Solution
@@ -31,18 +32,18 @@ class IvrpInstance(RoutingInstance[list[Route]]):
 
     def __init__(self, job: Job, *, free: bool) -> None:
         self._inputs = inputs = ModelData(job.formulation.instance)
-        self._starts = inputs.array("location").reshape(-1, 2)
-        self.size, self.vehicles = len(self._starts), int(inputs.number("vehicles"))
+        starts = inputs.array("location").reshape(-1, 2)
+        self.size, self.vehicles = len(starts), int(inputs.number("vehicles"))
         self.seats = int(inputs.number("seats"))
         speed, self._depot = inputs.number("vehicle_speed"), inputs.array("depot")
 
         drop_off, low, high = map(inputs.array, ("drop_off", "low", "high"))
-        places = np.vstack([self._starts, self._depot, drop_off])
+        places = np.vstack([starts, self._depot, drop_off])
         boxed = places.clip(low, high)
         self._unit = math.hypot(*np.ptp(np.vstack([places, boxed]), axis=0)) / 10 or 1.0
         super().__init__(job, self._unit / speed)
         starts, drop_off, low, high = (
-            (points - self._depot) / self._unit for points in (self._starts, drop_off, low, high)
+            (points - self._depot) / self._unit for points in (starts, drop_off, low, high)
         )
         headings = None if free else inputs.array("heading").reshape(-1, 2)
         targets = _targets(starts, inputs.array("target_speed") / speed, headings, low, high)
@@ -64,12 +65,12 @@ class IvrpInstance(RoutingInstance[list[Route]]):
             return f"target {name} is outside the box from `low` to `high`, and cannot move into it"
         return ""
 
-    def _solve_route(self, route: Route) -> tuple[float, Floats]:
+    def _solve_route(self, route: Route) -> tuple[float, Points, Floats]:
         return best_meetings(self.geometry, np.array(route, np.int64), math.inf)
 
     def cost(self, route: Route) -> float:
         """A route's arrival time, which is attained; 0 for an unused vehicle."""
-        return float(self.meetings(route)[1][-1, 2]) if route else 0.0
+        return float(self.meetings(route)[2][-1]) if route else 0.0
 
     def offer(self, routes: Sequence[Route]) -> None:
         """The routes must fit the fleet and cover every target. One that is covered twice is dropped once."""
@@ -95,14 +96,15 @@ class IvrpInstance(RoutingInstance[list[Route]]):
         self.incumbent.prove(bound)
         shape = (self.vehicles, self.seats)
         pickup, walk = np.zeros((*shape, self.size)), np.zeros(shape)
-        meet, duration = np.tile(self._inputs.array("low"), (*shape, 1)), np.zeros((shape[0], shape[1] + 1))
+        meet = np.full(shape, complex(*self._inputs.array("low")))
+        duration = np.zeros((self.vehicles, self.seats + 1))
         for k, route in enumerate(self.best):
-            meetings, count = self.meetings(route)[1], len(route)
-            points = meetings[:-1, :2] * self._unit + self._depot
-            times = np.diff(meetings[:, 2], prepend=0) * self.incumbent.scale
+            (_, stops, clock), count = self.meetings(route), len(route)
+            points = stops[:-1] * self._unit + complex(*self._depot)
+            times = np.diff(clock, prepend=0) * self.incumbent.scale
             pickup[k, range(count), route] = 1
             meet[k, :count], meet[k, count:] = points, points[-1]
-            walk[k, :count] = np.hypot(*(points - self._starts[list(route)]).T)
+            walk[k, :count] = abs(stops[:-1] - self.geometry.targets["start"][list(route)]) * self._unit
             duration[k, :count], duration[k, -1] = times[:-1], times[-1]
         values = {"pickup": pickup, "meet": meet, "duration": duration, "walk": walk}
         return self._solution(values | {"used": pickup.any(axis=(1, 2)).astype(float)})

@@ -75,4 +75,5 @@ class LargeNeighbourhoodSearch:
     def _detours(self, route: Route, j: int) -> list[float]:
         if not route:
             return [self._ivrp.cost((j,))]
-        return list(estimate_detours(self._ivrp.geometry, self._ivrp.meetings(route)[1], j).tolist())
+        _, points, times = self._ivrp.meetings(route)
+        return list(estimate_detours(self._ivrp.geometry, points, times, j).tolist())

@@ -75,6 +75,15 @@ def test_a_solver_on_the_whole_model_agrees(seed):
     assert proved("cvtsp", data) == approx(proved("cvtsp", data, method="direct", gap=1e-5), rel=1e-4)
 
 
+@pytest.mark.parametrize("method", [None, "ranking"])
+@pytest.mark.parametrize("seed", range(12))
+def test_a_wide_gap_leaves_the_optimum_between_bound_and_objective(seed, method):
+    data = random_carrier(seed, 6)
+    result = optc.load("cvtsp", data).solve(method=method, gap=0.1)
+    assert result.status == "optimal"
+    assert result.bound - 1e-6 <= best_of_all_orders(data) <= result.objective + 1e-6
+
+
 def test_ranking_lists_every_order_once_by_length():
     places = np.random.default_rng(0).random((7, 2))
     distances = np.linalg.norm(places[:, None] - places, axis=2)

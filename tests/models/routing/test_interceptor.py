@@ -14,6 +14,8 @@ from optc.models.routing.ivrp.neighbourhood_search import LargeNeighbourhoodSear
 from optc.models.routing.ivrp.pricing import EXACT, BranchingDecisions, RoutePricer
 from optc.models.routing.readers import point
 from optc.models.support.catalogue import named
+from optc.solvers.base import Solution
+from optc.solvers.persistent import PersistentModel
 from tests.support.routing_cases import (
     best_of_all_plans,
     interceptor_data,
@@ -142,6 +144,14 @@ def test_a_stopped_search_keeps_its_start_and_an_honest_bound(model):
     assert (stopped.status, stopped.stop, stopped.verified) == ("feasible", "time_limit", True)
     assert 0 < stopped.bound < best.objective <= stopped.objective
     assert problem.solve(time_limit=0, start=best).objective == approx(best.objective)
+
+
+def test_a_master_that_fails_leaves_the_gap_open(model, monkeypatch):
+    data = interceptor(np.random.default_rng(1), n=7, vehicles=3) | {"capacity": 3}
+    monkeypatch.setattr(PersistentModel, "solve", lambda *_: Solution("unknown", "error"))
+    result = optc.load(model, data).solve()
+    assert (result.status, result.verified) == ("feasible", True)
+    assert result.bound < best_of_all_plans(model, data) <= result.objective + 1e-6
 
 
 def test_a_hundred_targets_under_a_time_limit(model):

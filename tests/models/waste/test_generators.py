@@ -2,8 +2,10 @@
 
 import random
 from collections import Counter
+from datetime import date
 
 import numpy as np
+import openpyxl
 import pytest
 from click.testing import CliRunner
 
@@ -125,6 +127,22 @@ def test_a_month_that_a_source_lacks_is_not_drawn_as_zero(tmp_path):
     history = saved(tmp_path, HISTORY.replace("2022 / 07,West,01,2022.07,,7\n", ""))
     rows = generators.two_stage(rng(), history=history, years=1, scenarios=40, network=False)["generated"]
     assert {row["Jul"] for row in rows[2::3]} == {2022.06, 2022.08}
+
+
+def test_a_history_in_a_workbook_and_its_faulty_cell(tmp_path):
+    def generated(july):
+        book = openpyxl.Workbook()
+        book.active.append(["Month", "Town", "Refuse"])
+        for month in range(1, 13):
+            book.active.append([date(2022, month, 1), 7, july if month == 7 else 2.5])
+        book.save(tmp_path / "past.xlsx")
+        return generators.two_stage(rng(), history=str(tmp_path / "past.xlsx"), scenarios=1)["generated"]
+
+    (row,) = generated(2.5)
+    assert (row["source"], set(months_of(row))) == ("7", {2.5})
+    for faulty in ("#DIV/0!", "=1+1"):
+        with pytest.raises(optc.ModelError, match=r"(?s)must be a number.*row 8"):
+            generated(faulty)
 
 
 def test_multistage_scenarios_form_a_tree():
