@@ -24,8 +24,9 @@ class LibraryModel:
     `generator(rng, *, setting=default, …)` returns data shaped like a JSON file. Each setting has the type
     of its default, and a value that it cannot take is a `ValueError`.
     `reader(path)` returns the data in a file of another format, or None if the file is not of that format.
-    `picture(inputs, result)` returns a `Picture` of a solution.
-    `charts(inputs, result)` returns a list of `optc.analysis.report.pictures.Picture`, for the HTML report.
+    `picture(inputs, result)` returns an `optc.models.picture.Picture` of a solution. `inputs` has the sets
+    and parameters by name, as `optc.models.support.inputs.ModelData` describes.
+    `charts(inputs, result)` returns a list of `optc.analysis.report.pictures.Chart`, for the HTML report.
     `methods` are the model's own, as in `optc.plugins.interface`. They run only on the unedited model.
     `default_method` may also name a general method.
     """

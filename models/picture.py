@@ -113,7 +113,8 @@ class Picture:
         tip: str = "",
     ) -> None:
         """Adds a mark. `size` is its radius in pixels, and `label` goes beside it where there is room."""
-        self._marks.append(_Mark([complex(*point)], colour, shape, size, str(label), tip))
+        x, y = point
+        self._marks.append(_Mark([complex(x, y)], colour, shape, size, str(label), tip))
         self._legend.setdefault(legend, self._marks[-1])
 
     def svg(self) -> str:

@@ -14,7 +14,7 @@ from optc.models.support.projection import in_plane, on_map
 
 _BLUE, _ORANGE, _GREEN, _PALE = colour(0), colour(1), colour(2), "#c8c8c8"
 # Beyond this many places, labels would cover one another.
-_MOST_LABELS = 30
+_MAX_LABELS = 30
 
 
 def charging_stations(inputs: ModelData, result: Result) -> Picture:
@@ -178,4 +178,4 @@ def _chosen(result: Result, name: str) -> list[tuple[Any, ...]]:
 
 
 def _label(text: str, among: Mapping[Any, object]) -> str:
-    return text if len(among) <= _MOST_LABELS else ""
+    return text if len(among) <= _MAX_LABELS else ""

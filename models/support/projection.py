@@ -8,10 +8,12 @@ A library of projections would bring the PROJ database for these two lines, and 
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from optc.models.picture import Point
-from optc.models.support.inputs import ModelData
+
+if TYPE_CHECKING:
+    from optc.models.support.inputs import ModelData
 
 _KM_PER_DEGREE = 111.2
 

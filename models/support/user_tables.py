@@ -174,6 +174,7 @@ def _first_sheet(path: Path) -> list[list[str]]:
 
 
 def _text(cell: object) -> str:
+    """A faulty cell is described after a zero-width space, so that it is neither a number nor a name."""
     if isinstance(cell, Unreadable):
-        return cell.what
+        return f"\u200b{cell.what}"
     return "" if cell is None else str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)

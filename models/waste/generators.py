@@ -94,8 +94,9 @@ def _uncertain(
         for number, tonnes in enumerate(drawn, start=1)
         for record in _records(past.streams, names, tonnes)
     ]
-    data = {"generated": generated}
-    return {**region.tables, **data, "unplaced_cost": 200} if network else data
+    if not network:
+        return {"generated": generated}
+    return {**region.tables, "generated": generated, "unplaced_cost": 200}
 
 
 two_stage, multistage = partial(_uncertain, False), partial(_uncertain, True)

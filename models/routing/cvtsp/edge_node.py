@@ -31,8 +31,8 @@ class EdgeNode:
         pairs = np.column_stack(np.triu_indices(size, 1))
         ends = np.delete(pairs, size - 2, axis=0)  # No edge leads straight to the destination.
         along = stops[ends[:, 1]] - stops[ends[:, 0]]
-        bearings = along / np.maximum(abs(along), max(span * ratio, 1e-9))
-        duals = np.column_stack([bearings.real, bearings.imag, np.zeros((len(ends), 2))])
+        length = np.maximum(np.hypot(along.real, along.imag), max(span * ratio, 1e-9))
+        duals = np.column_stack([along.real / length, along.imag / length, np.zeros((len(ends), 2))])
         # Swapping an origin and a destination in one place reverses the order, at the same cost.
         is_target = np.r_[0, np.ones(size - 2), 0]
         orbits = np.unique(np.column_stack([stops, is_target]), axis=0, return_inverse=True)[1].ravel()

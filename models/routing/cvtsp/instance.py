@@ -31,17 +31,17 @@ class CvtspInstance(RoutingInstance[CarrierTour]):
 
     def __init__(self, job: Job) -> None:
         inputs = ModelData(job.formulation.instance)
-        places = np.concatenate([*map(inputs.array, ("origin", "location", "destination"))])
-        self._places = places.view(complex)
+        places = np.concatenate([*map(inputs.array, ("origin", "location", "destination"))]).reshape(-1, 2)
+        self._places, self.size = places.view(complex).ravel(), len(places)
         self._carrier_speed = inputs.number("carrier_speed")
         self._vehicle_speed = inputs.number("vehicle_speed")
-        self.size = len(self._places)
 
-        width = math.hypot(*np.ptp(places.reshape(-1, 2), axis=0))
+        width = math.hypot(*np.ptp(places, axis=0))
         self._unit = width / math.sqrt(2 * self.size) or 1.0
         super().__init__(job, self._unit / self._carrier_speed)
-        self.stops: Points = (self._places - self._places[0]) / self._unit
-        self.distances: Floats = abs(self.stops[:, None] - self.stops)
+        stops = (places - places[0]) / self._unit
+        self.stops: Points = stops.view(complex).ravel()
+        self.distances: Floats = np.linalg.norm(stops[:, None] - stops, axis=2)
         # A vehicle no faster than its carrier stays on deck, and no flight need leave the targets' box.
         self.ratio = max(1.0, self._vehicle_speed / self._carrier_speed)
         longest = min(inputs.number("autonomy") * self._carrier_speed, width * max(1.0, 2 / self.ratio))

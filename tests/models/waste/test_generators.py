@@ -130,11 +130,11 @@ def test_a_month_that_a_source_lacks_is_not_drawn_as_zero(tmp_path):
 
 
 def test_a_history_in_a_workbook_and_its_faulty_cell(tmp_path):
-    def generated(july):
+    def generated(july, town=7):
         book = openpyxl.Workbook()
         book.active.append(["Month", "Town", "Refuse"])
         for month in range(1, 13):
-            book.active.append([date(2022, month, 1), 7, july if month == 7 else 2.5])
+            book.active.append([date(2022, month, 1), town, july if month == 7 else 2.5])
         book.save(tmp_path / "past.xlsx")
         return generators.two_stage(rng(), history=str(tmp_path / "past.xlsx"), scenarios=1)["generated"]
 
@@ -143,6 +143,8 @@ def test_a_history_in_a_workbook_and_its_faulty_cell(tmp_path):
     for faulty in ("#DIV/0!", "=1+1"):
         with pytest.raises(optc.ModelError, match=r"(?s)must be a number.*row 8"):
             generated(faulty)
+        with pytest.raises(optc.ModelError, match="must be a name"):
+            generated(2.5, faulty)
 
 
 def test_multistage_scenarios_form_a_tree():
