@@ -4,21 +4,18 @@ from __future__ import annotations
 
 from dataclasses import fields
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.data.tables import Data
+from optc.compiler.ground.columns import Columns
+from optc.compiler.ground.formulation import Formulation
+from optc.compiler.ground.statements import GroundConstraint, GroundObjective
 from optc.compiler.instance.state import Instance
 from optc.dsl.ast.expressions import expressions_in
 from optc.dsl.ast.model import Assumption, Declaration, Formula, Normal, Scenarios, Set, Uncertain, Variable
 from optc.dsl.check.kinds import uses
-
-if TYPE_CHECKING:
-    from optc.compiler.ground.columns import Columns
-    from optc.compiler.ground.formulation import Formulation
-    from optc.compiler.ground.statements import GroundConstraint, GroundObjective
 
 # Statements depend on these without naming them.
 _PERVASIVE = Scenarios | Uncertain | Normal | Assumption

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from optc.compiler import pipeline
 from optc.compiler.data.tables import Data
-from optc.compiler.ground.formulation import Formulation, ground
+from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.jumps import repeated_jumps
 from optc.compiler.incremental import Revision
-from optc.compiler.instance.building import instantiate
-from optc.compiler.instance.check_reports import rehearse_reports
 from optc.compiler.ir.program import Cones
 from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import Diagnostic, error
@@ -23,13 +21,10 @@ def formulate(model: Model, data: Data, revision: Revision | None = None) -> For
 
 def check(model: Model, data: Data, *, data_expected: bool) -> list[Diagnostic]:
     """Raises every error that it finds, and returns the warnings."""
-    instance, faults = instantiate(model, data)
-    formulation = ground(instance, faults)
-    rehearse_reports(instance, faults)
-    faults.raise_any(data_expected=data_expected)
-    if not instance.failed:
+    formulation = pipeline.formulate(model, data, data_expected=data_expected)
+    if not formulation.instance.failed:
         _check_uncertainty_set(formulation)
-    return [*instance.warnings, *repeated_jumps(formulation)]
+    return [*formulation.instance.warnings, *repeated_jumps(formulation)]
 
 
 def _check_uncertainty_set(formulation: Formulation) -> None:

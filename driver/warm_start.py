@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.arrays import Floats
-from optc.compiler.arrays.labels import FIRST_TEXT, is_text
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.instance.state import Instance
 from optc.driver.result.result import GivenResult, as_result
@@ -45,11 +44,6 @@ def _values_by_row(table: Values, variable: Variable, instance: Instance) -> Flo
         return values
     if table.keys is domain or not domain.width:
         return table.values.astype(np.float64)
-    recoded = np.append(instance.labels.codes(table.labels.texts), 0)
-    columns = [
-        np.where(is_text(codes), recoded[np.where(is_text(codes), codes - FIRST_TEXT, -1)], codes)
-        for codes in table.keys.columns()
-    ]
-    rows = domain.find(columns, len(table))
+    rows = table.rows_in(instance, variable)
     values[rows[rows >= 0]] = table.values[rows >= 0]
     return values

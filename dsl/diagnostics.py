@@ -125,6 +125,10 @@ class ModelError(Exception):
         return "\n\n".join(map(str, self.diagnostics))
 
 
+class AlreadyReported(Exception):
+    """Something is used whose own fault has been reported, so that another error would only be noise."""
+
+
 def error(
     message: str, span: Span | None = None, hint: str = "", *, label: str = "", place: str = ""
 ) -> ModelError:

@@ -18,10 +18,10 @@ def from_text(text: str, name: str) -> Source:
 
 def read(path: Path, importer: Span | None = None) -> Source:
     """The source in a file. An error points at `importer`, the `import` that asked for it."""
-    return from_bytes(content_of(path, importer), str(path), importer)
+    return from_bytes(read_bytes(path, importer), str(path), importer)
 
 
-def content_of(path: Path, importer: Span | None = None) -> bytes:
+def read_bytes(path: Path, importer: Span | None = None) -> bytes:
     """The bytes of a file, or a `ModelError` that says why there are none."""
     try:
         return path.read_bytes()
@@ -45,7 +45,7 @@ def from_bytes(content: bytes, name: str, importer: Span | None = None) -> Sourc
     return from_text(text, name)
 
 
-def saved_like(content: bytes, text: str) -> bytes:
+def encode_like(content: bytes, text: str) -> bytes:
     """`text` with the encoding, byte order mark and line ends of `content`."""
     codec = _detect_encoding(content)
     original = content.decode(codec)

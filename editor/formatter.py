@@ -35,7 +35,7 @@ class _Placed(NamedTuple):
     ancestors: tuple[Node, ...]
 
 
-def formatted(source: Source) -> str:
+def format_source(source: Source) -> str:
     """The text in the one layout. Raises `ModelError` when it has syntax errors."""
     limits.allow_nesting()
     file = parse(source)

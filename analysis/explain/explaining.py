@@ -19,7 +19,7 @@ from optc.analysis.explain.explanation import (
 )
 from optc.compiler.arrays import Floats, Ints, fold, joined
 from optc.compiler.ground.formulation import Formulation
-from optc.compiler.ground.graph import Rule
+from optc.compiler.ground.graph import Implication
 from optc.compiler.ground.scenario_tree import stages_of
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.ir.program import (
@@ -258,7 +258,7 @@ def _stages(formulation: Formulation, origin: m.Declaration) -> list[int] | None
     graph = next(found.graph for found in formulation.constraints if found.origin is origin)
     latest = []
     for step in graph.steps:
-        if not isinstance(step, Rule) or not step.plain(graph.width).all():
+        if not isinstance(step, Implication) or not step.plain(graph.width).all():
             return [stage for stage in _distinct(used) if stage >= earliest]
         stages = formulation.stages[step.body.columns]
         latest.append(fold(np.maximum, step.body.rows, stages, step.body.size, earliest))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
+from optc.compiler.arrays.numerics import snapped
 from optc.compiler.atoms.atom import Atom
-from optc.compiler.instance.numerics import snapped
 
 ACOS = Atom(name="acos", value=lambda x: np.arccos(snapped(x)), domain=(-1.0, 1.0))

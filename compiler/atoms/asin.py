@@ -2,7 +2,7 @@
 
 import numpy as np
 
+from optc.compiler.arrays.numerics import snapped
 from optc.compiler.atoms.atom import Atom
-from optc.compiler.instance.numerics import snapped
 
 ASIN = Atom(name="asin", value=lambda x: np.arcsin(snapped(x)), domain=(-1.0, 1.0))

@@ -96,8 +96,10 @@ class FormWriter(Protocol):
     ) -> None:
         """Adds a cone for each call, over the atom's columns, its arguments and `free` columns."""
 
-    def nonlinear(self, function: NonlinearFunction, uses: Uses, nonnegative: Mask | bool) -> None:
-        """Adds nonlinear rows. The arguments that are `nonnegative` get a bound that says so."""
+    def nonlinear(
+        self, function: NonlinearFunction, uses: Uses, polarity: Ints | int, nonnegative: Mask | bool
+    ) -> None:
+        """Adds nonlinear rows. Their arguments get `polarity`, and if `nonnegative` a bound that says so."""
 
 
 Form = Callable[[FormWriter, Uses], None]

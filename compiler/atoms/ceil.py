@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from optc.compiler.arrays.numerics import snapped, to_halves
 from optc.compiler.atoms.atom import Atom
-from optc.compiler.instance.numerics import snapped, to_halves
 
 CEIL: Atom = Atom(
     name="ceil",

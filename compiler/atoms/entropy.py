@@ -15,7 +15,7 @@ from optc.compiler.atoms.log import LOG
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls, Interval
 from optc.compiler.ir.program import Cone
-from optc.compiler.ir.uses import Uses
+from optc.compiler.ir.uses import GRAPH, Uses
 
 
 def _cone_form(writer: FormWriter, uses: Uses) -> None:
@@ -26,7 +26,9 @@ def _cone_form(writer: FormWriter, uses: Uses) -> None:
 def _nonlinear_form(writer: FormWriter, uses: Uses) -> None:
     """As x log x − x log y."""
     x, xlogx = uses.calls.argument(0), writer.free("xlogx", uses.size)
-    writer.nonlinear("xlogx", replace(uses, columns=xlogx.columns, calls=Calls.of(x)), nonnegative=True)
+    writer.nonlinear(
+        "xlogx", replace(uses, columns=xlogx.columns, calls=Calls.of(x)), GRAPH, nonnegative=True
+    )
     log_y = writer.call(LOG, Calls.of(uses.calls.argument(1)))
     varying = log_y.counts > 0
     products = writer.monomial(Calls.of(x, log_y).take(varying), simplify=False)

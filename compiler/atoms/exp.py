@@ -27,7 +27,7 @@ EXP = Atom(
     curvature=Curvature.CONVEX,
     cone=Cone.EXPONENTIAL,
     cone_form=_cone_form,
-    nonlinear_form=lambda writer, uses: writer.nonlinear("exp", uses, nonnegative=False),
+    nonlinear_form=lambda writer, uses: writer.nonlinear("exp", uses, uses.polarity, nonnegative=False),
     # It outgrows any factor that vanishes at the same pole: x exp(1 / x) has no value at 0.
     value_at_solution=lambda x: np.where(x == np.inf, np.nan, np.exp(x)),
 )

@@ -29,7 +29,7 @@ LOG = Atom(
     curvature=Curvature.CONCAVE,
     cone=Cone.EXPONENTIAL,
     cone_form=_cone_form,
-    nonlinear_form=lambda writer, uses: writer.nonlinear("log", uses, nonnegative=True),
+    nonlinear_form=lambda writer, uses: writer.nonlinear("log", uses, uses.polarity, nonnegative=True),
     # With −∞ at 0, the verifier can take 0 log 0 as 0.
     value_at_solution=np.log,
 )

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from optc.compiler.arrays import Floats, Growing, Ints, Mask, every, first_true
+from optc.compiler.arrays.numerics import is_whole
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.ground import guarding
 from optc.compiler.ground.columns import Columns
-from optc.compiler.ground.graph import Graph, Nodes, Rule
+from optc.compiler.ground.graph import Graph, Implication, Nodes
 from optc.compiler.ground.uncertain_values import UncertainValues, misused_chance, not_affine
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame
-from optc.compiler.instance.numerics import is_whole
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls, Operator
@@ -104,8 +104,8 @@ class GraphBuilder(ABC):
         argument, guards = argument.merged(), guarding.guards(frame)
         self.check_certain(argument, expr)
         for limit, rule in (
-            (lower, Rule(argument - lower, ">=", guards, expr, confines=True)),
-            (upper, Rule(argument - upper, "<=", guards, expr, confines=True)),
+            (lower, Implication(argument - lower, ">=", guards, expr, confines=True)),
+            (upper, Implication(argument - upper, "<=", guards, expr, confines=True)),
         ):
             if np.isfinite(limit).any():
                 self.graph.steps.append(rule.take(np.isfinite(limit)))

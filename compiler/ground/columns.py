@@ -7,15 +7,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, joined
+from optc.compiler.arrays.numerics import snapped
 from optc.compiler.ground.scenario_tree import ScenarioTree, stages_of
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame
-from optc.compiler.instance.numerics import snapped
-from optc.compiler.instance.state import AlreadyReported
 from optc.compiler.ir.program import Variables
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.model import Declaration, Scenarios, Unknown, Variable
-from optc.dsl.diagnostics import error
+from optc.dsl.diagnostics import AlreadyReported, error
 from optc.dsl.records import record
 
 

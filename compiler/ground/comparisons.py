@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from optc.compiler.arrays import Mask, first_true
+from optc.compiler.arrays.numerics import compare, nearly_equal, snapped
 from optc.compiler.ground import guarding, uncertain_terms
 from optc.compiler.ground.builder import GraphBuilder
 from optc.compiler.ground.disjunction import one_of
-from optc.compiler.ground.graph import Place, Rule
+from optc.compiler.ground.graph import Implication, Place
 from optc.compiler.instance.frame import Frame
-from optc.compiler.instance.numerics import compare, nearly_equal, snapped
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.program import Sense
 from optc.dsl.ast import expressions as e
@@ -75,7 +75,7 @@ def state(
             shortfall = np.where(
                 np.isfinite(body.constant) & (body.constant != 0), np.abs(body.constant), 1.0
             )
-            rule = Rule(Affine.of_constants(shortfall), "<=", guarding.guards(frame), expr, place)
+            rule = Implication(Affine.of_constants(shortfall), "<=", guarding.guards(frame), expr, place)
             builder.graph.steps.append(rule.take(false))
         body, frame, place = body.take(~known), frame.where(~known), place and place.take(~known)
     if body.size == 0:
@@ -85,7 +85,7 @@ def state(
         return
     if relation in ("<", ">"):
         body = _made_weak(builder, body, -1.0 if relation == "<" else 1.0)
-    rule = Rule(body, _WEAK[relation], guarding.guards(frame), expr, place)
+    rule = Implication(body, _WEAK[relation], guarding.guards(frame), expr, place)
     builder.graph.steps += uncertain_terms.resolve(builder, rule, frame)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from optc.compiler.arrays import Ints, tally
 from optc.compiler.ground.builder import GraphBuilder
 from optc.compiler.ground.constant_folding import OPEN
-from optc.compiler.ground.graph import Rule
+from optc.compiler.ground.graph import Implication
 from optc.compiler.ir import literals as lit
 from optc.dsl.ast.expressions import Expr
 
@@ -40,4 +40,4 @@ def one_of(
     yield literals
     if not (sole | pair).all():
         chosen = lit.value_of(literals).summed(groups, len(guards)).merged()
-        builder.graph.steps.append(Rule(chosen - 1.0, ">=", guards, expr).take(~sole & ~pair))
+        builder.graph.steps.append(Implication(chosen - 1.0, ">=", guards, expr).take(~sole & ~pair))

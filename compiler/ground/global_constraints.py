@@ -10,7 +10,7 @@ from optc.compiler.arrays import owners, ranges, spread
 from optc.compiler.ground import comparisons, guarding
 from optc.compiler.ground.builder import GraphBuilder
 from optc.compiler.ground.disjunction import one_of
-from optc.compiler.ground.graph import GlobalConstraint, Rule
+from optc.compiler.ground.graph import GlobalConstraint, Implication
 from optc.compiler.instance.frame import Frame
 from optc.compiler.instance.sizes import check_size
 from optc.compiler.ir import literals as lit
@@ -82,7 +82,9 @@ def _negated_ordered_set(builder: GraphBuilder, expr: e.Arrangement, lists: Call
             builder, lists.arguments, "!=", expr, guarding.guarded(frame.take(lists.groups), literals)
         )
         chosen = lit.value_of(literals)
-        builder.graph.steps.append(Rule(chosen.summed(lists.groups, lists.size) - 1.0, "==", guards, expr))
+        builder.graph.steps.append(
+            Implication(chosen.summed(lists.groups, lists.size) - 1.0, "==", guards, expr)
+        )
         picked.append((chosen * places).summed(lists.groups, lists.size))
     distance = (picked[1] - picked[0]).merged() - (1.0 if expr.name == "sos1" else 2.0)
-    builder.graph.steps.append(Rule(distance, ">=", guards, expr))
+    builder.graph.steps.append(Implication(distance, ">=", guards, expr))

@@ -27,7 +27,7 @@ class Nodes:
     """Calls of one function, with columns from `start`. Each matters only while its guard is on.
 
     A `CONFINED` node with a `pole` must also be free to avoid 0. A `SWITCH` of weight 1 is a free choice
-    between two alternatives, so both of its sides count though no rule mentions it.
+    between two alternatives, so both of its sides count though no implication mentions it.
     """
 
     function: Atom | Operator
@@ -86,7 +86,7 @@ class Place:
 
 
 @record
-class Rule:
+class Implication:
     """`body sense 0` wherever its literal is true, and the one in `also` is. The body is merged.
 
     One that `confines` only keeps a function's argument in its domain.
@@ -100,7 +100,7 @@ class Rule:
     confines: bool = False
     also: Ints | None = None
 
-    def take(self, rows: Mask) -> Rule:
+    def take(self, rows: Mask) -> Implication:
         """Only the chosen rows."""
         if rows.all():
             return self
@@ -130,7 +130,7 @@ class GlobalConstraint:
     expr: Expr
 
 
-Step = Nodes | Rule | GlobalConstraint
+Step = Nodes | Implication | GlobalConstraint
 
 
 class Graph:

@@ -8,6 +8,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, every, first_true, starts_of, tally
 from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.numerics import is_whole, remainder, shown, snapped
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.atoms.exp import EXP
@@ -16,12 +17,11 @@ from optc.compiler.atoms.max import MAX
 from optc.compiler.ground import guarding, logic, uncertain_terms
 from optc.compiler.ground.builder import GraphBuilder
 from optc.compiler.ground.columns import Columns
-from optc.compiler.ground.graph import Rule
+from optc.compiler.ground.graph import Implication
 from optc.compiler.ground.traits import is_partial
 from optc.compiler.ground.uncertain_values import UncertainValues
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame
-from optc.compiler.instance.numerics import is_whole, remainder, shown, snapped
 from optc.compiler.instance.sizes import check_size
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
@@ -29,7 +29,7 @@ from optc.compiler.ir.calls import Breakpoints, Calls, Operator
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr
 from optc.dsl.ast.model import Declaration, Formula
-from optc.dsl.check.staging import differs
+from optc.dsl.check.staging import scenario_dependence_error
 from optc.dsl.diagnostics import error
 
 
@@ -120,7 +120,9 @@ class Grounder(GraphBuilder):
         stages = block.stages[columns - block.family.start]
         if (row := first_true(stages > 1)) is not None:
             keys = frame.describe(row, self.evaluator.labels, use.free - {use.declaration.scenario})
-            raise differs("the objective", use.span, f"decided at stage {stages[row]} {keys}".strip())
+            raise scenario_dependence_error(
+                "the objective", use.span, f"decided at stage {stages[row]} {keys}".strip()
+            )
 
     def _product(self, expr: e.Product, frame: Frame) -> Affine:
         scale: Floats | None = None
@@ -220,7 +222,7 @@ class Grounder(GraphBuilder):
         guards[own] = self.new_literals(int(own.sum()), expr)
         values = self.number(expr, guarding.guarded(inner, guards))
         self.graph.steps.append(
-            Rule(lit.value_of(chosen[own]) - lit.value_of(guards[own]), "<=", outer[own], expr)
+            Implication(lit.value_of(chosen[own]) - lit.value_of(guards[own]), "<=", outer[own], expr)
         )
         return Affine.placed(frame.size, [(possible, values)])
 

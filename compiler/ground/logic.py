@@ -15,7 +15,7 @@ from optc.compiler.ground import comparisons, global_constraints, guarding, trai
 from optc.compiler.ground.builder import GraphBuilder
 from optc.compiler.ground.constant_folding import OPEN, as_junction, fold_condition
 from optc.compiler.ground.disjunction import one_of
-from optc.compiler.ground.graph import Place, Rule
+from optc.compiler.ground.graph import Implication, Place
 from optc.compiler.instance.frame import Frame
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
@@ -31,7 +31,7 @@ def require(builder: GraphBuilder, expr: Expr, frame: Frame, holds: bool, place:
         if (false := states == lit.NEVER).any():
             impossible = Affine.of_constants(np.ones(frame.size))
             builder.graph.steps.append(
-                Rule(impossible, "<=", guarding.guards(frame), expr, place).take(false)
+                Implication(impossible, "<=", guarding.guards(frame), expr, place).take(false)
             )
         frame, place = frame.where(states == OPEN), place and place.take(states == OPEN)
     if frame.size == 0:
@@ -96,7 +96,7 @@ def reify(builder: GraphBuilder, expr: Expr, frame: Frame) -> Ints:
         require(builder, expr, guarding.guarded(frame, guards), holds)
         if conditional.any():
             builder.graph.steps.append(
-                Rule(lit.value_of(both) - 1.0, ">=", side[conditional], expr, also=outer[conditional])
+                Implication(lit.value_of(both) - 1.0, ">=", side[conditional], expr, also=outer[conditional])
             )
     return literals
 
@@ -106,7 +106,7 @@ def _iff_literals(builder: GraphBuilder, expr: e.Iff, frame: Frame) -> Ints:
     left, right = (lit.value_of(reify(builder, side, frame)) for side in (expr.left, expr.right))
     same = builder.new_literals(frame.size, expr)
     for body, literals in ((left - right, same), (left + right - 1.0, lit.opposite(same))):
-        builder.graph.steps.append(Rule(body.merged(), "==", literals, expr))
+        builder.graph.steps.append(Implication(body.merged(), "==", literals, expr))
     return same
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from optc.compiler.arrays import Ints, first_true
 from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.numerics import is_whole, shown
 from optc.compiler.instance.evaluator import Evaluator
-from optc.compiler.instance.numerics import is_whole, shown
 from optc.compiler.ir import fingerprints
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.model import Parameter, Variable

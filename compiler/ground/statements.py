@@ -8,7 +8,7 @@ from optc.compiler.arrays import Ints
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.ground import logic, traits, uncertain_terms
-from optc.compiler.ground.graph import Graph, Place, Rule
+from optc.compiler.ground.graph import Graph, Implication, Place
 from optc.compiler.ground.grounder import Grounder
 from optc.compiler.ground.scenario_tree import ScenarioTree
 from optc.compiler.instance.frame import unit
@@ -49,7 +49,7 @@ def ground_constraint(grounder: Grounder, origin: Formula, rows: Ints | None = N
     logic.require(grounder, origin.body, frame, True, Place(np.arange(keys.size) if rows is None else rows))
     if origin.scenario and tree:
         graph.steps = [
-            _drop_repeats(step, keys, tree) if isinstance(step, Rule) else step for step in graph.steps
+            _drop_repeats(step, keys, tree) if isinstance(step, Implication) else step for step in graph.steps
         ]
     return GroundConstraint(origin, keys, graph, rows)
 
@@ -64,7 +64,7 @@ def ground_objective(grounder: Grounder, origin: Objective) -> GroundObjective:
     )
 
 
-def _drop_repeats(rule: Rule, keys: KeyTable, tree: ScenarioTree) -> Rule:
+def _drop_repeats(rule: Implication, keys: KeyTable, tree: ScenarioTree) -> Implication:
     """Scenarios that share a node repeat its rows; the first of them keeps each."""
     scenarios = tree.leaders.shape[1]
     if rule.place is None or (len(tree.stages) <= 2 and tree.nodes_at(2) == scenarios):

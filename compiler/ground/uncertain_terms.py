@@ -13,13 +13,13 @@ import numpy as np
 
 from optc.compiler.arrays import Ints, first_true, tally
 from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.numerics import shown, snapped
 from optc.compiler.atoms.norm import NORM
 from optc.compiler.ground import guarding
 from optc.compiler.ground.builder import GraphBuilder
-from optc.compiler.ground.graph import Rule
+from optc.compiler.ground.graph import Implication
 from optc.compiler.ground.uncertain_values import CHANCE_FORM, misused_chance, not_affine
 from optc.compiler.instance.frame import Frame
-from optc.compiler.instance.numerics import shown, snapped
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls, Operator
 from optc.dsl.ast import expressions as e
@@ -98,13 +98,15 @@ def at_worst(builder: GraphBuilder, values: Affine, side: float, expr: Expr, fra
     return (certain + Affine.placed(frame.size, [(exposed, worst * side)])).merged()
 
 
-def resolve(builder: GraphBuilder, rule: Rule, frame: Frame) -> list[Rule]:
-    """The rule for every uncertain value, and with chances as cones."""
+def resolve(builder: GraphBuilder, rule: Implication, frame: Frame) -> list[Implication]:
+    """The implication for every uncertain value, and with chances as cones."""
     if not builder.uncertain:
         return [rule]
     body, graph = rule.body, builder.graph
     by_chance = tally(body.rows[graph.is_call(body.columns, Operator.CHANCE)], body.size) > 0
-    rules = _chance_rules(builder, rule.take(by_chance), frame.where(by_chance)) if by_chance.any() else []
+    rules = (
+        _chance_constraints(builder, rule.take(by_chance), frame.where(by_chance)) if by_chance.any() else []
+    )
     rule, frame = rule.take(~by_chance), frame.where(~by_chance)
     body = at_worst(builder, rule.body, -1.0 if rule.sense == ">=" else 1.0, rule.expr, frame)
     if rule.sense == "==" and graph.is_call(body.columns, Operator.WORST).any():
@@ -113,7 +115,7 @@ def resolve(builder: GraphBuilder, rule: Rule, frame: Frame) -> list[Rule]:
     return [*rules, replace(rule, body=body)]
 
 
-def _chance_rules(builder: GraphBuilder, rule: Rule, frame: Frame) -> list[Rule]:
+def _chance_constraints(builder: GraphBuilder, rule: Implication, frame: Frame) -> list[Implication]:
     from scipy.special import ndtri
 
     body = rule.body

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optc.compiler.arrays import Floats, first_true
+from optc.compiler.arrays.numerics import shown
 from optc.compiler.instance.evaluator import Evaluator
-from optc.compiler.instance.numerics import shown
 from optc.dsl.ast.expressions import Expr
 from optc.dsl.ast.model import Declaration, Normal, Uncertain
 from optc.dsl.diagnostics import ModelError, error

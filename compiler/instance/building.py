@@ -12,6 +12,7 @@ from optc.compiler.arrays import Ints, first_true
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import quoted, quoted_member, subscripted
+from optc.compiler.arrays.numerics import shown
 from optc.compiler.data.collecting import collect_members
 from optc.compiler.data.names import and_others
 from optc.compiler.data.tables import Data, Table
@@ -19,14 +20,13 @@ from optc.compiler.instance import domains, sets
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.literals import literal_table
-from optc.compiler.instance.numerics import shown
 from optc.compiler.instance.sizes import check_size
-from optc.compiler.instance.state import AlreadyReported, Instance, NoData, Stored, key_indices
+from optc.compiler.instance.state import Instance, NoData, Stored, key_indices
 from optc.compiler.instance.validation import check_values, shown_value, why_not_member, why_outside
 from optc.compiler.tolerances import ROUNDING
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.model import Check, Declaration, Let, Model, Parameter, Scenarios, Set
-from optc.dsl.diagnostics import Diagnostic, ModelError, error
+from optc.dsl.diagnostics import AlreadyReported, Diagnostic, ModelError, error
 
 _LARGEST_SPARSE_DOMAIN = 2**62
 # Probabilities are often rounded, as in 0.3333.

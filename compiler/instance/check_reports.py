@@ -16,7 +16,7 @@ from optc.dsl.ast.expressions import Expr
 from optc.dsl.ast.model import Formula, Report
 
 
-def rehearse_reports(instance: Instance, faults: Faults) -> None:
+def check_reports(instance: Instance, faults: Faults) -> None:
     """Evaluates the data that each report needs, and notes its faults."""
     checker = _ReportChecker(instance)
     for report in instance.model.all(Report):

@@ -15,11 +15,11 @@ from optc.compiler.instance.frame import Cursor, Frame, unit
 from optc.compiler.instance.joins.planning import candidate_pairs, equi_join, join_order, written_order
 from optc.compiler.instance.joins.sides import Join, conjuncts
 from optc.compiler.instance.sizes import check_size
-from optc.compiler.instance.state import AlreadyReported, Evaluates
+from optc.compiler.instance.state import Evaluates
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Binding, Domain, Expr, Index
 from optc.dsl.ast.model import Declaration
-from optc.dsl.diagnostics import ModelError, Span
+from optc.dsl.diagnostics import AlreadyReported, ModelError, Span
 
 # Below this many pairs, filtering the product is quicker than planning a join.
 WORTH_PLANNING = 20_000

@@ -12,10 +12,7 @@ from numpy.typing import NDArray
 from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, slices, tally
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import FIRST_TEXT, is_text, quoted
-from optc.compiler.atoms.catalogue import atom_named
-from optc.compiler.instance import domains, lookup, sets
-from optc.compiler.instance.frame import Frame, unit
-from optc.compiler.instance.numerics import (
+from optc.compiler.arrays.numerics import (
     EXACTLY,
     compare,
     exact_keys,
@@ -26,6 +23,9 @@ from optc.compiler.instance.numerics import (
     tail_means,
     without_residue,
 )
+from optc.compiler.atoms.catalogue import atom_named
+from optc.compiler.instance import domains, lookup, sets
+from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.state import Instance
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind

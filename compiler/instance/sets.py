@@ -13,10 +13,11 @@ from optc.compiler.arrays.keys import KeyTable, ProductTable
 from optc.compiler.arrays.labels import quoted_member
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.sizes import check_size
-from optc.compiler.instance.state import AlreadyReported, Evaluates
+from optc.compiler.instance.state import Evaluates
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr
 from optc.dsl.ast.model import Formula
+from optc.dsl.diagnostics import AlreadyReported
 from optc.dsl.records import record
 
 # Whether a key is in the result of an operation, given whether it is in each operand. True > False.

@@ -16,16 +16,12 @@ from optc.compiler.arrays.labels import Labels, subscripted
 from optc.compiler.instance.frame import Frame
 from optc.dsl.ast.expressions import Domain, Expr, Index, Kind, Use
 from optc.dsl.ast.model import Declaration, Model
-from optc.dsl.diagnostics import Diagnostic, ModelError
+from optc.dsl.diagnostics import AlreadyReported, Diagnostic, ModelError
 from optc.dsl.records import record
 
 
 class NoData(ModelError):
     """The data says nothing of a set or parameter: no fault when a model is checked alone."""
-
-
-class AlreadyReported(Exception):
-    """Something needs a declaration that failed, and so has nothing to add."""
 
 
 @record

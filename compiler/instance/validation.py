@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 from optc.compiler.arrays import Ints, Mask, first_true
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import is_text, quoted, quoted_member
+from optc.compiler.arrays.numerics import compare, is_whole, shown
 from optc.compiler.data.names import and_others
 from optc.compiler.data.tables import Place
 from optc.compiler.instance import sets
 from optc.compiler.instance.frame import Frame
-from optc.compiler.instance.numerics import compare, is_whole, shown
 from optc.compiler.instance.state import Evaluates
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.model import Declaration, Parameter, Set

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, joined, owners, ranges, starts_of, tally
-from optc.compiler.instance.numerics import nearly_equal
+from optc.compiler.arrays.numerics import nearly_equal
 from optc.compiler.ir.affine import Affine
 from optc.dsl.records import record
 

@@ -50,7 +50,7 @@ def of_rows(rows: Affine) -> Ints:
     return paired(of_terms(rows), of_numbers(rows.constant))
 
 
-def leading(rows: Affine) -> Floats:
+def leading_coefficients(rows: Affine) -> Floats:
     """The coefficient of each merged row's lowest column, or 1. Multiples agree once divided by it."""
     scales = np.ones(rows.size)
     filled = rows.counts > 0

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, first_true
-from optc.compiler.instance.numerics import shown
+from optc.compiler.arrays.numerics import shown
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
 from optc.compiler.rewrites.bound_propagation import least_terms

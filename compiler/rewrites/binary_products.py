@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.arrays import Ints, Mask, tally, totals
-from optc.compiler.instance.numerics import is_whole
+from optc.compiler.arrays.numerics import is_whole
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls
 from optc.compiler.ir.uses import Uses

@@ -15,7 +15,7 @@ from optc.compiler.arrays import Floats, Mask, every, fold, totals
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.atoms.atom import Atom, Monotonicity
 from optc.compiler.ground.formulation import Formulation
-from optc.compiler.ground.graph import Rule
+from optc.compiler.ground.graph import Implication
 from optc.compiler.ir import fingerprints
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls, Interval
@@ -71,7 +71,7 @@ class PropagatedBounds:
     @cached_property
     def _stated(self) -> tuple[Grouping, Floats, Floats]:
         rows = self._rows.take(self._rows.counts > 1)
-        scales = fingerprints.leading(rows)
+        scales = fingerprints.leading_coefficients(rows)
         grouping = Grouping([fingerprints.of_terms(rows / scales)], rows.size)
         limits, above, size = -rows.constant / scales, scales > 0, rows.size + 1
         lower = fold(np.maximum, grouping.leaders[~above], limits[~above], size, -np.inf)
@@ -80,7 +80,7 @@ class PropagatedBounds:
     def as_stated(self, rows: Affine) -> Interval:
         """The range that constraints give to these very sums, or to multiples of them."""
         grouping, lower, upper = self._stated
-        scales = fingerprints.leading(rows)
+        scales = fingerprints.leading_coefficients(rows)
         found = grouping.find([fingerprints.of_terms(rows / scales)], rows.size)
         ends = np.array([lower[found], upper[found]]) * scales + rows.constant
         ends[np.abs(ends) < _NOISE * np.abs(rows.constant)] = 0
@@ -93,7 +93,7 @@ def _certain_rows(formulation: Formulation) -> Affine:
     parts = [Affine.of_constants(np.empty(0))]
     for graph in [*graphs, *(objective.graph for objective in formulation.objectives)]:
         for rule in graph.steps:
-            if isinstance(rule, Rule) and (plain := rule.plain(formulation.width)).any():
+            if isinstance(rule, Implication) and (plain := rule.plain(formulation.width)).any():
                 body = rule.body.take(plain)
                 parts += {"<=": [body], ">=": [-body], "==": [body, -body]}[rule.sense]
     return Affine.stacked(parts)

@@ -8,10 +8,10 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Growing, Mask, every
 from optc.compiler.arrays.labels import subscripted
+from optc.compiler.arrays.numerics import is_whole
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.graph import Graph, Nodes
-from optc.compiler.instance.numerics import is_whole
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls, Interval, Operator

@@ -13,7 +13,7 @@ import numpy as np
 from optc.compiler.arrays import Ints, Mask, every, tally
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.atoms.log import LOG
-from optc.compiler.ground.graph import GlobalConstraint, Graph, Nodes, Rule
+from optc.compiler.ground.graph import GlobalConstraint, Graph, Implication, Nodes
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Operator
@@ -39,8 +39,8 @@ class Canonicaliser:
             match step:
                 case Nodes():
                     self._images.append(self._nodes(step))
-                case Rule():
-                    self._rule(step)
+                case Implication():
+                    self._implication(step)
                 case GlobalConstraint():
                     lists = step.lists.with_arguments(self._value(step.lists.arguments))
                     graph.steps.append(replace(step, lists=lists, literals=self._literals(step.literals)))
@@ -107,7 +107,7 @@ class Canonicaliser:
                 return self._uncertainty().canonicalise(graph, calls)
         raise NotImplementedError(f"{function} has no canonical form")
 
-    def _rule(self, rule: Rule) -> None:
+    def _implication(self, rule: Implication) -> None:
         graph, stated = self._graph, rule.plain(self._source.width)
         also = None if rule.also is None else self._literals(rule.also)
         rule = replace(
@@ -132,8 +132,8 @@ class Canonicaliser:
                 )
             graph.steps.append(part)
 
-    def _is_implied(self, rule: Rule, stated: Mask) -> Mask:
-        """Domain rules that hold anyway. Bounds come from the `stated` rows, and so cannot excuse them."""
+    def _is_implied(self, rule: Implication, stated: Mask) -> Mask:
+        """Domain rows that hold anyway. Bounds come from the `stated` rows, and so cannot excuse them."""
         graph = self._graph
         body = rule.body if rule.sense == ">=" else -rule.body
         implied: Mask = (graph.bounds(body)[0] >= 0) & ~stated
@@ -153,13 +153,13 @@ class Canonicaliser:
         implied |= (body.counts == 0) & (body.constant >= 0)
         return implied
 
-    def _apply(self, rule: Rule, rewrite: Rewrite) -> Rule:
+    def _apply(self, rule: Implication, rewrite: Rewrite) -> Implication:
         """States the rows that a rewrite applies to, and returns the others."""
         *done, rest = self._split(rule, rewrite)
         self._graph.steps += done
         return rest
 
-    def _split(self, rule: Rule, rewrite: Rewrite) -> list[Rule]:
+    def _split(self, rule: Implication, rewrite: Rewrite) -> list[Implication]:
         """The rewritten rows, if there are any, and then the others."""
         if rule.body.size == 0 or not (found := rewrite(self._graph, rule.body)).rows.any():
             return [rule]

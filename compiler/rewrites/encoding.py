@@ -11,7 +11,7 @@ from functools import partial
 from optc.compiler.arrays import Ints
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.atoms.log import LOG
-from optc.compiler.ground.graph import GlobalConstraint, Nodes, Rule
+from optc.compiler.ground.graph import GlobalConstraint, Implication, Nodes
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.calls import Calls, Operator
 from optc.compiler.ir.uses import GRAPH, HYPOGRAPH, Uses
@@ -54,8 +54,8 @@ def encode(writer: Writer, uncertainty: Callable[[], UncertaintySet]) -> None:
         step = graph.steps.pop()
         graph.expr = step.expr
         match step:
-            case Rule():
-                _rule(writer, step.take(writer.polarities.relies_on(step.literals)))
+            case Implication():
+                _implication(writer, step.take(writer.polarities.relies_on(step.literals)))
             case GlobalConstraint():
                 live = writer.polarities.relies_on(step.literals)
                 lists, literals = step.lists.take(live), step.literals[live]
@@ -64,7 +64,7 @@ def encode(writer: Writer, uncertainty: Callable[[], UncertaintySet]) -> None:
                 _nodes(writer, step, uncertainty)
 
 
-def _rule(writer: Writer, rule: Rule) -> None:
+def _implication(writer: Writer, rule: Implication) -> None:
     if rule.also is not None:
         writer.polarities.add(rule.body, HYPOGRAPH)
         body = rule.body + lit.value_of(lit.opposite(rule.literals)) + lit.value_of(lit.opposite(rule.also))

@@ -12,7 +12,7 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, spread, tally, totals
-from optc.compiler.instance.numerics import snapped
+from optc.compiler.arrays.numerics import snapped
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls
 from optc.compiler.ir.program import Cone

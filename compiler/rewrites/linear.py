@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from optc.compiler.ground.formulation import Formulation
-from optc.compiler.ground.graph import Rule
+from optc.compiler.ground.graph import Implication
 from optc.compiler.ground.statements import GroundConstraint, GroundObjective
 from optc.compiler.ir.program import Constraints, Goal, Program
 from optc.compiler.rewrites.output import Output
@@ -30,7 +30,7 @@ def plain_program(formulation: Formulation) -> Program | None:
 def plain_rows(statement: GroundConstraint) -> list[Constraints] | None:
     """None unless the constraint is linear as it stands."""
     output, graph = Output(statement.origin, statement.keys), statement.graph
-    rules = [step for step in graph.steps if isinstance(step, Rule) and not step.confines]
+    rules = [step for step in graph.steps if isinstance(step, Implication) and not step.confines]
     if len(rules) < len(graph.steps) or not all(rule.plain(graph.width).all() for rule in rules):
         return None
     for rule in rules:

@@ -14,11 +14,11 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Mask, every, fold, spread, tally, totals
 from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.numerics import is_whole, snapped
 from optc.compiler.atoms.abs import ABS
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.atoms.exp import EXP
 from optc.compiler.atoms.norm import NORM
-from optc.compiler.instance.numerics import is_whole, snapped
 from optc.compiler.ir import fingerprints
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls, Interval, Operator
@@ -75,7 +75,7 @@ def _scale(calls: Calls, chosen: Mask, factors: Floats) -> Floats:
 def _fold_constants(graph: CanonicalGraph, calls: Calls) -> tuple[Calls, Floats]:
     constant = (calls.arguments.counts == 0) | (calls.weights == 0)
     values = calls.arguments.constant[constant]
-    # A constant outside a root's domain has broken a rule already.
+    # A constant outside a root's domain has broken an implication already.
     values = np.where(is_whole(calls.weights[constant]), values, np.abs(values))
     scales = np.nan_to_num(_scale(calls, constant, values), posinf=0, neginf=0)
     return calls.keeping(~constant & (scales != 0)[calls.groups]), scales
@@ -128,7 +128,7 @@ def _make_positive(graph: CanonicalGraph, calls: Calls) -> tuple[Calls, Floats |
 def _merge_equal_bases(graph: CanonicalGraph, calls: Calls) -> tuple[Calls, Floats | float]:
     if (calls.counts <= 1).all():
         return calls, 1.0
-    scales = fingerprints.leading(calls.arguments)
+    scales = fingerprints.leading_coefficients(calls.arguments)
     marks = fingerprints.of_rows(_by_content(graph, calls.arguments) / scales)
     # Under a fractional power a base and its negative cannot stand in for each other.
     fractional = ~every(calls.groups, is_whole(calls.weights), calls.size)[calls.groups]

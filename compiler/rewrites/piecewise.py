@@ -13,9 +13,9 @@ from typing import assert_never
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, every, owners, spread, starts_of, tally
+from optc.compiler.arrays.numerics import nearly_equal
 from optc.compiler.atoms.max import MAX
 from optc.compiler.atoms.min import MIN
-from optc.compiler.instance.numerics import nearly_equal
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Breakpoints, Calls, Operator
 from optc.compiler.ir.uses import EPIGRAPH, HYPOGRAPH, Uses

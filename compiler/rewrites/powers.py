@@ -12,7 +12,7 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.arrays import Mask, every, first_true, tally, totals
-from optc.compiler.instance.numerics import snapped
+from optc.compiler.arrays.numerics import snapped
 from optc.compiler.ir.program import Cone
 from optc.compiler.ir.uses import EPIGRAPH, GRAPH, HYPOGRAPH, Uses
 from optc.compiler.rewrites import binary_products, geometric_means, monomials
@@ -57,7 +57,7 @@ def encode(writer: Writer, uses: Uses) -> None:
     if hard.any():
         # A solver sees the curvature of anything but a square or a plain product only from a bound.
         bounded_below = signed & (exponents != 1) & (exponents != 2)
-        writer.nonlinear("monomial", uses.take(hard), bounded_below[hard[groups]])
+        writer.nonlinear("monomial", uses.take(hard), polarity[hard[groups]], bounded_below[hard[groups]])
 
 
 def _cause(writer: Writer, uses: Uses, signed: Mask, convex: Mask, concave: Mask, row: int) -> str:

@@ -42,7 +42,7 @@ def _shift_base(graph: CanonicalGraph, calls: Calls, multiply: Multiply) -> tupl
     if not chosen.any():
         return chosen, _NOTHING
     factor, base, _, exponents = _ordered(calls, calls.weights[0::2] != 1)
-    scales = fingerprints.leading(factor), fingerprints.leading(base)
+    scales = fingerprints.leading_coefficients(factor), fingerprints.leading_coefficients(base)
     chosen &= fingerprints.of_terms(factor / scales[0]) == fingerprints.of_terms(base / scales[1])
     if not chosen.any():
         return chosen, _NOTHING
@@ -68,9 +68,9 @@ def _distribute(
     inner = graph.calls(total.columns[own])
     own[own] = inner.counts == 1
     bases = inner.take(inner.counts == 1).arguments
-    scales = fingerprints.leading(factor)
+    scales = fingerprints.leading_coefficients(factor)
     same = (
-        fingerprints.of_rows(bases / fingerprints.leading(bases))
+        fingerprints.of_rows(bases / fingerprints.leading_coefficients(bases))
         == fingerprints.of_rows(factor / scales)[rows[own]]
     )
     own[own] = same
@@ -89,7 +89,7 @@ def _distribute(
     tops = graph.calls(total.columns[entropy[has_log]]).arguments
     divisors = graph.calls(total.columns[opposite[divided]]).arguments
     bottoms = Affine.placed(calls.size, [(divided, divisors)]) + (~divided).astype(np.float64)
-    weights = total.coefficients[entropy[has_log]] * scales[has_log] / fingerprints.leading(tops)
+    weights = total.coefficients[entropy[has_log]] * scales[has_log] / fingerprints.leading_coefficients(tops)
     entropies = graph.as_written(ENTROPY, Calls.of(tops, bottoms.take(has_log))) * weights
 
     powers = own & ~is_log

@@ -147,13 +147,16 @@ class Writer(RewriteContext):
         ).columns
         return columns
 
-    def nonlinear(self, function: NonlinearFunction, uses: Uses, nonnegative: Mask | bool) -> None:
-        """Adds nonlinear rows. The arguments that are `nonnegative` get a bound that says so."""
+    def nonlinear(
+        self, function: NonlinearFunction, uses: Uses, polarity: Ints | int, nonnegative: Mask | bool
+    ) -> None:
+        """Adds nonlinear rows. Their arguments get `polarity`, and if `nonnegative` a bound that says so."""
         arguments = uses.calls.arguments
+        self.polarities.add(arguments, polarity, uses.guards[uses.calls.groups])
         columns = self.as_columns(arguments, np.broadcast_to(nonnegative, arguments.size))
         calls = uses.calls.with_arguments(Affine.of_columns(columns))
-        for polarity, sense in _SENSES.items():
-            if (chosen := uses.polarity == polarity).any():
+        for side, sense in _SENSES.items():
+            if (chosen := uses.polarity == side).any():
                 self.output.nonlinear(function, uses.columns[chosen], sense, calls.take(chosen))
 
 

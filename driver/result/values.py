@@ -45,6 +45,15 @@ class Values:
         domain = instance.domain(declaration)
         return Values(declaration.name, key_names(declaration), domain, instance.labels, values)
 
+    def rows_in(self, instance: Instance, declaration: Declaration) -> Ints:
+        """For each row, the one with the same keys in the domain of a declaration, or -1."""
+        recoded = np.append(instance.labels.codes(self.labels.texts), 0)
+        columns = [
+            np.where(is_text(codes), recoded[np.where(is_text(codes), codes - FIRST_TEXT, -1)], codes)
+            for codes in self.keys.columns()
+        ]
+        return instance.domain(declaration).find(columns, len(self))
+
     @property
     def is_scalar(self) -> bool:
         """Whether it has no keys, and so just one row."""

@@ -8,10 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask, fold, tally
+from optc.compiler.arrays import Floats, Ints, Mask, fold, numerics, tally
+from optc.compiler.arrays.numerics import interpolate, nearly_equal
 from optc.compiler.atoms.atom import Atom
-from optc.compiler.instance import numerics
-from optc.compiler.instance.numerics import interpolate, nearly_equal
 from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.verify.readings import Reading, Terms
 

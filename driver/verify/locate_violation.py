@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.arrays import Floats, first_true
+from optc.compiler.arrays.numerics import shown
 from optc.compiler.instance.frame import Frame
-from optc.compiler.instance.numerics import shown
 from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.verify import conditions, uncertain_coefficients
 from optc.driver.verify.solution_evaluator import SolutionEvaluator

@@ -14,9 +14,6 @@ from functools import cached_property
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, fold, joined, owners, ranges, starts_of, tally, totals
-from optc.compiler.tolerances import FEASIBILITY
-
-TOLERANCE = FEASIBILITY
 
 _MOST_IN_A_ROW = 2**14
 _MOST_IN_ALL = 2**21

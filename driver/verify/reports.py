@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.instance.frame import Frame
-from optc.driver.result.values import Values, key_names
 from optc.driver.verify import arithmetic
 from optc.driver.verify.readings import Terms
 from optc.driver.verify.solution_evaluator import SolutionEvaluator
@@ -34,10 +33,6 @@ class ReportEvaluator(SolutionEvaluator):
     def quotient(self, left: Terms, right: Terms, *, closed: bool) -> Terms:
         """A share of nothing is undefined, not 0."""
         return arithmetic.alone(left[0] / right[0])
-
-    def table(self, report: Report, values: NDArray[Any]) -> Values:
-        """A report's values under its keys."""
-        return Values(report.name, key_names(report), self.instance.domain(report), self.labels, values)
 
     def evaluate(self, report: Report) -> NDArray[Any]:
         """A report's numbers, keys or truths, one for each row of its domain."""

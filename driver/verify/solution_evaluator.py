@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Ints, Mask, ranges, starts_of, tally
+from optc.compiler.arrays.numerics import tail_means
 from optc.compiler.atoms.atom import Monotonicity
 from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.atoms.max import MAX
 from optc.compiler.instance.frame import Frame, unit
-from optc.compiler.instance.numerics import tail_means
 from optc.driver.verify import arithmetic, conditions, uncertain_coefficients
 from optc.driver.verify.readings import Reading, Terms, combined, largest, reduced, summed
 from optc.driver.verify.solution_reader import SolutionReader

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, first_true, tally
-from optc.compiler.arrays.labels import FIRST_TEXT, is_text, subscripted
-from optc.compiler.instance.numerics import shown
+from optc.compiler.arrays.labels import subscripted
+from optc.compiler.arrays.numerics import shown
 from optc.compiler.instance.state import Instance
 from optc.compiler.tolerances import FEASIBILITY
-from optc.driver.result.reading import from_document
-from optc.driver.result.result import Result
+from optc.driver.result.result import GivenResult, Result, as_result
 from optc.driver.result.values import Values
 from optc.driver.verify.verdict import Verdict, verify
 from optc.dsl.ast.model import Variable
@@ -28,14 +26,9 @@ if TYPE_CHECKING:
 _IF_SPARSE = "if the solution leaves out its zeros, say so with `--sparse`"
 
 
-def verify_solution(
-    formulation: Formulation, solution: Result | Mapping[str, Any] | str | os.PathLike[str], *, sparse: bool
-) -> Verdict:
+def verify_solution(formulation: Formulation, given: GivenResult, *, sparse: bool) -> Verdict:
     """What a `sparse` solution leaves out is 0. Otherwise that is an error."""
-    if isinstance(solution, Mapping):
-        solution = from_document(solution, "the solution")
-    elif not isinstance(solution, Result):
-        solution = Result.read(solution)
+    solution = as_result(given, "the solution")
     instance = formulation.instance
     variables = {variable.name: variable for variable in instance.model.all(Variable)}
     if not solution.variables and solution.status in ("infeasible", "unbounded"):
@@ -88,12 +81,7 @@ def _rows(instance: Instance, variable: Variable, table: Values) -> Ints:
         )
     if not domain.width:
         return np.zeros(1, np.int64)
-    own_codes = np.append(instance.labels.codes(table.labels.texts), 0)
-    columns = [
-        np.where(is_text(codes), own_codes[np.where(is_text(codes), codes - FIRST_TEXT, -1)], codes)
-        for codes in table.keys.columns()
-    ]
-    rows = domain.find(columns, len(table))
+    rows = table.rows_in(instance, variable)
     if (row := first_true(rows < 0)) is not None:
         entry = subscripted(variable.name, map(table.labels.key, table.keys.row(row)))
         message = f"the solution has `{entry}`, which is outside the domain of `{variable.name}`"

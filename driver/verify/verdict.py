@@ -11,8 +11,8 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.arrays.labels import Key
+from optc.compiler.arrays.numerics import shown
 from optc.compiler.instance.frame import Frame, unit
-from optc.compiler.instance.numerics import shown
 from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.result.values import Values
 from optc.driver.verify import conditions, uncertain_coefficients
@@ -239,5 +239,5 @@ def _reports(reporter: ReportEvaluator) -> tuple[dict[str, Values], tuple[Diagno
         except ModelError as problem:
             values = np.full(reporter.instance.domain(report).size, np.nan)
             warnings += [replace(found, severity="warning") for found in problem.diagnostics]
-        tables[report.name] = reporter.table(report, values)
+        tables[report.name] = Values.of(reporter.instance, report, values)
     return tables, tuple(warnings)

@@ -10,8 +10,8 @@ from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Domain, Expr
 from optc.dsl.check import bindings, names
 from optc.dsl.check.kinds import as_condition, as_data, as_number, as_value, check_width
-from optc.dsl.check.scopes import Items, Macro, Reported, Scope
-from optc.dsl.diagnostics import ModelError, Span, error, pluralise, suggest
+from optc.dsl.check.scopes import Items, Macro, Scope
+from optc.dsl.diagnostics import AlreadyReported, ModelError, Span, error, pluralise, suggest
 from optc.dsl.parse.tree import Node
 from optc.dsl.signatures import SIGNATURES
 
@@ -103,7 +103,7 @@ def find_built_in(path: Node, scope: Scope) -> _BuiltIn:
         hint = f"subscripts go in square brackets, `{word}[…]`, and a product needs its `*`"
         raise scope.error(f"`{word}` is not a function", path, hint)
     problem = names.undeclared_error(head, scope)
-    if isinstance(problem, Reported) or not problem.diagnostics[0].message.endswith("not declared"):
+    if isinstance(problem, AlreadyReported) or not problem.diagnostics[0].message.endswith("not declared"):
         raise problem
     visible = {name: scope.find(name) for name in scope.visible_names()}
     macros = [name for name, symbol in visible.items() if symbol and isinstance(symbol.meaning, Macro)]

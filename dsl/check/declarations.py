@@ -10,9 +10,9 @@ from optc.dsl.ast import model as m
 from optc.dsl.ast.expressions import Expr, Kind
 from optc.dsl.check import bindings, calls, names, staging
 from optc.dsl.check.kinds import as_data, as_number, as_value, check_width, is_integer_text, kind_error, uses
-from optc.dsl.check.scopes import Items, Reported, Scope
+from optc.dsl.check.scopes import Items, Scope
 from optc.dsl.check.subscripts import find_origin
-from optc.dsl.diagnostics import closest, error, join_names, pluralise
+from optc.dsl.diagnostics import AlreadyReported, closest, error, join_names, pluralise
 from optc.dsl.parse.tree import Node, comment_above
 
 TYPES = ("real", "integer", "binary", "text")
@@ -111,7 +111,7 @@ class Statement:
                 raise self.scope.error(message, word)
             return members
         if self.scope.state.lost_names:
-            raise Reported
+            raise AlreadyReported
         sets = self.scope.visible_names() if self.node.kind == "param" else []
         match = _FOREIGN_TYPES.get(word.text.lower()) or closest(word.text, [*allowed, *sets])
         hint = f"the types are {join_names(allowed)}" + (", and any set" if sets else "")
@@ -188,7 +188,7 @@ class Statement:
     def _require_scenarios(self, what: str) -> e.Index:
         if not self.scenario:
             if self.scope.state.lost_names:
-                raise Reported
+                raise AlreadyReported
             hint = "declare them, as in `scenarios s in S`"
             raise error(f"`{self.name}` {what}, but there are no scenarios", self.span, hint)
         return self.scenario
@@ -246,6 +246,6 @@ class Statement:
             raise kind_error(body, Kind.NUMBER)
         if category is m.Objective and scenario:
             if (certain := staging.as_certain(body, scenario)) is None:
-                raise staging.differs(f"the objective `{self.name}`", self.span)
+                raise staging.scenario_dependence_error(f"the objective `{self.name}`", self.span)
             body, scenario = certain, None
         return self._declare(category, body=body, scenario=scenario, **fields)

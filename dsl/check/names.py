@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from optc.dsl.check.scopes import Argument, Macro, Namespace, Reported, Scope, Symbol
-from optc.dsl.diagnostics import ModelError, Span, join_names, pluralise, suggest
+from optc.dsl.check.scopes import Argument, Macro, Namespace, Scope, Symbol
+from optc.dsl.diagnostics import AlreadyReported, ModelError, Span, join_names, pluralise, suggest
 from optc.dsl.parse.tokens import STATEMENT_WORDS, Token
 from optc.dsl.parse.tree import Node
 
@@ -27,7 +27,7 @@ def lookup(path: Node, scope: Scope, first: Symbol | None = None) -> Symbol:
     for token in rest:
         owner, message = _follow_arguments(symbol).meaning, f"`{head.text}` has no `{token.text}`"
         if owner is None:
-            raise Reported
+            raise AlreadyReported
         if not isinstance(owner, Namespace):
             hint = "only a library module and the label of an `apply` have names inside them"
             raise scope.error(message, token, hint)
@@ -37,7 +37,7 @@ def lookup(path: Node, scope: Scope, first: Symbol | None = None) -> Symbol:
         head, symbol = token, owner.symbols[token.text]
         scope.refer(token, symbol)
     if symbol.meaning is None:
-        raise Reported
+        raise AlreadyReported
     return symbol
 
 
@@ -109,10 +109,10 @@ def check_new(token: Token, scope: Scope) -> None:
         raise scope.error(f"`{token.text}` is already declared, {place}", token, hint)
 
 
-def undeclared_error(token: Token, scope: Scope) -> ModelError | Reported:
+def undeclared_error(token: Token, scope: Scope) -> ModelError | AlreadyReported:
     """The error for a name that has no symbol, with the likeliest cause as its hint."""
     if scope.state.lost_names:
-        return Reported()
+        return AlreadyReported()
     word, keywords = token.text, "|".join(STATEMENT_WORDS - {"option", "import"})
     if later := re.search(rf"^({keywords})[ \t]+({re.escape(word)})(?!\w)", scope.source.text, re.M):
         if later.start(2) > token.start:

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from optc.dsl.ast.model import Option
 from optc.dsl.check.names import lookup
-from optc.dsl.check.scopes import Reported, Scope
-from optc.dsl.diagnostics import ModelError, join_names, suggest
+from optc.dsl.check.scopes import Scope
+from optc.dsl.diagnostics import AlreadyReported, ModelError, join_names, suggest
 from optc.dsl.parse.tokens import unquote
 from optc.dsl.parse.tree import Node
 
@@ -32,7 +32,7 @@ def refer_to_names(node: Node, scope: Scope) -> None:
     """`master` and `blocks` refer to declarations, which may follow them. Their methods check them."""
     for value in node.nodes:
         if node.names[0].text in ("master", "blocks") and value.kind == "path":
-            with suppress(ModelError, Reported):
+            with suppress(ModelError, AlreadyReported):
                 lookup(value, scope)
 
 

@@ -9,7 +9,7 @@ from optc.dsl import limits
 from optc.dsl.ast.expressions import Expr, Index
 from optc.dsl.ast.model import Declaration, Set
 from optc.dsl.check.kinds import as_condition, as_key, as_number, as_set
-from optc.dsl.diagnostics import Diagnostic, ModelError, Source, Span, error, error_about
+from optc.dsl.diagnostics import AlreadyReported, Diagnostic, ModelError, Source, Span, error, error_about
 from optc.dsl.parse.tokens import Token
 from optc.dsl.parse.tree import Node
 from optc.dsl.records import record
@@ -67,10 +67,6 @@ class Symbol:
     meaning: Meaning | None
     span: Span
     order: int
-
-
-class Reported(Exception):
-    """The cause has its message already."""
 
 
 class OverLimit(ModelError):
@@ -132,7 +128,7 @@ class CheckState:
             raise
         except ModelError as problem:
             self.report(*problem.diagnostics)
-        except Reported:
+        except AlreadyReported:
             pass
         self.depth = depth
         return None
@@ -200,7 +196,7 @@ class Scope:
         attempts = [self.state.attempt(action, item) for item in items]
         results = tuple(result for result in attempts if result is not None)
         if len(results) < len(attempts):
-            raise Reported
+            raise AlreadyReported
         return results
 
     def spread(self, node: Node) -> Items:

@@ -11,7 +11,7 @@ from optc.dsl.ast.model import Formula, Parameter, Variable
 from optc.dsl.diagnostics import Diagnostic, ModelError, Span, error
 
 
-def differs(what: str, span: Span, label: str = "") -> ModelError:
+def scenario_dependence_error(what: str, span: Span, label: str = "") -> ModelError:
     """The error for something that must be the same in every scenario."""
     hint = "wrap what differs in `expect(…)`, `worst(…)` or `cvar(…, 0.95)`"
     return error(f"{what} differs between scenarios", span, label=label, hint=hint)

@@ -12,7 +12,7 @@ from pygls.lsp.server import LanguageServer
 from optc.dsl.ast import model as m
 from optc.dsl.check.scopes import Macro, Namespace, Symbol
 from optc.dsl.diagnostics import ModelError, Span
-from optc.editor.formatter import formatted
+from optc.editor.formatter import format_source
 from optc.editor.lsp import symbols
 from optc.editor.lsp.documents import Documents
 
@@ -114,7 +114,7 @@ def formatting(params: types.DocumentFormattingParams) -> list[types.TextEdit] |
     """One edit for the whole text; none if it is in order or has syntax errors."""
     source = documents.source(params.text_document.uri)
     try:
-        text = formatted(source)
+        text = format_source(source)
     except ModelError:
         return None
     everything = documents.range(Span(source, 0, len(source.text)))

@@ -7,7 +7,7 @@ import pytest
 from optc.dsl.diagnostics import ModelError, Source
 from optc.dsl.loading import loads
 from optc.dsl.parse.tokens import tokenize
-from optc.editor.formatter import formatted
+from optc.editor.formatter import format_source
 from tests.support.random_texts import ROOT, from_grammar, model_files, mutated
 
 MESSY = """
@@ -48,7 +48,7 @@ minimize m:
 
 
 def layout(text):
-    return formatted(Source("m.opt", text))
+    return format_source(Source("m.opt", text))
 
 
 def fmt(*arguments, **options):

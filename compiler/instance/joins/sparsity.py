@@ -8,10 +8,10 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.arrays.keys import KeyTable
+from optc.compiler.arrays.numerics import compare
 from optc.compiler.instance import lookup
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.joins.sides import Join, conjuncts
-from optc.compiler.instance.numerics import compare
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind
 from optc.dsl.ast.model import Parameter, Variable

@@ -43,17 +43,17 @@ def _format(path: Path, check: bool) -> bool:
     """Whether the file needed it. Its encoding and line ends stay as they are."""
     from optc.compiler.files import replacing
     from optc.dsl import sources
-    from optc.editor.formatter import formatted
+    from optc.editor.formatter import format_source
 
     is_stream = str(path) == "-"
-    content = sys.stdin.buffer.read() if is_stream else sources.content_of(path)
+    content = sys.stdin.buffer.read() if is_stream else sources.read_bytes(path)
     source = sources.from_bytes(content, "<stdin>" if is_stream else str(path))
-    text = formatted(source)
+    text = format_source(source)
     if is_stream and not check:
-        sys.stdout.buffer.write(sources.saved_like(content, text))
+        sys.stdout.buffer.write(sources.encode_like(content, text))
     elif text != source.text:
         if not check:
             with replacing(path) as stream:
-                stream.write(sources.saved_like(content, text))
+                stream.write(sources.encode_like(content, text))
         terminal.echo(terminal.printable(f"{'would reformat' if check else 'reformatted'} {source.name}"))
     return text != source.text
