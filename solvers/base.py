@@ -16,6 +16,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 Stop = Literal["finished", "time_limit", "interrupted", "error"]
 Algorithm = Literal["auto", "primal", "dual", "barrier"]
 OptionValue = str | float | bool
+Options = Mapping[str, OptionValue]
 
 
 class UsageError(ModelError):
@@ -91,7 +92,7 @@ class Settings:
     deadline: float = math.inf
     gap: float = DEFAULT_GAP
     threads: int | None = None
-    options: Mapping[str, OptionValue] = field(default_factory=dict)
+    options: Options = field(default_factory=dict)
     start: Floats | None = None
     tight: bool = False
     duals: bool = True

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 from optc.dsl.diagnostics import closest
 from optc.solvers.base import OptionValue, UsageError, usage_error
@@ -11,26 +11,46 @@ _TRUTHS = {"true": True, "on": True, "yes": True, "1": True}
 _TRUTHS |= {"false": False, "off": False, "no": False, "0": False}
 
 
-def converted(solver: str, name: str, value: OptionValue, like: object) -> OptionValue:
-    """The value, in the type of `like`, which is the option's present value."""
-    try:
-        if isinstance(like, bool):
-            return _TRUTHS[str(value).casefold().removesuffix(".0")]
-        if isinstance(like, int):
-            if not float(value).is_integer():
-                raise ValueError(value)
-            return int(float(value))
-        return float(value) if isinstance(like, float) else str(value)
-    except (KeyError, ValueError):
-        wanted = {bool: "true or false", int: "a whole number"}.get(type(like), "a number")
-        raise bad_value(solver, name, value, f"it takes {wanted}") from None
+def set_options(
+    solver: str,
+    options: Mapping[str, OptionValue],
+    known: Iterable[str],
+    get: Callable[[str], object],
+    put: Callable[[str, OptionValue], object],
+) -> None:
+    """Converts each value to the type of the option's present one, which `get` gives, and calls `put`.
+
+    `get` returns None for an unknown name. `put` refuses a value by returning False, or by raising.
+    """
+    for name, value in options.items():
+        if (present := get(name)) is None:
+            guess = closest(name, known)
+            hint = "options belong to one solver; choose it with `--solver`"
+            raise usage_error(
+                f"{solver} has no option `{name}`", f"did you mean `{guess}`?" if guess else hint
+            )
+        try:
+            converted = _convert(value, present)
+        except (KeyError, ValueError):
+            wanted = {bool: "true or false", int: "a whole number"}.get(type(present), "a number")
+            raise bad_value(solver, name, value, f"it takes {wanted}") from None
+        try:
+            if put(name, converted) is False:
+                raise ValueError(converted)
+        except (ValueError, TypeError, OverflowError) as problem:
+            raise bad_value(solver, name, value) from problem
+
+
+def _convert(value: OptionValue, like: object) -> OptionValue:
+    if isinstance(like, bool):
+        return _TRUTHS[str(value).casefold().removesuffix(".0")]
+    if isinstance(like, int) and not float(value).is_integer():
+        raise ValueError(value)
+    if isinstance(like, int | float):
+        return type(like)(float(value))
+    return ("on" if value else "off") if isinstance(value, bool) else str(value)
 
 
 def bad_value(solver: str, name: str, value: OptionValue, hint: str = "") -> UsageError:
+    """The error for a value that the solver will not take."""
     return usage_error(f"{solver}'s option `{name}` cannot be `{value}`", hint)
-
-
-def unknown_option(solver: str, name: str, known: Iterable[str]) -> UsageError:
-    guess = closest(name, known)
-    hint = f"did you mean `{guess}`?" if guess else "options belong to one solver; choose it with `--solver`"
-    return usage_error(f"{solver} has no option `{name}`", hint)

@@ -14,6 +14,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class LoadedModel:
     """A form inside a solver. Each change is as in `PersistentModel`, and returns whether it was made."""
 
     def solve(self, settings: Settings, progress: OnProgress | None) -> Solution:
-        """As a backend's `Solve`, from where the last solve ended."""
+        """As a backend's `solve`, from where the last solve ended."""
         raise NotImplementedError
 
     def add_rows(self, rows: Rows) -> bool:
@@ -61,10 +62,8 @@ class LoadedModel:
         """Sets where the next solve starts."""
 
 
-# A backend's `solve` minimises a form that has a column, whole bounds on its integers, and no bounds that
-# cross. `unbounded` without `values` need only mean that there is no optimum.
+Bounds = Floats | float
 Solve = Callable[[Form, Settings, OnProgress | None], Solution]
-# A backend's `load`, if it has one, keeps such a form in the solver. It returns None if it cannot.
 Load = Callable[[Form, Settings], LoadedModel | None]
 
 
@@ -90,10 +89,8 @@ class PersistentModel:
         """The model as it now stands. Later changes write to its vectors."""
         if self._added:
             rows = self._form.rows
-            terms = zip(
-                (rows.body.rows, rows.body.columns, rows.body.coefficients), *self._added, strict=True
-            )
-            row, column, value = (np.concatenate(each) for each in terms)
+            terms = [(rows.body.rows, rows.body.columns, rows.body.coefficients), *self._added]
+            row, column, value = map(np.concatenate, zip(*terms, strict=True))
             body = Affine.of_terms(row, column, value, len(rows))
             self._form, self._added = replace(self._form, rows=replace(rows, body=body)), []
         return self._form
@@ -102,47 +99,43 @@ class PersistentModel:
         """Appends rows, such as cuts."""
         old, body = self._form.rows, rows.body
         self._added.append((len(old) + body.rows, body.columns, body.coefficients))
-        lower, upper = np.concatenate([old.lower, rows.lower]), np.concatenate([old.upper, rows.upper])
-        self._form = replace(self._form, rows=replace(old, lower=lower, upper=upper))
-        if self._loaded:
+        lower, upper = np.append(old.lower, rows.lower), np.append(old.upper, rows.upper)
+        self._form = replace(self._form, rows=Rows(old.body, lower, upper, old.width))
+        if loaded := self._loaded_within(rows.lower, rows.upper):
             factors = row_factors(rows)
-            self._scaling = replace(self._scaling, rows=np.append(self._scaling.rows, factors))
-            self._keep_if(
-                _can_hold(rows.lower, rows.upper) and self._loaded.add_rows(scaled_rows(rows, factors))
-            )
+            self._scaling = Scaling(self._scaling.cost, np.append(self._scaling.rows, factors))
+            self._keep_if(loaded.add_rows(scaled_rows(rows, factors)))
 
-    def add_columns(
-        self, cost: Floats, lower: Floats | float, upper: Floats | float, entries: Affine
-    ) -> None:
+    def add_columns(self, cost: Floats, lower: Bounds, upper: Bounds, entries: Affine) -> None:
         """Appends continuous columns. Row k of `entries` has the k-th one's coefficients, by row number."""
-        first = self._form.width
+        first, scaling = self._form.width, self._scaling
         self._added.append((entries.columns, first + entries.rows, entries.coefficients))
         self._form, self._costs_changed = self._form.with_columns(cost, lower, upper), True
-        if self._loaded:
-            lower, upper = self._form.lower[first:], self._form.upper[first:]
-            scaled = replace(entries, coefficients=entries.coefficients * self._row_factors(entries.columns))
-            cost = cost * self._scaling.cost
-            self._keep_if(_can_hold(lower, upper) and self._loaded.add_columns(cost, lower, upper, scaled))
+        lower, upper = self._form.lower[first:], self._form.upper[first:]
+        if loaded := self._loaded_within(lower, upper):
+            values = entries.coefficients * np.take(scaling.rows, entries.columns)
+            self._keep_if(
+                loaded.add_columns(cost * scaling.cost, lower, upper, replace(entries, coefficients=values))
+            )
 
-    def set_bounds(self, columns: Ints, lower: Floats | float, upper: Floats | float) -> None:
+    def set_bounds(self, columns: Ints, lower: Bounds, upper: Bounds) -> None:
         """Changes the bounds of distinct columns."""
         form = self._form
         form.lower[columns], form.upper[columns] = lower, upper
-        lower, upper = form.lower[columns], form.upper[columns]
         if self._has_integers:
-            form.lower[columns], form.upper[columns] = lower, upper = whole_bounds(
-                lower, upper, form.integer[columns]
-            )
-        if self._loaded:
-            self._keep_if(_can_hold(lower, upper) and self._loaded.set_bounds(columns, lower, upper))
+            form.lower[:], form.upper[:] = whole_bounds(form.lower, form.upper, form.integer)
+        lower, upper = form.lower[columns], form.upper[columns]
+        if loaded := self._loaded_within(lower, upper):
+            self._keep_if(loaded.set_bounds(columns, lower, upper))
 
-    def set_limits(self, rows: Ints, lower: Floats | float, upper: Floats | float) -> None:
+    def set_limits(self, rows: Ints, lower: Bounds, upper: Bounds) -> None:
         """Changes the least and the most that distinct rows may be."""
-        all_rows = self._form.rows
-        all_rows.lower[rows], all_rows.upper[rows] = lower, upper
-        if self._loaded:
-            lower, upper = (side[rows] * self._row_factors(rows) for side in (all_rows.lower, all_rows.upper))
-            self._keep_if(_can_hold(lower, upper) and self._loaded.set_limits(rows, lower, upper))
+        limits = self._form.rows
+        limits.lower[rows], limits.upper[rows] = lower, upper
+        lower, upper = limits.lower[rows], limits.upper[rows]
+        if loaded := self._loaded_within(lower, upper):
+            factors = np.take(self._scaling.rows, rows)
+            self._keep_if(loaded.set_limits(rows, lower * factors, upper * factors))
 
     def set_costs(self, columns: Ints, cost: Floats | float) -> None:
         """Changes the costs of distinct columns."""
@@ -166,7 +159,7 @@ class PersistentModel:
                 return Solution("unknown", "interrupted")
             found = self._solve_scaled(settings, progress)
             if found.status == "unbounded" and found.values is None:
-                return self._unbounded_or_infeasible(found, settings)
+                found = self._unbounded_or_infeasible(found, settings)
         if found.stop == "error":
             return replace(found, message=f"{self._solver_name} failed: {found.message}")
         return found
@@ -180,14 +173,10 @@ class PersistentModel:
                 return found
             scaled, self._scaling = raise_small_numbers(self.form)
             self._loaded = self._load(scaled, settings) if self._load else None
-            if not self._loaded:
-                return self._scaling.undo(
-                    self._solve(scaled, settings, self._scaling.undo_progress(progress))
-                )
-        if self._basis is not None:
+        if self._loaded and self._basis is not None:
             self._loaded.start_from(self._basis)
-            self._basis = None
-        return self._scaling.undo(self._loaded.solve(settings, self._scaling.undo_progress(progress)))
+        self._basis, solve = None, self._loaded.solve if self._loaded else partial(self._solve, scaled)
+        return self._scaling.undo(solve(settings, self._scaling.undo_progress(progress)))
 
     def _unbounded_or_infeasible(self, claim: Solution, settings: Settings) -> Solution:
         """A form with no optimum is unbounded if it has a point, which is then given as `values`."""
@@ -195,13 +184,12 @@ class PersistentModel:
         point = aimless._solve_scaled(replace(settings, duals=False), None)
         if point.status in ("optimal", "feasible"):
             return replace(claim, values=point.values)
-        if point.status == "unbounded":
-            return Solution("infeasible")
-        failure = f"{self._solver_name} failed: " if point.stop == "error" else ""
-        return replace(point, bound=None, message=failure + point.message)
+        return Solution("infeasible") if point.status == "unbounded" else replace(point, bound=None)
 
-    def _row_factors(self, rows: Ints) -> Floats:
-        return np.take(self._scaling.rows, rows)
+    def _loaded_within(self, lower: Floats, upper: Floats) -> LoadedModel | None:
+        """The loaded model, which is given up rather than shown bounds that cross."""
+        self._keep_if(_can_hold(lower, upper))
+        return self._loaded
 
     def _keep_if(self, changed_in_place: bool) -> None:
         if not changed_in_place:

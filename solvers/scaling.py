@@ -27,6 +27,7 @@ _SMALL = 2.0**-4
 _FAINT_COST, _LARGEST_COST, _NOISE = 1e-5, 1e6, 1e-14
 # Scaling stops short of making a limit or a constant so large that solvers would take it for infinite.
 _LARGEST_LIMIT = 1e12
+# A scaling that is within this factor of the right one is left alone.
 _MISFIT = 16.0
 # A cone that is idle at a point is taken to be this much smaller than the busiest of its family.
 _IDLE = 0.1
@@ -156,8 +157,8 @@ def raise_small_columns(form: Form, movable: Mask) -> tuple[Form, Scaling]:
 
 def suits_costs(factor: float, form: Form) -> bool:
     """Whether a factor that was chosen for other costs leaves these neither small nor needlessly large."""
-    largest = _largest_cost(form) * factor
-    return not 0 < largest < _SMALL and (factor == 1 or largest <= 2 * _LARGEST_COST)
+    wanted = _cost_factor(form)
+    return wanted <= _MISFIT * factor and (factor <= wanted or _largest_cost(form) * factor <= _LARGEST_COST)
 
 
 def _largest_cost(form: Form) -> float:

@@ -6,8 +6,12 @@ entry point names the record:
     [project.entry-points."optc.solvers"]
     my-solver = "my_package:MY_SOLVER"
 
-Its backend is a module with a function `solve`, as `persistent.Solve` describes. If the solver can keep a
-model between solves, the module may also have a function `load`, as `persistent.Load` describes.
+The record's `backend` is a module with these functions, of which only the first is needed:
+
+- `solve(form, settings, progress)` returns a `Solution`. The `Form` has a column, whole bounds on its
+  integers, and no bounds that cross. `unbounded` without `values` need only mean that there is no optimum.
+- `load(form, settings)` keeps such a form in the solver, as a `LoadedModel`, or returns None if it cannot.
+- `branch_and_cut(form, callbacks, settings)` is as `branch_and_cut.py` describes.
 """
 
 from __future__ import annotations
@@ -24,47 +28,55 @@ from optc.compiler.ir.program import Program
 from optc.compiler.ir.targets import Target
 from optc.dsl.diagnostics import Diagnostic
 from optc.solvers.base import OnProgress, Settings, Solution, SolverError
-from optc.solvers.branch_and_cut import BranchAndCut, TreeCallbacks
 from optc.solvers.persistent import PersistentModel
 from optc.solvers.scaling import Scaling
 
 
 @dataclass(frozen=True, kw_only=True)
 class Solver:
-    """All that the rest of optc knows of a solver. Each ability and each trap is false unless stated."""
+    """All that the rest of optc knows of a solver.
 
-    # As `--solver` spells it, in lower case.
+    `name` is as `--solver` spells it, in lower case. `package` is the module of the solver's library, and
+    `backend` the module that imports it. Automatic selection takes the lowest `rank` that accepts a model,
+    and never a solver that `needs_licence`.
+
+    What it can do:
+
+    - `duals`: for a continuous program, it gives true duals and reduced costs.
+    - `certificates`: for such a program, it gives a ray or Farkas weights where there is no optimum.
+    - `simplex`: it solves linear programs by that method, so its certificates are sparse and can be believed,
+      and it checks an optimum in the units that it was given.
+    - `lazy_rows`: it keeps such rows out until they are violated.
+    - `branch_and_cut`: a method may add cuts during its search.
+    - `warm_starts`: a persistent model is solved again from its last basis.
+    - `loads_quickly`: loading, which no time limit covers, is quick however large the model.
+    - `…_option`: its own names for the most nodes, the most nodes without progress, and the cost to beat.
+
+    The traps that its backend cannot deal with alone; the package's docstring lists them all:
+
+    - `quadratic_rank`: its optimum of a quadratic objective needs a second opinion; its rank for those.
+    - `fragile_after_failure`: once it has failed, tighter tolerances only make it likelier to crash.
+    """
+
     name: str
     target: Target
-    # The module of the solver's library, and that of the backend which imports it.
     package: str
     backend: str
-    # Automatic selection takes the lowest rank that accepts a model, and never a solver with a licence.
     rank: int = 100
     needs_licence: bool = False
 
-    # For a continuous program, it gives true duals and reduced costs; and rays and Farkas weights.
     duals: bool = False
     certificates: bool = False
-    # It solves linear programs by the simplex method, so its certificates are sparse and can be believed,
-    # and it checks an optimum in the user's units.
     simplex: bool = False
-    # It keeps `lazy` rows out until they are violated.
     lazy_rows: bool = False
-    # Its backend lets a method add cuts during a search, as `branch_and_cut.py` describes.
     branch_and_cut: bool = False
-    # A persistent model is solved again from its last basis.
     warm_starts: bool = False
-    # Loading, which no time limit covers, is quick however large the model.
     loads_quickly: bool = False
-    # Its own names for the most nodes, the most nodes without progress, and the cost to beat.
     node_limit_option: str = ""
     stall_limit_option: str = ""
     cutoff_option: str = ""
 
-    # Given by a solver whose answers for a quadratic objective need a second opinion: its rank for those.
     quadratic_rank: int | None = None
-    # Once it has failed on a program, tighter tolerances make it likelier to crash than to succeed.
     fragile_after_failure: bool = False
 
     @property
@@ -97,8 +109,3 @@ class Solver:
         cost, lower, upper = map(np.array, (form.cost, form.lower, form.upper))
         own = replace(form, cost=cost, lower=lower, upper=upper, rows=rows)
         return PersistentModel(self.target.name, own, backend.solve, getattr(backend, "load", None))
-
-    def search(self, form: Form, callbacks: TreeCallbacks, settings: Settings) -> Solution:
-        """Branch and cut with a method's callbacks, in a solver whose record says `branch_and_cut`."""
-        search: BranchAndCut = self.import_backend().branch_and_cut
-        return search(form, callbacks, settings)

@@ -1,4 +1,7 @@
-"""A linear program as LP and MPS files see it: named columns, and one list of named rows."""
+"""A linear program as LP and MPS files see it: named columns, and one list of named rows.
+
+This names the program's own arrays and streams them. A `Form` would copy the whole matrix.
+"""
 
 from __future__ import annotations
 
@@ -48,10 +51,12 @@ class NamedMatrix:
 
     @property
     def binary(self) -> Mask:
+        """The integer columns between 0 and 1."""
         binary: Mask = self.program.integer & (self.program.lower == 0) & (self.program.upper == 1)
         return binary
 
     def blocks(self) -> Iterator[RowBatch]:
+        """The constraints, in order. A large family is passed on as it is, and small ones are stacked."""
         first = 1
         for batch in batches([len(rows.body.columns) for rows in self._families]):
             families = self._families[batch]

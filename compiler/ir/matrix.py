@@ -238,6 +238,15 @@ class Form:
         )
 
 
+def hessian_triangle(form: Form) -> Affine:
+    """Q, where the quadratic part is x'Qx / 2: each row from the diagonal on."""
+    none = np.empty(0, np.int64)
+    square = form.quadratic or Quadratic(none, none, np.empty(0))
+    order = np.argsort(square.second, kind="stable")
+    entries = np.where(square.first == square.second, 2, 1) * square.coefficients
+    return Affine.of_terms(square.first[order], square.second[order], entries[order], form.width)
+
+
 def whole_bounds(lower: Floats, upper: Floats, integer: Mask) -> tuple[Floats, Floats]:
     """The bounds, with those of integers rounded inwards."""
     if not integer.any():

@@ -1,4 +1,4 @@
-"""What each solver and file format accepts. The record selects the rewrites."""
+"""What a solver or a file format accepts, and the targets that the compiler can write."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from optc.dsl.diagnostics import ModelError
 
 @dataclass(frozen=True)
 class Target:
+    """The constructs that a solver or a format takes. Lowering rewrites all others into these."""
+
     name: str
     integers: bool = True
     cones: frozenset[Cone] = frozenset()

@@ -9,8 +9,8 @@ from optc.plugins.benders.recourse import Heuristic, Recourse
 from optc.plugins.benders.splitting import Split, split_at
 from optc.plugins.benders.structure import TARGET, master_of
 from optc.plugins.benders.subproblem import BendersSubproblem, OwnSolver
-from optc.plugins.cuts.loop import master_solver, run_search, search_master, split_options
-from optc.plugins.cuts.master import CutMaster
+from optc.plugins.cuts.loop import master_solver, run_search, split_options
+from optc.plugins.cuts.master import CutMaster, search_master
 from optc.plugins.cuts.state import SearchState
 from optc.plugins.interface import Job
 from optc.plugins.workers import Workers

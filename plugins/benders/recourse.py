@@ -27,6 +27,8 @@ from optc.plugins.workers import Workers
 
 T = TypeVar("T")
 Heuristic = Callable[[Floats], Iterable[Floats]]
+Question = Callable[[BendersSubproblem, Request], T]
+ExactQuestion = Question[tuple[float, Floats | None]]
 Pool = Workers[tuple[BendersBlock, OwnSolver | None], BendersSubproblem]
 _BLOCKS_AT_ONCE = 2
 _LEAST_BATCH = 8
@@ -105,9 +107,8 @@ class Recourse(CutOracle):
         """Asks more of the blocks' relaxations about this point, and says whether any are left."""
         key, count = point[: len(self._columns)].tobytes(), len(self._blocks)
         if key != self._visit.key:
-            self._visit = _Visit(
-                key, [Reply()] * count, np.roll(np.arange(count), -self._next_block).tolist()
-            )
+            order = np.roll(np.arange(count), -self._next_block).tolist()
+            self._visit = _Visit(key, [Reply()] * count, order)
         elif not self._visit.unasked:
             return False
         visit = self._visit
@@ -129,7 +130,7 @@ class Recourse(CutOracle):
             return False
         if self._state.incumbent.point is None:
             # A search that is cut short should have some solution to show.
-            self._ask_with_integers(BendersSubproblem.solve_roughly, whole, self._visit.fractional)
+            self._ask_exactly(BendersSubproblem.solve_roughly, whole, self._visit.fractional)
             self._offer(whole)
         return True
 
@@ -164,15 +165,10 @@ class Recourse(CutOracle):
         while visit.fractional and self._least_cost(point) < self._state.incumbent.cost:
             share = self._workers.count * _BLOCKS_AT_ONCE
             numbers, visit.fractional = visit.fractional[:share], visit.fractional[share:]
-            self._ask_with_integers(BendersSubproblem.solve_exactly, point, numbers)
+            self._ask_exactly(BendersSubproblem.solve_exactly, point, numbers)
         self._offer(point)
 
-    def _ask_with_integers(
-        self,
-        question: Callable[[BendersSubproblem, Request], tuple[float, Floats | None]],
-        point: Floats,
-        numbers: list[int],
-    ) -> None:
+    def _ask_exactly(self, question: ExactQuestion, point: Floats, numbers: list[int]) -> None:
         for k, (cost, values) in zip(numbers, self._ask(question, point, numbers), strict=True):
             self._visit.replies[k] = self._raise_cut(k, point[self._links[k]], cost, values)
 
@@ -183,13 +179,10 @@ class Recourse(CutOracle):
         reply = self._visit.replies[number]
         if cost == math.inf:
             return replace(reply, feasibility=peak)
-        if reply.optimality is None:
+        if (cut := reply.optimality) is None:
             return replace(reply, values=values)
-        rise = max(0.0, cost - reply.optimality.at(links))
-        optimality = Plane(
-            reply.optimality.constant + rise * peak.constant, reply.optimality.slope + rise * peak.slope
-        )
-        return Reply(optimality, values=values)
+        rise = max(0.0, cost - cut.at(links))
+        return Reply(Plane(cut.constant + rise * peak.constant, cut.slope + rise * peak.slope), values=values)
 
     def _least_cost(self, point: Floats, estimates: Floats | None = None) -> float:
         """By the replies so far, and by the master's estimates for the other blocks."""
@@ -210,9 +203,7 @@ class Recourse(CutOracle):
                 values[block.copies] = reply.values
             self._state.offer(values)
 
-    def _ask(
-        self, question: Callable[[BendersSubproblem, Request], T], point: Floats, numbers: Iterable[int]
-    ) -> list[T]:
+    def _ask(self, question: Question[T], point: Floats, numbers: Iterable[int]) -> list[T]:
         deadline = self._state.deadline
         return self._workers.run(question, [(k, (point[self._links[k]], deadline)) for k in numbers])
 
@@ -230,9 +221,7 @@ class Recourse(CutOracle):
         # An estimate is bounded only by the cuts of all its blocks together.
         cuts = cuts.take(tally(estimates, self._count) == tally(self._estimate, self._count))
         # Magnified, a distance has less room in the master's tolerance than in the check of a solution.
-        return Rows.nonnegative(
-            Affine.stacked([cuts, self._heights(feasibility) * -100.0]) if feasibility else cuts
-        )
+        return Rows.nonnegative(Affine.stacked([cuts, self._heights(feasibility) * -100.0]))
 
     def _heights(self, planes: dict[int, Plane]) -> Affine:
         """Each block's plane, over the master's columns."""

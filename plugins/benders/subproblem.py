@@ -21,12 +21,14 @@ from optc.dsl.diagnostics import error
 from optc.plugins.benders.splitting import BendersBlock
 from optc.plugins.benders.warm_start import BlockRelaxation
 from optc.plugins.cuts.forms import recession_form
-from optc.plugins.cuts.solving import Relaxation, proved_bound, solve_mip
+from optc.plugins.cuts.solving import Outcome, Relaxation, solve_mip
 from optc.plugins.cuts.state import SearchState, is_feasible
 from optc.plugins.cuts.tangents import violations
 from optc.plugins.incumbent import Incumbent
 from optc.plugins.outer.search import minimise_by_rounds
 from optc.plugins.workers import Deadline, Stopped
+from optc.solvers.base import Settings
+from optc.solvers.catalogue import HIGHS
 
 Request = tuple[Floats, Deadline]
 # At the very edge of a cone there may be no multipliers, so the links are given more and more room.
@@ -77,13 +79,14 @@ class Reply:
     unbounded: bool = False
 
 
-def _with_distance(form: Form, own: int) -> Form:
-    """Minimises how far the links are from as many further columns, which come last."""
+def _distance_problem(form: Form, own: int) -> BlockRelaxation:
+    """Minimises how far the links are from as many further columns, which come last and are held."""
     count = form.width - own
     links, above, below, given = (Affine.of_columns(own + k * count + np.arange(count)) for k in range(4))
     ties = Rows(links + above - below - given, np.zeros(count), np.zeros(count))
     cost, upper = np.repeat([1.0, 1.0, 0.0], count), np.repeat([np.inf, np.inf, 0.0], count)
-    return form.without_objective().with_columns(cost, 0.0, upper).with_rows(ties)
+    distance = form.without_objective().with_columns(cost, 0.0, upper).with_rows(ties)
+    return BlockRelaxation(distance, own + 3 * count)
 
 
 def _with_forced_columns(form: Form, own: int) -> Form:
@@ -105,7 +108,8 @@ class BendersSubproblem:
         self._block, self._own_solver = spec
         self._own = len(self._block.columns)
         self._form = _with_forced_columns(self._block.form, self._own)
-        self._links = np.arange(self._own, self._form.width)
+        self._lower, self._upper = self._form.lower[self._own :], self._form.upper[self._own :]
+        self._level = np.zeros(len(self._lower))
 
     @cached_property
     def _cost(self) -> BlockRelaxation:
@@ -113,43 +117,35 @@ class BendersSubproblem:
 
     @cached_property
     def _distance(self) -> BlockRelaxation:
-        return BlockRelaxation(_with_distance(self._form, self._own), self._form.width + 2 * len(self._links))
+        return _distance_problem(self._form, self._own)
 
     def bound_cost(self, deadline: Deadline) -> Reply:
         """The least that the block can cost, wherever the links are."""
-        outcome = self._cost.solve_between(
-            self._form.lower[self._links], self._form.upper[self._links], deadline
-        )
-        level = np.zeros(len(self._links))
+        outcome = self._cost.solve_between(self._lower, self._upper, deadline)
         if outcome.status == "infeasible":
-            return Reply(feasibility=Plane(1.0, level))
-        return Reply(Plane(outcome.bound, level)) if outcome.status == "optimal" else Reply()
+            return Reply(feasibility=Plane(1.0, self._level))
+        return Reply(Plane(outcome.bound, self._level)) if outcome.status == "optimal" else Reply()
 
     def solve_relaxed(self, request: Request) -> Reply:
         """With the block's integers relaxed."""
         links, deadline = request
-        if (
-            not self._block.has_integers
-            and (answer := self._ask_own_solver(links))
-            and answer.slope is not None
-        ):
+        answer = None if self._block.has_integers else self._ask_own_solver(links)
+        if answer and answer.slope is not None:
             slope = np.asarray(answer.slope, float)
             return Reply(Plane.through(links, self._cost_of(answer.values), slope), values=answer.values)
-        level = np.zeros(len(links))
-        vacant = None if self._own else Reply(Plane(0.0, level), values=np.empty(0))
+        vacant = None if self._own else Reply(Plane(0.0, self._level), values=np.empty(0))
         if vacant and (violations(self._form.cones, links) <= FEASIBILITY / 1000).all():
             return vacant
         if not vacant and (reply := self._solve_near(links, 0.0, deadline)):
             return reply
 
-        first = self._form.width + 2 * len(links)
         nearest = self._distance.solve_between(links, links, deadline)
         if nearest.status == "infeasible":
-            return Reply(feasibility=Plane(1.0, level))
+            return Reply(feasibility=Plane(1.0, self._level))
         distance, feasibility = max(nearest.bound, 0.0), None
         blur = _BLUR * np.abs(links).max(initial=1.0) if len(self._form.cones) else 0.0
         if distance > blur + 1e-10:
-            feasibility = Plane.through(links, distance - blur, nearest.reduced_costs[first:])
+            feasibility = Plane.through(links, distance - blur, self._slope(nearest))
         # Links that are nearly feasible are given a solution too, which is checked when it is offered.
         if distance > FEASIBILITY + blur:
             return Reply(feasibility=feasibility)
@@ -159,10 +155,9 @@ class BendersSubproblem:
     def solve_at_corner(self, request: Request) -> Reply:
         """Like `solve_relaxed`. Of the many cuts at a corner, this takes the highest further in."""
         links, deadline = request
-        lower, upper = self._form.lower[self._own :], self._form.upper[self._own :]
         if self._own_solver or len(self._form.cones):
             return self.solve_relaxed(request)
-        inward = (links <= lower).astype(float) - (links >= upper)
+        inward = (links <= self._lower).astype(float) - (links >= self._upper)
         nudged = self._solve_near(links + _NUDGE * inward, 0.0, deadline)
         if nudged and nudged.optimality and self._block.has_integers:
             return Reply(nudged.optimality)
@@ -178,25 +173,20 @@ class BendersSubproblem:
         links, deadline = request
         if answer := self._ask_own_solver(links):
             return self._cost_of(answer.values), answer.values
-        if (
-            (reply := self.solve_relaxed(request)).optimality
-            and reply.values is not None
-            and not reply.feasibility
-        ):
+        reply = self.solve_relaxed(request)
+        if reply.optimality and reply.values is not None and not reply.feasibility:
             return reply.optimality.at(links), reply.values
-        lower, upper = (
-            np.concatenate([side[: self._own], links]) for side in (self._form.lower, self._form.upper)
-        )
+        lower, upper = (np.append(side[: self._own], links) for side in (self._form.lower, self._form.upper))
         form = replace(self._form, lower=lower, upper=upper)
         if len(form.cones):
             incumbent: Incumbent[Floats] = Incumbent(gap)
             minimise_by_rounds(SearchState(form, incumbent, deadline))
             bound, values = min(incumbent.bound, incumbent.cost), incumbent.point
         else:
-            found = solve_mip(form, deadline, gap)
+            bound, found = solve_mip(form, HIGHS, Settings(deadline=deadline.at, gap=gap))
             if found.stop in ("time_limit", "interrupted"):
                 raise Stopped
-            bound, values = proved_bound(found), found.values if found.status == "optimal" else None
+            values = found.values
         return bound, None if values is None else values[: self._own]
 
     def solve_roughly(self, request: Request) -> tuple[float, Floats | None]:
@@ -209,24 +199,23 @@ class BendersSubproblem:
         far = recession_form(self._form)
         outcome = BlockRelaxation(far, self._own).solve_between(direction, direction, deadline)
         if outcome.status == "optimal":
-            return Reply(self._highest_plane(self._form.cost, outcome.reduced_costs[self._own :], deadline))
+            return Reply(self._highest_plane(self._form.cost[: self._own], outcome, deadline))
         if outcome.status == "unbounded":
             return Reply(unbounded=True)
-        first = far.width + 2 * len(direction)
-        outcome = BlockRelaxation(_with_distance(far, self._own), first).solve_between(
-            direction, direction, deadline
-        )
+        outcome = _distance_problem(far, self._own).solve_between(direction, direction, deadline)
         if outcome.status != "optimal":
             return Reply()
-        return Reply(
-            feasibility=self._highest_plane(np.zeros(far.width), outcome.reduced_costs[first:], deadline)
-        )
+        return Reply(feasibility=self._highest_plane(np.zeros(self._own), outcome, deadline))
 
-    def _highest_plane(self, cost: Floats, slope: Floats, deadline: Deadline) -> Plane | None:
-        """The highest plane of this slope that is under `cost` throughout the block."""
-        tilted = replace(self._form, cost=np.concatenate([cost[: self._own], -slope]))
-        outcome = Relaxation(tilted).solve(deadline)
+    def _highest_plane(self, cost: Floats, far: Outcome, deadline: Deadline) -> Plane | None:
+        """The highest plane with the slope of `far` that is under `cost` throughout the block."""
+        slope = self._slope(far)
+        outcome = Relaxation(replace(self._form, cost=np.append(cost, -slope))).solve(deadline)
         return Plane(outcome.bound, slope) if outcome.status == "optimal" else None
+
+    def _slope(self, outcome: Outcome) -> Floats:
+        """The reduced costs of the held columns, which are the last."""
+        return outcome.reduced_costs[len(outcome.reduced_costs) - len(self._level) :]
 
     def _solve_near(self, links: Floats, slack: float, deadline: Deadline) -> Reply | None:
         outcome = self._cost.solve_between(links - slack, links + slack, deadline)
@@ -235,7 +224,7 @@ class BendersSubproblem:
         values = outcome.values[: self._own]
         whole = values[self._form.integer[: self._own]]
         fractional = (np.abs(whole - np.round(whole)) > INTEGRALITY / 1000).any()
-        optimality = Plane.through(links, outcome.bound, outcome.reduced_costs[self._own :])
+        optimality = Plane.through(links, outcome.bound, self._slope(outcome))
         return Reply(optimality, values=None if fractional else values)
 
     def _cost_of(self, values: Floats) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 
@@ -14,14 +14,17 @@ from optc.compiler.ir.matrix import Form, sign_of
 from optc.compiler.ir.program import Cones, Program
 from optc.dsl.diagnostics import error
 from optc.plugins.cuts.forms import recession_form
-from optc.plugins.cuts.master import CutMaster, CutOracle, search_by_rounds
-from optc.plugins.cuts.single_tree import search_one_tree
-from optc.plugins.cuts.solving import Infeasible, Relaxation, SolverFailure, UnboundedRelaxation
+from optc.plugins.cuts.solving import (
+    Infeasible,
+    Relaxation,
+    SolverFailure,
+    UnboundedRelaxation,
+)
 from optc.plugins.cuts.state import SearchState
 from optc.plugins.incumbent import Incumbent
 from optc.plugins.interface import Job
 from optc.plugins.workers import Deadline, Stopped
-from optc.solvers.base import OptionValue, Solution, Stop, usage_error
+from optc.solvers.base import Options, Solution, Stop, usage_error
 from optc.solvers.catalogue import Solver, automatic_solvers
 from optc.solvers.interrupts import catching_interrupts
 from optc.solvers.scaling import fit_squares, raise_small_columns, square_cones
@@ -31,7 +34,7 @@ _FITTING_PASSES = 4
 _STALLED = "the cuts became too fine for the solver's tolerances before the gap closed"
 
 
-def split_options(job: Job, prefix: str, known: Collection[str]) -> tuple[dict[str, OptionValue], ...]:
+def split_options(job: Job, prefix: str, known: Collection[str]) -> tuple[Options, Options]:
     """The method's own options, which are written `prefix.name`, and the solver's."""
     given = job.settings.options
     ours = {name.removeprefix(f"{prefix}."): given[name] for name in given if name.startswith(f"{prefix}.")}
@@ -51,17 +54,6 @@ def master_solver(job: Job) -> Solver:
         hint = "Clarabel is given the cones whichever you choose"
         raise usage_error(f"this method solves its master with {names}, not `{job.solver.name}`", hint)
     return max(able, key=lambda solver: solver.branch_and_cut)
-
-
-def search_master(
-    master: CutMaster,
-    oracle: CutOracle,
-    state: SearchState,
-    solver: Solver,
-    options: Mapping[str, OptionValue],
-) -> None:
-    """In one tree if the solver can, and otherwise by rounds."""
-    (search_one_tree if solver.branch_and_cut else search_by_rounds)(master, oracle, state, solver, options)
 
 
 def run_search(job: Job, program: Program, search: Search) -> Solution:

@@ -1,9 +1,17 @@
-"""The linear master problem with the cuts found so far, and the search that solves it again and again."""
+"""The linear master problem with the cuts found so far, and the two ways to search it.
+
+Branch and cut has one tree, which asks the oracle about every whole-numbered point that it meets, and prunes
+by the incumbent's cost. A node for which there is no cut left is closed and its bound is remembered, so a cut
+too fine for the solver's tolerances can only widen the gap. A solver that takes no cuts during its search
+solves the master afresh each round.
+"""
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +19,12 @@ import numpy as np
 from optc.compiler.arrays import Floats, totals
 from optc.compiler.ir.matrix import NO_ROWS, Form, Rows
 from optc.compiler.tolerances import FEASIBILITY
-from optc.plugins.cuts.solving import Infeasible, Outcome, Relaxation, SolverFailure, proved_bound, solve_mip
+from optc.plugins.cuts.solving import Infeasible, Outcome, Relaxation, SolverFailure, solve_mip
 from optc.plugins.cuts.state import SearchState
 from optc.plugins.workers import Deadline, Stopped
-from optc.solvers.base import OptionValue
-from optc.solvers.catalogue import HIGHS, Solver
+from optc.solvers.base import Options, Settings
+from optc.solvers.branch_and_cut import NodeAction, SearchTree, TreeCallbacks
+from optc.solvers.catalogue import Solver
 
 _VIOLATED = 1e-9
 _EARLIER_POINTS = 2
@@ -24,9 +33,11 @@ _FAINT = 2e-9
 
 
 class CutOracle(ABC):
-    """The part of the model that the master does not hold. It offers the solutions that it comes upon."""
+    """The part of the model that the master does not hold. It offers the solutions that it comes upon.
 
-    # Whether `fractional_cuts` and `costly_cuts` ever give any.
+    `separates` and `costly` say whether `fractional_cuts` and `costly_cuts` ever give any.
+    """
+
     separates = costly = False
 
     @abstractmethod
@@ -113,22 +124,28 @@ class CutMaster:
         self._relaxation = Relaxation(self.form, FEASIBILITY / 1000)
 
 
-def search_by_rounds(
-    master: CutMaster,
-    oracle: CutOracle,
-    state: SearchState,
-    solver: Solver = HIGHS,
-    options: Mapping[str, OptionValue] | None = None,
+def search_master(
+    master: CutMaster, oracle: CutOracle, state: SearchState, solver: Solver, options: Options
 ) -> None:
-    """For a solver that takes no cuts during its search: each round is a search of its own."""
+    """In one tree if the solver can, and otherwise by rounds. The master's relaxation must be bounded."""
+    settings = Settings(deadline=state.deadline.at, gap=state.incumbent.gap / 4, options=options)
+    if solver.branch_and_cut:
+        _BranchAndCut(master.form, oracle, state).search(solver, settings)
+    else:
+        _search_by_rounds(master, oracle, state, solver, replace(settings, others=_EARLIER_POINTS))
+
+
+def _search_by_rounds(
+    master: CutMaster, oracle: CutOracle, state: SearchState, solver: Solver, settings: Settings
+) -> None:
     incumbent, last = state.incumbent, None
     while not incumbent.closed:
         state.check_time()
-        found = solve_mip(master.form, state.deadline, incumbent.gap / 4, solver, options, _EARLIER_POINTS)
+        bound, found = solve_mip(master.form, solver, settings)
         stopped = found.stop in ("time_limit", "interrupted")
         if not stopped and found.status not in ("optimal", "infeasible"):
             raise SolverFailure(f"{solver.target.name} could not solve the master problem")
-        incumbent.prove(proved_bound(found))
+        incumbent.prove(bound)
         if stopped:
             raise Stopped
         if found.values is None or same_point(last, found.values):
@@ -140,3 +157,71 @@ def search_by_rounds(
         for point in reversed(found.others):
             if not incumbent.closed and not same_point(last, point):
                 master.add(oracle.lazy_cuts(point))
+
+
+class _GapClosed(Exception):
+    """Ends a tree's search."""
+
+
+class _BranchAndCut:
+    """The `TreeCallbacks` for an oracle."""
+
+    def __init__(self, form: Form, oracle: CutOracle, state: SearchState) -> None:
+        self._form, self._oracle, self._state, self._incumbent = form, oracle, state, state.incumbent
+        self.separates, self.costly = oracle.separates, oracle.costly
+        self._last_cut_off: dict[object, Floats] = {}
+        self._closed_bound = math.inf
+
+    def search(self, solver: Solver, settings: Settings) -> None:
+        callbacks: TreeCallbacks = self
+        with suppress(_GapClosed):
+            found = solver.import_backend().branch_and_cut(self._form, callbacks, settings)
+            if found.stop == "error":
+                raise SolverFailure(
+                    f"{solver.target.name} could not solve the master problem: {found.message}"
+                )
+            self._prove(found.bound)
+            if found.stop == "time_limit":
+                raise Stopped
+
+    def at_node(self, tree: SearchTree) -> None:
+        self._prove(tree.dual_bound())
+        self._state.check_time()
+        if self._incumbent.closed:
+            raise _GapClosed
+        tree.set_cutoff(self._incumbent.cost)
+
+    def at_integer_point(self, tree: SearchTree) -> NodeAction:
+        self.at_node(tree)
+        point = tree.point()
+        if self._cut_off(tree, point, self._oracle.lazy_cuts):
+            return "cut"
+        if self._oracle.has_costly_cuts(point):
+            if tree.postpone():
+                return "branched"
+            if self._cut_off(tree, point, self._oracle.costly_cuts):
+                return "cut"
+        cost = self._form.cost_at(point)
+        # Rounding may hide the cut; it cannot once the integers are fixed.
+        if not self._incumbent.prunes(cost, self._incumbent.gap / 2) and tree.branch():
+            return "branched"
+        self._closed_bound = min(self._closed_bound, cost)
+        return "closed"
+
+    def at_fractional_point(self, tree: SearchTree) -> bool:
+        self.at_node(tree)
+        return self._cut_off(tree, tree.point(), self._oracle.fractional_cuts)
+
+    def _cut_off(self, tree: SearchTree, point: Floats, source: Callable[[Floats], Rows]) -> bool:
+        """False if there are no cuts, or if the last ones from this source left the point where it was."""
+        cuts = without_faint_terms(source(point), self._form)
+        tree.set_cutoff(self._incumbent.cost)
+        if not len(violated(cuts, point)) or same_point(self._last_cut_off.get(source), point):
+            return False
+        self._last_cut_off[source] = point
+        tree.add_cuts(cuts)
+        return True
+
+    def _prove(self, open_bound: float) -> None:
+        if (bound := min(open_bound, self._closed_bound, self._incumbent.cost)) > self._incumbent.bound:
+            self._incumbent.prove(bound)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +12,8 @@ from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import Form
 from optc.compiler.tolerances import FEASIBILITY
 from optc.plugins.workers import Deadline, Stopped
-from optc.solvers.base import OptionValue, Settings, Solution, Status
+from optc.solvers.base import Settings, Solution, Status
 from optc.solvers.catalogue import CLARABEL, HIGHS, Solver
-
-_NONE = np.empty(0)
 
 
 class Infeasible(Exception):
@@ -57,34 +55,16 @@ class Relaxation:
         if found.stop in ("time_limit", "interrupted"):
             raise Stopped
         values, reduced, cones = (
-            _NONE if each is None else each for each in (found.values, found.reduced_costs, found.cone_duals)
+            np.empty(0) if each is None else each
+            for each in (found.values, found.reduced_costs, found.cone_duals)
         )
         bound = found.bound if found.status == "optimal" and found.bound is not None else -math.inf
         return Outcome(found.status, values, bound, reduced, cones, found.iterations)
 
 
-def solve_mip(
-    form: Form,
-    deadline: Deadline,
-    gap: float,
-    solver: Solver = HIGHS,
-    options: Mapping[str, OptionValue] | None = None,
-    others: int = 0,
-) -> Solution:
-    """A search of a form without cones whose relaxation is bounded."""
-    settings = Settings(
-        deadline=deadline.at,
-        gap=gap,
-        options=options or {},
-        duals=False,
-        others=others,
-        tolerance=FEASIBILITY / 10,
-    )
-    return solver.solve(form, settings)
-
-
-def proved_bound(found: Solution) -> float:
-    """The least cost that a search has left possible, which is infinite if it found the form infeasible."""
+def solve_mip(form: Form, solver: Solver, settings: Settings) -> tuple[float, Solution]:
+    """A search of a form whose relaxation is bounded, and its bound: infinite if it is infeasible."""
+    found = solver.solve(form, replace(settings, duals=False, tolerance=FEASIBILITY / 10))
     if found.status == "infeasible":
-        return math.inf
-    return -math.inf if found.bound is None else found.bound
+        return math.inf, found
+    return -math.inf if found.bound is None else found.bound, found

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from optc.plugins.cuts.forms import target_named
-from optc.plugins.cuts.loop import master_solver, run_search, search_master, split_options
+from optc.plugins.cuts.loop import master_solver, run_search, split_options
+from optc.plugins.cuts.master import search_master
 from optc.plugins.cuts.state import SearchState
 from optc.plugins.interface import Job
 from optc.plugins.outer.search import Approximation

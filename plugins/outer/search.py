@@ -15,10 +15,11 @@ from optc.compiler.arrays import Floats
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import NO_CONES, NO_ROWS, Rows
 from optc.plugins.cuts import tangents
-from optc.plugins.cuts.master import CutMaster, CutOracle, search_by_rounds, violated
+from optc.plugins.cuts.master import CutMaster, CutOracle, search_master, violated
 from optc.plugins.cuts.solving import Infeasible, Outcome, Relaxation, SolverFailure, UnboundedRelaxation
 from optc.plugins.cuts.state import SearchState
 from optc.plugins.outer.lifting import add_lifted_polyhedra, split_into_towers
+from optc.solvers.catalogue import HIGHS
 
 _IDLE_CONE = 1e-9
 
@@ -96,6 +97,6 @@ def minimise_by_rounds(state: SearchState) -> None:
     approximation = Approximation(state)
     try:
         approximation.solve_root()
-        search_by_rounds(approximation.master, approximation, state)
+        search_master(approximation.master, approximation, state, HIGHS, {})
     except Infeasible:
         state.incumbent.prove(np.inf)

@@ -1,25 +1,59 @@
-"""One solve in HiGHS, which starts where `Settings.memory` says that a solve of a similar form ended."""
+"""A form inside HiGHS, which keeps its factored basis through changes, and from one what-if to the next."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
+import highspy
 import numpy as np
+from highspy import HighsModelStatus as Ending
+from highspy import HighsStatus
+from numpy import ascontiguousarray as contiguous
 
-from optc.compiler.ir.matrix import Form
+from optc.compiler.arrays import Floats, Ints
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.matrix import Form, Rows, hessian_triangle
 from optc.compiler.ir.program import Program
-from optc.solvers.base import REFUSED, Memory, OnProgress, Settings, Solution
-from optc.solvers.highs.model import HighsModel, load
+from optc.compiler.tolerances import SMALLEST_GAP
+from optc.solvers.base import REFUSED, Algorithm, Memory, OnProgress, Options, Settings, Solution, Stop
+from optc.solvers.interrupts import interrupted
+from optc.solvers.own_options import set_options
+from optc.solvers.persistent import LoadedModel
+from optc.solvers.reporting import ProgressReporter, finite
 
-__all__ = ["load", "solve"]
-
+_AS_WRITTEN = {
+    "small_matrix_value": 1e-12,
+    "infinite_bound": math.inf,
+    "infinite_cost": math.inf,
+    "qp_regularization_value": 0.0,
+}
+_TOLERANCES = ("primal_feasibility_tolerance", "dual_feasibility_tolerance", "mip_feasibility_tolerance")
+_ALGORITHMS: dict[Algorithm, Options] = {
+    "auto": {},
+    "primal": {"simplex_strategy": 4},
+    "dual": {"simplex_strategy": 1},
+    "barrier": {"solver": "ipm"},
+}
 # After a change of costs the old basis is feasible, and the primal method needs a tenth of the steps.
 _PRIMAL_IF_FEASIBLE = {"simplex_strategy": 0}
+_STOPS: dict[Ending, Stop] = {
+    Ending.kOptimal: "finished",
+    Ending.kTimeLimit: "time_limit",
+    Ending.kInterrupt: "interrupted",
+    # Limits that only the user's own options can set.
+    Ending.kIterationLimit: "finished",
+    Ending.kSolutionLimit: "finished",
+    Ending.kObjectiveBound: "finished",
+    Ending.kObjectiveTarget: "finished",
+}
+_NO_OPTIMUM = (Ending.kUnbounded, Ending.kUnboundedOrInfeasible)
+_FEASIBLE = 2
 
 
 def solve(form: Form, settings: Settings, progress: OnProgress | None) -> Solution:
-    """A tight solve ignores the memory, so as not to repeat where the last one went wrong."""
+    """Starts from `settings.memory`, unless it is tight and so should not repeat what went wrong."""
     memory = None if settings.tight or form.quadratic else settings.memory
     shape, continuous = (len(form.rows), form.width), not form.integer.any()
     similar = memory if memory and memory.shape == shape else None
@@ -27,22 +61,18 @@ def solve(form: Form, settings: Settings, progress: OnProgress | None) -> Soluti
     revised = _revise_idle(similar, form) if similar and keeps and settings.start is None else None
     if not (model := revised or load(form, settings)):
         return REFUSED
-    if similar and settings.start is None:
-        if not continuous:
-            settings = replace(settings, start=similar.values)
-        elif similar.basis is not None:
-            settings = replace(settings, options={**_PRIMAL_IF_FEASIBLE, **settings.options})
-            if not revised:
-                model.start_from(similar.basis)
+    if similar and settings.start is None and not continuous:
+        settings = replace(settings, start=similar.values)
+    elif similar and settings.start is None and similar.basis is not None:
+        settings = replace(settings, options={**_PRIMAL_IF_FEASIBLE, **settings.options})
+        if not revised:
+            model.start_from(similar.basis)
     solution = model.solve(settings, progress)
     if memory and solution.status == "optimal":
         # A model that is solved just once should not go on holding a solver's memory.
-        memory.idle[:] = [(model, form)] if similar and keeps else []
-        memory.shape, memory.values, memory.basis = (
-            shape,
-            solution.values,
-            model.basis() if continuous else None,
-        )
+        if similar and keeps:
+            memory.idle[:] = [(model, form)]
+        memory.shape, memory.values, memory.basis = shape, solution.values, model.basis()
     return solution
 
 
@@ -53,16 +83,19 @@ def _revise_idle(memory: Memory, new: Form) -> HighsModel | None:
     except IndexError:
         return None
     before, after = (
-        (body.starts, body.columns, body.coefficients) for body in (old.rows.body, new.rows.body)
+        (form.rows.body.starts, form.rows.body.columns, form.rows.body.coefficients) for form in (old, new)
     )
-    same = (one is other or np.array_equal(one, other) for one, other in zip(before, after, strict=True))
-    if not isinstance(model, HighsModel) or old.width != new.width or not all(same):
+    if (
+        not isinstance(model, HighsModel)
+        or old.width != new.width
+        or not all(map(np.array_equal, before, after))
+    ):
         return None
     priced = np.flatnonzero(new.cost != old.cost)
     bounded = np.flatnonzero((new.lower != old.lower) | (new.upper != old.upper))
     limited = np.flatnonzero((new.rows.lower != old.rows.lower) | (new.rows.upper != old.rows.upper))
-    model.highs.changeObjectiveOffset(new.constant)
     changes = (
+        _ok(model.highs.changeObjectiveOffset(new.constant)),
         model.set_costs(priced, new.cost[priced]),
         model.set_bounds(bounded, new.lower[bounded], new.upper[bounded]),
         model.set_limits(limited, new.rows.lower[limited], new.rows.upper[limited]),
@@ -70,7 +103,198 @@ def _revise_idle(memory: Memory, new: Form) -> HighsModel | None:
     return model if all(changes) else None
 
 
+def load(form: Form, settings: Settings) -> HighsModel | None:
+    """None if HiGHS refuses the numbers."""
+    model, rows = HighsModel(form, settings), form.rows
+    count, *matrix = _compressed(rows.body)
+    layout = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), form.constant
+    vectors = map(contiguous, (form.cost, form.lower, form.upper, rows.lower, rows.upper))
+    status = model.highs.passModel(
+        form.width, len(rows), count, *layout, *vectors, *matrix, form.integer.astype(np.int32)
+    )
+    if form.quadratic and _ok(status):
+        count, *matrix = _compressed(hessian_triangle(form))
+        status = model.highs.passHessian(form.width, count, int(highspy.HessianFormat.kTriangular), *matrix)
+    return model if _ok(status) else None
+
+
 def loaded(program: Program, settings: Settings) -> Any:
     """The library's own object, holding the program; or None if HiGHS refuses the numbers."""
-    model = load(Form.of(program), settings)
-    return model and model.highs
+    return (model := load(Form.of(program), settings)) and model.highs
+
+
+def _compressed(terms: Affine) -> tuple[int, Any, Any, Floats]:
+    starts, columns = terms.starts.astype(np.int32), terms.columns.astype(np.int32)
+    return len(columns), starts, columns, contiguous(terms.coefficients)
+
+
+def _ok(status: HighsStatus) -> bool:
+    return status != HighsStatus.kError
+
+
+class HighsModel(LoadedModel):
+    """`highs` is the library's own object, which `load` fills."""
+
+    def __init__(self, form: Form, settings: Settings) -> None:
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._continuous, self._quadratic = not form.integer.any(), bool(form.quadratic)
+        self._configured: tuple[object, ...] = ()
+        self._listening = False
+        self._configure(settings)
+
+    def add_rows(self, rows: Rows) -> bool:
+        """Keeps the basis, with the new rows' slacks in it."""
+        limits = contiguous(rows.lower), contiguous(rows.upper)
+        return _ok(self.highs.addRows(len(rows), *limits, *_compressed(rows.body)))
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Affine) -> bool:
+        """Keeps the basis, with the new columns out of it."""
+        return _ok(self.highs.addCols(entries.size, cost, lower, upper, *_compressed(entries)))
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> bool:
+        """Keeps the basis and its factors."""
+        return _ok(self.highs.changeColsBounds(len(columns), columns, lower, upper))
+
+    def set_limits(self, rows: Ints, lower: Floats, upper: Floats) -> bool:
+        """Keeps the basis and its factors."""
+        return _ok(self.highs.changeRowsBounds(len(rows), rows, lower, upper))
+
+    def set_costs(self, columns: Ints, cost: Floats) -> bool:
+        """Keeps the basis and its factors."""
+        return _ok(self.highs.changeColsCost(len(columns), columns, cost))
+
+    def basis(self) -> object:
+        """The simplex basis, if the last solve left one."""
+        return basis if (basis := self.highs.getBasis()).valid else None
+
+    def start_from(self, basis: object) -> None:
+        """HiGHS repairs a basis that is singular here, and ignores one of another size."""
+        self.highs.setBasis(basis)
+
+    def solve(self, settings: Settings, progress: OnProgress | None) -> Solution:
+        """One run, and more if it ends undecided."""
+        self._configure(settings)
+        if progress or self._listening or not (settings.inner_loop and self._continuous):
+            self._listen(ProgressReporter(progress))
+        if settings.start is not None:
+            self._start_at(settings.start)
+        ending = self._run(settings)
+        if ending == Ending.kNotset and settings.threads:
+            highspy.Highs.resetGlobalScheduler(True)
+            ending = self._run(settings)
+        primal = settings.algorithm == "primal"
+        if self._continuous and (_undecided(ending) or (primal and ending == Ending.kInfeasible)):
+            cold = [_ALGORITHMS["dual" if primal else "primal"], {"presolve": "on"}]
+            for remedy in [{"qp_regularization_value": 1e-10}] if self._quadratic else cold:
+                self.highs.clearSolver()
+                self._configure(replace(settings, options={**settings.options, **remedy}))
+                if not _undecided(ending := self._run(settings)):
+                    break
+        return self._solution(ending, settings)
+
+    def _run(self, settings: Settings) -> Any:
+        highs = self.highs
+        if "time_limit" not in settings.options:
+            highs.setOptionValue("time_limit", settings.seconds_left + self._continuous * highs.getRunTime())
+        highs.run()
+        return highs.getModelStatus()
+
+    def _configure(self, settings: Settings) -> None:
+        highs, tolerance = self.highs, 1e-9 if settings.tight else settings.tolerance
+        asked = (settings.gap, settings.others, settings.threads, settings.algorithm, settings.inner_loop)
+        if (wanted := (*asked, tolerance, *settings.options.items())) == self._configured:
+            return
+        self._configured = ()
+        highs.resetOptions()
+        for name, value in {
+            "output_flag": False,
+            "threads": settings.threads or 0,
+            "presolve": "off" if settings.inner_loop and self._continuous else "choose",
+            "mip_rel_gap": settings.gap,
+            "mip_abs_gap": min(settings.gap, SMALLEST_GAP),
+            "mip_improving_solution_save": settings.others > 0,
+            **_AS_WRITTEN,
+            **_ALGORITHMS[settings.algorithm if self._continuous else "auto"],
+            **dict.fromkeys(_TOLERANCES if tolerance else (), tolerance),
+        }.items():
+            highs.setOptionValue(name, value)
+        set_options(
+            "HiGHS",
+            settings.options,
+            dir(highspy.HighsOptions) if settings.options else (),
+            lambda name: highs.getOptionValue(name)[1] if _ok(highs.getOptionType(name)[0]) else None,
+            lambda name, value: highs.setOptionValue(name, value) == HighsStatus.kOk,
+        )
+        self._configured = wanted
+
+    def _start_at(self, start: Floats) -> None:
+        known = np.flatnonzero(np.isfinite(start))
+        if len(known) == self.highs.getNumCol():
+            point = highspy.HighsSolution()
+            point.col_value = start.tolist()
+            self.highs.setSolution(point)
+        elif len(known) and not self._continuous:
+            _, _, _, lower, upper, _ = self.highs.getCols(len(known), known)
+            self.highs.setSolution(len(known), known.astype(np.int32), np.clip(start[known], lower, upper))
+
+    def _listen(self, report: ProgressReporter) -> None:
+        """Python runs its signal handlers only between its own steps, so these calls also let Ctrl-C in."""
+        kinds = highspy.cb.HighsCallbackType
+        searching = int(kinds.kCallbackMipInterrupt), int(kinds.kCallbackMipImprovingSolution)
+
+        def heard(kind: Any, _message: str, state: Any, reply: Any, _data: object) -> None:
+            if kind in searching:
+                report(state.mip_dual_bound, state.mip_primal_bound)
+            else:
+                report()
+            if kind != searching[1]:
+                reply.user_interrupt = interrupted()
+
+        self._listening = True
+        self.highs.setCallback(heard, None)
+        for name, kind in kinds.__members__.items():
+            if name.endswith(("Interrupt", "ImprovingSolution")):
+                self.highs.startCallback(kind)
+
+    def _solution(self, ending: Ending, settings: Settings) -> Solution:
+        highs, info = self.highs, self.highs.getInfo()
+        steps, linear = max(0, info.simplex_iteration_count), self._continuous and not self._quadratic
+        if ending == Ending.kInfeasible:
+            farkas = _certificate(highs.getDualRay()) if linear and settings.duals else None
+            return Solution("infeasible", farkas=farkas, iterations=steps)
+        optimal = ending == Ending.kOptimal
+        point = highs.getSolution() if optimal or info.primal_solution_status == _FEASIBLE else None
+        values = None if point is None else np.array(point.col_value, np.float64)
+        if ending in _NO_OPTIMUM:
+            ray = _certificate(highs.getPrimalRay()) if linear and settings.duals else None
+            return Solution("unbounded", values=values if linear else None, ray=ray, iterations=steps)
+
+        stop = _STOPS.get(ending) or ("interrupted" if interrupted() else "error")
+        message = "" if optimal else highs.modelStatusToString(ending).lower()
+        searched = not self._continuous and stop != "error" and (optimal or info.mip_node_count >= 0)
+        bound = finite(info.mip_dual_bound) if searched else None
+        if point is None:
+            return Solution("unknown", stop, bound=bound, message=message)
+        objective, priced = info.objective_function_value, optimal and self._continuous
+        earlier = highs.getSavedMipSolutions()[-2::-1] if settings.others else []
+        return Solution(
+            "optimal" if optimal else "feasible",
+            stop,
+            values,
+            objective,
+            bound=objective if priced else bound,
+            duals=np.array(point.row_dual, np.float64) if priced and settings.duals else None,
+            message=message,
+            others=tuple(np.array(saved.col_value, np.float64) for saved in earlier[: settings.others]),
+            reduced_costs=np.array(point.col_dual, np.float64) if priced and settings.reduced_costs else None,
+            iterations=steps,
+        )
+
+
+def _undecided(ending: Ending) -> bool:
+    return ending not in _STOPS and ending not in (Ending.kInfeasible, *_NO_OPTIMUM)
+
+
+def _certificate(reply: tuple[HighsStatus, bool, Any]) -> Floats | None:
+    _, exists, ray = reply
+    return np.array(ray, np.float64) if exists else None

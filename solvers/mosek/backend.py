@@ -11,10 +11,10 @@ import numpy as np
 from optc.compiler.ir.matrix import Form
 from optc.compiler.tolerances import INTEGRALITY
 from optc.dsl.diagnostics import Diagnostic
-from optc.solvers import own_options
-from optc.solvers.base import OnProgress, OptionValue, Settings, Solution, SolverError, Stop
+from optc.solvers.base import OnProgress, Options, OptionValue, Settings, Solution, SolverError, Stop
 from optc.solvers.interrupts import interrupted
 from optc.solvers.mosek.task import load
+from optc.solvers.own_options import set_options
 from optc.solvers.reporting import ProgressReporter, finite
 
 _PARAMETERS = {"MSK_IPAR_": "iparam", "MSK_DPAR_": "dparam", "MSK_SPAR_": "sparam"}
@@ -47,8 +47,7 @@ def _configure(task: Any, form: Form, settings: Settings) -> None:
     if settings.tight:
         task.putdouparam(mosek.dparam.mio_tol_feas, 1e-9)
         task.putdouparam(mosek.dparam.intpnt_co_tol_pfeas, 1e-10)
-    for name, value in settings.options.items():
-        _set_option(task, name, value)
+    _set_options(task, settings.options)
     integers = np.flatnonzero(form.integer)
     if settings.start is not None and len(integers):
         start = np.zeros(form.width)
@@ -57,20 +56,23 @@ def _configure(task: Any, form: Form, settings: Settings) -> None:
         task.putintparam(mosek.iparam.mio_construct_sol, mosek.onoffkey.on)
 
 
-def _set_option(task: Any, name: str, value: OptionValue) -> None:
-    """Takes `MSK_DPAR_MIO_MAX_TIME`, or just `mio_max_time`."""
-    known = {
+def _set_options(task: Any, options: Options) -> None:
+    """Takes `MSK_DPAR_MIO_MAX_TIME`, or just `mio_max_time`. MOSEK reads each value as text."""
+    short = {
         key: prefix + key.upper()
         for prefix, group in _PARAMETERS.items()
         for key in (str(member).partition(".")[2] for member in getattr(mosek, group).values)
     }
-    full = name.upper() if name.upper() in known.values() else known.get(name.casefold())
-    if full is None:
-        raise own_options.unknown_option("MOSEK", name, known)
-    try:
-        task.putparam(full, str(int(value) if isinstance(value, bool) else value))
-    except mosek.Error as problem:
-        raise own_options.bad_value("MOSEK", name, value) from problem
+    full = {name.casefold(): name for name in short.values()} | short
+
+    def put(name: str, value: OptionValue) -> None:
+        try:
+            task.putparam(full[name.casefold()], value)
+        except mosek.Error as problem:
+            raise ValueError(value) from problem
+
+    numeric = {name: int(value) if isinstance(value, bool) else value for name, value in options.items()}
+    set_options("MOSEK", numeric, short, lambda name: full.get(name.casefold()), put)
 
 
 def _listen(task: Any, report: ProgressReporter) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator
 from itertools import pairwise
 from typing import Any, assert_never
 
@@ -15,8 +15,8 @@ from optc.compiler.arrays import Floats, Ints, starts_of
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import ConeRows, Form, Rows
 from optc.compiler.ir.program import Indicators, NonlinearRows, SpecialOrderedSets
-from optc.solvers import own_options
-from optc.solvers.base import OptionValue
+from optc.solvers.base import Options
+from optc.solvers.own_options import set_options
 
 # The least feasibility tolerance that SCIP is given.
 TIGHTEST = 1e-7
@@ -52,16 +52,10 @@ class ScipModel:
                 case _:
                     assert_never(family)
 
-    def set_options(self, options: Mapping[str, OptionValue]) -> None:
+    def set_options(self, options: Options) -> None:
         """Sets SCIP's own parameters, by name."""
         known = self.model.getParams() if options else {}
-        for name, value in options.items():
-            if name not in known:
-                raise own_options.unknown_option("SCIP", name, known)
-            try:
-                self.model.setParam(name, own_options.converted("SCIP", name, value, known[name]))
-            except (ValueError, TypeError, OverflowError) as problem:
-                raise own_options.bad_value("SCIP", name, value) from problem
+        set_options("SCIP", options, known, known.get, self.model.setParam)
 
     def add_rows(self, rows: Rows, lazy: Container[int] = (), removable: bool = False) -> None:
         """A lazy row stays out of the relaxation until a point violates it, and leaves when long slack."""

@@ -11,16 +11,12 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr
 
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import Form, Rows
-from optc.solvers.base import Settings, Solution, Stop
-from optc.solvers.branch_and_cut import NodeAction, SearchTree, TreeCallbacks
+from optc.solvers.base import Settings, Solution
+from optc.solvers.branch_and_cut import SearchTree, TreeCallbacks
 from optc.solvers.scip.model import TIGHTEST, ScipModel
 
 T = TypeVar("T")
-_RESULTS: dict[NodeAction, Any] = {
-    "cut": SCIP_RESULT.CONSADDED,
-    "branched": SCIP_RESULT.BRANCHED,
-    "closed": SCIP_RESULT.CUTOFF,
-}
+_RESULTS = {"cut": SCIP_RESULT.CONSADDED, "branched": SCIP_RESULT.BRANCHED, "closed": SCIP_RESULT.CUTOFF}
 _LAST = -9_000_000
 _WIDEST_BRANCH = 1000
 # These would reason from the form alone, as if no more rows were to come.
@@ -83,16 +79,13 @@ class _ScipTree(ScipModel):
         self._postponed.add(self.model.createChild(0.0, bound).getNumber())
         return True
 
-    def interrupt(self) -> None:
-        self.model.interruptSolve()
-
     def guard(self, callback: Callable[[SearchTree], T], otherwise: T) -> T:
         if self.fault is None:
             try:
                 return callback(self)
             except BaseException as fault:
                 self.fault = fault
-        self.interrupt()
+        self.model.interruptSolve()
         return otherwise
 
 
@@ -101,8 +94,7 @@ class _Handler(Conshdlr):  # type: ignore[misc]
         self._tree, self._callbacks = tree, callbacks
 
     def consenfolp(self, *_: object) -> dict[str, Any]:
-        closed: NodeAction = "closed"
-        return {"result": _RESULTS[self._tree.guard(self._callbacks.at_integer_point, closed)]}
+        return {"result": _RESULTS[self._tree.guard(self._callbacks.at_integer_point, "closed")]}
 
     def consenfops(self, *_: object) -> dict[str, Any]:
         return {"result": SCIP_RESULT.SOLVELP}
@@ -140,15 +132,13 @@ def branch_and_cut(form: Form, callbacks: TreeCallbacks, settings: Settings) -> 
     model.attachEventHandlerCallback(
         lambda *_: tree.guard(callbacks.at_node, None), [SCIP_EVENTTYPE.NODEFOCUSED]
     )
-    tree.set_cutoff(callbacks.cutoff)
-    failure = ""
     try:
         model.optimize()
     except Exception as problem:
-        failure = str(problem)
+        if not tree.fault:
+            return Solution("unknown", "error", message=str(problem))
     if tree.fault:
         raise tree.fault
-    if failure or model.getStatus() in ("unbounded", "inforunbd"):
-        return Solution("unknown", "error", message=failure or "it found it unbounded")
-    stop: Stop = "time_limit" if model.getStatus() == "timelimit" else "finished"
-    return Solution("unknown", stop, bound=tree.dual_bound())
+    if (ending := model.getStatus()) in ("unbounded", "inforunbd"):
+        return Solution("unknown", "error", message="it found it unbounded")
+    return Solution("unknown", "time_limit" if ending == "timelimit" else "finished", bound=tree.dual_bound())

@@ -5,7 +5,7 @@ import pytest
 import optc
 from optc.models.support.library import report_pictures
 from optc.plugins.benders import warm_start
-from optc.solvers.highs.model import HighsModel
+from optc.solvers.highs.backend import HighsModel
 
 
 def futures(*scenarios):
