@@ -70,7 +70,7 @@ def explain(formulation: Formulation, options: Options) -> Explanation:
             "variables": program.width,
             "integer": int(program.integer.sum()),
             "constraints": sum(family.size for family in program.constraints),
-            "nonzeros": sum(statement.nonzeros for statement in statements if statement.kind == "constraint"),
+            "nonzeros": sum(len(_contents(family)[1]) for family in program.constraints),
         },
         solver=name,
         solver_reason=reason,

@@ -73,3 +73,9 @@ def test_integers_with_a_semidefinite_cone_go_to_outer_approximation():
     document, _ = explained("var n: integer minimize f: n constraint c: psd([[n, 1.5], [1.5, n]])")
     assert document["problem_class"] == "mixed-integer semidefinite program"
     assert document["method"] == "outer-approximation"
+
+
+def test_the_size_counts_the_rows_that_an_objective_adds():
+    # t >= x - 1 and t >= 1 - x have two terms each, and the constraint has two.
+    document, _ = explained("var x var y minimize f: abs(x - 1) constraint c: x + y <= 0")
+    assert (document["size"]["constraints"], document["size"]["nonzeros"]) == (3, 6)
