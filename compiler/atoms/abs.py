@@ -10,13 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.atoms.atom import Atom, Curvature, Form, Monotonicity, Sign, Simplifier
+from optc.compiler.atoms.atom import Atom, AtomForm, Curvature, Monotonicity, Sign, Simplifier
 from optc.compiler.atoms.max import MAX
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls
 
 
-def _as_max(form: Form | None) -> Form:
+def _as_max(form: AtomForm | None) -> AtomForm:
     assert form
     return lambda writer, uses: form(
         writer, replace(uses, calls=Calls.of(uses.calls.arguments, -uses.calls.arguments))

@@ -102,7 +102,7 @@ class FormWriter(Protocol):
         """Adds nonlinear rows. Their arguments get `polarity`, and if `nonnegative` a bound that says so."""
 
 
-Form = Callable[[FormWriter, Uses], None]
+AtomForm = Callable[[FormWriter, Uses], None]
 
 
 @keyword_record
@@ -125,11 +125,11 @@ class Atom:
 
     definition: Callable[[Call, Calls], Affine] | None = None
     # The epigraph of a convex atom or the hypograph of a concave one, in linear rows and `cone`s.
-    cone_form: Form | None = None
+    cone_form: AtomForm | None = None
     cone: Cone | None = None
     # The other side, with binaries; or any side, for a global solver. With neither, it is refused.
-    integer_form: Form | None = None
-    nonlinear_form: Form | None = None
+    integer_form: AtomForm | None = None
+    nonlinear_form: AtomForm | None = None
 
     # What `optc explain` calls it, if not by its name.
     label: str = ""

@@ -3,11 +3,13 @@
 import sys
 from dataclasses import replace
 from importlib import import_module
+from pkgutil import iter_modules
 
 import numpy as np
 import pytest
 
 import optc
+from optc.compiler import atoms
 from optc.compiler.atoms.atom import Atom, Curvature, Monotonicity, Sign
 from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.atoms.entropy import ENTROPY
@@ -16,9 +18,8 @@ from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls
 from optc.compiler.rewrites.bound_propagation import atom_bounds
 from optc.dsl.signatures import SIGNATURES
-from tests.support.paths import ROOT
 
-FILES = {path.stem for path in (ROOT / "compiler/atoms").glob("*.py")} - {"__init__", "atom", "catalogue"}
+FILES = {module.name for module in iter_modules(atoms.__path__)} - {"atom", "catalogue"}
 ATOMS = [getattr(import_module(f"optc.compiler.atoms.{name}"), name.upper()) for name in sorted(FILES)]
 ON_VARIABLES = [atom for atom in ATOMS if atom.takes_variables]
 OF_NUMBERS = [
@@ -27,8 +28,8 @@ OF_NUMBERS = [
 CALLS, ROUNDING = 300, 1e-9
 
 
-def each(atoms):
-    return pytest.mark.parametrize("atom", atoms, ids=lambda atom: atom.name)
+def each(chosen):
+    return pytest.mark.parametrize("atom", chosen, ids=lambda atom: atom.name)
 
 
 def arity(atom):
