@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from optc.dsl.diagnostics import closest
 from optc.solvers.base import OptionValue, UsageError, usage_error
 
+_WHOSE = "options belong to one solver; choose it with `--solver`"
 _TRUTHS = {"true": True, "on": True, "yes": True, "1": True}
 _TRUTHS |= {"false": False, "off": False, "no": False, "0": False}
 
@@ -25,10 +26,8 @@ def set_options(
     for name, value in options.items():
         if (present := get(name)) is None:
             guess = closest(name, known)
-            hint = "options belong to one solver; choose it with `--solver`"
-            raise usage_error(
-                f"{solver} has no option `{name}`", f"did you mean `{guess}`?" if guess else hint
-            )
+            hint = f"did you mean `{guess}`?" if guess else _WHOSE
+            raise usage_error(f"{solver} has no option `{name}`", hint)
         try:
             converted = _convert(value, present)
         except (KeyError, ValueError):

@@ -24,7 +24,7 @@ from optc.compiler.ir.matrix import Form, Rows, whole_bounds
 from optc.compiler.tolerances import ROUNDING
 from optc.solvers.base import OnProgress, Settings, Solution
 from optc.solvers.interrupts import catching_interrupts, interrupted
-from optc.solvers.scaling import Scaling, raise_small_numbers, row_factors, scaled_rows, suits_costs
+from optc.solvers.scaling import Scaling, in_units, raise_small_numbers, row_factors, scaled_rows, suits_costs
 
 
 class LoadedModel:
@@ -113,10 +113,8 @@ class PersistentModel:
         self._form, self._costs_changed = self._form.with_columns(cost, lower, upper), True
         lower, upper = self._form.lower[first:], self._form.upper[first:]
         if loaded := self._loaded_within(lower, upper):
-            values = entries.coefficients * np.take(scaling.rows, entries.columns)
-            self._keep_if(
-                loaded.add_columns(cost * scaling.cost, lower, upper, replace(entries, coefficients=values))
-            )
+            scaled = in_units(entries, np.asarray(scaling.rows))
+            self._keep_if(loaded.add_columns(cost * scaling.cost, lower, upper, scaled))
 
     def set_bounds(self, columns: Ints, lower: Bounds, upper: Bounds) -> None:
         """Changes the bounds of distinct columns."""
@@ -175,7 +173,8 @@ class PersistentModel:
             self._loaded = self._load(scaled, settings) if self._load else None
         if self._loaded and self._basis is not None:
             self._loaded.start_from(self._basis)
-        self._basis, solve = None, self._loaded.solve if self._loaded else partial(self._solve, scaled)
+        self._basis = None
+        solve = self._loaded.solve if self._loaded else partial(self._solve, scaled)
         return self._scaling.undo(solve(settings, self._scaling.undo_progress(progress)))
 
     def _unbounded_or_infeasible(self, claim: Solution, settings: Settings) -> Solution:

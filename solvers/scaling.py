@@ -51,7 +51,7 @@ class Scaling:
             pairs = units[square.first] * units[square.second] if isinstance(units, np.ndarray) else 1.0
             square = replace(square, coefficients=square.coefficients * pairs * self.cost)
         if isinstance(units, np.ndarray):
-            rows, entries = replace(rows, body=_in_units(rows.body, units)), _in_units(entries, units)
+            rows, entries = replace(rows, body=in_units(rows.body, units)), in_units(entries, units)
             form = replace(form, lower=form.lower / units, upper=form.upper / units)
         return replace(
             form,
@@ -105,7 +105,8 @@ def _times(values: Floats | None, factors: Floats | float, divisor: float = 1.0)
     return None if values is None else values * factors / divisor + 0.0
 
 
-def _in_units(rows: Affine, units: Floats) -> Affine:
+def in_units(rows: Affine, units: Floats) -> Affine:
+    """Each coefficient times the unit of its column."""
     return replace(rows, coefficients=rows.coefficients * units[rows.columns])
 
 
@@ -150,7 +151,7 @@ def raise_small_columns(form: Form, movable: Mask) -> tuple[Form, Scaling]:
     for terms in (form.rows.body, form.cones.entries):
         np.maximum.at(largest, terms.columns, np.abs(terms.coefficients))
     units = np.where(movable & ~form.integer, _raising(largest), 1.0)
-    rows = replace(form.rows, body=_in_units(form.rows.body, units))
+    rows = replace(form.rows, body=in_units(form.rows.body, units))
     scaling = Scaling(rows=row_factors(rows), columns=units)
     return scaling.apply(form), scaling
 
@@ -227,9 +228,8 @@ def fit_squares(cones: ConeRows, point: Floats, families: Ints) -> Scaling | Non
     entries[first] = entries[first + 1] = 0.0
     sizes = np.sqrt(totals(cones.owners, entries**2, len(cones)))[squares]
     busiest = fold(np.maximum, family, sizes, len(families), 0.0)[family]
-    ratios = np.maximum(sizes, _IDLE * busiest) / (
-        cones.entries.constant[first] - cones.entries.constant[first + 1]
-    )
+    widths = cones.entries.constant[first] - cones.entries.constant[first + 1]
+    ratios = np.maximum(sizes, _IDLE * busiest) / widths
     wrong = (ratios > _MISFIT) | ((ratios < 1 / _MISFIT) & (busiest > 1))
     factors = np.ldexp(1.0, np.frexp(ratios[wrong])[1].clip(-20, 20))
     return Scaling(cone_maps=_boost(cones, squares[wrong], factors, 1 / factors)) if wrong.any() else None
@@ -245,7 +245,7 @@ def _boost(cones: ConeRows, chosen: Ints, plus: Floats, minus: Floats) -> tuple[
     factors = scales[cones.owners]
     factors[first], factors[first + 1] = 1 / (2 * plus), 1 / (2 * minus)
     turn = _sum_and_difference(cones, first)
-    return turn, _in_units(turn, factors)
+    return turn, in_units(turn, factors)
 
 
 def _sum_and_difference(cones: ConeRows, first: Ints) -> Affine:

@@ -6,7 +6,7 @@ entry point names the record:
     [project.entry-points."optc.solvers"]
     my-solver = "my_package:MY_SOLVER"
 
-The record's `backend` is a module with these functions, of which only the first is needed:
+The record's `backend` is a module with these functions, the last two only if the record says so:
 
 - `solve(form, settings, progress)` returns a `Solution`. The `Form` has a column, whole bounds on its
   integers, and no bounds that cross. `unbounded` without `values` need only mean that there is no optimum.
@@ -48,7 +48,8 @@ class Solver:
       and it checks an optimum in the units that it was given.
     - `lazy_rows`: it keeps such rows out until they are violated.
     - `branch_and_cut`: a method may add cuts during its search.
-    - `warm_starts`: a persistent model is solved again from its last basis.
+    - `keeps_models`: its backend has `load`. Otherwise a persistent model is loaded anew for each solve.
+    - `warm_starts`: a model that it keeps is solved again from its last basis.
     - `loads_quickly`: loading, which no time limit covers, is quick however large the model.
     - `…_option`: its own names for the most nodes, the most nodes without progress, and the cost to beat.
 
@@ -70,6 +71,7 @@ class Solver:
     simplex: bool = False
     lazy_rows: bool = False
     branch_and_cut: bool = False
+    keeps_models: bool = False
     warm_starts: bool = False
     loads_quickly: bool = False
     node_limit_option: str = ""
@@ -108,4 +110,5 @@ class Solver:
         rows = replace(form.rows, lower=np.array(form.rows.lower), upper=np.array(form.rows.upper))
         cost, lower, upper = map(np.array, (form.cost, form.lower, form.upper))
         own = replace(form, cost=cost, lower=lower, upper=upper, rows=rows)
-        return PersistentModel(self.target.name, own, backend.solve, getattr(backend, "load", None))
+        load = backend.load if self.keeps_models else None
+        return PersistentModel(self.target.name, own, backend.solve, load)

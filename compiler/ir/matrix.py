@@ -173,11 +173,9 @@ class Form:
         sign, linear = sign_of(program), program.all(LinearRows)
         cost, constant, square, lazy = np.zeros(program.width), 0.0, None, None
         for goal in program.goals[:1]:
-            cost, constant = costs(program), sign * float(goal.linear.constant[0])
+            cost, constant, square = costs(program), sign * float(goal.linear.constant[0]), goal.quadratic
             cost *= sign
-            square = goal.quadratic and replace(
-                goal.quadratic, coefficients=sign * goal.quadratic.coefficients
-            )
+            square = square and replace(square, coefficients=sign * square.coefficients)
         if any(rows.lazy for rows in linear):
             lazy = np.flatnonzero(np.repeat([rows.lazy for rows in linear], [rows.size for rows in linear]))
         lower, upper = whole_bounds(program.lower, program.upper, program.integer)
@@ -251,10 +249,8 @@ def whole_bounds(lower: Floats, upper: Floats, integer: Mask) -> tuple[Floats, F
     """The bounds, with those of integers rounded inwards."""
     if not integer.any():
         return lower, upper
-    return (
-        np.where(integer, np.ceil(lower - WHOLE_BOUND) + 0.0, lower),
-        np.where(integer, np.floor(upper + WHOLE_BOUND), upper),
-    )
+    least, most = np.ceil(lower - WHOLE_BOUND) + 0.0, np.floor(upper + WHOLE_BOUND)
+    return np.where(integer, least, lower), np.where(integer, most, upper)
 
 
 def sign_of(program: Program) -> float:

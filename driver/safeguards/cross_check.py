@@ -29,9 +29,8 @@ def find_counterexample(claim: Candidate, seconds: float) -> Candidate | None:
     program = stage.program(solver.target)
     if solution.status == "optimal" and program.goals and needs_cross_check(program, solver):
         found = _second_opinion(stage, solver, seconds, aimless=False)
-        endless = (
-            found.usable and found.solution.status == "unbounded" and found.solver and found.solver.simplex
-        )
+        trusted = found.usable and found.solver is not None and found.solver.simplex
+        endless = trusted and found.solution.status == "unbounded"
         return found if endless or claim.is_refuted_by(_charge_for_violation(found, program)) else None
     if solution.status != "infeasible":
         return None
@@ -44,22 +43,17 @@ def find_counterexample(claim: Candidate, seconds: float) -> Candidate | None:
 
 def _charge_for_violation(candidate: Candidate, program: Program) -> Candidate:
     """With its cost raised by what its use of the tolerance may have saved."""
+    if not (candidate.verdict and candidate.feasible):
+        return candidate
     price = np.abs(program.goals[0].linear.coefficients).max(initial=0)
-    return (
-        replace(candidate, cost=candidate.cost + 10 * price * candidate.verdict.max_violation)
-        if candidate.verdict and candidate.feasible
-        else candidate
-    )
+    return replace(candidate, cost=candidate.cost + 10 * price * candidate.verdict.max_violation)
 
 
 def _second_opinion(stage: ObjectiveStage, first: Solver, seconds: float, *, aimless: bool) -> Candidate:
     """`exp(50)` is too large for a solver, but still a number: so a search for any point drops objectives."""
     programs = stage.programs
-    bare = (
-        aimless
-        and not stage.earlier_optima
-        and any(each.graph.steps for each in programs.formulation.objectives)
-    )
+    nonlinear = any(each.graph.steps for each in programs.formulation.objectives)
+    bare = aimless and nonlinear and not stage.earlier_optima
     if bare and next((unburdened := programs.without_objectives()).solvers(), None):
         programs = unburdened
     small = sum(map(len, _coefficients(stage.program(first.target)))) <= _MOST_TERMS
@@ -67,11 +61,8 @@ def _second_opinion(stage: ObjectiveStage, first: Solver, seconds: float, *, aim
     second = next(others, first)
     program = replace(stage, programs=programs).program(second.target)
     settings = replace(stage.settings, options={}, start=None, duals=False, tight=second is first)
-    found = stage.solve(
-        second,
-        replace(program, goals=()) if aimless else program,
-        settings.within(max(_LEAST_SECONDS, seconds)),
-    )
+    asked = replace(program, goals=()) if aimless else program
+    found = stage.solve(second, asked, settings.within(max(_LEAST_SECONDS, seconds)))
     if not aimless and found.defect and found.solution.values is not None and program.integer.any():
         return polish_solution(stage, found, second)
     return found

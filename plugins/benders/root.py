@@ -12,6 +12,7 @@ from itertools import count
 import numpy as np
 
 from optc.compiler.arrays import Floats
+from optc.compiler.tolerances import SMALLEST_GAP
 from optc.plugins.benders.recourse import Recourse
 from optc.plugins.cuts.forms import recession_form
 from optc.plugins.cuts.master import CutMaster, same_point, violated
@@ -67,11 +68,8 @@ def tighten(master: CutMaster, recourse: Recourse, state: SearchState, branching
         if incumbent.closed:
             # A continuous optimum is expected to be exact, and a few more rounds mostly make it so.
             last_round = min(last_round, round_ if branching else 1.5 * round_ + 10)
-        if (
-            round_ >= last_round
-            or incumbent.prunes(incumbent.bound, 1e-9)
-            or (branching and idle >= _IDLE_ROUNDS)
-        ):
+        exact = incumbent.prunes(incumbent.bound, SMALLEST_GAP / 1000)
+        if exact or round_ >= last_round or (branching and idle >= _IDLE_ROUNDS):
             break
     recourse.run_heuristic(outcome.values)
     if branching:

@@ -157,11 +157,8 @@ def split_at(program: Program, form: Form, master: Mask) -> Split:
             if finer.blocks_owning(users).sum() > parts.blocks_owning(users).sum():
                 parts = finer
 
-    added = (
-        form.integer
-        & ~users
-        & parts.columns_in(parts.blocks_linked_to(~two_valued) | ~parts.blocks_owning(users))
-    )
+    unsuited = parts.blocks_linked_to(~two_valued) | ~parts.blocks_owning(users)
+    added = form.integer & ~users & parts.columns_in(unsuited)
     if added.any():
         parts = Split(form, parts.master | added)
     inexact = np.flatnonzero(parts.blocks_owning(form.integer) & parts.blocks_linked_to(~two_valued))

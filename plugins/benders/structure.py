@@ -88,15 +88,14 @@ def describe(
     in_master, integer_blocks = parts.master, int(parts.blocks_owning(form.integer).sum())
     # Integer blocks defeat a direct solve early, and continuous ones only once they are large.
     hard = integer_blocks > 0 or form.width >= _COLUMNS_WORTH_IT
+    copies = (len(block.copies) for block in parts.blocks())
     return BendersStructure(
         master=_count_by_name(program.variables, in_master),
         master_rows=_count_by_name(families, parts.of_statement < 0),
         blocks=parts.count,
         block_columns=_count_by_name(program.variables, ~in_master),
         linking_rows=_count_by_name(families, parts.linking),
-        identical=sorted(
-            (len(block.copies) for block in parts.blocks() if len(block.copies) > 1), reverse=True
-        ),
+        identical=sorted((count for count in copies if count > 1), reverse=True),
         integer_blocks=integer_blocks,
         conic_blocks=len(np.unique(parts.of_statement[len(form.rows) :])),
         suggested=bool(parts.count >= _BLOCKS_WORTH_IT and hard and in_master.mean() <= 0.2),

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,12 +13,7 @@ from optc.compiler.ir.matrix import Form, sign_of
 from optc.compiler.ir.program import Cones, Program
 from optc.dsl.diagnostics import error
 from optc.plugins.cuts.forms import recession_form
-from optc.plugins.cuts.solving import (
-    Infeasible,
-    Relaxation,
-    SolverFailure,
-    UnboundedRelaxation,
-)
+from optc.plugins.cuts.solving import Infeasible, Relaxation, SolverFailure, UnboundedRelaxation
 from optc.plugins.cuts.state import SearchState
 from optc.plugins.incumbent import Incumbent
 from optc.plugins.interface import Job
@@ -95,9 +89,7 @@ def _conclude(job: Job, program: Program, search: Search, state: SearchState) ->
         message = str(failure)
     if incumbent.bound - incumbent.cost > 10 * incumbent.absolute_gap(incumbent.gap, incumbent.cost):
         message = "a cut removed a solution, so the bound is withdrawn; the model may be badly scaled"
-        return Solution(
-            "feasible", "error", incumbent.point, incumbent.objective(incumbent.cost), message=message
-        )
+        incumbent.bound, stop = -math.inf, "error"
     return incumbent.solution(incumbent.point, stop, message)
 
 
@@ -118,12 +110,10 @@ def _meets_ray(search: Search, state: SearchState) -> bool:
 def _unbounded_or_infeasible(program: Program, search: Search, state: SearchState) -> Solution:
     """A ray proves nothing until there is a solution to start it from."""
     if state.incumbent.point is None:
-        anywhere = replace(
-            state, form=state.form.without_objective(), incumbent=Incumbent(state.incumbent.gap)
-        )
-        _meets_ray(search, anywhere)
-        if anywhere.incumbent.point is None:
-            if anywhere.incumbent.closed:
+        any_point: Incumbent[Floats] = Incumbent(state.incumbent.gap)
+        _meets_ray(search, SearchState(state.form.without_objective(), any_point, state.deadline))
+        if any_point.point is None:
+            if any_point.closed:
                 return Solution("infeasible")
             raise SolverFailure(_STALLED)
     ray = _integer_ray(state.form, state.deadline)

@@ -22,11 +22,11 @@ from optc.compiler.tolerances import FEASIBILITY
 from optc.plugins.cuts.solving import Infeasible, Outcome, Relaxation, SolverFailure, solve_mip
 from optc.plugins.cuts.state import SearchState
 from optc.plugins.workers import Deadline, Stopped
-from optc.solvers.base import Options, Settings
+from optc.solvers.base import Options, Settings, Solution
 from optc.solvers.branch_and_cut import NodeAction, SearchTree, TreeCallbacks
 from optc.solvers.catalogue import Solver
 
-_VIOLATED = 1e-9
+_MASTER_TOLERANCE = FEASIBILITY / 1000
 _EARLIER_POINTS = 2
 # SCIP takes a coefficient of half this for zero.
 _FAINT = 2e-9
@@ -59,7 +59,7 @@ class CutOracle(ABC):
 
 def violated(cuts: Rows, point: Floats) -> Rows:
     """The cuts that cut the point off."""
-    return cuts.take(cuts.violations(point) > _VIOLATED) if len(cuts) else cuts
+    return cuts.take(cuts.violations(point) > _MASTER_TOLERANCE) if len(cuts) else cuts
 
 
 def same_point(first: Floats | None, second: Floats) -> bool:
@@ -91,20 +91,17 @@ class CutMaster:
     """A form without cones, and its cuts, each of which has only a lower limit."""
 
     def __init__(self, form: Form) -> None:
-        self._form = form
-        self._cuts: list[Rows] = []
-        self._relaxation = Relaxation(form, FEASIBILITY / 1000)
+        self._uncut, self._relaxation = form, Relaxation(form, _MASTER_TOLERANCE)
 
     @property
     def form(self) -> Form:
         """With the cuts as its last rows."""
-        return self._form.with_rows(*self._cuts)
+        return replace(self._uncut, rows=self._relaxation.model.form.rows)
 
     def add(self, cuts: Rows) -> None:
         """Tightens the master."""
         if len(cuts):
-            self._cuts.append(without_faint_terms(cuts, self._form))
-            self._relaxation.model.add_rows(self._cuts[-1])
+            self._relaxation.model.add_rows(without_faint_terms(cuts, self._uncut))
 
     def solve_relaxation(self, deadline: Deadline) -> Outcome:
         """The optimum of the continuous relaxation, or that it is unbounded."""
@@ -119,9 +116,9 @@ class CutMaster:
 
     def drop_slack_cuts(self, point: Floats) -> None:
         """Keeps the cuts that hold up this optimum of the relaxation, and so its bound."""
-        cuts = Rows.stacked(self._cuts)
-        self._cuts = [cuts.take(cuts.violations(point) > -FEASIBILITY)]
-        self._relaxation = Relaxation(self.form, FEASIBILITY / 1000)
+        rows = self.form.rows
+        kept = (np.arange(len(rows)) < len(self._uncut.rows)) | (rows.violations(point) > -FEASIBILITY)
+        self._relaxation = Relaxation(replace(self._uncut, rows=rows.take(kept)), _MASTER_TOLERANCE)
 
 
 def search_master(
@@ -144,7 +141,7 @@ def _search_by_rounds(
         bound, found = solve_mip(master.form, solver, settings)
         stopped = found.stop in ("time_limit", "interrupted")
         if not stopped and found.status not in ("optimal", "infeasible"):
-            raise SolverFailure(f"{solver.target.name} could not solve the master problem")
+            raise _master_failure(solver, found)
         incumbent.prove(bound)
         if stopped:
             raise Stopped
@@ -157,6 +154,11 @@ def _search_by_rounds(
         for point in reversed(found.others):
             if not incumbent.closed and not same_point(last, point):
                 master.add(oracle.lazy_cuts(point))
+
+
+def _master_failure(solver: Solver, found: Solution) -> SolverFailure:
+    reason = found.message or found.status
+    return SolverFailure(f"{solver.target.name} could not solve the master problem: {reason}")
 
 
 class _GapClosed(Exception):
@@ -177,9 +179,7 @@ class _BranchAndCut:
         with suppress(_GapClosed):
             found = solver.import_backend().branch_and_cut(self._form, callbacks, settings)
             if found.stop == "error":
-                raise SolverFailure(
-                    f"{solver.target.name} could not solve the master problem: {found.message}"
-                )
+                raise _master_failure(solver, found)
             self._prove(found.bound)
             if found.stop == "time_limit":
                 raise Stopped

@@ -25,9 +25,8 @@ def is_feasible(form: Form, point: Floats) -> bool:
 def _snap_to_bounds(form: Form, point: Floats) -> Floats:
     """An interior-point solver ends just off the bounds, and in a large model by more than a row allows."""
     blur = 1e-8 * np.abs(point).max(initial=0.0)
-    return np.where(
-        point - form.lower <= blur, form.lower, np.where(form.upper - point <= blur, form.upper, point)
-    )
+    upwards = np.where(form.upper - point <= blur, form.upper, point)
+    return np.where(point - form.lower <= blur, form.lower, upwards)
 
 
 @dataclass(frozen=True, eq=False)

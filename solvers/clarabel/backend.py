@@ -17,6 +17,7 @@ from typing import Any
 
 import clarabel
 import numpy as np
+from clarabel import ExponentialConeT, NonnegativeConeT, PowerConeT, PSDTriangleConeT, SecondOrderConeT
 from scipy.sparse import csr_array
 
 from optc.compiler.arrays import Floats, Ints, totals
@@ -33,12 +34,10 @@ from optc.solvers.reporting import ProgressReporter
 from optc.solvers.scaling import Scaling, centre_at, units_at
 
 _CONES: dict[Cone, Callable[[int, float], Any]] = {
-    Cone.SECOND_ORDER: lambda size, _: (clarabel.SecondOrderConeT if size > 1 else clarabel.NonnegativeConeT)(
-        size
-    ),
-    Cone.POWER: lambda _, weight: clarabel.PowerConeT(weight),
-    Cone.EXPONENTIAL: lambda *_: clarabel.ExponentialConeT(),
-    Cone.SEMIDEFINITE: lambda size, _: clarabel.PSDTriangleConeT(isqrt(2 * size)),
+    Cone.SECOND_ORDER: lambda size, _: SecondOrderConeT(size) if size > 1 else NonnegativeConeT(1),
+    Cone.POWER: lambda _, weight: PowerConeT(weight),
+    Cone.EXPONENTIAL: lambda *_: ExponentialConeT(),
+    Cone.SEMIDEFINITE: lambda size, _: PSDTriangleConeT(isqrt(2 * size)),
 }
 _STOPS: dict[str, Stop] = {"MaxTime": "time_limit", "CallbackTerminated": "interrupted"}
 _FAR = 1e7
@@ -128,9 +127,8 @@ class ClarabelModel(LoadedModel):
 
         solver.set_termination_callback(should_stop)
         found = solver.solve()
-        iterate = (
-            np.full(form.width, np.nan) if "PrimalInfeasible" in str(found.status) else np.array(found.x)
-        )
+        pointless = "PrimalInfeasible" in str(found.status)
+        iterate = np.full(form.width, np.nan) if pointless else np.array(found.x)
         return self._check(form, found, iterate, limits, settings), iterate
 
     def _arrange(self, form: Form) -> Floats:
@@ -145,7 +143,7 @@ class ClarabelModel(LoadedModel):
             slacks = Affine.stacked([self._linear.take(self._picks) * self._signs, self._entries])
             self._matrix = _by_columns(-slacks, form.width)
             self._transposed = self._matrix.T
-            self._flat = [clarabel.ZeroConeT(counts[0]), clarabel.NonnegativeConeT(counts[1] + counts[2])]
+            self._flat = [clarabel.ZeroConeT(counts[0]), NonnegativeConeT(counts[1] + counts[2])]
         limits = np.where(self._signs > 0, -lower[self._picks], upper[self._picks])
         return np.append(limits, self._entries.constant)
 
@@ -158,10 +156,7 @@ class ClarabelModel(LoadedModel):
         stop, message = _STOPS.get(ending, "error"), f"it ended with the status {ending}"
         if "PrimalInfeasible" in ending and abs(residual) @ _reach(form, 10 * _largest_limit(form)) < proved:
             return Solution("infeasible", farkas=rows, cone_duals=cones)
-        if (
-            ending == "DualInfeasible"
-            and form.cost @ (point * np.isinf(_reach(form))) < form.cost @ point / 2
-        ):
+        if ending == "DualInfeasible" and _descends_for_ever(form, point):
             return Solution("unbounded", ray=point)
         near = found.r_prim <= FEASIBILITY and "Infeasible" not in ending
         if not (near or "Solved" in ending) or not np.isfinite(point).all():
@@ -178,10 +173,8 @@ class ClarabelModel(LoadedModel):
         bound = min(cost, proved - square - np.abs(residual + gradient) @ np.abs(point) + form.constant)
         if cost - bound > 10 * SMALLEST_GAP * max(1.0, np.abs(form.cost) @ np.abs(point) + square):
             return Solution("feasible", stop, values, cost, bound, message="it could not prove its optimum")
-        duals, reduced = rows if settings.duals else None, linear[len(rows) :]
-        return Solution(
-            "optimal", "finished", values, cost, bound, duals, reduced_costs=reduced, cone_duals=cones
-        )
+        optimum = Solution("optimal", "finished", values, cost, bound, rows if settings.duals else None)
+        return replace(optimum, reduced_costs=linear[len(rows) :], cone_duals=cones)
 
 
 def _by_columns(rows: Affine, width: int) -> Any:
@@ -214,10 +207,13 @@ def _reach(form: Form, otherwise: float = np.inf) -> Floats:
 
 
 def _largest_limit(form: Form) -> float:
-    limits = np.concatenate(
-        [form.lower, form.upper, form.rows.lower, form.rows.upper, form.cones.entries.constant]
-    )
+    limits = np.r_[form.lower, form.upper, form.rows.lower, form.rows.upper, form.cones.entries.constant]
     return float(np.abs(limits[np.isfinite(limits)]).max(initial=1))
+
+
+def _descends_for_ever(form: Form, ray: Floats) -> bool:
+    """Whether most of the fall in cost is in columns that their bounds do not stop."""
+    return bool(form.cost @ (ray * np.isinf(_reach(form))) < form.cost @ ray / 2)
 
 
 def _guesses(form: Form, first: Solution, iterate: Floats) -> list[Floats]:

@@ -27,6 +27,7 @@ HIGHS = Solver(
     duals=True,
     certificates=True,
     simplex=True,
+    keeps_models=True,
     warm_starts=True,
     loads_quickly=True,
     node_limit_option="mip_max_nodes",

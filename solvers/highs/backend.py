@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any
 
 import highspy
@@ -82,14 +83,9 @@ def _revise_idle(memory: Memory, new: Form) -> HighsModel | None:
         model, old = memory.idle.pop()
     except IndexError:
         return None
-    before, after = (
-        (form.rows.body.starts, form.rows.body.columns, form.rows.body.coefficients) for form in (old, new)
-    )
-    if (
-        not isinstance(model, HighsModel)
-        or old.width != new.width
-        or not all(map(np.array_equal, before, after))
-    ):
+    matrices = (attrgetter("starts", "columns", "coefficients")(form.rows.body) for form in (old, new))
+    same = old.width == new.width and all(map(np.array_equal, *matrices))
+    if not same or not isinstance(model, HighsModel):
         return None
     priced = np.flatnonzero(new.cost != old.cost)
     bounded = np.flatnonzero((new.lower != old.lower) | (new.upper != old.upper))
@@ -109,9 +105,8 @@ def load(form: Form, settings: Settings) -> HighsModel | None:
     count, *matrix = _compressed(rows.body)
     layout = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), form.constant
     vectors = map(contiguous, (form.cost, form.lower, form.upper, rows.lower, rows.upper))
-    status = model.highs.passModel(
-        form.width, len(rows), count, *layout, *vectors, *matrix, form.integer.astype(np.int32)
-    )
+    kinds = form.integer.astype(np.int32)
+    status = model.highs.passModel(form.width, len(rows), count, *layout, *vectors, *matrix, kinds)
     if form.quadratic and _ok(status):
         count, *matrix = _compressed(hessian_triangle(form))
         status = model.highs.passHessian(form.width, count, int(highspy.HessianFormat.kTriangular), *matrix)

@@ -93,9 +93,7 @@ def _solution(task: Any, ending: Any, settings: Settings) -> Solution:
     stops: dict[Any, Stop] = {code.trm_max_time: "time_limit", code.trm_user_callback: "interrupted"}
     stop = stops.get(ending, "error")
     message = f"it ended with the code {str(ending).removeprefix('rescode.')}"
-    kinds = [
-        kind for kind in (mosek.soltype.itg, mosek.soltype.bas, mosek.soltype.itr) if task.solutiondef(kind)
-    ]
+    kinds = list(filter(task.solutiondef, (mosek.soltype.itg, mosek.soltype.bas, mosek.soltype.itr)))
     if not kinds:
         return Solution("unknown", stop, message=message)
     kind = next((kind for kind in kinds if task.getsolsta(kind) != state.unknown), kinds[0])
@@ -103,9 +101,8 @@ def _solution(task: Any, ending: Any, settings: Settings) -> Solution:
     if task.getprosta(kind) in (mosek.prosta.prim_infeas, mosek.prosta.prim_and_dual_infeas):
         return Solution("infeasible")
     if task.getprosta(kind) in (mosek.prosta.dual_infeas, mosek.prosta.prim_infeas_or_unbounded):
-        return Solution(
-            "unbounded", ray=np.array(task.getxx(kind)) if found == state.dual_infeas_cer else None
-        )
+        ray = np.array(task.getxx(kind)) if found == state.dual_infeas_cer else None
+        return Solution("unbounded", ray=ray)
 
     bounded = integer and task.getintinf(mosek.iinfitem.mio_obj_bound_defined)
     bound = finite(task.getdouinf(mosek.dinfitem.mio_obj_bound)) if bounded else None
@@ -114,9 +111,8 @@ def _solution(task: Any, ending: Any, settings: Settings) -> Solution:
     values, objective = np.array(task.getxx(kind)), task.getprimalobj(kind)
     if found not in (state.optimal, state.integer_optimal):
         return Solution("feasible", stop, values, objective, bound, message=message)
-    duals = np.array(task.gety(kind)) if settings.duals and not integer else None
-    reduced = (
-        np.subtract(task.getslx(kind), task.getsux(kind)) if settings.reduced_costs and not integer else None
-    )
-    bound = objective if bound is None else bound
-    return Solution("optimal", "finished", values, objective, bound, duals, reduced_costs=reduced)
+    if integer:
+        return Solution("optimal", "finished", values, objective, objective if bound is None else bound)
+    duals = np.array(task.gety(kind)) if settings.duals else None
+    reduced = np.subtract(task.getslx(kind), task.getsux(kind)) if settings.reduced_costs else None
+    return Solution("optimal", "finished", values, objective, objective, duals, reduced_costs=reduced)

@@ -60,9 +60,8 @@ def _add_expressions(task: Any, entries: Affine) -> int:
 def _add_cones(task: Any, cones: ConeRows) -> None:
     # MOSEK wants each lower triangle by columns.
     places = triangle_places(cones)
-    entries = (cones.entries * off_diagonal_weights(places)).take(
-        np.lexsort((*positions(places), cones.owners))
-    )
+    order = np.lexsort((*positions(places), cones.owners))
+    entries = (cones.entries * off_diagonal_weights(places)).take(order)
     shapes = list(zip(cones.kinds.tolist(), cones.sizes.tolist(), cones.weights.tolist(), strict=True))
     domains = {shape: _domain(task, KINDS[shape[0]], *shape[1:]) for shape in dict.fromkeys(shapes)}
     task.appendaccsseq(

@@ -91,10 +91,8 @@ def _optimize(model: Any, progress: OnProgress | None) -> str:
     bounds = [-math.inf, math.inf]
 
     def note(model: Any, _event: object) -> None:
-        bounds[:] = (
-            model.getDualbound(),
-            model.getSolObjVal(model.getBestSol()) if model.getNSols() else math.inf,
-        )
+        best = model.getSolObjVal(model.getBestSol()) if model.getNSols() else math.inf
+        bounds[:] = model.getDualbound(), best
 
     if progress:
         events = pyscipopt.SCIP_EVENTTYPE

@@ -129,9 +129,8 @@ def branch_and_cut(form: Form, callbacks: TreeCallbacks, settings: Settings) -> 
         sepafreq=0 if callbacks.separates else -1,
         needscons=False,
     )
-    model.attachEventHandlerCallback(
-        lambda *_: tree.guard(callbacks.at_node, None), [SCIP_EVENTTYPE.NODEFOCUSED]
-    )
+    focused = [SCIP_EVENTTYPE.NODEFOCUSED]
+    model.attachEventHandlerCallback(lambda *_: tree.guard(callbacks.at_node, None), focused)
     try:
         model.optimize()
     except Exception as problem:
@@ -140,5 +139,5 @@ def branch_and_cut(form: Form, callbacks: TreeCallbacks, settings: Settings) -> 
     if tree.fault:
         raise tree.fault
     if (ending := model.getStatus()) in ("unbounded", "inforunbd"):
-        return Solution("unknown", "error", message="it found it unbounded")
+        return Solution("unknown", "error", message="its relaxation is unbounded")
     return Solution("unknown", "time_limit" if ending == "timelimit" else "finished", bound=tree.dual_bound())

@@ -298,6 +298,8 @@ def test_a_solution_in_a_mosek_task_is_read_with_its_duals():
         found = MOSEK.solve(wyndor().program())
     assert (found.status, found.objective, found.bound) == ("optimal", 37, 37)
     assert [*found.values, *found.duals] == [2, 6, 0, 1.5, -1]
+    with mock.patch("mosek.Task.optimize", plant_solution):
+        assert MOSEK.load(Form.of(wyndor().program())).solve().objective == -37
 
 
 @EVERY
