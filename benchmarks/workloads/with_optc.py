@@ -15,13 +15,14 @@ from optc.compiler.rewrites.lowering import lower
 
 
 def load(formulation: Formulation) -> dict[str, float]:
+    from optc.compiler.ir.matrix import Form
     from optc.solvers.base import Settings
     from optc.solvers.catalogue import HIGHS
     from optc.solvers.highs import backend
 
-    solver = backend.loaded(lower(formulation, HIGHS.target), Settings())
-    assert solver is not None
-    return {"nonzeros": solver.getNumNz()}
+    model = backend.load(Form.of(lower(formulation, HIGHS.target)), Settings())
+    assert model is not None
+    return {"nonzeros": model.highs.getNumNz()}
 
 
 def verify(formulation: Formulation) -> dict[str, float]:

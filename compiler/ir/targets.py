@@ -39,10 +39,6 @@ class NotAccepted(ModelError):
 
 _SECOND_ORDER = frozenset([Cone.SECOND_ORDER])
 
-HIGHS = Target("HiGHS", quadratic_objective=True)
-CLARABEL = Target(
-    "Clarabel", integers=False, cones=frozenset(Cone) - {Cone.ROTATED}, quadratic_objective=True
-)
 SCIP = Target(
     "SCIP",
     cones=_SECOND_ORDER,

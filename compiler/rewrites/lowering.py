@@ -8,13 +8,13 @@ import numpy as np
 
 from optc.compiler.arrays import first_true
 from optc.compiler.ground.formulation import Formulation
-from optc.compiler.ir.program import Program
-from optc.compiler.ir.targets import CLARABEL, Encodings, NotAccepted, Target
+from optc.compiler.ir.program import Cone, Program
+from optc.compiler.ir.targets import Encodings, NotAccepted, Target
 from optc.compiler.rewrites.findings import Findings
 from optc.compiler.rewrites.linear import plain_program
 from optc.dsl.diagnostics import Diagnostic, ModelError
 
-CONVEX = Target("an uncertainty set", integers=False, cones=CLARABEL.cones)
+CONVEX = Target("an uncertainty set", integers=False, cones=frozenset(Cone) - {Cone.ROTATED})
 _AUTOMATIC = Encodings()
 
 

@@ -16,7 +16,6 @@ from numpy import ascontiguousarray as contiguous
 from optc.compiler.arrays import Floats, Ints
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import Form, Rows, hessian_triangle
-from optc.compiler.ir.program import Program
 from optc.compiler.tolerances import SMALLEST_GAP
 from optc.solvers.base import REFUSED, Algorithm, Memory, OnProgress, Options, Settings, Solution, Stop
 from optc.solvers.interrupts import interrupted
@@ -111,11 +110,6 @@ def load(form: Form, settings: Settings) -> HighsModel | None:
         count, *matrix = _compressed(hessian_triangle(form))
         status = model.highs.passHessian(form.width, count, int(highspy.HessianFormat.kTriangular), *matrix)
     return model if _ok(status) else None
-
-
-def loaded(program: Program, settings: Settings) -> Any:
-    """The library's own object, holding the program; or None if HiGHS refuses the numbers."""
-    return (model := load(Form.of(program), settings)) and model.highs
 
 
 def _compressed(terms: Affine) -> tuple[int, Any, Any, Floats]:

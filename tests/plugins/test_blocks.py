@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from optc.compiler.ir.targets import HIGHS, SCIP
+from optc.compiler.ir.targets import SCIP
 from optc.dsl.diagnostics import ModelError
 from optc.plugins.blocks import describe
 from optc.plugins.blocks.decomposition import decompose
 from optc.plugins.blocks.detection import find_blocks
 from optc.solvers.base import UsageError
+from optc.solvers.catalogue import HIGHS
 from tests.support.models import compiled
 
 TRUCKS = """
@@ -27,7 +28,7 @@ constraint fleet: sum(share[t] * used[t] for t in Trucks) <= 2 + spare
 """
 
 
-def structure(text, blocks=None, target=HIGHS):
+def structure(text, blocks=None, target=HIGHS.target):
     return describe(compiled(text, target), blocks)
 
 
@@ -119,7 +120,7 @@ def test_what_rewrites_add_joins_the_block_that_it_stands_for():
 
 
 def test_a_block_knows_its_variables_and_its_linking_terms():
-    parts = decompose(compiled(TRUCKS, HIGHS), None)
+    parts = decompose(compiled(TRUCKS, HIGHS.target), None)
     (block,) = parts.blocks
     assert block.columns.tolist() == [[0, 3, 6, 9, 12], [1, 4, 7, 10, 13], [2, 5, 8, 11, 14]]
     assert block.places("put").tolist() == [1, 2, 3, 4]
@@ -129,7 +130,7 @@ def test_a_block_knows_its_variables_and_its_linking_terms():
 
 
 def test_a_model_without_blocks_has_no_structure():
-    program = compiled("var x >= 0\nminimize f: x", HIGHS)
+    program = compiled("var x >= 0\nminimize f: x", HIGHS.target)
     assert describe(program) is None
     with pytest.raises(ModelError, match="none of its variables is indexed"):
         find_blocks(program, None)
@@ -137,4 +138,4 @@ def test_a_model_without_blocks_has_no_structure():
 
 def test_a_misspelt_set_gets_a_suggestion():
     with pytest.raises(UsageError, match="did you mean `Trucks`"):
-        find_blocks(compiled(TRUCKS, HIGHS), "Truck")
+        find_blocks(compiled(TRUCKS, HIGHS.target), "Truck")

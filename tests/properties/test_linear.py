@@ -7,8 +7,8 @@ import pytest
 
 import optc
 from optc.compiler.ir.program import LinearRows
-from optc.compiler.ir.targets import HIGHS
 from optc.compiler.rewrites.lowering import lower
+from optc.solvers.catalogue import HIGHS
 from tests.properties.linear_models import LinearModel, Refused, added
 from tests.properties.seeds import seeded
 
@@ -59,7 +59,7 @@ def test_the_program_has_the_rows_that_the_interpreter_finds(seed):
     print(model.text, model.sources, sep="\n")
     if (expected := interpreted(model)) is None:
         return
-    program = lower(optc.loads(model.text, model.sources).formulation, HIGHS)
+    program = lower(optc.loads(model.text, model.sources).formulation, HIGHS.target)
 
     columns = [(family.name, keys) for family in program.variables for keys in keys_of(program, family)]
     assert columns == list(model.bounds)

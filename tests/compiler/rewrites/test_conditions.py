@@ -6,7 +6,8 @@ import pytest
 
 import optc
 from optc.compiler.ir.program import Indicators, SpecialOrderedSets
-from optc.compiler.ir.targets import HIGHS, SCIP, Encodings, NotAccepted
+from optc.compiler.ir.targets import SCIP, Encodings, NotAccepted
+from optc.solvers.catalogue import HIGHS
 from tests.support.models import compiled
 
 pytestmark = pytest.mark.filterwarnings("ignore:the variable")
@@ -142,14 +143,14 @@ def test_big_m_is_taken_row_by_row_from_constraints():
     text = """set S = 1..3 var x[S] >= 0 var b[S]: binary
     constraint cap[i in S]: x[i] <= 10 * i
     constraint off[i in S]: not b[i] implies x[i] <= 1"""
-    assert sorted(compiled(text, HIGHS).constraints[-1].body.coefficients)[:3] == [-29, -19, -9]
+    assert sorted(compiled(text, HIGHS.target).constraints[-1].body.coefficients)[:3] == [-29, -19, -9]
 
 
 def test_without_a_bound_there_is_an_indicator_or_an_error():
     text = "var x var b: binary constraint c: b implies abs(x) <= 1"
     assert compiled(text, SCIP).all(Indicators)
     with pytest.raises(NotAccepted, match="`x` has no upper bound"):
-        compiled(text, HIGHS)
+        compiled(text, HIGHS.target)
     with pytest.raises(NotAccepted, match="`x` has no upper bound"):
         compiled(text, SCIP, encodings=Encodings(logic="big-m"))
 
@@ -180,7 +181,7 @@ def test_a_mean_inside_each_scenario_is_written_once():
     text = """scenarios s in 1..400 random w = s var x >= 1 stage 2
     constraint c: x == w
     minimize f: expect(abs(x - expect(x)))"""
-    assert sum(len(family.body.columns) for family in compiled(text, HIGHS).constraints) < 4000
+    assert sum(len(family.body.columns) for family in compiled(text, HIGHS.target).constraints) < 4000
     assert optc.loads(text).solve().objective == pytest.approx(100)
 
 
@@ -189,7 +190,7 @@ def test_a_nest_of_equivalences_is_a_parity():
     text = (
         f"var x[1..20]: integer >= 0, <= 9 minimize f: sum(i * x[i] for i in 1..20) constraint c: not {nest}"
     )
-    assert compiled(text, HIGHS).width < 100
+    assert compiled(text, HIGHS.target).width < 100
     assert optc.loads(text).solve().objective == pytest.approx(3)
 
 

@@ -6,11 +6,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-from optc.compiler.ir.targets import HIGHS
 from optc.plugins.blocks.decomposition import decompose
 from optc.plugins.price import Request
 from optc.plugins.price.knapsack import Knapsack
 from optc.plugins.workers import Deadline
+from optc.solvers.catalogue import HIGHS
 from tests.support.models import compiled
 
 
@@ -25,7 +25,7 @@ def knapsack_of(weights, sense, limit):
     let load[k in K] = sum(w[i] * x[k, i] for i in 1..5) + w[6] * n[k, 6] + w[7] * n[k, 7]
     constraint fits[k in K]: load[k] {sense} {limit}
     """
-    (block,) = decompose(compiled(text, HIGHS), "K").blocks
+    (block,) = decompose(compiled(text, HIGHS.target), "K").blocks
     return block, Knapsack.of(block, np.arange(5))
 
 
