@@ -1,6 +1,7 @@
 """Data classes that are quick to define: as frozen ones, they would take a fifth of start-up.
 
-`benchmarks/libraries/records*.py` compare them with frozen data classes, attrs and msgspec.
+Frozen data classes take 3 times as long to define, and attrs 4 times. msgspec ties, but would be one more
+compiled dependency. See benchmarks/libraries/records*.py.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """Finding equal rows among columns of integers: the join under every slice and subscript.
 
 Each row's columns are packed into one integer, as digits of mixed radix, which then indexes a table.
-`benchmarks/libraries/grouping.py` compares this with a join in Polars.
+A join in Polars takes 4 to 5 times as long, with its import: benchmarks/libraries/grouping.py.
 """
 
 from __future__ import annotations

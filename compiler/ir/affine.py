@@ -2,7 +2,7 @@
 
 `scipy.sparse` cannot stand in: it sorts a row's terms, where files keep the order written; it keeps the
 rounding error of terms that cancel; and it stores a million coefficients of 1 as a million numbers.
-`benchmarks/libraries/affine.py` compares their speed.
+With its import it also takes 2.4 times as long: benchmarks/libraries/affine.py.
 """
 
 from __future__ import annotations

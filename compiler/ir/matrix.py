@@ -4,6 +4,7 @@
                                                 C x + d in a product of cones,    some x integer
 
 Matrices are `Affine`s, which are compressed sparse rows, so that only `Rows.matrix` imports SciPy.
+Its matrices take 1.3 times as long to slice into blocks: benchmarks/libraries/matrix_view.py.
 """
 
 from __future__ import annotations

@@ -1,8 +1,6 @@
 """The JSON result file, format 1. Fields may be added to it, and none may ever change.
 
-Reading passes over the fields that this release does not know. The rows of a large table are spelt by whole
-columns, since `json` and orjson both need a Python object for each cell: see
-benchmarks/libraries/result_json.py.
+Reading passes over the fields that this release does not know.
 """
 
 from __future__ import annotations
@@ -11,6 +9,7 @@ import json
 import math
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +26,7 @@ from optc.solvers.base import Progress
 
 _HEADLINES = "format status stop objective objectives bound gap solver method verified max_violation"
 _SECTIONS = ("variables", "duals", "reports")
-# Below this, importing Polars takes longer than the rows do.
+# Up to so many rows, a table is written with spaces, for people to read.
 _MANY_ROWS = 50_000
 _SHAPE = 'a result looks like `{"variables": {"z": 3, "ship": [["a", "x", 50]]}}`'
 _NOT_FINITE = ("inf", "-inf", None)
@@ -101,22 +100,14 @@ def _section_text(tables: Mapping[str, Values]) -> str:
 
 
 def _table_text(table: Values) -> str:
-    if table.is_scalar or len(table) < _MANY_ROWS or table.values.dtype == object:
-        return _dumped(_rows(table))
-    import polars as pl
+    # orjson is the quicker, but writes infinity as null, escapes no letter, and refuses very long integers.
+    if len(table) > _MANY_ROWS and table.values.dtype != object and np.isfinite(table.values).all():
+        import orjson
 
-    parts = []
-    for column in table.values.reshape(len(table), -1).T:
-        part = pl.Series(column).cast(pl.String)
-        odd = np.flatnonzero(~np.isfinite(column))
-        if len(odd):
-            spelt = np.where(np.isnan(column[odd]), "null", np.where(column[odd] > 0, '"inf"', '"-inf"'))
-            part = part.scatter(odd, spelt.tolist())
-        parts.append(part)
-    value = pl.concat_str(parts, separator=", ")
-    value = pl.concat_str(pl.lit("["), value, pl.lit("]")) if table.values.ndim == 2 else value
-    rows = pl.concat_str([*map(pl.lit, table.key_series(_dumped)), value], separator=", ")
-    return f"[[{pl.select(rows.str.join('], [')).item()}]]"
+        with suppress(orjson.JSONEncodeError):
+            if (text := orjson.dumps(list(table))).isascii():
+                return text.decode()
+    return _dumped(_rows(table))
 
 
 def read(path: str | os.PathLike[str]) -> ResultRecord:

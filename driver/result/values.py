@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -108,7 +108,7 @@ class Values:
         """A frame with the columns of `header`. One that mixes integers and texts becomes text."""
         import polars as pl
 
-        columns = self.key_series()
+        columns = self._key_series()
         for column in self._value_columns():
             columns.append(pl.Series(column.tolist() if column.dtype == object else column, strict=False))
         return pl.DataFrame(dict(zip(self.header, columns, strict=True)))
@@ -123,11 +123,11 @@ class Values:
     def _value_columns(self) -> list[NDArray[Any]]:
         return list(self.values.T) if self.values.ndim == 2 else [self.values]
 
-    def key_series(self, spell: Callable[[Key], str] = str) -> list[pl.Series]:
-        """A Polars column for each key: of integers, or if there are texts, as `spell` writes those."""
+    def _key_series(self) -> list[pl.Series]:
+        """A Polars column for each key: of integers, or of texts if there is one among them."""
         import polars as pl
 
-        texts = cache(lambda: pl.Series(list(map(spell, self.labels.texts))))
+        texts = cache(lambda: pl.Series(list(map(str, self.labels.texts))))
 
         def series(codes: Ints) -> pl.Series:
             if not (named := is_text(codes)).any():

@@ -1,8 +1,8 @@
 """Tables as an Excel workbook. Text is always stored as text, so it never becomes a formula or a link.
 
-XlsxWriter makes the workbook and its headings. It writes a cell at a time, in `constant_memory` mode and
-under Polars' `write_excel` too, so the rows are spelt by whole columns and put into its sheets afterwards.
-See benchmarks/libraries/workbook_xlsxwriter.py and workbook_polars.py.
+XlsxWriter makes the workbook and its headings. The rows are spelt by whole columns, and put into its sheets
+afterwards: its own `constant_memory` mode takes 12 times as long, and Polars' `write_excel` 16 times.
+See benchmarks/libraries/workbook_*.py.
 """
 
 from __future__ import annotations

@@ -103,7 +103,7 @@ def diagnostic_json(diagnostic: Diagnostic) -> dict[str, Any]:
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], *, keys: int = 1) -> str:
     """Aligned columns: the first `keys` to the left, and the rest, which are numbers, to the right.
 
-    Rich would cost every solve its import, and `--all` far more: see benchmarks/libraries/terminal_table.py.
+    Rich takes 60 times as long on 10,000 rows: benchmarks/libraries/terminal_table.py.
     """
     cells = [[printable(number(cell)).replace("\n", "\\n") for cell in row] for row in (header, *rows)]
     lines = aligned(cells, "<" * keys + ">" * (len(header) - keys))
