@@ -185,4 +185,4 @@ class Atom:
     def moves(self, calls: Calls, *kinds: Monotonicity) -> Mask:
         """For each of the calls' arguments, whether the monotonicity in it is one of `kinds`."""
         each = self.monotonicity if isinstance(self.monotonicity, tuple) else (self.monotonicity,)
-        return np.resize([kind in kinds for kind in each], calls.arguments.size)
+        return np.tile([kind in kinds for kind in each], calls.arguments.size // len(each))
