@@ -140,7 +140,7 @@ class _Sections:
             "Where": [self._row(found) for found in defined],
             "For every": self._rows(m.Uncertain, m.Assumption),
             "Data must meet": self._rows(m.Check),
-            "AlreadyReported": self._rows(m.Report),
+            "Reported": self._rows(m.Report),
         }
         return {title: rows for title, rows in displays.items() if rows}
 

@@ -95,3 +95,9 @@ def test_it_compiles(tmp_path):
     )
     assert done.returncode == 0, done.stdout[-1500:]
     assert "Overfull" not in done.stdout
+
+
+def test_reports_stand_under_their_own_heading():
+    model = loads("var x minimize cost: x report twice = 2 * x")
+    assert r"\subsection*{Reported}" in document(model)
+    assert r"\text{reported}" in display(model)
