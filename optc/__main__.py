@@ -29,7 +29,7 @@ def prepare() -> None:
 def run() -> None:
     """The entry point of the `optc` command."""
     prepare()
-    from optc.cli.main import main
+    from optc.cli import main
 
     try:
         main(prog_name="optc")

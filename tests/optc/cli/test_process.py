@@ -131,3 +131,14 @@ def test_an_installed_solver_is_offered_and_used(desk):
     # The name is refused before the data, which is missing, is looked for.
     refused = run("solve plan.opt -d absent.json --solver mien")
     assert (refused.returncode, "did you mean `mine`" in refused.stderr) == (2, True)
+
+
+def test_the_package_gives_the_command_and_imports_nothing_slow():
+    script = """
+import sys
+from click.testing import CliRunner
+from optc.cli import main
+assert "solve" in CliRunner().invoke(main, ["--help"]).output
+assert "numpy" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
