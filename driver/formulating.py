@@ -7,7 +7,6 @@ from optc.compiler.data.tables import Data
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.jumps import repeated_jumps
 from optc.compiler.incremental import Revision
-from optc.compiler.ir.program import Cones
 from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import Diagnostic, error
 
@@ -32,14 +31,10 @@ def _check_uncertainty_set(formulation: Formulation) -> None:
     if assumed is None or not ((crossed := assumed.lower > assumed.upper).any() or assumed.constraints):
         return
     from optc.compiler.rewrites.lowering import lower_uncertainty_set
-    from optc.solvers.catalogue import all_solvers
+    from optc.driver.solver_selection import solver_for_conic
 
     program = lower_uncertainty_set(formulation)
-    cones = {family.cone for family in program.all(Cones)}
-    able = (
-        each for each in all_solvers() if cones <= each.target.cones and not each.target.plain_cone_entries
-    )
-    if next(able).solve(program).status == "infeasible":
+    if solver_for_conic(program).solve(program).status == "infeasible":
         bounded = [each.origin for each in assumed.variables if crossed[each.columns].any()]
         culprit = bounded[0] if bounded else assumed.constraints[-1].origin
         hint = "no `uncertain` values meet their bounds and every `assume`, so any plan would count as robust"

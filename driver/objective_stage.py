@@ -22,7 +22,7 @@ from optc.compiler.ir.program import Goal, LinearRows, Program
 from optc.compiler.ir.targets import Target
 from optc.compiler.tolerances import FEASIBILITY, SMALLEST_GAP
 from optc.driver.safeguards.big_m_violations import big_m_violations
-from optc.driver.solver_selection import Programs
+from optc.driver.solver_selection import ProgramCache
 from optc.driver.verify.verdict import Verdict, verify
 from optc.dsl.ast.model import Objective, Variable
 from optc.dsl.diagnostics import Diagnostic
@@ -98,7 +98,7 @@ class Candidate:
 class ObjectiveStage:
     """The problem of optimising the first objective that is not yet among `earlier_optima`."""
 
-    programs: Programs
+    programs: ProgramCache
     settings: Settings
     progress: OnProgress | None = None
     earlier_optima: tuple[float, ...] = ()

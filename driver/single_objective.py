@@ -79,7 +79,7 @@ def _cross_check(stage: ObjectiveStage, claim: Candidate, solver: Solver, second
         return claim
     second = counterexample.solver
     assert second
-    found = solve_and_repair(stage, second) if stage.programs.accepted_by(second) else claim
+    found = solve_and_repair(stage, second) if stage.programs.fits(second.target) else claim
     if not (found.feasible and is_consistent(found, counterexample)):
         unproved = replace(counterexample, solver=found.solver, dual_bound=-np.inf)
         found = unproved.with_claim(status="feasible", stop=stage.stop or "finished")

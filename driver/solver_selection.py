@@ -1,26 +1,26 @@
-"""Which solver takes a model."""
+"""Which solver takes a model: the first by rank whose target the model can be lowered for."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optc.compiler.arrays import Floats
-from optc.compiler.ir.program import Program
+from optc.compiler.ground.formulation import Formulation
+from optc.compiler.ir.program import Cone, Cones, Program
 from optc.compiler.ir.targets import Encodings, NotAccepted, Target
 from optc.compiler.rewrites.lowering import lower
 from optc.compiler.tolerances import FEASIBILITY
 from optc.dsl.ast.model import Constraint
-from optc.solvers.catalogue import HIGHS, MOSEK, SCIP, Solver, automatic_solvers
+from optc.solvers.catalogue import Solver, all_solvers, automatic_solvers
 
-if TYPE_CHECKING:
-    from optc.compiler.ground.formulation import Formulation
+_CONIC = Target("a conic solver", cones=frozenset(Cone), indicators=True)
+_POLYHEDRAL = Target("a linear solver")
 
 
-class Programs:
+class ProgramCache:
     """One formulation, lowered at most once for each target."""
 
     def __init__(self, formulation: Formulation, encodings: Encodings | None = None) -> None:
@@ -43,10 +43,10 @@ class Programs:
         """A program that has been lowered already, for whichever target."""
         return next((found for found in self._lowered.values() if isinstance(found, Program)), None)
 
-    def accepted_by(self, solver: Solver) -> bool:
-        """Whether the solver's target can hold the model. This lowers it."""
+    def fits(self, target: Target) -> bool:
+        """Whether the target can hold the model. This lowers it."""
         try:
-            self(solver.target)
+            self(target)
         except NotAccepted:
             return False
         return True
@@ -60,46 +60,47 @@ class Programs:
                 return False, solver.quadratic_rank
             return lazy and not solver.lazy_rows, solver.rank
 
-        return filter(self.accepted_by, sorted(automatic_solvers(), key=preference))
+        return (solver for solver in sorted(automatic_solvers(), key=preference) if self.fits(solver.target))
 
     def choose(self) -> Solver:
-        """The first of `solvers`. With none, the refusal is that of SCIP, which accepts the most."""
+        """The first of `solvers`. With none, the refusal is that of a nonlinear one, which takes the most."""
         for solver in self.solvers():
             return solver
-        self(SCIP.target)
-        return SCIP
+        widest = next(solver for solver in all_solvers() if solver.target.nonlinear)
+        self(widest.target)
+        return widest
 
     def is_conic(self) -> bool:
-        """Whether the model is convex but for its integers. MOSEK's target takes just those, run or not."""
-        return self.accepted_by(MOSEK)
+        """Whether the model is convex but for its integers."""
+        return self.fits(_CONIC)
 
     def is_polyhedral(self) -> bool:
-        """Whether it is linear but for its integers, which is what HiGHS's target takes with no quadratic."""
-        return self.accepted_by(HIGHS) and not self._is_quadratic_for(HIGHS)
+        """Whether the model is linear but for its integers."""
+        return self.fits(_POLYHEDRAL)
 
     def _is_quadratic_for(self, solver: Solver) -> bool:
-        return self.accepted_by(solver) and any(goal.quadratic for goal in self(solver.target).goals)
+        return self.fits(solver.target) and any(goal.quadratic for goal in self(solver.target).goals)
 
-    def without_objectives(self) -> Programs:
+    def without_objectives(self) -> ProgramCache:
         """The programs in which any feasible point will do."""
-        return Programs(replace(self.formulation, objectives=()), self.encodings)
+        return ProgramCache(replace(self.formulation, objectives=()), self.encodings)
 
-    def fixing(self, values: Floats, leeway: float = 0.0) -> Programs:
+    def fixing(self, values: Floats, leeway: float = 0.0) -> ProgramCache:
         """The same programs, with the user's columns held at `values`, but for those that are NaN.
 
         Real columns may still move by `leeway`, relative to their size.
         """
-        return _Fixed(self, values, leeway)
+        return _FixedColumns(self, values, leeway)
 
 
-class _Fixed(Programs):
+class _FixedColumns(ProgramCache):
     """Rewrites stay exact when bounds narrow, so nothing is lowered again."""
 
-    def __init__(self, free: Programs, values: Floats, leeway: float) -> None:
+    def __init__(self, free: ProgramCache, values: Floats, leeway: float) -> None:
         super().__init__(free.formulation, free.encodings)
         self._free, self._values, self._leeway = free, values, leeway
 
-    def without_objectives(self) -> Programs:
+    def without_objectives(self) -> ProgramCache:
         return self._free.without_objectives().fixing(self._values, self._leeway)
 
     def any_lowered(self) -> Program | None:
@@ -116,3 +117,18 @@ class _Fixed(Programs):
         lower[columns] = np.maximum(lower[columns], values - room)
         upper[columns] = np.minimum(upper[columns], values + room)
         return replace(program, lower=lower, upper=upper)
+
+
+def solver_for_conic(program: Program) -> Solver:
+    """The first solver that takes a continuous conic program as it stands, and needs no licence.
+
+    One that is installed comes first. Any other says how to install it when it is run.
+    """
+    cones = {family.cone for family in program.all(Cones)}
+    able = (
+        solver
+        for solver in all_solvers()
+        if cones <= solver.target.cones
+        and not (solver.needs_licence or (cones and solver.target.plain_cone_entries))
+    )
+    return min(able, key=lambda solver: not solver.installed)

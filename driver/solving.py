@@ -16,7 +16,7 @@ from optc.driver.options import Options
 from optc.driver.result.result import Result
 from optc.driver.result.values import Values
 from optc.driver.single_objective import solve_by_method, solve_directly
-from optc.driver.solver_selection import Programs
+from optc.driver.solver_selection import ProgramCache
 from optc.driver.verify.verdict import Verdict
 from optc.driver.warm_start import warm_start
 from optc.dsl.diagnostics import Diagnostic
@@ -31,7 +31,7 @@ _MOST_HISTORY = 2000
 
 
 def solve(
-    compiled: Formulation | Programs,
+    compiled: Formulation | ProgramCache,
     options: Options | None = None,
     progress: OnProgress | None = None,
     *,
@@ -40,10 +40,10 @@ def solve(
 ) -> Result:
     """Solves and verifies; with `diagnose`, also looks for duals, an IIS or an unbounded ray.
 
-    A caller that solves one model many times gives its `Programs`, which are then lowered only once.
+    A caller that solves one model many times gives its `ProgramCache`, which are then lowered only once.
     """
     began, options = time.monotonic(), options or Options()
-    programs = compiled if isinstance(compiled, Programs) else Programs(compiled, options.encodings)
+    programs = compiled if isinstance(compiled, ProgramCache) else ProgramCache(compiled, options.encodings)
     formulation, options = programs.formulation, resolve_options(options, programs)
     start, start_notes = warm_start(formulation, options.start)
     optimise = _optimiser(programs, options)
@@ -84,7 +84,7 @@ def solve(
     )
 
 
-def resolve_options(options: Options, programs: Programs) -> Options:
+def resolve_options(options: Options, programs: ProgramCache) -> Options:
     """The options with every default filled in, the method among them.
 
     No free solver takes integers together with semidefinite cones, but outer approximation does.
@@ -97,7 +97,7 @@ def resolve_options(options: Options, programs: Programs) -> Options:
     return filled
 
 
-def _optimiser(programs: Programs, options: Options) -> Optimiser:
+def _optimiser(programs: ProgramCache, options: Options) -> Optimiser:
     """Lowers the model for a solver now, so that the time limit is spent on solving."""
     asked = solver_named(options.solver) if options.solver else None
     if options.method and options.method != "direct":

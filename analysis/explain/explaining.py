@@ -22,6 +22,7 @@ from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.graph import Implication
 from optc.compiler.ground.scenario_tree import stages_of
 from optc.compiler.instance.evaluator import Evaluator
+from optc.compiler.ir.matrix import is_linear
 from optc.compiler.ir.program import (
     Cone,
     Cones,
@@ -37,7 +38,7 @@ from optc.compiler.rewrites.findings import Findings
 from optc.compiler.rewrites.indicators import LARGE_BIG_M
 from optc.compiler.rewrites.lowering import lower
 from optc.driver.options import Options
-from optc.driver.solver_selection import Programs
+from optc.driver.solver_selection import ProgramCache
 from optc.driver.solving import resolve_options
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast import model as m
@@ -51,7 +52,7 @@ _WIDE_RANGE = 1e9
 
 def explain(formulation: Formulation, options: Options) -> Explanation:
     """Lowers the model as a solve with these options would, and says what came of it."""
-    programs, findings = Programs(formulation, options.encodings), Findings()
+    programs, findings = ProgramCache(formulation, options.encodings), Findings()
     options = resolve_options(options, programs)
     try:
         solver = solver_named(options.solver) if options.solver else programs.choose()
@@ -82,7 +83,7 @@ def explain(formulation: Formulation, options: Options) -> Explanation:
     )
 
 
-def _reason(programs: Programs, chosen: Solver) -> str:
+def _reason(programs: ProgramCache, chosen: Solver) -> str:
     """Why each solver of a better rank was passed over."""
     refusals = []
     for solver in takewhile(lambda solver: solver is not chosen, automatic_solvers()):
@@ -94,7 +95,7 @@ def _reason(programs: Programs, chosen: Solver) -> str:
             if chosen.lazy_rows:
                 return "only it adds rows lazily"
             return "it is the surest with a quadratic objective"
-    models = "linear" if programs.is_polyhedral() else "such"
+    models = "linear" if is_linear(programs(chosen.target)) else "such"
     return "; ".join(refusals) or f"it is the first choice for {models} models"
 
 
@@ -136,7 +137,9 @@ def _tree(formulation: Formulation) -> dict[str, Any] | None:
     }
 
 
-def _decompositions(programs: Programs, program: Program, options: Options) -> dict[str, DescribedStructure]:
+def _decompositions(
+    programs: ProgramCache, program: Program, options: Options
+) -> dict[str, DescribedStructure]:
     found: dict[str, DescribedStructure] = {}
     with suppress(NotAccepted):
         split = benders.describe(programs.formulation, programs(benders.TARGET), options.master)

@@ -18,7 +18,7 @@ from optc.compiler.data.tables import Data
 from optc.compiler.pipeline import formulate_instance
 from optc.compiler.tolerances import SMALLEST_GAP
 from optc.driver.options import Options
-from optc.driver.solver_selection import Programs
+from optc.driver.solver_selection import ProgramCache
 from optc.driver.solving import solve
 from optc.dsl.ast.model import Model
 from optc.plugins.interface import Job
@@ -50,7 +50,7 @@ def measure(
     assert options.time_limit is not None and options.gap is not None
     job = Job(
         formulation=formulation,
-        lower=Programs(formulation),
+        lower=ProgramCache(formulation),
         settings=Settings(deadline=time.monotonic() + options.time_limit),
         workers=options.workers or _cores(),
         cluster=options.cluster,

@@ -26,7 +26,7 @@ from optc.compiler.pipeline import formulate_instance
 from optc.driver.objective_stage import cost_sign
 from optc.driver.options import Options
 from optc.driver.result.result import Result
-from optc.driver.solver_selection import Programs
+from optc.driver.solver_selection import ProgramCache
 from optc.driver.solving import solve
 from optc.dsl.ast.model import Objective, Variable
 from optc.dsl.diagnostics import Diagnostic, ModelError
@@ -94,7 +94,7 @@ class ExperimentRunner:
 
     def __init__(self, setting: tuple[Instance, Options, Deadline]) -> None:
         self._instance, self._options, self._deadline = setting
-        self._compiled: tuple[bytes, Programs] | None = None
+        self._compiled: tuple[bytes, ProgramCache] | None = None
 
     def run(self, experiment: Experiment) -> ExperimentOutcome:
         """Solves one experiment. A model that does not compile gives an unknown outcome, not an error."""
@@ -111,16 +111,16 @@ class ExperimentRunner:
             return ExperimentOutcome(reason=problem.diagnostics[0].message)
         return outcome
 
-    def _solve(self, programs: Programs) -> ExperimentOutcome:
+    def _solve(self, programs: ProgramCache) -> ExperimentOutcome:
         options = replace(self._options, time_limit=self._deadline.seconds_left)
         return outcome_of(solve(programs, options, diagnose=False), programs.formulation.instance)
 
-    def _programs(self, scenarios: ScenarioSet | None) -> Programs:
+    def _programs(self, scenarios: ScenarioSet | None) -> ProgramCache:
         key = scenarios.rows.tobytes() + scenarios.probabilities.tobytes() if scenarios else b""
         if not self._compiled or self._compiled[0] != key:
             whole = self._instance
             instance = with_scenarios(whole, scenarios) if scenarios else at_means(whole)
-            self._compiled = key, Programs(formulate_instance(instance), self._options.encodings)
+            self._compiled = key, ProgramCache(formulate_instance(instance), self._options.encodings)
         return self._compiled[1]
 
 

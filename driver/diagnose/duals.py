@@ -45,7 +45,7 @@ def _row_duals(candidate: Candidate, solver: Solver) -> tuple[Solver, Floats, Fl
     if solver.duals and stage.program(solver.target).integer.any():
         return None
     for other in automatic_solvers():
-        able = other.duals and other is not solver and stage.programs.accepted_by(other)
+        able = other.duals and other is not solver and stage.programs.fits(other.target)
         if able and not (program := stage.program(other.target)).integer.any():
             solution = other.solve(program, replace(stage.settings, options={}, start=None))
             if solution.duals is not None and solution.values is not None:

@@ -63,8 +63,12 @@ def _repairs(stage: ObjectiveStage, first: Candidate, solver: Solver) -> Iterato
         if first.defect != "invalid_bound" and not stage.stop:
             search = _RepairSearch(stage, solver, program)
             yield "branching on integers that were not quite whole", search.run(first)
-        able = (each for each in automatic_solvers() if each.target.indicators)
-        other = None if stage.stop else next(filter(stage.programs.accepted_by, able), None)
+        able = (
+            each
+            for each in automatic_solvers()
+            if each.target.indicators and stage.programs.fits(each.target)
+        )
+        other = None if stage.stop else next(able, None)
         if other and (guarded := big_m_as_indicators(stage.program(other.target))):
             found = stage.solve(other, guarded, replace(stage.settings, options={}, start=None))
             if found.defect and found.solution.values is not None:

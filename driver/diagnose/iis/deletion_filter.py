@@ -23,7 +23,7 @@ from optc.compiler.ir.program import LinearRows, Program
 from optc.driver.diagnose.iis.members import ConflictCandidates
 from optc.driver.objective_stage import Candidate
 from optc.driver.result.result import Result
-from optc.driver.solver_selection import Programs
+from optc.driver.solver_selection import ProgramCache
 from optc.dsl.diagnostics import Diagnostic, ModelError
 from optc.solvers.base import Settings
 from optc.solvers.catalogue import automatic_solvers
@@ -105,7 +105,7 @@ class _FeasibilityOracle:
 
     def _outcome(self, kept: Mask, settings: Settings) -> bool | None:
         try:
-            programs = Programs(self.members.subsystem(kept))
+            programs = ProgramCache(self.members.subsystem(kept))
             for solver in programs.solvers():
                 solution = solver.solve(_without_idle_columns(programs(solver.target)), settings)
                 if solution.stop != "error":
@@ -139,7 +139,7 @@ class _FeasibilityOracle:
             return candidate.stage.program(solver.target), farkas
         programs = candidate.stage.programs.without_objectives()
         for solver in automatic_solvers():
-            if solver.simplex and solver.certificates and programs.accepted_by(solver):
+            if solver.simplex and solver.certificates and programs.fits(solver.target):
                 program, seconds = programs(solver.target), self.settings.seconds_left / 2
                 return program, solver.solve(Form.of(program).relaxed(), self.settings.within(seconds)).farkas
         return None, None
