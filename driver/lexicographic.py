@@ -19,7 +19,7 @@ def solve_lexicographic(
     stage: ObjectiveStage, optimise: Optimiser, later_progress: OnProgress | None
 ) -> tuple[Candidate, Candidate]:
     """The answers to the first stage and to the last. A stage that is not proved optimal is the last."""
-    first = last = _no_worse_than_warm_start(stage, optimise(stage))
+    first = last = _fall_back_on_warm_start(optimise(stage))
     for earlier in stage.objectives[:-1]:
         if last.status != "optimal":
             break
@@ -29,35 +29,35 @@ def solve_lexicographic(
             stage,
             settings=replace(stage.settings, start=warm_start, duals=False),
             progress=later_progress,
+            slack=last.stage.slack,
             earlier_optima=(*stage.earlier_optima, last.verdict.objectives[earlier.name]),
         )
-        stage, found = _solve_with_least_slack(stage, optimise)
+        found = _solve_with_least_slack(stage, optimise)
         last = replace(found, notes=(*last.notes, *found.notes))
     return first, last
 
 
-def _solve_with_least_slack(stage: ObjectiveStage, optimise: Optimiser) -> tuple[ObjectiveStage, Candidate]:
-    """The stage with the slack that it needed, and its answer, which is at worst the warm start."""
+def _solve_with_least_slack(stage: ObjectiveStage, optimise: Optimiser) -> Candidate:
+    """Widens the slack until the stage is solved. The answer is at worst the warm start."""
     for slack in _SLACKS[_SLACKS.index(stage.slack) :]:
-        stage = replace(stage, slack=slack)
-        found = optimise(stage)
+        found = optimise(replace(stage, slack=slack))
         if found.status in ("optimal", "unbounded"):
-            return stage, found
+            return found
         if stage.stop:
             break
     else:
         found = found.with_claim(status="unknown", stop="error")
     name = stage.objectives[len(stage.earlier_optima)].name
-    found = _no_worse_than_warm_start(stage, found).with_claim(status="feasible")
-    return stage, found.with_warning(f"`{name}` is not proved optimal")
+    found = _fall_back_on_warm_start(found).with_claim(status="feasible")
+    return found.with_warning(f"`{name}` is not proved optimal")
 
 
-def _no_worse_than_warm_start(stage: ObjectiveStage, found: Candidate) -> Candidate:
+def _fall_back_on_warm_start(found: Candidate) -> Candidate:
     """A feasible warm start is the first incumbent, so a search that is cut short never returns less."""
-    start, solution = stage.settings.start, found.solution
-    if start is None or solution.status not in ("feasible", "unknown"):
+    start = found.stage.settings.start
+    if start is None or found.status not in ("feasible", "unknown"):
         return found
-    given = stage.verify_claim(Solution("feasible", solution.stop, start), found.solver)
+    given = found.stage.verify_claim(Solution("feasible", found.solution.stop, start), found.solver)
     return (
         replace(given, dual_bound=found.dual_bound, notes=found.notes) if given.cost < found.cost else found
     )

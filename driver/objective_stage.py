@@ -24,7 +24,7 @@ from optc.compiler.tolerances import FEASIBILITY, SMALLEST_GAP
 from optc.driver.safeguards.big_m_violations import big_m_violations
 from optc.driver.solver_selection import ProgramCache
 from optc.driver.verify.verdict import Verdict, verify
-from optc.dsl.ast.model import Objective, Variable
+from optc.dsl.ast.model import Objective
 from optc.dsl.diagnostics import Diagnostic
 from optc.solvers.base import OnProgress, Settings, Solution, Status, Stop
 from optc.solvers.catalogue import Solver
@@ -130,12 +130,12 @@ class ObjectiveStage:
     def program(self, target: Target) -> Program:
         """The model lowered for `target`, with this stage's goal, and a row to hold each earlier one."""
         program, done = self.programs(target), len(self.earlier_optima)
-        held = (
+        cutoffs = (
             objective_cutoff(goal, optimum, self.slack * max(1.0, abs(optimum)))
             for goal, optimum in zip(program.goals, self.earlier_optima, strict=False)
         )
         return replace(
-            program, goals=program.goals[done : done + 1], constraints=(*program.constraints, *held)
+            program, goals=program.goals[done : done + 1], constraints=(*program.constraints, *cutoffs)
         )
 
     def solve(
@@ -151,7 +151,9 @@ class ObjectiveStage:
         dual_bound = -np.inf if solution.bound is None else self.sign * solution.bound
         if solution.values is None:
             return Candidate(self, solution, solver, dual_bound=dual_bound)
-        verdict = self._verify(solution.values)
+        began = time.monotonic()
+        verdict = verify(self.formulation, self.formulation.values(solution.values))
+        self.verifying_seconds.append(time.monotonic() - began)
         if not self.objectives and solution.status == "optimal":
             dual_bound = 0.0
         violates_big_m = verdict.holds and self._violates_big_m(solution.values)
@@ -160,13 +162,6 @@ class ObjectiveStage:
     def _violates_big_m(self, values: Floats) -> bool:
         program, width = self.programs.any_lowered(), self.formulation.width
         return program is not None and bool(big_m_violations(program, values, width).any())
-
-    def _verify(self, values: Floats) -> Verdict:
-        began, formulation = time.monotonic(), self.formulation
-        variables = formulation.instance.model.all(Variable)
-        verdict = verify(formulation, {each: values[formulation.columns(each)] for each in variables})
-        self.verifying_seconds.append(time.monotonic() - began)
-        return verdict
 
     def _cost(self, verdict: Verdict) -> float:
         if not verdict.holds:

@@ -16,6 +16,14 @@ if TYPE_CHECKING:
     from optc.driver.result.result import GivenResult
     from optc.plugins.interface import Method
 
+_DEFAULTS: dict[str, Any] = {
+    "solver": None,
+    "method": "direct",
+    "time_limit": math.inf,
+    "gap": DEFAULT_GAP,
+    "blocks": None,
+}
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Options:
@@ -50,18 +58,8 @@ class Options:
     def with_defaults(self, model: Model) -> Options:
         """With the model's options and the defaults filled in. Only then is `solver=None` a free choice."""
 
-        def first(name: str, given: Any, default: Any) -> Any:
-            if given is not None:
-                return given
-            return model.options[name].values[0] if name in model.options else default
-
+        stated = _DEFAULTS | {name: option.values[0] for name, option in model.options.items()}
+        unset = {name: stated[name] for name in _DEFAULTS if getattr(self, name) is None}
         master = self.master or (model.options["master"].values if "master" in model.options else ())
-        return replace(
-            self,
-            solver=first("solver", self.solver, None),
-            method=first("method", self.method, "direct"),
-            time_limit=first("time_limit", self.time_limit, math.inf),
-            gap=first("gap", self.gap, DEFAULT_GAP),
-            master=tuple(name.strip() for text in master for name in str(text).split(",") if name.strip()),
-            blocks=first("blocks", self.blocks, None),
-        )
+        names = (name.strip() for text in master for name in str(text).split(","))
+        return replace(self, master=tuple(filter(None, names)), **unset)

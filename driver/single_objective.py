@@ -11,9 +11,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from optc.driver.numeric_range import numeric_range
 from optc.driver.objective_stage import Candidate, Defect, ObjectiveStage
 from optc.driver.options import Options
-from optc.driver.safeguards.cross_check import find_counterexample, needs_cross_check, numeric_range
+from optc.driver.safeguards.cross_check import find_counterexample, needs_cross_check
 from optc.driver.safeguards.repair import best_of, is_consistent, polish_solution, solve_and_repair
 from optc.driver.safeguards.unbounded_probe import probe_for_unboundedness
 from optc.plugins.interface import Job, Method
@@ -42,8 +43,7 @@ def solve_directly(stage: ObjectiveStage, asked: Solver | None) -> Candidate:
     elif candidate.defect and not asked:
         candidate = _try_other_solvers(stage, candidate, solver)
     candidate = probe_for_unboundedness(candidate)
-    candidate = _warn_of_numeric_range(candidate)
-    return _downgrade_if_defective(candidate)
+    return _downgrade_if_defective(_warn_of_numeric_range(candidate))
 
 
 def solve_by_method(
@@ -63,10 +63,9 @@ def solve_by_method(
     )
     claim = method(job)
     candidate = stage.verify_claim(claim, None)
-    if candidate.defect in ("infeasible_point", "big_m_violation", "open_gap") and claim.values is not None:
-        solver = next(stage.programs.solvers(), None)
-        if solver and job.formulation.integer.any():
-            candidate = best_of(candidate, polish_solution(stage, candidate, solver))
+    polishable = candidate.defect in ("infeasible_point", "big_m_violation", "open_gap")
+    if polishable and stage.formulation.integer.any() and (solver := next(stage.programs.solvers(), None)):
+        candidate = best_of(candidate, polish_solution(candidate, solver))
     if claim.message and claim.stop != "error":
         candidate = candidate.with_warning(claim.message)
     return _downgrade_if_defective(candidate)
@@ -74,7 +73,7 @@ def solve_by_method(
 
 def _cross_check(stage: ObjectiveStage, claim: Candidate, solver: Solver, seconds: float) -> Candidate:
     """The claim, unless a second solver finds a point that refutes it: then that solver's own answer."""
-    counterexample = find_counterexample(claim, seconds)
+    counterexample = find_counterexample(claim, solver, seconds)
     if not counterexample:
         return claim
     second = counterexample.solver

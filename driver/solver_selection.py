@@ -120,15 +120,10 @@ class _FixedColumns(ProgramCache):
 
 
 def solver_for_conic(program: Program) -> Solver:
-    """The first solver that takes a continuous conic program as it stands, and needs no licence.
+    """The first solver that needs no licence, and takes a continuous conic program as it stands.
 
     One that is installed comes first. Any other says how to install it when it is run.
     """
     cones = {family.cone for family in program.all(Cones)}
-    able = (
-        solver
-        for solver in all_solvers()
-        if cones <= solver.target.cones
-        and not (solver.needs_licence or (cones and solver.target.plain_cone_entries))
-    )
-    return min(able, key=lambda solver: not solver.installed)
+    free = (each for each in all_solvers() if not (each.needs_licence or each.target.plain_cone_entries))
+    return min((each for each in free if cones <= each.target.cones), key=lambda each: not each.installed)

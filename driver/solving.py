@@ -60,7 +60,7 @@ def solve(
         memory=memory if options.method == "direct" and len(formulation.objectives) <= 1 else None,
     )
     history: list[Progress] = []
-    stage = ObjectiveStage(programs, settings, _recording(history, progress))
+    stage = ObjectiveStage(programs, settings, _history_recorder(history, progress))
     with catching_interrupts():
         first, last = solve_lexicographic(stage, optimise, later_progress=progress)
         result = _result(first, last)
@@ -107,7 +107,7 @@ def _optimiser(programs: ProgramCache, options: Options) -> Optimiser:
     return partial(solve_directly, asked=asked)
 
 
-def _recording(history: list[Progress], progress: OnProgress | None) -> OnProgress:
+def _history_recorder(history: list[Progress], progress: OnProgress | None) -> OnProgress:
     """Passes progress on, and adds each change to `history`, on one clock however many solves it takes."""
     began = time.monotonic()
 

@@ -15,7 +15,6 @@ from optc.analysis.explain.explanation import (
     Detected,
     ExplainedStatement,
     Explanation,
-    Extent,
 )
 from optc.compiler.arrays import Floats, Ints, fold, joined
 from optc.compiler.ground.formulation import Formulation
@@ -27,6 +26,7 @@ from optc.compiler.ir.program import (
     Cone,
     Cones,
     Constraints,
+    Goal,
     Indicators,
     LinearRows,
     NonlinearRows,
@@ -37,6 +37,7 @@ from optc.compiler.ir.targets import NotAccepted
 from optc.compiler.rewrites.findings import Findings
 from optc.compiler.rewrites.indicators import LARGE_BIG_M
 from optc.compiler.rewrites.lowering import lower
+from optc.driver.numeric_range import Extent, extent, matrix_coefficients
 from optc.driver.options import Options
 from optc.driver.solver_selection import ProgramCache
 from optc.driver.solving import resolve_options
@@ -116,15 +117,18 @@ def _problem_class(program: Program, findings: Findings) -> str:
 
 
 def _ranges(program: Program) -> dict[str, Extent | None]:
-    rows: list[LinearRows | Indicators] = [*program.all(LinearRows), *program.all(Indicators)]
-    bodies = [family.body for family in rows] + [family.entries for family in program.all(Cones)]
-    terms = [part for goal in program.goals for part in (goal.linear, goal.quadratic)]
     return {
-        "matrix": _extent([body.coefficients for body in bodies]),
-        "limits": _extent([family.limit for family in rows]),
-        "objective": _extent([part.coefficients for part in terms if part is not None]),
-        "bounds": _extent([program.lower, program.upper]),
+        "matrix": extent(matrix_coefficients(program)),
+        "limits": extent(
+            rows.limit for rows in program.constraints if isinstance(rows, LinearRows | Indicators)
+        ),
+        "objective": extent(part for goal in program.goals for part in _goal_coefficients(goal)),
+        "bounds": extent([program.lower, program.upper]),
     }
+
+
+def _goal_coefficients(goal: Goal) -> list[Floats]:
+    return [part.coefficients for part in (goal.linear, goal.quadratic) if part is not None]
 
 
 def _tree(formulation: Formulation) -> dict[str, Any] | None:
@@ -165,13 +169,6 @@ def _warnings(statements: list[ExplainedStatement]) -> list[str]:
     return warnings
 
 
-def _extent(parts: list[Floats]) -> Extent | None:
-    """The least and the greatest size of the finite values that are not 0."""
-    values = joined(parts, np.float64)
-    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    return (float(sizes.min()), float(sizes.max())) if len(sizes) else None
-
-
 def _statements(formulation: Formulation, program: Program, findings: Findings) -> list[ExplainedStatement]:
     """An entry for each variable, constraint and objective, in the order of the source."""
     became: dict[m.Declaration, Counter[str]] = defaultdict(Counter)
@@ -186,9 +183,7 @@ def _statements(formulation: Formulation, program: Program, findings: Findings) 
         became[family.origin][kind] += family.size
         coefficients[family.origin].append(values)
     for goal in program.goals:
-        coefficients[goal.origin] += [
-            part.coefficients for part in (goal.linear, goal.quadratic) if part is not None
-        ]
+        coefficients[goal.origin] += _goal_coefficients(goal)
 
     return [
         ExplainedStatement(
@@ -201,7 +196,7 @@ def _statements(formulation: Formulation, program: Program, findings: Findings) 
             detected=_detected(findings, origin),
             became=dict(+became[origin]),
             nonzeros=sum(map(len, coefficients[origin])),
-            coefficients=_extent(coefficients[origin]),
+            coefficients=extent(coefficients[origin]),
             big_m=_big_ms(findings, origin),
         )
         for origin in formulation.instance.model.declarations

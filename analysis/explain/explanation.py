@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, Protocol
 
+from optc.driver.numeric_range import Extent
 from optc.driver.result.display import counted
-
-Extent = tuple[float, float]
 
 _MOST_LISTED = 12
 
@@ -91,7 +90,9 @@ class Explanation:
             f"{counted(size['constraints'], 'constraint')}, {counted(size['nonzeros'], 'nonzero')}",
             "solver": f"{self.solver}: {self.solver_reason}",
             "method": self.method,
-            "ranges": ", ".join(f"{name} {_between(span)}" for name, span in self.ranges.items() if span),
+            "ranges": ", ".join(
+                f"{name} {_format_extent(span)}" for name, span in self.ranges.items() if span
+            ),
         }
         if tree := self.tree:
             stages = ", ".join(
@@ -124,12 +125,12 @@ def _lines(statement: ExplainedStatement) -> Iterator[str]:
         details.append(f"  `{found.source}`: {found.construct} -> {found.became}{times}{cause}")
     for big in statement.big_m:
         details.append(
-            f"  big-M {_between((big.smallest, big.largest))} for `{big.source}`, from {big.largest_from}"
+            f"  big-M {_format_extent((big.smallest, big.largest))} for `{big.source}`, from {big.largest_from}"
         )
     yield from details[:_MOST_LISTED]
     if len(details) > _MOST_LISTED:
         yield f"  and {len(details) - _MOST_LISTED:,} more, which --json lists"
 
 
-def _between(span: Extent) -> str:
+def _format_extent(span: Extent) -> str:
     return f"{span[0]:.4g}" if span[0] == span[1] else f"{span[0]:.4g} to {span[1]:.4g}"

@@ -8,6 +8,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import by_family
+from optc.compiler.ir.program import Program
 from optc.driver.objective_stage import Candidate
 from optc.driver.result.values import Values
 from optc.dsl.ast.model import Declaration
@@ -19,16 +20,15 @@ def duals_of(candidate: Candidate) -> dict[str, Values]:
     formulation = candidate.stage.formulation
     if not candidate.solver or not candidate.stage.objectives or formulation.integer.any():
         return {}
-    found = _row_duals(candidate, candidate.solver)
-    if not found:
+    if not (found := _row_duals(candidate, candidate.solver)):
         return {}
-    solver, values, duals = found
+    program, values, duals = found
     tables: dict[Declaration, Floats] = {
         constraint.origin: np.zeros((constraint.keys.size, constraint.parts))
         for constraint in formulation.constraints
         if constraint.parts
     }
-    for rows, prices in by_family(candidate.stage.program(solver.target), duals):
+    for rows, prices in by_family(program, duals):
         if (pricing := rows.pricing) and rows.origin in tables:
             np.add.at(tables[rows.origin][:, pricing.part], pricing.rows, prices * pricing.factor(values))
     return {
@@ -37,17 +37,18 @@ def duals_of(candidate: Candidate) -> dict[str, Values]:
     }
 
 
-def _row_duals(candidate: Candidate, solver: Solver) -> tuple[Solver, Floats, Floats] | None:
+def _row_duals(candidate: Candidate, solver: Solver) -> tuple[Program, Floats, Floats] | None:
     """Any dual optimum suits any primal one, so after a solver that gives no duals, another's serve."""
     stage, solution = candidate.stage, candidate.solution
+    program = stage.program(solver.target)
     if solution.duals is not None and solution.values is not None:
-        return solver, solution.values, solution.duals
-    if solver.duals and stage.program(solver.target).integer.any():
+        return program, solution.values, solution.duals
+    if solver.duals and program.integer.any():
         return None
     for other in automatic_solvers():
         able = other.duals and other is not solver and stage.programs.fits(other.target)
         if able and not (program := stage.program(other.target)).integer.any():
             solution = other.solve(program, replace(stage.settings, options={}, start=None))
             if solution.duals is not None and solution.values is not None:
-                return other, solution.values, solution.duals
+                return program, solution.values, solution.duals
     return None

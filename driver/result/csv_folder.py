@@ -32,7 +32,7 @@ def write_folder(result: ResultRecord, folder: Path) -> None:
         for name, frame in frames.items():
             stream = files.enter_context(replacing(folder / name))
             texts = (column for column in frame if column.dtype == pl.String)
-            frame.with_columns(map(_defused, texts)).write_csv(stream)
+            frame.with_columns(map(_defuse_formulas, texts)).write_csv(stream)
             stream.flush()
     written = {name.casefold() for name in frames}
     for name in earlier:
@@ -52,7 +52,7 @@ def _tables_listed_in(folder: Path) -> list[str]:
     return [name for name in names if name.endswith(".csv") and Path(name).name == name]
 
 
-def _defused(texts: pl.Series) -> pl.Series:
+def _defuse_formulas(texts: pl.Series) -> pl.Series:
     distinct = texts.unique()
     risky = distinct.filter(distinct.str.contains(_FORMULA) & ~distinct.str.contains(_NUMBER))
     return texts.replace(risky, "'" + risky) if len(risky) else texts

@@ -43,7 +43,7 @@ def to_document(result: ResultRecord) -> dict[str, Any]:
 def to_text(result: ResultRecord) -> str:
     """The file's text, with one field to a line, and one table."""
     fields = (
-        f' "{name}": {_section_text(value) if name in _SECTIONS else _dumped(value)}'
+        f' "{name}": {_section_text(value) if name in _SECTIONS else _dump(value)}'
         for name, value in _fields(result).items()
     )
     return "{\n" + ",\n".join(fields) + "\n}"
@@ -90,12 +90,12 @@ def _rows(table: Values) -> Any:
     return rows[0][0] if table.is_scalar else rows
 
 
-def _dumped(value: Any) -> str:
+def _dump(value: Any) -> str:
     return json.dumps(value, allow_nan=False, separators=(", ", ": "))
 
 
 def _section_text(tables: Mapping[str, Values]) -> str:
-    lines = [f"  {_dumped(name)}: {_table_text(table)}" for name, table in tables.items()]
+    lines = [f"  {_dump(name)}: {_table_text(table)}" for name, table in tables.items()]
     return "{\n" + ",\n".join(lines) + "\n }" if lines else "{}"
 
 
@@ -107,7 +107,7 @@ def _table_text(table: Values) -> str:
         with suppress(orjson.JSONEncodeError):
             if (text := orjson.dumps(list(table))).isascii():
                 return text.decode()
-    return _dumped(_rows(table))
+    return _dump(_rows(table))
 
 
 def read(path: str | os.PathLike[str]) -> ResultRecord:
@@ -140,7 +140,7 @@ def _record(document: Mapping[str, Any]) -> ResultRecord:
 
     def section(title: str) -> dict[str, Values]:
         return {
-            name: _parsed_table(name, rows, key_names.get(name), labels, numbers=title != "reports")
+            name: _parse_table(name, rows, key_names.get(name), labels, numbers=title != "reports")
             for name, rows in (document.get(title) or {}).items()
         }
 
@@ -182,11 +182,11 @@ def _conflict_member(entry: Mapping[str, Any]) -> ConflictMember:
     return ConflictMember(*_place(entry), entry.get("kind", "constraint"), _number(entry.get("bound")))
 
 
-def _parsed_table(name: str, rows: Any, names: list[str] | None, labels: Labels, *, numbers: bool) -> Values:
+def _parse_table(name: str, rows: Any, names: list[str] | None, labels: Labels, *, numbers: bool) -> Values:
     if isinstance(rows, Mapping):
-        rows = _flattened(rows)
+        rows = _flatten(rows)
     if not isinstance(rows, list | tuple) or (rows and not isinstance(rows[0], list | tuple)):
-        return Values(name, (), SCALAR, labels, _parsed_values(name, [rows], numbers))
+        return Values(name, (), SCALAR, labels, _parse_values(name, [rows], numbers))
     if not rows:
         names = names or ["key"]
         return Values(name, tuple(names), KeyTable([np.empty(0, np.int64)] * len(names)), labels, np.empty(0))
@@ -195,20 +195,20 @@ def _parsed_table(name: str, rows: Any, names: list[str] | None, labels: Labels,
     *keys, values = zip(*rows, strict=True)
     if not names or len(names) != len(keys):
         names = distinct_names(["key"] * len(keys))
-    table = KeyTable([_coded(name, column, labels) for column in keys])
-    return Values(name, tuple(names), table, labels, _parsed_values(name, list(values), numbers))
+    table = KeyTable([_encode_keys(name, column, labels) for column in keys])
+    return Values(name, tuple(names), table, labels, _parse_values(name, list(values), numbers))
 
 
-def _flattened(nested: Mapping[Any, Any]) -> list[list[Any]]:
+def _flatten(nested: Mapping[Any, Any]) -> list[list[Any]]:
     """Nested mappings, as data may be written."""
     return [
         [*(key if isinstance(key, tuple) else [key]), *row]
         for key, inner in nested.items()
-        for row in (_flattened(inner) if isinstance(inner, Mapping) else [[inner]])
+        for row in (_flatten(inner) if isinstance(inner, Mapping) else [[inner]])
     ]
 
 
-def _coded(name: str, keys: tuple[Any, ...], labels: Labels) -> Ints:
+def _encode_keys(name: str, keys: tuple[Any, ...], labels: Labels) -> Ints:
     codes = {}
     for key in set(keys):
         if not isinstance(key, str) and (key is None or key != int(key)):
@@ -217,7 +217,7 @@ def _coded(name: str, keys: tuple[Any, ...], labels: Labels) -> Ints:
     return np.fromiter(map(codes.__getitem__, keys), np.int64, len(keys))
 
 
-def _parsed_values(name: str, values: list[Any], numbers: bool) -> NDArray[Any]:
+def _parse_values(name: str, values: list[Any], numbers: bool) -> NDArray[Any]:
     """A report may also hold truth values or keys."""
     kinds = set(map(type, values))
     if not numbers and kinds == {bool}:

@@ -108,7 +108,17 @@ class Values:
         """A frame with the columns of `header`. One that mixes integers and texts becomes text."""
         import polars as pl
 
-        columns = self._key_series()
+        texts = cache(lambda: pl.Series(list(map(str, self.labels.texts))))
+
+        def key_series(codes: Ints) -> pl.Series:
+            if not (named := is_text(codes)).any():
+                return pl.Series(codes)
+            spelt = texts().gather(np.where(named, codes - FIRST_TEXT, 0))
+            return (
+                spelt if named.all() else spelt.zip_with(pl.Series(named), pl.Series(codes).cast(pl.String))
+            )
+
+        columns = list(map(key_series, self.keys.columns()))
         for column in self._value_columns():
             columns.append(pl.Series(column.tolist() if column.dtype == object else column, strict=False))
         return pl.DataFrame(dict(zip(self.header, columns, strict=True)))
@@ -122,22 +132,6 @@ class Values:
 
     def _value_columns(self) -> list[NDArray[Any]]:
         return list(self.values.T) if self.values.ndim == 2 else [self.values]
-
-    def _key_series(self) -> list[pl.Series]:
-        """A Polars column for each key: of integers, or of texts if there is one among them."""
-        import polars as pl
-
-        texts = cache(lambda: pl.Series(list(map(str, self.labels.texts))))
-
-        def series(codes: Ints) -> pl.Series:
-            if not (named := is_text(codes)).any():
-                return pl.Series(codes)
-            spelt = texts().gather(np.where(named, codes - FIRST_TEXT, 0))
-            return (
-                spelt if named.all() else spelt.zip_with(pl.Series(named), pl.Series(codes).cast(pl.String))
-            )
-
-        return list(map(series, self.keys.columns()))
 
     def to_html(self, *, zeros: bool = True) -> str:
         """The first rows as an HTML table; without `zeros`, the first that are not 0."""

@@ -42,7 +42,7 @@ def write_workbook(tables: Mapping[str, pl.DataFrame], stream: BinaryIO) -> None
         for path in empty.namelist():
             with book.open(path, "w") as part:
                 content = empty.read(path)
-                part.writelines(_filled(content, *parts[path]) if path in parts else [content])
+                part.writelines(_fill_sheet(content, *parts[path]) if path in parts else [content])
 
 
 def _headings(pages: list[tuple[str, pl.DataFrame]]) -> io.BytesIO:
@@ -68,7 +68,7 @@ def _titles(name: str) -> Iterator[str]:
         yield name[: _LONGEST_NAME - len(ending)] + ending
 
 
-def _filled(sheet: bytes, name: str, frame: pl.DataFrame) -> Iterator[bytes]:
+def _fill_sheet(sheet: bytes, name: str, frame: pl.DataFrame) -> Iterator[bytes]:
     head, end, tail = sheet.partition(b"</sheetData>")
     extent = f'<dimension ref="A1:{xl_col_to_name(frame.width - 1)}{frame.height + 1}"/>'
     yield re.sub(rb"<dimension [^>]*/>", extent.encode(), head)
@@ -98,10 +98,10 @@ def _cells(column: pl.Series, mixed: bool) -> pl.Expr:
         is_number = pl.lit(False)
     if column.dtype == pl.String:
         distinct = column.drop_nulls().unique()
-        spelt = values.replace(distinct, pl.Series(list(map(_escaped, distinct)), dtype=pl.String))
+        spelt = values.replace(distinct, pl.Series(list(map(_escape_cell, distinct)), dtype=pl.String))
     text = pl.format(' t="inlineStr"><is><t xml:space="preserve">{}</t></is>', spelt)
     return pl.when(is_number).then(pl.format("><v>{}</v>", spelt)).otherwise(text)
 
 
-def _escaped(text: str) -> str:
+def _escape_cell(text: str) -> str:
     return _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text[:_LONGEST_TEXT]))

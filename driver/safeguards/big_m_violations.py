@@ -14,7 +14,7 @@ from optc.compiler.arrays import Floats, fold, tally, totals
 from optc.compiler.ir.program import Indicators, LinearRows, Program
 from optc.compiler.tolerances import FEASIBILITY
 
-_ROUNDING = 1e-15
+_FLOAT_ERROR = 1e-15
 # With smaller terms on its integers than this, a row is as strictly checked by the verifier.
 _LARGE = 10.0
 # A coefficient so many times the others in its row is taken for a big-M.
@@ -39,7 +39,7 @@ def big_m_violations(program: Program, values: Floats, width: int) -> Floats:
         excess = totals(owners, terms, rows.size) - rows.limit
         excess = np.abs(excess) if rows.sense == "==" else _AS_AT_MOST[rows.sense] * excess
         allowed = FEASIBILITY * fold(np.maximum, owners[~whole], np.abs(terms[~whole]), rows.size, _LARGE)
-        allowed += _ROUNDING * totals(owners, np.abs(terms), rows.size) * np.sqrt(body.counts)
+        allowed += _FLOAT_ERROR * totals(owners, np.abs(terms), rows.size) * np.sqrt(body.counts)
         own = totals(owners, (body.columns >= width).astype(np.float64), rows.size) == 0
         chosen = whole & (own & (excess > allowed))[owners]
         np.maximum.at(found, body.columns[chosen], np.abs(body.coefficients[chosen]))

@@ -35,7 +35,7 @@ _Branchings = tuple[tuple[int, float, float], ...]
 def solve_and_repair(stage: ObjectiveStage, solver: Solver) -> Candidate:
     """An answer with no defect if the solver or a repair gives one, and otherwise the best of those seen."""
     best = first = stage.solve(solver)
-    for repair, found in _repairs(stage, first, solver) if first.defect else ():
+    for repair, found in _repairs(first, solver) if first.defect else ():
         if not found.defect and is_consistent(found, best):
             message = f"the first answer did not pass its check, and was repaired by {repair}"
             return found.with_warning(message)
@@ -55,11 +55,12 @@ def is_consistent(claim: Candidate, incumbent: Candidate) -> bool:
     return claim.feasible and not claim.is_refuted_by(incumbent)
 
 
-def _repairs(stage: ObjectiveStage, first: Candidate, solver: Solver) -> Iterator[tuple[str, Candidate]]:
+def _repairs(first: Candidate, solver: Solver) -> Iterator[tuple[str, Candidate]]:
     """Each repair in words and what it gives, cheapest first. None is tried until it is asked for."""
+    stage = first.stage
     program = stage.program(solver.target)
     if program.integer.any() and first.solution.values is not None:
-        yield "fixing its integers", polish_solution(stage, first, solver)
+        yield "fixing its integers", polish_solution(first, solver)
         if first.defect != "invalid_bound" and not stage.stop:
             search = _RepairSearch(stage, solver, program)
             yield "branching on integers that were not quite whole", search.run(first)
@@ -71,19 +72,18 @@ def _repairs(stage: ObjectiveStage, first: Candidate, solver: Solver) -> Iterato
         other = None if stage.stop else next(able, None)
         if other and (guarded := big_m_as_indicators(stage.program(other.target))):
             found = stage.solve(other, guarded, replace(stage.settings, options={}, start=None))
-            if found.defect and found.solution.values is not None:
-                found = polish_solution(stage, found, other, guarded)
+            found = polish_solution(found, other, guarded)
             yield f"giving its big-M rows to {other.target.name} as indicator constraints", found
     if not stage.stop and not (solver.fragile_after_failure and first.defect == "solver_error"):
         yield "tighter tolerances", stage.solve(solver, settings=replace(stage.settings, tight=True))
 
 
-def polish_solution(
-    stage: ObjectiveStage, candidate: Candidate, solver: Solver, program: Program | None = None
-) -> Candidate:
-    """The same claim, for the best point that has the same integers exactly."""
-    program, values = program or stage.program(solver.target), candidate.solution.values
-    assert values is not None
+def polish_solution(candidate: Candidate, solver: Solver, program: Program | None = None) -> Candidate:
+    """The same claim, for the best point that has the same integers exactly. A sound one is left alone."""
+    stage, values = candidate.stage, candidate.solution.values
+    if values is None or not candidate.defect:
+        return candidate
+    program = program or stage.program(solver.target)
     # A method's columns are the program's only as far as the user's go.
     own = candidate.solver is solver
     shared = program.width if own and len(values) == program.width else stage.formulation.width
@@ -135,7 +135,7 @@ class _RepairSearch:
         bound, values, column = max(bound, found.dual_bound), found.solution.values, None
         if values is not None and found.defect:
             column = self._branching_column(values, node)
-            found = best_of(found, polish_solution(self._stage, found, self._solver, node))
+            found = best_of(found, polish_solution(found, self._solver, node))
         if found.usable:
             self._incumbent.offer(found, found.cost)
         if column is None or values is None or self._incumbent.prunes(bound):

@@ -1,0 +1,34 @@
+"""How far apart in size a program's numbers are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from optc.compiler.arrays import Floats
+from optc.compiler.ir.program import Cones, Indicators, LinearRows, Program
+
+Extent = tuple[float, float]
+
+
+def extent(parts: Iterable[Floats]) -> Extent | None:
+    """The least and the greatest size of the finite values that are not 0."""
+    sizes = [size for part in parts if len(size := np.abs(part[np.isfinite(part) & (part != 0)]))]
+    return (float(min(map(np.min, sizes))), float(max(map(np.max, sizes)))) if sizes else None
+
+
+def matrix_coefficients(program: Program) -> list[Floats]:
+    """Those of each family of linear rows, indicator constraints or cones."""
+    rows = [family.body for family in program.constraints if isinstance(family, LinearRows | Indicators)]
+    return [each.coefficients for each in (*rows, *(cones.entries for cones in program.all(Cones)))]
+
+
+def numeric_range(program: Program) -> float:
+    """The widest ratio among the rows, among the costs, or of a limit to 10."""
+    costs = [goal.linear.coefficients for goal in program.goals]
+    limits = [program.lower, program.upper, *(rows.limit for rows in program.all(LinearRows))]
+    ratios = (
+        most / least for least, most in filter(None, map(extent, (matrix_coefficients(program), costs)))
+    )
+    return max(1.0, *ratios, (extent(limits) or (0, 0))[1] / 10)
