@@ -109,10 +109,12 @@ class Problem:
 
         began = time.perf_counter()
         if self._given.sample:
-            from optc.analysis.measures.scenarios import instance_of, sampled
+            from optc.analysis.measures.scenarios import instance_of, sample_instance
 
             whole = instance_of(self.model, self.data)
-            formulation = formulate_instance(sampled(whole, self._given.sample, self._given.seed or 0))
+            formulation = formulate_instance(
+                sample_instance(whole, self._given.sample, self._given.seed or 0)
+            )
         else:
             earlier = self._lineage.compiled
             formulation = formulate(self.model, self.data, earlier and Revision(*earlier))

@@ -36,6 +36,11 @@ class CaseOutcome:
     reports: Mapping[str, Difference]
 
     @property
+    def changes(self) -> list[Difference]:
+        """The reports, and then the variables, in which something changed."""
+        return [each for each in (*self.reports.values(), *self.variables.values()) if each.count]
+
+    @property
     def status_text(self) -> str:
         """The status, with the gap or the failure to verify where there is one."""
         result = self.result
@@ -138,7 +143,7 @@ def _differences(base: Mapping[str, Values], case: Mapping[str, Values]) -> dict
 
 def _changes(differences: Mapping[str, Difference], most: int | None) -> dict[str, object]:
     return {
-        name: {"count": count, "rows": json_value(difference.ranked(most).rows())}
+        name: {"count": difference.count, "rows": json_value(difference.ranked(most).rows())}
         for name, difference in differences.items()
-        if (count := int(difference.changed.sum()))
+        if difference.count
     }

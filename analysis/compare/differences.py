@@ -7,12 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.arrays import Floats, Mask
 from optc.compiler.arrays.keys import KeyTable
-from optc.compiler.tolerances import FEASIBILITY
+from optc.compiler.tolerances import FEASIBILITY, ZERO
 from optc.driver.result.values import Values
 
-_ZERO = 1e-9
+_NEGLIGIBLE = ZERO / 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,16 @@ class Difference:
         return ~agree(*self._sides)
 
     @property
+    def count(self) -> int:
+        """How many rows changed."""
+        return int(self.changed.sum())
+
+    @property
+    def summary(self) -> str:
+        """Such as `3 of 40 changed`."""
+        return f"{self.count:,} of {len(self.table):,} changed"
+
+    @property
     def change(self) -> Floats:
         """The case's value less the base's; exactly 0 where nothing changed."""
         return np.where(self.changed, self._sides[1] - self._sides[0], 0.0)
@@ -53,12 +63,12 @@ class Difference:
     @property
     def percent(self) -> Floats:
         """Of the base's size, so that it has the sign of the change; NaN where the base is 0."""
-        return 100 * self.change / np.where(np.abs(self.base) > _ZERO, np.abs(self.base), np.nan)
+        return 100 * self.change / np.where(np.abs(self.base) > _NEGLIGIBLE, np.abs(self.base), np.nan)
 
     def ranked(self, most: int | None = None) -> Difference:
         """The rows that changed, largest change first."""
         changed = np.flatnonzero(self.changed)
-        rows: Ints = changed[np.argsort(-np.abs(self.change[changed]), kind="stable")[:most]]
+        rows = changed[np.argsort(-np.abs(self.change[changed]), kind="stable")[:most]]
         return Difference(self.table.take(rows), self.base[rows])
 
     def rows(self) -> list[list[object]]:
@@ -78,6 +88,6 @@ def percent_change(base: object, value: object) -> float | None:
     """None unless both are finite numbers, and the base is not 0."""
     if not (isinstance(base, float) and isinstance(value, float) and np.isfinite([base, value]).all()):
         return None
-    if abs(base) <= _ZERO:
+    if abs(base) <= _NEGLIGIBLE:
         return None
-    return 0.0 if abs(value - base) <= _ZERO * abs(base) else 100 * (value - base) / abs(base)
+    return 0.0 if abs(value - base) <= _NEGLIGIBLE * abs(base) else 100 * (value - base) / abs(base)

@@ -23,7 +23,8 @@ from optc.analysis.measures.study import Experiment, ExperimentOutcome, Study
 from optc.compiler.arrays import Floats
 from optc.compiler.arrays.labels import Key, canonical, quoted
 from optc.compiler.instance.state import Instance
-from optc.dsl.diagnostics import closest
+from optc.compiler.tolerances import ZERO
+from optc.dsl.diagnostics import suggest
 from optc.solvers.base import usage_error
 
 NAMES = ("RP", "WS", "EV", "EEV", "EVPI", "VSS", "SPEV", "EVRS", "EPEV")
@@ -49,8 +50,7 @@ def scenario_row(instance: Instance, name: Key) -> int:
     keys = _scenario_keys(instance)
     if canonical(name) in keys:
         return keys.index(canonical(name))
-    guess = closest(str(name), map(str, keys))
-    hint = f"did you mean `{guess}`?" if guess else "scenarios of probability 0, or not sampled, do not count"
+    hint = suggest(str(name), map(str, keys)) or "scenarios of probability 0, or not sampled, do not count"
     raise usage_error(f"there is no scenario {quoted(canonical(name))}", hint)
 
 
@@ -59,8 +59,8 @@ def compute_figures(study: Study, best: float, gap: float, reference: int | None
 
     def excess(higher: float, lower: float) -> float:
         """A difference that is below zero only by the solvers' gaps is zero."""
-        noise = max(2 * gap, 1e-7) * max(1, abs(best))
-        return 0.0 if -noise <= higher - lower <= 1e-9 * max(1, abs(best)) else higher - lower
+        relative = (higher - lower) / max(1, abs(best))
+        return 0.0 if -max(2 * gap, ZERO) <= relative <= ZERO / 100 else higher - lower
 
     weights = study.all_scenarios.probabilities
     (mean,) = study.run("the mean values", [Experiment(None)])
@@ -74,7 +74,7 @@ def compute_figures(study: Study, best: float, gap: float, reference: int | None
     if reference is None and not np.isnan(own).any():
         reference = int(own.argmax())
     if reference is not None:
-        costs |= _by_reference(study, reference, alone[reference], pairs)
+        costs |= _reference_figures(study, reference, alone[reference], pairs)
 
     return Figures(
         {
@@ -103,7 +103,9 @@ def _mean_plan_costs(study: Study, mean: ExperimentOutcome) -> Floats:
     return study.costs_of("the plan for the mean values", plans, study.all_scenarios)
 
 
-def _by_reference(study: Study, reference: int, alone: ExperimentOutcome, pairs: bool) -> dict[str, float]:
+def _reference_figures(
+    study: Study, reference: int, alone: ExperimentOutcome, pairs: bool
+) -> dict[str, float]:
     weights = study.all_scenarios.probabilities
     others = np.flatnonzero(np.arange(len(weights)) != reference) if pairs else np.empty(0, np.int64)
     share, rest = weights[reference], weights[others].sum()

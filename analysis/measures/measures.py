@@ -10,7 +10,7 @@ from typing import Any
 from optc.analysis.measures.definitions import Figures
 from optc.analysis.measures.sample_average import CONFIDENCE, Stability, mean_and_deviation
 from optc.analysis.measures.scenarios import probabilities_of
-from optc.analysis.measures.study import sign_of
+from optc.analysis.measures.study import objective_sign
 from optc.compiler.arrays.labels import quoted
 from optc.compiler.ground.formulation import Formulation
 from optc.driver.result.display import aligned, counted, number
@@ -78,7 +78,7 @@ class Measures:
         ties = "Where several plans are optimal, EEV, VSS, EVRS and EPEV depend on which was found."
         found = [] if all(math.isnan(self[name]) for name in ("EEV", "EVRS", "EPEV")) else [ties]
         if self.stability:
-            found += _on_sampling(self.stability)
+            found += _sampling_remarks(self.stability)
         return found if self.stop == "finished" else [*found, _STOPS[self.stop]]
 
 
@@ -89,7 +89,7 @@ def _explain_figures(measures: Measures) -> Iterator[Line]:
         yield "RP", best, f"The scenario program is {measures.result.status}, so there is nothing to measure."
         return
     reference = f"scenario {quoted(figures.reference)}" if figures.reference is not None else ""
-    worst = sign_of(instance) * math.inf
+    worst = objective_sign(instance) * math.inf
 
     def optimum(name: str, subject: str, meaning: str) -> Line:
         if math.isinf(value := measures[name]):
@@ -132,7 +132,7 @@ def _explain_figures(measures: Measures) -> Iterator[Line]:
     yield plan("EPEV", f"the best pair with {reference}")
 
 
-def _on_sampling(found: Stability) -> list[str]:
+def _sampling_remarks(found: Stability) -> list[str]:
     def about(values: tuple[float, ...]) -> str:
         mean, deviation = (number(each, "unknown") for each in mean_and_deviation(values))
         return f"{mean} on average, with a standard deviation of {deviation}"
@@ -162,10 +162,7 @@ def _sample_document(found: Stability) -> dict[str, Any]:
         mean, deviation = mean_and_deviation(values)
         return {"values": values, "mean": mean, "deviation": deviation}
 
-    return {
-        "size": found.sampling.size,
-        "seed": found.sampling.seed,
-        "replications": found.sampling.replications,
+    return vars(found.sampling) | {
         "held_out": found.held_out,
         "value": found.value,
         "in_sample": summary(found.in_sample),

@@ -10,8 +10,8 @@ from dataclasses import replace
 from optc.analysis.measures.definitions import NAMES, Figures, compute_figures, scenario_row
 from optc.analysis.measures.measures import Measures
 from optc.analysis.measures.sample_average import Sampling, assess_stability
-from optc.analysis.measures.scenarios import instance_of, sampled
-from optc.analysis.measures.study import OnStep, Study, outcome_of, sign_of
+from optc.analysis.measures.scenarios import instance_of, sample_instance
+from optc.analysis.measures.study import OnStep, Study, objective_sign, outcome_of
 from optc.analysis.measures.suitability import check_objective, coupling_in
 from optc.compiler.arrays.labels import Key
 from optc.compiler.data.tables import Data
@@ -44,7 +44,7 @@ def measure(
         # The measures are differences between optima, which the usual gap would blur.
         options = replace(options, gap=SMALLEST_GAP)
     options = options.with_defaults(model)
-    measured = sampled(instance, sampling.size, sampling.seed) if sampling else instance
+    measured = sample_instance(instance, sampling.size, sampling.seed) if sampling else instance
     row = None if reference is None else scenario_row(measured, reference)
     formulation = formulate_instance(measured)
     assert options.time_limit is not None and options.gap is not None
@@ -62,7 +62,7 @@ def measure(
         result = solve(formulation, options)
         best = outcome_of(result, measured)
         if best.plan is None:
-            figures = Figures(dict.fromkeys(NAMES, math.nan) | {"RP": best.cost * sign_of(instance)})
+            figures = Figures(dict.fromkeys(NAMES, math.nan) | {"RP": best.cost * objective_sign(instance)})
             return Measures(
                 formulation, result, "error" if best.failed else result.stop, result.notes, figures
             )

@@ -86,7 +86,7 @@ def draw_sample(probabilities: Floats, size: int, generator: np.random.Generator
     return ScenarioSet(rows, counts[rows] / size)
 
 
-def sampled(instance: Instance, size: int, seed: int) -> Instance:
+def sample_instance(instance: Instance, size: int, seed: int) -> Instance:
     """The sample average approximation: the scenarios of `size` draws, weighted by their counts."""
     return with_scenarios(
         instance, draw_sample(probabilities_of(instance), size, np.random.default_rng(seed))

@@ -23,6 +23,7 @@ from optc.compiler.arrays import Floats, joined
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.instance.state import Instance
 from optc.compiler.pipeline import formulate_instance
+from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.objective_stage import cost_sign
 from optc.driver.options import Options
 from optc.driver.result.result import Result
@@ -39,7 +40,7 @@ OnStep = Callable[[str, int, int], None]
 
 _ROUND_SECONDS = 0.3
 # An interior-point plan meets its own rows only nearly, so held exactly it may meet them not at all.
-_LEEWAY = 1e-7
+_LEEWAY = FEASIBILITY / 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,7 @@ class ExperimentOutcome:
     failed: bool = False
 
 
-def sign_of(instance: Instance) -> int:
+def objective_sign(instance: Instance) -> int:
     """What turns the measured objective, which is the first, into a cost."""
     return cost_sign(instance.model.all(Objective)[0])
 
@@ -80,7 +81,7 @@ def outcome_of(result: Result, instance: Instance) -> ExperimentOutcome:
     if result.status != "optimal" or result.objective is None or result.bound is None:
         reason = result.notes[0].message if result.notes else ""
         return ExperimentOutcome(reason=reason, failed=result.stop in ("finished", "error"))
-    count, sign = len(probabilities_of(instance)), sign_of(instance)
+    count, sign = len(probabilities_of(instance)), objective_sign(instance)
     parts = [
         values[: len(values) // count] if variable.scenario else values
         for variable in instance.model.all(Variable)
@@ -141,7 +142,7 @@ class Study:
     """
 
     def __init__(self, instance: Instance, job: Job, options: Options, on_step: OnStep | None) -> None:
-        self.instance, self.sign, weights = instance, sign_of(instance), probabilities_of(instance)
+        self.instance, self.sign, weights = instance, objective_sign(instance), probabilities_of(instance)
         self.all_scenarios = ScenarioSet(np.arange(len(weights)), weights)
         self.notes: dict[str, Diagnostic] = {}
         self._job, self._slots, self._on_step = job, job.workers or 1, on_step

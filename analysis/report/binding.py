@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from optc.analysis.report.grids import Grid, GridColumn, key_columns
+from optc.analysis.report.grids import Grid, GridColumn
 from optc.compiler.arrays import Floats
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.tolerances import FEASIBILITY
@@ -36,11 +36,11 @@ def binding_grids(formulation: Formulation, result: Result) -> Iterator[Grid]:
             continue
         binds = np.logical_or.reduce([slack == 0 for slack in slacks] + list(map(nonzero, prices)))
         table = Values.of(instance, constraint, binds)
-        columns = key_columns(instance.model, table) + _numbered("slack", slacks) + _numbered("price", prices)
+        columns = _grid_columns("slack", slacks) + _grid_columns("price", prices)
         summary = f"{binds.sum():,} of {keys.size:,} {'bind' if slacks else 'have a price'}"
         if keys.width == 0:
             summary, binds = "binds" if binds[0] else "does not bind", np.ones(1, bool)
-        yield Grid(constraint.name, columns, constraint.description, summary, binds, "the other rows")
+        yield Grid(instance.model, table, columns, summary, binds, "the other rows")
 
 
 def _slacks(evaluator: SolutionEvaluator, constraint: Constraint) -> Iterator[Floats]:
@@ -60,7 +60,7 @@ def _slacks(evaluator: SolutionEvaluator, constraint: Constraint) -> Iterator[Fl
         yield np.where(np.abs(slack) <= FEASIBILITY * scales, 0.0, slack)
 
 
-def _numbered(name: str, columns: list[Floats]) -> list[GridColumn]:
+def _grid_columns(name: str, columns: list[Floats]) -> list[GridColumn]:
     if len(columns) == 1:
         return [GridColumn(name, columns[0])]
     return [GridColumn(f"{name} {number}", values) for number, values in enumerate(columns, start=1)]

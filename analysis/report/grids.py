@@ -30,25 +30,36 @@ class GridColumn:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The rows that are not `notable` stay hidden until the reader asks for them as `others`."""
+    """The keys of one of the model's tables, and `columns` beside them.
 
-    title: str
+    The rows that are not `notable` stay hidden until the reader asks for them as `others`.
+    """
+
+    model: Model
+    table: Values
     columns: Sequence[GridColumn]
-    description: str = ""
-    summary: str = ""
+    summary: str
     notable: Mask | None = None
     others: str = "zeros"
 
-    def packed(self) -> dict[str, Any]:
+    @property
+    def description(self) -> str:
+        """The comment on the table's declaration."""
+        return next(each.description for each in self.model.declarations if each.name == self.table.name)
+
+    def pack(self) -> dict[str, Any]:
         """What page.js unpacks."""
-        hides = self.notable is not None and not self.notable.all()
         return {
-            "size": len(self.columns[0].values),
+            "size": len(self.table),
             "columns": [
-                {"name": column.name, "words": column.words, "data": _packed(column)}
-                for column in self.columns
+                {
+                    "name": column.name,
+                    "words": column.words,
+                    "data": _deflate(column.values, "<f8" if column.words is None else "<u4"),
+                }
+                for column in (*_key_columns(self.model, self.table), *self.columns)
             ],
-            "notable": _deflated(np.asarray(self.notable, "u1")) if hides else None,
+            "notable": None if self.notable is None or self.notable.all() else _deflate(self.notable, "u1"),
         }
 
 
@@ -59,7 +70,7 @@ def _key_column(name: str, codes: Ints, labels: Labels) -> GridColumn:
     return GridColumn(name, np.argsort(order)[places], list(map(str, labels.keys(distinct[order]))))
 
 
-def key_columns(model: Model, table: Values) -> list[GridColumn]:
+def _key_columns(model: Model, table: Values) -> list[GridColumn]:
     """Headed by their sets, which say more to a planner than `i` and `j` do, unless a set comes twice."""
     names = Names(model)
     declaration = names.declared(table.name)
@@ -69,11 +80,6 @@ def key_columns(model: Model, table: Values) -> list[GridColumn]:
         for name, own in zip(sets, table.key_names, strict=True)
     ]
     return [_key_column(*pair, table.labels) for pair in zip(headings, table.keys.columns(), strict=True)]
-
-
-def description(model: Model, name: str) -> str:
-    """The comment on the declaration of this name."""
-    return next(declaration.description for declaration in model.declarations if declaration.name == name)
 
 
 def _value_column(name: str, values: NDArray[Any]) -> GridColumn:
@@ -88,17 +94,12 @@ def _value_column(name: str, values: NDArray[Any]) -> GridColumn:
 
 def grid_of(model: Model, table: Values, *, hide_zeros: bool) -> Grid:
     """The table of a variable or a report."""
-    columns = [*key_columns(model, table), _value_column(table.name, table.values)]
-    about = description(model, table.name)
+    columns = [_value_column(table.name, table.values)]
     if not hide_zeros:
-        return Grid(table.name, columns, about, f"{len(table):,} rows")
+        return Grid(model, table, columns, f"{len(table):,} rows")
     notable = nonzero(table.values)
-    return Grid(table.name, columns, about, f"{notable.sum():,} of {len(table):,} are not 0", notable)
+    return Grid(model, table, columns, f"{notable.sum():,} of {len(table):,} are not 0", notable)
 
 
-def _packed(column: GridColumn) -> str:
-    return _deflated(np.asarray(column.values, "<f8" if column.words is None else "<u4"))
-
-
-def _deflated(values: NDArray[Any]) -> str:
-    return base64.b64encode(zlib.compress(values.tobytes(), 1)).decode()
+def _deflate(values: NDArray[Any], dtype: str) -> str:
+    return base64.b64encode(zlib.compress(np.asarray(values, dtype).tobytes(), 1)).decode()

@@ -9,9 +9,10 @@ import numpy as np
 
 from optc.analysis.report import figures
 from optc.analysis.report.binding import binding_grids
-from optc.analysis.report.grids import Grid, GridColumn, description, grid_of, key_columns
+from optc.analysis.report.grids import Grid, GridColumn, grid_of
 from optc.analysis.report.pictures import Chart
 from optc.analysis.report.rendering import render_page
+from optc.compiler.ground.formulation import Formulation
 from optc.driver.result.result import Result
 from optc.dsl.ast.model import Model
 
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from optc.analysis.compare.comparison import Comparison
     from optc.analysis.compare.differences import Difference
     from optc.analysis.measures.measures import Measures
-    from optc.compiler.ground.formulation import Formulation
 
 # A text is a finished SVG drawing.
 Pictures = Sequence[Chart | str]
@@ -54,11 +54,7 @@ def compare_page(model: Model, comparison: Comparison, pictures: Mapping[str, Pi
         for name in dict.fromkeys(name for outcome in outcomes for name in outcome.result.objectives)
     }
     changes = {
-        outcome.name: [
-            _change_grid(model, difference, outcome.name)
-            for difference in {**outcome.reports, **outcome.variables}.values()
-            if difference.changed.any()
-        ]
+        outcome.name: [_change_grid(model, difference, outcome.name) for difference in outcome.changes]
         for outcome in outcomes[1:]
     }
     chart = Chart("Objective by case", views=views) if views else None
@@ -84,6 +80,5 @@ def _solution(formulation: Formulation, result: Result, pictures: Pictures) -> d
 def _change_grid(model: Model, difference: Difference, case: str) -> Grid:
     ranked = difference.ranked()
     numbers = ranked.base, ranked.table.values, ranked.change, ranked.percent.round(2)
-    columns = [*key_columns(model, ranked.table), *map(GridColumn, ("base", case, "change", "%"), numbers)]
-    summary = f"{len(ranked.table):,} of {len(difference.table):,} changed"
-    return Grid(ranked.table.name, columns, description(model, ranked.table.name), summary)
+    columns = list(map(GridColumn, ("base", case, "change", "%"), numbers))
+    return Grid(model, ranked.table, columns, difference.summary)

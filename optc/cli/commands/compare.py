@@ -138,17 +138,16 @@ def _details(outcome: CaseOutcome, top: int) -> Iterator[str]:
         held = ", ".join(f"{count:,} of {name}" for name, count in outcome.held.items())
         yield f"held at given values: {held}"
     yield from diagnosis(outcome.result)
-    for name, difference in {**outcome.reports, **outcome.variables}.items():
-        if count := int(difference.changed.sum()):
-            ranked = difference.ranked(top)
-            header = [*ranked.table.header[:-1], BASE, outcome.name, "change"]
-            rows = [
-                [*row[:-3], *map(_figure, row[-3:-1]), _percent(row[-1]).strip("()")] for row in ranked.rows()
-            ]
-            heading = f"{name}: {count:,} of {len(difference.table):,} changed"
-            heading += f"; the largest {top}" if 0 < top < count else ""
-            yield heading + ("\n" + terminal.table(header, rows, keys=len(header) - 3) if rows else "")
-    if outcome.variables and not any(difference.changed.any() for difference in outcome.variables.values()):
+    for difference in outcome.changes:
+        ranked = difference.ranked(top)
+        header = [*ranked.table.header[:-1], BASE, outcome.name, "change"]
+        rows = [
+            [*row[:-3], *map(_figure, row[-3:-1]), _percent(row[-1]).strip("()")] for row in ranked.rows()
+        ]
+        heading = f"{ranked.table.name}: {difference.summary}"
+        heading += f"; the largest {top}" if 0 < top < difference.count else ""
+        yield heading + ("\n" + terminal.table(header, rows, keys=len(header) - 3) if rows else "")
+    if outcome.variables and not any(difference.count for difference in outcome.variables.values()):
         yield "no decision changed"
 
 
