@@ -16,7 +16,7 @@ from optc import inputs, outputs
 from optc.driver.options import Options
 from optc.dsl import loading
 from optc.dsl.diagnostics import Diagnostic
-from optc.inputs import Inputs, Sources, listed
+from optc.inputs import Inputs, Sources, as_sources
 from optc.models.support.library import with_methods
 from optc.outputs import Logic, Piecewise
 from optc.solvers.base import Memory, OnProgress, OptionValue
@@ -39,21 +39,21 @@ def load(
     model: FilePath, data: Sources = None, *, decimal: str | None = None, encoding: str | None = None
 ) -> Problem:
     """A `.opt` file or a library model, with data: a path, a dictionary, or a list of them."""
-    return _issue_warnings(Problem(inputs.load_model(model), Inputs(listed(data), (), decimal, encoding)))
+    return _issue_warnings(Problem(inputs.load_model(model), Inputs(as_sources(data), (), decimal, encoding)))
 
 
 def loads(
     text: str, data: Sources = None, *, decimal: str | None = None, encoding: str | None = None
 ) -> Problem:
     """Like `load`, from the text of a model."""
-    return _issue_warnings(Problem(loading.loads(text), Inputs(listed(data), (), decimal, encoding)))
+    return _issue_warnings(Problem(loading.loads(text), Inputs(as_sources(data), (), decimal, encoding)))
 
 
 def check(
     model: FilePath, data: Sources = None, *, decimal: str | None = None, encoding: str | None = None
 ) -> list[Diagnostic]:
     """Every error and warning, without solving. With no data, whatever can be known without it."""
-    return inputs.find_diagnostics(model, Inputs(listed(data), (), decimal, encoding))
+    return inputs.find_diagnostics(model, Inputs(as_sources(data), (), decimal, encoding))
 
 
 def _issue_warnings(problem: Problem, known: Sequence[Diagnostic] = ()) -> Problem:
@@ -124,7 +124,7 @@ class Problem:
 
     def with_data(self, data: Sources) -> Problem:
         """The same model, with `data` laid over this problem's. Its solve starts where the last one ended."""
-        given = replace(self._given, sources=listed(data), settings=())
+        given = replace(self._given, sources=as_sources(data), settings=())
         return _issue_warnings(Problem(self.model, given, self.data, self._lineage), known=self.warnings)
 
     def sampled(self, size: int, seed: int = 0) -> Problem:

@@ -41,7 +41,7 @@ class Inputs:
         return read(model, sources, self.settings, decimal=self.decimal, encoding=self.encoding, base=base)
 
 
-def listed(data: Sources) -> tuple[str | Path | Mapping[str, object], ...]:
+def as_sources(data: Sources) -> tuple[str | Path | Mapping[str, object], ...]:
     """The `data` argument of the Python interface, as a tuple of sources."""
     if data is None:
         return ()

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, Literal, get_args
 
-from optc.dsl.diagnostics import closest
+from optc.dsl.diagnostics import suggest
 
 if TYPE_CHECKING:
     from optc.compiler.ir.targets import Encodings
@@ -51,8 +51,7 @@ def _require(choice: str, known: tuple[str, ...], noun: str) -> None:
     if choice not in known:
         from optc.solvers.base import usage_error
 
-        guess = closest(str(choice), known)
-        hint = f"did you mean `{guess}`?" if guess else f"choose from {', '.join(known)}"
+        hint = suggest(str(choice), known) or f"choose from {', '.join(known)}"
         raise usage_error(f"there is no {noun} `{choice}`", hint)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -29,14 +29,14 @@ _STOPS = {
 }
 
 
-def summary(result: Result, *, duals: bool = False, everything: bool = False) -> str:
+def summary(result: Result, *, duals: bool, everything: bool) -> str:
     """The status, any diagnosis and the tables. Without `everything`, just their first nonzero rows."""
     parts = ["\n".join(_heading(result)), *diagnosis(result)]
-    parts += _tables(result.variables.values(), everything=everything, zeros=everything)
-    parts += _tables(result.reports.values(), everything=everything, zeros=True)
+    parts += _tables(result.variables, everything, zeros=everything)
+    parts += _tables(result.reports, everything, zeros=True)
     if duals and result.duals:
         parts.append(click.style("Duals: the change in the objective per unit of right-hand side", dim=True))
-        parts += _tables(result.duals.values(), everything=everything, zeros=everything)
+        parts += _tables(result.duals, everything, zeros=everything)
     elif duals and result.variables:
         parts.append("There are no duals: only continuous convex models have them.")
     return "\n\n".join(parts)
@@ -44,8 +44,7 @@ def summary(result: Result, *, duals: bool = False, everything: bool = False) ->
 
 def _heading(result: Result) -> Iterator[str]:
     colour = "red" if not result.verified else "green" if result.status == "optimal" else "yellow"
-    objectives = ", ".join(f"{name} = {number(value)}" for name, value in result.objectives.items())
-    yield click.style(result.status, fg=colour, bold=True) + (f": {objectives}" if objectives else "")
+    yield terminal.headline(result.status, colour, result.objectives)
     if result.stop != "finished":
         yield f"stopped: {_STOPS[result.stop]}"
     if result.bound is not None and np.isfinite(result.bound):
@@ -86,12 +85,11 @@ def pictures_of(formulation: Formulation, result: Result) -> Pictures:
         return ()
 
 
-def _tables(found: Iterable[Values], *, everything: bool, zeros: bool) -> Iterator[str]:
+def _tables(section: Mapping[str, Values], everything: bool, *, zeros: bool) -> Iterator[str]:
     """The scalars together, and then each table."""
-    found = list(found)
-    if scalars := [values for values in found if values.is_scalar]:
+    if scalars := [values for values in section.values() if values.is_scalar]:
         yield "\n".join(map(_scalar, scalars))
-    yield from (_table(values, everything, zeros) for values in found if not values.is_scalar)
+    yield from (_table(values, everything, zeros) for values in section.values() if not values.is_scalar)
 
 
 def _scalar(values: Values) -> str:

@@ -7,7 +7,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
 from typing import Any
 
@@ -41,7 +41,7 @@ def prepare() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def echo(text: str = "", *, err: bool = False) -> None:
+def echo(text: str, *, err: bool = False) -> None:
     """Styles are dropped when the stream is not a terminal, or `NO_COLOR` is set."""
     plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
     click.echo(text, err=err, color=False if plain else None)
@@ -61,10 +61,10 @@ def printable(text: str) -> str:
 def show(diagnostics: Iterable[Diagnostic]) -> None:
     """Prints errors and warnings to standard error."""
     for diagnostic in diagnostics:
-        echo(_styled(diagnostic) + "\n", err=True)
+        echo(_style_diagnostic(diagnostic) + "\n", err=True)
 
 
-def _styled(diagnostic: Diagnostic) -> str:
+def _style_diagnostic(diagnostic: Diagnostic) -> str:
     colour = {"error": "red", "warning": "yellow"}[diagnostic.severity]
     text = printable(str(diagnostic)).removeprefix(diagnostic.severity)
     text = _CARETS.sub(lambda match: match[1] + click.style(match[2], fg=colour), text)
@@ -98,6 +98,12 @@ def diagnostic_json(diagnostic: Diagnostic) -> dict[str, Any]:
         "data": diagnostic.place or None,
         "hint": diagnostic.hint or None,
     }
+
+
+def headline(status: str, colour: str, objectives: Mapping[str, float]) -> str:
+    """Such as `optimal: cost = 53`, with the status in colour."""
+    values = ", ".join(f"{name} = {number(value)}" for name, value in objectives.items())
+    return click.style(status, fg=colour, bold=True) + (f": {values}" if values else "")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], *, keys: int = 1) -> str:

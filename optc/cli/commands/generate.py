@@ -24,6 +24,7 @@ from optc.outputs import write_text
 )
 def command(name: str, settings: tuple[str, ...], seed: int, output: str | None) -> None:
     """Write a random instance of a library model."""
+    from optc.driver.result.result import suffix_of
     from optc.models.support.catalogue import named
     from optc.models.support.generating import data_text, generate
 
@@ -31,9 +32,7 @@ def command(name: str, settings: tuple[str, ...], seed: int, output: str | None)
     data = generate(entry, settings, seed)
     if output is None:
         click.echo(data_text(data), nl=False)
-    elif (
-        output.endswith(("/", "\\")) or Path(output).suffix.lower() in ("", ".xlsx") or Path(output).is_dir()
-    ):
+    elif suffix_of(output) in ("", ".xlsx"):
         from optc.dsl.loading import load
         from optc.models.support.tabulating import write_tables
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from optc.cli import flags
 from optc.driver.result.display import aligned
 
 if TYPE_CHECKING:
@@ -21,11 +22,11 @@ if TYPE_CHECKING:
     "-o",
     "--copy",
     "destination",
-    type=click.Path(path_type=Path),
+    type=flags.PATH,
     metavar="FOLDER|FILE.opt",
     help="Copy the model and its small instance there, to edit.",
 )
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+@flags.as_json
 def command(name: str | None, destination: Path | None, as_json: bool) -> None:
     """List the library's models, show one, or copy one out."""
     from optc.models.support.catalogue import named
@@ -33,13 +34,13 @@ def command(name: str | None, destination: Path | None, as_json: bool) -> None:
     if name is None and destination:
         raise click.UsageError("name the model to copy, as in `optc models cvtsp --copy mine/`")
     if name is None:
-        document, text = _listing()
+        document, text = _list_all()
     else:
-        document, text = _copied(named(name), destination) if destination else _shown(named(name))
+        document, text = _copy(named(name), destination) if destination else _show(named(name))
     click.echo(json.dumps(document) if as_json else text)
 
 
-def _listing() -> tuple[dict[str, Any], str]:
+def _list_all() -> tuple[dict[str, Any], str]:
     from optc.models.support.catalogue import entries
 
     models = entries()
@@ -59,7 +60,7 @@ def _facts(entry: LibraryModel) -> dict[str, Any]:
     }
 
 
-def _shown(entry: LibraryModel) -> tuple[dict[str, Any], str]:
+def _show(entry: LibraryModel) -> tuple[dict[str, Any], str]:
     from optc.models.support.copying import imported_by
     from optc.models.support.generating import defaults
 
@@ -71,8 +72,8 @@ def _shown(entry: LibraryModel) -> tuple[dict[str, Any], str]:
         f"Methods:   {', '.join(methods)}" + (" (the first is the default)" if len(methods) > 1 else ""),
     ]
     if entry.generator:
-        flags = "".join(f" --set {name}={value}" for name, value in settings.items())
-        notes.append(f"Generate:  optc generate {entry.name}{flags}")
+        sets = "".join(f" --set {name}={value}" for name, value in settings.items())
+        notes.append(f"Generate:  optc generate {entry.name}{sets}")
     imports = [
         f"# ---- {file.name} ----\n{file.read_text(encoding='utf-8')}" for file in imported_by(entry.file)
     ]
@@ -80,7 +81,7 @@ def _shown(entry: LibraryModel) -> tuple[dict[str, Any], str]:
     return _facts(entry) | {"generator": settings, "source": source}, text
 
 
-def _copied(entry: LibraryModel, destination: Path) -> tuple[dict[str, Any], str]:
+def _copy(entry: LibraryModel, destination: Path) -> tuple[dict[str, Any], str]:
     from optc.models.support.copying import copy_out
 
     files = list(map(str, copy_out(entry, destination)))

@@ -9,7 +9,7 @@ import click
 
 from optc.cli import flags, terminal
 from optc.cli.terminal import Exit
-from optc.driver.result.display import counted, number
+from optc.driver.result.display import counted
 
 if TYPE_CHECKING:
     from optc.driver.verify.verdict import Verdict
@@ -44,8 +44,7 @@ def _summary(verdict: Verdict) -> str:
         shown = f"; the worst {_MOST_SHOWN} are shown" if verdict.violation_count > _MOST_SHOWN else ""
         heading = click.style("not verified", fg="red", bold=True)
         return f"{heading}: {counted(verdict.violation_count, 'violation')}{shown}"
-    objectives = ", ".join(f"{name} = {number(value)}" for name, value in verdict.objectives.items())
-    return click.style("verified", fg="green", bold=True) + (f": {objectives}" if objectives else "")
+    return terminal.headline("verified", "green", verdict.objectives)
 
 
 def _document(verdict: Verdict) -> dict[str, Any]:
