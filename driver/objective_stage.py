@@ -15,7 +15,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from optc.compiler.arrays import Floats
 from optc.compiler.arrays.keys import SCALAR
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ir.program import Goal, LinearRows, Program
@@ -24,7 +23,7 @@ from optc.compiler.tolerances import FEASIBILITY, SMALLEST_GAP
 from optc.driver.safeguards.big_m_violations import big_m_violations
 from optc.driver.solver_selection import ProgramCache
 from optc.driver.verify.verdict import Verdict, verify
-from optc.dsl.ast.model import Objective
+from optc.dsl.ast.model import Objective, Variable
 from optc.dsl.diagnostics import Diagnostic
 from optc.solvers.base import OnProgress, Settings, Solution, Status, Stop
 from optc.solvers.catalogue import Solver
@@ -149,19 +148,17 @@ class ObjectiveStage:
     def verify_claim(self, solution: Solution, solver: Solver | None) -> Candidate:
         """Evaluates the source model at the solution's point, if it has one."""
         dual_bound = -np.inf if solution.bound is None else self.sign * solution.bound
-        if solution.values is None:
+        if (values := solution.values) is None:
             return Candidate(self, solution, solver, dual_bound=dual_bound)
-        began = time.monotonic()
-        verdict = verify(self.formulation, self.formulation.values(solution.values))
+        began, formulation = time.monotonic(), self.formulation
+        variables = formulation.instance.model.all(Variable)
+        verdict = verify(formulation, {each: values[formulation.columns(each)] for each in variables})
         self.verifying_seconds.append(time.monotonic() - began)
         if not self.objectives and solution.status == "optimal":
             dual_bound = 0.0
-        violates_big_m = verdict.holds and self._violates_big_m(solution.values)
+        program = self.programs.any_lowered() if verdict.holds else None
+        violates_big_m = bool(program and big_m_violations(program, values, formulation.width).any())
         return Candidate(self, solution, solver, verdict, self._cost(verdict), dual_bound, violates_big_m)
-
-    def _violates_big_m(self, values: Floats) -> bool:
-        program, width = self.programs.any_lowered(), self.formulation.width
-        return program is not None and bool(big_m_violations(program, values, width).any())
 
     def _cost(self, verdict: Verdict) -> float:
         if not verdict.holds:

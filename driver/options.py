@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from optc.driver.result.result import GivenResult
     from optc.plugins.interface import Method
 
-_DEFAULTS: dict[str, Any] = {
+_DEFAULTS = {
     "solver": None,
     "method": "direct",
     "time_limit": math.inf,
@@ -59,7 +59,7 @@ class Options:
         """With the model's options and the defaults filled in. Only then is `solver=None` a free choice."""
 
         stated = _DEFAULTS | {name: option.values[0] for name, option in model.options.items()}
-        unset = {name: stated[name] for name in _DEFAULTS if getattr(self, name) is None}
+        unset: dict[str, Any] = {name: stated[name] for name in _DEFAULTS if getattr(self, name) is None}
         master = self.master or (model.options["master"].values if "master" in model.options else ())
         names = (name.strip() for text in master for name in str(text).split(","))
         return replace(self, master=tuple(filter(None, names)), **unset)

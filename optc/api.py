@@ -13,8 +13,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from optc import inputs, outputs
+from optc.compiler.ir.program import Program
+from optc.compiler.ir.targets import Encodings
 from optc.driver.options import Options
 from optc.dsl import loading
+from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import Diagnostic
 from optc.inputs import Inputs, Sources, as_sources
 from optc.models.support.library import with_methods
@@ -26,11 +29,8 @@ if TYPE_CHECKING:
     from optc.analysis.measures.measures import Measures
     from optc.compiler.data.tables import Data
     from optc.compiler.ground.formulation import Formulation
-    from optc.compiler.ir.program import Program
-    from optc.compiler.ir.targets import Encodings
     from optc.driver.result.result import GivenResult, Result
     from optc.driver.verify.verdict import Verdict
-    from optc.dsl.ast.model import Model
 
 FilePath = str | os.PathLike[str]
 
@@ -112,9 +112,7 @@ class Problem:
             from optc.analysis.measures.scenarios import instance_of, sample_instance
 
             whole = instance_of(self.model, self.data)
-            formulation = formulate_instance(
-                sample_instance(whole, self._given.sample, self._given.seed or 0)
-            )
+            formulation = formulate_instance(sample_instance(whole, self._given.sample, self._given.seed))
         else:
             earlier = self._lineage.compiled
             formulation = formulate(self.model, self.data, earlier and Revision(*earlier))
@@ -195,7 +193,7 @@ class Problem:
         from optc.analysis.measures.sample_average import Sampling
 
         options = Options(solver=solver, method=method, time_limit=time_limit, gap=gap, workers=workers)
-        sampling = Sampling(self._given.sample, self._given.seed or 0) if self._given.sample else None
+        sampling = Sampling(self._given.sample, self._given.seed) if self._given.sample else None
         options = with_methods(self.model, options)
         return measure(self.model, self.data, options, reference=reference, pairs=pairs, sampling=sampling)
 

@@ -30,7 +30,7 @@ class Inputs:
     decimal: str | None = None
     encoding: str | None = None
     sample: int | None = None
-    seed: int | None = None
+    seed: int = 0
 
     def read(self, model: Model, base: Data | None = None) -> Data:
         """The model's data from these sources, laid over `base` if there is one."""

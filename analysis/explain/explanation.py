@@ -124,9 +124,8 @@ def _lines(statement: ExplainedStatement) -> Iterator[str]:
         cause = f"\n    not convex: {found.not_convex_because}" if found.not_convex_because else ""
         details.append(f"  `{found.source}`: {found.construct} -> {found.became}{times}{cause}")
     for big in statement.big_m:
-        details.append(
-            f"  big-M {_format_extent((big.smallest, big.largest))} for `{big.source}`, from {big.largest_from}"
-        )
+        sizes = _format_extent((big.smallest, big.largest))
+        details.append(f"  big-M {sizes} for `{big.source}`, from {big.largest_from}")
     yield from details[:_MOST_LISTED]
     if len(details) > _MOST_LISTED:
         yield f"  and {len(details) - _MOST_LISTED:,} more, which --json lists"

@@ -35,6 +35,8 @@ Latex = tuple[str, Binds]
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"}
 _SET_OPERATORS = {"|": r"\cup", "&": r"\cap", "-": r"\setminus", "*": r"\times"}
+_QUANTIFIERS = {"all": r"\bigwedge", "any": r"\bigvee"}
+_CONNECTIVES = {"all": r"\;\land\;", "any": r"\;\lor\;"}
 _WIDEST_LIMIT = 50
 _MEASURES = {"expect": r"\mathbb{E}", "probability": r"\mathbb{P}", "cvar": r"\operatorname{CVaR}"}
 
@@ -246,12 +248,10 @@ class Printer:
             case e.Iff():
                 return self._chain(expr.children, [r"\iff"], Binds.IMPLIES)
             case e.Junction() if expr.domain:
-                symbol = r"\bigwedge" if expr.name == "all" else r"\bigvee"
-                return self._big(symbol, expr.domain, expr.items[0], Binds.POWER), Binds.OR
+                return self._big(_QUANTIFIERS[expr.name], expr.domain, expr.items[0], Binds.POWER), Binds.OR
             case e.Junction():
                 # `and` inside `or` gets brackets too: few readers know which binds tighter.
-                sign = r"\;\land\;" if expr.name == "all" else r"\;\lor\;"
-                return self._chain(expr.items, repeat(sign), Binds.AND)
+                return self._chain(expr.items, repeat(_CONNECTIVES[expr.name]), Binds.AND)
             case e.Arrangement(name="psd") if not expr.domain:
                 side, cells = math.isqrt(len(expr.items)), [flatten(self.text(item)) for item in expr.items]
                 rows = r" \\ ".join(" & ".join(cells[at : at + side]) for at in range(0, len(cells), side))

@@ -106,11 +106,10 @@ def _method_names() -> list[str]:
     return method_names()
 
 
-def _model_arguments(model: str, **given: Any) -> ModelArguments:
-    inputs = Inputs(**given)
-    if inputs.seed is not None and inputs.sample is None:
+def _model_arguments(model: str, seed: int | None = None, **given: Any) -> ModelArguments:
+    if seed is not None and given["sample"] is None:
         raise click.UsageError("--seed needs --sample.")
-    return ModelArguments(model, inputs)
+    return ModelArguments(model, Inputs(seed=seed or 0, **given))
 
 
 def _options(piecewise: Any, logic: Any, solver_option: Sequence[str] = (), **rest: Any) -> Options:

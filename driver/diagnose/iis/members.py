@@ -17,10 +17,10 @@ class ConflictCandidates:
 
     def __init__(self, formulation: Formulation) -> None:
         self.formulation = formulation
-        self._origins = [constraint.origin for constraint in formulation.constraints]
         self._starts = starts_of(np.array([each.keys.size for each in formulation.constraints], np.int64))
         self._rows: dict[Declaration, slice] = {
-            origin: slice(*self._starts[place : place + 2]) for place, origin in enumerate(self._origins)
+            each.origin: slice(*self._starts[place : place + 2])
+            for place, each in enumerate(formulation.constraints)
         }
         self.height, self.width = int(self._starts[-1]), formulation.width
         self._type_lower, self._type_upper = np.full(self.width, -np.inf), np.full(self.width, np.inf)
@@ -57,9 +57,9 @@ class ConflictCandidates:
         formulation = self.formulation
         if member < self.height:
             place = int(np.searchsorted(self._starts, member, side="right")) - 1
-            origin, codes = self._origins[place], formulation.constraints[place].keys
-            keys = tuple(map(formulation.instance.labels.key, codes.row(member - self._starts[place])))
-            return ConflictMember.of(origin, keys)
+            constraint = formulation.constraints[place]
+            codes = constraint.keys.row(member - self._starts[place])
+            return ConflictMember.of(constraint.origin, tuple(map(formulation.instance.labels.key, codes)))
         is_upper, column = divmod(member - self.height, self.width)
         kind, bounds = ("upper", formulation.upper) if is_upper else ("lower", formulation.lower)
         return ConflictMember.of(*named_column(formulation, column), kind, float(bounds[column]))

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from click.testing import CliRunner
 
 from optc.api import Problem
+from optc.cli import main
 
 SOLVE = "solve plan.opt -d data.json"
 INFEASIBLE = "var x >= 0\nconstraint low: x <= 1\nconstraint high: x >= 2\nconstraint idle: x <= 9"
@@ -275,3 +277,9 @@ def test_completion(cli, words, offered):
     assert "_OPTC_COMPLETE=bash_complete" in cli("completion bash").out
     asked = {"_OPTC_COMPLETE": "bash_complete", "COMP_WORDS": words, "COMP_CWORD": str(words.count(" "))}
     assert f"plain,{offered}\n" in cli("", env=asked).out
+
+
+def test_models_reports_an_error_as_json_too():
+    result = CliRunner().invoke(main, ["models", "no-such-model", "--json"])
+    assert result.exit_code != 0
+    assert "no-such-model" in json.loads(result.stdout)["errors"][0]["message"]
