@@ -22,9 +22,10 @@ from optc.compiler.arrays import Floats, Ints
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import Form, Rows, whole_bounds
 from optc.compiler.tolerances import ROUNDING
+from optc.solvers import scaling
 from optc.solvers.base import OnProgress, Settings, Solution
 from optc.solvers.interrupts import catching_interrupts, interrupted
-from optc.solvers.scaling import Scaling, in_units, raise_small_numbers, row_factors, scaled_rows, suits_costs
+from optc.solvers.scaling import Scaling
 
 
 class LoadedModel:
@@ -81,7 +82,8 @@ class PersistentModel:
         self._has_integers = bool(form.integer.any())
         self._loaded: LoadedModel | None = None
         self._scaling = Scaling()
-        self._costs_changed = False
+        # What the loaded model's scaling is checked by, after a change that it may not suit.
+        self._row_sizes, self._may_misfit = np.empty(0), False
         self._basis: object = None
 
     @property
@@ -100,21 +102,23 @@ class PersistentModel:
         old, body = self._form.rows, rows.body
         self._added.append((len(old) + body.rows, body.columns, body.coefficients))
         lower, upper = np.append(old.lower, rows.lower), np.append(old.upper, rows.upper)
-        self._form = replace(self._form, rows=Rows(old.body, lower, upper, old.width))
+        self._form = replace(self._form, rows=Rows(old.body, lower, upper))
         if loaded := self._loaded_within(rows.lower, rows.upper):
-            factors = row_factors(rows)
+            factors = scaling.row_factors(rows)
             self._scaling = Scaling(self._scaling.cost, np.append(self._scaling.rows, factors))
-            self._keep_if(loaded.add_rows(scaled_rows(rows, factors)))
+            self._row_sizes = np.append(self._row_sizes, scaling.row_sizes(body))
+            self._keep_if(loaded.add_rows(scaling.scaled_rows(rows, factors)))
 
     def add_columns(self, cost: Floats, lower: Bounds, upper: Bounds, entries: Affine) -> None:
         """Appends continuous columns. Row k of `entries` has the k-th one's coefficients, by row number."""
-        first, scaling = self._form.width, self._scaling
+        first = self._form.width
         self._added.append((entries.columns, first + entries.rows, entries.coefficients))
-        self._form, self._costs_changed = self._form.with_columns(cost, lower, upper), True
+        self._form, self._may_misfit = self._form.with_columns(cost, lower, upper), True
         lower, upper = self._form.lower[first:], self._form.upper[first:]
         if loaded := self._loaded_within(lower, upper):
-            scaled = in_units(entries, np.asarray(scaling.rows))
-            self._keep_if(loaded.add_columns(cost * scaling.cost, lower, upper, scaled))
+            np.maximum.at(self._row_sizes, entries.columns, np.abs(entries.coefficients))
+            scaled = scaling.in_units(entries, np.asarray(self._scaling.rows))
+            self._keep_if(loaded.add_columns(cost * self._scaling.cost, lower, upper, scaled))
 
     def set_bounds(self, columns: Ints, lower: Bounds, upper: Bounds) -> None:
         """Changes the bounds of distinct columns."""
@@ -128,7 +132,7 @@ class PersistentModel:
 
     def set_limits(self, rows: Ints, lower: Bounds, upper: Bounds) -> None:
         """Changes the least and the most that distinct rows may be."""
-        limits = self._form.rows
+        limits, self._may_misfit = self._form.rows, True
         limits.lower[rows], limits.upper[rows] = lower, upper
         lower, upper = limits.lower[rows], limits.upper[rows]
         if loaded := self._loaded_within(lower, upper):
@@ -137,7 +141,7 @@ class PersistentModel:
 
     def set_costs(self, columns: Ints, cost: Floats | float) -> None:
         """Changes the costs of distinct columns."""
-        self._form.cost[columns], self._costs_changed = cost, True
+        self._form.cost[columns], self._may_misfit = cost, True
         if self._loaded:
             self._keep_if(self._loaded.set_costs(columns, self._form.cost[columns] * self._scaling.cost))
 
@@ -163,19 +167,27 @@ class PersistentModel:
         return found
 
     def _solve_scaled(self, settings: Settings, progress: OnProgress | None) -> Solution:
-        if self._loaded and self._costs_changed and not suits_costs(self._scaling.cost, self._form):
+        if self._loaded and self._may_misfit and not self._scaling_suits():
             self._basis, self._loaded = self._basis or self._loaded.basis(), None
-        self._costs_changed = False
+        self._may_misfit = False
         if not self._loaded:
             if found := _solve_trivial(self.form):
                 return found
-            scaled, self._scaling = raise_small_numbers(self.form)
+            scaled, self._scaling = scaling.raise_small_numbers(self.form)
             self._loaded = self._load(scaled, settings) if self._load else None
+            if self._loaded:
+                self._row_sizes = scaling.row_sizes(self._form.rows.body)
         if self._loaded and self._basis is not None:
             self._loaded.start_from(self._basis)
         self._basis = None
         solve = self._loaded.solve if self._loaded else partial(self._solve, scaled)
         return self._scaling.undo(solve(settings, self._scaling.undo_progress(progress)))
+
+    def _scaling_suits(self) -> bool:
+        form, rows = self._form, self._scaling.rows
+        return scaling.suits_costs(self._scaling.cost, form) and scaling.suits_rows(
+            rows, self._row_sizes, form.rows
+        )
 
     def _unbounded_or_infeasible(self, claim: Solution, settings: Settings) -> Solution:
         """A form with no optimum is unbounded if it has a point, which is then given as `values`."""

@@ -136,13 +136,13 @@ def raise_small_numbers(form: Form) -> tuple[Form, Scaling]:
 
 
 def _raised(rows: Indicators) -> Indicators:
-    factors = _raising(_largest(rows.body), rows.limit)
+    factors = _raising(row_sizes(rows.body), rows.limit)
     return replace(rows, body=rows.body * factors, limit=rows.limit * factors)
 
 
 def row_factors(rows: Rows) -> Floats:
     """For each row with only small coefficients the factor that brings them to about 1, and otherwise 1."""
-    return _raising(_largest(rows.body), rows.lower, rows.upper)
+    return _raising(row_sizes(rows.body), rows.lower, rows.upper)
 
 
 def raise_small_columns(form: Form, movable: Mask) -> tuple[Form, Scaling]:
@@ -162,6 +162,12 @@ def suits_costs(factor: float, form: Form) -> bool:
     return wanted <= _MISFIT * factor and (factor <= wanted or _largest_cost(form) * factor <= _LARGEST_COST)
 
 
+def suits_rows(factors: Floats | float, sizes: Floats, rows: Rows) -> bool:
+    """The same for rows whose largest coefficients have grown to `sizes`, or whose limits have moved."""
+    ratios = _raising(sizes, rows.lower, rows.upper) / factors
+    return bool(((ratios <= _MISFIT) & (ratios >= _MISFIT**-2)).all())
+
+
 def _largest_cost(form: Form) -> float:
     parts = [form.cost, form.quadratic.coefficients] if form.quadratic else [form.cost]
     return float(max(np.abs(part).max(initial=0) for part in parts))
@@ -177,7 +183,7 @@ def _cost_factor(form: Form) -> float:
     return max(factor, 2.0 ** int(np.frexp(wanted)[1]))
 
 
-def _largest(rows: Affine) -> Floats:
+def row_sizes(rows: Affine) -> Floats:
     """The size of each row's largest coefficient."""
     largest, filled = np.zeros(rows.size), rows.counts > 0
     largest[filled] = np.maximum.reduceat(np.abs(rows.coefficients), rows.starts[:-1][filled])
@@ -205,7 +211,7 @@ def centre_at(form: Form, point: Floats) -> Scaling:
     """The scaling of a continuous form after which, near the point, all its numbers are about 1."""
     units = units_at(form, point)
     form = Scaling(columns=units).apply(form)
-    rows = 1 / np.maximum(_largest(form.rows.body), 1)
+    rows = 1 / np.maximum(row_sizes(form.rows.body), 1)
     return Scaling(1 / max(1.0, _largest_cost(form)), rows, units, _centring(form.cones, point / units))
 
 
@@ -263,7 +269,7 @@ def _cone_map(own: Floats, mixed: Ints, partners: Ints, shares: Floats) -> Affin
 
 def _sizes(rows: Affine, point: Floats) -> Floats:
     """Each row's size at the point. A value near 0 says nothing, so then that of its terms, up to 1."""
-    terms = np.maximum(_largest(rows), np.abs(rows.constant))
+    terms = np.maximum(row_sizes(rows), np.abs(rows.constant))
     return np.maximum(np.abs(rows.at(point)), np.where(terms > 0, np.minimum(terms, 1), 1))
 
 

@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 
 from optc.compiler.ir.matrix import Form, Rows
 from optc.solvers.base import Settings
+from optc.solvers.catalogue import HIGHS, SCIP
 from tests.solvers.cases import EVERY, INTEGER, solvers_that, wyndor
 from tests.support.programs_by_hand import Draft, affine
 
@@ -75,6 +76,48 @@ def test_costs_may_change_their_size(solver):
         assert model.solve().values == pytest.approx([2, 6], abs=1e-5)
         model.set_costs(np.arange(2), size * np.array([-5, -1]))
         assert model.solve().values == pytest.approx([4, 3], abs=1e-5)
+
+
+@EVERY
+@pytest.mark.parametrize(("first", "second"), [(0, 1e-12), (0, 1e-9), (1e-12, 1e4)])
+def test_a_row_is_scaled_for_the_columns_that_it_gains(solver, first, second):
+    model = solver.load()
+    model.add_columns(np.zeros(1), 0, 1, affine([{}]))
+    model.add_rows(Rows(terms([[first]]), np.array([-np.inf]), np.array([2 * second])))
+    model.solve()
+    model.add_columns(-np.ones(1), 0, 9, terms([[second]]))
+    assert model.solve().objective == pytest.approx(-2)
+
+
+@EVERY
+@pytest.mark.parametrize("seed", range(12))
+def test_random_changes_in_mixed_units_agree_with_a_fresh_solve_in_plain_ones(solver, seed):
+    """Each row has a unit of its own, rows may start empty, and the costs' unit changes."""
+    rng, model, other = np.random.default_rng(seed), solver.load(), SCIP if solver is HIGHS else HIGHS
+    plain, units, cost_unit = other.load(), np.empty(0), 1.0
+    for step in range(25):
+        change, width = rng.integers(4) if step else 0, plain.form.width
+        span = rng.choice([-np.inf, -4, -1, 0]), rng.choice([0, 2, 5, np.inf])
+        if change == 0:
+            column, price = rng.integers(-3, 4, (1, len(units))), rng.integers(-5, 6, 1) * 1.0
+            plain.add_columns(price, *span, terms(column))
+            model.add_columns(price * cost_unit, *span, terms(column * units))
+        elif change == 1:
+            row, limits = rng.integers(-3, 4, (1, width)) * rng.integers(2), np.array(span)[:, None]
+            units = np.append(units, rng.choice([1e-12, 1e-9, 1e-5, 1, 1e3]))
+            plain.add_rows(Rows(terms(row), *limits))
+            model.add_rows(Rows(terms(row * units[-1]), *limits * units[-1]))
+        elif change == 2:
+            at, shift = rng.integers(width, size=1), rng.integers(3)
+            plain.set_bounds(at, *np.add(span, shift))
+            model.set_bounds(at, *np.add(span, shift))
+        else:
+            cost_unit = rng.choice([1e-9, 1e-4, 1, 1e5])
+            model.set_costs(np.arange(width), plain.form.cost * cost_unit)
+        expected, found = other.solve(plain.form), model.solve()
+        assert found.status == expected.status
+        if found.status == "optimal":
+            assert found.values @ plain.form.cost == pytest.approx(expected.objective, abs=1e-4)
 
 
 @EVERY
