@@ -20,7 +20,6 @@ from optc.compiler.ir.targets import Target
 from optc.dsl.diagnostics import Diagnostic, closest
 from optc.solvers.base import OnProgress, Progress, Settings, Solution, SolverError, Stop, usage_error
 from optc.solvers.catalogue import Solver
-from optc.solvers.interrupts import interrupted
 
 if TYPE_CHECKING:
     from optc.compiler.ground.formulation import Formulation
@@ -51,9 +50,7 @@ class Job:
     @property
     def stop(self) -> Stop | None:
         """Why the method must return now, if it must."""
-        if interrupted():
-            return "interrupted"
-        return None if self.settings.seconds_left else "time_limit"
+        return self.settings.stop
 
     def report(self, bound: float | None, best: float | None) -> None:
         """Shows how the search stands, in the objective's own sense."""

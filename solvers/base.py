@@ -11,12 +11,13 @@ from typing import Any, Literal
 from optc.compiler.arrays import Floats
 from optc.compiler.tolerances import DEFAULT_GAP
 from optc.dsl.diagnostics import Diagnostic, ModelError
+from optc.solvers.interrupts import interrupted
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 Stop = Literal["finished", "time_limit", "interrupted", "error"]
 Algorithm = Literal["auto", "primal", "dual", "barrier"]
 OptionValue = str | float | bool
-Options = Mapping[str, OptionValue]
+SolverOptions = Mapping[str, OptionValue]
 
 
 class UsageError(ModelError):
@@ -92,7 +93,7 @@ class Settings:
     deadline: float = math.inf
     gap: float = DEFAULT_GAP
     threads: int | None = None
-    options: Options = field(default_factory=dict)
+    options: SolverOptions = field(default_factory=dict)
     start: Floats | None = None
     tight: bool = False
     duals: bool = True
@@ -107,6 +108,13 @@ class Settings:
     def seconds_left(self) -> float:
         """Until the deadline, and never less than 0."""
         return max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def stop(self) -> Stop | None:
+        """Why work must end now, if it must: Ctrl-C, or the deadline."""
+        if interrupted():
+            return "interrupted"
+        return None if self.seconds_left else "time_limit"
 
     def within(self, seconds: float) -> Settings:
         """The same settings, to end within so many seconds from now."""

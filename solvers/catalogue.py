@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import cache
 
+from optc.compiler.ir.matrix import Form
 from optc.dsl.diagnostics import Diagnostic, closest
 from optc.solvers.base import SolverError, usage_error
 from optc.solvers.clarabel import CLARABEL
@@ -13,7 +14,7 @@ from optc.solvers.mosek import MOSEK
 from optc.solvers.scip import SCIP
 from optc.solvers.solver import Solver
 
-__all__ = ["CLARABEL", "HIGHS", "MOSEK", "SCIP", "Solver", "all_solvers", "automatic_solvers", "solver_named"]
+__all__ = ["CLARABEL", "HIGHS", "MOSEK", "SCIP", "Solver"]
 
 GROUP = "optc.solvers"
 # These need no search of the entry points, which is slow, and no other distribution can take their names.
@@ -47,6 +48,20 @@ def all_solvers() -> list[Solver]:
 def automatic_solvers() -> list[Solver]:
     """Those that may run without being asked for, by rank: they are installed, and need no licence."""
     return [solver for solver in all_solvers() if not solver.needs_licence and solver.installed]
+
+
+def solver_for(form: Form) -> Solver:
+    """The best of those that takes the form; failing any, SCIP, which takes the most."""
+    takers = [solver for solver in automatic_solvers() if solver.takes(form)]
+    if form.quadratic:
+        takers.sort(key=lambda solver: solver.quadratic_rank or solver.rank)
+    return takers[0] if takers else SCIP
+
+
+@cache
+def lp_solver() -> Solver:
+    """The best solver that gives duals, by preference one with warm starts."""
+    return max(automatic_solvers(), key=lambda solver: (solver.duals, solver.warm_starts))
 
 
 def solver_named(name: str) -> Solver:

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 
-from optc.dsl.diagnostics import closest
-from optc.solvers.base import OptionValue, UsageError, usage_error
+from optc.dsl.diagnostics import suggest
+from optc.solvers.base import OptionValue, SolverOptions, UsageError, usage_error
 
-_WHOSE = "options belong to one solver; choose it with `--solver`"
 _TRUTHS = {"true": True, "on": True, "yes": True, "1": True}
 _TRUTHS |= {"false": False, "off": False, "no": False, "0": False}
 
 
 def set_options(
     solver: str,
-    options: Mapping[str, OptionValue],
+    options: SolverOptions,
     known: Iterable[str],
     get: Callable[[str], object],
     put: Callable[[str, OptionValue], object],
@@ -25,9 +24,7 @@ def set_options(
     """
     for name, value in options.items():
         if (present := get(name)) is None:
-            guess = closest(name, known)
-            hint = f"did you mean `{guess}`?" if guess else _WHOSE
-            raise usage_error(f"{solver} has no option `{name}`", hint)
+            raise unknown_option(solver, name, known)
         try:
             converted = _convert(value, present)
         except (KeyError, ValueError):
@@ -53,3 +50,9 @@ def _convert(value: OptionValue, like: object) -> OptionValue:
 def bad_value(solver: str, name: str, value: OptionValue, hint: str = "") -> UsageError:
     """The error for a value that the solver will not take."""
     return usage_error(f"{solver}'s option `{name}` cannot be `{value}`", hint)
+
+
+def unknown_option(solver: str, name: str, known: Iterable[str]) -> UsageError:
+    """The error for a name that is not among the solver's `known` options."""
+    hint = suggest(name, known) or "options belong to one solver; choose it with `--solver`"
+    return usage_error(f"{solver} has no option `{name}`", hint)

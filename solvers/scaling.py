@@ -22,6 +22,8 @@ from optc.compiler.ir.program import Cone, Indicators
 from optc.compiler.ir.triangles import positions, triangle_places
 from optc.solvers.base import OnProgress, Progress, Solution
 
+# No solver takes this for zero.
+SMALLEST_COEFFICIENT = 2e-9
 _SMALL = 2.0**-4
 # A faint cost beside ordinary ones is raised to where it is felt, unless it is only rounding error.
 _FAINT_COST, _LARGEST_COST, _NOISE = 1e-5, 1e6, 1e-14

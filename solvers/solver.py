@@ -16,18 +16,18 @@ The record's `backend` is a module with these functions, the last two only if th
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
 
 import numpy as np
 
-from optc.compiler.ir.matrix import Form, sign_of
-from optc.compiler.ir.program import Program
+from optc.compiler.ir.matrix import KINDS, Form, sign_of
+from optc.compiler.ir.program import Indicators, NonlinearRows, Program, SpecialOrderedSets
 from optc.compiler.ir.targets import Target
 from optc.dsl.diagnostics import Diagnostic
-from optc.solvers.base import OnProgress, Settings, Solution, SolverError
+from optc.solvers.base import OnProgress, OptionValue, Settings, Solution, SolverError, SolverOptions
 from optc.solvers.persistent import PersistentModel
 from optc.solvers.scaling import Scaling
 
@@ -44,19 +44,22 @@ class Solver:
 
     - `duals`: for a continuous program, it gives true duals and reduced costs.
     - `certificates`: for such a program, it gives a ray or Farkas weights where there is no optimum.
-    - `simplex`: it solves linear programs by that method, so its certificates are sparse and can be believed,
-      and it checks an optimum in the units that it was given.
+    - `sparse_certificates`: its Farkas weights come from a basis, so few rows have any.
+    - `reliable_if_linear`: under linear rows, its `unbounded` can be believed, and so can its optimum of a
+      linear program, which it checks in the units that it was given.
     - `lazy_rows`: it keeps such rows out until they are violated.
     - `branch_and_cut`: a method may add cuts during its search.
     - `keeps_models`: its backend has `load`. Otherwise a persistent model is loaded anew for each solve.
     - `warm_starts`: a model that it keeps is solved again from its last basis.
     - `loads_quickly`: loading, which no time limit covers, is quick however large the model.
     - `…_option`: its own names for the most nodes, the most nodes without progress, and the cost to beat.
+    - `quick_options`: they turn off what costs more than it gains on a small search that is run many times.
 
     The traps that its backend cannot deal with alone; the package's docstring lists them all:
 
     - `quadratic_rank`: its optimum of a quadratic objective needs a second opinion; its rank for those.
     - `fragile_after_failure`: once it has failed, tighter tolerances only make it likelier to crash.
+    - `reseed_option`: a search may stall for ever where another seed takes a second; this sets the seed.
     """
 
     name: str
@@ -68,7 +71,8 @@ class Solver:
 
     duals: bool = False
     certificates: bool = False
-    simplex: bool = False
+    sparse_certificates: bool = False
+    reliable_if_linear: bool = False
     lazy_rows: bool = False
     branch_and_cut: bool = False
     keeps_models: bool = False
@@ -77,14 +81,41 @@ class Solver:
     node_limit_option: str = ""
     stall_limit_option: str = ""
     cutoff_option: str = ""
+    quick_options: SolverOptions = field(default_factory=dict, hash=False)
 
     quadratic_rank: int | None = None
     fragile_after_failure: bool = False
+    reseed_option: str = ""
+
+    @property
+    def simplex(self) -> bool:
+        """Whether it has both `sparse_certificates` and `reliable_if_linear`."""
+        return self.sparse_certificates and self.reliable_if_linear
 
     @property
     def installed(self) -> bool:
         """Whether its library is there. This does not import it."""
         return find_spec(self.package) is not None
+
+    def takes(self, form: Form) -> bool:
+        """Whether its target has everything that is in the form."""
+        target = self.target
+        special = {
+            SpecialOrderedSets: target.special_ordered_sets,
+            Indicators: target.indicators,
+            NonlinearRows: target.nonlinear,
+        }
+        return (
+            (target.integers or not form.integer.any())
+            and (target.quadratic_objective or not form.quadratic)
+            and all(KINDS[kind] in target.cones for kind in set(form.cones.kinds.tolist()))
+            and all(special[type(family)] for family in form.special)
+        )
+
+    def node_limits(self, nodes: int) -> dict[str, OptionValue]:
+        """Options that end a search once `nodes` nodes bring nothing better, if it has such."""
+        limits = {self.stall_limit_option: nodes, self.node_limit_option: 10 * nodes}
+        return {option: limit for option, limit in limits.items() if option}
 
     def import_backend(self) -> ModuleType:
         """Imports the backend, and with it the library. Raises `SolverError` if that cannot be done."""
@@ -101,14 +132,18 @@ class Solver:
     ) -> Solution:
         """Optimises the first goal of a program that was lowered for `target`; with none, finds any point."""
         form, sign = (program, 1.0) if isinstance(program, Form) else (Form.of(program), sign_of(program))
-        sense, model = Scaling(sign), PersistentModel(self.target.name, form, self.import_backend().solve)
+        sense, model = Scaling(sign), self._model(form, keep=False)
         return sense.undo(model.solve(settings, sense.undo_progress(progress)))
 
     def load(self, form: Form | None = None) -> PersistentModel:
         """A model to change and solve many times, at first a copy of `form`, or empty."""
-        form, backend = form or Form.empty(), self.import_backend()
+        form = form or Form.empty()
         rows = replace(form.rows, lower=np.array(form.rows.lower), upper=np.array(form.rows.upper))
         cost, lower, upper = map(np.array, (form.cost, form.lower, form.upper))
-        own = replace(form, cost=cost, lower=lower, upper=upper, rows=rows)
-        load = backend.load if self.keeps_models else None
-        return PersistentModel(self.target.name, own, backend.solve, load)
+        return self._model(replace(form, cost=cost, lower=lower, upper=upper, rows=rows), self.keeps_models)
+
+    def _model(self, form: Form, keep: bool) -> PersistentModel:
+        backend, name = self.import_backend(), self.target.name
+        if not self.takes(form):
+            raise ValueError(f"{name} would ignore part of this problem; lower it for that solver's `target`")
+        return PersistentModel(name, form, backend.solve, backend.load if keep else None)

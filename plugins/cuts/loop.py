@@ -18,7 +18,7 @@ from optc.plugins.cuts.state import SearchState
 from optc.plugins.incumbent import Incumbent
 from optc.plugins.interface import Job
 from optc.plugins.workers import Deadline, Stopped
-from optc.solvers.base import Options, Solution, Stop, usage_error
+from optc.solvers.base import Solution, SolverOptions, Stop, usage_error
 from optc.solvers.catalogue import Solver, automatic_solvers
 from optc.solvers.interrupts import catching_interrupts
 from optc.solvers.scaling import fit_squares, raise_small_columns, square_cones
@@ -28,7 +28,7 @@ _FITTING_PASSES = 4
 _STALLED = "the cuts became too fine for the solver's tolerances before the gap closed"
 
 
-def split_options(job: Job, prefix: str, known: Collection[str]) -> tuple[Options, Options]:
+def split_options(job: Job, prefix: str, known: Collection[str]) -> tuple[SolverOptions, SolverOptions]:
     """The method's own options, which are written `prefix.name`, and the solver's."""
     given = job.settings.options
     ours = {name.removeprefix(f"{prefix}."): given[name] for name in given if name.startswith(f"{prefix}.")}

@@ -22,14 +22,13 @@ from optc.compiler.tolerances import FEASIBILITY
 from optc.plugins.cuts.solving import Infeasible, Outcome, Relaxation, SolverFailure, solve_mip
 from optc.plugins.cuts.state import SearchState
 from optc.plugins.workers import Deadline, Stopped
-from optc.solvers.base import Options, Settings, Solution
+from optc.solvers.base import Settings, Solution, SolverOptions
 from optc.solvers.branch_and_cut import NodeAction, SearchTree, TreeCallbacks
 from optc.solvers.catalogue import Solver
+from optc.solvers.scaling import SMALLEST_COEFFICIENT
 
 _MASTER_TOLERANCE = FEASIBILITY / 1000
 _EARLIER_POINTS = 2
-# SCIP takes a coefficient of half this for zero.
-_FAINT = 2e-9
 
 
 class CutOracle(ABC):
@@ -70,14 +69,14 @@ def same_point(first: Floats | None, second: Floats) -> bool:
 def without_faint_terms(cuts: Rows, form: Form) -> Rows:
     """A solver would drop them, and so might cut off solutions. Here each gives way on the safe side."""
     body = cuts.body
-    faint = np.flatnonzero(np.abs(body.coefficients) < _FAINT)
+    faint = np.flatnonzero(np.abs(body.coefficients) < SMALLEST_COEFFICIENT)
     if not len(faint):
         return cuts
     old, columns = body.coefficients[faint], body.columns[faint]
     most = np.where(old > 0, form.upper[columns], form.lower[columns])
     least = np.where(old > 0, form.lower[columns], form.upper[columns])
     dropped = (np.abs(old) * np.abs(most - least) <= FEASIBILITY / 10) | (np.isfinite(most) & np.isinf(least))
-    new = np.where(dropped, 0.0, np.sign(old) * _FAINT)
+    new = np.where(dropped, 0.0, np.sign(old) * SMALLEST_COEFFICIENT)
     anchor = np.where(dropped, most, least)
     # No side is safe for a column without bounds, where so faint a term is rounding error.
     new[np.isinf(anchor)] = anchor[np.isinf(anchor)] = 0.0
@@ -122,7 +121,7 @@ class CutMaster:
 
 
 def search_master(
-    master: CutMaster, oracle: CutOracle, state: SearchState, solver: Solver, options: Options
+    master: CutMaster, oracle: CutOracle, state: SearchState, solver: Solver, options: SolverOptions
 ) -> None:
     """In one tree if the solver can, and otherwise by rounds. The master's relaxation must be bounded."""
     settings = Settings(deadline=state.deadline.at, gap=state.incumbent.gap / 4, options=options)

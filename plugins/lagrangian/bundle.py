@@ -17,7 +17,7 @@ from optc.compiler.ir.program import Quadratic
 from optc.plugins.price.column_generation import ColumnGeneration
 from optc.plugins.price.master import master_form
 from optc.plugins.price.nodes import Entry
-from optc.plugins.price.solver_choice import solver_for
+from optc.solvers.catalogue import solver_for
 
 _MOST_STEPS = 500
 # The centre moves when a step gains this share of what the model promised.

@@ -11,7 +11,7 @@ from optc.plugins.incumbent import Incumbent
 from optc.plugins.interface import Job
 from optc.plugins.price.oracle import PricingOracle
 from optc.plugins.price.pricers import PricerFactory
-from optc.plugins.price.solver_choice import solver_for
+from optc.solvers.catalogue import solver_for
 
 # The least relative gap to which nodes are explored.
 _FINEST_GAP = 1e-9

@@ -20,9 +20,8 @@ from optc.plugins.price.master import master_form
 from optc.plugins.price.nodes import Column, Entry, Group, SearchNode
 from optc.plugins.price.pricers import GenerationFailure, Heuristic
 from optc.plugins.price.propagation import propagate_bounds
-from optc.plugins.price.solver_choice import node_limits, solver_for
 from optc.plugins.price.subproblem import fix_columns
-from optc.solvers.catalogue import Solver
+from optc.solvers.catalogue import Solver, solver_for
 
 _NODES = 50
 _LEAST_SECONDS = 1.0
@@ -130,7 +129,7 @@ def _search_fractional_part(context: PriceContext, point: MasterPoint) -> None:
 
 def _solve_briefly(context: PriceContext, solver: Solver, form: Form) -> Floats | None:
     """Looks only for what beats the incumbent, so the form has no constant; never for most of the time."""
-    options = node_limits(solver, _NODES)
+    options = solver.node_limits(_NODES)
     if solver.cutoff_option and math.isfinite(context.incumbent.cost):
         options[solver.cutoff_option] = context.incumbent.cost
     seconds = max(_LEAST_SECONDS, (time.monotonic() - context.job.began) / 3)

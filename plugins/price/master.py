@@ -24,9 +24,9 @@ from optc.plugins.blocks.decomposition import Decomposition, transpose
 from optc.plugins.interface import Job
 from optc.plugins.price.nodes import Entry, SearchNode
 from optc.plugins.price.pricers import GenerationFailure
-from optc.plugins.price.solver_choice import lp_solver
 from optc.plugins.workers import Stopped
 from optc.solvers.base import Settings
+from optc.solvers.catalogue import lp_solver
 
 _TOLERANCE = 1e-8
 

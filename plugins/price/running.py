@@ -19,9 +19,9 @@ from optc.plugins.price.nodes import SearchNode
 from optc.plugins.price.pricers import GenerationFailure, PricerFactory
 from optc.plugins.price.propagation import propagate_bounds
 from optc.plugins.price.search import branch_and_price
-from optc.plugins.price.solver_choice import lp_solver
 from optc.plugins.workers import Stopped
 from optc.solvers.base import Solution, Stop
+from optc.solvers.catalogue import lp_solver
 from optc.solvers.interrupts import catching_interrupts
 
 RootSearch = Callable[[PriceContext, SearchNode], None]

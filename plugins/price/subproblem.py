@@ -16,9 +16,8 @@ from optc.plugins.cuts.forms import recession_form
 from optc.plugins.price.effort import PricingEffort
 from optc.plugins.price.knapsack import Knapsack
 from optc.plugins.price.pricers import GenerationFailure, Pairs, Priced, Request
-from optc.plugins.price.solver_choice import solver_for
 from optc.solvers.base import Settings, Solution
-from optc.solvers.catalogue import Solver
+from optc.solvers.catalogue import Solver, solver_for
 
 _MOST_POINTS = 10
 _REMEMBERED = 100

@@ -26,7 +26,7 @@ from optc.compiler.ir.matrix import KINDS, Form, hessian_triangle
 from optc.compiler.ir.program import Cone
 from optc.compiler.ir.triangles import off_diagonal_weights, triangle_places
 from optc.compiler.tolerances import FEASIBILITY, SMALLEST_GAP
-from optc.solvers.base import OnProgress, Options, Settings, Solution, Stop
+from optc.solvers.base import OnProgress, Settings, Solution, SolverOptions, Stop
 from optc.solvers.interrupts import interrupted
 from optc.solvers.own_options import bad_value, set_options
 from optc.solvers.persistent import LoadedModel
@@ -48,7 +48,7 @@ _SETTLED = 64.0
 _ALONG_A_RAY = (1e6, 1e12, 1e18)
 _DOUBTING = {"tol_infeas_abs": 1e-14, "tol_infeas_rel": 1e-14}
 # Whether to measure each column in units of its bounds, and Clarabel's settings.
-_LAST_RESORTS: tuple[tuple[bool, Options], ...] = (
+_LAST_RESORTS: tuple[tuple[bool, SolverOptions], ...] = (
     (True, {"equilibrate_min_scaling": 1e-12, "equilibrate_max_scaling": 1e12, **_DOUBTING}),
     (False, {"equilibrate_enable": False, **_DOUBTING}),
     (False, {"static_regularization_constant": 1e-10, "max_step_fraction": 0.9}),

@@ -17,7 +17,7 @@ from optc.compiler.arrays import Floats, Ints
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import Form, Rows, hessian_triangle
 from optc.compiler.tolerances import SMALLEST_GAP
-from optc.solvers.base import REFUSED, Algorithm, Memory, OnProgress, Options, Settings, Solution, Stop
+from optc.solvers.base import REFUSED, Algorithm, Memory, OnProgress, Settings, Solution, SolverOptions, Stop
 from optc.solvers.interrupts import interrupted
 from optc.solvers.own_options import set_options
 from optc.solvers.persistent import LoadedModel
@@ -30,7 +30,7 @@ _AS_WRITTEN = {
     "qp_regularization_value": 0.0,
 }
 _TOLERANCES = ("primal_feasibility_tolerance", "dual_feasibility_tolerance", "mip_feasibility_tolerance")
-_ALGORITHMS: dict[Algorithm, Options] = {
+_ALGORITHMS: dict[Algorithm, SolverOptions] = {
     "auto": {},
     "primal": {"simplex_strategy": 4},
     "dual": {"simplex_strategy": 1},

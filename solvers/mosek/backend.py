@@ -11,7 +11,7 @@ import numpy as np
 from optc.compiler.ir.matrix import Form
 from optc.compiler.tolerances import INTEGRALITY
 from optc.dsl.diagnostics import Diagnostic
-from optc.solvers.base import OnProgress, Options, OptionValue, Settings, Solution, SolverError, Stop
+from optc.solvers.base import OnProgress, OptionValue, Settings, Solution, SolverError, SolverOptions, Stop
 from optc.solvers.interrupts import interrupted
 from optc.solvers.mosek.task import load
 from optc.solvers.own_options import set_options
@@ -56,7 +56,7 @@ def _configure(task: Any, form: Form, settings: Settings) -> None:
         task.putintparam(mosek.iparam.mio_construct_sol, mosek.onoffkey.on)
 
 
-def _set_options(task: Any, options: Options) -> None:
+def _set_options(task: Any, options: SolverOptions) -> None:
     """Takes `MSK_DPAR_MIO_MAX_TIME`, or just `mio_max_time`. MOSEK reads each value as text."""
     short = {
         key: prefix + key.upper()

@@ -8,6 +8,8 @@ Its traps, and what is done about each:
 - Beside cones and nonlinear rows, strong dual reductions can cut off every optimum. They are turned off.
 - Cuts only approach a curve, so it can branch for ever on the last digits of a gap. Such a gap is 1e-7 or
   more.
+- Now and then it stalls on a cone all the same: see `reseed_option`.
+- It takes a coefficient of 1e-9 for zero, so a cut has none below `scaling.SMALLEST_COEFFICIENT`.
 - With a bound of 0 on the argument of a logarithm or a reciprocal, it calls the worst point optimal. Such
   bounds are moved a little.
 - It fails when it must fix a member of an ordered set that presolve has replaced by a sum, so beside such
@@ -25,6 +27,8 @@ Its traps, and what is done about each:
 from optc.compiler.ir import targets
 from optc.solvers.solver import Solver
 
+_SLOW_HEURISTICS = ("alns", "mpec", "multistart", "nlpdiving", "rens", "rins", "undercover")
+
 SCIP = Solver(
     name="scip",
     # The compiler holds this, since it also writes programs for SCIP.
@@ -36,5 +40,15 @@ SCIP = Solver(
     branch_and_cut=True,
     node_limit_option="limits/nodes",
     stall_limit_option="limits/stallnodes",
+    quick_options={
+        **{f"heuristics/{name}/freq": -1 for name in _SLOW_HEURISTICS},
+        **{f"separating/{name}/freq": -1 for name in ("aggregation", "gomory", "rlt", "zerohalf")},
+        # Once a square is multiplied out, rounding can hide the cone that it is in.
+        "expr/pow/expandmaxexponent": 1,
+        "presolving/maxrestarts": 0,
+        "propagating/obbt/freq": -1,
+        "branching/relpscost/maxreliable": 1,
+    },
     fragile_after_failure=True,
+    reseed_option="randomization/randomseedshift",
 )

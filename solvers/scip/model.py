@@ -15,7 +15,7 @@ from optc.compiler.arrays import Floats, Ints, starts_of
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import ConeRows, Form, Rows
 from optc.compiler.ir.program import Indicators, NonlinearRows, SpecialOrderedSets
-from optc.solvers.base import Options
+from optc.solvers.base import SolverOptions
 from optc.solvers.own_options import set_options
 
 # The least feasibility tolerance that SCIP is given.
@@ -52,7 +52,7 @@ class ScipModel:
                 case _:
                     assert_never(family)
 
-    def set_options(self, options: Options) -> None:
+    def set_options(self, options: SolverOptions) -> None:
         """Sets SCIP's own parameters, by name."""
         known = self.model.getParams() if options else {}
         set_options("SCIP", options, known, known.get, self.model.setParam)

@@ -74,8 +74,12 @@ def test_an_unbounded_program_has_a_ray_and_a_point(solve):
 
 @EVERY
 def test_the_options_that_a_record_names_exist(solver, solve):
-    names = filter(None, (solver.node_limit_option, solver.stall_limit_option, solver.cutoff_option))
-    assert solve(wyndor().program(), Settings(options=dict.fromkeys(names, 100))).status == "optimal"
+    names = filter(
+        None,
+        (solver.node_limit_option, solver.stall_limit_option, solver.cutoff_option, solver.reseed_option),
+    )
+    options = {**dict.fromkeys(names, 100), **solver.quick_options}
+    assert solve(wyndor().program(), Settings(options=options)).status == "optimal"
 
 
 @CERTIFYING
