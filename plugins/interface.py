@@ -17,8 +17,15 @@ from typing import TYPE_CHECKING
 
 from optc.compiler.ir.program import Program
 from optc.compiler.ir.targets import Target
-from optc.dsl.diagnostics import Diagnostic, closest
-from optc.solvers.base import OnProgress, Progress, Settings, Solution, SolverError, Stop, usage_error
+from optc.solvers.base import (
+    OnProgress,
+    Progress,
+    Settings,
+    Solution,
+    Stop,
+    solver_error,
+    unknown_name,
+)
 from optc.solvers.catalogue import Solver
 
 if TYPE_CHECKING:
@@ -78,9 +85,6 @@ def method_named(name: str, own: Mapping[str, Method] | None = None) -> Method:
         try:
             method: Method = entry.load()
         except (ImportError, AttributeError) as problem:
-            raise SolverError(Diagnostic(f"the method `{name}` cannot be loaded: {problem}")) from problem
+            raise solver_error(f"the method `{name}` cannot be loaded: {problem}") from problem
         return method
-    known = [*method_names(), *(own or ())]
-    guess = closest(name, known)
-    hint = f"did you mean `{guess}`? " if guess else ""
-    raise usage_error(f"there is no method `{name}`", f"{hint}the methods are {', '.join(known)}")
+    raise unknown_name("method", name, [*method_names(), *(own or ())])

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from optc.compiler.arrays import Floats
 from optc.compiler.tolerances import DEFAULT_GAP
-from optc.dsl.diagnostics import Diagnostic, ModelError
+from optc.dsl.diagnostics import Diagnostic, ModelError, suggest
 from optc.solvers.interrupts import interrupted
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
@@ -31,6 +31,17 @@ class SolverError(ModelError):
 def usage_error(message: str, hint: str = "") -> UsageError:
     """A `UsageError` that points at no line of a model."""
     return UsageError(Diagnostic(message, hint=hint))
+
+
+def unknown_name(kind: str, name: str, known: Collection[str]) -> UsageError:
+    """The error for a solver or a method that is not among the `known` ones."""
+    hint = f"{suggest(name, known)} the {kind}s are {', '.join(known)}"
+    return usage_error(f"there is no {kind} `{name}`", hint.lstrip())
+
+
+def solver_error(message: str, hint: str = "") -> SolverError:
+    """A `SolverError` that points at no line of a model."""
+    return SolverError(Diagnostic(message, hint=hint))
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -150,6 +161,11 @@ class Solution:
     reduced_costs: Floats | None = None
     cone_duals: Floats | None = None
     iterations: int = 0
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether the deadline or Ctrl-C ended the solve."""
+        return self.stop in ("time_limit", "interrupted")
 
 
 # What a backend answers when its solver will not load a form.

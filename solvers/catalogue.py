@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from functools import cache
 
 from optc.compiler.ir.matrix import Form
-from optc.dsl.diagnostics import Diagnostic, closest
-from optc.solvers.base import SolverError, usage_error
+from optc.solvers.base import solver_error, unknown_name
 from optc.solvers.clarabel import CLARABEL
 from optc.solvers.highs import HIGHS
 from optc.solvers.mosek import MOSEK
 from optc.solvers.scip import SCIP
 from optc.solvers.solver import Solver
 
+# The records and their class are imported from here too.
 __all__ = ["CLARABEL", "HIGHS", "MOSEK", "SCIP", "Solver"]
 
 GROUP = "optc.solvers"
@@ -69,9 +69,7 @@ def solver_named(name: str) -> Solver:
     found = SOLVERS.get(name.casefold()) or _registered().get(name.casefold())
     if isinstance(found, str):
         hint = f"mend or uninstall the package that lists it under `{GROUP}`"
-        raise SolverError(Diagnostic(f"the solver `{name}` cannot be loaded: {found}", hint=hint))
-    if found:
-        return found
-    guess = closest(name, _registered())
-    hint = f"did you mean `{guess}`? " if guess else ""
-    raise usage_error(f"there is no solver `{name}`", f"{hint}the solvers are {', '.join(_registered())}")
+        raise solver_error(f"the solver `{name}` cannot be loaded: {found}", hint)
+    if not found:
+        raise unknown_name("solver", name, _registered())
+    return found

@@ -26,8 +26,14 @@ import numpy as np
 from optc.compiler.ir.matrix import KINDS, Form, sign_of
 from optc.compiler.ir.program import Indicators, NonlinearRows, Program, SpecialOrderedSets
 from optc.compiler.ir.targets import Target
-from optc.dsl.diagnostics import Diagnostic
-from optc.solvers.base import OnProgress, OptionValue, Settings, Solution, SolverError, SolverOptions
+from optc.solvers.base import (
+    OnProgress,
+    OptionValue,
+    Settings,
+    Solution,
+    SolverOptions,
+    solver_error,
+)
 from optc.solvers.persistent import PersistentModel
 from optc.solvers.scaling import Scaling
 
@@ -123,9 +129,9 @@ class Solver:
             return import_module(self.backend)
         except ImportError as problem:
             if self.installed:
-                raise SolverError(Diagnostic(f"{self.target.name} cannot be loaded: {problem}")) from problem
+                raise solver_error(f"{self.target.name} cannot be loaded: {problem}") from problem
             hint = f"install it with `pip install {self.package}`"
-            raise SolverError(Diagnostic(f"{self.target.name} is not installed", hint=hint)) from problem
+            raise solver_error(f"{self.target.name} is not installed", hint) from problem
 
     def solve(
         self, program: Program | Form, settings: Settings | None = None, progress: OnProgress | None = None

@@ -13,7 +13,7 @@ from optc.compiler.arrays.labels import subscripted
 from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.program import Program, Variables
 from optc.dsl.ast.model import Variable
-from optc.dsl.diagnostics import ModelError, closest, error
+from optc.dsl.diagnostics import ModelError, error, suggest
 from optc.plugins.cuts.forms import subform
 from optc.solvers.base import usage_error
 
@@ -139,8 +139,7 @@ def columns_named(program: Program, names: Sequence[str]) -> Mask:
     families = {family.name: family for family in _declared(program)}
     for name in names:
         if name not in families:
-            guess = closest(name, families)
-            hint = f"did you mean `{guess}`?" if guess else f"the variables are {', '.join(families)}"
+            hint = suggest(name, families) or f"the variables are {', '.join(families)}"
             raise usage_error(f"the master cannot hold `{name}`, which is not a variable", hint)
     return _columns_of(program, [families[name] for name in names])
 

@@ -184,7 +184,7 @@ class BendersSubproblem:
             bound, values = min(incumbent.bound, incumbent.cost), incumbent.point
         else:
             bound, found = solve_mip(form, HIGHS, Settings(deadline=deadline.at, gap=gap))
-            if found.stop in ("time_limit", "interrupted"):
+            if found.cut_short:
                 raise Stopped
             values = found.values
         return bound, None if values is None else values[: self._own]

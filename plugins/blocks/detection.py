@@ -8,7 +8,7 @@ import numpy as np
 
 from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.program import LinearRows, Program
-from optc.dsl.diagnostics import Diagnostic, ModelError, closest
+from optc.dsl.diagnostics import Diagnostic, ModelError, suggest
 from optc.plugins.blocks.families import incidence, is_convex
 from optc.plugins.blocks.indexing import MASTER, index_sets
 from optc.plugins.blocks.partition import Partition, partition
@@ -25,10 +25,9 @@ def find_blocks(program: Program, name: str | None) -> Partition:
     """The blocks of the set called `name`, or else of the most promising set."""
     sets = index_sets(program)
     if name is not None and (name := "".join(name.split())) not in sets:
-        guess = closest(name, sets)
-        hint = f"did you mean `{guess}`? " if guess else ""
         known = f"the variables are indexed by {', '.join(sets)}" if sets else "no variable has an index"
-        raise usage_error(f"no variable is indexed by `{name}`, so it cannot give the blocks", hint + known)
+        hint = f"{suggest(name, sets)} {known}".lstrip()
+        raise usage_error(f"no variable is indexed by `{name}`, so it cannot give the blocks", hint)
     if not sets:
         message = "the model has no blocks: none of its variables is indexed by a set"
         raise NoBlocks(Diagnostic(message, hint="use `--method direct`"))

@@ -138,11 +138,10 @@ def _search_by_rounds(
     while not incumbent.closed:
         state.check_time()
         bound, found = solve_mip(master.form, solver, settings)
-        stopped = found.stop in ("time_limit", "interrupted")
-        if not stopped and found.status not in ("optimal", "infeasible"):
+        if not found.cut_short and found.status not in ("optimal", "infeasible"):
             raise _master_failure(solver, found)
         incumbent.prove(bound)
-        if stopped:
+        if found.cut_short:
             raise Stopped
         if found.values is None or same_point(last, found.values):
             return

@@ -52,7 +52,7 @@ class Relaxation:
             deadline=deadline.at, duals=False, reduced_costs=True, tolerance=self._tolerance, inner_loop=True
         )
         found = self.model.solve(settings)
-        if found.stop in ("time_limit", "interrupted"):
+        if found.cut_short:
             raise Stopped
         values, reduced, cones = (
             np.empty(0) if each is None else each

@@ -11,9 +11,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from optc.dsl.diagnostics import Diagnostic
 from optc.plugins.workers.batch import Batch
-from optc.solvers.base import SolverError
+from optc.solvers.base import solver_error
 
 _CONNECTING = 10.0
 _ROLL_CALL_SECONDS = 0.5
@@ -75,12 +74,12 @@ class Cluster:
             from distributed import Client
         except ImportError:
             hint = "install it with `pip install 'optc[cluster]'`"
-            raise SolverError(Diagnostic("`--cluster` needs Dask", hint=hint)) from None
+            raise solver_error("`--cluster` needs Dask", hint) from None
         try:
             self.client = Client(address, timeout=_CONNECTING, set_as_default=False)
         except (OSError, ValueError) as problem:
             hint = "start one with `dask scheduler`, and give its address, such as tcp://127.0.0.1:8786"
-            raise SolverError(Diagnostic(f"no Dask scheduler answers at `{address}`", hint=hint)) from problem
+            raise solver_error(f"no Dask scheduler answers at `{address}`", hint) from problem
         self.solve_id = uuid.uuid4().hex
         self._workers: dict[str, Remote] = {}
         self._failed: set[str] = set()
@@ -96,14 +95,12 @@ class Cluster:
             self.client.wait_for_workers(1, timeout=_CONNECTING)
         except TimeoutError as problem:
             hint = f"start one with `dask worker {address}`"
-            raise SolverError(
-                Diagnostic(f"the cluster at `{address}` has no workers", hint=hint)
-            ) from problem
+            raise solver_error(f"the cluster at `{address}` has no workers", hint) from problem
         try:
             self.client.run(_forget, self.solve_id)
         except (ImportError, AttributeError) as problem:
             hint = "install the same version of optc beside the scheduler and every worker"
-            raise SolverError(Diagnostic(f"a worker cannot run optc: {problem}", hint=hint)) from problem
+            raise solver_error(f"a worker cannot run optc: {problem}", hint) from problem
 
     @contextmanager
     def tolerating_failure(self, worker: str) -> Iterator[None]:

@@ -104,7 +104,7 @@ class ClarabelModel(LoadedModel):
 
     def _solve_as(self, form: Form, settings: Settings, progress: OnProgress | None) -> Solution:
         first, iterate = self.run(form, settings, progress)
-        if first.stop in _STOPS.values() or (first.status == "optimal" and settings.inner_loop):
+        if first.cut_short or (first.status == "optimal" and settings.inner_loop):
             return first
         for point in _guesses(form, first, iterate):
             if found := _solve_centred(form, point, settings):
@@ -240,7 +240,7 @@ def _solve_centred(form: Form, point: Floats, settings: Settings) -> Solution | 
         scaling = centre_at(form, point)
         found, point = _run_scaled(form, scaling, settings)
         lost = not np.abs(point).max(initial=0) < 1e100
-        if lost or found.status in ("infeasible", "unbounded") or found.stop in _STOPS.values():
+        if lost or found.status in ("infeasible", "unbounded") or found.cut_short:
             return None
         moved = np.abs(np.log(units_at(form, point) / scaling.columns)).max(initial=0)
         if found.status == "optimal" and moved <= np.log(_SETTLED):

@@ -10,8 +10,15 @@ import numpy as np
 
 from optc.compiler.ir.matrix import Form
 from optc.compiler.tolerances import INTEGRALITY
-from optc.dsl.diagnostics import Diagnostic
-from optc.solvers.base import OnProgress, OptionValue, Settings, Solution, SolverError, SolverOptions, Stop
+from optc.solvers.base import (
+    OnProgress,
+    OptionValue,
+    Settings,
+    Solution,
+    SolverOptions,
+    Stop,
+    solver_error,
+)
 from optc.solvers.interrupts import interrupted
 from optc.solvers.mosek.task import load
 from optc.solvers.own_options import set_options
@@ -34,7 +41,7 @@ def solve(form: Form, settings: Settings, progress: OnProgress | None) -> Soluti
                 return Solution("unknown", "error", message=str(problem))
             hint = "set one up as MOSEK's manual says, or leave out `--solver mosek`: the others need none"
             message = f"MOSEK has no valid licence ({str(problem.errno).removeprefix('rescode.')})"
-            raise SolverError(Diagnostic(message, hint=hint)) from problem
+            raise solver_error(message, hint) from problem
         return _solution(task, ending, settings)
 
 

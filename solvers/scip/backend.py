@@ -130,7 +130,8 @@ def _solution(loaded: ScipModel, failure: str, most_others: int) -> Solution:
     if ending in ("unbounded", "inforunbd"):
         return Solution("unbounded")
     optimal = ending in ("optimal", "gaplimit")
-    stop = "error" if failure else _STOPS.get(ending, "finished")
+    at_a_limit = optimal or ending.endswith("limit")
+    stop = "error" if failure else _STOPS.get(ending, "finished" if at_a_limit else "error")
     message = failure or ("" if optimal else f"it ended with the status {ending}")
     started = model.getStage() >= pyscipopt.SCIP_STAGE.TRANSFORMED
     bound = finite(model.getDualbound()) if started and not failure else None

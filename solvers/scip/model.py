@@ -85,7 +85,7 @@ class ScipModel:
 
     def _add_ordered_sets(self, sets: SpecialOrderedSets) -> None:
         self.model.setParam("presolving/donotmultaggr", True)
-        add = self.model.addConsSOS1 if sets.order == 1 else self.model.addConsSOS2
+        add = {1: self.model.addConsSOS1, 2: self.model.addConsSOS2}[sets.order]
         for members in self._groups(sets.columns, sets.starts):
             add(members, list(range(1, len(members) + 1)))
 
