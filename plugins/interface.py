@@ -12,19 +12,22 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from optc.compiler.ir.program import Program
 from optc.compiler.ir.targets import Target
+from optc.dsl.diagnostics import join_names
 from optc.solvers.base import (
     OnProgress,
     Progress,
     Settings,
     Solution,
+    SolverOptions,
     Stop,
     solver_error,
     unknown_name,
+    usage_error,
 )
 from optc.solvers.catalogue import Solver
 
@@ -58,6 +61,16 @@ class Job:
     def stop(self) -> Stop | None:
         """Why the method must return now, if it must."""
         return self.settings.stop
+
+    def take_options(self, prefix: str, *known: str) -> tuple[SolverOptions, Job]:
+        """The method's own options, which are written `prefix.name`, and the job with just the solver's."""
+        given, start = self.settings.options, f"{prefix}."
+        own = {name.removeprefix(start): given[name] for name in given if name.startswith(start)}
+        for name in own.keys() - known:
+            listed = join_names(start + each for each in known)
+            raise usage_error(f"there is no option `{start}{name}`", f"this method takes {listed}")
+        rest = {name: given[name] for name in given if not name.startswith(start)}
+        return own, replace(self, settings=replace(self.settings, options=rest))
 
     def report(self, bound: float | None, best: float | None) -> None:
         """Shows how the search stands, in the objective's own sense."""

@@ -125,7 +125,7 @@ def scaled_rows(rows: Rows, factors: Floats | float) -> Rows:
     """Each row times its positive factor."""
     if _all_ones(factors):
         return rows
-    return Rows(rows.body * factors, rows.lower * factors, rows.upper * factors, rows.width)
+    return Rows(rows.body * factors, rows.lower * factors, rows.upper * factors)
 
 
 def raise_small_numbers(form: Form) -> tuple[Form, Scaling]:

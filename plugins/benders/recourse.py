@@ -19,10 +19,10 @@ from optc.compiler.ir.matrix import Rows
 from optc.compiler.tolerances import FEASIBILITY
 from optc.plugins.benders.splitting import BendersBlock, Split
 from optc.plugins.benders.subproblem import BendersSubproblem, OwnSolver, Plane, Reply, Request
-from optc.plugins.cuts.forms import subform
 from optc.plugins.cuts.master import CutOracle, violated
 from optc.plugins.cuts.solving import Infeasible, UnboundedRelaxation
 from optc.plugins.cuts.state import SearchState
+from optc.plugins.forms import padded, subform
 from optc.plugins.workers import Workers
 
 T = TypeVar("T")
@@ -152,9 +152,9 @@ class Recourse(CutOracle):
 
     def try_start(self, values: Floats) -> None:
         """Completes the master's part of `values`, which are for the program's first columns."""
-        padded = np.append(values, np.full(self._state.form.width, np.nan))[self._columns]
-        if np.isfinite(padded).all():
-            point = self.master.rounded(np.append(padded, np.zeros(self._count)))
+        own = padded(values, self._state.form.width)[self._columns]
+        if np.isfinite(own).all():
+            point = self.master.rounded(np.append(own, np.zeros(self._count)))
             if (self.master.rows.violations(point) <= FEASIBILITY).all():
                 self.relaxation_cuts(point)
                 self._solve_integer_blocks(point)

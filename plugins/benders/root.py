@@ -14,10 +14,10 @@ import numpy as np
 from optc.compiler.arrays import Floats
 from optc.compiler.tolerances import SMALLEST_GAP
 from optc.plugins.benders.recourse import Recourse
-from optc.plugins.cuts.forms import recession_form
 from optc.plugins.cuts.master import CutMaster, same_point, violated
 from optc.plugins.cuts.solving import Outcome, Relaxation, SolverFailure, UnboundedRelaxation
 from optc.plugins.cuts.state import SearchState
+from optc.plugins.forms import recession_form
 
 _MOST_RAYS = 10_000
 _IDLE_ROUNDS = 8
@@ -42,7 +42,7 @@ def _solve_bounded(master: CutMaster, recourse: Recourse, state: SearchState) ->
     raise SolverFailure("the master problem stays unbounded; give its variables bounds")
 
 
-def tighten(master: CutMaster, recourse: Recourse, state: SearchState, branching: bool) -> None:
+def tighten_root(master: CutMaster, recourse: Recourse, state: SearchState, branching: bool) -> None:
     """Until the bound stalls if there is `branching` to come, and otherwise until the gap closes."""
     master.add(recourse.level_cuts())
     outcome = _solve_bounded(master, recourse, state)

@@ -12,9 +12,9 @@ from optc.compiler.arrays.components import connected_components
 from optc.compiler.arrays.labels import subscripted
 from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.program import Program, Variables
-from optc.dsl.ast.model import Variable
 from optc.dsl.diagnostics import ModelError, error, suggest
-from optc.plugins.cuts.forms import subform
+from optc.plugins.blocks.partition import members_by_group
+from optc.plugins.forms import columns_where, is_declared, subform
 from optc.solvers.base import usage_error
 
 _FEW_BLOCKS = 100
@@ -94,16 +94,13 @@ class Split:
         rows = len(self.form.rows)
         numbers = (self.of_column, self.of_statement[:rows], self.of_statement[rows:], self.link_blocks)
         alike: dict[tuple[bytes, ...], tuple[Form, Ints, list[Ints]]] = {}
-        for columns, own_rows, cones, seen in zip(*map(self._members, numbers), strict=True):
+        members = (members_by_group(each + 1, self.count + 1)[1:] for each in numbers)
+        for columns, own_rows, cones, seen in zip(*members, strict=True):
             links = self.link_columns[seen]
             form = subform(self.form, np.concatenate([columns, links]), own_rows, cones)
             form.cost[len(columns) :] = 0.0
             alike.setdefault((links.tobytes(), *_content(form)), (form, links, []))[2].append(columns)
         return [BendersBlock(form, np.array(copies), links) for form, links, copies in alike.values()]
-
-    def _members(self, numbers: Ints) -> list[Ints]:
-        ends = starts_of(tally(numbers + 1, self.count + 1))[1:]
-        return np.split(np.argsort(numbers, kind="stable"), ends)[1:-1]
 
 
 def _bundles(of_column: Ints, integer: Mask, count: int) -> Ints:
@@ -123,41 +120,30 @@ def _content(form: Form) -> list[bytes]:
     return [array.tobytes() for array in arrays]
 
 
-def _declared(program: Program) -> list[Variables]:
-    return [family for family in program.variables if isinstance(family.origin, Variable) and not family.role]
-
-
-def _columns_of(program: Program, families: Sequence[Variables]) -> Mask:
-    chosen = np.zeros(program.width, bool)
-    for family in families:
-        chosen[family.columns] = True
-    return chosen
-
-
 def columns_named(program: Program, names: Sequence[str]) -> Mask:
     """The columns of the variables that `--master` names."""
-    families = {family.name: family for family in _declared(program)}
+    families = {family.name: family for family in filter(is_declared, program.variables)}
     for name in names:
         if name not in families:
             hint = suggest(name, families) or f"the variables are {', '.join(families)}"
             raise usage_error(f"the master cannot hold `{name}`, which is not a variable", hint)
-    return _columns_of(program, [families[name] for name in names])
+    return columns_where(program, lambda family: is_declared(family) and family.name in names)
 
 
 def split_at(program: Program, form: Form, master: Mask) -> Split:
     """The split at `master`, where the columns that rewrites added go to whichever side suits them."""
-    users = _columns_of(program, _declared(program))
+    declared = columns_where(program, is_declared)
     two_valued = (form.lower == form.upper) | (form.integer & (form.upper - form.lower <= 1))
     parts = Split(form, master)
 
-    if not parts.blocks_owning(form.integer & users).any():
-        for ties in _ties(program, form, users):
+    if not parts.blocks_owning(form.integer & declared).any():
+        for ties in _ties(program, form, declared):
             finer = Split(form, master | ties)
-            if finer.blocks_owning(users).sum() > parts.blocks_owning(users).sum():
+            if finer.blocks_owning(declared).sum() > parts.blocks_owning(declared).sum():
                 parts = finer
 
-    unsuited = parts.blocks_linked_to(~two_valued) | ~parts.blocks_owning(users)
-    added = form.integer & ~users & parts.columns_in(unsuited)
+    unsuited = parts.blocks_linked_to(~two_valued) | ~parts.blocks_owning(declared)
+    added = form.integer & ~declared & parts.columns_in(unsuited)
     if added.any():
         parts = Split(form, parts.master | added)
     inexact = np.flatnonzero(parts.blocks_owning(form.integer) & parts.blocks_linked_to(~two_valued))
@@ -168,17 +154,19 @@ def split_at(program: Program, form: Form, master: Mask) -> Split:
     return parts
 
 
-def _ties(program: Program, form: Form, users: Mask) -> list[Mask]:
+def _ties(program: Program, form: Form, declared: Mask) -> list[Mask]:
     """Added columns that may be all that holds the scenarios together.
 
     First the lone ones, such as the value of `worst`; then with those that they sum, as a CVaR does.
     """
-    lone = _columns_of(program, [family for family in program.variables if family.size == 1]) & ~users
+    lone = columns_where(program, lambda family: family.size == 1) & ~declared
     if not lone.any():
         return []
     body = form.rows.body
-    with_lone, with_users = (tally(body.rows[kind[body.columns]], body.size) > 0 for kind in (lone, users))
-    summed = body.take(with_lone & ~with_users).columns
+    with_lone, with_declared = (
+        tally(body.rows[kind[body.columns]], body.size) > 0 for kind in (lone, declared)
+    )
+    summed = body.take(with_lone & ~with_declared).columns
     return [lone, lone | (tally(summed, form.width) > 0)]
 
 

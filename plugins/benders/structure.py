@@ -5,19 +5,18 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from optc.compiler.arrays import Mask, owners, tally
+from optc.compiler.arrays import Mask
+from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.program import Cones, Family, LinearRows, Program
 from optc.dsl.diagnostics import ModelError
 from optc.plugins.benders.splitting import columns_named, split_at
-from optc.plugins.cuts.forms import target_named
-
-if TYPE_CHECKING:
-    from optc.compiler.ground.formulation import Formulation
+from optc.plugins.blocks.description import count_by_name, list_counts
+from optc.plugins.cuts.solving import target_named
 
 TARGET = target_named("Benders decomposition")
 _BLOCKS_WORTH_IT = 5
@@ -52,19 +51,16 @@ class BendersStructure:
         return asdict(self)
 
     def __str__(self) -> str:
-        def listed(counts: dict[str, int]) -> str:
-            return ", ".join(f"{name} ({count:,})" for name, count in counts.items()) or "none"
-
         traits = {"integers": self.integer_blocks, "cones": self.conic_blocks}
         remarks = "".join(f", {count:,} with {trait}" for trait, count in traits.items() if count)
         copies = ", ".join(f"{sets} × {size} blocks" for size, sets in Counter(self.identical).items())
         lines = [
             "Benders decomposition" + (" (suggested: `--method benders`)" if self.suggested else ""),
-            f"  master variables: {listed(self.master)}",
-            f"  master rows: {listed(self.master_rows)}",
+            f"  master variables: {list_counts(self.master)}",
+            f"  master rows: {list_counts(self.master_rows)}",
             f"  blocks: {self.blocks:,}{remarks}",
-            f"  block variables: {listed(self.block_columns)}",
-            f"  linking rows: {listed(self.linking_rows)}",
+            f"  block variables: {list_counts(self.block_columns)}",
+            f"  linking rows: {list_counts(self.linking_rows)}",
             f"  identical blocks: {copies or 'none'}",
         ]
         return "\n".join(lines)
@@ -90,21 +86,13 @@ def describe(
     hard = integer_blocks > 0 or form.width >= _COLUMNS_WORTH_IT
     copies = (len(block.copies) for block in parts.blocks())
     return BendersStructure(
-        master=_count_by_name(program.variables, in_master),
-        master_rows=_count_by_name(families, parts.of_statement < 0),
+        master=count_by_name(program.variables, in_master),
+        master_rows=count_by_name(families, parts.of_statement < 0),
         blocks=parts.count,
-        block_columns=_count_by_name(program.variables, ~in_master),
-        linking_rows=_count_by_name(families, parts.linking),
+        block_columns=count_by_name(program.variables, ~in_master),
+        linking_rows=count_by_name(families, parts.linking),
         identical=sorted((count for count in copies if count > 1), reverse=True),
         integer_blocks=integer_blocks,
         conic_blocks=len(np.unique(parts.of_statement[len(form.rows) :])),
         suggested=bool(parts.count >= _BLOCKS_WORTH_IT and hard and in_master.mean() <= 0.2),
     )
-
-
-def _count_by_name(families: Sequence[Family], chosen: Mask) -> dict[str, int]:
-    family_of = owners(np.array([family.size for family in families], np.int64))
-    counts: Counter[str] = Counter()
-    for family, count in zip(families, tally(family_of[chosen], len(families)), strict=True):
-        counts[family.origin.name] += int(count)
-    return dict(+counts)

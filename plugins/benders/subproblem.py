@@ -20,10 +20,10 @@ from optc.compiler.tolerances import FEASIBILITY, INTEGRALITY, SMALLEST_GAP
 from optc.dsl.diagnostics import error
 from optc.plugins.benders.splitting import BendersBlock
 from optc.plugins.benders.warm_start import BlockRelaxation
-from optc.plugins.cuts.forms import recession_form
 from optc.plugins.cuts.solving import Outcome, Relaxation, solve_mip
 from optc.plugins.cuts.state import SearchState, is_feasible
 from optc.plugins.cuts.tangents import violations
+from optc.plugins.forms import recession_form
 from optc.plugins.incumbent import Incumbent
 from optc.plugins.outer.search import minimise_by_rounds
 from optc.plugins.workers import Deadline, Stopped

@@ -21,8 +21,9 @@ from optc.compiler.ir.targets import NotAccepted
 from optc.plugins.blocks.detection import find_blocks
 from optc.plugins.blocks.families import is_convex, take_constraints
 from optc.plugins.blocks.identical_blocks import identical_blocks
-from optc.plugins.blocks.indexing import MASTER, is_declared
+from optc.plugins.blocks.indexing import MASTER
 from optc.plugins.blocks.partition import members_by_group
+from optc.plugins.forms import is_declared
 from optc.plugins.interface import Job
 from optc.solvers.catalogue import SCIP
 

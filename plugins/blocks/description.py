@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from optc.compiler.arrays import Ints, Mask
+import numpy as np
+
+from optc.compiler.arrays import Ints, Mask, joined, owners, tally
 from optc.compiler.arrays.labels import Key, quoted
 from optc.compiler.ir.program import Family, Program
 from optc.plugins.blocks.detection import NoBlocks, find_blocks, has_hard_blocks
@@ -37,10 +39,10 @@ class BlockStructure:
     def __str__(self) -> str:
         lines = [
             f"{self.blocks} blocks, one for each member of {self.set}",
-            f"  block variables: {_list_counts(self.block_variables)}",
-            f"  block rows: {_list_counts(self.block_rows)}",
-            f"  master variables: {_list_counts(self.master_variables)}",
-            f"  linking rows: {_list_counts(self.linking_rows)}",
+            f"  block variables: {list_counts(self.block_variables)}",
+            f"  block rows: {list_counts(self.block_rows)}",
+            f"  master variables: {list_counts(self.master_variables)}",
+            f"  linking rows: {list_counts(self.linking_rows)}",
             f"  identical blocks: {self._list_identical()}",
         ]
         if self.suggestion:
@@ -60,7 +62,8 @@ def describe(program: Program, blocks: str | None = None) -> BlockStructure | No
         found = find_blocks(program, blocks)
     except NoBlocks:
         return None
-    block_rows = _tally_by_name((family, rows != MASTER) for family, rows in found.rows.items())
+    linking = joined(list(found.rows.values()), np.int64) == MASTER
+    block_rows = count_by_name(found.rows, ~linking)
     if len(found.keys) < 2 or not block_rows:
         return None
 
@@ -74,23 +77,26 @@ def describe(program: Program, blocks: str | None = None) -> BlockStructure | No
     return BlockStructure(
         set=found.name,
         blocks=len(found.keys),
-        block_variables=_tally_by_name((family, inside[family.columns]) for family in program.variables),
+        block_variables=count_by_name(program.variables, inside),
         block_rows=block_rows,
-        master_variables=_tally_by_name((family, ~inside[family.columns]) for family in program.variables),
-        linking_rows=_tally_by_name(found.linking.items()),
+        master_variables=count_by_name(program.variables, ~inside),
+        linking_rows=count_by_name(found.rows, linking),
         identical=identical,
         suggestion="branch-and-price" if shares_items and (identical or has_hard_blocks(found)) else None,
     )
 
 
-def _tally_by_name(chosen: Iterable[tuple[Family, Mask]]) -> dict[str, int]:
+def count_by_name(families: Collection[Family], chosen: Mask) -> dict[str, int]:
+    """For each statement that has any, how many are `chosen` of the families' items, which come in order."""
+    family_of = owners(np.array([family.size for family in families], np.int64))
     counts = Counter[str]()
-    for family, mask in chosen:
-        counts[family.origin.name] += int(mask.sum())
+    for family, count in zip(families, tally(family_of[chosen], len(families)).tolist(), strict=True):
+        counts[family.origin.name] += count
     return dict(+counts)
 
 
-def _list_counts(counts: dict[str, int]) -> str:
+def list_counts(counts: dict[str, int]) -> str:
+    """Such as "x (1,200), y (3)", or "none"."""
     return ", ".join(f"{name} ({count:,})" for name, count in counts.items()) or "none"
 
 

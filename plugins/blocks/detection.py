@@ -61,8 +61,8 @@ def _merit(blocks: Partition) -> tuple[bool, bool, bool, float]:
 
 def _objections(blocks: Partition) -> Iterator[Diagnostic]:
     """The reasons why column generation would not be exact."""
-    for family in blocks.linking:
-        if not isinstance(family, LinearRows):
+    for family, owners in blocks.rows.items():
+        if not isinstance(family, LinearRows) and (owners == MASTER).any():
             message = f"`{family.origin.name}` is not linear, and joins several blocks of `{blocks.name}`"
             yield Diagnostic(message, family.origin.span, hint=_INSTEAD)
     linked = blocks.links.body.columns

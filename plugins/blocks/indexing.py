@@ -9,18 +9,14 @@ import numpy as np
 from optc.compiler.arrays import Ints
 from optc.compiler.ir.program import Program, Variables
 from optc.dsl.ast.expressions import Expr, Index, SetOperation, Use
-from optc.dsl.ast.model import Set, Variable
+from optc.dsl.ast.model import Set
+from optc.plugins.forms import is_declared
 
 MASTER = -1
 SCENARIOS = "scenarios"
 
 # Each family that a set indexes, and the position in its keys where it first does so.
 Uses = dict[Variables, int]
-
-
-def is_declared(family: Variables) -> bool:
-    """Whether the user declared these variables, and no rewrite added them."""
-    return isinstance(family.origin, Variable) and not family.role
 
 
 def index_sets(program: Program) -> dict[str, Uses]:

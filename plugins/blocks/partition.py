@@ -12,7 +12,8 @@ from optc.compiler.arrays.components import connected_components
 from optc.compiler.ir.matrix import Form, Rows
 from optc.compiler.ir.program import Constraints, LinearRows, Program
 from optc.plugins.blocks.families import incidence
-from optc.plugins.blocks.indexing import MASTER, Uses, blocks_of_columns, is_declared
+from optc.plugins.blocks.indexing import MASTER, Uses, blocks_of_columns
+from optc.plugins.forms import columns_where, is_declared
 
 _LARGE = np.iinfo(np.int64).max
 
@@ -32,11 +33,6 @@ class Partition:
     count: int
     columns: Ints
     rows: dict[Constraints, Ints]
-
-    @cached_property
-    def linking(self) -> dict[Constraints, Mask]:
-        """The families that have constraints in no block, and which those are."""
-        return {family: rows == MASTER for family, rows in self.rows.items() if (rows == MASTER).any()}
 
     @cached_property
     def link_places(self) -> Ints:
@@ -82,9 +78,7 @@ def partition(program: Program, form: Form, name: str, uses: Uses) -> Partition:
     keys, columns = blocks_of_columns(uses, program.width)
     terms = {family: incidence(family) for family in program.constraints}
     nonlinear = {family: terms[family] for family in terms if not isinstance(family, LinearRows)}
-    added = np.ones(program.width, bool)
-    for variables in filter(is_declared, program.variables):
-        added[variables.columns] = False
+    added = ~columns_where(program, is_declared)
     if nonlinear or added.any():
         # A unit is the columns that nonlinear constraints tie together, which must share a block.
         tied = joined([within for _, within in nonlinear.values()], np.int64)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -12,13 +12,13 @@ from optc.compiler.arrays import Floats, Ints, Mask, owners
 from optc.compiler.ir.matrix import Form, sign_of
 from optc.compiler.ir.program import Cones, Program
 from optc.dsl.diagnostics import error
-from optc.plugins.cuts.forms import recession_form
 from optc.plugins.cuts.solving import Infeasible, Relaxation, SolverFailure, UnboundedRelaxation
 from optc.plugins.cuts.state import SearchState
+from optc.plugins.forms import columns_where, recession_form
 from optc.plugins.incumbent import Incumbent
 from optc.plugins.interface import Job
 from optc.plugins.workers import Deadline, Stopped
-from optc.solvers.base import Solution, SolverOptions, Stop, usage_error
+from optc.solvers.base import Solution, Stop, usage_error
 from optc.solvers.catalogue import Solver, automatic_solvers
 from optc.solvers.interrupts import catching_interrupts
 from optc.solvers.scaling import fit_squares, raise_small_columns, square_cones
@@ -26,16 +26,6 @@ from optc.solvers.scaling import fit_squares, raise_small_columns, square_cones
 Search = Callable[[SearchState], None]
 _FITTING_PASSES = 4
 _STALLED = "the cuts became too fine for the solver's tolerances before the gap closed"
-
-
-def split_options(job: Job, prefix: str, known: Collection[str]) -> tuple[SolverOptions, SolverOptions]:
-    """The method's own options, which are written `prefix.name`, and the solver's."""
-    given = job.settings.options
-    ours = {name.removeprefix(f"{prefix}."): given[name] for name in given if name.startswith(f"{prefix}.")}
-    for name in ours.keys() - known:
-        listed = ", ".join(f"`{prefix}.{each}`" for each in known)
-        raise usage_error(f"there is no option `{prefix}.{name}`", f"this method takes {listed}")
-    return ours, {name: value for name, value in given.items() if not name.startswith(f"{prefix}.")}
 
 
 def master_solver(job: Job) -> Solver:
@@ -52,9 +42,7 @@ def master_solver(job: Job) -> Solver:
 
 def run_search(job: Job, program: Program, search: Search) -> Solution:
     """`search` minimises its state's form, in which the declared variables keep their units."""
-    added = np.zeros(program.width, bool)
-    for family in program.variables:
-        added[family.columns] = bool(family.role)
+    added = columns_where(program, lambda family: family.role)
     families = owners(np.array([family.size for family in program.all(Cones)], np.int64))
     deadline = Deadline(job.settings.deadline)
     with catching_interrupts():

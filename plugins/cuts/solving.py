@@ -10,6 +10,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import Form
+from optc.compiler.ir.targets import Target
 from optc.compiler.tolerances import FEASIBILITY
 from optc.plugins.workers import Deadline, Stopped
 from optc.solvers.base import Settings, Solution, Status
@@ -60,6 +61,11 @@ class Relaxation:
         )
         bound = found.bound if found.status == "optimal" and found.bound is not None else -math.inf
         return Outcome(found.status, values, bound, reduced, cones, found.iterations)
+
+
+def target_named(name: str) -> Target:
+    """Linear rows, integers, and the cones that a relaxation can hold."""
+    return Target(name, cones=CLARABEL.target.cones)
 
 
 def solve_mip(form: Form, solver: Solver, settings: Settings) -> tuple[float, Solution]:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from optc.plugins.cuts.loop import split_options
 from optc.plugins.interface import Job
 from optc.plugins.lagrangian.bundle import take_bundle_steps
 from optc.plugins.lagrangian.subgradient import update_by_subgradients
@@ -20,8 +19,6 @@ from optc.plugins.price.nodes import SearchNode
 from optc.plugins.price.pricers import Heuristic, PricerFactory
 from optc.plugins.price.running import solve_decomposed
 from optc.solvers.base import Solution, usage_error
-
-__all__ = ["solve"]
 
 
 def _update_by_bundle(dual: ColumnGeneration) -> MasterPoint | None:
@@ -39,7 +36,7 @@ _UPDATES: dict[str, DualUpdate] = {
 
 def solve(job: Job, *, pricer: PricerFactory | None = None, heuristic: Heuristic | None = None) -> Solution:
     """Bounds the model without branching. The hooks are those of branch-and-price."""
-    own, options = split_options(job, "lagrangian", ["update"])
+    own, job = job.take_options("lagrangian", "update")
     if (name := str(own.get("update", "bundle"))) not in _UPDATES:
         raise usage_error(f"`lagrangian.update` cannot be `{name}`", f"it is one of {', '.join(_UPDATES)}")
 
@@ -49,7 +46,6 @@ def solve(job: Job, *, pricer: PricerFactory | None = None, heuristic: Heuristic
             offer_point(context, point, heuristic)
             run_heuristics(context, point)
 
-    job = replace(job, settings=replace(job.settings, options=options))
     solution = solve_decomposed(job, pricer, bound_root)
     if solution.stop == "finished" and solution.status in ("feasible", "unknown"):
         return replace(

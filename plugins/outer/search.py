@@ -18,6 +18,7 @@ from optc.plugins.cuts import tangents
 from optc.plugins.cuts.master import CutMaster, CutOracle, search_master, violated
 from optc.plugins.cuts.solving import Infeasible, Outcome, Relaxation, SolverFailure, UnboundedRelaxation
 from optc.plugins.cuts.state import SearchState
+from optc.plugins.forms import padded
 from optc.plugins.outer.lifting import add_lifted_polyhedra, split_into_towers
 from optc.solvers.catalogue import HIGHS
 
@@ -33,7 +34,7 @@ class Approximation(CutOracle):
         self._state = state
         self._form = split_into_towers(state.form)
         self._relaxation = Relaxation(self._form)
-        self._whole = np.flatnonzero(self._form.integer)
+        self._integers = np.flatnonzero(self._form.integer)
         self._tried: set[bytes] = set()
         lifted = add_lifted_polyhedra(self._form, levels) if levels else self._form
         self.master = CutMaster(replace(lifted, cones=NO_CONES))
@@ -59,9 +60,9 @@ class Approximation(CutOracle):
 
     def try_start(self, values: Floats) -> None:
         """Completes the integers of `values`, which are for the program's first columns."""
-        padded = np.append(values, np.full(self._form.width, np.nan))[: self._form.width]
-        if np.isfinite(padded[self._whole]).all():
-            self.master.add(self._cuts_for_integers(padded))
+        point = padded(values, self._form.width)
+        if np.isfinite(point[self._integers]).all():
+            self.master.add(self._cuts_for_integers(point))
 
     def lazy_cuts(self, point: Floats) -> Rows:
         """The tangents that settle this choice of integers, and those that cut off the point itself."""
@@ -74,11 +75,11 @@ class Approximation(CutOracle):
         return violated(tangents.separating(self._form.cones, point, 1e-4), point)
 
     def _cuts_for_integers(self, point: Floats) -> Rows:
-        choice = self._form.rounded(point[: self._form.width])[self._whole] + 0.0
+        choice = self._form.rounded(point[: self._form.width])[self._integers] + 0.0
         if choice.tobytes() in self._tried:
             return NO_ROWS
         self._tried.add(choice.tobytes())
-        self._relaxation.model.set_bounds(self._whole, choice, choice)
+        self._relaxation.model.set_bounds(self._integers, choice, choice)
         outcome = self._relaxation.solve(self._state.deadline)
         if outcome.status == "optimal":
             self._state.offer(outcome.values)

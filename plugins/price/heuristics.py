@@ -13,6 +13,7 @@ import numpy as np
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import Form
 from optc.compiler.tolerances import INTEGRALITY
+from optc.plugins.forms import fix_columns
 from optc.plugins.price.column_generation import ColumnGeneration
 from optc.plugins.price.context import PriceContext
 from optc.plugins.price.convex_combination import MasterPoint, fractionality
@@ -20,7 +21,6 @@ from optc.plugins.price.master import master_form
 from optc.plugins.price.nodes import Column, Entry, Group, SearchNode
 from optc.plugins.price.pricers import GenerationFailure, Heuristic
 from optc.plugins.price.propagation import propagate_bounds
-from optc.plugins.price.subproblem import fix_columns
 from optc.solvers.catalogue import Solver, solver_for
 
 _NODES = 50
@@ -33,8 +33,7 @@ def offer_point(context: PriceContext, point: MasterPoint, heuristic: Heuristic 
     """Takes the master's solution if it is integer, and shows it to the model's own heuristic."""
     context.offer(point.integer_values())
     if heuristic and not context.prunes(point.node.bound):
-        declared = len(context.job.formulation.lower)
-        complete_guess(context, heuristic(point.fractional_values()[:declared]))
+        complete_guess(context, heuristic(point.fractional_values()[: context.job.formulation.width]))
 
 
 def run_heuristics(context: PriceContext, point: MasterPoint, *, thorough: bool = True) -> None:

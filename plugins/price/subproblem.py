@@ -10,9 +10,8 @@ import numpy as np
 from optc.compiler.arrays import Floats, Ints
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import Form, Rows, is_linear
-from optc.compiler.tolerances import FEASIBILITY
 from optc.plugins.blocks.decomposition import Block
-from optc.plugins.cuts.forms import recession_form
+from optc.plugins.forms import fix_columns, recession_form
 from optc.plugins.price.effort import PricingEffort
 from optc.plugins.price.knapsack import Knapsack
 from optc.plugins.price.pricers import GenerationFailure, Pairs, Priced, Request
@@ -127,15 +126,6 @@ class PricingProblem:
             if point is not None and request.cost @ point < request.threshold:
                 return Priced([point, *points])
         return Priced(points)
-
-
-def fix_columns(form: Form, values: Floats) -> Form:
-    """With the first columns held at the values that are not NaN; infeasible if one is out of bounds."""
-    values = np.append(values, np.full(form.width - len(values), np.nan))
-    values = np.where(form.integer, values.round(), values)
-    within = np.clip(values, form.lower, form.upper)
-    values = np.where(np.abs(values - within) < FEASIBILITY, within, values)
-    return replace(form, lower=np.fmax(form.lower, values), upper=np.fmin(form.upper, values))
 
 
 def _rows_between(lower: float, body: Affine, upper: float) -> Rows:

@@ -15,10 +15,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+from optc.plugins.interface import Job
 from optc.plugins.workers.batch import Batch, Team, Worker
-
-if TYPE_CHECKING:
-    from optc.plugins.interface import Job
 
 Spec = TypeVar("Spec")
 State = TypeVar("State")
