@@ -191,8 +191,8 @@ class PersistentModel:
 
     def _unbounded_or_infeasible(self, claim: Solution, settings: Settings) -> Solution:
         """A form with no optimum is unbounded if it has a point, which is then given as `values`."""
-        aimless = PersistentModel(self._solver_name, self.form.without_objective(), self._solve)
-        point = aimless._solve_scaled(replace(settings, duals=False), None)
+        feasibility = PersistentModel(self._solver_name, self.form.without_objective(), self._solve)
+        point = feasibility._solve_scaled(replace(settings, duals=False), None)
         if point.status in ("optimal", "feasible"):
             return replace(claim, values=point.values)
         return Solution("infeasible") if point.status == "unbounded" else replace(point, bound=None)

@@ -132,19 +132,21 @@ def raise_small_numbers(form: Form) -> tuple[Form, Scaling]:
     """The form with its small rows and small costs scaled up."""
     scaling = Scaling(_cost_factor(form), row_factors(form.rows))
     if form.special:
-        special = (_raised(each) if isinstance(each, Indicators) else each for each in form.special)
+        special = (
+            _scaled_indicators(each) if isinstance(each, Indicators) else each for each in form.special
+        )
         form = replace(form, special=tuple(special))
     return scaling.apply(form), scaling
 
 
-def _raised(rows: Indicators) -> Indicators:
-    factors = _raising(row_sizes(rows.body), rows.limit)
+def _scaled_indicators(rows: Indicators) -> Indicators:
+    factors = _factors_for(row_sizes(rows.body), rows.limit)
     return replace(rows, body=rows.body * factors, limit=rows.limit * factors)
 
 
 def row_factors(rows: Rows) -> Floats:
     """For each row with only small coefficients the factor that brings them to about 1, and otherwise 1."""
-    return _raising(row_sizes(rows.body), rows.lower, rows.upper)
+    return _factors_for(row_sizes(rows.body), rows.lower, rows.upper)
 
 
 def raise_small_columns(form: Form, movable: Mask) -> tuple[Form, Scaling]:
@@ -152,7 +154,7 @@ def raise_small_columns(form: Form, movable: Mask) -> tuple[Form, Scaling]:
     largest = np.abs(form.cost)
     for terms in (form.rows.body, form.cones.entries):
         np.maximum.at(largest, terms.columns, np.abs(terms.coefficients))
-    units = np.where(movable & ~form.integer, _raising(largest), 1.0)
+    units = np.where(movable & ~form.integer, _factors_for(largest), 1.0)
     rows = replace(form.rows, body=in_units(form.rows.body, units))
     scaling = Scaling(rows=row_factors(rows), columns=units)
     return scaling.apply(form), scaling
@@ -166,7 +168,7 @@ def suits_costs(factor: float, form: Form) -> bool:
 
 def suits_rows(factors: Floats | float, sizes: Floats, rows: Rows) -> bool:
     """The same for rows whose largest coefficients have grown to `sizes`, or whose limits have moved."""
-    ratios = _raising(sizes, rows.lower, rows.upper) / factors
+    ratios = _factors_for(sizes, rows.lower, rows.upper) / factors
     return bool(((ratios <= _MISFIT) & (ratios >= _MISFIT**-2)).all())
 
 
@@ -177,7 +179,7 @@ def _largest_cost(form: Form) -> float:
 
 def _cost_factor(form: Form) -> float:
     largest, sizes = _largest_cost(form), np.abs(form.cost)
-    factor = float(_raising(np.array([largest]), np.array([form.constant]))[0])
+    factor = float(_factors_for(np.array([largest]), np.array([form.constant]))[0])
     smallest = sizes[sizes > _NOISE * largest].min(initial=np.inf)
     if smallest * factor >= _FAINT_COST:
         return factor
@@ -192,7 +194,7 @@ def row_sizes(rows: Affine) -> Floats:
     return largest
 
 
-def _raising(largest: Floats, *limits: Floats) -> Floats:
+def _factors_for(largest: Floats, *limits: Floats) -> Floats:
     """Powers of two that bring the small sizes to about 1, as far as the finite `limits` allow."""
     factors = np.ones(len(largest))
     if len(small := np.flatnonzero((largest > 0) & (largest < _SMALL))):
@@ -214,7 +216,7 @@ def centre_at(form: Form, point: Floats) -> Scaling:
     units = units_at(form, point)
     form = Scaling(columns=units).apply(form)
     rows = 1 / np.maximum(row_sizes(form.rows.body), 1)
-    return Scaling(1 / max(1.0, _largest_cost(form)), rows, units, _centring(form.cones, point / units))
+    return Scaling(1 / max(1.0, _largest_cost(form)), rows, units, _centring_maps(form.cones, point / units))
 
 
 def square_cones(cones: ConeRows) -> Ints:
@@ -252,8 +254,8 @@ def _boost(cones: ConeRows, chosen: Ints, plus: Floats, minus: Floats) -> tuple[
     scales[chosen] = 1 / np.sqrt(plus * minus)
     factors = scales[cones.owners]
     factors[first], factors[first + 1] = 1 / (2 * plus), 1 / (2 * minus)
-    turn = _sum_and_difference(cones, first)
-    return turn, in_units(turn, factors)
+    mixing = _sum_and_difference(cones, first)
+    return mixing, in_units(mixing, factors)
 
 
 def _sum_and_difference(cones: ConeRows, first: Ints) -> Affine:
@@ -269,15 +271,15 @@ def _cone_map(own: Floats, mixed: Ints, partners: Ints, shares: Floats) -> Affin
     return Affine.of_terms(np.r_[every, mixed], np.r_[every, partners], np.r_[own, shares], len(own))
 
 
-def _sizes(rows: Affine, point: Floats) -> Floats:
+def _sizes_at(rows: Affine, point: Floats) -> Floats:
     """Each row's size at the point. A value near 0 says nothing, so then that of its terms, up to 1."""
     terms = np.maximum(row_sizes(rows), np.abs(rows.constant))
     return np.maximum(np.abs(rows.at(point)), np.where(terms > 0, np.minimum(terms, 1), 1))
 
 
-def _centring(cones: ConeRows, point: Floats) -> tuple[Affine, ...]:
+def _centring_maps(cones: ConeRows, point: Floats) -> tuple[Affine, ...]:
     """Maps that take the point to the middle of each cone. A rotated cone stays as it is."""
-    sizes, own = _sizes(cones.entries, point), np.ones(cones.entries.size)
+    sizes, own = _sizes_at(cones.entries, point), np.ones(cones.entries.size)
 
     at, weights = cones.firsts[cones.are(Cone.POWER)], cones.weights[cones.are(Cone.POWER)]
     own[at], own[at + 1] = 1 / sizes[at], 1 / sizes[at + 1]
@@ -296,5 +298,5 @@ def _centring(cones: ConeRows, point: Floats) -> tuple[Affine, ...]:
 
     wide = np.flatnonzero(cones.are(Cone.SECOND_ORDER) & (cones.sizes > 1))
     at = cones.firsts[wide]
-    factors = _sizes(_mapped(cones.entries, _sum_and_difference(cones, at)), point)
+    factors = _sizes_at(_mapped(cones.entries, _sum_and_difference(cones, at)), point)
     return others, *_boost(cones, wide, factors[at], factors[at + 1])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from optc.plugins.benders.recourse import Heuristic, Recourse
+from optc.plugins.benders.recourse import MasterHeuristic, Recourse
 from optc.plugins.benders.root import tighten_root
 from optc.plugins.benders.splitting import BendersBlock, Split, split_at
 from optc.plugins.benders.structure import TARGET, master_of
@@ -24,7 +24,9 @@ Block = BendersBlock
 _ESTIMATES = {"one": 1, "many": 500}
 
 
-def solve(job: Job, *, subproblem: OwnSolver | None = None, heuristic: Heuristic | None = None) -> Solution:
+def solve(
+    job: Job, *, subproblem: OwnSolver | None = None, heuristic: MasterHeuristic | None = None
+) -> Solution:
     """Benders decomposition, with the model's own subproblem solver and heuristic if it has them."""
     own, job = job.take_options("benders", "cuts")
     if (estimates := _ESTIMATES.get(str(own.get("cuts", "many")))) is None:

@@ -18,7 +18,7 @@ from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import Rows
 from optc.compiler.tolerances import FEASIBILITY
 from optc.plugins.benders.splitting import BendersBlock, Split
-from optc.plugins.benders.subproblem import BendersSubproblem, OwnSolver, Plane, Reply, Request
+from optc.plugins.benders.subproblem import BendersSubproblem, ExactReply, OwnSolver, Plane, Query, Reply
 from optc.plugins.cuts.master import CutOracle, violated
 from optc.plugins.cuts.solving import Infeasible, UnboundedRelaxation
 from optc.plugins.cuts.state import SearchState
@@ -26,14 +26,13 @@ from optc.plugins.forms import padded, subform
 from optc.plugins.workers import Workers
 
 T = TypeVar("T")
-Heuristic = Callable[[Floats], Iterable[Floats]]
-Question = Callable[[BendersSubproblem, Request], T]
-ExactQuestion = Question[tuple[float, Floats | None]]
+MasterHeuristic = Callable[[Floats], Iterable[Floats]]
+_Solve = Callable[[BendersSubproblem, Query], T]
 Pool = Workers[tuple[BendersBlock, OwnSolver | None], BendersSubproblem]
 _BLOCKS_AT_ONCE = 2
 _LEAST_BATCH = 8
 # A violation that no solver can overlook.
-_PLAINLY = 10 * FEASIBILITY
+_CLEAR_VIOLATION = 10 * FEASIBILITY
 
 
 @dataclass
@@ -56,7 +55,7 @@ class Recourse(CutOracle):
         workers: Pool,
         state: SearchState,
         estimates: int,
-        heuristic: Heuristic | None = None,
+        heuristic: MasterHeuristic | None,
     ) -> None:
         self._blocks, self._workers, self._state, self._heuristic = blocks, workers, state, heuristic
         self._columns = np.flatnonzero(split.master)
@@ -96,7 +95,7 @@ class Recourse(CutOracle):
         while self._ask_next(whole, batch, corner=True):
             if self._least_cost(whole, whole[own:] / self._copies) > self._best_relaxed_cost:
                 cuts = self._cuts(self._visit.replies)
-                if (cuts.violations(point) > _PLAINLY).any():
+                if (cuts.violations(point) > _CLEAR_VIOLATION).any():
                     return violated(cuts, point)
         self._best_relaxed_cost = min(self._best_relaxed_cost, self._least_cost(whole))
         cuts = violated(self._cuts(self._visit.replies), point)
@@ -114,8 +113,8 @@ class Recourse(CutOracle):
         visit = self._visit
         numbers, visit.unasked = visit.unasked[:most], visit.unasked[most:]
         self._next_block += len(numbers)
-        question = BendersSubproblem.solve_at_corner if corner else BendersSubproblem.solve_relaxed
-        for k, reply in zip(numbers, self._ask(question, point, numbers), strict=True):
+        solve = BendersSubproblem.solve_at_corner if corner else BendersSubproblem.solve_relaxed
+        for k, reply in zip(numbers, self._ask(solve, point, numbers), strict=True):
             visit.replies[k] = reply
             if self._blocks[k].has_integers and reply.values is None:
                 visit.fractional.append(k)
@@ -126,7 +125,7 @@ class Recourse(CutOracle):
         """Whether blocks with integers have more to say about a point that their relaxations accept."""
         whole = self.master.rounded(point)
         cuts = self.relaxation_cuts(whole, corner=True)
-        if not self._visit.fractional or (cuts.violations(whole) > _PLAINLY).any():
+        if not self._visit.fractional or (cuts.violations(whole) > _CLEAR_VIOLATION).any():
             return False
         if self._state.incumbent.point is None:
             # A search that is cut short should have some solution to show.
@@ -168,8 +167,8 @@ class Recourse(CutOracle):
             self._ask_exactly(BendersSubproblem.solve_exactly, point, numbers)
         self._offer(point)
 
-    def _ask_exactly(self, question: ExactQuestion, point: Floats, numbers: list[int]) -> None:
-        for k, (cost, values) in zip(numbers, self._ask(question, point, numbers), strict=True):
+    def _ask_exactly(self, solve: _Solve[ExactReply], point: Floats, numbers: list[int]) -> None:
+        for k, (cost, values) in zip(numbers, self._ask(solve, point, numbers), strict=True):
             self._visit.replies[k] = self._raise_cut(k, point[self._links[k]], cost, values)
 
     def _raise_cut(self, number: int, links: Floats, cost: float, values: Floats | None) -> Reply:
@@ -203,9 +202,9 @@ class Recourse(CutOracle):
                 values[block.copies] = reply.values
             self._state.offer(values)
 
-    def _ask(self, question: Question[T], point: Floats, numbers: Iterable[int]) -> list[T]:
+    def _ask(self, solve: _Solve[T], point: Floats, numbers: Iterable[int]) -> list[T]:
         deadline = self._state.deadline
-        return self._workers.run(question, [(k, (point[self._links[k]], deadline)) for k in numbers])
+        return self._workers.run(solve, [(k, (point[self._links[k]], deadline)) for k in numbers])
 
     def _cuts(self, replies: Sequence[Reply]) -> Rows:
         if any(reply.unbounded for reply in replies):

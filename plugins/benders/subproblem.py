@@ -30,7 +30,9 @@ from optc.plugins.workers import Deadline, Stopped
 from optc.solvers.base import Settings
 from optc.solvers.catalogue import HIGHS
 
-Request = tuple[Floats, Deadline]
+# Values of the links, and when the answer is due.
+Query = tuple[Floats, Deadline]
+ExactReply = tuple[float, Floats | None]
 # At the very edge of a cone there may be no multipliers, so the links are given more and more room.
 _ROOM = (2e-8, 2e-7, 1e-5, 1e-3)
 # How far a solver's distance may be out, for links of size 1.
@@ -80,7 +82,7 @@ class Reply:
 
 
 def _distance_problem(form: Form, own: int) -> BlockRelaxation:
-    """Minimises how far the links are from as many further columns, which come last and are held."""
+    """Minimises how far the links are from as many further columns, which come last and are fixed."""
     count = form.width - own
     links, above, below, given = (Affine.of_columns(own + k * count + np.arange(count)) for k in range(4))
     ties = Rows(links + above - below - given, np.zeros(count), np.zeros(count))
@@ -126,17 +128,17 @@ class BendersSubproblem:
             return Reply(feasibility=Plane(1.0, self._level))
         return Reply(Plane(outcome.bound, self._level)) if outcome.status == "optimal" else Reply()
 
-    def solve_relaxed(self, request: Request) -> Reply:
+    def solve_relaxed(self, query: Query) -> Reply:
         """With the block's integers relaxed."""
-        links, deadline = request
+        links, deadline = query
         answer = None if self._block.has_integers else self._ask_own_solver(links)
         if answer and answer.slope is not None:
             slope = np.asarray(answer.slope, float)
             return Reply(Plane.through(links, self._cost_of(answer.values), slope), values=answer.values)
-        vacant = None if self._own else Reply(Plane(0.0, self._level), values=np.empty(0))
-        if vacant and (violations(self._form.cones, links) <= FEASIBILITY / 1000).all():
-            return vacant
-        if not vacant and (reply := self._solve_near(links, 0.0, deadline)):
+        without_columns = None if self._own else Reply(Plane(0.0, self._level), values=np.empty(0))
+        if without_columns and (violations(self._form.cones, links) <= FEASIBILITY / 1000).all():
+            return without_columns
+        if not without_columns and (reply := self._solve_near(links, 0.0, deadline)):
             return reply
 
         nearest = self._distance.solve_between(links, links, deadline)
@@ -149,31 +151,31 @@ class BendersSubproblem:
         # Links that are nearly feasible are given a solution too, which is checked when it is offered.
         if distance > FEASIBILITY + blur:
             return Reply(feasibility=feasibility)
-        replies = (vacant or self._solve_near(links, distance + room, deadline) for room in _ROOM)
+        replies = (without_columns or self._solve_near(links, distance + room, deadline) for room in _ROOM)
         return replace(next(filter(None, replies), Reply()), feasibility=feasibility)
 
-    def solve_at_corner(self, request: Request) -> Reply:
+    def solve_at_corner(self, query: Query) -> Reply:
         """Like `solve_relaxed`. Of the many cuts at a corner, this takes the highest further in."""
-        links, deadline = request
+        links, deadline = query
         if self._own_solver or len(self._form.cones):
-            return self.solve_relaxed(request)
+            return self.solve_relaxed(query)
         inward = (links <= self._lower).astype(float) - (links >= self._upper)
         nudged = self._solve_near(links + _NUDGE * inward, 0.0, deadline)
         if nudged and nudged.optimality and self._block.has_integers:
             return Reply(nudged.optimality)
-        reply = self.solve_relaxed(request)
+        reply = self.solve_relaxed(query)
         if nudged and nudged.optimality and reply.optimality:
             height = reply.optimality.at(links)
             if nudged.optimality.at(links) >= height - 1e-9 * max(1.0, abs(height)):
                 return replace(reply, optimality=nudged.optimality)
         return reply
 
-    def solve_exactly(self, request: Request, gap: float = SMALLEST_GAP / 10) -> tuple[float, Floats | None]:
+    def solve_exactly(self, query: Query, gap: float = SMALLEST_GAP / 10) -> ExactReply:
         """A bound that is the block's cost with its integers, infinite if it has no solution; and values."""
-        links, deadline = request
+        links, deadline = query
         if answer := self._ask_own_solver(links):
             return self._cost_of(answer.values), answer.values
-        reply = self.solve_relaxed(request)
+        reply = self.solve_relaxed(query)
         if reply.optimality and reply.values is not None and not reply.feasibility:
             return reply.optimality.at(links), reply.values
         lower, upper = (np.append(side[: self._own], links) for side in (self._form.lower, self._form.upper))
@@ -189,13 +191,13 @@ class BendersSubproblem:
             values = found.values
         return bound, None if values is None else values[: self._own]
 
-    def solve_roughly(self, request: Request) -> tuple[float, Floats | None]:
+    def solve_roughly(self, query: Query) -> ExactReply:
         """Like `solve_exactly`, for when any solution will do."""
-        return self.solve_exactly(request, gap=0.2)
+        return self.solve_exactly(query, gap=0.2)
 
-    def solve_along(self, request: Request) -> Reply:
+    def solve_along(self, query: Query) -> Reply:
         """The cut that holds far out, as the links move in this direction."""
-        direction, deadline = request
+        direction, deadline = query
         far = recession_form(self._form)
         outcome = BlockRelaxation(far, self._own).solve_between(direction, direction, deadline)
         if outcome.status == "optimal":
@@ -214,7 +216,7 @@ class BendersSubproblem:
         return Plane(outcome.bound, slope) if outcome.status == "optimal" else None
 
     def _slope(self, outcome: Outcome) -> Floats:
-        """The reduced costs of the held columns, which are the last."""
+        """The reduced costs of the fixed columns, which are the last."""
         return outcome.reduced_costs[len(outcome.reduced_costs) - len(self._level) :]
 
     def _solve_near(self, links: Floats, slack: float, deadline: Deadline) -> Reply | None:

@@ -35,18 +35,18 @@ _BY_SHAPE: WeakValueDictionary[tuple[int, int, int], _SharedBasis] = WeakValueDi
 
 
 class BlockRelaxation(Relaxation):
-    """A block's continuous problem, whose columns from `first` on are held by the master."""
+    """A block's continuous problem, whose columns from `first` on are fixed by the master."""
 
     def __init__(self, form: Form, first: int) -> None:
         super().__init__(form)
-        self._held, self._cold = np.arange(first, form.width), True
+        self._links, self._cold = np.arange(first, form.width), True
         shape = form.width, len(form.rows), len(form.rows.body.columns)
         shares = self.solver.warm_starts and len(form.rows) >= LEAST_ROWS
         self._shared = _BY_SHAPE.setdefault(shape, _SharedBasis()) if shares else None
 
     def solve_between(self, lower: Floats, upper: Floats, deadline: Deadline) -> Outcome:
-        """With the held columns inside these bounds."""
-        self.model.set_bounds(self._held, lower, upper)
+        """With the links inside these bounds."""
+        self.model.set_bounds(self._links, lower, upper)
         if not (shared := self._shared):
             return self.solve(deadline)
         links = lower.tobytes() + upper.tobytes()

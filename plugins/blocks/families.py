@@ -20,7 +20,7 @@ from optc.compiler.ir.program import (
 )
 
 # Values, and the constraint of the family that each belongs to.
-Stream = tuple[Ints, NDArray[Any]]
+OwnedNumbers = tuple[Ints, NDArray[Any]]
 
 
 def incidence(family: Constraints) -> tuple[Ints, Ints]:
@@ -40,7 +40,7 @@ def incidence(family: Constraints) -> tuple[Ints, Ints]:
     assert_never(family)
 
 
-def numeric_streams(family: Constraints) -> list[Stream]:
+def numbers_of(family: Constraints) -> list[OwnedNumbers]:
     """Everything but its columns that tells one constraint of the family from another."""
     each = np.arange(family.size)
     match family:
@@ -113,6 +113,6 @@ def _item_owners(family: Cones | SpecialOrderedSets | NonlinearRows) -> Ints:
     return owners(np.diff(family.starts))
 
 
-def _numbers_in(affine: Affine, constraints: Ints) -> list[Stream]:
+def _numbers_in(affine: Affine, constraints: Ints) -> list[OwnedNumbers]:
     terms = (constraints[affine.rows], affine.coefficients)
     return [terms, (constraints, affine.counts), (constraints, affine.constant)]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Ints, fold
-from optc.plugins.blocks.families import Stream, incidence, numeric_streams
+from optc.plugins.blocks.families import OwnedNumbers, incidence, numbers_of
 from optc.plugins.blocks.indexing import MASTER
 from optc.plugins.blocks.partition import Partition, members_by_group, places_within
 
@@ -24,7 +24,7 @@ def identical_blocks(partition: Partition) -> list[Ints]:
     if not partition.count:
         return []
     fingerprints = np.zeros(partition.count, np.uint64)
-    for blocks, values in _streams(partition):
+    for blocks, values in _defining_numbers(partition):
         inside = blocks != MASTER
         blocks, bits = blocks[inside], (values[inside] + 0.0).view(np.uint64)
         items = _splitmix(_splitmix(bits) + places_within(blocks).view(np.uint64))
@@ -34,7 +34,7 @@ def identical_blocks(partition: Partition) -> list[Ints]:
     return [members[number] for number in np.argsort(firsts)]
 
 
-def _streams(partition: Partition) -> Iterator[Stream]:
+def _defining_numbers(partition: Partition) -> Iterator[OwnedNumbers]:
     """Every number that defines a block, beside the block that it belongs to."""
     form, blocks, links = partition.form, partition.columns, partition.links.body
     yield from ((blocks, each) for each in (form.lower, form.upper, form.integer, form.cost))
@@ -43,7 +43,7 @@ def _streams(partition: Partition) -> Iterator[Stream]:
     for family, owners in partition.rows.items():
         if (owners != MASTER).any():
             rows, columns = incidence(family)
-            for constraints, values in [(rows, partition.local[columns]), *numeric_streams(family)]:
+            for constraints, values in [(rows, partition.local[columns]), *numbers_of(family)]:
                 yield owners[constraints], values
 
 

@@ -16,12 +16,12 @@ MASTER = -1
 SCENARIOS = "scenarios"
 
 # Each family that a set indexes, and the position in its keys where it first does so.
-Uses = dict[Variables, int]
+IndexPositions = dict[Variables, int]
 
 
-def index_sets(program: Program) -> dict[str, Uses]:
+def index_sets(program: Program) -> dict[str, IndexPositions]:
     """Each set that indexes a declared variable, by name, and where it does so."""
-    sets: dict[str, Uses] = {}
+    sets: dict[str, IndexPositions] = {}
     for family in filter(is_declared, program.variables):
         for position, names in enumerate(_positions(family)):
             for name in names:
@@ -29,9 +29,9 @@ def index_sets(program: Program) -> dict[str, Uses]:
     return sets
 
 
-def blocks_of_columns(uses: Uses, width: int) -> tuple[Ints, Ints]:
+def blocks_of_columns(positions: IndexPositions, width: int) -> tuple[Ints, Ints]:
     """The key of each block, and each column's block, which is `MASTER` where the set is not an index."""
-    keys = {family: family.keys.column(position) for family, position in uses.items()}
+    keys = {family: family.keys.column(position) for family, position in positions.items()}
     members = np.unique(np.concatenate(list(keys.values())))
     owners = np.full(width, MASTER)
     for family, codes in keys.items():

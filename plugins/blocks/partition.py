@@ -12,7 +12,7 @@ from optc.compiler.arrays.components import connected_components
 from optc.compiler.ir.matrix import Form, Rows
 from optc.compiler.ir.program import Constraints, LinearRows, Program
 from optc.plugins.blocks.families import incidence
-from optc.plugins.blocks.indexing import MASTER, Uses, blocks_of_columns
+from optc.plugins.blocks.indexing import MASTER, IndexPositions, blocks_of_columns
 from optc.plugins.forms import columns_where, is_declared
 
 _LARGE = np.iinfo(np.int64).max
@@ -73,9 +73,9 @@ def members_by_group(groups: Ints, count: int) -> list[Ints]:
     return np.split(np.argsort(groups, kind="stable"), starts_of(tally(groups, count))[1:-1])
 
 
-def partition(program: Program, form: Form, name: str, uses: Uses) -> Partition:
-    """One block for each member of the set called `name`, which indexes the variables in `uses`."""
-    keys, columns = blocks_of_columns(uses, program.width)
+def partition(program: Program, form: Form, name: str, positions: IndexPositions) -> Partition:
+    """One block for each member of the set called `name`, which indexes the variables in `positions`."""
+    keys, columns = blocks_of_columns(positions, program.width)
     terms = {family: incidence(family) for family in program.constraints}
     nonlinear = {family: terms[family] for family in terms if not isinstance(family, LinearRows)}
     added = ~columns_where(program, is_declared)

@@ -110,7 +110,7 @@ class CutMaster:
         if outcome.status == "infeasible":
             raise Infeasible
         if outcome.status not in ("optimal", "unbounded"):
-            raise SolverFailure("HiGHS could not solve the master problem")
+            raise SolverFailure(f"{self._relaxation.solver.target.name} could not solve the master problem")
         return outcome
 
     def drop_slack_cuts(self, point: Floats) -> None:

@@ -84,7 +84,7 @@ def violations(cones: ConeRows, point: Floats) -> Floats:
     return depth / _largest(cones, entries, 1.0)
 
 
-def separating(cones: ConeRows, point: Floats, least: float) -> Rows:
+def separate(cones: ConeRows, point: Floats, least: float) -> Rows:
     """A tangent to each cone that the point is outside by more than `least`."""
     outside = cones.take(violations(cones, point) > least)
     return cuts_from(outside, weights_against(outside, outside.entries.at(point)))

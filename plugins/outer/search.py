@@ -68,11 +68,11 @@ class Approximation(CutOracle):
         """The tangents that settle this choice of integers, and those that cut off the point itself."""
         cuts = self._cuts_for_integers(point)
         self._state.offer(point)
-        return Rows.stacked([cuts, tangents.separating(self._form.cones, point, 1e-9)])
+        return Rows.stacked([cuts, tangents.separate(self._form.cones, point, 1e-9)])
 
     def fractional_cuts(self, point: Floats) -> Rows:
         """Tangents to the cones that the point is well outside."""
-        return violated(tangents.separating(self._form.cones, point, 1e-4), point)
+        return violated(tangents.separate(self._form.cones, point, 1e-4), point)
 
     def _cuts_for_integers(self, point: Floats) -> Rows:
         choice = self._form.rounded(point[: self._form.width])[self._integers] + 0.0

@@ -18,7 +18,7 @@ from optc.plugins.price.convex_combination import ConvexCombination, MasterPoint
 from optc.plugins.price.nodes import SearchNode
 
 # A value this near a whole number can still break a row with a large coefficient, once it is rounded.
-_BARELY = 1e-11
+_LEAST_FRACTION = 1e-11
 
 
 def branch(point: MasterPoint) -> list[SearchNode]:
@@ -28,8 +28,8 @@ def branch(point: MasterPoint) -> list[SearchNode]:
         or _branch_ryan_foster(point)
         or _branch_on_count(point, INTEGRALITY)
         or _branch_on_pattern(point)
-        or _branch_on_own_column(point, _BARELY)
-        or _branch_on_count(point, _BARELY)
+        or _branch_on_own_column(point, _LEAST_FRACTION)
+        or _branch_on_count(point, _LEAST_FRACTION)
     )
 
 

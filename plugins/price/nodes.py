@@ -10,7 +10,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints
 from optc.plugins.blocks.decomposition import Block, Decomposition
-from optc.plugins.price.pricers import Pairs, Region
+from optc.plugins.price.pricers import Region, RowPairs
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,8 @@ class SearchNode:
     groups: tuple[Group, ...]
     lower: Floats
     upper: Floats
-    together: Pairs = ()
-    apart: Pairs = ()
+    together: RowPairs = ()
+    apart: RowPairs = ()
     columns: Mapping[Block, Iterable[Column]]
     duals: Floats
     bound: float = -math.inf

@@ -104,10 +104,10 @@ class PricingOracle:
         master = self._parts.master
         cost = master.reduced_costs(duals, weight)
         point = np.where(cost > 0, node.lower, node.upper)
-        endless = np.isinf(point)
+        unlimited = np.isinf(point)
         noise = _ZERO * np.maximum(1, np.abs(master.cost)) + _ROUNDING * np.abs(duals).max(initial=0)
-        falls = (np.abs(cost) > noise)[endless].any()
-        point = np.where(endless, np.clip(0, node.lower, node.upper), point)
+        falls = (np.abs(cost) > noise)[unlimited].any()
+        point = np.where(unlimited, np.clip(0, node.lower, node.upper), point)
         return point, -math.inf if falls else float(cost @ point)
 
     def _price_groups(

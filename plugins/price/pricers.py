@@ -13,7 +13,7 @@ from optc.compiler.tolerances import FEASIBILITY
 from optc.plugins.blocks.decomposition import Block
 from optc.plugins.workers import Deadline
 
-Pairs = tuple[tuple[int, int], ...]
+RowPairs = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,8 +26,8 @@ class Region:
 
     lower: Floats
     upper: Floats
-    together: Pairs = ()
-    apart: Pairs = ()
+    together: RowPairs = ()
+    apart: RowPairs = ()
 
     def allows(self, block: Block, points: Floats) -> Mask:
         """Which rows of `points` lie in the region, given that they lie in the block."""

@@ -15,7 +15,7 @@ from optc.plugins.price.pricers import GenerationFailure, Heuristic
 from optc.plugins.price.propagation import propagate_bounds
 
 # Heuristics run at the root, after this many nodes, and then each time that the count has tripled.
-_SECOND_LOOK = 60
+_SECOND_RUN = 60
 # They also run in the midst of a node that has taken this many seconds.
 _SLOW_NODE = 2.0
 
@@ -29,7 +29,7 @@ class _PriceTree:
     def __init__(self, context: PriceContext, heuristic: Heuristic | None) -> None:
         self._context, self._heuristic = context, heuristic
         self._queue = NodeQueue[SearchNode]()
-        self._solved, self._next_look = 0, 1
+        self._solved, self._next_run = 0, 1
         self._failure: GenerationFailure | None = None
 
     def run(self, root: SearchNode) -> None:
@@ -66,8 +66,8 @@ class _PriceTree:
                 self._failure = failure
         if point:
             offer_point(context, point, self._heuristic)
-            if self._solved >= self._next_look:
-                self._next_look = max(_SECOND_LOOK, 3 * self._solved)
+            if self._solved >= self._next_run:
+                self._next_run = max(_SECOND_RUN, 3 * self._solved)
                 run_heuristics(context, point, thorough=self._solved > 1)
             if not context.prunes(bound) and (children := branch(point)):
                 return children

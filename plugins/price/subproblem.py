@@ -14,7 +14,7 @@ from optc.plugins.blocks.decomposition import Block
 from optc.plugins.forms import fix_columns, recession_form
 from optc.plugins.price.effort import PricingEffort
 from optc.plugins.price.knapsack import Knapsack
-from optc.plugins.price.pricers import GenerationFailure, Pairs, Priced, Request
+from optc.plugins.price.pricers import GenerationFailure, Priced, Request, RowPairs
 from optc.solvers.base import Settings, Solution
 from optc.solvers.catalogue import Solver, solver_for
 
@@ -87,19 +87,19 @@ class PricingProblem:
 
     def _runs_away(self, request: Request, solution: Solution) -> bool:
         """A cost can fall for ever along a parabola and no ray. A solver then fails, or stops far out."""
-        endless = np.isinf(request.lower) | np.isinf(request.upper)
-        if self._linear or not endless.any():
+        unlimited = np.isinf(request.lower) | np.isinf(request.upper)
+        if self._linear or not unlimited.any():
             return False
         if solution.stop == "error" or solution.values is None:
             return solution.stop == "error"
-        return request.weight == 0 and bool(np.abs(solution.values[endless]).max() > _REACHES[-1])
+        return request.weight == 0 and bool(np.abs(solution.values[unlimited]).max() > _REACHES[-1])
 
     def _form_for(self, request: Request) -> Form:
         form = replace(self._form, cost=request.cost, lower=request.lower, upper=request.upper)
         together = _rows_between(0.0, self._add_pairs(request.together, -1.0), 0.0)
         return form.with_rows(together, _rows_between(-np.inf, self._add_pairs(request.apart, 1.0), 1.0))
 
-    def _add_pairs(self, pairs: Pairs, sign: float) -> Affine:
+    def _add_pairs(self, pairs: RowPairs, sign: float) -> Affine:
         """For each Ryan-Foster pair, the block's terms in its first row plus `sign` times the second's."""
         first, second = np.array(pairs, np.int64).reshape(-1, 2).T
         return (self._block.rows.take(first) + self._block.rows.take(second) * sign).merged()

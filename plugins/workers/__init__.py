@@ -13,15 +13,15 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from optc.plugins.interface import Job
 from optc.plugins.workers.batch import Batch, Team, Worker
 
 Spec = TypeVar("Spec")
 State = TypeVar("State")
-Argument = TypeVar("Argument")
-Answer = TypeVar("Answer")
+Input = TypeVar("Input")
+Output = TypeVar("Output")
 
 # Starting a process costs about this many seconds, so none starts until the work has taken as long.
 WORTH_SHARING = 1.0
@@ -81,8 +81,8 @@ class Workers(Generic[Spec, State]):
         return len(self._places())
 
     def run(
-        self, function: Callable[[State, Argument], Answer], tasks: Sequence[tuple[int, Argument]]
-    ) -> list[Answer]:
+        self, function: Callable[[State, Input], Output], tasks: Sequence[tuple[int, Input]]
+    ) -> list[Output]:
         """`function(subproblem k, argument)` for each `(k, argument)`, in order.
 
         Raises `Stopped` as soon as the job must stop; after that, only leave the `with` block.
@@ -98,7 +98,7 @@ class Workers(Generic[Spec, State]):
             if worker:
                 self._send(worker, function, [tasks[position] for position in share])
 
-        answers: dict[int, Answer] = {}
+        answers: dict[int, Output] = {}
         for worker, share in sorted(shares.items(), key=lambda item: item[0] is not None):
             found = self._collect(worker) if worker else None
             if found is None:
@@ -128,8 +128,8 @@ class Workers(Generic[Spec, State]):
         raise Stopped
 
     def _run_here(
-        self, function: Callable[[State, Argument], Answer], number: int, argument: Argument, among: int
-    ) -> Answer:
+        self, function: Callable[[State, Input], Output], number: int, argument: Input, among: int
+    ) -> Output:
         if self._job.stop:
             raise Stopped
         began = time.monotonic()

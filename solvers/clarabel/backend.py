@@ -44,13 +44,13 @@ _FAR = 1e7
 _LARGE = 1e4
 _MOST_ROUNDS = 4
 # An optimum within this factor of the point that the units were chosen for was solved in the right units.
-_SETTLED = 64.0
+_RIGHT_UNITS = 64.0
 _ALONG_A_RAY = (1e6, 1e12, 1e18)
-_DOUBTING = {"tol_infeas_abs": 1e-14, "tol_infeas_rel": 1e-14}
+_STRICT_PROOFS = {"tol_infeas_abs": 1e-14, "tol_infeas_rel": 1e-14}
 # Whether to measure each column in units of its bounds, and Clarabel's settings.
 _LAST_RESORTS: tuple[tuple[bool, SolverOptions], ...] = (
-    (True, {"equilibrate_min_scaling": 1e-12, "equilibrate_max_scaling": 1e12, **_DOUBTING}),
-    (False, {"equilibrate_enable": False, **_DOUBTING}),
+    (True, {"equilibrate_min_scaling": 1e-12, "equilibrate_max_scaling": 1e12, **_STRICT_PROOFS}),
+    (False, {"equilibrate_enable": False, **_STRICT_PROOFS}),
     (False, {"static_regularization_constant": 1e-10, "max_step_fraction": 0.9}),
 )
 
@@ -127,8 +127,8 @@ class ClarabelModel(LoadedModel):
 
         solver.set_termination_callback(should_stop)
         found = solver.solve()
-        pointless = "PrimalInfeasible" in str(found.status)
-        iterate = np.full(form.width, np.nan) if pointless else np.array(found.x)
+        has_no_point = "PrimalInfeasible" in str(found.status)
+        iterate = np.full(form.width, np.nan) if has_no_point else np.array(found.x)
         return self._check(form, found, iterate, limits, settings), iterate
 
     def _arrange(self, form: Form) -> Floats:
@@ -243,6 +243,6 @@ def _solve_centred(form: Form, point: Floats, settings: Settings) -> Solution | 
         if lost or found.status in ("infeasible", "unbounded") or found.cut_short:
             return None
         moved = np.abs(np.log(units_at(form, point) / scaling.columns)).max(initial=0)
-        if found.status == "optimal" and moved <= np.log(_SETTLED):
+        if found.status == "optimal" and moved <= np.log(_RIGHT_UNITS):
             return found
     return None

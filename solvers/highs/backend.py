@@ -101,18 +101,18 @@ def _revise_idle(memory: Memory, new: Form) -> HighsModel | None:
 def load(form: Form, settings: Settings) -> HighsModel | None:
     """None if HiGHS refuses the numbers."""
     model, rows = HighsModel(form, settings), form.rows
-    count, *matrix = _compressed(rows.body)
+    count, *matrix = _csr_arrays(rows.body)
     layout = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), form.constant
     vectors = map(contiguous, (form.cost, form.lower, form.upper, rows.lower, rows.upper))
     kinds = form.integer.astype(np.int32)
     status = model.highs.passModel(form.width, len(rows), count, *layout, *vectors, *matrix, kinds)
     if form.quadratic and _ok(status):
-        count, *matrix = _compressed(hessian_triangle(form))
+        count, *matrix = _csr_arrays(hessian_triangle(form))
         status = model.highs.passHessian(form.width, count, int(highspy.HessianFormat.kTriangular), *matrix)
     return model if _ok(status) else None
 
 
-def _compressed(terms: Affine) -> tuple[int, Any, Any, Floats]:
+def _csr_arrays(terms: Affine) -> tuple[int, Any, Any, Floats]:
     starts, columns = terms.starts.astype(np.int32), terms.columns.astype(np.int32)
     return len(columns), starts, columns, contiguous(terms.coefficients)
 
@@ -134,11 +134,11 @@ class HighsModel(LoadedModel):
     def add_rows(self, rows: Rows) -> bool:
         """Keeps the basis, with the new rows' slacks in it."""
         limits = contiguous(rows.lower), contiguous(rows.upper)
-        return _ok(self.highs.addRows(len(rows), *limits, *_compressed(rows.body)))
+        return _ok(self.highs.addRows(len(rows), *limits, *_csr_arrays(rows.body)))
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: Affine) -> bool:
         """Keeps the basis, with the new columns out of it."""
-        return _ok(self.highs.addCols(entries.size, cost, lower, upper, *_compressed(entries)))
+        return _ok(self.highs.addCols(entries.size, cost, lower, upper, *_csr_arrays(entries)))
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> bool:
         """Keeps the basis and its factors."""
@@ -172,12 +172,12 @@ class HighsModel(LoadedModel):
             highspy.Highs.resetGlobalScheduler(True)
             ending = self._run(settings)
         primal = settings.algorithm == "primal"
-        if self._continuous and (_undecided(ending) or (primal and ending == Ending.kInfeasible)):
+        if self._continuous and (_is_undecided(ending) or (primal and ending == Ending.kInfeasible)):
             cold = [_ALGORITHMS["dual" if primal else "primal"], {"presolve": "on"}]
             for remedy in [{"qp_regularization_value": 1e-10}] if self._quadratic else cold:
                 self.highs.clearSolver()
                 self._configure(replace(settings, options={**settings.options, **remedy}))
-                if not _undecided(ending := self._run(settings)):
+                if not _is_undecided(ending := self._run(settings)):
                     break
         return self._solution(ending, settings)
 
@@ -231,7 +231,7 @@ class HighsModel(LoadedModel):
         kinds = highspy.cb.HighsCallbackType
         searching = int(kinds.kCallbackMipInterrupt), int(kinds.kCallbackMipImprovingSolution)
 
-        def heard(kind: Any, _message: str, state: Any, reply: Any, _data: object) -> None:
+        def on_event(kind: Any, _message: str, state: Any, reply: Any, _data: object) -> None:
             if kind in searching:
                 report(state.mip_dual_bound, state.mip_primal_bound)
             else:
@@ -240,7 +240,7 @@ class HighsModel(LoadedModel):
                 reply.user_interrupt = interrupted()
 
         self._listening = True
-        self.highs.setCallback(heard, None)
+        self.highs.setCallback(on_event, None)
         for name, kind in kinds.__members__.items():
             if name.endswith(("Interrupt", "ImprovingSolution")):
                 self.highs.startCallback(kind)
@@ -280,7 +280,7 @@ class HighsModel(LoadedModel):
         )
 
 
-def _undecided(ending: Ending) -> bool:
+def _is_undecided(ending: Ending) -> bool:
     return ending not in _STOPS and ending not in (Ending.kInfeasible, *_NO_OPTIMUM)
 
 

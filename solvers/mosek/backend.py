@@ -83,7 +83,7 @@ def _set_options(task: Any, options: SolverOptions) -> None:
 
 
 def _listen(task: Any, report: ProgressReporter) -> None:
-    def heard(_where: object, reals: Any, integers: Any, _longs: object) -> bool:
+    def on_event(_where: object, reals: Any, integers: Any, _longs: object) -> bool:
         bounded = integers[int(mosek.iinfitem.mio_obj_bound_defined)]
         solved = integers[int(mosek.iinfitem.mio_num_int_solutions)]
         report(
@@ -92,7 +92,7 @@ def _listen(task: Any, report: ProgressReporter) -> None:
         )
         return interrupted()
 
-    task.set_InfoCallback(heard)
+    task.set_InfoCallback(on_event)
 
 
 def _solution(task: Any, ending: Any, settings: Settings) -> Solution:

@@ -131,7 +131,7 @@ def test_tangents_cut_off_what_is_outside_and_nothing_inside(cone):
     for point, holds in zip(points, inside, strict=True):
         assert (tangents.violations(cones, point)[0] <= 0) == holds
         if not holds and (first.matrix @ point >= 0).all():
-            cut = replace(tangents.separating(cones, point, 0.0), width=3).matrix
+            cut = replace(tangents.separate(cones, point, 0.0), width=3).matrix
             assert cut @ point < 0
             assert (cut @ points[inside].T >= -1e-9).all()
 
