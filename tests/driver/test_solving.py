@@ -198,3 +198,16 @@ def test_a_methods_answer_is_verified():
 def test_impossible_options_are_refused(wrong):
     with pytest.raises(UsageError):
         Options(**wrong)
+
+
+def test_a_later_objective_that_fails_leaves_the_earlier_optimum():
+    text = "var x >= 0, <= 3 var y >= 0, <= 2 maximize total: x + y minimize second: x"
+
+    def first_only(job):
+        program = job.lower(HIGHS.target)
+        return HIGHS.solve(program) if job.settings.start is None else Solution("infeasible")
+
+    result = solved(text, method="first-only", methods={"first-only": first_only})
+    assert (result.status, result.stop, result.verified) == ("feasible", "error", True)
+    assert result.objectives == pytest.approx({"total": 5, "second": 3})
+    assert [note.message for note in result.notes] == ["`second` is not proved optimal"]
