@@ -114,12 +114,13 @@ class Atom:
     # call `groups[k]` of `size`. It is NaN where there is none. An aggregate ignores the order of its items.
     value: Callable[..., Floats]
     aggregate: bool = False
-    # Every argument must lie in `domain`, and with a `pole` must not be 0.
+    # Every argument must lie in `domain`, and with a `pole` must not be 0. Only an atom with a `definition`
+    # may lack a value at an end of its domain other than that pole.
     domain: tuple[float, float] = (-np.inf, np.inf)
     pole: bool = False
 
     sign: Sign | None = None
-    # One for all arguments, or one for each.
+    # One for all arguments; or, unless it is an aggregate, one for each.
     monotonicity: Monotonicity | tuple[Monotonicity, ...] | None = None
     curvature: Curvature | None = None
 
@@ -135,7 +136,7 @@ class Atom:
     label: str = ""
     # Replaces the calls that the bounds make simpler. By default, those on constants are folded.
     simplify: Callable[[Simplifier, Calls], Affine] | None = None
-    # The range of each call from those of its arguments, if sign and monotonicity give too wide a one.
+    # The range of each call from its arguments' ranges in the domain, if monotonicity gives too wide a one.
     bounds: Callable[[Calls, Floats, Floats], Interval] | None = None
     # The calls whose value is an integer if their arguments are.
     integral: Callable[[Calls], Mask | bool] | None = None
@@ -172,7 +173,7 @@ class Atom:
 
     @cached_property
     def of_nothing(self) -> float:
-        """An aggregate's value over an empty set. One that is not finite may not be asked for."""
+        """An aggregate's value over an empty set. If infinite, it must be neutral as an item too."""
         with np.errstate(all="ignore"):
             return float(self.value(np.empty(0, np.int64), np.empty(0), 1)[0])
 

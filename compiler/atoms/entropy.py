@@ -38,7 +38,7 @@ def _nonlinear_form(writer: FormWriter, uses: Uses) -> None:
 
 def _bounds(calls: Calls, low: Floats, high: Floats) -> Interval:
     """The least value is −y / e, at x = y / e."""
-    most_x, least_y, most_y = high[0::2], np.maximum(low[1::2], 0), high[1::2]
+    most_x, least_y, most_y = high[0::2], low[1::2], high[1::2]
     return -most_y / np.e, np.maximum(most_x * np.log(most_x / least_y), 0)
 
 

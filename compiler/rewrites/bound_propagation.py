@@ -44,10 +44,10 @@ def interval(rows: Affine, lower: Floats, upper: Floats) -> Interval:
 
 def atom_bounds(atom: Atom, calls: Calls, low: Floats, high: Floats) -> Interval:
     """The range of each call. A monotone atom has its extremes in corners of its arguments' box."""
+    low, high = (np.clip(end, *atom.domain) for end in (low, high))
     if atom.bounds:
         return atom.bounds(calls, low, high)
     assert atom.sign
-    low, high = (np.clip(end, *atom.domain) for end in (low, high))
     falling, even = (
         atom.moves(calls, Monotonicity.DECREASING),
         atom.moves(calls, Monotonicity.INCREASING_IN_ABS),

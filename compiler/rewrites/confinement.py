@@ -30,7 +30,9 @@ def canonicalise(
         inside |= is_sum_of_squares(graph, arguments) & (limits[0] <= 0) & (limits[1] == np.inf)
     copied = ~inside & (guards >= 0)
     lower, upper = np.clip(low, *limits), np.clip(high, *limits)
-    upper = np.where(pole & (lower == 0) & (upper == 0), 1, upper)
+    # A copy that could only sit on the pole gets room beside it, within the domain.
+    stuck = pole & (lower == 0) & (upper == 0)
+    lower, upper = lower - (stuck & (limits[1] == 0)), np.minimum(upper + stuck, limits[1])
     calls, bounds = Calls.of(arguments.take(copied)), (lower[copied], upper[copied])
     nodes = graph.node(Operator.CONFINED, calls, bounds, "argument", guards=guards[copied])
     return Affine.placed(arguments.size, [(copied, nodes), (~copied, arguments.take(~copied))])

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask, fold, numerics, tally
+from optc.compiler.arrays import Floats, Ints, Mask, every, fold, numerics, tally
 from optc.compiler.arrays.numerics import interpolate, nearly_equal
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.tolerances import FEASIBILITY
@@ -85,20 +85,19 @@ def power(base: Terms, exponent: Terms) -> Terms:
 
 
 def function(atom: Atom, *arguments: Terms) -> Terms:
-    """An atom that is not an aggregate."""
-    result = (atom.value_at_solution or atom.value)(*(_in_domain(terms, *atom.domain) for terms in arguments))
-    return (
-        (result, atom.largest_term(np.arange(len(result)), *arguments[0], result))
-        if atom.largest_term
-        else alone(result)
-    )
+    """An atom that is not an aggregate. It has no value where an argument has none."""
+    values = [_in_domain(terms, *atom.domain) for terms in arguments]
+    result = np.where(np.isnan(values).any(axis=0), np.nan, (atom.value_at_solution or atom.value)(*values))
+    if atom.largest_term:
+        return result, atom.largest_term(np.arange(len(result)), *arguments[0], result)
+    return alone(result)
 
 
 def aggregate(atom: Atom, terms: Terms, runs: Ints, rows: Ints) -> Terms:
-    """An aggregate of each run of values."""
-    result = (atom.value_at_solution or atom.value)(runs, _in_domain(terms, *atom.domain), len(rows))
-    if not np.isfinite(atom.of_nothing):
-        result = np.where(tally(runs, len(rows)) > 0, result, np.nan)
+    """An aggregate of each run of values. It has no value where an item has none."""
+    values, size = _in_domain(terms, *atom.domain), len(rows)
+    defined = every(runs, ~np.isnan(values), size) & (np.isfinite(atom.of_nothing) | (tally(runs, size) > 0))
+    result = np.where(defined, (atom.value_at_solution or atom.value)(runs, values, size), np.nan)
     return (result, atom.largest_term(runs, *terms, result)) if atom.largest_term else alone(result)
 
 

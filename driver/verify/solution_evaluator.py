@@ -94,7 +94,7 @@ class SolutionEvaluator(SolutionReader):
             case e.Aggregate():
                 items, groups = self.read_all(expr.domain, expr.items, frame)
                 atom = atom_named(expr.name)
-                if atom.monotonicity is Monotonicity.INCREASING_IN_ABS:
+                if atom.monotonicity is Monotonicity.INCREASING_IN_ABS and not atom.is_partial:
                     items = items.map(lambda values, scales: (np.abs(values), scales))
                 return reduced(partial(arithmetic.aggregate, atom), items, groups, frame.size)
             case e.Piecewise():

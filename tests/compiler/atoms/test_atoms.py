@@ -66,7 +66,23 @@ def test_it_has_a_value_in_its_domain_and_none_outside(atom):
 @each([atom for atom in ATOMS if atom.aggregate])
 def test_an_aggregate_ignores_the_order_of_its_items(atom):
     points = sample(atom, 1)
+    assert not isinstance(atom.monotonicity, tuple)
     assert value(atom, points) == pytest.approx(value(atom, points[:, [2, 0, 1]]))
+
+
+@each([atom for atom in ATOMS if atom.cone_form])
+def test_it_has_a_value_at_the_ends_of_its_domain_but_for_a_pole(atom):
+    """An alternative that is not taken may leave the atom's arguments there."""
+    for end in atom.domain:
+        if np.isfinite(end) and not (atom.pole and end == 0):
+            assert np.isfinite(value(atom, np.full((1, arity(atom)), end))).all()
+
+
+@each([atom for atom in ON_VARIABLES if atom.aggregate and np.isinf(atom.of_nothing)])
+def test_an_infinite_value_over_nothing_is_neutral_as_an_item(atom):
+    """The grounder drops such items."""
+    points = sample(atom, 13)
+    assert value(atom, np.c_[points, np.full(CALLS, atom.of_nothing)]) == pytest.approx(value(atom, points))
 
 
 @each(ON_VARIABLES)
