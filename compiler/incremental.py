@@ -57,7 +57,7 @@ class Revision:
         return True
 
     def compare(self, declaration: Set, instance: Instance) -> None:
-        """A set that came out as it was before leaves what depends on it standing."""
+        """A set that came out as it was before leaves what depends on it unchanged."""
         old = self._earlier.instance
         if not declaration.domain and _equal(old.sets[declaration], instance.sets[declaration]):
             instance.sets[declaration] = old.sets[declaration]
@@ -73,12 +73,11 @@ class Revision:
         return None if self._is_total or instance.failed or any(shaping) else self._earlier.layout
 
     def statements(self, declared: Formulation) -> dict[Declaration, GroundConstraint | GroundObjective]:
-        """Those that stand as they are, given the variables of the new formulation."""
+        """Those that need not be grounded again, given the variables of the new formulation."""
         earlier = self._earlier
         if self._is_total or declared.instance.failed or not _same_columns(earlier, declared):
             return {}
-        found: list[GroundConstraint | GroundObjective] = [*earlier.constraints, *earlier.objectives]
-        return {statement.origin: statement for statement in found if statement.origin not in self._changed}
+        return {kept.origin: kept for kept in earlier.statements if kept.origin not in self._changed}
 
 
 @lru_cache(maxsize=4096)

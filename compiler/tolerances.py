@@ -4,6 +4,8 @@
 FEASIBILITY = 1e-6
 # How far the value of an integer variable may be from a whole number.
 INTEGRALITY = 1e-6
+# The verifier rounds a value this near a whole number, since other solvers allow as much as 1e-5.
+NEARLY_WHOLE = 1e-4
 # The relative gap at which a search stops, unless the user asks for another.
 DEFAULT_GAP = 1e-4
 # The relative gap that solvers' own tolerances leave open, so that even a gap of 0 can be met.
@@ -14,3 +16,5 @@ ZERO = 1e-7
 ROUNDING = 1e-12
 # A bound on an integer variable that is this near a whole number is that number: 0.3 / 0.1 is 3.
 WHOLE_BOUND = 1e-9
+# How far a matrix of data may be from symmetric and semidefinite, relative to its largest entry.
+SEMIDEFINITENESS = 1e-9

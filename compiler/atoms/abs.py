@@ -25,11 +25,9 @@ def _as_max(form: AtomForm | None) -> AtomForm:
 
 def _simplify(graph: Simplifier, calls: Calls) -> Affine:
     low, high = graph.bounds(calls.arguments)
-    signed = (low >= 0) | (high <= 0)
-    linear = (calls.arguments * np.where(low >= 0, 1.0, -1.0)).take(signed)
-    return Affine.placed(
-        calls.size, [(signed, linear), (~signed, graph.as_written(ABS, calls.take(~signed)))]
-    )
+    unsigned = ~((low >= 0) | (high <= 0))
+    linear = calls.arguments * np.where(low >= 0, 1.0, -1.0)
+    return linear.replaced(unsigned, graph.as_written(ABS, calls.take(unsigned)))
 
 
 ABS = Atom(

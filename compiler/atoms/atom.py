@@ -15,8 +15,8 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.calls import Calls, Interval, NonlinearFunction, Operator
-from optc.compiler.ir.program import Cone, Sense
+from optc.compiler.ir.calls import Calls, Interval, Operator
+from optc.compiler.ir.program import Cone, NonlinearFunction, Sense
 from optc.compiler.ir.uses import Uses
 from optc.dsl.records import keyword_record
 
@@ -183,7 +183,7 @@ class Atom:
             return self.value(calls.groups, arguments, calls.size)
         return self.value(*arguments.reshape(calls.size, -1).T) if calls.size else arguments
 
-    def moves(self, calls: Calls, *kinds: Monotonicity) -> Mask:
-        """For each of the calls' arguments, whether the monotonicity in it is one of `kinds`."""
+    def moves(self, calls: Calls, kind: Monotonicity) -> Mask:
+        """For each of the calls' arguments, whether the monotonicity in it is of this kind."""
         each = self.monotonicity if isinstance(self.monotonicity, tuple) else (self.monotonicity,)
-        return np.tile([kind in kinds for kind in each], calls.arguments.size // len(each))
+        return np.tile([own is kind for own in each], calls.arguments.size // len(each))

@@ -12,7 +12,6 @@ import numpy as np
 from optc.compiler.arrays import Floats
 from optc.compiler.atoms.atom import Atom, Curvature, FormWriter, Monotonicity, Sign
 from optc.compiler.atoms.log import LOG
-from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls, Interval
 from optc.compiler.ir.program import Cone
 from optc.compiler.ir.uses import GRAPH, Uses
@@ -32,7 +31,7 @@ def _nonlinear_form(writer: FormWriter, uses: Uses) -> None:
     log_y = writer.call(LOG, Calls.of(uses.calls.argument(1)))
     varying = log_y.counts > 0
     products = writer.monomial(Calls.of(x, log_y).take(varying), simplify=False)
-    xlogy = Affine.placed(uses.size, [(varying, products), (~varying, (x * log_y.constant).take(~varying))])
+    xlogy = (x * log_y.constant).replaced(varying, products)
     writer.define(uses, (xlogx - xlogy).merged(), "xlogx_is")
 
 

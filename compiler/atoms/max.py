@@ -45,8 +45,7 @@ def _simplify(graph: Simplifier, calls: Calls) -> Affine:
     dominant[calls.groups[low == least]] = np.flatnonzero(low == least)
     calls = calls.keeping((high > least) | (dominant[calls.groups] == np.arange(len(low))))
     several = calls.counts > 1
-    maxima = graph.as_written(MAX, calls.take(several))
-    return Affine.placed(calls.size, [(several, maxima), (~several, calls.take(~several).arguments)])
+    return calls.argument(0).replaced(several, graph.as_written(MAX, calls.take(several)))
 
 
 def _largest_term(groups: Ints, x: Floats, terms: Floats, value: Floats) -> Floats:

@@ -21,11 +21,10 @@ def _cone_form(writer: FormWriter, uses: Uses) -> None:
 
 
 def _nonlinear_form(writer: FormWriter, uses: Uses) -> None:
-    squares = writer.monomial(Calls.of(uses.calls.arguments, weights=[2.0])).summed(
-        uses.calls.groups, uses.size
-    )
+    squares = writer.monomial(Calls.of(uses.calls.arguments, weights=[2.0]))
+    sums = squares.summed(uses.calls.groups, uses.size).merged()
     # Simplified, this root would be the norm again.
-    root = writer.monomial(Calls.of(squares.merged(), weights=[0.5]), simplify=False)
+    root = writer.monomial(Calls.of(sums, weights=[0.5]), simplify=False)
     writer.define(uses, root, "norm_is")
 
 

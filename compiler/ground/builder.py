@@ -1,39 +1,59 @@
-"""Adding calls and literals to a statement's graph. The parts of the grounder all work through this."""
+"""Adding calls and literals to a statement's graph, under guards. All of the grounder works through this."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from optc.compiler.arrays import Floats, Growing, Ints, Mask, every, first_true
+from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.numerics import is_whole
 from optc.compiler.atoms.atom import Atom
-from optc.compiler.ground import guarding
 from optc.compiler.ground.columns import Columns
-from optc.compiler.ground.graph import Graph, Implication, Nodes
+from optc.compiler.ground.graph import Graph, Implication
 from optc.compiler.ground.uncertain_values import UncertainValues, misused_chance, not_affine
 from optc.compiler.instance.evaluator import Evaluator
-from optc.compiler.instance.frame import Frame
+from optc.compiler.instance.frame import Cursor, Frame
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls, Operator
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr
+from optc.dsl.diagnostics import Source, Span
 
 _WHOLE_IF_ARGUMENTS_ARE = (Operator.BINARY, Operator.SELECT, Operator.CONFINED)
 
 
+# A frame carries, like one more index, its guard: the literal under which each of its rows is in force.
+GUARD = e.Index("", Span(Source("", ""), 0, 0))
+
+
+def guards_of(frame: Frame) -> Ints:
+    """The literal under which each row of the frame is in force."""
+    return frame.keys(GUARD) if GUARD in frame.indices else lit.always(frame.size)
+
+
+def guarded(frame: Frame, literals: Ints) -> Frame:
+    """The same rows, under these guards."""
+    if GUARD not in frame.indices and (literals == lit.ALWAYS).all():
+        return frame
+    return frame.take(np.arange(frame.size), {GUARD: (Cursor(KeyTable([literals])), 0)})
+
+
+@dataclass(eq=False, repr=False)
 class GraphBuilder(ABC):
     """The graph of one statement so far, and which of its columns can only be integers."""
 
-    def __init__(
-        self, evaluator: Evaluator, columns: Columns, integer: Mask, uncertain: UncertainValues | None
-    ) -> None:
-        self.evaluator, self.columns, self.uncertain = evaluator, columns, uncertain
-        self.graph = Graph(columns.width)
-        self._whole = Growing(integer)
+    evaluator: Evaluator
+    columns: Columns
+    integer: Mask
+    uncertain: UncertainValues
+
+    def __post_init__(self) -> None:
+        self.graph, self._whole = Graph(self.columns.width), Growing(self.integer)
 
     @abstractmethod
     def number(self, expr: Expr, frame: Frame) -> Affine:
@@ -56,19 +76,23 @@ class GraphBuilder(ABC):
 
             return function.definition(call, calls)
         assert calls.size == frame.size, "a definition must say which outer call each of its own belongs to"
-        calls = calls.with_arguments(calls.arguments.merged())
-        self.check_finite(calls.arguments, expr, frame, calls.groups, constants=True)
-        self.check_certain(calls.arguments, expr)
+        calls = self.checked_calls(calls, expr, frame)
         whole = every(
             calls.groups, self.is_whole(calls.arguments) & is_whole(calls.arguments.constant), calls.size
         )
         self._whole.append(whole & _is_integral(function, calls), calls.size)
-        nodes = Nodes(function, self.graph.size, calls, guarding.guards(frame), expr, **details)
-        return Affine.of_columns(self.graph.append(nodes))
+        return self.graph.append(function, calls, guards_of(frame), expr, **details)
+
+    def checked_calls(self, calls: Calls, expr: Expr, frame: Frame) -> Calls:
+        """The calls, merged. Their arguments must be finite and certain."""
+        calls = calls.merged()
+        self.check_finite(calls.arguments, expr, frame, calls.groups, constants=True)
+        self._check_certain(calls.arguments, expr)
+        return calls
 
     def new_literals(self, size: int, expr: Expr, free_choice: Mask | bool = False) -> Ints:
         """Literals of new binaries. One that is a `free_choice` stands for an alternative when false, too."""
-        calls = Calls.of(Affine.of_constants(np.zeros(size)), weights=[np.multiply(free_choice, 1.0)])
+        calls = Calls.of(Affine.zeros(size), weights=[np.multiply(free_choice, 1.0)])
         return lit.on(self.call(Operator.BINARY, calls, expr, Frame(size)).columns)
 
     def gather(self, expr: e.Aggregate | e.Arrangement, frame: Frame) -> Calls:
@@ -87,10 +111,8 @@ class GraphBuilder(ABC):
         """Refuses an infinite coefficient or a NaN, and with `constants` an infinite constant too."""
         if (term := first_true(~np.isfinite(rows.coefficients))) is not None:
             row, fault = int(rows.rows[term]), "multiplies a variable by an infinite number"
-        elif (
-            at := first_true(~np.isfinite(rows.constant) if constants else np.isnan(rows.constant))
-        ) is not None:
-            row, fault = at, "has no finite value"
+        elif (bad := ~np.isfinite(rows.constant) if constants else np.isnan(rows.constant)).any():
+            row, fault = int(bad.argmax()), "has no finite value"
         else:
             return
         row = row if groups is None else int(groups[row])
@@ -101,8 +123,8 @@ class GraphBuilder(ABC):
         self, argument: Affine, lower: Floats, upper: Floats, expr: Expr, frame: Frame, *, pole: bool = False
     ) -> Affine:
         """Holds the argument in a function's domain while that is in force, and lets it go otherwise."""
-        argument, guards = argument.merged(), guarding.guards(frame)
-        self.check_certain(argument, expr)
+        argument, guards = argument.merged(), guards_of(frame)
+        self._check_certain(argument, expr)
         for limit, rule in (
             (lower, Implication(argument - lower, ">=", guards, expr, confines=True)),
             (upper, Implication(argument - upper, "<=", guards, expr, confines=True)),
@@ -113,7 +135,7 @@ class GraphBuilder(ABC):
             return argument
         return self.call(Operator.CONFINED, Calls.of(argument), expr, frame, limits=(lower, upper), pole=pole)
 
-    def check_certain(self, arguments: Affine, expr: Expr) -> None:
+    def _check_certain(self, arguments: Affine, expr: Expr) -> None:
         """Refuses uncertain and normal values, and probabilities of them, inside a function."""
         if self.graph.is_call(arguments.columns, Operator.SCALED).any():
             raise not_affine(expr)

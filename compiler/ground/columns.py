@@ -63,10 +63,10 @@ class Columns:
 
     def add(self, evaluator: Evaluator, unknown: Unknown) -> None:
         """Numbers a variable's columns. Scenarios in one node share theirs, within all their bounds."""
-        keys, frame = evaluator.instance.domain(unknown), _LazyFrame(evaluator, unknown)
+        keys = evaluator.instance.domain(unknown)
         kind = unknown.type if isinstance(unknown, Variable) else "real"
-        lower = _tightest(frame, unknown.lower, np.maximum, 0.0 if kind == "binary" else -np.inf)
-        upper = _tightest(frame, unknown.upper, np.minimum, 1.0 if kind == "binary" else np.inf)
+        lower = _tightest(evaluator, unknown, unknown.lower, np.maximum, 0.0 if kind == "binary" else -np.inf)
+        upper = _tightest(evaluator, unknown, unknown.upper, np.minimum, 1.0 if kind == "binary" else np.inf)
         if (row := first_true((lower == np.inf) | (upper == -np.inf))) is not None:
             name = evaluator.instance.name(unknown, row)
             raise error(
@@ -96,24 +96,16 @@ class Columns:
         self.width += keys.size
 
 
-class _LazyFrame:
-    """Most bounds are plain numbers, which need no frame."""
-
-    def __init__(self, evaluator: Evaluator, unknown: Unknown) -> None:
-        self.evaluator, self.unknown = evaluator, unknown
-        self.size = evaluator.instance.domain(unknown).size
-
-    def over(self, bound: e.Expr) -> Frame:
-        return self.evaluator.instance.frame(self.unknown) if bound.free else Frame(min(self.size, 1))
-
-
-def _tightest(frames: _LazyFrame, bounds: tuple[e.Expr, ...], pick: np.ufunc, loosest: float) -> Floats:
-    evaluator = frames.evaluator
-    scenario = next((declared.index for declared in evaluator.instance.model.all(Scenarios)), None)
-    result = np.full(frames.size, loosest)
-    for bound in bounds if frames.size else ():
-        frame = frames.over(bound)
-        if scenario in bound.free and not frames.unknown.scenario:
+def _tightest(
+    evaluator: Evaluator, unknown: Unknown, bounds: tuple[e.Expr, ...], pick: np.ufunc, loosest: float
+) -> Floats:
+    instance = evaluator.instance
+    scenario = next((declared.index for declared in instance.model.all(Scenarios)), None)
+    result = np.full(instance.domain(unknown).size, loosest)
+    for bound in bounds if len(result) else ():
+        # Most bounds are plain numbers, which need no keys.
+        frame = instance.frame(unknown) if bound.free else Frame(1)
+        if scenario in bound.free and not unknown.scenario:
             across = evaluator.across_scenarios(e.Risk(bound.span, "worst", bound, scenario), frame)
             values = pick.reduce(evaluator.number(bound, across).reshape(frame.size, -1), axis=1)
         else:

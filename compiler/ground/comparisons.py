@@ -9,8 +9,8 @@ import numpy as np
 
 from optc.compiler.arrays import Mask, first_true
 from optc.compiler.arrays.numerics import compare, nearly_equal, snapped
-from optc.compiler.ground import guarding, uncertain_terms
-from optc.compiler.ground.builder import GraphBuilder
+from optc.compiler.ground import uncertain_terms
+from optc.compiler.ground.builder import GraphBuilder, guarded, guards_of
 from optc.compiler.ground.disjunction import one_of
 from optc.compiler.ground.graph import Implication, Place
 from optc.compiler.instance.frame import Frame
@@ -75,7 +75,7 @@ def state(
             shortfall = np.where(
                 np.isfinite(body.constant) & (body.constant != 0), np.abs(body.constant), 1.0
             )
-            rule = Implication(Affine.of_constants(shortfall), "<=", guarding.guards(frame), expr, place)
+            rule = Implication(Affine.of_constants(shortfall), "<=", guards_of(frame), expr, place)
             builder.graph.steps.append(rule.take(false))
         body, frame, place = body.take(~known), frame.where(~known), place and place.take(~known)
     if body.size == 0:
@@ -84,12 +84,12 @@ def state(
         _state_different(builder, body, expr, frame)
         return
     if relation in ("<", ">"):
-        body = _made_weak(builder, body, -1.0 if relation == "<" else 1.0)
-    rule = Implication(body, _WEAK[relation], guarding.guards(frame), expr, place)
+        body = _weaken(builder, body, -1.0 if relation == "<" else 1.0)
+    rule = Implication(body, _WEAK[relation], guards_of(frame), expr, place)
     builder.graph.steps += uncertain_terms.resolve(builder, rule, frame)
 
 
-def _made_weak(builder: GraphBuilder, body: Affine, side: float) -> Affine:
+def _weaken(builder: GraphBuilder, body: Affine, side: float) -> Affine:
     """The body whose being 0 or on `side` of it means that the given one is strictly on that side."""
     whole: Mask = builder.is_whole(body)
     exact = side * (np.ceil(snapped(side * body.constant)) - 1)
@@ -98,6 +98,6 @@ def _made_weak(builder: GraphBuilder, body: Affine, side: float) -> Affine:
 
 
 def _state_different(builder: GraphBuilder, body: Affine, expr: Expr, frame: Frame) -> None:
-    with one_of(builder, guarding.guards(frame), np.tile(np.arange(frame.size), 2), expr) as literals:
-        state(builder, body, "<", expr, guarding.guarded(frame, literals[: frame.size]))
-        state(builder, body, ">", expr, guarding.guarded(frame, literals[frame.size :]))
+    with one_of(builder, guards_of(frame), np.tile(np.arange(frame.size), 2), expr) as literals:
+        state(builder, body, "<", expr, guarded(frame, literals[: frame.size]))
+        state(builder, body, ">", expr, guarded(frame, literals[frame.size :]))

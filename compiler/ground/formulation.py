@@ -30,15 +30,20 @@ class Formulation:
     lower: Floats
     upper: Floats
     integer: Mask
+    uncertain_values: UncertainValues
     constraints: tuple[GroundConstraint, ...] = ()
     objectives: tuple[GroundObjective, ...] = ()
-    uncertain_values: UncertainValues | None = None
     assumed: Formulation | None = None
 
     @property
     def variables(self) -> tuple[Variables, ...]:
         """The user's families of columns."""
         return tuple(block.family for block in self.layout.blocks.values())
+
+    @property
+    def statements(self) -> tuple[GroundConstraint | GroundObjective, ...]:
+        """The constraints, then the objectives."""
+        return *self.constraints, *self.objectives
 
     @property
     def width(self) -> int:

@@ -7,8 +7,8 @@ from typing import assert_never
 import numpy as np
 
 from optc.compiler.arrays import owners, ranges, spread
-from optc.compiler.ground import comparisons, guarding
-from optc.compiler.ground.builder import GraphBuilder
+from optc.compiler.ground import comparisons
+from optc.compiler.ground.builder import GraphBuilder, guarded, guards_of
 from optc.compiler.ground.disjunction import one_of
 from optc.compiler.ground.graph import GlobalConstraint, Implication
 from optc.compiler.instance.frame import Frame
@@ -22,10 +22,7 @@ from optc.dsl.diagnostics import error
 
 def require(builder: GraphBuilder, expr: e.Arrangement, frame: Frame, holds: bool) -> None:
     """States the constraint under the frame's guards, or with `holds` false its negation."""
-    lists = builder.gather(expr, frame)
-    lists = lists.with_arguments(lists.arguments.merged())
-    builder.check_finite(lists.arguments, expr, frame, lists.groups, constants=True)
-    builder.check_certain(lists.arguments, expr)
+    lists = builder.checked_calls(builder.gather(expr, frame), expr, frame)
     match expr.name:
         case "alldifferent":
             _all_different(builder, expr, lists, frame, holds)
@@ -37,7 +34,7 @@ def require(builder: GraphBuilder, expr: e.Arrangement, frame: Frame, holds: boo
                 "a matrix of variables cannot be required not to be semidefinite", expr.span, hint=hint
             )
         case "sos1" | "sos2" if holds:
-            builder.graph.steps.append(GlobalConstraint(expr.name, lists, guarding.guards(frame), expr))
+            builder.graph.steps.append(GlobalConstraint(expr.name, lists, guards_of(frame), expr))
         case "sos1" | "sos2":
             _negated_ordered_set(builder, expr, lists, frame)
         case _:
@@ -56,8 +53,8 @@ def _all_different(
     if holds:
         comparisons.state(builder, gaps, "!=", expr, frame.take(groups))
         return
-    with one_of(builder, guarding.guards(frame), groups, expr) as literals:
-        comparisons.state(builder, gaps, "==", expr, guarding.guarded(frame.take(groups), literals))
+    with one_of(builder, guards_of(frame), groups, expr) as literals:
+        comparisons.state(builder, gaps, "==", expr, guarded(frame.take(groups), literals))
 
 
 def _semidefinite(builder: GraphBuilder, expr: e.Arrangement, lists: Calls, frame: Frame) -> None:
@@ -67,20 +64,16 @@ def _semidefinite(builder: GraphBuilder, expr: e.Arrangement, lists: Calls, fram
     mirrored = (lists.starts[lists.groups] + column * sides + row)[below].astype(np.int64)
     gaps = comparisons.difference(lists.arguments.take(below), lists.arguments.take(mirrored))
     comparisons.state(builder, gaps, "==", expr, frame.take(lists.groups[below]))
-    builder.graph.steps.append(
-        GlobalConstraint("psd", lists.keeping(column <= row), guarding.guards(frame), expr)
-    )
+    builder.graph.steps.append(GlobalConstraint("psd", lists.keeping(column <= row), guards_of(frame), expr))
 
 
 def _negated_ordered_set(builder: GraphBuilder, expr: e.Arrangement, lists: Calls, frame: Frame) -> None:
     """Picks two values that are not zero, and lie too far apart for a special ordered set."""
-    places, guards = spread(lists.groups, lists.size).astype(np.float64), guarding.guards(frame)
+    places, guards = spread(lists.groups, lists.size).astype(np.float64), guards_of(frame)
     picked: list[Affine] = []
     for _ in range(2):
         literals = builder.new_literals(len(places), expr)
-        comparisons.state(
-            builder, lists.arguments, "!=", expr, guarding.guarded(frame.take(lists.groups), literals)
-        )
+        comparisons.state(builder, lists.arguments, "!=", expr, guarded(frame.take(lists.groups), literals))
         chosen = lit.value_of(literals)
         builder.graph.steps.append(
             Implication(chosen.summed(lists.groups, lists.size) - 1.0, "==", guards, expr)

@@ -8,14 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Growing, Ints, Mask
+from optc.compiler.arrays import Floats, Growing, Ints, Mask, tally
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.calls import NO_CALLS, Breakpoints, Calls, Operator
+from optc.compiler.ir.calls import Breakpoints, Calls, Operator
 from optc.compiler.ir.literals import ALWAYS
 from optc.compiler.ir.program import Sense
 from optc.dsl.ast.expressions import Expr
@@ -26,7 +26,7 @@ from optc.dsl.records import record
 class Nodes:
     """Calls of one function, with columns from `start`. Each matters only while its guard is on.
 
-    A `CONFINED` node with a `pole` must also be free to avoid 0. A `SWITCH` of weight 1 is a free choice
+    A `CONFINED` node with a `pole` must also be free to avoid 0. A `BINARY` of weight 1 is a free choice
     between two alternatives, so both of its sides count though no implication mentions it.
     """
 
@@ -145,17 +145,19 @@ class Graph:
         self.numbers: dict[Atom | Operator, int] = {}
         self._functions = Growing(np.zeros(1, np.int64))
 
-    def append(self, nodes: Nodes) -> Ints:
-        """Adds a family of nodes, and returns their columns."""
-        assert nodes.start == self.size
-        if nodes.calls.size:
-            if nodes.function is not Operator.NONE:
+    def append(
+        self, function: Atom | Operator, calls: Calls, guards: Ints, expr: Expr, **details: Any
+    ) -> Affine:
+        """Adds a family of nodes, with these `details` of `Nodes`, and returns their columns as rows."""
+        nodes = Nodes(function, self.size, calls, guards, expr, **details)
+        if calls.size:
+            if function is not Operator.NONE:
                 self.steps.append(nodes)
             self.families.append(nodes)
             self._starts.append(self.size, 1)
-            self._functions.append(self.numbers.setdefault(nodes.function, len(self.numbers) + 1), 1)
-            self.size += nodes.calls.size
-        return nodes.columns
+            self._functions.append(self.numbers.setdefault(function, len(self.numbers) + 1), 1)
+            self.size += calls.size
+        return Affine.of_columns(nodes.columns)
 
     def family_of(self, columns: Ints) -> Ints:
         """Places in `families`; -1 for the user's variables."""
@@ -167,6 +169,10 @@ class Graph:
             return np.zeros(len(columns), dtype=bool)
         found: Mask = self._functions.values[self.family_of(columns) + 1] == self.numbers[function]
         return found
+
+    def has_call(self, rows: Affine, function: Atom | Operator) -> Mask:
+        """Whether each row has a term that is a call of this function."""
+        return tally(rows.rows[self.is_call(rows.columns, function)], rows.size) > 0
 
     def by_family(self, columns: Ints) -> tuple[list[tuple[int, Ints]], Ints | None]:
         """The nodes as rows of their families, and the order that puts those back as they were given."""
@@ -182,5 +188,5 @@ class Graph:
     def calls(self, columns: Ints) -> Calls:
         """The call behind each node."""
         runs, back = self.by_family(columns)
-        found = Calls.stacked([self.families[family].calls.take(rows) for family, rows in runs] or [NO_CALLS])
+        found = Calls.stacked([self.families[family].calls.take(rows) for family, rows in runs])
         return found if back is None else found.take(back)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask, every, first_true, starts_of, tally
+from optc.compiler.arrays import Floats, Ints, every, first_true, starts_of, tally
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.numerics import is_whole, remainder, shown, snapped
 from optc.compiler.atoms.atom import Atom
@@ -14,13 +14,10 @@ from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.atoms.exp import EXP
 from optc.compiler.atoms.log import LOG
 from optc.compiler.atoms.max import MAX
-from optc.compiler.ground import guarding, logic, uncertain_terms
-from optc.compiler.ground.builder import GraphBuilder
-from optc.compiler.ground.columns import Columns
+from optc.compiler.ground import logic, uncertain_terms
+from optc.compiler.ground.builder import GUARD, GraphBuilder, guarded, guards_of
 from optc.compiler.ground.graph import Implication
 from optc.compiler.ground.traits import is_partial
-from optc.compiler.ground.uncertain_values import UncertainValues
-from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame
 from optc.compiler.instance.sizes import check_size
 from optc.compiler.ir import literals as lit
@@ -36,10 +33,8 @@ from optc.dsl.diagnostics import error
 class Grounder(GraphBuilder):
     """Builds the graph of one statement."""
 
-    def __init__(
-        self, evaluator: Evaluator, columns: Columns, integer: Mask, uncertain: UncertainValues | None
-    ) -> None:
-        super().__init__(evaluator, columns, integer, uncertain)
+    def __post_init__(self) -> None:
+        super().__post_init__()
         self._last_uses: dict[Declaration, tuple[Ints, Ints, Affine]] = {}
         self._first_stage_only = False
 
@@ -48,10 +43,10 @@ class Grounder(GraphBuilder):
         if frame.size == 0 or not expr.varies:
             return Affine.of_constants(self.evaluator.number(expr, frame).astype(np.float64, copy=False))
         if not isinstance(expr, e.Use | e.Sum | e.Product | e.Choice):
-            few, places = frame.distinct(expr.free | {guarding.GUARD})
+            few, places = frame.distinct(expr.free | {GUARD})
             if places is not None:
                 values = self._compute(expr, few)
-                if isinstance(expr, e.Risk) and not self.uncertain and _is_dense(values, places):
+                if isinstance(expr, e.Risk) and not self.uncertain.starts and _is_dense(values, places):
                     values = self.call(Operator.SHARED, Calls.of(values), expr, few)
                 return _repeat(values, places, expr)
         return self._compute(expr, frame)
@@ -72,10 +67,8 @@ class Grounder(GraphBuilder):
             case e.Power():
                 return self._power(expr, frame)
             case e.Function():
-                atom = _on_variables(expr)
-                return self.call(
-                    atom, Calls.of(*(self.number(part, frame) for part in expr.arguments)), expr, frame
-                )
+                arguments = (self.number(part, frame) for part in expr.arguments)
+                return self.call(_on_variables(expr), Calls.of(*arguments), expr, frame)
             case e.Aggregate(name="sum" | "count"):
                 inner, groups = self.evaluator.terms_of(expr, frame)
                 return Affine.added([self.number(item, inner) for item in expr.items]).summed(
@@ -92,24 +85,26 @@ class Grounder(GraphBuilder):
             case e.Choice():
                 return self._choice(expr, frame)
             case e.Risk():
-                return self._risk(expr, frame) if expr.scenario else uncertain_terms.risk(self, expr, frame)
+                return (
+                    self._risk(expr, frame) if expr.scenario else uncertain_terms.measure(self, expr, frame)
+                )
         raise error(f"{expr.span.quoted()} cannot depend on variables", expr.span)
 
     def _use(self, use: e.Use, frame: Frame) -> Affine:
         declaration, rows = use.declaration, self.evaluator.locate(use, frame)
         if not isinstance(declaration, Formula):
-            if self.uncertain and declaration in self.uncertain.starts:
-                return uncertain_terms.use(self, use, rows, frame)
+            if declaration in self.uncertain.starts:
+                return uncertain_terms.value_terms(self, use, rows, frame)
             columns = self.columns.of(declaration, rows)
             if self._first_stage_only:
                 self._require_first_stage(use, columns, frame)
             return Affine.of_columns(columns)
-        guards = guarding.guards(frame)
+        guards = guards_of(frame)
         last = self._last_uses.get(declaration)
         if last and np.array_equal(last[0], rows) and np.array_equal(last[1], guards):
             return last[2]
         firsts, places = Grouping([rows, guards], len(rows)).distinct()
-        inner = guarding.guarded(self.evaluator.instance.frame(declaration, rows[firsts]), guards[firsts])
+        inner = guarded(self.evaluator.instance.frame(declaration, rows[firsts]), guards[firsts])
         values = self.number(declaration.body, inner).merged()
         values = values if len(firsts) == len(rows) else _repeat(values, places, use)
         self._last_uses[declaration] = rows, guards, values
@@ -144,11 +139,9 @@ class Grounder(GraphBuilder):
                 scale = (np.divide if operator == "/" else remainder)(
                     1.0 if scale is None else scale, numbers
                 )
-        result = (
-            factors[0]
-            if exponents == [1.0]
-            else uncertain_terms.product(self, factors, exponents, expr, frame)
-        )
+        result = factors[0]
+        if exponents != [1.0]:
+            result = uncertain_terms.multiply(self, factors, exponents, expr, frame)
         return result if scale is None else result * scale
 
     def _divisor(self, divisor: Affine, expr: Expr, frame: Frame) -> Affine:
@@ -207,20 +200,18 @@ class Grounder(GraphBuilder):
             return Affine.added(sides)
         calls = Calls.of(lit.value_of(chosen), *sides).take(undecided)
         selected = self.call(Operator.SELECT, calls, expr, frame.where(undecided))
-        return Affine.placed(
-            frame.size, [(undecided, selected), (~undecided, Affine.added(sides).take(~undecided))]
-        )
+        return Affine.added(sides).replaced(undecided, selected)
 
     def _branch(self, expr: Expr, chosen: Ints, frame: Frame) -> Affine:
         possible = chosen != lit.NEVER
         inner, chosen = frame.where(possible), chosen[possible]
         if not is_partial(expr) or (chosen == lit.ALWAYS).all():
             return Affine.placed(frame.size, [(possible, self.number(expr, inner))])
-        outer = guarding.guards(inner)
+        outer = guards_of(inner)
         guards = np.where(chosen == lit.ALWAYS, outer, chosen)
         own = (chosen >= 0) & ((outer != lit.ALWAYS) | (lit.column_of(chosen) >= self.graph.width))
         guards[own] = self.new_literals(int(own.sum()), expr)
-        values = self.number(expr, guarding.guarded(inner, guards))
+        values = self.number(expr, guarded(inner, guards))
         self.graph.steps.append(
             Implication(lit.value_of(chosen[own]) - lit.value_of(guards[own]), "<=", outer[own], expr)
         )

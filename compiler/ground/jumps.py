@@ -11,11 +11,11 @@ from optc.dsl.diagnostics import Diagnostic
 
 def repeated_jumps(formulation: Formulation) -> list[Diagnostic]:
     """A warning for each such function."""
-    graphs = [found.graph for found in formulation.constraints] + [
-        found.graph for found in formulation.objectives
-    ]
     uses = Counter(
-        nodes.expr for graph in graphs for nodes in graph.families if nodes.points and _jumps(nodes.points)
+        nodes.expr
+        for statement in formulation.statements
+        for nodes in statement.graph.families
+        if nodes.points and _jumps(nodes.points)
     )
     message = "this function jumps, and each place that uses it may take a different side of a jump"
     hint = "to have one value everywhere, declare a variable and a constraint that equates it to the function"

@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from optc.compiler.arrays import Ints, Mask, joined
-from optc.compiler.ground import comparisons, global_constraints, guarding, traits
-from optc.compiler.ground.builder import GraphBuilder
+from optc.compiler.ground import comparisons, global_constraints, traits
+from optc.compiler.ground.builder import GraphBuilder, guarded, guards_of
 from optc.compiler.ground.constant_folding import OPEN, as_junction, fold_condition
 from optc.compiler.ground.disjunction import one_of
 from optc.compiler.ground.graph import Implication, Place
@@ -31,7 +31,7 @@ def require(builder: GraphBuilder, expr: Expr, frame: Frame, holds: bool, place:
         if (false := states == lit.NEVER).any():
             impossible = Affine.of_constants(np.ones(frame.size))
             builder.graph.steps.append(
-                Implication(impossible, "<=", guarding.guards(frame), expr, place).take(false)
+                Implication(impossible, "<=", guards_of(frame), expr, place).take(false)
             )
         frame, place = frame.where(states == OPEN), place and place.take(states == OPEN)
     if frame.size == 0:
@@ -41,7 +41,7 @@ def require(builder: GraphBuilder, expr: Expr, frame: Frame, holds: bool, place:
             require(builder, expr.operand, frame, not holds, place)
         case e.Use(declaration=Formula() as named):
             inner = builder.evaluator.inside(expr, frame)
-            require(builder, named.body, guarding.guarded(inner, guarding.guards(frame)), holds, place)
+            require(builder, named.body, guarded(inner, guards_of(frame)), holds, place)
         case e.IsOne():
             value = builder.number(expr.operand, frame)
             comparisons.state(builder, value - float(holds), ">=" if holds else "<=", expr, frame)
@@ -54,7 +54,7 @@ def require(builder: GraphBuilder, expr: Expr, frame: Frame, holds: bool, place:
             place = place if holds and not expr.domain else None
             for item in expr.items:
                 require(builder, item, inner, holds, place)
-                place = place and replace(place, part=place.part + traits.comparisons(item))
+                place = place and replace(place, part=place.part + traits.count_comparisons(item))
         case e.Junction():
             _require_any(builder, expr, frame, holds, None if expr.domain else place)
         case e.Choice():
@@ -88,12 +88,12 @@ def reify(builder: GraphBuilder, expr: Expr, frame: Frame) -> Ints:
         return literals
     frame = frame.where(undecided)
     literals[undecided] = fresh = builder.new_literals(frame.size, expr)
-    outer = guarding.guards(frame)
+    outer = guards_of(frame)
     conditional = outer != lit.ALWAYS
     for holds, side in ((True, fresh), (False, lit.opposite(fresh))):
         guards = side.copy()
         guards[conditional] = both = builder.new_literals(int(conditional.sum()), expr)
-        require(builder, expr, guarding.guarded(frame, guards), holds)
+        require(builder, expr, guarded(frame, guards), holds)
         if conditional.any():
             builder.graph.steps.append(
                 Implication(lit.value_of(both) - 1.0, ">=", side[conditional], expr, also=outer[conditional])
@@ -124,11 +124,11 @@ def _require_any(
         else:
             written.append(np.full(possible.sum(), OPEN))
     owners = joined([groups[possible] for _, possible in alternatives], np.int64)
-    with one_of(builder, guarding.guards(frame), owners, expr, joined(written, np.int64)) as literals:
+    with one_of(builder, guards_of(frame), owners, expr, joined(written, np.int64)) as literals:
         ends = np.cumsum([len(part) for part in written])
         for (item, possible), guards in zip(alternatives, np.split(literals, ends[:-1]), strict=True):
             if not traits.is_literal(item):
-                at = guarding.guarded(inner.where(possible), guards)
+                at = guarded(inner.where(possible), guards)
                 require(builder, item, at, holds, place and place.take(possible))
 
 

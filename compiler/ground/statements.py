@@ -30,7 +30,7 @@ class GroundConstraint:
     @property
     def parts(self) -> int:
         """How many comparisons each row has duals for."""
-        return traits.comparisons(self.origin.body)
+        return traits.count_comparisons(self.origin.body)
 
 
 @record

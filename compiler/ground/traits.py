@@ -19,12 +19,12 @@ def _cached(trait: Callable[[Expr], T]) -> Callable[[Expr], T]:
     known: WeakKeyDictionary[Expr, T] = WeakKeyDictionary()
 
     @wraps(trait)
-    def looked_up(expr: Expr) -> T:
+    def look_up(expr: Expr) -> T:
         if expr not in known:
             known[expr] = trait(expr)
         return known[expr]
 
-    return looked_up
+    return look_up
 
 
 def _parts(expr: Expr) -> tuple[Expr, ...]:
@@ -77,7 +77,7 @@ def may_fold(expr: Expr) -> bool:
 
 
 @_cached
-def comparisons(expr: Expr) -> int:
+def count_comparisons(expr: Expr) -> int:
     """How many duals each row of a constraint has. Alternatives share theirs, since one is in force."""
     if not expr.varies or isinstance(expr, e.IsOne | e.Arrangement):
         return 0
@@ -85,5 +85,5 @@ def comparisons(expr: Expr) -> int:
         return len(expr.relations)
     if isinstance(expr, e.Junction) and expr.domain:
         return 0
-    counts = [comparisons(part) for part in _parts(expr)]
+    counts = [count_comparisons(part) for part in _parts(expr)]
     return sum(counts) if isinstance(expr, e.Junction) and expr.name == "all" else max(counts, default=0)

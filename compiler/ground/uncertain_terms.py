@@ -11,12 +11,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.arrays import Ints, first_true, tally
+from optc.compiler.arrays import Ints, first_true
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.numerics import shown, snapped
 from optc.compiler.atoms.norm import NORM
-from optc.compiler.ground import guarding
-from optc.compiler.ground.builder import GraphBuilder
+from optc.compiler.ground.builder import GraphBuilder, guarded, guards_of
 from optc.compiler.ground.graph import Implication
 from optc.compiler.ground.uncertain_values import CHANCE_FORM, misused_chance, not_affine
 from optc.compiler.instance.frame import Frame
@@ -24,18 +23,18 @@ from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls, Operator
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr
+from optc.dsl.ast.model import Formula
 from optc.dsl.diagnostics import error
 
 
-def use(builder: GraphBuilder, expr: e.Use, rows: Ints, frame: Frame) -> Affine:
+def value_terms(builder: GraphBuilder, expr: e.Use, rows: Ints, frame: Frame) -> Affine:
     """A term for each of the uncertain or normal values that are named."""
-    assert builder.uncertain
     numbers = (rows + builder.uncertain.starts[expr.declaration]).astype(np.float64)
     calls = Calls.of(Affine.of_constants(np.ones(len(rows))), weights=[numbers])
     return builder.call(Operator.SCALED, calls, expr, frame)
 
 
-def product(
+def multiply(
     builder: GraphBuilder, factors: Sequence[Affine], exponents: Sequence[float], expr: Expr, frame: Frame
 ) -> Affine:
     """The monomial of the factors. At most one holds such values, and is multiplied out term by term."""
@@ -56,7 +55,7 @@ def product(
     return fixed + varying.summed(terms.groups, frame.size)
 
 
-def risk(builder: GraphBuilder, expr: e.Risk, frame: Frame) -> Affine:
+def measure(builder: GraphBuilder, expr: e.Risk, frame: Frame) -> Affine:
     """A measure in a model without scenarios."""
     if expr.name == "expect":
         return _at_means(builder, *_split(builder, builder.number(expr.operand, frame)), expr)
@@ -64,9 +63,9 @@ def risk(builder: GraphBuilder, expr: e.Risk, frame: Frame) -> Affine:
     if expr.name != "probability":
         hint = "normal values may appear in `expect` and `probability`"
         raise error(f"`{expr.name}` needs `scenarios`", expr.span, hint=hint)
-    while isinstance(event, e.Use) and hasattr(event.declaration, "body"):
+    while isinstance(event, e.Use) and isinstance(event.declaration, Formula):
         named = builder.evaluator.inside(event, frame)
-        frame, event = guarding.guarded(named, guarding.guards(frame)), event.declaration.body
+        frame, event = guarded(named, guards_of(frame)), event.declaration.body
     if not isinstance(event, e.Compare) or event.relations not in (("<=",), ("<",), (">=",), (">",)):
         raise error(
             "with normal values, `probability` takes a single inequality", event.span, hint=CHANCE_FORM
@@ -74,7 +73,6 @@ def risk(builder: GraphBuilder, expr: e.Risk, frame: Frame) -> Affine:
     left, right = (builder.number(operand, frame) for operand in event.operands)
     certain, terms = _split(builder, left - right if "<" in event.relations[0] else right - left)
     mean = _at_means(builder, certain, terms, expr)
-    assert builder.uncertain
     noise = terms.arguments * builder.uncertain.deviations[terms.weights.astype(np.int64)]
     deviation = builder.call(NORM, terms.with_arguments(noise), expr, frame)
     return builder.call(Operator.CHANCE, Calls.of(mean, deviation), expr, frame)
@@ -82,7 +80,7 @@ def risk(builder: GraphBuilder, expr: e.Risk, frame: Frame) -> Affine:
 
 def at_worst(builder: GraphBuilder, values: Affine, side: float, expr: Expr, frame: Frame) -> Affine:
     """The largest that the values can be over the uncertainty set, or with `side` -1 the smallest."""
-    if not builder.uncertain:
+    if not builder.uncertain.starts:
         return values
     if builder.graph.is_call(values.columns, Operator.CHANCE).any():
         raise misused_chance(expr)
@@ -92,18 +90,18 @@ def at_worst(builder: GraphBuilder, values: Affine, side: float, expr: Expr, fra
         raise error(
             f"{expr.span.quoted()} depends on a normal value, which has no bound", expr.span, hint=hint
         )
-    exposed = terms.counts > 0
-    calls = terms.with_arguments(terms.arguments * side).take(exposed)
-    worst = builder.call(Operator.WORST, calls, expr, frame.where(exposed))
-    return (certain + Affine.placed(frame.size, [(exposed, worst * side)])).merged()
+    uncertain = terms.counts > 0
+    calls = terms.with_arguments(terms.arguments * side).take(uncertain)
+    worst = builder.call(Operator.WORST, calls, expr, frame.where(uncertain))
+    return (certain + Affine.placed(frame.size, [(uncertain, worst * side)])).merged()
 
 
 def resolve(builder: GraphBuilder, rule: Implication, frame: Frame) -> list[Implication]:
     """The implication for every uncertain value, and with chances as cones."""
-    if not builder.uncertain:
+    if not builder.uncertain.starts:
         return [rule]
-    body, graph = rule.body, builder.graph
-    by_chance = tally(body.rows[graph.is_call(body.columns, Operator.CHANCE)], body.size) > 0
+    graph = builder.graph
+    by_chance = graph.has_call(rule.body, Operator.CHANCE)
     rules = (
         _chance_constraints(builder, rule.take(by_chance), frame.where(by_chance)) if by_chance.any() else []
     )
@@ -153,7 +151,6 @@ def _split(builder: GraphBuilder, values: Affine) -> tuple[Affine, Calls]:
 def _at_means(builder: GraphBuilder, certain: Affine, terms: Calls, expr: e.Risk) -> Affine:
     if not len(terms.weights):
         return certain
-    assert builder.uncertain
     means = builder.uncertain.means[terms.weights.astype(np.int64)]
     if np.isnan(means).any():
         hint = "an `uncertain` value has a range but no distribution; use `random`"

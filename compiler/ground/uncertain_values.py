@@ -10,7 +10,7 @@ from optc.compiler.arrays import Floats, first_true
 from optc.compiler.arrays.numerics import shown
 from optc.compiler.instance.evaluator import Evaluator
 from optc.dsl.ast.expressions import Expr
-from optc.dsl.ast.model import Declaration, Normal, Uncertain
+from optc.dsl.ast.model import Declaration, Normal, Unknown
 from optc.dsl.diagnostics import ModelError, error
 
 CHANCE_FORM = "write it as `probability(linear inequality) >= p`, where `p` is data and at least 0.5"
@@ -24,7 +24,7 @@ class UncertainValues:
     means: Floats = field(default_factory=lambda: np.empty(0))
     deviations: Floats = field(default_factory=lambda: np.empty(0))
 
-    def add(self, evaluator: Evaluator, declaration: Uncertain | Normal) -> None:
+    def add(self, evaluator: Evaluator, declaration: Unknown) -> None:
         """Numbers a declaration's entries. The mean and deviation of an uncertain value are NaN."""
         frame = evaluator.instance.frame(declaration)
         means = deviations = np.full(frame.size, np.nan)

@@ -27,6 +27,7 @@ from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.instance import domains, lookup, sets
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.state import Instance
+from optc.compiler.tolerances import SEMIDEFINITENESS
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind
 from optc.dsl.ast.model import Formula, Parameter
@@ -369,7 +370,7 @@ class Evaluator:
             holds = np.ones(frame.size, dtype=bool)
             for side in np.unique(sides[sides > 0]):
                 matrices = values[sides[groups] == side].reshape(-1, side, side)
-                slack = 1e-9 * np.abs(matrices).max(axis=(1, 2))
+                slack = SEMIDEFINITENESS * np.abs(matrices).max(axis=(1, 2))
                 symmetric = np.abs(matrices - matrices.mT).max(axis=(1, 2)) <= slack
                 holds[sides == side] = symmetric & (np.linalg.eigvalsh(matrices)[:, 0] >= -slack)
             return holds

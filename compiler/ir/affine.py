@@ -58,6 +58,11 @@ class Affine:
         return Affine(np.zeros(len(values) + 1, np.int64), np.empty(0, np.int64), np.empty(0), values)
 
     @staticmethod
+    def zeros(size: int) -> Affine:
+        """So many rows that are 0."""
+        return Affine.of_constants(np.zeros(size))
+
+    @staticmethod
     def of_columns(columns: Ints) -> Affine:
         """A row `1 * x[column]` for each column."""
         size = len(columns)
@@ -95,7 +100,7 @@ class Affine:
         filled = [
             part if at.all() else part.summed(np.flatnonzero(at), size) for at, part in parts if part.size
         ]
-        return Affine.added(filled) if filled else Affine.of_constants(np.zeros(size))
+        return Affine.added(filled) if filled else Affine.zeros(size)
 
     @staticmethod
     def added(parts: Sequence[Affine]) -> Affine:
@@ -189,6 +194,10 @@ class Affine:
             starts, terms = starts_of(counts), ranges(self.starts[:-1].take(picks), counts)
         coefficients = picked(self.coefficients, terms)
         return Affine(starts, self.columns.take(terms), coefficients, picked(self.constant, picks))
+
+    def replaced(self, rows: Mask, values: Affine) -> Affine:
+        """With each chosen row replaced by the next row of `values`."""
+        return Affine.placed(self.size, [(rows, values), (~rows, self.take(~rows))])
 
     def parts(self) -> Iterator[Affine]:
         """The rows in runs that are small enough for the cache, where one row is not larger."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from enum import Enum, auto
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
@@ -31,7 +30,6 @@ class Operator(Enum):
     CHANCE = auto()  # the probability that a normal value, given as mean and deviation, is at most 0
 
 
-NonlinearFunction = Literal["monomial", "exp", "log", "xlogx"]
 Interval = tuple[Floats, Floats]
 
 
@@ -88,15 +86,21 @@ class Calls:
 
     def argument(self, place: int) -> Affine:
         """Each call's argument at this place, from 0."""
-        return (
-            self.arguments
-            if self.arguments.size == self.size
-            else self.arguments.take(self.starts[:-1] + place)
-        )
+        if place == 0 and (self.counts == 1).all():
+            return self.arguments
+        return self.arguments.take(self.starts[:-1] + place)
 
     def with_arguments(self, arguments: Affine) -> Calls:
         """The same calls and weights, with another row for each argument."""
         return Calls(arguments, self.starts, self.weights)
+
+    def with_weights(self, weights: Floats) -> Calls:
+        """The same calls and arguments, with another weight for each argument."""
+        return Calls(self.arguments, self.starts, weights)
+
+    def merged(self) -> Calls:
+        """With each argument merged."""
+        return self.with_arguments(self.arguments.merged())
 
     def take(self, calls: Ints | Mask) -> Calls:
         """Only the chosen calls."""
@@ -112,13 +116,10 @@ class Calls:
             return self
         return Calls.grouped(self.arguments.take(rows), self.groups[rows], self.size, self.weights[rows])
 
-    def extended(self, other: Calls) -> Calls:
-        """Each call with the arguments of the same call in `other` after its own."""
-        both = Calls.stacked([self, other])
-        return Calls.grouped(both.arguments, both.groups % max(self.size, 1), self.size, both.weights)
-
-
-NO_CALLS = Calls.of(Affine.of_constants(np.empty(0)))
+    def extended(self, *others: Calls) -> Calls:
+        """Each call with the arguments of the same call in each of `others` after its own."""
+        every = Calls.stacked([self, *others])
+        return Calls.grouped(every.arguments, every.groups % max(self.size, 1), self.size, every.weights)
 
 
 @record

@@ -58,7 +58,7 @@ class Rows:
     @staticmethod
     def blank(lower: Floats, upper: Floats) -> Rows:
         """Rows with no terms yet, for columns to be added to."""
-        return Rows(Affine.of_constants(np.zeros(len(lower))), lower, upper)
+        return Rows(Affine.zeros(len(lower)), lower, upper)
 
     @staticmethod
     def nonnegative(expressions: Affine) -> Rows:

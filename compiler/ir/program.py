@@ -19,6 +19,7 @@ from optc.dsl.diagnostics import Source
 from optc.dsl.records import keyword_record, record
 
 Sense = Literal["<=", ">=", "=="]
+NonlinearFunction = Literal["monomial", "exp", "log", "xlogx"]
 
 
 @keyword_record
@@ -131,7 +132,7 @@ class NonlinearRows(Family):
     and `xlogx` is x log x. Bounds keep the arguments of logarithms and fractional powers from below zero.
     """
 
-    function: Literal["monomial", "exp", "log", "xlogx"]
+    function: NonlinearFunction
     results: Ints
     sense: Sense
     arguments: Ints

@@ -49,8 +49,8 @@ def _missing_bound(graph: CanonicalGraph, row: Affine) -> str:
     while (inner >= graph.width).any():
         found = graph.calls(inner[inner >= graph.width]).arguments.columns
         inner = found[np.isinf(graph.lower[found]) | np.isinf(graph.upper[found])]
-        if len(mine := inner[inner < graph.width]):
-            column = int(mine[0])
+        if len(variables := inner[inner < graph.width]):
+            column = int(variables[0])
             above = bool(np.isinf(graph.upper[column]) and (above or np.isfinite(graph.lower[column])))
             break
     return f"{graph.name(column)} has no {'upper' if above else 'lower'} bound"
@@ -58,12 +58,12 @@ def _missing_bound(graph: CanonicalGraph, row: Affine) -> str:
 
 def _bounds_behind(graph: CanonicalGraph, row: Affine) -> str:
     """The bounds that make one row's upper limit, the weightiest first."""
-    order, told = np.argsort(-np.abs(least_terms(row, graph.upper, graph.lower)), kind="stable"), []
+    order, parts = np.argsort(-np.abs(least_terms(row, graph.upper, graph.lower)), kind="stable"), []
     for term in order[:3]:
         column, above = int(row.columns[term]), row.coefficients[term] > 0
         bound = (graph.upper if above else graph.lower)[column]
         declared = graph.formulation.upper if above else graph.formulation.lower
         source = "from its arguments" if column >= graph.width else "from the constraints"
         source = "declared" if column < graph.width and declared[column] == bound else source
-        told.append(f"{graph.name(column)} {'<=' if above else '>='} {shown(bound)} ({source})")
-    return ", ".join(told) + (", …" if len(order) > 3 else "")
+        parts.append(f"{graph.name(column)} {'<=' if above else '>='} {shown(bound)} ({source})")
+    return ", ".join(parts) + (", …" if len(order) > 3 else "")

@@ -46,11 +46,11 @@ def encode(writer: Writer, uses: Uses, places: Ints) -> None:
     factor = (factor * slopes).with_constant(constants)
     remaining = calls.weights.copy()
     remaining[at] = np.where(alone, 0, exponents - 1)
-    rest = monomials.monomial(graph, Calls(calls.arguments, calls.starts, remaining))
+    rest = monomials.monomial(graph, calls.with_weights(remaining))
     rest = with_squares(graph, rest)
 
     # `(1 - b) x` is one product with the complement, and so keeps to one direction of `x`.
-    literals, zero = Affine.of_columns(factor.columns), Affine.of_constants(np.zeros(len(factor.columns)))
+    literals, zero = Affine.of_columns(factor.columns), Affine.zeros(len(factor.columns))
     flipped = (
         alone
         & (factor.constant != 0)

@@ -48,10 +48,8 @@ def atom_bounds(atom: Atom, calls: Calls, low: Floats, high: Floats) -> Interval
     if atom.bounds:
         return atom.bounds(calls, low, high)
     assert atom.sign
-    falling, even = (
-        atom.moves(calls, Monotonicity.DECREASING),
-        atom.moves(calls, Monotonicity.INCREASING_IN_ABS),
-    )
+    falling = atom.moves(calls, Monotonicity.DECREASING)
+    even = atom.moves(calls, Monotonicity.INCREASING_IN_ABS)
     least = np.select([falling, even], [high, np.clip(0, low, high)], low)
     most = np.select([falling, even], [low, np.maximum(-low, high)], high)
     monotone = every(calls.groups, ~atom.moves(calls, Monotonicity.NONE), calls.size)
@@ -89,10 +87,9 @@ class PropagatedBounds:
 
 def _certain_rows(formulation: Formulation) -> Affine:
     """Each is at most 0. Lazy rows are left out: a solver may not have them."""
-    graphs = [found.graph for found in formulation.constraints if not getattr(found.origin, "lazy", False)]
-    parts = [Affine.of_constants(np.empty(0))]
-    for graph in [*graphs, *(objective.graph for objective in formulation.objectives)]:
-        for rule in graph.steps:
+    parts = []
+    for statement in formulation.statements:
+        for rule in () if getattr(statement.origin, "lazy", False) else statement.graph.steps:
             if isinstance(rule, Implication) and (plain := rule.plain(formulation.width)).any():
                 body = rule.body.take(plain)
                 parts += {"<=": [body], ">=": [-body], "==": [body, -body]}[rule.sense]
@@ -103,10 +100,8 @@ def _propagate(rows: Affine, lower: Floats, upper: Floats, integer: Mask) -> Int
     active, owners, frozen = rows, rows.rows, np.zeros(len(lower), dtype=bool)
     for _ in range(_MOST_ROUNDS):
         low, high = _tighten(active, lower, upper)
-        low[integer], high[integer] = (
-            np.ceil(low[integer] - INTEGRALITY) + 0.0,
-            np.floor(high[integer] + INTEGRALITY),
-        )
+        low[integer] = np.ceil(low[integer] - INTEGRALITY) + 0.0
+        high[integer] = np.floor(high[integer] + INTEGRALITY)
         # Bounds that cross, by more than rounding, mean an infeasible model, for which any range will do.
         # They are put in order and left there, so that the other columns still get theirs.
         crossed = low > high

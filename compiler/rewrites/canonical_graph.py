@@ -11,7 +11,7 @@ from optc.compiler.arrays.labels import subscripted
 from optc.compiler.arrays.numerics import is_whole
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.ground.formulation import Formulation
-from optc.compiler.ground.graph import Graph, Nodes
+from optc.compiler.ground.graph import Graph
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls, Interval, Operator
@@ -26,12 +26,8 @@ class CanonicalGraph(Graph):
         self, formulation: Formulation, propagated: PropagatedBounds, expr: Expr, *, has_cones: bool
     ) -> None:
         super().__init__(formulation.width)
-        self.formulation, self.propagated, self.expr, self.has_cones = (
-            formulation,
-            propagated,
-            expr,
-            has_cones,
-        )
+        self.formulation, self.propagated = formulation, propagated
+        self.expr, self.has_cones = expr, has_cones
         self.roles: list[str] = []
         self._lower, self._upper = Growing(propagated.lower), Growing(propagated.upper)
         self._integer = Growing(formulation.integer)
@@ -56,17 +52,14 @@ class CanonicalGraph(Graph):
     ) -> Affine:
         """Columns that stand for calls, whose values lie within `bounds`."""
         details.setdefault("guards", lit.always(calls.size))
-        columns = self.append(Nodes(function, self.size, calls, expr=self.expr, **details))
+
         if calls.size:
             self.roles.append(role or function.name.lower())
-            self._lower.append(
-                np.where(np.isnan(bounds[0]) | (bounds[0] == np.inf), -np.inf, bounds[0]), calls.size
-            )
-            self._upper.append(
-                np.where(np.isnan(bounds[1]) | (bounds[1] == -np.inf), np.inf, bounds[1]), calls.size
-            )
+            # NaN, and an end that is infinite on the wrong side, bound nothing.
+            self._lower.append(np.where(bounds[0] < np.inf, bounds[0], -np.inf), calls.size)
+            self._upper.append(np.where(bounds[1] > -np.inf, bounds[1], np.inf), calls.size)
             self._integer.append(function is Operator.BINARY, calls.size)
-        return Affine.of_columns(columns)
+        return self.append(function, calls, expr=self.expr, **details)
 
     def as_written(self, atom: Atom, calls: Calls) -> Affine:
         """A new column for each call of an atom."""
@@ -90,7 +83,7 @@ class CanonicalGraph(Graph):
         integer: Mask | bool = False,
     ) -> Affine:
         """Columns that an encoding needs, with bounds that are part of it."""
-        calls = Calls(Affine.of_constants(np.empty(0)), np.broadcast_to(np.int64(0), size + 1), np.empty(0))
+        calls = Calls(Affine.zeros(0), np.broadcast_to(np.int64(0), size + 1), np.empty(0))
         columns = self.node(Operator.NONE, calls, (np.full(size, lower), np.full(size, upper)), role)
         self.integer[self.size - size :] = integer
         return columns
@@ -100,11 +93,8 @@ class CanonicalGraph(Graph):
         lower, upper = interval(rows, self.lower, self.upper)
         vague = (rows.counts > 1) & (np.isinf(lower) | np.isinf(upper) | ((lower < 0) & (upper > 0)))
         if vague.any():
-            stated = self.propagated.as_stated(rows.take(vague))
-            lower[vague], upper[vague] = (
-                np.maximum(lower[vague], stated[0]),
-                np.minimum(upper[vague], stated[1]),
-            )
+            least, most = self.propagated.as_stated(rows.take(vague))
+            lower[vague], upper[vague] = np.maximum(lower[vague], least), np.minimum(upper[vague], most)
         return lower, upper
 
     def is_nonnegative(self, calls: Calls) -> Mask:

@@ -7,10 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import assert_never
 
 import numpy as np
 
-from optc.compiler.arrays import Ints, Mask, every, tally
+from optc.compiler.arrays import Ints, Mask, every
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.atoms.log import LOG
 from optc.compiler.ground.graph import GlobalConstraint, Graph, Implication, Nodes
@@ -18,6 +19,7 @@ from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Operator
 from optc.compiler.rewrites import cone_detection, confinement, cvar, logarithms, monomials, piecewise, select
+from optc.compiler.rewrites.bound_propagation import least_terms
 from optc.compiler.rewrites.canonical_graph import CanonicalGraph
 from optc.compiler.rewrites.diagonalise import with_squares
 from optc.compiler.rewrites.robust import UncertaintySet
@@ -42,11 +44,12 @@ class Canonicaliser:
                 case Implication():
                     self._implication(step)
                 case GlobalConstraint():
-                    lists = step.lists.with_arguments(self._value(step.lists.arguments))
+                    lists = step.lists.with_arguments(
+                        with_squares(graph, self.substitute(step.lists.arguments))
+                    )
                     graph.steps.append(replace(step, lists=lists, literals=self._literals(step.literals)))
-
-    def _value(self, rows: Affine) -> Affine:
-        return with_squares(self._graph, self.substitute(rows))
+                case _:
+                    assert_never(step)
 
     def _arguments(self, nodes: Nodes) -> Affine:
         """Under a root, a division or a logarithm, signed factors show more than their squares do."""
@@ -57,8 +60,7 @@ class Canonicaliser:
         if (factored := factored & graph.is_multiple_of(rows, Operator.MONOMIAL)).any():
             factors = graph.calls(rows.take(factored).columns)
             factored[factored] = every(factors.groups, graph.is_nonnegative(factors), factors.size)
-        squared = with_squares(graph, rows.take(~factored))
-        return Affine.placed(rows.size, [(factored, rows.take(factored)), (~factored, squared)])
+        return rows.replaced(~factored, with_squares(graph, rows.take(~factored)))
 
     def _image(self, columns: Ints) -> Affine:
         runs, back = self._source.by_family(columns)
@@ -83,7 +85,7 @@ class Canonicaliser:
         if function is Operator.BINARY:
             return graph.node(function, nodes.calls, (np.zeros(size), np.ones(size)), "switch")
         if function is Operator.SCALED or function is Operator.CHANCE:
-            return Affine.of_constants(np.zeros(size))  # Nothing refers to these any more.
+            return Affine.zeros(size)  # Nothing refers to these any more.
         calls = nodes.calls.with_arguments(self._arguments(nodes))
         match function:
             case Atom() if function is LOG:
@@ -110,10 +112,9 @@ class Canonicaliser:
     def _implication(self, rule: Implication) -> None:
         graph, stated = self._graph, rule.plain(self._source.width)
         also = None if rule.also is None else self._literals(rule.also)
-        rule = replace(
-            rule, body=self.substitute(rule.body), literals=self._literals(rule.literals), also=also
-        )
-        rule = replace(rule, place=rule.place and rule.place.with_bases(self.substitute))
+        place = rule.place and rule.place.with_bases(self.substitute)
+        body, literals = self.substitute(rule.body), self._literals(rule.literals)
+        rule = replace(rule, body=body, literals=literals, place=place, also=also)
         if rule.confines:
             rule = rule.take(~self._is_implied(rule, stated))
         if not graph.is_call(rule.body.columns, Operator.MONOMIAL).any():
@@ -139,16 +140,10 @@ class Canonicaliser:
         implied: Mask = (graph.bounds(body)[0] >= 0) & ~stated
         single = stated & (body.counts == 1)
         terms = body.take(single)
-        declared = np.where(
-            terms.coefficients > 0,
-            graph.formulation.lower[terms.columns],
-            graph.formulation.upper[terms.columns],
+        implied[single] = (
+            least_terms(terms, graph.formulation.lower, graph.formulation.upper) >= -terms.constant
         )
-        implied[single] = terms.coefficients * declared + terms.constant >= 0
-        quadratic = ~implied & (
-            tally(body.rows[graph.is_call(body.columns, Operator.MONOMIAL)], body.size) > 0
-        )
-        if quadratic.any():
+        if (quadratic := ~implied & graph.has_call(body, Operator.MONOMIAL)).any():
             implied[quadratic] = is_sum_of_squares(graph, body.take(quadratic))
         implied |= (body.counts == 0) & (body.constant >= 0)
         return implied

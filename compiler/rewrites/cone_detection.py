@@ -46,7 +46,7 @@ def clear_divisors(graph: CanonicalGraph, body: Affine) -> Rewritten:
     ratio = every(calls.groups, positive, calls.size) & ~every(calls.groups, calls.weights > 0, calls.size)
     rows[rows] = ratio
     calls, body = calls.take(ratio), body.take(rows)
-    sizes = Calls(calls.arguments, calls.starts, np.abs(calls.weights))
+    sizes = calls.with_weights(np.abs(calls.weights))
     top, bottom = (monomials.monomial(graph, sizes.keeping(side * calls.weights > 0)) for side in (1, -1))
     # The divisor's own column may be rewritten away, so the dual goes by its factors.
     divisors = sizes.keeping(calls.weights < 0)
@@ -110,11 +110,9 @@ def hidden_cones(graph: CanonicalGraph, body: Affine) -> Rewritten:
     one = graph.size
     vertices = spectra.Vertices(spectra.multiply_out(body.keeping(~found.terms), found, rows, one))
     lower, upper = np.append(graph.lower, 1), np.append(graph.upper, 1)
-    wanted, rows = (
-        rows & (tally(vertices.rows, body.size) <= _LARGEST_HIDDEN_CONE),
-        np.zeros(body.size, dtype=bool),
-    )
-    heads, tails = Affine.of_constants(np.zeros(body.size)), Affine.of_constants(np.zeros(body.size))
+    wanted = rows & (tally(vertices.rows, body.size) <= _LARGEST_HIDDEN_CONE)
+    rows = np.zeros(body.size, dtype=bool)
+    heads = tails = Affine.zeros(body.size)
     for batch in vertices.batches(vertices.rows, wanted):
         sides = _sides(batch, lower[batch.columns], upper[batch.columns]) * (
             (batch.values < 0).sum(axis=1) == 1
@@ -153,11 +151,11 @@ def _sides(batch: spectra.EigenBatch, lower: Floats, upper: Floats) -> Floats:
     dual = in_range & (np.linalg.norm(directions, axis=2) <= 1 + _ON_THE_EDGE)
     sides = np.zeros(count)
     for side in (1.0, -1.0):
-        turned = candidates * (side * orientation)[:, :, None]
-        ends = np.where(turned > 0, turned * lower[:, None, :], turned * upper[:, None, :])
-        least = np.where(turned == 0, 0, ends).sum(axis=2)
+        oriented = candidates * (side * orientation)[:, :, None]
+        ends = np.where(oriented > 0, oriented * lower[:, None, :], oriented * upper[:, None, :])
+        least = np.where(oriented == 0, 0, ends).sum(axis=2)
         usable = dual & (least >= 0)
         mean = np.where(usable[:, :, None], directions, 0).sum(axis=1) / usable.sum(axis=1, keepdims=True)
         inside = np.linalg.norm(mean, axis=1) < 1 - _ON_THE_EDGE
-        sides[inside | (usable & (least > 1e-9 * np.abs(turned).max(axis=2))).any(axis=1)] = side
+        sides[inside | (usable & (least > 1e-9 * np.abs(oriented).max(axis=2))).any(axis=1)] = side
     return sides

@@ -35,7 +35,7 @@ def canonicalise(
     lower, upper = lower - (stuck & (limits[1] == 0)), np.minimum(upper + stuck, limits[1])
     calls, bounds = Calls.of(arguments.take(copied)), (lower[copied], upper[copied])
     nodes = graph.node(Operator.CONFINED, calls, bounds, "argument", guards=guards[copied])
-    return Affine.placed(arguments.size, [(copied, nodes), (~copied, arguments.take(~copied))])
+    return arguments.replaced(copied, nodes)
 
 
 def encode(writer: Writer, uses: Uses, guards: Ints) -> None:

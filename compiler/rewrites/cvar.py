@@ -53,10 +53,8 @@ def _threshold_and_excess(writer: Writer, uses: Uses, *, bounded: bool) -> tuple
     """How far each value is over a new threshold, and new columns for the positive part of that."""
     calls, graph = uses.calls, writer.graph
     lower, upper = graph.bounds(uses.values) if bounded else (-np.inf, np.inf)
-    threshold, excess = (
-        graph.free("threshold", uses.size, lower, upper),
-        graph.free("excess", calls.arguments.size, 0.0),
-    )
+    threshold = graph.free("threshold", uses.size, lower, upper)
+    excess = graph.free("excess", calls.arguments.size, 0.0)
     mean = threshold + (excess * calls.weights).summed(calls.groups, calls.size)
     writer.define(uses, mean, "cvar_is")
     return calls.arguments - threshold.take(calls.groups), excess

@@ -24,7 +24,7 @@ def with_squares(graph: CanonicalGraph, rows: Affine) -> Affine:
     chosen = found.in_rows(~found.square, rows.size) | (signs[0] & signs[1])
     if not chosen.any():
         return rows
-    matrices = spectra.multiply_out(Affine.of_constants(np.zeros(rows.size)), found, chosen, graph.size)
+    matrices = spectra.multiply_out(Affine.zeros(rows.size), found, chosen, graph.size)
     quadratic, linear = matrices.split(graph.size, rows.size)
     definite, squared = spectra.as_squares(quadratic, rows.size, graph.size)
     chosen &= definite

@@ -6,14 +6,13 @@ A node is reached only after all that use it, so it is encoded once, and only on
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from typing import Literal, assert_never
 
-from optc.compiler.arrays import Ints
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.atoms.log import LOG
 from optc.compiler.ground.graph import GlobalConstraint, Implication, Nodes
 from optc.compiler.ir import literals as lit
-from optc.compiler.ir.calls import Calls, Operator
+from optc.compiler.ir.calls import Operator
 from optc.compiler.ir.uses import GRAPH, HYPOGRAPH, Uses
 from optc.compiler.rewrites import (
     confinement,
@@ -29,11 +28,7 @@ from optc.compiler.rewrites import (
 from optc.compiler.rewrites.robust import UncertaintySet
 from optc.compiler.rewrites.writer import Writer
 
-_GLOBAL_CONSTRAINTS: dict[str, Callable[[Writer, Calls, Ints], None]] = {
-    "psd": semidefinite.encode,
-    "sos1": partial(ordered_sets.encode, order=1),
-    "sos2": partial(ordered_sets.encode, order=2),
-}
+_ORDERS: dict[str, Literal[1, 2]] = {"sos1": 1, "sos2": 2}
 _OPERATORS: dict[Operator, Callable[[Writer, Uses], None]] = {
     Operator.MONOMIAL: powers.encode,
     Operator.PIECEWISE: piecewise.encode,
@@ -59,9 +54,14 @@ def encode(writer: Writer, uncertainty: Callable[[], UncertaintySet]) -> None:
             case GlobalConstraint():
                 live = writer.polarities.relies_on(step.literals)
                 lists, literals = step.lists.take(live), step.literals[live]
-                _GLOBAL_CONSTRAINTS[step.name](writer, lists, literals)
-            case Nodes() if step.function is not Operator.BINARY:
+                if step.name == "psd":
+                    semidefinite.encode(writer, lists, literals)
+                else:
+                    ordered_sets.encode(writer, lists, literals, _ORDERS[step.name])
+            case Nodes():
                 _nodes(writer, step, uncertainty)
+            case _:
+                assert_never(step)
 
 
 def _implication(writer: Writer, rule: Implication) -> None:
@@ -81,7 +81,7 @@ def _implication(writer: Writer, rule: Implication) -> None:
 def _nodes(writer: Writer, nodes: Nodes, uncertainty: Callable[[], UncertaintySet]) -> None:
     columns = nodes.columns
     polarity = writer.polarities.of(columns)
-    if not polarity.any():
+    if nodes.function is Operator.BINARY or not polarity.any():
         return
     uses = Uses(columns, nodes.calls, polarity, writer.polarities.guards(columns), nodes.points).take(
         polarity > 0

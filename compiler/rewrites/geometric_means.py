@@ -18,6 +18,7 @@ from optc.compiler.ir.calls import Calls
 from optc.compiler.ir.program import Cone
 from optc.compiler.ir.uses import EPIGRAPH, Uses
 from optc.compiler.rewrites.writer import Writer
+from optc.compiler.tolerances import ROUNDING
 
 
 def as_means(writer: Writer, uses: Uses) -> tuple[Calls, Affine]:
@@ -26,7 +27,7 @@ def as_means(writer: Writer, uses: Uses) -> tuple[Calls, Affine]:
     above = uses.polarity == EPIGRAPH
     raised = above[calls.groups] & (calls.weights > 0)
     has_raised = tally(calls.groups[raised], size) > 0
-    factors = Calls(calls.arguments, calls.starts, np.abs(calls.weights)).keeping(~raised)
+    factors = calls.with_weights(np.abs(calls.weights)).keeping(~raised)
     # A square is balanced against its base's range, or the cone's entries differ by that range squared.
     scales = np.ones(size)
     square = above & (calls.counts == 1) & (totals(calls.groups, calls.weights, size) == 2)
@@ -43,7 +44,7 @@ def as_means(writer: Writer, uses: Uses) -> tuple[Calls, Affine]:
     factors = factors.extended(ones)
     parts = [(~above, uses.values.take(~above)), (has_raised, calls.arguments.take(raised))]
     bounded = Affine.placed(size, parts) + (above & ~has_raised) * 1.0
-    return Calls(factors.arguments, factors.starts, factors.weights / whole[factors.groups]), bounded
+    return factors.with_weights(factors.weights / whole[factors.groups]), bounded
 
 
 def encode(writer: Writer, means: Calls, bounded: Affine, guards: Ints) -> None:
@@ -65,7 +66,7 @@ def encode(writer: Writer, means: Calls, bounded: Affine, guards: Ints) -> None:
     weights: Floats = np.where(
         last[steps] & first[steps - 1], means.weights[steps - 1], running[steps - 1] / running[steps]
     )
-    even = np.abs(weights - 0.5) < 1e-12
+    even = np.abs(weights - 0.5) < ROUNDING
     entries = Calls.of(
         so_far.take(steps - 1), means.arguments.take(steps) * np.where(even, 0.5, 1), so_far.take(steps)
     )

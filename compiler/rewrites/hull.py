@@ -34,20 +34,17 @@ class Hull:
         """Equal to the rows while their literals are true, and 0 otherwise."""
         each = literals[rows.rows]
         shares, off = self._shares_of(lit.column_of(each), rows.columns), lit.is_complement(each)
-        turned = Affine(rows.starts, shares, np.where(off, -1, 1) * rows.coefficients, np.zeros(rows.size))
+        signed = Affine(rows.starts, shares, np.where(off, -1, 1) * rows.coefficients, np.zeros(rows.size))
         whole = rows.keeping(off).with_constant(0.0)
-        return (turned + whole + lit.value_of(literals) * np.array(rows.constant)).merged()
+        return (signed + whole + lit.value_of(literals) * rows.constant).merged()
 
     def perspective(self, entries: Calls, guards: Ints) -> Calls:
         """Cones that matter under one literal only, over the shares for that side."""
         values = entries.arguments
-        chosen = ((guards >= 0) & every(entries.groups, self.is_possible(values), entries.size))[
-            entries.groups
-        ]
+        possible = (guards >= 0) & every(entries.groups, self.is_possible(values), entries.size)
+        chosen = possible[entries.groups]
         shared = self.on_side(values.take(chosen), guards[entries.groups][chosen])
-        return entries.with_arguments(
-            Affine.placed(values.size, [(chosen, shared), (~chosen, values.take(~chosen))])
-        )
+        return entries.with_arguments(values.replaced(chosen, shared))
 
     def _shares_of(self, binaries: Ints, columns: Ints) -> Ints:
         known = len(self._shares)

@@ -8,7 +8,9 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, fold
+from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Indicators
 from optc.compiler.rewrites.context import RewriteContext
 from optc.compiler.tolerances import INTEGRALITY
 
@@ -25,6 +27,15 @@ def encode(context: RewriteContext, literals: Ints, body: Affine, big_m: Floats,
         return np.zeros(body.size, dtype=bool)
     largest = fold(np.maximum, body.rows, np.abs(body.coefficients), body.size, 0)
     chosen: Mask = (big_m > LARGE_BIG_M * largest) | (choice == "indicator")
-    context.output.indicators(literals[chosen], body.take(chosen), role)
+    literals, body = literals[chosen], body.take(chosen)
+    context.output.add(
+        Indicators,
+        role,
+        body.size,
+        switches=lit.column_of(literals),
+        active=~lit.is_complement(literals),
+        body=body.with_constant(0.0),
+        limit=0.0 - body.constant,
+    )
     context.found("conditional row", "indicator constraint", chosen.sum())
     return chosen

@@ -30,21 +30,17 @@ def lower(
         message = f"{target.name} cannot take the integer variable `{origin.name}`"
         raise NotAccepted(Diagnostic(message, origin.span, hint="use `--solver highs` or `--solver scip`"))
     with np.errstate(all="ignore"):
-        return plain_program(formulation) or _rewrite(formulation, target, encodings, findings)
+        if program := plain_program(formulation):
+            return program
+        # A linear model need not wait for the rewrites to be imported.
+        from optc.compiler.rewrites.rewriting import Rewriting
 
-
-def _rewrite(
-    formulation: Formulation, target: Target, encodings: Encodings, findings: Findings | None
-) -> Program:
-    # A linear model need not wait for the rewrites to be imported.
-    from optc.compiler.rewrites.rewriting import Rewriting
-
-    rewriting = Rewriting(formulation, target, encodings, findings or Findings(), lower_uncertainty_set)
-    for constraint in formulation.constraints:
-        rewriting.add_constraint(constraint)
-    for objective in formulation.objectives:
-        rewriting.add_objective(objective)
-    return rewriting.program()
+        rewriting = Rewriting(formulation, target, encodings, findings or Findings(), lower_uncertainty_set)
+        for constraint in formulation.constraints:
+            rewriting.add_constraint(constraint)
+        for objective in formulation.objectives:
+            rewriting.add_objective(objective)
+        return rewriting.program()
 
 
 def lower_uncertainty_set(formulation: Formulation) -> Program:

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Mask, every, fold, spread, tally, totals
+from optc.compiler.arrays import Floats, Mask, every, fold, spread, totals
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.numerics import is_whole, snapped
 from optc.compiler.atoms.abs import ABS
@@ -40,7 +40,7 @@ def power(graph: CanonicalGraph, bases: Affine, exponents: Floats | float) -> Af
 def monomial(graph: CanonicalGraph, calls: Calls) -> Affine:
     """The value of each call, whose weights are its exponents, in canonical form."""
     scales = np.ones(calls.size)
-    calls = calls.with_arguments(calls.arguments.merged())
+    calls = calls.merged()
     for step in (_fold_constants, _find_norms, _flatten, _make_positive, _merge_equal_bases, _fold_constants):
         calls, factors = step(graph, calls)
         scales *= factors
@@ -88,11 +88,11 @@ def _find_norms(graph: CanonicalGraph, calls: Calls) -> tuple[Calls, float]:
     chosen = (~is_whole(calls.weights) | (divided & (calls.weights > 0))) & (
         (bases.counts > 1) | (bases.constant != 0)
     )
-    chosen &= tally(bases.rows[graph.is_call(bases.columns, Operator.MONOMIAL)], bases.size) > 0
+    chosen &= graph.has_call(bases, Operator.MONOMIAL)
     if not chosen.any():
         return calls, 1.0
     chosen[chosen], entries = as_norms(graph, bases.take(chosen))
-    bases = Affine.placed(bases.size, [(chosen, graph.call(NORM, entries)), (~chosen, bases.take(~chosen))])
+    bases = bases.replaced(chosen, graph.call(NORM, entries))
     return Calls(bases, calls.starts, np.where(chosen, 2 * calls.weights, calls.weights)), 1.0
 
 
@@ -110,7 +110,7 @@ def _flatten(graph: CanonicalGraph, calls: Calls) -> tuple[Calls, Floats | float
     unsigned = (~signed & rooted[inner.groups])[possible[inner.groups]]
     inner = inner.take(possible)
     sizes = graph.call(ABS, Calls.of(inner.arguments.take(unsigned)))
-    bases = Affine.placed(len(unsigned), [(unsigned, sizes), (~unsigned, inner.arguments.take(~unsigned))])
+    bases = inner.arguments.replaced(unsigned, sizes)
     exponents = snapped(inner.weights * calls.weights[nested][inner.groups])
     flat = Calls.grouped(bases, calls.groups[nested][inner.groups], calls.size, exponents)
     return calls.keeping(~nested).extended(flat), _scale(calls, nested, outer.coefficients[possible])
@@ -138,7 +138,7 @@ def _merge_equal_bases(graph: CanonicalGraph, calls: Calls) -> tuple[Calls, Floa
         return calls, 1.0
     exponents = snapped(totals(grouping.leaders, calls.weights, len(marks)) + 1) - 1
     factors = _scale(calls, ~first, (scales / scales[grouping.leaders])[~first])
-    return Calls(calls.arguments, calls.starts, exponents).keeping(first), factors
+    return calls.with_weights(exponents).keeping(first), factors
 
 
 def _by_content(graph: CanonicalGraph, rows: Affine) -> Affine:

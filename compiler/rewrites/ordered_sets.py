@@ -45,11 +45,11 @@ def _by_binaries(writer: Writer, order: int, lists: Calls, literals: Ints) -> No
     writer.output.rows(runs.summed(groups, lists.size) - 1.0, "==", "one_run")
     inside = runs + runs.take(np.roll(np.arange(size), 1)) if order == 2 else runs
     if order == 1 and (literals == lit.ALWAYS).all():
-        shut = lit.opposite(lit.on(runs.columns))
+        zeroed = lit.opposite(lit.on(runs.columns))
     else:
         closed = writer.binaries("closed", size)
         writer.output.rows((closed + inside - lit.value_of(literals[groups])).merged(), ">=", "outside_run")
-        shut = lit.on(closed.columns)
-    writer.when(shut, lists.arguments, "zero")
-    writer.when(shut, -lists.arguments, "zero")
+        zeroed = lit.on(closed.columns)
+    writer.when(zeroed, lists.arguments, "zero")
+    writer.when(zeroed, -lists.arguments, "zero")
     writer.found(f"sos{order}", "a choice by binaries", lists.size)

@@ -5,18 +5,13 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
-import numpy as np
-
-from optc.compiler.arrays import Floats, Ints
+from optc.compiler.arrays import Ints
 from optc.compiler.arrays.keys import KeyTable, numbered
 from optc.compiler.ground.graph import Place
-from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.calls import Calls, NonlinearFunction
 from optc.compiler.ir.program import (
-    Cone,
     Cones,
     Constraints,
     Indicators,
@@ -29,6 +24,7 @@ from optc.compiler.ir.program import (
 from optc.dsl.ast.model import Constraint, Declaration
 
 Renumber = Callable[[Ints], Ints]
+Special = Cones | Indicators | SpecialOrderedSets | NonlinearRows
 
 
 class Output:
@@ -36,9 +32,10 @@ class Output:
 
     def __init__(self, origin: Declaration, keys: KeyTable) -> None:
         self.origin, self._keys = origin, keys
+        self._lazy = isinstance(origin, Constraint) and origin.lazy
         self._own: list[tuple[Affine, Sense, Place]] = []
         self._added: dict[tuple[str, Sense], list[Affine]] = defaultdict(list)
-        self._special: list[Constraints] = []
+        self._special: list[Special] = []
 
     @property
     def is_linear(self) -> bool:
@@ -55,65 +52,16 @@ class Output:
         elif body.size:
             self._added[role, sense].append(body)
 
-    def cones(self, cone: Cone, entries: Affine, starts: Ints, weights: Floats | None) -> None:
-        """Adds a family of cones."""
-        keys, note = numbered(len(starts) - 1), f"{cone.value} cones"
-        self._special.append(
-            Cones(
-                origin=self.origin,
-                keys=keys,
-                role="cone",
-                note=note,
-                cone=cone,
-                entries=entries,
-                starts=starts,
-                weights=weights,
-            )
-        )
-
-    def indicators(self, literals: Ints, body: Affine, role: str) -> None:
-        """Adds `body <= 0` under each literal, as indicator constraints."""
-        if body.size:
-            family = Indicators(
-                origin=self.origin,
-                keys=numbered(body.size),
-                role=role,
-                switches=lit.column_of(literals),
-                active=~lit.is_complement(literals),
-                body=body.with_constant(0.0),
-                limit=0.0 - np.array(body.constant),
-            )
-            self._special.append(family)
+    def add(self, category: Callable[..., Special], role: str, size: int, **fields: Any) -> None:
+        """Adds a family that is not of linear rows, unless it is empty."""
+        if size:
+            self._special.append(category(origin=self.origin, keys=numbered(size), role=role, **fields))
 
     def ordered_sets(self, order: Literal[1, 2], columns: Ints, starts: Ints) -> None:
         """Adds a family of special ordered sets."""
-        if len(starts) > 1:
-            keys = numbered(len(starts) - 1)
-            self._special.append(
-                SpecialOrderedSets(
-                    origin=self.origin,
-                    keys=keys,
-                    role=f"sos{order}",
-                    order=order,
-                    columns=columns,
-                    starts=starts,
-                )
-            )
-
-    def nonlinear(self, function: NonlinearFunction, results: Ints, sense: Sense, calls: Calls) -> None:
-        """Adds `result sense function(arguments)`, where every argument is a column."""
-        family = NonlinearRows(
-            origin=self.origin,
-            keys=numbered(len(results)),
-            role=function,
-            function=function,
-            results=results,
-            sense=sense,
-            arguments=calls.arguments.columns,
-            starts=calls.starts,
-            exponents=calls.weights if function == "monomial" else None,
+        self.add(
+            SpecialOrderedSets, f"sos{order}", len(starts) - 1, order=order, columns=columns, starts=starts
         )
-        self._special.append(family)
 
     def columns(self) -> list[Ints]:
         """Every column that is used."""
@@ -121,12 +69,12 @@ class Output:
         for body, _, place in self._own:
             seen += [body.columns, *(base.columns for base, _ in place.powers)]
 
-        def noted(columns: Ints) -> Ints:
+        def note(columns: Ints) -> Ints:
             seen.append(columns)
             return columns
 
         for family in self._special:
-            _renumber(family, noted)
+            _renumber(family, note)
         return seen
 
     def families(self, renumber: Renumber) -> list[Constraints]:
@@ -151,23 +99,19 @@ class Output:
         keys = self._keys if whole else self._keys.take(place.rows)
         rows = self._linear(body, sense, keys, f"part{place.part + 1}" if several else "", renumber)
         place = place.with_bases(lambda base: base.with_columns(renumber(base.columns)))
-        lazy = isinstance(self.origin, Constraint) and self.origin.lazy
-        return replace(rows, lazy=lazy, pricing=Pricing(place.part, place.rows, place.factor))
+        return replace(rows, lazy=self._lazy, pricing=Pricing(place.part, place.rows, place.factor))
 
     def _linear(
         self, body: Affine, sense: Sense, keys: KeyTable, role: str, renumber: Renumber
     ) -> LinearRows:
-        terms, limit = (
-            body.with_columns(renumber(body.columns)).with_constant(0.0),
-            0.0 - np.array(body.constant),
-        )
-        lazy = role == "rule" and isinstance(self.origin, Constraint) and self.origin.lazy
+        terms = body.with_columns(renumber(body.columns)).with_constant(0.0)
+        limit, lazy = 0.0 - body.constant, self._lazy and role == "rule"
         return LinearRows(
             origin=self.origin, keys=keys, role=role, body=terms, sense=sense, limit=limit, lazy=lazy
         )
 
 
-def _renumber(family: Constraints, renumber: Renumber) -> Constraints:
+def _renumber(family: Special, renumber: Renumber) -> Special:
     match family:
         case Cones():
             return replace(family, entries=family.entries.with_columns(renumber(family.entries.columns)))
@@ -178,5 +122,3 @@ def _renumber(family: Constraints, renumber: Renumber) -> Constraints:
             return replace(family, columns=renumber(family.columns))
         case NonlinearRows():
             return replace(family, results=renumber(family.results), arguments=renumber(family.arguments))
-        case LinearRows():
-            return replace(family, body=family.body.with_columns(renumber(family.body.columns)))

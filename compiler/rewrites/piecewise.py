@@ -22,6 +22,7 @@ from optc.compiler.ir.uses import EPIGRAPH, HYPOGRAPH, Uses
 from optc.compiler.rewrites.canonical_graph import CanonicalGraph
 from optc.compiler.rewrites.polarity import argument_polarity
 from optc.compiler.rewrites.writer import Writer
+from optc.compiler.tolerances import ROUNDING
 from optc.dsl.records import record
 
 # From this many points on, fewer binaries outweigh the incremental encoding's better branching.
@@ -62,7 +63,7 @@ def encode(writer: Writer, uses: Uses) -> None:
     segments, size = _Segments.of(uses.points), uses.size
     groups, slopes = segments.groups, segments.rise / segments.run
     joint = groups[1:] == groups[:-1]
-    bends = np.where(np.abs(np.diff(slopes)) <= 1e-12 * np.abs(slopes[1:]), 0, np.diff(slopes))[joint]
+    bends = np.where(np.abs(np.diff(slopes)) <= ROUNDING * np.abs(slopes[1:]), 0, np.diff(slopes))[joint]
     continuous = every(groups, segments.run > 0, size)
     convex, concave = (continuous & every(groups[1:][joint], side * bends >= 0, size) for side in (1, -1))
     easy = (convex | (uses.polarity & EPIGRAPH == 0)) & (concave | (uses.polarity & HYPOGRAPH == 0))
@@ -124,14 +125,8 @@ def _weights(writer: Writer, uses: Uses, points: Breakpoints) -> tuple[Affine, I
     real = np.append(True, sources[1:] != sources[:-1])
     weights, groups = writer.graph.free("weight", len(sources), 0.0, real * 1.0), points.groups[sources]
     writer.output.rows(weights.summed(groups, uses.size) - 1.0, "==", "weights")
-    _link(
-        writer,
-        uses,
-        *(
-            (weights * (values[sources] * real)).summed(groups, uses.size)
-            for values in (points.xs, points.ys)
-        ),
-    )
+    xs, ys = ((weights * (at[sources] * real)).summed(groups, uses.size) for at in (points.xs, points.ys))
+    _link(writer, uses, xs, ys)
     return weights, groups
 
 

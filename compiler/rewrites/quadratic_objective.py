@@ -44,11 +44,11 @@ def split(writer: Writer, written: Affine, side: float) -> tuple[Affine, Quadrat
     writer.polarities.add(bases, argument_polarity(np.full(bases.size, EPIGRAPH), low >= 0, high <= 0))
     if (long := bases.counts > _LONGEST_EXPANDED).any():
         copies = writer.copies(bases.take(long), "base")
-        bases = Affine.placed(bases.size, [(long, copies), (~long, bases.take(~long))])
+        bases = bases.replaced(long, copies)
         found = replace(found, first=bases, second=bases)
     matrices = spectra.multiply_out(linear, found, np.ones(1, dtype=bool), graph.size, limit=np.inf)
     quadratic, linear = matrices.split(graph.size, 1)
     writer.found("convex quadratic", "quadratic objective", 1)
-    return linear, Quadratic(quadratic.first, quadratic.second, quadratic.values) if len(
-        quadratic.values
-    ) else None
+    if not len(quadratic.values):
+        return linear, None
+    return linear, Quadratic(quadratic.first, quadratic.second, quadratic.values)

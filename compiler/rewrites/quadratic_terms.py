@@ -27,16 +27,11 @@ class QuadraticTerms:
         """Only the chosen products."""
         terms = self.terms.copy()
         terms[terms] = kept
-        first, second = self.first.take(kept), self.second.take(kept)
-        return QuadraticTerms(
-            terms,
-            self.rows[kept],
-            self.coefficients[kept],
-            first,
-            second,
-            self.square[kept],
-            self.exact[kept],
+        factors, kinds = (
+            (self.first.take(kept), self.second.take(kept)),
+            (self.square[kept], self.exact[kept]),
         )
+        return QuadraticTerms(terms, self.rows[kept], self.coefficients[kept], *factors, *kinds)
 
     def in_rows(self, chosen: Mask, size: int) -> Mask:
         """Whether each of `size` rows has a chosen product."""

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask, first_true, joined
-from optc.compiler.arrays.keys import SCALAR, numbered
+from optc.compiler.arrays import Floats, Ints, Mask, first_true
+from optc.compiler.arrays.keys import SCALAR, KeyTable, numbered
 from optc.compiler.ground.formulation import Formulation
-from optc.compiler.ground.graph import Graph
 from optc.compiler.ground.statements import GroundConstraint, GroundObjective
 from optc.compiler.ir.calls import Operator
 from optc.compiler.ir.program import Cone, Constraints, Goal, LinearRows, NonlinearRows, Program, Variables
@@ -27,7 +26,6 @@ from optc.compiler.rewrites.linear import plain_goal, plain_rows
 from optc.compiler.rewrites.output import Output, Renumber
 from optc.compiler.rewrites.robust import UncertaintySet
 from optc.compiler.rewrites.writer import Writer
-from optc.dsl.ast.expressions import Expr
 
 _LARGEST_USEFUL_BOUND = 1e9
 
@@ -45,11 +43,8 @@ class Rewriting:
     ) -> None:
         self._formulation, self._target, self._encodings = formulation, target, encodings
         self._findings, self._variables = findings, list(formulation.variables)
-        self._lower, self._upper, self._integer = (
-            [formulation.lower],
-            [formulation.upper],
-            [formulation.integer],
-        )
+        self._lower, self._upper = [formulation.lower], [formulation.upper]
+        self._integer = [formulation.integer]
         # Where a bound is only the range of a call's value, and no part of its encoding.
         self._implied: list[Mask] = [np.zeros(formulation.width, dtype=bool)]
         self._constraints: list[Constraints] = []
@@ -60,19 +55,14 @@ class Rewriting:
             bounds = PropagatedBounds(formulation.uncertainty_set())
             return UncertaintySet(lower_uncertainty_set(formulation), (bounds.lower, bounds.upper))
 
-        self._uncertainty = uncertainty
-
-    @cached_property
-    def _bounds(self) -> PropagatedBounds:
-        return PropagatedBounds(self._formulation)
+        self._uncertainty, self._bounds = uncertainty, PropagatedBounds(formulation)
 
     def add_constraint(self, statement: GroundConstraint) -> None:
         """Canonicalises and encodes a constraint."""
         if (rows := plain_rows(statement)) is not None:
             self._constraints += rows
             return
-        output = Output(statement.origin, statement.keys)
-        writer, _ = self._canonicalise(statement.graph, output, statement.origin.body, self._findings)
+        writer, _ = self._canonicalise(statement, statement.keys, self._findings)
         encoding.encode(writer, self._uncertainty)
         self._close(writer, [])
 
@@ -81,19 +71,15 @@ class Rewriting:
         if goal := plain_goal(statement):
             self._goals.append(goal)
             return
-        sole = len(self._formulation.objectives) == 1
-        if not (
-            self._target.quadratic_objective and sole and self._is_linear and self._objective(statement, True)
-        ):
-            self._objective(statement, False)
+        quadratic = self._target.quadratic_objective and len(self._formulation.objectives) == 1
+        if not (quadratic and self._is_linear and self._objective(statement, keep_squares=True)):
+            self._objective(statement, keep_squares=False)
 
-    def _objective(self, statement: GroundObjective, keep_squares: bool) -> bool:
+    def _objective(self, statement: GroundObjective, *, keep_squares: bool) -> bool:
         """With `keep_squares`, this changes nothing unless the rest of the objective is linear too."""
         origin, findings = statement.origin, Findings()
         side = -1.0 if origin.sense == "maximize" else 1.0
-        writer, canonicaliser = self._canonicalise(
-            statement.graph, Output(origin, SCALAR), origin.body, findings
-        )
+        writer, canonicaliser = self._canonicalise(statement, SCALAR, findings)
         graph = writer.graph
         graph.expr = origin.body
         body, quadratic = canonicaliser.substitute(statement.body), None
@@ -126,12 +112,12 @@ class Rewriting:
         return any(integer.any() for integer in self._integer)
 
     def _canonicalise(
-        self, source: Graph, output: Output, expr: Expr, findings: Findings
+        self, statement: GroundConstraint | GroundObjective, keys: KeyTable, findings: Findings
     ) -> tuple[Writer, Canonicaliser]:
-        has_cones = Cone.SECOND_ORDER in self._target.cones
-        graph = CanonicalGraph(self._formulation, self._bounds, expr, has_cones=has_cones)
-        canonicaliser = Canonicaliser(source, graph, self._uncertainty)
-        return Writer(graph, output, self._target, self._encodings, findings), canonicaliser
+        origin, has_cones = statement.origin, Cone.SECOND_ORDER in self._target.cones
+        graph = CanonicalGraph(self._formulation, self._bounds, origin.body, has_cones=has_cones)
+        canonicaliser = Canonicaliser(statement.graph, graph, self._uncertainty)
+        return Writer(graph, Output(origin, keys), self._target, self._encodings, findings), canonicaliser
 
     @staticmethod
     def _used(writer: Writer, more: list[Ints]) -> Ints:
@@ -171,24 +157,20 @@ class Rewriting:
     def program(self) -> Program:
         """The program of all that was added."""
         # Ranges help a search by branching. In a convex program they would only take shares of the duals.
-        searched = self._has_integers or any(
-            isinstance(family, NonlinearRows) for family in self._constraints
-        )
+        searched = self._has_integers or NonlinearRows in map(type, self._constraints)
 
-        def stated(parts: list[Floats], loosest: float) -> Floats:
-            if len(parts) == 1:
-                return parts[0]
-            bounds = joined(parts, np.float64)
+        def bounds_of(parts: list[Floats], loosest: float) -> Floats:
+            bounds = np.concatenate(parts)
             useless = np.abs(bounds) > _LARGEST_USEFUL_BOUND if searched else True
-            return np.where(joined(self._implied, np.bool_) & useless, loosest, bounds)
+            return np.where(np.concatenate(self._implied) & useless, loosest, bounds)
 
         return Program(
             source=self._formulation.instance.model.source,
             labels=self._formulation.instance.labels,
             variables=tuple(self._variables),
-            lower=stated(self._lower, -np.inf),
-            upper=stated(self._upper, np.inf),
-            integer=joined(self._integer, np.bool_),
+            lower=bounds_of(self._lower, -np.inf),
+            upper=bounds_of(self._upper, np.inf),
+            integer=np.concatenate(self._integer),
             constraints=tuple(self._constraints),
             goals=tuple(self._goals),
         )

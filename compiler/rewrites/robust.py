@@ -78,7 +78,7 @@ class UncertaintySet:
         pairs, rows = self._row_parts.join(self._row_parts.groups_of([parts[touched]], int(touched.sum())))
         nodes, kinds, copied = calls.groups[touched][pairs], self._kinds[rows], self._rows.take(rows)
         prices = graph.free("price", len(rows), np.where(kinds == _NONNEGATIVE, 0, -np.inf))
-        bound = (prices * np.array(copied.constant)).summed(nodes, calls.size)
+        bound = (prices * copied.constant).summed(nodes, calls.size)
         writer.output.rows((uses.values - bound).merged(), ">=", "worst_is")
 
         terms = Affine.stacked([prices.take(copied.rows) * copied.coefficients, calls.arguments])
@@ -106,18 +106,21 @@ class UncertaintySet:
 
 
 def _dual_cones(writer: Writer, cone: Cone, prices: Calls, weights: Floats | None) -> None:
-    if cone is Cone.SEMIDEFINITE:
-        prices = prices.with_arguments(prices.arguments * np.where(on_diagonal(prices), 1, 0.5))
-    elif cone in (Cone.POWER, Cone.EXPONENTIAL):
-        first, second, third = (prices.argument(place) for place in range(3))
-        if weights is None:
+    match cone:
+        case Cone.SEMIDEFINITE:
+            prices = prices.with_arguments(prices.arguments * np.where(on_diagonal(prices), 1, 0.5))
+        case Cone.EXPONENTIAL:
+            first, second, third = map(prices.argument, range(3))
             prices = Calls.of(first, -third, third - second)
-        else:
+        case Cone.POWER if weights is not None:
+            first, second, third = map(prices.argument, range(3))
             prices = Calls.of(first / weights, second / (1 - weights), third)
+        case _:
+            assert cone is Cone.SECOND_ORDER, "only this cone is its own dual as it stands"
     if writer.has(cone) or not writer.target.nonlinear or cone is Cone.SEMIDEFINITE:
         writer.cones(cone, prices, None, weights)
         return
-    graph, (first, second, third) = writer.graph, (prices.argument(place) for place in range(3))
+    graph, (first, second, third) = writer.graph, map(prices.argument, range(3))
     writer.output.rows(Affine.stacked([first, second]).merged(), ">=", "dual_sign")
     anything = np.full(prices.size, -np.inf), np.full(prices.size, np.inf)
     if weights is None:

@@ -23,18 +23,17 @@ def canonicalise(
 ) -> Affine:
     """The value of each choice. `literals` has the values of its conditions."""
     gaps = (then - otherwise).merged()
-    fixed = gaps.counts == 0
-    linear = (otherwise + literals * gaps.constant).take(fixed)
-    calls = Calls.of(literals, then, otherwise).take(~fixed)
+    varying = gaps.counts > 0
+    calls = Calls.of(literals, then, otherwise).take(varying)
     first, second = graph.bounds(calls.argument(1)), graph.bounds(calls.argument(2))
     bounds = np.minimum(first[0], second[0]), np.maximum(first[1], second[1])
     nodes = graph.node(Operator.SELECT, calls, bounds, role)
-    return Affine.placed(literals.size, [(fixed, linear), (~fixed, nodes)]).merged()
+    return (otherwise + literals * gaps.constant).replaced(varying, nodes).merged()
 
 
 def encode(writer: Writer, uses: Uses) -> None:
     """Ties each node to the branch that its literal chooses."""
-    value, then, otherwise = (uses.calls.argument(place) for place in range(3))
+    value, then, otherwise = map(uses.calls.argument, range(3))
     gaps = (then - otherwise).merged()
     low, high = writer.graph.bounds(gaps)
     writer.polarities.add(value, argument_polarity(uses.polarity, low >= 0, high <= 0))

@@ -14,14 +14,14 @@ from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls
 from optc.compiler.ir.program import Cone
+from optc.compiler.ir.triangles import positions
 from optc.compiler.ir.uses import GRAPH, HYPOGRAPH
 from optc.compiler.rewrites.writer import Writer
 
 
 def on_diagonal(triangles: Calls) -> Mask:
-    """For lower triangles given row after row, where each row ends at a triangular number."""
-    diagonal: Mask = np.sqrt(8 * (spread(triangles.groups, triangles.size) + 1) + 1) % 2 == 1
-    return diagonal
+    """Which entries of some lower triangles are on the diagonal."""
+    return np.equal(*positions(spread(triangles.groups, triangles.size)))
 
 
 def encode(writer: Writer, lists: Calls, literals: Ints) -> None:
@@ -34,8 +34,7 @@ def encode(writer: Writer, lists: Calls, literals: Ints) -> None:
         reach = totals(lists.groups, 2 * np.abs(writer.graph.bounds(entries)).max(axis=0), lists.size)
         lifts = writer.graph.free("lift", int(optional.sum()), 0.0, reach[optional])
         writer.when(literals[optional], lifts, "lift_is")
-        entries += Affine.placed(lists.size, [(optional, lifts)]).take(lists.groups) * diagonal.astype(
-            np.float64
-        )
+        lifts = Affine.placed(lists.size, [(optional, lifts)])
+        entries += lifts.take(lists.groups) * diagonal.astype(np.float64)
     writer.cones(Cone.SEMIDEFINITE, lists.with_arguments(entries))
     writer.found("psd", "semidefinite cone", lists.size)

@@ -23,17 +23,13 @@ from optc.compiler.rewrites.canonical_graph import CanonicalGraph
 # Puts a monomial in canonical form.
 Multiply = Callable[[Calls], Affine]
 
-_NOTHING = Affine.of_constants(np.empty(0))
+_NOTHING = Affine.zeros(0)
 
 
-def _ordered(calls: Calls, second_first: Mask) -> tuple[Affine, Affine, Floats, Floats]:
+def _factors(calls: Calls, second_first: Mask) -> tuple[Affine, Affine, Floats, Floats]:
     first, second = calls.starts[:-1] + second_first, calls.starts[:-1] + ~second_first
-    return (
-        calls.arguments.take(first),
-        calls.arguments.take(second),
-        calls.weights[first],
-        calls.weights[second],
-    )
+    bases = calls.arguments
+    return bases.take(first), bases.take(second), calls.weights[first], calls.weights[second]
 
 
 def _shift_base(graph: CanonicalGraph, calls: Calls, multiply: Multiply) -> tuple[Mask, Affine]:
@@ -41,7 +37,7 @@ def _shift_base(graph: CanonicalGraph, calls: Calls, multiply: Multiply) -> tupl
     chosen = (calls.weights[0::2] == 1) != (calls.weights[1::2] == 1)
     if not chosen.any():
         return chosen, _NOTHING
-    factor, base, _, exponents = _ordered(calls, calls.weights[0::2] != 1)
+    factor, base, _, exponents = _factors(calls, calls.weights[0::2] != 1)
     scales = fingerprints.leading_coefficients(factor), fingerprints.leading_coefficients(base)
     chosen &= fingerprints.of_terms(factor / scales[0]) == fingerprints.of_terms(base / scales[1])
     if not chosen.any():
@@ -58,7 +54,7 @@ def _distribute(
     """`m` times a sum that holds powers or the logarithm of `m`."""
     if not len(calls.arguments.columns) or calls.arguments.columns.max() < graph.width:
         return np.zeros(calls.size, dtype=bool), _NOTHING
-    factor, total, *exponents = _ordered(calls, np.full(calls.size, second_first))
+    factor, total, *exponents = _factors(calls, np.full(calls.size, second_first))
     rows, is_log = total.rows, graph.is_call(total.columns, LOG)
     own = (
         (is_log | graph.is_call(total.columns, Operator.MONOMIAL))

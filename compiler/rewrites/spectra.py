@@ -1,4 +1,10 @@
-"""Quadratic forms as matrices, many at once, and their eigenvalues."""
+"""Quadratic forms as matrices, many at once, and their eigenvalues.
+
+    x'Qx = Σ λₖ (vₖ · D x)²,      where D⁻¹ Q D⁻¹ = V Λ V', and D scales Q's diagonal to ±1
+
+Each connected block of Q is taken apart alone. A large one whose diagonal dominates needs no eigenvalues:
+it is Σ |qᵢⱼ| (xᵢ ± xⱼ)² plus what is left of the diagonal, and so stays sparse.
+"""
 
 from __future__ import annotations
 
@@ -10,12 +16,11 @@ from optc.compiler.arrays import Floats, Ints, Mask, every, owners, ranges, star
 from optc.compiler.arrays.components import connected_components
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.calls import NO_CALLS, Calls
+from optc.compiler.ir.calls import Calls
 from optc.compiler.rewrites.quadratic_terms import QuadraticTerms
+from optc.compiler.tolerances import ROUNDING
 from optc.dsl.records import record
 
-# Beside the largest eigenvalue of a matrix scaled to unit entries, one this small is rounding error.
-NEGLIGIBLE = 1e-12
 _MOST_ENTRIES = 30_000_000
 _LARGEST_DENSE = 5000
 _WORTH_KEEPING_SPARSE = 50
@@ -43,7 +48,7 @@ class Matrices:
     def split(self, one: int, size: int) -> tuple[Matrices, Affine]:
         """The entries of degree 2, and the rest as affine rows."""
         rest = self.take(self.second == one)
-        return self.take(self.second != one), without_one(
+        return self.take(self.second != one), _without_one(
             Affine.of_terms(rest.rows, rest.first, rest.values, size), one
         )
 
@@ -66,10 +71,10 @@ class EigenBatch:
         coefficients = np.where(np.abs(vectors) < 1e-14, 0, vectors) * self.scales[blocks]
         starts = np.arange(len(blocks) + 1) * self.columns.shape[1]
         rows = Affine(starts, self.columns[blocks].ravel(), coefficients.ravel(), np.zeros(len(blocks)))
-        return without_one(rows, one)
+        return _without_one(rows, one)
 
 
-def without_one(rows: Affine, one: int) -> Affine:
+def _without_one(rows: Affine, one: int) -> Affine:
     """With the terms in the column that stands for the number 1 moved to the constant."""
     constant = rows.columns == one
     return rows.keeping(~constant & (rows.coefficients != 0)) + totals(
@@ -78,9 +83,7 @@ def without_one(rows: Affine, one: int) -> Affine:
 
 
 def _with_one(rows: Affine, one: int) -> Affine:
-    return (
-        rows.with_constant(0.0) + Affine.of_columns(np.full(rows.size, one)) * np.array(rows.constant)
-    ).merged()
+    return (rows.with_constant(0.0) + Affine.of_columns(np.full(rows.size, one)) * rows.constant).merged()
 
 
 def multiply_out(
@@ -133,7 +136,8 @@ class Vertices:
             diagonal = np.abs(np.diagonal(matrices, axis1=1, axis2=2))
             scales = np.sqrt(np.where(diagonal > 0, diagonal, np.abs(matrices).max(axis=2)))
             values, vectors = np.linalg.eigh(matrices / scales[:, :, None] / scales[:, None, :])
-            values[np.abs(values) <= NEGLIGIBLE * np.abs(values).max(axis=1, keepdims=True)] = 0
+            # The entries are scaled to about 1, so an eigenvalue this small is rounding error.
+            values[np.abs(values) <= ROUNDING * np.abs(values).max(axis=1, keepdims=True)] = 0
             columns = self.columns[order[chosen[blocks[order]]]].reshape(-1, size)
             yield EigenBatch(np.flatnonzero(chosen), columns, scales, matrices, values, vectors)
 
@@ -158,7 +162,7 @@ def as_squares(matrices: Matrices, size: int, one: int) -> tuple[Mask, Calls]:
         - totals(first[crossed], halves, vertices.size)
         - totals(second[crossed], halves, vertices.size)
     )
-    spare[np.abs(spare) <= NEGLIGIBLE * np.abs(diagonal)] = 0
+    spare[np.abs(spare) <= ROUNDING * np.abs(diagonal)] = 0
     sizes = tally(blocks, count)
     sparse = good & every(blocks, spare >= 0, count) & ((sizes == 1) | (sizes > _WORTH_KEEPING_SPARSE))
     linked, alone, signs = crossed & sparse[blocks[first]], sparse[blocks] & (spare > 0), np.sign(diagonal)
@@ -166,24 +170,16 @@ def as_squares(matrices: Matrices, size: int, one: int) -> tuple[Mask, Calls]:
     sums = columns.take(first[linked]) + columns.take(second[linked]) * np.sign(values * signs[first])[linked]
     parts = [
         Calls.grouped(
-            without_one(sums, one), matrices.rows[linked], size, (np.abs(values) * signs[first])[linked] / 2
+            _without_one(sums, one), matrices.rows[linked], size, (np.abs(values) * signs[first])[linked] / 2
         ),
         Calls.grouped(
-            without_one(columns.take(alone), one), vertices.rows[alone], size, (spare * signs)[alone]
+            _without_one(columns.take(alone), one), vertices.rows[alone], size, (spare * signs)[alone]
         ),
     ]
     good &= sparse | (sizes <= _LARGEST_DENSE)
     for batch in vertices.batches(blocks, good & ~sparse):
         good[batch.blocks] = (batch.values[:, 0] >= 0) | (batch.values[:, -1] <= 0)
         chosen = batch.values != 0
-        parts.append(
-            Calls.grouped(
-                batch.bases(chosen, one),
-                rows[batch.blocks][np.nonzero(chosen)[0]],
-                size,
-                batch.values[chosen],
-            )
-        )
-    together = Calls.stacked(parts) if size else NO_CALLS
-    squares = Calls.grouped(together.arguments, together.groups % max(size, 1), size, together.weights)
-    return every(rows, good, size) & matrices.complete, squares
+        of_rows = rows[batch.blocks][np.nonzero(chosen)[0]]
+        parts.append(Calls.grouped(batch.bases(chosen, one), of_rows, size, batch.values[chosen]))
+    return every(rows, good, size) & matrices.complete, Calls.extended(*parts)

@@ -37,4 +37,4 @@ def as_norms(graph: CanonicalGraph, rows: Affine) -> tuple[Mask, Calls]:
         squared = squared.keeping(hidden[squared.groups])
         entries = entries.extended(squared.with_arguments(squared.arguments * np.sqrt(squared.weights)))
         written |= hidden
-    return written, Calls(entries.arguments, entries.starts, np.ones(entries.arguments.size)).take(written)
+    return written, entries.with_weights(np.ones(entries.arguments.size)).take(written)

@@ -6,24 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask, joined
+from optc.compiler.arrays import Floats, Ints, Mask, spread
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.ground.graph import Place
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.calls import Calls, NonlinearFunction
-from optc.compiler.ir.program import Cone, Sense
+from optc.compiler.ir.calls import Calls
+from optc.compiler.ir.program import Cone, Cones, NonlinearFunction, NonlinearRows, Sense
 from optc.compiler.ir.uses import EPIGRAPH, GRAPH, HYPOGRAPH, Uses
 from optc.compiler.rewrites import big_m, indicators, monomials
 from optc.compiler.rewrites.context import RewriteContext
 from optc.compiler.rewrites.hull import Hull
 
 _SENSES: dict[int, Sense] = {EPIGRAPH: ">=", HYPOGRAPH: "<=", GRAPH: "=="}
-_WHO_TAKES = {
-    Cone.SECOND_ORDER: "solve with Clarabel or SCIP, or compile to scip, mosek, pyomo or cbf",
-    Cone.SEMIDEFINITE: "solve with `--solver clarabel` (with integers, `--method outer-approximation`), "
-    "or compile to mosek or cbf",
-}
 
 
 class Writer(RewriteContext):
@@ -103,7 +98,7 @@ class Writer(RewriteContext):
             self.output.rows(relaxed, "<=", role, place and place.take(rest))
 
     def has(self, cone: Cone) -> bool:
-        """Whether the target takes this cone, or one that it can be turned into."""
+        """Whether the target takes this cone, or one that it can be rotated into."""
         return cone in self.target.cones or (cone is Cone.ROTATED and Cone.SECOND_ORDER in self.target.cones)
 
     def cones(
@@ -115,8 +110,12 @@ class Writer(RewriteContext):
         if not self.has(cone):
             article = "an" if cone is Cone.EXPONENTIAL else "a"
             problem = f"{self.graph.expr.span.quoted()} needs {article} {cone.value} cone"
-            raise self.refusal(problem, _WHO_TAKES.get(cone, _WHO_TAKES[Cone.SECOND_ORDER]))
-        entries = entries.with_arguments(entries.arguments.merged())
+            hint = "solve with Clarabel or SCIP, or compile to scip, mosek, pyomo or cbf"
+            if cone is Cone.SEMIDEFINITE or self.target.nonlinear:
+                hint = "solve with `--solver clarabel` (with integers, `--method outer-approximation`), "
+                hint += "or compile to mosek or cbf"
+            raise self.refusal(problem, hint)
+        entries = entries.merged()
         if self._hull and guards is not None:
             entries = self._hull.perspective(entries, guards)
         if cone not in self.target.cones:
@@ -126,7 +125,10 @@ class Writer(RewriteContext):
             lower = np.full(values.size, -np.inf)
             lower[entries.starts[:-1]] = 0
             values = self.copies(values, "entry", lower)
-        self.output.cones(cone, values, entries.starts, weights)
+        note, starts = f"{cone.value} cones", entries.starts
+        self.output.add(
+            Cones, "cone", entries.size, note=note, cone=cone, entries=values, starts=starts, weights=weights
+        )
 
     def copies(self, values: Affine, role: str, lower: Floats | float = -np.inf) -> Affine:
         """A new column equal to each value."""
@@ -157,12 +159,21 @@ class Writer(RewriteContext):
         calls = uses.calls.with_arguments(Affine.of_columns(columns))
         for side, sense in _SENSES.items():
             if (chosen := uses.polarity == side).any():
-                self.output.nonlinear(function, uses.columns[chosen], sense, calls.take(chosen))
+                taken = calls.take(chosen)
+                self.output.add(
+                    NonlinearRows,
+                    function,
+                    taken.size,
+                    function=function,
+                    results=uses.columns[chosen],
+                    sense=sense,
+                    arguments=taken.arguments.columns,
+                    starts=taken.starts,
+                    exponents=taken.weights if function == "monomial" else None,
+                )
 
 
 def _as_second_order(entries: Calls) -> Calls:
     first, second, half = entries.argument(0), entries.argument(1), np.sqrt(0.5)
-    rest = np.ones(entries.arguments.size, dtype=bool)
-    rest[joined([entries.starts[:-1], entries.starts[:-1] + 1], np.int64)] = False
-    turned = Calls.of(((first + second) * half).merged(), ((first - second) * half).merged())
-    return turned.extended(entries.keeping(rest))
+    rotated = Calls.of(((first + second) * half).merged(), ((first - second) * half).merged())
+    return rotated.extended(entries.keeping(spread(entries.groups, entries.size) >= 2))

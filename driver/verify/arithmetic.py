@@ -12,7 +12,7 @@ from optc.compiler.arrays import Floats, Ints, Mask, every, fold, numerics, tall
 from optc.compiler.arrays.numerics import interpolate, nearly_equal
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.tolerances import FEASIBILITY
-from optc.driver.verify.readings import Reading, Terms
+from optc.driver.verify.readings import Reading, Terms, largest
 
 
 def slack(scales: Floats) -> Floats:
@@ -105,12 +105,12 @@ def piecewise(argument: Reading, xs: Floats, ys: Floats, groups: Ints, *, exact:
     """The function at an argument with one value a row, and beside a jump each of the jump's values."""
     size, places = argument.size, np.arange(len(xs))
     reach = np.zeros(size) if exact else slack(np.nan_to_num(argument.scales, posinf=0))
-    first, last = fold(np.minimum, groups, places, size, len(xs)), largest_place(places, groups, size)
+    first, last = fold(np.minimum, groups, places, size, len(xs)), largest(places, groups, size)
     inside = np.clip(argument.values, xs[first], xs[last])
     at = np.where(np.abs(inside - argument.values) <= reach, inside, argument.values)
     values = interpolate(at, xs, ys, groups)
 
-    left = np.maximum(largest_place(places * (xs < at[groups]), groups, size), first)
+    left = np.maximum(largest(places * (xs < at[groups]), groups, size), first)
     right = np.minimum(left + 1, last)
     sloped = np.abs((ys[right] - ys[left]) / (xs[right] - xs[left])) * argument.scales
     scales = np.fmin(np.nan_to_num(sloped), np.maximum(np.abs(ys[left]), np.abs(ys[right])))
@@ -123,8 +123,3 @@ def piecewise(argument: Reading, xs: Floats, ys: Floats, groups: Ints, *, exact:
     if len(jumps) == 0:
         return curve
     return Reading.either(size, [(curve, np.arange(size)), (Reading.of(ys[jumps]), groups[jumps])])
-
-
-def largest_place(places: Ints, groups: Ints, size: int) -> Ints:
-    """The greatest of each group's places, or 0."""
-    return fold(np.maximum, groups, places, size, 0)

@@ -13,10 +13,11 @@ from functools import partial
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, fold
+from optc.compiler.instance import sets
 from optc.compiler.instance.frame import Frame
 from optc.compiler.tolerances import FEASIBILITY, ROUNDING
 from optc.driver.verify import global_constraints, uncertain_coefficients
-from optc.driver.verify.readings import Terms, aligned
+from optc.driver.verify.readings import Terms, align, largest
 from optc.driver.verify.solution_reader import SolutionReader
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind, Relation
@@ -65,7 +66,8 @@ def observe(solution: SolutionReader, condition: Expr, frame: Frame) -> tuple[Ma
 def distances(solution: SolutionReader, expr: Expr, frame: Frame, question: Question) -> Distances:
     """For each row, how far a condition is from holding, and how far from failing."""
     if not expr.varies or frame.size == 0:
-        return _decided_by_data(solution.truth(expr, frame) if frame.size else np.empty(0, bool))
+        # What the data decides is infinitely far from being otherwise.
+        return _decided(solution.truth(expr, frame) if frame.size else np.empty(0, bool), np.inf)
     match expr:
         case e.Use(declaration=Formula() as let):
             ask = partial(distances, solution, question=question)
@@ -75,9 +77,9 @@ def distances(solution: SolutionReader, expr: Expr, frame: Frame, question: Ques
             return to_hold[places], to_fail[places]
         case e.IsOne():
             one = solution.read(expr.operand, frame)
-            return _zero_or_one(one.extreme(greatest=True) > 0.5), _zero_or_one(
+            return _decided(one.extreme(greatest=True) > 0.5)[0], _decided(
                 one.extreme(greatest=False) <= 0.5
-            )
+            )[0]
         case e.Compare():
             return _chain(solution, expr, frame, question)
         case e.Not():
@@ -91,7 +93,7 @@ def distances(solution: SolutionReader, expr: Expr, frame: Frame, question: Ques
             items = [(item, every) for item in expr.items]
             to_hold, to_fail = _every(solution, items, inner, question if every else question.negated)
             if expr.domain:
-                to_hold = fold(np.maximum, groups, to_hold, frame.size, 0)
+                to_hold = largest(to_hold, groups, frame.size)
                 to_fail = _least(to_fail, groups, frame)
             return (to_hold, to_fail) if every else (to_fail, to_hold)
         case e.Iff():
@@ -102,17 +104,14 @@ def distances(solution: SolutionReader, expr: Expr, frame: Frame, question: Ques
         case e.Arrangement():
             return global_constraints.distances(solution, expr, frame)
     assert isinstance(expr, e.Member)
-    holds = global_constraints.is_member(solution, expr, frame)
-    return _zero_or_one(holds), _zero_or_one(~holds)
+    return _decided(
+        sets.contains(solution, expr.members, [solution.probe(k, frame) for k in expr.keys], frame)
+    )
 
 
-def _decided_by_data(holds: Mask) -> Distances:
-    """What the data decides is infinitely far from being otherwise."""
-    return np.where(holds, 0, np.inf), np.where(holds, np.inf, 0)
-
-
-def _zero_or_one(holds: Mask) -> Floats:
-    return np.where(holds, 0.0, 1.0)
+def _decided(holds: Mask, distance: float = 1.0) -> Distances:
+    """For conditions that are plainly true or false, and at `distance` from being otherwise."""
+    return np.where(holds, 0, distance), np.where(holds, distance, 0)
 
 
 def _least(values: Floats, groups: Ints | None, frame: Frame) -> Floats:
@@ -120,8 +119,7 @@ def _least(values: Floats, groups: Ints | None, frame: Frame) -> Floats:
 
 
 def _is_ruled_out(to_hold: Floats, to_fail: Floats) -> Mask:
-    ruled_out: Mask = np.isinf(to_hold) & (to_fail == 0)
-    return ruled_out
+    return np.isinf(to_hold) & np.equal(to_fail, 0)
 
 
 def _every(
@@ -161,10 +159,9 @@ def _chain(solution: SolutionReader, expr: e.Compare, frame: Frame, question: Qu
         rest = e.Compare(expr.span, operands[1:], relations[1:])
         return _every(solution, [(first, True), (rest, True)], frame, question)
     if len(operands) == 2 and all(operand.kind is Kind.KEY for operand in operands):
-        holds = solution.comparison(operands[0], relations[0], operands[1], frame)
-        return _zero_or_one(holds), _zero_or_one(~holds)
+        return _decided(solution.comparison(operands[0], relations[0], operands[1], frame))
 
-    terms, rows = aligned([solution.read(operand, frame) for operand in operands])
+    terms, rows = align([solution.read(operand, frame) for operand in operands])
     links: dict[bool, list[Floats]] = {True: [], False: []}
     for place, written in enumerate(relations):
         sides = operands[place : place + 2]

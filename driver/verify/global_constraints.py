@@ -2,43 +2,40 @@
 
 from __future__ import annotations
 
+from typing import assert_never
+
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask, fold, tally
-from optc.compiler.instance import sets
+from optc.compiler.arrays import Floats, Ints, tally
 from optc.compiler.instance.frame import Frame
 from optc.compiler.tolerances import FEASIBILITY
-from optc.driver.verify.readings import Terms, largest, selections
+from optc.driver.verify.readings import Terms, largest, reduce_groups
 from optc.driver.verify.solution_reader import SolutionReader
 from optc.dsl.ast import expressions as e
 
 
 def distances(solution: SolutionReader, expr: e.Arrangement, frame: Frame) -> tuple[Floats, Floats]:
-    """From holding, and from failing."""
+    """From holding, and from failing. A list with an entry that has no finite value does neither."""
     items, groups = solution.read_all(expr.domain, expr.items, frame)
-    terms, runs, rows = (items.values, items.scales), groups, np.arange(frame.size)
-    if items.rows is not None:
-        picks, runs, rows = selections(items, groups, frame.size)
-        terms = items.values[picks], items.scales[picks]
-    usable = np.isfinite(terms[0]) & np.isfinite(terms[1])
-    terms = np.where(usable, terms[0], 0), np.where(usable, terms[1], 0)
 
-    match expr.name:
-        case "alldifferent":
-            to_hold = _repeats(terms[0], runs, len(rows))
-        case "psd":
-            to_hold = _indefiniteness(terms, runs, solution.matrix_sides(expr, groups, frame)[rows])
-        case "sos1" | "sos2":
-            to_hold = _ordered_set_violation(terms, runs, len(rows), neighbours=expr.name == "sos2")
-    both = np.array([to_hold, to_hold <= FEASIBILITY])
-    both[:, runs[~usable]] = np.inf
-    to_hold, to_fail = (fold(np.minimum, rows, found, frame.size, np.inf) for found in both)
-    return to_hold, to_fail
+    def violation(terms: Terms, runs: Ints, rows: Ints) -> Terms:
+        usable = np.isfinite(terms).all(axis=0)
+        terms = np.where(usable, terms[0], 0), np.where(usable, terms[1], 0)
+        match expr.name:
+            case "alldifferent":
+                found = _repeats(terms[0], runs, len(rows))
+            case "psd":
+                found = _indefiniteness(terms, runs, solution.matrix_sides(expr, groups, frame)[rows])
+            case "sos1" | "sos2":
+                found = _ordered_set_violation(terms, runs, len(rows), neighbours=expr.name == "sos2")
+            case _:
+                assert_never(expr.name)
+        found[runs[~usable]] = np.nan
+        return found, found
 
-
-def is_member(solution: SolutionReader, expr: e.Member, frame: Frame) -> Mask:
-    """Where keys that depend on the solution are in a set."""
-    return sets.contains(solution, expr.members, [solution.probe(key, frame) for key in expr.keys], frame)
+    reading = reduce_groups(violation, items, groups, frame.size)
+    least, most = reading.extreme(greatest=False), reading.extreme(greatest=True)
+    return np.where(np.isnan(least), np.inf, least), np.where(np.isnan(most), np.inf, most <= FEASIBILITY)
 
 
 def _repeats(values: Floats, runs: Ints, size: int) -> Floats:
@@ -50,7 +47,7 @@ def _repeats(values: Floats, runs: Ints, size: int) -> Floats:
 def _ordered_set_violation(terms: Terms, runs: Ints, size: int, *, neighbours: bool) -> Floats:
     """The largest entry that is neither the peak nor, for `sos2`, on the better side of it."""
     sizes, places = np.abs(terms[0]) / np.maximum(terms[1], 1), np.arange(len(runs))
-    peaks = fold(np.maximum, runs, places * (sizes == largest(sizes, runs, size)[runs]), size, 0)[runs]
+    peaks = largest(places * (sizes == largest(sizes, runs, size)[runs]), runs, size)[runs]
     outside = [
         largest(sizes * ((places != peaks) & (places != peaks + step)), runs, size)
         for step in ((-1, 1) if neighbours else (0,))

@@ -32,7 +32,7 @@ def locate_violation(
             for item in expr.items:
                 amounts = conditions.shortfall(solution, item, inner, wanted=wanted)
                 if amounts.max(initial=0) > FEASIBILITY:
-                    row = inner.take(np.array([amounts.argmax()]))
+                    row = inner.row(int(amounts.argmax()))
                     span, label = locate_violation(solution, item, row, wanted=wanted)
                     where = row.describe(0, solution.labels, e.bound_by(expr.domain))
                     return span, f"{label} {where}".rstrip()
@@ -78,9 +78,7 @@ def _comparison(solution: SolutionEvaluator, expr: e.Compare, frame: Frame, want
         if solution.traits.holds(left, Uncertain) or solution.traits.holds(right, Uncertain):
             added = uncertain_coefficients.worst_excess(solution, left, relation, right, frame)[0][0]
             label += f" with the uncertain values at 0, and their worst case costs {shown(added)}"
-        elif relation in ("<", ">", "!=") and (
-            solution.traits.is_real(left) or solution.traits.is_real(right)
-        ):
+        elif relation in ("<", ">", "!=") and any(map(solution.traits.is_real, (left, right))):
             label += f"; `{relation}` needs a margin of {shown(solution.instance.model.strict_margin)}"
     return expr.span, label
 
@@ -107,12 +105,10 @@ def locate_undefined(solution: SolutionEvaluator, expr: Expr, frame: Frame) -> t
     readings = [solution.read(part, inner) for part in parts]
     for part, reading in zip(parts, readings, strict=True):
         if (row := first_true(np.isnan(reading.extreme(greatest=False)))) is not None:
-            return locate_undefined(solution, part, inner.take(np.array([row])))
+            return locate_undefined(solution, part, inner.row(row))
     given = " and ".join(_listed(reading.values, ", ") for reading in readings[:4])
-    return (
-        expr.span,
-        f"this has no value for {given} {frame.describe(0, solution.labels, expr.free)}".rstrip(),
-    )
+    where = frame.describe(0, solution.labels, expr.free)
+    return expr.span, f"this has no value for {given} {where}".rstrip()
 
 
 def _arrangement(name: str, values: Floats) -> str:
@@ -126,6 +122,7 @@ def _arrangement(name: str, values: Floats) -> str:
         least = np.linalg.eigvalsh((matrix + matrix.T) / 2)[0]
         asymmetric = np.abs(matrix - matrix.T).max() > -least
         return "the matrix is not symmetric" if asymmetric else f"the least eigenvalue is {shown(least)}"
+    assert name in ("sos1", "sos2")
     return (
         f"entries {_listed(np.arange(1.0, len(values) + 1)[np.abs(values) > FEASIBILITY], ', ')} are not zero"
     )

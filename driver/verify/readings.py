@@ -12,8 +12,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from optc.compiler.arrays import Floats, Ints, Mask, fold, joined, owners, ranges, starts_of, tally, totals
+from optc.compiler.arrays import Floats, Ints, Mask, S, fold, joined, owners, ranges, starts_of, tally, totals
 
 _MOST_IN_A_ROW = 2**14
 _MOST_IN_ALL = 2**21
@@ -102,7 +103,7 @@ class Reading:
         """With a function applied to every value and its scale."""
         return Reading.among(self.size, *function(self.values, self.scales), self.rows)
 
-    def thinned(self, most: Ints) -> Reading:
+    def thin(self, most: Ints) -> Reading:
         """With at most `most` values in each row, evenly chosen from the least to the greatest."""
         kept = np.minimum(self.counts, most)
         rows = owners(kept)
@@ -111,7 +112,7 @@ class Reading:
         return Reading(self.size, self.values[picks], self.scales[picks], rows)
 
 
-def aligned(readings: Sequence[Reading]) -> tuple[list[Terms], Ints | None]:
+def align(readings: Sequence[Reading]) -> tuple[list[Terms], Ints | None]:
     """Each row's combinations of one value from every reading, and the row of each combination."""
     several = [reading for reading in readings if reading.rows is not None]
     if not several:
@@ -120,7 +121,7 @@ def aligned(readings: Sequence[Reading]) -> tuple[list[Terms], Ints | None]:
         combinations = np.prod([reading.counts.astype(float) for reading in several], axis=0)
         allowance = _allowance(combinations > 1)
         most = np.where(combinations > allowance, max(2, int(allowance ** (1 / len(several)))), allowance)
-        readings = [reading.thinned(most) for reading in readings]
+        readings = [reading.thin(most) for reading in readings]
     counts = np.prod([reading.counts for reading in readings], axis=0)
     rows, number = owners(counts), ranges(np.zeros(len(counts), np.int64), counts)
     terms = []
@@ -131,13 +132,13 @@ def aligned(readings: Sequence[Reading]) -> tuple[list[Terms], Ints | None]:
     return terms, rows
 
 
-def combined(operation: Callable[..., Terms], *operands: Reading) -> Reading:
+def combine(operation: Callable[..., Terms], *operands: Reading) -> Reading:
     """An operation on every combination of the operands' values."""
-    terms, rows = aligned(operands)
+    terms, rows = align(operands)
     return Reading.among(operands[0].size, *operation(*terms), rows)
 
 
-def selections(items: Reading, groups: Ints, size: int) -> tuple[Ints, Ints, Ints]:
+def _selections(items: Reading, groups: Ints, size: int) -> tuple[Ints, Ints, Ints]:
     """Ways to choose one value for each item of a group, the groups being runs of items.
 
     Returns the chosen values' places, the selection that each is in, and the group of each selection.
@@ -158,22 +159,22 @@ def selections(items: Reading, groups: Ints, size: int) -> tuple[Ints, Ints, Int
     return items.firsts[item] + digit, selection, selected
 
 
-def reduced(
+def reduce_groups(
     reduction: Callable[[Terms, Ints, Ints], Terms], items: Reading, groups: Ints, size: int
 ) -> Reading:
     """`reduction` takes values, the run that each is in, and the group that each run stands for."""
     if items.rows is None:
         return Reading(size, *reduction((items.values, items.scales), groups, np.arange(size)))
-    picks, runs, rows = selections(items, groups, size)
+    picks, runs, rows = _selections(items, groups, size)
     return Reading.among(size, *reduction((items.values[picks], items.scales[picks]), runs, rows), rows)
 
 
-def summed(items: Reading, groups: Ints, size: int) -> Reading:
+def sum_groups(items: Reading, groups: Ints, size: int) -> Reading:
     """The values that the sum of each group of items can take."""
-    sums = reduced(_add_up, items, groups, size)
+    sums = reduce_groups(_add_up, items, groups, size)
     if items.rows is None:
         return sums
-    # Raising the items one after another reaches every count, however many of them are in doubt.
+    # Raising the items one after another reaches every count, however many of them are ambiguous.
     least, scales = _add_up((items.values[items.firsts], items.scales[items.firsts]), groups, np.arange(size))
     steps = items.values[items.firsts + items.counts - 1] - items.values[items.firsts]
     rising = np.isfinite(steps) & (steps > 0)
@@ -185,7 +186,7 @@ def summed(items: Reading, groups: Ints, size: int) -> Reading:
     return Reading.either(size, [(sums, np.arange(size)), (between, rows[inner])])
 
 
-def largest(values: Floats, groups: Ints, size: int) -> Floats:
+def largest(values: NDArray[S], groups: Ints, size: int) -> NDArray[S]:
     """Of values that are not negative; 0 for an empty group."""
     return fold(np.maximum, groups, values, size, 0)
 
@@ -194,5 +195,5 @@ def _add_up(terms: Terms, runs: Ints, rows: Ints) -> Terms:
     return totals(runs, terms[0], len(rows)), largest(terms[1], runs, len(rows))
 
 
-def _allowance(in_doubt: Mask) -> int:
-    return int(np.clip(_MOST_IN_ALL // max(1, int(in_doubt.sum())), 4, _MOST_IN_A_ROW))
+def _allowance(ambiguous: Mask) -> int:
+    return int(np.clip(_MOST_IN_ALL // max(1, int(ambiguous.sum())), 4, _MOST_IN_A_ROW))

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optc.compiler.arrays import Ints, Mask, ranges, starts_of, tally
+from optc.compiler.arrays import Ints, ranges, starts_of, tally
 from optc.compiler.arrays.numerics import tail_means
 from optc.compiler.atoms.atom import Monotonicity
 from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.atoms.max import MAX
 from optc.compiler.instance.frame import Frame, unit
 from optc.driver.verify import arithmetic, conditions, uncertain_coefficients
-from optc.driver.verify.readings import Reading, Terms, combined, largest, reduced, summed
+from optc.driver.verify.readings import Reading, Terms, combine, largest, reduce_groups, sum_groups
 from optc.driver.verify.solution_reader import SolutionReader
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind
@@ -66,37 +66,32 @@ class SolutionEvaluator(SolutionReader):
                     term if sign > 0 else term.map(arithmetic.negate)
                     for term, sign in zip(terms, expr.signs, strict=True)
                 )
-                return reduce(partial(combined, arithmetic.add), signed)
+                return reduce(partial(combine, arithmetic.add), signed)
             case e.Product():
                 return uncertain_coefficients.with_covariance(self, expr, frame, self._product(expr, frame))
             case e.Power():
-                powers = combined(arithmetic.power, *(self.read(part, frame) for part in expr.children))
+                powers = combine(arithmetic.power, *(self.read(part, frame) for part in expr.children))
                 return uncertain_coefficients.with_covariance(self, expr, frame, powers)
             case e.Choice():
-                sides = zip(
-                    (expr.then, expr.otherwise), conditions.observe(self, expr.condition, frame), strict=True
-                )
+                holds, fails = conditions.observe(self, expr.condition, frame)
+                sides = (expr.then, holds), (expr.otherwise, fails)
                 parts = [(self.read(side, frame.where(rows)), np.flatnonzero(rows)) for side, rows in sides]
                 return Reading.either(frame.size, parts)
             case e.Aggregate(name="sum" | "count"):
-                return summed(*self._read_each(expr.items, *self.terms_of(expr, frame)), frame.size)
+                return sum_groups(*self._read_each(expr.items, *self.terms_of(expr, frame)), frame.size)
             case e.Risk():
                 return self._measure(expr, frame)
-        if self.traits.holds(expr, Normal):
-            raise uncertain_coefficients.not_evaluable(expr)
-        return self._nonlinear(expr, frame)
-
-    def _nonlinear(self, expr: Expr, frame: Frame) -> Reading:
-        match expr:
+            case _ if self.traits.holds(expr, Normal):
+                raise uncertain_coefficients.not_evaluable(expr)
             case e.Function():
                 arguments = (self.read(argument, frame) for argument in expr.arguments)
-                return combined(partial(arithmetic.function, atom_named(expr.name)), *arguments)
+                return combine(partial(arithmetic.function, atom_named(expr.name)), *arguments)
             case e.Aggregate():
                 items, groups = self.read_all(expr.domain, expr.items, frame)
                 atom = atom_named(expr.name)
                 if atom.monotonicity is Monotonicity.INCREASING_IN_ABS and not atom.is_partial:
                     items = items.map(lambda values, scales: (np.abs(values), scales))
-                return reduced(partial(arithmetic.aggregate, atom), items, groups, frame.size)
+                return reduce_groups(partial(arithmetic.aggregate, atom), items, groups, frame.size)
             case e.Piecewise():
                 return self._piecewise(expr, frame)
         return Reading.of(super().value(expr, frame).astype(np.float64))
@@ -130,7 +125,7 @@ class SolutionEvaluator(SolutionReader):
             if operator == "/" and expr.factors[place].varies:
                 closed = any(factor.varies for factor in expr.factors[:place])
                 operation = partial(self.quotient, closed=closed)
-            result = combined(operation, result, factor_at(place))
+            result = combine(operation, result, factor_at(place))
         return result
 
     def quotient(self, left: Terms, right: Terms, *, closed: bool) -> Terms:
@@ -153,8 +148,7 @@ class SolutionEvaluator(SolutionReader):
         """1 where the condition holds, and 0 where it fails or has no value."""
         holds, fails = conditions.observe(self, condition, frame)
         sure = Reading.of(holds.astype(np.float64))
-        both: Mask = holds & fails
-        if not both.any():
+        if not (both := holds & fails).any():
             return sure
         also_zero = Reading.of(np.zeros(both.sum())), np.flatnonzero(both)
         return Reading.either(frame.size, [(sure, np.arange(frame.size)), also_zero])
@@ -169,10 +163,10 @@ class SolutionEvaluator(SolutionReader):
         outcomes = self.read(risk.operand, self.across_scenarios(risk, frame))
         groups = np.repeat(np.arange(frame.size), len(weights))
         if risk.name == "worst":
-            return reduced(partial(arithmetic.aggregate, MAX), outcomes, groups, frame.size)
+            return reduce_groups(partial(arithmetic.aggregate, MAX), outcomes, groups, frame.size)
         if risk.name in ("expect", "probability"):
-            weighted = combined(arithmetic.multiply, outcomes, Reading.of(np.tile(weights, frame.size)))
-            return summed(weighted, groups, frame.size)
+            weighted = combine(arithmetic.multiply, outcomes, Reading.of(np.tile(weights, frame.size)))
+            return sum_groups(weighted, groups, frame.size)
         assert risk.name == "cvar"
         levels = self.levels(risk, frame)
 
@@ -183,4 +177,4 @@ class SolutionEvaluator(SolutionReader):
                 np.where(terms[0] >= means[runs], terms[1], np.abs(means[runs])), runs, len(rows)
             )
 
-        return reduced(tail, outcomes, groups, frame.size)
+        return reduce_groups(tail, outcomes, groups, frame.size)

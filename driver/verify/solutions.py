@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, first_true, tally
 from optc.compiler.arrays.labels import subscripted
 from optc.compiler.arrays.numerics import shown
+from optc.compiler.ground.formulation import Formulation
 from optc.compiler.instance.state import Instance
 from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.result.result import GivenResult, Result, as_result
@@ -19,9 +19,6 @@ from optc.driver.result.values import Values
 from optc.driver.verify.verdict import Verdict, verify
 from optc.dsl.ast.model import Variable
 from optc.dsl.diagnostics import Diagnostic, ModelError, closest, error
-
-if TYPE_CHECKING:
-    from optc.compiler.ground.formulation import Formulation
 
 _IF_SPARSE = "if the solution leaves out its zeros, say so with `--sparse`"
 
@@ -34,10 +31,8 @@ def verify_solution(formulation: Formulation, given: GivenResult, *, sparse: boo
     if not solution.variables and solution.status in ("infeasible", "unbounded"):
         raise error(f"there is no solution to verify: the result's status is {solution.status}")
 
-    values, faults = (
-        {},
-        [_unknown_variable(name, variables) for name in solution.variables if name not in variables],
-    )
+    faults = [_unknown_variable(name, variables) for name in solution.variables if name not in variables]
+    values = {}
     for name, variable in variables.items():
         try:
             values[variable] = _values(instance, variable, solution.variables.get(name), sparse)

@@ -11,7 +11,7 @@ from optc.compiler.instance.state import Instance
 from optc.compiler.ir.affine import Affine
 from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.verify import arithmetic
-from optc.driver.verify.readings import Reading, Terms, combined
+from optc.driver.verify.readings import Reading, Terms, combine
 from optc.driver.verify.solution_reader import SolutionReader
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Relation
@@ -27,7 +27,7 @@ def not_evaluable(expr: Expr) -> ModelError:
     return error(message, expr.span)
 
 
-def first_column(instance: Instance, declaration: Declaration) -> int:
+def _first_column(instance: Instance, declaration: Declaration) -> int:
     """The values of one category are numbered through its declarations, in order."""
     alike = instance.model.all(type(declaration))
     return sum(instance.domain(earlier).size for earlier in alike[: alike.index(declaration)])
@@ -36,7 +36,7 @@ def first_column(instance: Instance, declaration: Declaration) -> int:
 def slopes(solution: SolutionReader, expr: Expr, frame: Frame, category: Category) -> Affine:
     """The coefficient of each uncertain value; or of each normal one, counted in standard deviations."""
     if frame.size == 0 or not solution.traits.holds(expr, category):
-        return Affine.of_constants(np.zeros(frame.size))
+        return Affine.zeros(frame.size)
     match expr:
         case e.Use(declaration=declaration):
             rows = solution.locate(expr, frame)
@@ -48,7 +48,7 @@ def slopes(solution: SolutionReader, expr: Expr, frame: Frame, category: Categor
                     lambda body, own: slopes(solution, body, own, category).merged(),
                 )
                 return found.take(places)
-            unit = Affine.of_columns(first_column(solution.instance, declaration) + rows)
+            unit = Affine.of_columns(_first_column(solution.instance, declaration) + rows)
             if isinstance(declaration, Normal):
                 return unit * solution.number(
                     declaration.deviation, solution.instance.frame(declaration, rows)
@@ -58,9 +58,9 @@ def slopes(solution: SolutionReader, expr: Expr, frame: Frame, category: Categor
             signed = zip(expr.terms, expr.signs, strict=True)
             return Affine.added([slopes(solution, term, frame, category) * sign for term, sign in signed])
         case e.Product():
-            exposed, rest = _split(solution, expr, frame, category)
-            if len(exposed) == 1:
-                return slopes(solution, exposed[0], frame, category) * rest
+            moving, rest = _split(solution, expr, frame, category)
+            if len(moving) == 1:
+                return slopes(solution, moving[0], frame, category) * rest
         case e.Power() if (solution.number(expr.exponent, frame) == 1).all():
             return slopes(solution, expr.base, frame, category)
         case e.Aggregate(name="sum"):
@@ -69,14 +69,9 @@ def slopes(solution: SolutionReader, expr: Expr, frame: Frame, category: Categor
             return items.summed(groups, frame.size)
         case e.Choice():
             chosen = solution.truth(expr.condition, frame)
-            return Affine.added(
-                [
-                    slopes(solution, side, frame.where(rows), category).summed(
-                        np.flatnonzero(rows), frame.size
-                    )
-                    for side, rows in ((expr.then, chosen), (expr.otherwise, ~chosen))
-                ]
-            )
+            sides = (expr.then, chosen), (expr.otherwise, ~chosen)
+            parts = [(rows, slopes(solution, side, frame.where(rows), category)) for side, rows in sides]
+            return Affine.placed(frame.size, parts)
         case e.Risk(name="expect"):
             weights = solution.instance.probabilities
             if weights is None:
@@ -91,15 +86,15 @@ def _split(
     solution: SolutionReader, expr: e.Product, frame: Frame, category: Category
 ) -> tuple[list[Expr], Floats]:
     """The factors that hold values of the category, and the product of the others."""
-    exposed, rest = [], np.ones(frame.size)
+    moving, rest = [], np.ones(frame.size)
     for operator, factor in zip(("*", *expr.operators), expr.factors, strict=True):
         if operator == "%" or (operator == "/" and solution.traits.holds(factor, category)):
             raise not_evaluable(expr)
         if solution.traits.holds(factor, category):
-            exposed.append(factor)
+            moving.append(factor)
         else:
             rest = (np.multiply if operator == "*" else np.divide)(rest, solution.number(factor, frame))
-    return exposed, rest
+    return moving, rest
 
 
 def worst_excess(
@@ -121,21 +116,21 @@ def with_covariance(
     if not solution.traits.holds(expr, Normal):
         return of_means
     if isinstance(expr, e.Product):
-        exposed, rest = _split(solution, expr, frame, Normal)
+        moving, rest = _split(solution, expr, frame, Normal)
     else:
         exponents = solution.number(expr.exponent, frame)
-        exposed, rest = [expr.base] * 2, exponents - 1
+        moving, rest = [expr.base] * 2, exponents - 1
         if solution.traits.holds(expr.exponent, Normal) or not np.isin(exponents, (1, 2)).all():
             raise not_evaluable(expr)
-    if len(exposed) == 1:
+    if len(moving) == 1:
         return of_means
-    if len(exposed) > 2:
+    if len(moving) > 2:
         raise not_evaluable(expr)
-    first, second = (slopes(solution, factor, frame, Normal).merged() for factor in exposed)
+    first, second = (slopes(solution, factor, frame, Normal).merged() for factor in moving)
     shared = Grouping([second.rows, second.columns], len(second.columns))
     matches = shared.find([first.rows, first.columns], len(first.columns))
     products = first.coefficients * np.r_[second.coefficients, 0][matches]
-    return combined(arithmetic.add, of_means, Reading.of(rest * totals(first.rows, products, frame.size)))
+    return combine(arithmetic.add, of_means, Reading.of(rest * totals(first.rows, products, frame.size)))
 
 
 def normal_probability(

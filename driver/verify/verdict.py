@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.arrays.labels import Key
 from optc.compiler.arrays.numerics import shown
-from optc.compiler.instance.frame import Frame, unit
-from optc.compiler.tolerances import FEASIBILITY
+from optc.compiler.ground.formulation import Formulation
+from optc.compiler.instance.frame import unit
+from optc.compiler.tolerances import FEASIBILITY, NEARLY_WHOLE
 from optc.driver.result.values import Values
 from optc.driver.verify import conditions, uncertain_coefficients
 from optc.driver.verify.locate_violation import locate_undefined, locate_violation
@@ -25,11 +26,6 @@ from optc.dsl.ast import expressions as e
 from optc.dsl.ast.model import Constraint, Declaration, Objective, Report, Scenarios, Uncertain, Variable
 from optc.dsl.diagnostics import Diagnostic, ModelError
 
-if TYPE_CHECKING:
-    from optc.compiler.ground.formulation import Formulation
-
-# Solvers call a value whole within 1e-6 or 1e-5. One further off than this is wrong, and not just rounded.
-_NEARLY_WHOLE = 1e-4
 _MOST_KEPT = 1000
 
 Fault = Literal["constraint", "bound", "integrality", "value", "stage", "objective"]
@@ -92,10 +88,8 @@ def verify(formulation: Formulation, values: Mapping[Variable, Floats]) -> Verdi
         var: np.where(np.isinf(found), np.nan, found) for var, found in rounded.items()
     }
     worst_case = WorstCase(formulation)
-    solution, decisive = (
-        SolutionEvaluator(instance, usable, worst_case),
-        SolutionEvaluator(instance, usable, worst_case, decisive=True),
-    )
+    solution = SolutionEvaluator(instance, usable, worst_case)
+    decisive = SolutionEvaluator(instance, usable, worst_case, decisive=True)
 
     with np.errstate(all="ignore"):
         objectives = {objective: _objective(decisive, objective) for objective in model.all(Objective)}
@@ -119,26 +113,15 @@ def _shortfalls(
     solution: SolutionEvaluator, given: Mapping[Variable, Floats], objectives: Mapping[Objective, float]
 ) -> Iterator[_Shortfalls]:
     instance = solution.instance
-    tree = Histories(solution) if any(variable.scenario for variable in given) else None
+    histories = Histories(solution) if any(variable.scenario for variable in given) else None
     for variable, values in given.items():
         yield from _type_violations(solution, variable, values)
         for relation, bounds in ((">=", variable.lower), ("<=", variable.upper)):
             yield from (_bound_violations(solution, variable, relation, bound) for bound in bounds)
-        if tree and variable.scenario:
-            yield _stage_violations(solution, tree, variable)
-    for constraint in instance.model.all(Constraint):
-        amounts = conditions.shortfall(solution, constraint.body, instance.frame(constraint))
-        yield _Shortfalls(
-            "constraint", constraint, amounts, partial(_describe_constraint, solution, constraint)
-        )
-    for objective, value in objectives.items():
-        if not np.isfinite(value):
-            yield _Shortfalls(
-                "objective",
-                objective,
-                np.array([np.inf]),
-                partial(_describe_objective, solution, objective, value),
-            )
+        if histories and variable.scenario:
+            yield _stage_violations(solution, histories, variable)
+    yield from (_constraint_violations(solution, found) for found in instance.model.all(Constraint))
+    yield from (_objective_violation(solution, *found) for found in objectives.items())
 
 
 def _type_violations(
@@ -158,7 +141,7 @@ def _type_violations(
         off = np.abs(values - nearest)
         rule = "0 or 1" if variable.type == "binary" else "an integer"
         yield _Shortfalls(
-            "integrality", variable, np.where(finite & (off > _NEARLY_WHOLE), off, 0), says(rule)
+            "integrality", variable, np.where(finite & (off > NEARLY_WHOLE), off, 0), says(rule)
         )
 
 
@@ -166,7 +149,7 @@ def _bound_violations(
     solution: SolutionEvaluator, variable: Variable, relation: str, bound: e.Expr
 ) -> _Shortfalls:
     instance, values, lower = solution.instance, solution.values[variable], relation == ">="
-    frame: Frame = instance.frame(variable)
+    frame = instance.frame(variable)
     scenario = next((found.index for found in instance.model.all(Scenarios)), None)
     if scenario in bound.free and not variable.scenario:
         # A decision made once is bound by every scenario.
@@ -186,8 +169,8 @@ def _bound_violations(
     return _Shortfalls("bound", variable, np.fmax(excess / scales, 0), describe)
 
 
-def _stage_violations(solution: SolutionEvaluator, tree: Histories, variable: Variable) -> _Shortfalls:
-    values, representatives = solution.values[variable], tree.representatives(variable)
+def _stage_violations(solution: SolutionEvaluator, histories: Histories, variable: Variable) -> _Shortfalls:
+    values, representatives = solution.values[variable], histories.representatives(variable)
     scales = np.maximum(np.maximum(np.abs(values), np.abs(values[representatives])), 1)
 
     def describe(row: int) -> Diagnostic:
@@ -195,7 +178,8 @@ def _stage_violations(solution: SolutionEvaluator, tree: Histories, variable: Va
             f"`{solution.instance.name(variable, at)}` is {shown(values[at])}"
             for at in (representatives[row], row)
         )
-        label = f"at stage {shown(tree.stages(variable, np.array([row]))[0])} the two scenarios look the same"
+        stage = histories.stages(variable, np.array([row]))[0]
+        label = f"at stage {shown(stage)} the two scenarios look the same"
         return Diagnostic(f"{first} and {second}, but they are one decision", variable.span, label)
 
     return _Shortfalls(
@@ -203,13 +187,15 @@ def _stage_violations(solution: SolutionEvaluator, tree: Histories, variable: Va
     )
 
 
-def _describe_constraint(solution: SolutionEvaluator, constraint: Constraint, row: int) -> Diagnostic:
-    span, label = locate_violation(
-        solution, constraint.body, solution.instance.frame(constraint, np.array([row]))
-    )
-    return Diagnostic(
-        f"the constraint `{solution.instance.name(constraint, row)}` does not hold", span, label
-    )
+def _constraint_violations(solution: SolutionEvaluator, constraint: Constraint) -> _Shortfalls:
+    instance, body = solution.instance, constraint.body
+
+    def describe(row: int) -> Diagnostic:
+        span, label = locate_violation(solution, body, instance.frame(constraint, np.array([row])))
+        return Diagnostic(f"the constraint `{instance.name(constraint, row)}` does not hold", span, label)
+
+    amounts = conditions.shortfall(solution, body, instance.frame(constraint))
+    return _Shortfalls("constraint", constraint, amounts, describe)
 
 
 def _objective(solution: SolutionEvaluator, objective: Objective) -> float:
@@ -222,13 +208,13 @@ def _objective(solution: SolutionEvaluator, objective: Objective) -> float:
     return float(value) + 0.0
 
 
-def _describe_objective(
-    solution: SolutionEvaluator, objective: Objective, value: float, _: int
-) -> Diagnostic:
-    span, label = (
-        locate_undefined(solution, objective.body, unit()) if np.isnan(value) else (objective.body.span, "")
-    )
-    return Diagnostic(f"the objective `{objective.name}` has no finite value", span, label)
+def _objective_violation(solution: SolutionEvaluator, objective: Objective, value: float) -> _Shortfalls:
+    def describe(_: int) -> Diagnostic:
+        body = objective.body
+        span, label = locate_undefined(solution, body, unit()) if np.isnan(value) else (body.span, "")
+        return Diagnostic(f"the objective `{objective.name}` has no finite value", span, label)
+
+    return _Shortfalls("objective", objective, np.where(np.isfinite([value]), 0, np.inf), describe)
 
 
 def _reports(reporter: ReportEvaluator) -> tuple[dict[str, Values], tuple[Diagnostic, ...]]:

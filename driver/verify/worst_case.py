@@ -7,25 +7,21 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, joined, owners, starts_of, tally, totals
+from optc.compiler.arrays import Floats, Ints, joined, tally, totals
 from optc.compiler.arrays.components import connected_components
-from optc.compiler.arrays.keys import numbered
+from optc.compiler.ground.formulation import Formulation
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.program import Cones, Constraints, Goal, LinearRows, Program, Variables
+from optc.compiler.ir.matrix import ConeRows, Form, Rows
 from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.verify.readings import Terms, largest
 from optc.dsl.ast.model import Assumption, Uncertain
 from optc.dsl.diagnostics import Diagnostic, error
 from optc.solvers.base import Settings, SolverError
-from optc.solvers.catalogue import CLARABEL, HIGHS, Solver
-
-if TYPE_CHECKING:
-    from optc.compiler.ground.formulation import Formulation
+from optc.solvers.catalogue import CLARABEL, HIGHS
 
 # Copies of the set are solved side by side, since a small solve is all overhead.
 _COLUMNS_AT_ONCE = 2000
@@ -66,26 +62,21 @@ class WorstCase:
         return joined(lower, np.float64), joined(upper, np.float64)
 
     @cached_property
-    def _set(self) -> tuple[Program, Solver]:
+    def _set(self) -> Form:
         from optc.compiler.rewrites.lowering import lower
 
-        program = lower(self._formulation.uncertainty_set(), CLARABEL.target)
-        return program, CLARABEL if program.all(Cones) else HIGHS
+        form = Form.of(lower(self._formulation.uncertainty_set(), CLARABEL.target))
+        assert not (form.special or form.integer.any()), "an uncertainty set is continuous and conic"
+        return form
 
     @cached_property
     def _parts(self) -> Ints:
         """For each column of the set, a number shared with the columns that some assumption ties it to."""
-        program = self._set[0]
-        links = [np.empty((2, 0), np.int64)]
-        for family in program.constraints:
-            assert isinstance(family, LinearRows | Cones)
-            terms = family.body if isinstance(family, LinearRows) else family.entries
-            owner = (
-                terms.rows if isinstance(family, LinearRows) else owners(np.diff(family.starts))[terms.rows]
-            )
-            links.append(np.array([terms.columns[:-1], terms.columns[1:]])[:, owner[:-1] == owner[1:]])
-        tails, heads = np.hstack(links)
-        return connected_components(tails, heads, program.width)
+        body, cones = self._set.rows.body, self._set.cones
+        columns = np.r_[body.columns, cones.entries.columns]
+        owners = np.r_[body.rows, body.size + cones.owners[cones.entries.rows]]
+        linked = owners[:-1] == owners[1:]
+        return connected_components(columns[:-1][linked], columns[1:][linked], self._set.width)
 
     def _maximisers(self, directions: Affine) -> Floats:
         """For each term, its uncertain value in the row's worst case."""
@@ -94,7 +85,7 @@ class WorstCase:
         distinct, pieces = np.unique(codes, return_inverse=True)
         parts = distinct // directions.size
         copies = (np.arange(len(parts)) - np.searchsorted(parts, parts))[pieces]
-        width = self._set[0].width
+        width = self._set.width
         batches, copies = np.divmod(copies, max(1, _COLUMNS_AT_ONCE // width))
         columns, found = copies * width + directions.columns, np.empty(len(pieces))
         for terms in np.split(np.argsort(batches, kind="stable"), np.cumsum(np.bincount(batches))[:-1]):
@@ -102,13 +93,12 @@ class WorstCase:
         return found
 
     def _maximise(self, columns: Ints, coefficients: Floats, pieces: Ints) -> Floats:
-        program, solver = self._set
+        solver = CLARABEL if len(self._set.cones) else HIGHS
         distinct, pieces = np.unique(pieces, return_inverse=True)
         sizes = largest(np.abs(coefficients), pieces, len(distinct))[pieces]
-        linear = Affine.of_terms(np.zeros(len(columns), np.int64), columns, coefficients / sizes, 1)
         assumption = self._instance.model.all(Assumption)[0]
-        copied = _side_by_side(program, int(columns.max()) // program.width + 1)
-        copied = replace(copied, goals=(Goal(assumption, True, linear),))
+        copied = _side_by_side(self._set, int(columns.max()) // self._set.width + 1)
+        copied = replace(copied, cost=totals(columns, -coefficients / sizes, copied.width))
         solution = solver.solve(copied, Settings(tight=True, duals=False))
         if solution.status != "optimal":
             solution = solver.solve(copied, Settings(duals=False))
@@ -135,32 +125,22 @@ class WorstCase:
         return found
 
 
-def _side_by_side(program: Program, count: int) -> Program:
-    """`count` copies of a continuous conic program, which share no column."""
+def _side_by_side(form: Form, count: int) -> Form:
+    """`count` copies of a continuous conic form, which share no column, and have no cost."""
 
-    def copied(rows: Affine) -> Affine:
-        shifts = np.repeat(np.arange(count) * program.width, len(rows.columns))
+    def shifted(rows: Affine) -> Affine:
         stack = Affine.stacked([rows] * count)
-        return stack.with_columns(stack.columns + shifts)
+        return stack.with_columns(stack.columns + np.repeat(np.arange(count) * form.width, len(rows.columns)))
 
-    families: list[Constraints] = []
-    for family in program.constraints:
-        keys = numbered(family.size * count)
-        if isinstance(family, LinearRows):
-            limit = np.tile(family.limit, count)
-            families.append(replace(family, keys=keys, body=copied(family.body), limit=limit, pricing=None))
-        else:
-            assert isinstance(family, Cones)
-            starts = starts_of(np.tile(np.diff(family.starts), count))
-            weights = None if family.weights is None else np.tile(family.weights, count)
-            entries = copied(family.entries)
-            families.append(replace(family, keys=keys, entries=entries, starts=starts, weights=weights))
-    columns = Variables(origin=program.variables[0].origin, keys=numbered(program.width * count), start=0)
-    return replace(
-        program,
-        variables=(columns,),
-        lower=np.tile(program.lower, count),
-        upper=np.tile(program.upper, count),
-        integer=np.tile(program.integer, count),
-        constraints=tuple(families),
+    rows, cones, width = form.rows, form.cones, form.width * count
+    kinds, sizes, weights = cones.kinds, cones.sizes, cones.weights
+    return Form(
+        cost=np.zeros(width),
+        lower=np.tile(form.lower, count),
+        upper=np.tile(form.upper, count),
+        integer=np.zeros(width, bool),
+        rows=Rows(shifted(rows.body), np.tile(rows.lower, count), np.tile(rows.upper, count)),
+        cones=ConeRows(
+            shifted(cones.entries), np.tile(kinds, count), np.tile(sizes, count), np.tile(weights, count)
+        ),
     )

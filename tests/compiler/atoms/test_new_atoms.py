@@ -89,6 +89,7 @@ def new_atoms(monkeypatch):
 X = "var x >= -3, <= 5 var y >= -3, <= 5 var z: binary\n"
 
 
+@pytest.mark.filterwarnings("ignore:the variable")
 @pytest.mark.parametrize("logic", ["auto", "hull"])
 @pytest.mark.parametrize(
     ("text", "optimum"),
