@@ -41,18 +41,22 @@ def literal_table(evaluator: Evaluator, parameter: Parameter, literal: e.ValueTa
 
     def fill(item: e.Expr, rows: Ints, levels: list[int]) -> None:
         """`levels` are the numbers of leading keys that the lists from here inwards tell apart."""
+        targets = (np.arange(copies)[:, None] * keys.size + rows).ravel()
         if not isinstance(item, e.ValueList):
-            rows = (np.arange(copies)[:, None] * keys.size + rows).ravel()
-            values[rows] = evaluator.as_kind(parameter.kind, item, frame.take(rows))
+            values[targets] = evaluator.as_kind(parameter.kind, item, frame.take(targets))
             return
         places = Grouping(keys.columns(rows)[: levels[0]], len(rows)).distinct()[1]
         wanted = int(places.max(initial=-1)) + 1
         if item.domain:
             if len(levels) > 1:
                 raise error("only the innermost list can be written with `for`", item.span)
-            found, _ = evaluator.gather(item.domain, item.items, frame.take(rows[:1]), evaluator.value)
-            _check_length(len(found), wanted, item, parameter)
-            values.reshape(copies, -1)[:, rows] = found
+            # The list is made once for each combination of the outer indices that it depends on.
+            outer, lists = frame.take(targets).distinct(item.free)
+            entries, groups = evaluator.expand(item.domain, outer)
+            for length in np.unique(tally(groups, outer.size)).tolist():
+                _check_length(length, wanted, item, parameter)
+            picks = wanted * (np.arange(outer.size) if lists is None else lists) + np.tile(places, copies)
+            values[targets] = evaluator.as_kind(parameter.kind, item.items[0], entries.take(picks))
             return
         _check_length(len(item.items), wanted, item, parameter)
         parts = np.split(rows[np.argsort(places, kind="stable")], np.cumsum(tally(places, wanted)))
