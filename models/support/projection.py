@@ -2,7 +2,8 @@
 
     east = K · cos(reference latitude) · longitude,      north = K · latitude,      K km to a degree
 
-A library of projections would bring the PROJ database for these two lines, and would change generated data.
+pyproj was tried. Across a region 3° wide at 44° north, its geodesics differ by less than 1%, on lanes whose
+detours are invented anyway. It would add 33 MB, and change the instance that each seed gives.
 """
 
 from __future__ import annotations
@@ -20,7 +21,7 @@ _KM_PER_DEGREE = 111.2
 
 def kilometres(here: Point, there: Point) -> float:
     """The distance between two places, each a latitude and a longitude, with `here` as the reference."""
-    across = (here[1] - there[1]) * math.cos(math.radians(here[0]))
+    across = math.remainder(here[1] - there[1], 360) * math.cos(math.radians(here[0]))
     return _KM_PER_DEGREE * math.hypot(here[0] - there[0], across)
 
 
