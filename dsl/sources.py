@@ -26,9 +26,7 @@ def read_bytes(path: Path, importer: Span | None = None) -> bytes:
     try:
         return path.read_bytes()
     except FileNotFoundError:
-        match = closest(path.name, [sibling.name for sibling in path.parent.glob("*.opt")])
-        hint = f"did you mean `{path.with_name(match)}`?" if match else ""
-        raise error(f"there is no file `{path}`", importer, hint) from None
+        raise error(f"there is no file `{path}`", importer, suggest_file(path, "*.opt")) from None
     except (OSError, ValueError) as problem:
         reason = getattr(problem, "strerror", None) or "that is not the name of a file"
         raise error(f"cannot read `{path}`: {reason.lower()}", importer) from None
@@ -53,14 +51,24 @@ def encode_like(content: bytes, text: str) -> bytes:
     return (mark + text.replace("\n", "\r\n" if "\r\n" in original else "\n")).encode(codec)
 
 
+def marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte order mark names, if there is one. Decoding with it keeps the mark."""
+    return next((name for name in _MARKED if content.startswith("\ufeff".encode(name))), None)
+
+
+def suggest_file(path: Path, pattern: str) -> str:
+    """A hint that names the file beside a missing one that was probably meant, or "" if none is close."""
+    match = closest(path.name, (sibling.name for sibling in path.parent.glob(pattern)))
+    return f"did you mean `{path.with_name(match)}`?" if match else ""
+
+
 def _detect_encoding(content: bytes) -> str:
     """Decoding with this keeps a byte order mark, as the text's first character.
 
     charset-normalizer was tried: in short Windows-1252 files it read `coût` as `coűt`, and `São` as Big5.
     """
-    for name in _MARKED:
-        if content.startswith("\ufeff".encode(name)):
-            return name
+    if marked := marked_encoding(content):
+        return marked
     if b"\0" in content[:200]:
         return "utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"
     for name in ("utf-8", "cp1252"):

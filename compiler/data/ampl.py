@@ -16,11 +16,12 @@ from optc.compiler.arrays.labels import canonical, subscripted
 from optc.compiler.data.ampl_tokens import MARKS, Tokens
 from optc.compiler.data.cells import shown
 from optc.compiler.data.columns import PLAIN, column_of
-from optc.compiler.data.names import Input, counted, is_over_tuples, key_count
+from optc.compiler.data.names import Input, is_over_tuples, key_count
 from optc.compiler.data.shapes import Row, take_rows
 from optc.compiler.data.table_builder import TableBuilder, require_open
 from optc.compiler.data.tables import Place, Table
 from optc.dsl.ast.model import Parameter, Set
+from optc.dsl.diagnostics import pluralise
 
 _FREE = "*"
 
@@ -232,7 +233,7 @@ class _DatStatement:
         keys = tokens.run(_FREE)
         tokens.expect(closing)
         if len(keys) != count:
-            raise tokens.fault(at, f"expected {counted(count, 'key')} here, but found {len(keys)}")
+            raise tokens.fault(at, f"expected {pluralise(count, 'key')} here, but found {len(keys)}")
         return keys
 
     def _default(self, parameter: Input, at: int, value: str) -> None:
@@ -255,11 +256,11 @@ def _shifted(starts: range, offset: int) -> range:
 
 def _wanted(keys: Slice, declaration: Input) -> tuple[int, str]:
     count = keys.count(_FREE)
-    return count, f"{counted(count, 'key')} of `{declaration.name}`"
+    return count, f"{pluralise(count, 'key')} of `{declaration.name}`"
 
 
 def _each_row(count: int) -> tuple[int, str]:
-    return count, f"{counted(count, 'value')} in each row"
+    return count, f"{pluralise(count, 'value')} in each row"
 
 
 def _unquoted(word: str) -> str:

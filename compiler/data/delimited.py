@@ -40,14 +40,14 @@ def read_delimited(text: str, path: Path, names: Names) -> Sheet:
         # The emptied line keeps the numbers of those below it.
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
-        separator = _separator(text[:_SAMPLE_SIZE], "\t" if path.suffix.lower() == ".tsv" else ",")
+        separator = find_separator(text, path)
     if text.startswith(("#", "\n")):
         # A stray quote in a leading comment must not swallow the lines below it.
         text = re.sub(r"(?:# .*\n|\n)*", lambda comments: comments[0].replace('"', ""), text, count=1)
 
     @cache
     def lines(count: int | None) -> list[int]:
-        return [line for line, _ in islice(_records(text, separator, path), count)]
+        return [line for line, _ in islice(read_records(text, separator, path), count)]
 
     def place(row: int, _: int) -> str:
         # A quoted cell may span lines. Only a fault far down is worth reading the whole file again for.
@@ -57,39 +57,43 @@ def read_delimited(text: str, path: Path, names: Names) -> Sheet:
     has_quotes = '"' in text
     columns = split(text, separator) if len(text) > LARGE else None
     if columns is None:
-        columns = columns_of([cells for _, cells in _records(text, separator, path)])
+        columns = columns_of([cells for _, cells in read_records(text, separator, path)])
     sheet = table_in(CellGrid(path.stem, str(path), columns, place, separator == ";"), names)
     if separator == ",":
         _refuse_split_numbers(sheet)
     return sheet
 
 
-def _reader(text: str, separator: str) -> Reader:
-    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
+def _reader(text: str, separator: str, strict: bool = False) -> Reader:
+    return csv.reader(
+        io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ", strict=strict
+    )
 
 
-def _records(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str]]]:
-    """Each record, with the line that it starts on."""
+def read_records(
+    text: str, separator: str, path: Path, *, strict: bool = False
+) -> Iterator[tuple[int, list[str]]]:
+    """Each record, with the line that it starts on. With `strict`, a closing quote must end its cell."""
     # A quote that is never closed swallows the added last line, which is how it is noticed.
-    reader, line, held = _reader(text + ("end" if text.endswith("\n") else "\nend"), separator), 1, None
+    reader, line, pending = _reader(text.removesuffix("\n") + "\nend", separator, strict), 1, None
     try:
         for cells in reader:
-            if held:
-                yield held
-            held, line = (line, cells), reader.line_num + 1
+            if pending:
+                yield pending
+            pending, line = (line, cells), reader.line_num + 1
     except csv.Error:
-        held = (line, [""])
-    if held and held[1] != ["end"]:
+        pending = (line, [""])
+    if pending and pending[1] != ["end"]:
         hint = 'close it; inside quotes, write `""` for a quote'
-        raise error("a quote is opened and never closed", place=f"{path}, row {held[0]}", hint=hint)
+        raise error("a quote is opened and never closed", place=f"{path}, row {pending[0]}", hint=hint)
 
 
-def _separator(sample: str, usual: str) -> str:
+def find_separator(text: str, path: Path) -> str:
     """The one that splits the longest run of rows; in a tie, a comma may well be a decimal one.
 
     `csv.Sniffer` gives up on a table with a title or a short row, and splits `a;1,5` at the comma.
     """
-    runs = {}
+    sample, runs = text[:_SAMPLE_SIZE], {}
     for separator in _SEPARATORS:
         try:
             rows = islice((cells for cells in _reader(sample, separator) if cells), _SAMPLE_ROWS)
@@ -99,7 +103,7 @@ def _separator(sample: str, usual: str) -> str:
         longest = max((len(list(run)) for is_split, run in groupby(splits) if is_split), default=0)
         if longest and (splits[0] or (longest > 1 and splits[-1]) or 2 * longest > len(splits)):
             runs[separator] = longest
-    return max(runs, key=runs.__getitem__, default=usual)
+    return max(runs, key=runs.__getitem__, default="\t" if path.suffix.lower() == ".tsv" else ",")
 
 
 def _refuse_split_numbers(sheet: Sheet) -> None:

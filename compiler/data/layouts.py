@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from optc.compiler.data.cells import is_number, text_of
-from optc.compiler.data.names import Input, Names, counted, folded, key_count, same_noun
+from optc.compiler.data.names import Input, Names, folded, key_count, same_noun
 from optc.compiler.data.sheets import HEADER, Sheet
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Parameter, Set
-from optc.dsl.diagnostics import ModelError, error
+from optc.dsl.diagnostics import ModelError, error, pluralise
 from optc.dsl.records import record
 
 _ROWS_SEARCHED = 200
@@ -156,11 +156,9 @@ class Header:
 
 def too_few_keys(declaration: Input, found: int, place: str, names: Names) -> ModelError:
     """The error for a table with only `found` key columns, which shows the header that it needs."""
-    header = [name or "key" for name in names.key_names(declaration)]
-    header += [declaration.name] if isinstance(declaration, Parameter) else []
     return error(
-        f"`{declaration.name}` takes {counted(key_count(declaration), 'key')}, "
-        f"but the table has {counted(found, 'key column')}",
+        f"`{declaration.name}` takes {pluralise(key_count(declaration), 'key')}, "
+        f"but the table has {pluralise(found, 'key column')}",
         place=place,
-        hint=f"give it a table with the columns {', '.join(header)}",
+        hint=f"give it a table with the columns {', '.join(names.header(declaration))}",
     )

@@ -38,11 +38,6 @@ def is_over_tuples(declaration: Input) -> bool:
     return any(len(binding.pattern) > 1 for binding in declaration.domain)
 
 
-def counted(count: int, noun: str) -> str:
-    """`no keys`, `1 key`, `2 keys`."""
-    return f"{count or 'no'} {noun}{'' if count == 1 else 's'}"
-
-
 def and_others(count: int) -> str:
     """What follows a message that stands for `count` further faults."""
     return f" (and {count:,} more like it)" if count else ""
@@ -93,6 +88,11 @@ class Names:
         if isinstance(declaration, Set):
             names += _member_names(declaration)
         return names if len(names) == key_count(declaration) else [""] * key_count(declaration)
+
+    def header(self, declaration: Input) -> list[str]:
+        """The header of a table that holds just this declaration's data."""
+        keys = [name or "key" for name in self.key_names(declaration)]
+        return [*keys, declaration.name] if isinstance(declaration, Parameter) else keys
 
 
 def _alike(word: str, declarations: Iterable[Input]) -> list[Input]:

@@ -20,14 +20,15 @@ from optc.compiler.data.tables import Data
 from optc.compiler.data.tabular import take_sheet
 from optc.compiler.data.text import read_text, unreadable
 from optc.dsl.ast.model import Model
-from optc.dsl.diagnostics import ModelError, closest, error
+from optc.dsl.diagnostics import ModelError, error
 from optc.dsl.records import record
+from optc.dsl.sources import suggest_file
 
 _TABLES = (".csv", ".tsv", ".parquet")
 _DOCUMENTS = (".json", ".toml", ".yaml", ".yml")
-_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _DATABASES = (".sqlite", ".sqlite3", ".db")
-_NOT_IN_FOLDERS = (*_DOCUMENTS, *_WORKBOOKS, *_DATABASES, ".dat")
+_NOT_IN_FOLDERS = (*_DOCUMENTS, *WORKBOOKS, *_DATABASES, ".dat")
 _MARKS: dict[str | None, Mark | None] = {".": ".", ",": ",", None: None}
 
 
@@ -92,9 +93,7 @@ class _FileReader:
             elif path.exists():
                 self._read_file(path)
             else:
-                guess = closest(path.name, (each.name for each in path.parent.glob("*")))
-                hint = f"did you mean `{path.with_name(guess)}`?" if guess else ""
-                raise error(f"there is no file or folder `{path}`", hint=hint)
+                raise error(f"there is no file or folder `{path}`", hint=suggest_file(path, "*"))
         except OSError as problem:
             raise unreadable(path, problem) from problem
 
@@ -127,7 +126,7 @@ class _FileReader:
             from optc.compiler.data.ampl import take_ampl
 
             take_ampl(builder, self._text(path), path)
-        elif suffix in _WORKBOOKS:
+        elif suffix in WORKBOOKS:
             self._read_workbook(path)
         elif suffix in _DATABASES:
             from optc.compiler.data.databases import read_database
@@ -150,4 +149,4 @@ class _FileReader:
                     self.builder.warn(message, sheet.where, "save the workbook as .xlsx to have them checked")
 
     def _text(self, path: Path) -> str:
-        return read_text(path, self.encoding, self.builder)
+        return read_text(path, self.encoding, self.builder.warn)

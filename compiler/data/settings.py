@@ -6,11 +6,11 @@ import re
 from collections.abc import Sequence
 
 from optc.compiler.arrays.labels import Key, canonical
-from optc.compiler.data.names import Input, Names, counted, key_count
+from optc.compiler.data.names import Input, Names, key_count
 from optc.compiler.data.shapes import Row, take_rows
 from optc.compiler.data.table_builder import TableBuilder, always, require_open
 from optc.dsl.ast.model import Set
-from optc.dsl.diagnostics import error
+from optc.dsl.diagnostics import error, pluralise
 
 _QUOTED = r""""(?:[^"\\]|\\.)*"|'[^']*'"""
 _SETTING = re.compile(rf"\s*([^\s\[=]+)\s*(?:\[((?:{_QUOTED}|[^\]\"])*)\])?\s*=(.*)", re.DOTALL)
@@ -45,7 +45,7 @@ def _parse_setting(names: Names, setting: str, place: str) -> tuple[Input, list[
     count = len(declaration.indices) if isinstance(declaration, Set) else key_count(declaration)
     if len(keys) != count:
         example = f"{name}[{', '.join(['key'] * count)}]" if count else name
-        message = f"`{name}` takes {counted(count, 'key')}, but is given {len(keys) or 'none'}"
+        message = f"`{name}` takes {pluralise(count, 'key')}, but is given {len(keys) or 'none'}"
         raise error(message, place=place, hint=f"write `{example}=…`")
     if isinstance(declaration, Set):
         rows: list[Row] = [(*keys, *member) for member in _members(declaration, value, place)]

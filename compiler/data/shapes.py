@@ -10,13 +10,13 @@ from optc.compiler.data.cells import shown, simplified, text_of
 from optc.compiler.data.columns import PLAIN, column_of
 from optc.compiler.data.documents import Repeating
 from optc.compiler.data.frames import is_frame, sheet_of_frame
-from optc.compiler.data.names import Input, counted, key_count
+from optc.compiler.data.names import Input, key_count
 from optc.compiler.data.sheets import Sheet, numbered_rows
 from optc.compiler.data.table_builder import TableBuilder, require_open
 from optc.compiler.data.tables import Place, Table
 from optc.compiler.data.tabular import take_sheet
 from optc.dsl.ast.model import Set
-from optc.dsl.diagnostics import ModelError, error
+from optc.dsl.diagnostics import ModelError, error, pluralise
 
 Row = Sequence[object]
 
@@ -149,7 +149,7 @@ class _Flattener:
             elif len(row) != length and row and (inner := _listed(row[0])) is not None:
                 row = (*inner, *row[1:])
             if len(row) != length:
-                found = f"entry {number} has {counted(len(row), 'item')} where {length} belong"
+                found = f"entry {number} has {pluralise(len(row), 'item')} where {length} belong"
                 raise self._wrong_shape(keys, found if length > 1 else found + "s")
             self.rows.append((*keys, *row) if keys else row)
 
@@ -160,10 +160,10 @@ class _Flattener:
     def _wrong_shape(self, keys: Row, found: str) -> ModelError:
         names = [f'"{letter}"' for letter in "abcdefghij"[: self.count]]
         if self.is_set:
-            takes = f"a list of members, each of {counted(self.count, 'key')}"
+            takes = f"a list of members, each of {pluralise(self.count, 'key')}"
             hint = f"write it as [[{', '.join(names)}], …]" if self.count > 1 else 'write it as ["a", "b", …]'
         else:
-            takes = counted(self.count, "key")
+            takes = pluralise(self.count, "key")
             nested = "".join(f"{{{name}: " for name in names) + "5" + "}" * len(names)
             rows = f"[[{', '.join(names)}, 5], …]"
             hint = f"values are matched by key, never by position: write {nested} or {rows}"

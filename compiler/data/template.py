@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -25,25 +27,31 @@ class _Page:
     parameters: list[Parameter] = field(default_factory=list)
 
 
-def write_template(model: Model, path: str | Path) -> None:
-    """Writes a sheet for each group of inputs with the same keys, with descriptions as notes."""
+@contextmanager
+def new_workbook(path: Path) -> Iterator[tuple[Any, Any]]:
+    """A workbook and its format for headings. It replaces `path` when the block ends."""
     import xlsxwriter
 
+    contents = io.BytesIO()
+    with xlsxwriter.Workbook(contents, {"in_memory": True}) as workbook:
+        yield workbook, workbook.add_format({"bold": True, "bottom": 1})
+    with replacing(path) as stream:
+        stream.write(contents.getvalue())
+
+
+def write_template(model: Model, path: str | Path) -> None:
+    """Writes a sheet for each group of inputs with the same keys, with descriptions as notes."""
     names = Names(model)
     wanted = [declaration for declaration in names.inputs if declaration.value is None]
     if not wanted:
         raise error(f"`{model.source.name}` takes no data: it defines every set and parameter itself")
-    contents = io.BytesIO()
-    with xlsxwriter.Workbook(contents, {"in_memory": True}) as workbook:
-        heading = workbook.add_format({"bold": True, "bottom": 1})
-        taken: set[str] = set()
+    taken: set[str] = set()
+    with new_workbook(Path(path)) as (workbook, heading):
         for page in _pages(wanted, names):
             sheet = workbook.add_worksheet(_sheet_name(page, names, taken))
             # As text, a key such as 007 or 1-2 stays as it is typed.
             sheet.set_column(0, max(len(page.keys) - 1, 0), 18, workbook.add_format({"num_format": "@"}))
             _fill(sheet, page, heading)
-    with replacing(Path(path)) as stream:
-        stream.write(contents.getvalue())
 
 
 def _pages(wanted: list[Input], names: Names) -> list[_Page]:

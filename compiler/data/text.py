@@ -6,19 +6,15 @@ Nothing is guessed from statistics. On short tables in Windows-1252, `charset_no
 
 from __future__ import annotations
 
-import codecs
+from collections.abc import Callable
 from pathlib import Path
 
-from optc.compiler.data.table_builder import TableBuilder
 from optc.dsl.diagnostics import ModelError, error
+from optc.dsl.sources import marked_encoding
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# Takes a message, a place and a hint.
+Warn = Callable[[str, str, str], None]
+
 _NAME_IT = "save the file as UTF-8, or name its encoding, as in `--encoding cp1250`"
 
 
@@ -28,16 +24,16 @@ def unreadable(path: Path, reason: object, hint: str = "") -> ModelError:
     return error(f"cannot read `{path}`: {words.partition(chr(10))[0]}", place=str(path), hint=hint)
 
 
-def read_text(path: Path, encoding: str | None, builder: TableBuilder) -> str:
+def read_text(path: Path, encoding: str | None, warn: Warn | None = None) -> str:
     """The text with `\\n` for line ends. `encoding` applies only to a file that is not Unicode."""
     raw = path.read_bytes()
-    marked = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None) or _unmarked(raw)
+    marked = marked_encoding(raw) or _unmarked_utf16(raw)
     try:
         text = raw.decode(marked or "utf-8")
     except UnicodeDecodeError as problem:
         if marked:
             raise unreadable(path, f"it starts as {marked.upper()}, but is not that throughout") from problem
-        text = _from_code_page(raw, problem.start, path, encoding, builder)
+        text = _from_code_page(raw, problem.start, path, encoding, warn)
     if "\0" in text:
         raise unreadable(path, "it is not a text file", "check that its suffix says what it is")
     if "\r" in text:
@@ -45,7 +41,7 @@ def read_text(path: Path, encoding: str | None, builder: TableBuilder) -> str:
     return text.lstrip("\ufeff").removesuffix("\x1a")
 
 
-def _unmarked(raw: bytes) -> str | None:
+def _unmarked_utf16(raw: bytes) -> str | None:
     """UTF-16 without a byte order mark shows in the zero byte beside each ASCII character."""
     even, odd = raw[:2000:2].count(0), raw[1:2000:2].count(0)
     if max(even, odd) * 8 <= len(raw[:2000]):
@@ -53,17 +49,17 @@ def _unmarked(raw: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _from_code_page(raw: bytes, offset: int, path: Path, encoding: str | None, builder: TableBuilder) -> str:
+def _from_code_page(raw: bytes, offset: int, path: Path, encoding: str | None, warn: Warn | None) -> str:
     try:
         text = raw.decode(encoding or "cp1252")
     except UnicodeError as problem:
         reason = f"it is neither UTF-8 nor {encoding or 'Windows-1252'}"
         raise unreadable(path, reason, _NAME_IT) from problem
-    if encoding is None and "\0" not in text:
+    if warn and encoding is None and "\0" not in text:
         line = len((raw[:offset] + b".").splitlines())
         word = text[max(0, offset - 20) : offset + 1].splitlines()[-1]
         word += text[offset + 1 : offset + 20].split("\n")[0]
-        builder.warn(
+        warn(
             f"the file is not UTF-8; its encoding is taken to be Windows-1252, which gives `{word.strip()}`",
             f"{path}, line {line}",
             "if that is right, say so with `--encoding cp1252`; if not, name the encoding that is",

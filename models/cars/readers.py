@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import re
 from pathlib import Path
 from typing import Any
 
+from optc.compiler.data.cells import number_of
 from optc.dsl.diagnostics import error
-from optc.models.support.text_lines import TextLine, is_number, read_lines
+from optc.models.support.text_lines import TextLine, read_lines
 
 _HEADER = ["StringID", "Type", "x", "y", "demand", "ReadyTime", "DueDate", "ServiceTime"]
 _FIELDS = ("x", "y", "demand", "ready", "due", "service")
@@ -60,6 +62,6 @@ def read_evrptw(path: Path) -> dict[str, Any] | None:
 
 
 def _number(word: str, line: TextLine) -> float:
-    if not is_number(word):
+    if not math.isfinite(value := number_of(word, "plain")):
         raise line.fault(f"`{word[:40]}` is not a number")
-    return float(word)
+    return value

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from optc.dsl.diagnostics import error
-from optc.models.support.text_lines import TextLine, is_number, read_lines
+from optc.models.support.text_lines import TextLine, read_lines
 
 Place = dict[str, float]
 
@@ -72,13 +72,6 @@ def _lines(path: Path) -> list[TextLine]:
     return [line for line in read_lines(path) if not line.text.startswith("//")]
 
 
-def _numbers(line: TextLine, text: str, count: int, what: str) -> list[float]:
-    words = text.split()
-    if len(words) != count or not all(map(is_number, words)):
-        raise line.fault(f"expected {what}, but found `{text[:60]}`")
-    return list(map(float, words))
-
-
 def _read_example(lines: list[TextLine], path: Path) -> tuple[Place, dict[str, Place], dict[str, float]]:
     settings: dict[str, float] = {}
     rows = []
@@ -86,9 +79,9 @@ def _read_example(lines: list[TextLine], path: Path) -> tuple[Place, dict[str, P
         if setting := _EXAMPLE_SETTING.fullmatch(line.text):
             if _EXAMPLE_NAMES[setting[1]] in settings:
                 raise line.fault(f"`{setting[1]}` is given twice")
-            (settings[_EXAMPLE_NAMES[setting[1]]],) = _numbers(line, setting[2], 1, "a number after `=`")
+            (settings[_EXAMPLE_NAMES[setting[1]]],) = line.numbers(setting[2], 1, "a number after `=`")
         elif not (line.text.startswith("p:") and line.text.endswith("=")):
-            rows.append(_numbers(line, line.text, 2, "a point's two coordinates"))
+            rows.append(line.numbers(line.text, 2, "a point's two coordinates"))
     for written, name in _EXAMPLE_NAMES.items():
         if name not in settings:
             raise error(f"the line `{written}=…` is missing", place=str(path), hint=f"it gives the {name}")
@@ -112,12 +105,12 @@ def _read_tsplib(lines: list[TextLine], path: Path) -> tuple[Place, dict[str, Pl
         if heading := _TSPLIB_SECTION.fullmatch(line.text):
             section = heading[1]
         elif keyword == "DIMENSION":
-            (dimension,) = _numbers(line, value, 1, "the number of nodes")
+            (dimension,) = line.numbers(value, 1, "the number of nodes")
         elif keyword == "EDGE_WEIGHT_TYPE" and value not in _PLANAR:
             hint = f"these models need points in a plane: {', '.join(_PLANAR)}"
             raise line.fault(f"distances of the type `{value[:60]}` are not Euclidean", hint)
         elif section == "NODE_COORD_SECTION":
-            number, *coordinates = _numbers(line, line.text, 3, "a node's number and its two coordinates")
+            number, *coordinates = line.numbers(line.text, 3, "a node's number and its two coordinates")
             if not number.is_integer() or f"{number:.0f}" in nodes:
                 raise line.fault(f"each node needs a whole number of its own, which {number:g} is not")
             nodes[f"{number:.0f}"] = point(coordinates)

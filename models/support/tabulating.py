@@ -1,7 +1,8 @@
 """Writing generated data as tables: a folder of CSV files, or a workbook.
 
-The standard library and XlsxWriter write the files. A result's export is not used, since these are to be read
-back as data: it adds a summary, alters labels that look like formulas, and splits long tables over sheets.
+The writers in `driver/result` were tried, but what they write does not read back as the same data. The
+folder's turns the key `-a` into `'-a`. The workbook's has no notes, and takes a Polars frame, which turns
+numbers into texts in a column of settings that has both.
 """
 
 from __future__ import annotations
@@ -16,8 +17,9 @@ from pathlib import Path
 from typing import Any
 
 from optc.compiler.data.names import LONGEST_SHEET_NAME, Input, Names, key_count
+from optc.compiler.data.template import new_workbook
 from optc.compiler.files import replacing
-from optc.dsl.ast.model import Model, Parameter
+from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import error
 from optc.models.support.generating import to_json
 
@@ -49,9 +51,7 @@ def _tables(names: Names, data: Mapping[str, Any]) -> dict[str, Table]:
         assert declaration, name
         value = json.loads(to_json(value))
         if key_count(declaration):
-            header = [key or "key" for key in names.key_names(declaration)]
-            header += [name] if isinstance(declaration, Parameter) else []
-            tables[name] = [header, *_rows(value)]
+            tables[name] = [names.header(declaration), *_rows(value)]
         else:
             tables.setdefault(_SETTINGS, [["name", "value"]]).append([name, value])
     return tables
@@ -79,14 +79,10 @@ def _write_folder(names: Names, tables: Mapping[str, Table], folder: Path) -> No
 
 
 def _write_workbook(names: Names, tables: Mapping[str, Table], path: Path) -> None:
-    import xlsxwriter
-
     for name, table in tables.items():
         if len(table) > _MAX_ROWS:
             raise error(f"`{name}` has {len(table):,} rows, too many for a sheet", hint="write to a folder")
-    contents = io.BytesIO()
-    with xlsxwriter.Workbook(contents, {"in_memory": True}) as workbook:
-        heading = workbook.add_format({"bold": True, "bottom": 1})
+    with new_workbook(path) as (workbook, heading):
         for name, table in tables.items():
             sheet = workbook.add_worksheet(name[:LONGEST_SHEET_NAME])
             sheet.set_column(0, len(table[0]) - 1, 18)
@@ -100,8 +96,6 @@ def _write_workbook(names: Names, tables: Mapping[str, Table], path: Path) -> No
             for (row, column), about in _named_cells(names, name, table):
                 if about and about.description:
                     sheet.write_comment(row, column, about.description, {"x_scale": 2.5, "y_scale": 1.5})
-    with replacing(path) as stream:
-        stream.write(contents.getvalue())
 
 
 def _named_cells(names: Names, name: str, table: Table) -> list[tuple[tuple[int, int], Input | None]]:

@@ -1,13 +1,11 @@
 """A table that a user already has, such as a log of trips, whose columns a generator finds by their names.
 
-The compiler's reader of CSV files cannot serve, since it finds a table's header and columns by the names of a
-model. Workbooks do go through the compiler's reader, which knows a faulty cell from an empty one.
+The compiler's readers decode and split the file. Its `read_delimited` was tried for the rest, but it pads a
+row that is cut short with empty cells, which a history would count as 0 tonnes.
 """
 
 from __future__ import annotations
 
-import csv
-import io
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -15,8 +13,10 @@ from itertools import compress
 from pathlib import Path
 from typing import TypeVar
 
-from optc.compiler.data.cells import Unreadable
-from optc.compiler.data.text import unreadable
+from optc.compiler.data.cells import Unreadable, text_of
+from optc.compiler.data.delimited import find_separator, read_records
+from optc.compiler.data.reading import WORKBOOKS
+from optc.compiler.data.text import read_text, unreadable
 from optc.dsl.diagnostics import ModelError, error
 
 T = TypeVar("T")
@@ -25,7 +25,6 @@ T = TypeVar("T")
 Roles = Mapping[str, Sequence[str]]
 
 COORDINATES = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "long", "lon", "lng")}
-_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _LARGEST = 1e15
 
 
@@ -53,14 +52,13 @@ class UserTable:
         self.path = path = Path(name)
         separator = ""
         try:
-            if path.suffix.lower() in _WORKBOOKS:
+            if path.suffix.lower() in WORKBOOKS:
                 records = list(enumerate(_first_sheet(path), start=1))
             else:
-                text = _decode(path.read_bytes())
-                separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-                reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
-                records = [(reader.line_num, cells) for cells in reader]
-        except (OSError, UnicodeError, csv.Error) as problem:
+                text = read_text(path, None)
+                separator = find_separator(text, path)
+                records = list(read_records(text, separator, path, strict=True))
+        except OSError as problem:
             raise unreadable(path, problem) from problem
         filled = [(line, list(map(str.strip, cells))) for line, cells in records if "".join(cells).strip()]
         if len(filled) < 2:
@@ -157,15 +155,6 @@ class UserTable:
         raise error(f"there is no column `{name}`", place=str(self.path), hint=self._listing)
 
 
-def _decode(raw: bytes) -> str:
-    if raw.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return raw.decode("utf-16")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252")
-
-
 def _first_sheet(path: Path) -> list[list[str]]:
     from optc.compiler.data.workbooks import read_workbook
 
@@ -175,6 +164,4 @@ def _first_sheet(path: Path) -> list[list[str]]:
 
 def _text(cell: object) -> str:
     """A faulty cell is described after a zero-width space, so that it is neither a number nor a name."""
-    if isinstance(cell, Unreadable):
-        return f"\u200b{cell.what}"
-    return "" if cell is None else str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    return f"\u200b{cell.what}" if isinstance(cell, Unreadable) else text_of(cell)

@@ -42,4 +42,4 @@ def test_each_entry_sees_its_own_indices_and_scenario(tmp_path, text, expected):
 )
 def test_a_faulty_entry_is_refused(tmp_path, text, words):
     with pytest.raises(optc.ModelError, match=words):
-        reported(tmp_path, text)
+        reported(tmp_path, text + "\nreport r[t in T] = d[t]")

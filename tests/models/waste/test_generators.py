@@ -100,6 +100,8 @@ def test_towns_from_a_table(tmp_path):
     ("old", "new", "words"),
     [
         ("44.6", "", "(?s)`lat` is empty.*row 4"),
+        ("Bra", '"Bra', "(?s)never closed.*row 4"),
+        ("Bra", '"B"ra', "(?s)quote.*row 4"),
         ("Bra", "Alba", "is in row 3 too"),
         ("Waste", "x", "tonnes=HEADER"),
     ],
@@ -127,6 +129,12 @@ def test_a_month_that_a_source_lacks_is_not_drawn_as_zero(tmp_path):
     history = saved(tmp_path, HISTORY.replace("2022 / 07,West,01,2022.07,,7\n", ""))
     rows = generators.two_stage(rng(), history=history, years=1, scenarios=40, network=False)["generated"]
     assert {row["Jul"] for row in rows[2::3]} == {2022.06, 2022.08}
+
+
+def test_a_row_that_is_cut_short_is_not_read_as_zeros(tmp_path):
+    history = saved(tmp_path, HISTORY.replace("West,01,2022.07,,7\n", "West,01\n"))
+    with pytest.raises(optc.ModelError, match="the row has 3 cells, but the header has 6"):
+        generators.two_stage(rng(), history=history)
 
 
 def test_a_history_in_a_workbook_and_its_faulty_cell(tmp_path):
