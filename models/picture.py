@@ -45,7 +45,7 @@ class _Line:
     def svg(self, points: list[complex]) -> str:
         dashes = ' stroke-dasharray="5 4"' if self.dashed else ""
         style = f'fill="none" stroke="{self.colour}" stroke-width="{self.width:.3g}" stroke-linejoin="round"'
-        line = f'<polyline points="{_listed(points)}" {style}{dashes}>{_tip(self.tip)}</polyline>'
+        line = f'<polyline points="{_points(points)}" {style}{dashes}>{_tip(self.tip)}</polyline>'
         return line + "".join(map(self._arrow, points, points[1:])) if self.arrows else line
 
     def _arrow(self, start: complex, end: complex) -> str:
@@ -53,8 +53,8 @@ class _Line:
         if abs(along) < 7 * size:
             return ""
         middle, step = start + along / 2, along / abs(along) * size
-        corners = (middle + step * turn for turn in (1, -1 + 0.8j, -1 - 0.8j))
-        return f'<polygon points="{_listed(corners)}" fill="{self.colour}"/>'
+        corners = (middle + step * offset for offset in (1, -1 + 0.8j, -1 - 0.8j))
+        return f'<polygon points="{_points(corners)}" fill="{self.colour}"/>'
 
 
 @dataclass(frozen=True)
@@ -72,9 +72,9 @@ class _Mark:
         style = f'fill="{fill}" stroke="{edge}" stroke-width="1.2">{_tip(self.tip)}'
         if self.shape in ("dot", "ring"):
             return f'<circle cx="{at.real:.1f}" cy="{at.imag:.1f}" r="{self.size:.1f}" {style}</circle>'
-        corner = self.size * (1 + 1j if self.shape == "square" else 1.4)
-        corners = (at + corner * 1j**turn for turn in range(4))
-        return f'<polygon points="{_listed(corners)}" {style}</polygon>'
+        corner = self.size * {"square": 1 + 1j, "diamond": 1.4}[self.shape]
+        corners = (at + corner * 1j**quarter for quarter in range(4))
+        return f'<polygon points="{_points(corners)}" {style}</polygon>'
 
 
 class Picture:
@@ -191,17 +191,17 @@ def _scale_bar(unit: float, y: float) -> str:
     return bar + _text(start + pixels + 6, y + 2, f"{length:g}")
 
 
-def _listed(points: Iterable[complex]) -> str:
+def _points(points: Iterable[complex]) -> str:
     return " ".join(f"{at.real:.1f},{at.imag:.1f}" for at in points)
 
 
-def _escaped(text: str) -> str:
+def _escape(text: str) -> str:
     return escape(_NOT_XML.sub("\ufffd", text))
 
 
 def _text(x: float, y: float, text: str, style: str = "") -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" fill="{INK}" {style}>{_escaped(text)}</text>'
+    return f'<text x="{x:.1f}" y="{y:.1f}" fill="{INK}" {style}>{_escape(text)}</text>'
 
 
 def _tip(text: str) -> str:
-    return f"<title>{_escaped(text)}</title>" if text else ""
+    return f"<title>{_escape(text)}</title>" if text else ""

@@ -42,7 +42,7 @@ def _are_plain_texts(keys: Sequence[Key]) -> bool:
     return not _INTEGER_LINE.search(lines) and unicodedata.is_normalized("NFC", lines)
 
 
-def _picked(keys: list[Key], places: Ints) -> list[Key]:
+def _pick(keys: list[Key], places: Ints) -> list[Key]:
     return list(map(keys.__getitem__, places.tolist()))
 
 
@@ -108,9 +108,9 @@ class Labels:
         leaders = HashTable([np.fromiter(map(hash, both), np.int64, len(both))]).leaders
         firsts, places = in_order_of_appearance(leaders)
         repeats = np.flatnonzero(leaders != np.arange(len(both)))
-        if _picked(both, repeats) != _picked(both, leaders[repeats]):
+        if _pick(both, repeats) != _pick(both, leaders[repeats]):
             return None
-        self.texts += _picked(both, firsts[known:]) if len(repeats) else keys
+        self.texts += _pick(both, firsts[known:]) if len(repeats) else keys
         return places[known:] + FIRST_TEXT
 
     def key(self, code: int) -> Key:

@@ -10,7 +10,7 @@ from optc.compiler.arrays import Floats, Ints, Mask, starts_of, tally, totals
 from optc.compiler.tolerances import FEASIBILITY, ROUNDING
 from optc.dsl.ast.expressions import Relation
 
-EXACTLY: dict[Relation, Callable[[Ints, Ints], Mask]] = {
+EXACTLY: dict[Relation, Callable[..., Mask]] = {
     "==": np.equal,
     "!=": np.not_equal,
     "<=": np.less_equal,
@@ -30,22 +30,10 @@ def nearly_equal(left: Floats, right: Floats) -> Mask:
 
 def compare(left: Floats, relation: Relation, right: Floats) -> Mask:
     """A comparison in which numbers that are `nearly_equal` are equal."""
-    if relation in ("<=", ">=") and (plainly := left <= right if relation == "<=" else left >= right).all():
-        return plainly
-    equal = nearly_equal(left, right)
-    match relation:
-        case "==":
-            return equal
-        case "!=":
-            return ~equal
-        case "<=":
-            return (left < right) | equal
-        case ">=":
-            return (left > right) | equal
-        case "<":
-            return (left < right) & ~equal
-        case ">":
-            return (left > right) & ~equal
+    plainly = EXACTLY[relation](left, right)
+    if relation in ("<", ">", "!="):
+        return plainly & ~nearly_equal(left, right)
+    return plainly if plainly.all() else plainly | nearly_equal(left, right)
 
 
 def snapped(values: Floats) -> Floats:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from optc.compiler.arrays.labels import canonical, subscripted
 from optc.compiler.data.ampl_tokens import MARKS, Tokens
-from optc.compiler.data.cells import shown
+from optc.compiler.data.cells import describe
 from optc.compiler.data.columns import PLAIN, column_of
 from optc.compiler.data.names import Input, is_over_tuples, key_count
 from optc.compiler.data.shapes import Row, take_rows
@@ -49,12 +49,12 @@ class _Entries:
     tokens: list[int] = field(default_factory=list)
 
     def add_member(self, at: int, keys: Sequence[str]) -> None:
-        self.rows.append(list(map(_unquoted, keys)))
+        self.rows.append(list(map(_unquote, keys)))
         self.tokens.append(at)
 
     def add_values(self, ats: Iterable[int], keys: Columns, words: Sequence[str]) -> None:
-        values = [None if word == "." else _unquoted(word) for word in words]
-        rows: Iterable[Row] = zip(*(map(_unquoted, column) for column in keys), values, strict=True)
+        values = [None if word == "." else _unquote(word) for word in words]
+        rows: Iterable[Row] = zip(*(map(_unquote, column) for column in keys), values, strict=True)
         if is_over_tuples(self.declaration):
             given = [value is not None for value in values]
             ats, rows = compress(ats, given), compress(rows, given)
@@ -117,14 +117,14 @@ class _DatStatement:
         index = self._slice("[", "]", len(declaration.indices)) if declaration.indices else []
         if _FREE in index:
             raise tokens.fault(self.start, "the index of a set cannot be `*`")
-        self._refuse_repeat(f"`{subscripted(declaration.name, map(canonical, map(_unquoted, index)))}`")
+        self._refuse_repeat(f"`{subscripted(declaration.name, map(canonical, map(_unquote, index)))}`")
         keys = whole = index + [_FREE] * declaration.width
         for at, is_table in self._records():
             if is_table:
                 ats, columns, signs = self._table(keys)
                 for cell, sign, *member in zip(ats, signs, *columns, strict=True):
                     if sign not in ("+", "-"):
-                        raise tokens.fault(cell, f"expected `+` or `-`, but found {shown(sign)}")
+                        raise tokens.fault(cell, f"expected `+` or `-`, but found {describe(sign)}")
                     if sign == "+":
                         entries.add_member(cell, member)
             elif tokens.peek() == "(":
@@ -135,7 +135,7 @@ class _DatStatement:
             elif re.fullmatch(r"-?\d*\.\.-?\d*", tokens.peek()):
                 raise tokens.unexpected("a member", "a data file has no ranges; define the set in the model")
             else:
-                free = iter(tokens.items(*_wanted(keys, declaration)))
+                free = iter(tokens.items(*_key_part(keys, declaration)))
                 entries.add_member(at, [next(free) if key == _FREE else key for key in keys])
         return [entries]
 
@@ -154,8 +154,8 @@ class _DatStatement:
                 keys = self._slice("[", "]", len(keys))
             else:
                 value = 1, f"a value of `{declaration.name}`"
-                starts, (*given, values) = tokens.rows(_wanted(keys, declaration), value)
-                entries.add_values(_shifted(starts, len(given)), _spread(keys, given, len(starts)), values)
+                starts, (*given, values) = tokens.rows(_key_part(keys, declaration), value)
+                entries.add_values(_shift(starts, len(given)), _spread(keys, given, len(starts)), values)
         return [entries]
 
     def _records(self) -> Iterator[tuple[int, bool]]:
@@ -194,14 +194,14 @@ class _DatStatement:
             if tokens.peek() == "[":
                 keys = self._slice("[", "]", len(keys))
                 continue
-            starts, words = tokens.rows(_wanted(keys, first), _each_row(len(columns)))
+            starts, words = tokens.rows(_key_part(keys, first), _value_part(len(columns)))
             filled = _spread(keys, words, len(starts))
             if members:
                 for at, *member in zip(starts, *filled, strict=True):
                     members.add_member(at, member)
             for offset, column in enumerate(columns, start=keys.count(_FREE)):
                 if column:
-                    column.add_values(_shifted(starts, offset), filled, words[offset])
+                    column.add_values(_shift(starts, offset), filled, words[offset])
         return known
 
     def _table(self, keys: Slice) -> tuple[list[int], Columns, list[str]]:
@@ -215,7 +215,7 @@ class _DatStatement:
         tokens.expect(":=")
         if tokens.peek() in MARKS:
             return [], [[] for _ in keys], []
-        parts = (side, "the keys of a row"), _each_row(len(across))
+        parts = (side, "the keys of a row"), _value_part(len(across))
         starts, words = tokens.rows(*parts)
         if tokens.peek() not in MARKS:
             # What is left is less than a row, and this says what it lacks.
@@ -240,7 +240,7 @@ class _DatStatement:
         self._refuse_repeat(f"the default of `{parameter.name}`")
         assert isinstance(parameter, Parameter)
         place = self._place([at])
-        cells = self.builder.values(parameter, column_of([_unquoted(value)]), place, PLAIN)
+        cells = self.builder.values(parameter, column_of([_unquote(value)]), place, PLAIN)
         self.builder.data.defaults[parameter.name] = Table((), 1, place, *cells)
 
 
@@ -250,18 +250,18 @@ def _spread(keys: Slice, given: Columns, size: int) -> Columns:
     return [next(remaining) if key == _FREE else [key] * size for key in keys]
 
 
-def _shifted(starts: range, offset: int) -> range:
+def _shift(starts: range, offset: int) -> range:
     return range(starts.start + offset, starts.stop + offset, starts.step)
 
 
-def _wanted(keys: Slice, declaration: Input) -> tuple[int, str]:
+def _key_part(keys: Slice, declaration: Input) -> tuple[int, str]:
     count = keys.count(_FREE)
     return count, f"{pluralise(count, 'key')} of `{declaration.name}`"
 
 
-def _each_row(count: int) -> tuple[int, str]:
+def _value_part(count: int) -> tuple[int, str]:
     return count, f"{pluralise(count, 'value')} in each row"
 
 
-def _unquoted(word: str) -> str:
+def _unquote(word: str) -> str:
     return word[1:-1].replace(word[0] * 2, word[0]) if word[0] in "\"'" else word

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import compress, count
 from pathlib import Path
 
-from optc.compiler.data.cells import shown
+from optc.compiler.data.cells import describe
 from optc.dsl.diagnostics import ModelError, error
 
 _TOKEN = re.compile(
@@ -114,4 +114,4 @@ class Tokens:
 
     def unexpected(self, wanted: str, hint: str = "") -> ModelError:
         """The error that the next token is not what was wanted."""
-        return self.fault(self.at, f"expected {wanted}, but found {shown(self.peek())}", hint)
+        return self.fault(self.at, f"expected {wanted}, but found {describe(self.peek())}", hint)

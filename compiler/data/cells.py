@@ -42,12 +42,12 @@ class Unreadable:
     hint: str = ""
 
 
-def trimmed(cell: object) -> object:
+def trim_cell(cell: object) -> object:
     """A text without its padding, or None if that is all it has. Any other cell is left alone."""
     return (cell.strip(PADDING) or None) if isinstance(cell, str) else cell
 
 
-def simplified(cell: object) -> object:
+def plain_cell(cell: object) -> object:
     """Any object as None, a text, an integer, a float or an `Unreadable`."""
     if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
         cell = cell.date()
@@ -78,7 +78,7 @@ def simplified(cell: object) -> object:
 def _from_numpy(cell: object) -> object:
     array = np.asarray(cell)
     plain = (array.astype("datetime64[us]") if array.dtype.kind == "M" else array).tolist()
-    return float(plain) if isinstance(plain, np.floating) else simplified(plain)
+    return float(plain) if isinstance(plain, np.floating) else plain_cell(plain)
 
 
 def key_of(cell: object) -> Key | None:
@@ -110,7 +110,7 @@ def text_of(cell: object) -> str:
     return "" if key is None else str(key)
 
 
-def shown(cell: object) -> str:
+def describe(cell: object) -> str:
     """A cell inside a sentence."""
     if isinstance(cell, Unreadable):
         return cell.what

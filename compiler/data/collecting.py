@@ -10,7 +10,7 @@ import numpy as np
 from optc.compiler.arrays import Ints
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import FIRST_TEXT, quoted
-from optc.compiler.data.tables import Data, Table, stacked
+from optc.compiler.data.tables import Data, Table, stack_tables
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.model import Declaration, Model, Scenarios, Set
 from optc.dsl.diagnostics import closest
@@ -33,7 +33,7 @@ def collect_members(target: Set, model: Model, data: Data) -> Table | None:
                 sources += [_keys_at(table, np.array(mentions).ravel(), width) for table in tables]
     if not sources:
         return None
-    table = stacked(sources)
+    table = stack_tables(sources)
     firsts = np.flatnonzero(Grouping(table.keys, table.size).is_first)
     return Table(tuple(column[firsts] for column in table.keys), len(firsts), table.place_among(firsts))
 

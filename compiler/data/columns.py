@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints, Mask, first_true
 from optc.compiler.arrays.labels import Labels
-from optc.compiler.data.cells import Mark, key_of, number_of, shown, simplified
+from optc.compiler.data.cells import Mark, describe, key_of, number_of, plain_cell
 from optc.compiler.data.tables import Place
 from optc.dsl.diagnostics import error
 from optc.dsl.records import record
@@ -32,7 +32,7 @@ class CellColumn(ABC):
 
     @abstractmethod
     def cell(self, row: int) -> object:
-        """One cell, simplified."""
+        """One cell, as `plain_cell` gives it."""
 
     @abstractmethod
     def take(self, rows: Ints) -> CellColumn:
@@ -65,7 +65,7 @@ class CellColumn(ABC):
 
 
 class Cells(CellColumn):
-    """Simplified cells of any kinds."""
+    """Cells of any kinds, as `plain_cell` gives them."""
 
     def __init__(self, cells: Sequence[object]) -> None:
         self._cells = cells
@@ -146,7 +146,7 @@ def column_of(cells: Sequence[object]) -> CellColumn:
             values = np.array(cells, dtype=np.float64)
             if int not in kinds or not (np.abs(values[np.isfinite(values)]) >= EXACT).any():
                 return Numbers(values)
-    return Cells(cells if kinds <= {int, float, str, type(None)} else list(map(simplified, cells)))
+    return Cells(cells if kinds <= {int, float, str, type(None)} else list(map(plain_cell, cells)))
 
 
 @record
@@ -177,7 +177,7 @@ class NumberNotation:
             mark = "."
         if mark is None:
             raise error(
-                f"{shown(column.cell(row))} is ambiguous: with a decimal point it is {point[row]:g}, "
+                f"{describe(column.cell(row))} is ambiguous: with a decimal point it is {point[row]:g}, "
                 f"and with a decimal comma {comma[row]:g}",
                 place=place(row),
                 hint="say which the data uses, with `--decimal .` or `--decimal ,`",

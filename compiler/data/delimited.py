@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optc.compiler.arrays import first_true
-from optc.compiler.data.cells import shown
+from optc.compiler.data.cells import describe
 from optc.compiler.data.fields import split
 from optc.compiler.data.names import Names
 from optc.compiler.data.sheets import CellGrid, Sheet, columns_of, table_in
@@ -114,7 +114,7 @@ def _refuse_split_numbers(sheet: Sheet) -> None:
     for column in sheet.columns[at:]:
         if (row := first_true(~np.isnan(column.numbers("plain")))) is not None:
             raise error(
-                f"the row has more cells than the header: {shown(column.cell(row))} is left over",
+                f"the row has more cells than the header: {describe(column.cell(row))} is left over",
                 place=sheet.place(row, at),
                 hint='a cell that holds a comma needs quotes, as in `"2,5"`',
             )

@@ -46,7 +46,7 @@ def parse_document(text: str, path: Path) -> object:
         raise unreadable(path, problem) from problem
 
 
-def _invalid(path: Path, language: str, reason: str, line: int | str, column: int | str) -> ModelError:
+def _syntax_error(path: Path, language: str, reason: str, line: int | str, column: int | str) -> ModelError:
     message = f"this is not valid {language}: {reason[:1].lower()}{reason[1:]}"
     return error(message, place=f"{path}, line {line}, column {column}")
 
@@ -63,7 +63,7 @@ def _json(text: str, path: Path) -> object:
             reason = "it allows no comments"
         elif after in ("'", "“", "”"):
             reason = 'a text needs straight double quotes, as in "a"'
-        raise _invalid(path, "JSON", reason, problem.lineno, problem.colno) from problem
+        raise _syntax_error(path, "JSON", reason, problem.lineno, problem.colno) from problem
 
 
 def _toml(text: str, path: Path) -> object:
@@ -75,7 +75,7 @@ def _toml(text: str, path: Path) -> object:
         if not (found := re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", str(problem))):
             raise
         reason = found[1].replace("Cannot overwrite a value", "a key is given twice")
-        raise _invalid(path, "TOML", reason, found[2], found[3]) from problem
+        raise _syntax_error(path, "TOML", reason, found[2], found[3]) from problem
 
 
 def _yaml(text: str, path: Path) -> object:
@@ -88,7 +88,7 @@ def _yaml(text: str, path: Path) -> object:
         documents = [reader.read(event) for event in events if isinstance(event, yaml.NodeEvent)]
     except yaml.MarkedYAMLError as problem:
         line, column = (mark.line, mark.column) if (mark := problem.problem_mark) else (0, 0)
-        raise _invalid(path, "YAML", str(problem.problem), line + 1, column + 1) from problem
+        raise _syntax_error(path, "YAML", str(problem.problem), line + 1, column + 1) from problem
     except yaml.YAMLError as problem:
         raise unreadable(path, problem) from problem
     if len(documents) > 1:
@@ -119,7 +119,7 @@ class _YamlReader:
             items = []
             while isinstance(inner := next(self._events), yaml.NodeEvent):
                 items.append(self.read(inner))
-            value = items if isinstance(event, yaml.SequenceStartEvent) else self._merged(items, event)
+            value = items if isinstance(event, yaml.SequenceStartEvent) else self._merge(items, event)
         if event.anchor:
             self._anchors[event.anchor] = value, self._count - before
         return value
@@ -134,7 +134,7 @@ class _YamlReader:
             raise self._fault(event, f"the aliases repeat more than {_MOST_ALIASED:,} values")
         return value
 
-    def _merged(self, items: list[object], event: yaml.NodeEvent) -> object:
+    def _merge(self, items: list[object], event: yaml.NodeEvent) -> object:
         keys = [tuple(key) if isinstance(key, list) else key for key in items[::2]]
         pairs = [(key, value) for key, value in zip(keys, items[1::2], strict=True) if key != "<<"]
         bases = [value for key, value in zip(keys, items[1::2], strict=True) if key == "<<"]

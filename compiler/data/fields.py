@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from optc.compiler.arrays import Floats, Ints, Mask, joined, slices, windows
 from optc.compiler.arrays.hashing import HashTable, in_order_of_appearance
 from optc.compiler.arrays.labels import Labels
-from optc.compiler.data.cells import PADDING, Mark, trimmed
+from optc.compiler.data.cells import PADDING, Mark, trim_cell
 from optc.compiler.data.columns import CellColumn
 
 Bytes = NDArray[np.uint8]
@@ -88,7 +88,7 @@ class Fields(CellColumn):
         """The decoded text without its padding, or None."""
         start = self._starts[row]
         text = self._data[start : start + self._lengths[row]].tobytes().decode(errors="surrogatepass")
-        return trimmed(text.replace('""', '"'))
+        return trim_cell(text.replace('""', '"'))
 
     def take(self, rows: Ints) -> Fields:
         """Consecutive rows are not copied."""
@@ -116,7 +116,7 @@ class Fields(CellColumn):
             return list(map(self.cell, range(len(self)))), np.arange(len(self))
         words = np.ascontiguousarray(self._letters.view(np.int64).T)
         firsts, picks = in_order_of_appearance(HashTable(list(words)).leaders)
-        return _decoded(self._letters.take(firsts, axis=0)), picks
+        return _decode(self._letters.take(firsts, axis=0)), picks
 
     def has_comma(self) -> bool:
         """Searched for among the bytes."""
@@ -157,7 +157,7 @@ class Fields(CellColumn):
         return None if self._letters is None or longest > _MOST_DIGITS else self._letters[:, :longest]
 
 
-def _decoded(letters: Bytes) -> list[object]:
+def _decode(letters: Bytes) -> list[object]:
     """All the cells as one text, split at a byte that UTF-8 never has."""
     marked = np.pad(letters, ((0, 0), (0, 1)), constant_values=0xFF).tobytes()
     text = marked.translate(bytes.maketrans(b"\xff", b"\0"), b"\0").decode(errors="surrogatepass")

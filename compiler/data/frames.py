@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from optc.compiler.data.cells import simplified, text_of
+from optc.compiler.data.cells import plain_cell, text_of
 from optc.compiler.data.columns import CellColumn, Numbers, column_of
-from optc.compiler.data.names import Names, folded, key_count
+from optc.compiler.data.names import Names, fold_word, key_count
 from optc.compiler.data.sheets import HEADER, UNNAMED_INDEX, Sheet, numbered_rows
 from optc.compiler.data.text import unreadable
 from optc.dsl.ast.model import Parameter, Set
@@ -56,7 +56,7 @@ def sheet_of_frame(frame: Any, name: str, where: str, names: Names) -> Sheet:
         header = [*(level or UNNAMED_INDEX for level in frame.index.names), *header]
         parts = [*map(frame.index.get_level_values, range(frame.index.nlevels)), *parts]
     columns = list(map(_from_pandas, parts))
-    return Sheet(name, where, columns, numbered_rows(where), header=list(map(simplified, header)))
+    return Sheet(name, where, columns, numbered_rows(where), header=list(map(plain_cell, header)))
 
 
 def _index_holds_keys(frame: Any, name: str, where: str, names: Names) -> bool:
@@ -64,12 +64,12 @@ def _index_holds_keys(frame: Any, name: str, where: str, names: Names) -> bool:
     index, owner = frame.index, names.table(name)
     if index.nlevels > 1 or index.name is not None or (len(index) and index.dtype.kind not in "iu"):
         return True
-    words = [text_of(simplified(label)) for label in frame.columns]
+    words = [text_of(plain_cell(label)) for label in frame.columns]
     first = names.parameter(words[0]) if words else None
     if first and key_count(first) == 1:
         return True
     has_texts = any(dtype.kind not in "iuf" for dtype in frame.dtypes)
-    is_named = any(names.parameter(word) or folded(word) == "value" for word in words)
+    is_named = any(names.parameter(word) or fold_word(word) == "value" for word in words)
     if has_texts or is_named or not isinstance(owner, Parameter):
         return False
     has_labels = all(isinstance(label, str) for label in frame.columns)

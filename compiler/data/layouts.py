@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from optc.compiler.data.cells import is_number, text_of
-from optc.compiler.data.names import Input, Names, folded, key_count, same_noun
+from optc.compiler.data.names import Input, Names, fold_word, key_count, same_noun
 from optc.compiler.data.sheets import HEADER, Sheet
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Parameter, Set
@@ -131,7 +131,7 @@ class Header:
         return ByColumn({**self._named_columns(count), (self.width - 1 if value is None else value): owner})
 
     def _value_column(self, start: int) -> int | None:
-        return next((at for at in range(start, self.width) if folded(self.words[at]) == "value"), None)
+        return next((at for at in range(start, self.width) if fold_word(self.words[at]) == "value"), None)
 
     def _scalars(self) -> Scalars | None:
         if self.width < 2 or (self.owner and key_count(self.owner)):

@@ -15,14 +15,14 @@ Input = Set | Parameter
 LONGEST_SHEET_NAME = 31
 
 
-def folded(word: str) -> str:
+def fold_word(word: str) -> str:
     """A word without what people vary: case, spaces, underscores and the form of accents."""
     return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", word)).casefold()
 
 
 def same_noun(word: str, name: str) -> bool:
     """Whether a header such as `city` names a set such as `Cities`."""
-    short, long = sorted([folded(word), folded(name)], key=len)
+    short, long = sorted([fold_word(word), fold_word(name)], key=len)
     return bool(short) and long in (short, short + "s", short + "es", short[:-1] + "ies")
 
 
@@ -61,12 +61,12 @@ class Names:
         if isinstance(exact := self.declared(word), Input):
             return exact
         cut_short = [each for each in self.inputs if each.name[:LONGEST_SHEET_NAME] == word]
-        return _only(cut_short or _alike(word, self.inputs))
+        return _only(cut_short or _name_matches(word, self.inputs))
 
     def parameter(self, word: str) -> Parameter | None:
         """What a column, or a row of a table of scalars, is named after."""
         exact = self.declared(word)
-        found = exact if isinstance(exact, Input) else _only(_alike(word, self._parameters))
+        found = exact if isinstance(exact, Input) else _only(_name_matches(word, self._parameters))
         return found if isinstance(found, Parameter) else None
 
     def suggestion(self, word: str) -> str:
@@ -95,9 +95,9 @@ class Names:
         return [*keys, declaration.name] if isinstance(declaration, Parameter) else keys
 
 
-def _alike(word: str, declarations: Iterable[Input]) -> list[Input]:
-    plain = folded(word)
-    return [declaration for declaration in declarations if folded(declaration.name) == plain]
+def _name_matches(word: str, declarations: Iterable[Input]) -> list[Input]:
+    plain = fold_word(word)
+    return [declaration for declaration in declarations if fold_word(declaration.name) == plain]
 
 
 def _only(declarations: list[Input]) -> Input | None:

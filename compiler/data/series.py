@@ -7,7 +7,7 @@ import polars as pl
 
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.arrays.labels import Labels
-from optc.compiler.data.cells import GROUPERS, PADDING, SPELLINGS, Mark, simplified
+from optc.compiler.data.cells import GROUPERS, PADDING, SPELLINGS, Mark, plain_cell
 from optc.compiler.data.columns import CellColumn, Numbers, column_of
 
 _SHORT_INTEGER = r"^-?(?:0|[1-9][0-9]{0,14})$"
@@ -72,7 +72,7 @@ def from_series(series: pl.Series, *, trim: bool) -> CellColumn:
         return Numbers(series.fill_null(0).to_numpy(), series.is_null().to_numpy())
     if series.dtype.is_temporal():
         moments = series.unique(maintain_order=True)
-        keys = [simplified(moment) for moment in moments.to_list()]
+        keys = [plain_cell(moment) for moment in moments.to_list()]
         if all(isinstance(key, str) for key in keys):
             return Texts(series.replace_strict(moments, keys, return_dtype=pl.String))
     return column_of(series.to_list())

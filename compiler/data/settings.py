@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from optc.compiler.arrays.labels import Key, canonical
 from optc.compiler.data.names import Input, Names, key_count
 from optc.compiler.data.shapes import Row, take_rows
-from optc.compiler.data.table_builder import TableBuilder, always, require_open
+from optc.compiler.data.table_builder import TableBuilder, fixed_place, require_open
 from optc.dsl.ast.model import Set
 from optc.dsl.diagnostics import error, pluralise
 
@@ -30,7 +30,7 @@ def take_settings(builder: TableBuilder, settings: Sequence[str]) -> None:
             latest[declaration, tuple(map(canonical, keys))] = rows, place
     for (declaration, _), (rows, place) in latest.items():
         with builder.collecting():
-            take_rows(builder, declaration, rows, always(place))
+            take_rows(builder, declaration, rows, fixed_place(place))
 
 
 def _parse_setting(names: Names, setting: str, place: str) -> tuple[Input, list[str], list[Row]]:
@@ -50,7 +50,7 @@ def _parse_setting(names: Names, setting: str, place: str) -> tuple[Input, list[
     if isinstance(declaration, Set):
         rows: list[Row] = [(*keys, *member) for member in _members(declaration, value, place)]
     elif value:
-        rows = [(*keys, _unquoted(value))]
+        rows = [(*keys, _unquote(value))]
     else:
         raise error(f"`{name}` is given no value", place=place, hint="write one after `=`")
     return declaration, keys, rows
@@ -78,7 +78,7 @@ def _members(declaration: Set, text: str, place: str) -> list[Row]:
             hint = "as in `1..5` or `0..10 by 2`"
             raise error(f"`{item}` is not a range of integers", place=place, hint=hint)
         else:
-            members.append((_unquoted(item),))
+            members.append((_unquote(item),))
     return members
 
 
@@ -88,10 +88,10 @@ def _split(text: str) -> list[str]:
 
 
 def _items(text: str) -> list[str]:
-    return list(map(_unquoted, _split(text)))
+    return list(map(_unquote, _split(text)))
 
 
-def _unquoted(item: str) -> str:
+def _unquote(item: str) -> str:
     if not re.fullmatch(_QUOTED, item, re.DOTALL):
         return item
     return item[1:-1] if item[0] == "'" else re.sub(r'\\(["\\])', r"\1", item[1:-1])

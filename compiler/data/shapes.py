@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeGuard
 
 from optc.compiler.arrays.labels import canonical, subscripted
-from optc.compiler.data.cells import shown, simplified, text_of
+from optc.compiler.data.cells import describe, plain_cell, text_of
 from optc.compiler.data.columns import PLAIN, column_of
 from optc.compiler.data.documents import Repeating
 from optc.compiler.data.frames import is_frame, sheet_of_frame
@@ -28,7 +28,7 @@ def take_document(builder: TableBuilder, document: object, where: str, prefix: s
         raise error("the data must be a mapping from names to values", place=where, hint=hint)
     names = builder.names
     for key, value in _pairs(document):
-        name = prefix + text_of(simplified(key))
+        name = prefix + text_of(plain_cell(key))
         declaration, entry = names.declared(name), f"{where}, `{name}`"
         with builder.collecting():
             if is_frame(value):
@@ -71,10 +71,10 @@ def _sheet_of_records(records: Sequence[Mapping[Any, object]], name: str, where:
             raise error("a field is given twice in one record", place=place(row, 0))
     fields = list(dict.fromkeys(field for record in records for field in record))
     columns = [column_of([record.get(field) for record in records]) for field in fields]
-    return Sheet(name, where, columns, place, header=list(map(simplified, fields)))
+    return Sheet(name, where, columns, place, header=list(map(plain_cell, fields)))
 
 
-def _listed(value: Any) -> Sequence[object] | None:
+def _items_of(value: Any) -> Sequence[object] | None:
     """The items of any collection but a mapping; None for a single value."""
     if isinstance(value, list | tuple):
         return value
@@ -118,8 +118,8 @@ class _Flattener:
             self.rows.append((*keys, value))
         elif isinstance(value, Mapping):
             self._walk_mapping(value, keys)
-        elif is_frame(value) or (items := _listed(value)) is None:
-            raise self._wrong_shape(keys, f"is given {shown(simplified(value))} here")
+        elif is_frame(value) or (items := _items_of(value)) is None:
+            raise self._wrong_shape(keys, f"is given {describe(plain_cell(value))} here")
         else:
             self._is_listed = not keys
             self._walk_list(items, keys)
@@ -135,7 +135,7 @@ class _Flattener:
         for key, inner in _pairs(mapping):
             path = keys + key if isinstance(key, tuple) else (*keys, key)
             if isinstance(mapping, Repeating) and key in seen:
-                message = f"the key {shown(simplified(key))} is given twice"
+                message = f"the key {describe(plain_cell(key))} is given twice"
                 raise error(message, place=self._at(path), hint="keep one")
             seen.add(key)
             self.walk(inner, path)
@@ -143,10 +143,10 @@ class _Flattener:
     def _walk_list(self, items: Sequence[object], keys: tuple[object, ...]) -> None:
         length = self.count + (not self.is_set) - len(keys)
         for number, item in enumerate(items, start=1):
-            row = _listed(item)
+            row = _items_of(item)
             if row is None:
                 row = (item,)
-            elif len(row) != length and row and (inner := _listed(row[0])) is not None:
+            elif len(row) != length and row and (inner := _items_of(row[0])) is not None:
                 row = (*inner, *row[1:])
             if len(row) != length:
                 found = f"entry {number} has {pluralise(len(row), 'item')} where {length} belong"
@@ -154,7 +154,7 @@ class _Flattener:
             self.rows.append((*keys, *row) if keys else row)
 
     def _at(self, keys: Row) -> str:
-        labels = (canonical(text_of(simplified(key))) for key in keys)
+        labels = (canonical(text_of(plain_cell(key))) for key in keys)
         return f"{self.where}, `{subscripted(self.declaration.name, labels)}`"
 
     def _wrong_shape(self, keys: Row, found: str) -> ModelError:

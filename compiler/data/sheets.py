@@ -9,7 +9,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from optc.compiler.data.cells import is_number, shown, text_of, trimmed
+from optc.compiler.data.cells import describe, is_number, text_of, trim_cell
 from optc.compiler.data.columns import CellColumn, column_of
 from optc.compiler.data.names import Input, Names, same_noun
 from optc.dsl.ast.model import Set
@@ -55,7 +55,7 @@ class Sheet(CellGrid):
 
 def columns_of(rows: Sequence[Sequence[object]]) -> list[CellColumn]:
     """Rows of any lengths, with their padding trimmed."""
-    return [column_of(list(map(trimmed, cells))) for cells in zip_longest(*rows)]
+    return [column_of(list(map(trim_cell, cells))) for cells in zip_longest(*rows)]
 
 
 def numbered_rows(where: str) -> Callable[[int, int], str]:
@@ -69,10 +69,10 @@ def table_in(grid: CellGrid, names: Names) -> Sheet:
     rows = np.flatnonzero(~np.logical_and.reduce(blanks)) if blanks else np.empty(0, dtype=np.int64)
     if not len(rows):
         return Sheet(grid.name, grid.where, [], lambda *_: grid.where, header=[], written=True)
-    head = {row: _filled(grid, row) for row in rows[:_HEAD_ROWS].tolist()}
+    head = {row: _row_cells(grid, row) for row in rows[:_HEAD_ROWS].tolist()}
     top = _header_row(grid, head, names)
     rows = rows[rows >= top]
-    while len(rows) > 1 and _is_footnote(_filled(grid, int(rows[-1]))):
+    while len(rows) > 1 and _is_footnote(_row_cells(grid, int(rows[-1]))):
         rows = rows[:-1]
     used = [at for at, blank in enumerate(blanks) if not blank[top:].all()]
     return Sheet(
@@ -90,7 +90,7 @@ def _is_footnote(cells: dict[int, str]) -> bool:
     return len(cells) == 1 and re.match(r"# [^\W\d]", _first(cells)) is not None
 
 
-def _filled(grid: CellGrid, row: int) -> dict[int, str]:
+def _row_cells(grid: CellGrid, row: int) -> dict[int, str]:
     cells = enumerate(column.cell(row) for column in grid.columns)
     return {at: text_of(cell) for at, cell in cells if cell is not None}
 
@@ -161,7 +161,7 @@ def _heads_members(word: str, owner: Input) -> bool:
 
 
 def _title_or_header(grid: CellGrid, head: Head, upper: int, lower: int, owner: Input) -> ModelError:
-    first, second = (shown(_first(head[row])) for row in (upper, lower))
+    first, second = (describe(_first(head[row])) for row in (upper, lower))
     return error(
         f"{first} may be a title or the header, so {second} may be the header or data",
         place=grid.place(lower, min(head[lower])),

@@ -11,10 +11,10 @@ import numpy as np
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import quoted_member, subscripted
-from optc.compiler.data.cells import Unreadable, is_number, shown, text_of
+from optc.compiler.data.cells import Unreadable, describe, is_number, text_of
 from optc.compiler.data.columns import NO_KEY, CellColumn, NumberNotation
 from optc.compiler.data.names import Input, Names, and_others
-from optc.compiler.data.tables import Data, Place, Table, stacked
+from optc.compiler.data.tables import Data, Place, Table, stack_tables
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Model, Parameter, Set
 from optc.dsl.diagnostics import Diagnostic, ModelError, error
@@ -51,7 +51,7 @@ class TableBuilder:
     def unmatched(self, what: str, word: str, place: str, *clues: str) -> None:
         """Warns that a table, column or name is ignored. It, or else a clue, may suggest what was meant."""
         hint = next(filter(None, map(self.names.suggestion, [word, *clues])), "")
-        self.warn(f"the {what} {shown(word)} matches no set or parameter, and is ignored", place, hint)
+        self.warn(f"the {what} {describe(word)} matches no set or parameter, and is ignored", place, hint)
 
     def keys(self, declaration: Input, column: CellColumn, place: Place) -> Ints:
         """The code of each cell, all of which must be keys."""
@@ -98,7 +98,7 @@ class TableBuilder:
                     message = f"the members of `{declaration.name}` are given twice"
                     hint = f"they are also at {tables[0].place(0)}"
                     raise error(message, place=tables[1].place(0), hint=hint)
-                table = stacked(tables)
+                table = stack_tables(tables)
                 if not any(_are_same_arrays(table.keys, keys) for keys in checked):
                     self._refuse_repeats(declaration, table)
                     checked.append(table.keys)
@@ -129,7 +129,7 @@ def _are_same_arrays(first: Keys, second: Keys) -> bool:
     return 0 < len(first) == len(second) and all(map(operator.is_, first, second))
 
 
-def always(place: str) -> Place:
+def fixed_place(place: str) -> Place:
     """The place of a table whose rows all come from one spot."""
     return lambda _: place
 
@@ -161,7 +161,7 @@ def _refuse(
 def _not_a_key(declaration: Input, cell: object) -> tuple[str, str]:
     if cell is None or cell == "":
         return f"a key of `{declaration.name}` is empty", "fill it in, or remove the row"
-    return f"`{declaration.name}` needs an integer or a text here, but is given {shown(cell)}", ""
+    return f"`{declaration.name}` needs an integer or a text here, but is given {describe(cell)}", ""
 
 
 def _not_a_number(parameter: Parameter, cell: object, notation: NumberNotation) -> tuple[str, str]:
@@ -177,4 +177,4 @@ def _not_a_number(parameter: Parameter, cell: object, notation: NumberNotation) 
         hint = "write the number alone, without a unit, a currency or a percent sign"
     else:
         hint = f"to hold texts, declare `{parameter.name}` as `text`"
-    return f"`{parameter.name}` is given {shown(cell)}, which is not a number", hint
+    return f"`{parameter.name}` is given {describe(cell)}, which is not a number", hint

@@ -55,7 +55,7 @@ class Data:
         return Data(self.labels, dict(self.sets), parameters, dict(self.defaults))
 
 
-def stacked(tables: Sequence[Table]) -> Table:
+def stack_tables(tables: Sequence[Table]) -> Table:
     """Tables of one name, one below another. Each row keeps its place."""
     if len(tables) == 1:
         return tables[0]

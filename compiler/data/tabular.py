@@ -10,12 +10,12 @@ from functools import partial
 import numpy as np
 
 from optc.compiler.arrays import Ints, first_true
-from optc.compiler.data.cells import Mark, is_number, shown, text_of
+from optc.compiler.data.cells import Mark, describe, is_number, text_of
 from optc.compiler.data.columns import NumberNotation, column_of
 from optc.compiler.data.layouts import ByColumn, Header, MatrixLayout, Scalars, too_few_keys
-from optc.compiler.data.names import Input, Names, folded, is_over_tuples, key_count, same_noun
+from optc.compiler.data.names import Input, Names, fold_word, is_over_tuples, key_count, same_noun
 from optc.compiler.data.sheets import HEADER, UNNAMED_INDEX, Sheet
-from optc.compiler.data.table_builder import Keys, TableBuilder, always, require_open
+from optc.compiler.data.table_builder import Keys, TableBuilder, fixed_place, require_open
 from optc.compiler.data.tables import Place, Table
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Parameter, Set
@@ -39,7 +39,7 @@ def _without_row_numbers(sheet: Sheet, names: Names) -> Sheet:
     if header.named:
         is_spare = min(header.named) > max(map(key_count, header.named.values()))
     elif isinstance(header.owner, Parameter) and key_count(header.owner) > 1:
-        is_spare = folded(header.words[-1]) == "value" and header.width > key_count(header.owner) + 1
+        is_spare = fold_word(header.words[-1]) == "value" and header.width > key_count(header.owner) + 1
     else:
         is_spare = header.width > (key_count(header.owner) if isinstance(header.owner, Set) else 2)
     if not is_spare:
@@ -71,7 +71,7 @@ class _SheetReader:
                 self._read_matrix(layout.parameter)
             case Scalars():
                 self._read_scalars(layout)
-            case None if self.header.width and folded(self.sheet.name) not in _PROSE:
+            case None if self.header.width and fold_word(self.sheet.name) not in _PROSE:
                 clues = [*self.header.words, *self.header.first_cells[:20]]
                 self.builder.unmatched("table", self.sheet.name, self.sheet.where, *clues)
             case _:
@@ -104,7 +104,9 @@ class _SheetReader:
         across = range(side, self.header.width)
         top = builder.keys(parameter, column_of(sheet.header[side:]), lambda at: self._heading(side + at))
         notation = NumberNotation(self.decimal, sheet.semicolons, sheet.columns[side:])
-        parts = [builder.values(parameter, sheet.columns[at], self._under(at), notation) for at in across]
+        parts = [
+            builder.values(parameter, sheet.columns[at], self._place_under(at), notation) for at in across
+        ]
         values, blank = (np.column_stack(each).ravel() for each in zip(*parts, strict=True))
         cells = np.flatnonzero(~blank) if is_over_tuples(parameter) else np.arange(len(blank))
         rows, columns = np.divmod(cells, len(across))
@@ -112,7 +114,7 @@ class _SheetReader:
 
         def place(entry: int) -> str:
             row, column = divmod(int(cells[entry]), len(across))
-            return self._under(side + column)(row)
+            return self._place_under(side + column)(row)
 
         builder.add(parameter, Table(keys, len(cells), place, values[cells], blank[cells]))
         self._warn_of_total()
@@ -132,7 +134,7 @@ class _SheetReader:
                     raise too_few_keys(parameter, 0, place, self.names)
                 else:
                     require_open(parameter, place)
-                    builder.add_values(parameter, (), column_of([value]), always(place), notation)
+                    builder.add_values(parameter, (), column_of([value]), fixed_place(place), notation)
         self._warn_of_unused({0, at})
 
     def _keys(self, declaration: Input, positions: Sequence[int]) -> Keys:
@@ -146,9 +148,9 @@ class _SheetReader:
         place = self.sheet.place
         return lambda row: place(row, at)
 
-    def _under(self, at: int) -> Place:
+    def _place_under(self, at: int) -> Place:
         place, key = self._place(at), self.sheet.header[at]
-        return lambda row: f"{place(row)}, under {shown(key)}"
+        return lambda row: f"{place(row)}, under {describe(key)}"
 
     def _require_header(self, layout: ByColumn) -> None:
         """A first row of data, taken for the header, would be lost."""
@@ -160,7 +162,7 @@ class _SheetReader:
             cell, below = sheet.header[at], text_of(sheet.columns[at].cell(0)) if sheet.size else ""
             shapes = {re.sub(r"\d+", "0", word) for word in (text_of(cell), below)}
             if is_number(cell) or (len(shapes) == 1 and "0" in shapes.pop()):
-                message = f"the table has no header: {shown(cell)}, in its first row, looks like data"
+                message = f"the table has no header: {describe(cell)}, in its first row, looks like data"
                 raise error(message, place=self._heading(at), hint="add a first row that names the columns")
 
     def _warn(self, at: int, message: str, hint: str = "", row: int = HEADER) -> None:
@@ -169,7 +171,7 @@ class _SheetReader:
     def _warn_of_column(self, at: int, parameter: Parameter) -> None:
         """A column of values that is not named after its parameter may have been meant as something else."""
         header, other, word = self.header, self.header.named.get(at), self.header.words[at]
-        if other is parameter or folded(word) == "value":
+        if other is parameter or fold_word(word) == "value":
             return
         if other:
             message = f"the column `{word}` is read as `{parameter.name}`, which its table is named after"
@@ -183,7 +185,7 @@ class _SheetReader:
 
     def _warn_of_matrix_edges(self, parameter: Parameter) -> None:
         words, (*side, top) = self.header.words, self.names.key_names(parameter)
-        if folded(words[-1]) in _TOTALS:
+        if fold_word(words[-1]) in _TOTALS:
             hint = "if the column adds up the others, remove it"
             self._warn(len(words) - 1, f"`{words[-1]}` is read as a key like any other", hint)
         if side and side[0] and top not in side and same_noun(words[0], top):
@@ -192,7 +194,7 @@ class _SheetReader:
 
     def _warn_of_unused(self, used: set[int]) -> None:
         for at, word in enumerate(self.header.words):
-            if at in used or folded(word) in _PROSE:
+            if at in used or fold_word(word) in _PROSE:
                 continue
             if isinstance(self.names.declared(word), Set):
                 hint = "keys come first: if it holds them, move it to the front"
@@ -200,7 +202,7 @@ class _SheetReader:
             elif word:
                 self.builder.unmatched("column", word, self._heading(at))
             elif (row := first_true(~self.sheet.columns[at].blank())) is not None:
-                cell = shown(self.sheet.columns[at].cell(row))
+                cell = describe(self.sheet.columns[at].cell(row))
                 self._warn(at, f"the column that holds {cell} has no header, and is ignored", row=row)
 
     def _warn_of_narrow_matrix(self) -> None:
@@ -209,7 +211,7 @@ class _SheetReader:
         if not (isinstance(owner, Parameter) and last == key_count(owner) > 1 and self.sheet.size):
             return
         column = self.sheet.columns[last - 1]
-        is_plain = last in self.header.named or folded(words[last]) == "value" or last in self._codes
+        is_plain = last in self.header.named or fold_word(words[last]) == "value" or last in self._codes
         if is_plain or not is_number(column.cell(0)):
             return
         numbers = column.numbers(".")
@@ -223,6 +225,6 @@ class _SheetReader:
     def _warn_of_total(self) -> None:
         last = self.sheet.size - 1
         word = text_of(self.sheet.columns[0].cell(last)) if last > 0 and 0 in self._codes else ""
-        if folded(word) in _TOTALS:
+        if fold_word(word) in _TOTALS:
             hint = "if the row adds up the others, remove it"
             self._warn(0, f"`{word}` is read as a key like any other", hint, last)

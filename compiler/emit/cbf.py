@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, joined, owners, spread
-from optc.compiler.emit.names import escaped
+from optc.compiler.emit.names import escape
 from optc.compiler.emit.strings import Text, words
 from optc.compiler.emit.text import Passage, encode, lines, numerals
 from optc.compiler.emit.tidy import sole_goal
@@ -38,7 +38,7 @@ def _passages(program: Program, goal: Goal) -> Iterator[Passage]:
     rows = Affine.stacked([block for block, _ in blocks] + [family.entries for family in cones])
 
     yield "".join(
-        f"# {escaped(family.name)[:200]}: variables {family.start} to {family.columns.stop - 1}\n"
+        f"# {escape(family.name)[:200]}: variables {family.start} to {family.columns.stop - 1}\n"
         for family in program.variables
         if family.size
     )
@@ -60,8 +60,8 @@ def _passages(program: Program, goal: Goal) -> Iterator[Passage]:
     if constant := float(goal.linear.constant[0]):
         yield f"\nOBJBCOORD\n{constant!r}\n"
     yield from _table("ACOORD", rows.rows, rows.columns, rows.coefficients)
-    held = np.flatnonzero(rows.constant)
-    yield from _table("BCOORD", held, rows.constant[held])
+    nonzero = np.flatnonzero(rows.constant)
+    yield from _table("BCOORD", nonzero, rows.constant[nonzero])
     if matrices:
         yield from _matrices(Affine.stacked([family.entries for family in matrices]), sizes)
 

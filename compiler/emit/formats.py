@@ -67,8 +67,8 @@ def _render(program: Program, format_name: str) -> Iterable[bytes | memoryview]:
         return [_script(program, format_name).self_contained()]
     target = FORMATS[format_name].target
     for family in program.constraints:
-        is_held = family.cone in target.cones if isinstance(family, Cones) else isinstance(family, LinearRows)
-        if not is_held:
+        fits = family.cone in target.cones if isinstance(family, Cones) else isinstance(family, LinearRows)
+        if not fits:
             raise NotImplementedError(f"{target.name} would leave out `{family.name}`")
     writer = import_module(f"optc.compiler.emit.{format_name}")
     chunks: Iterable[bytes | memoryview] = writer.render(tidy(program))

@@ -41,14 +41,16 @@ class _LpWriter:
         yield f"\\ {matrix.title}, compiled by optc\n{'Maximize' if matrix.goal.maximize else 'Minimize'}\n"
         yield from self._objective()
         yield "\nSubject To\n"
-        for batch in matrix.blocks():
+        for batch in matrix.row_batches():
             yield from in_chunks(len(batch.body.columns), partial(self._rows, batch))
         yield from self._bounds()
         binary = matrix.binary
-        for heading, held in ("Binaries", binary), ("Generals", matrix.program.integer & ~binary):
-            if held.any():
+        for heading, columns in ("Binaries", binary), ("Generals", matrix.program.integer & ~binary):
+            if columns.any():
                 yield heading + "\n"
-                yield from lines(np.flatnonzero(held), lambda some: [self._names.take(some), words(["\n"])])
+                yield from lines(
+                    np.flatnonzero(columns), lambda some: [self._names.take(some), words(["\n"])]
+                )
         yield "End\n"
 
     def _objective(self) -> Iterator[Passage]:

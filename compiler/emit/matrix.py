@@ -12,8 +12,8 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, joined
 from optc.compiler.arrays.keys import SCALAR
-from optc.compiler.emit.batches import batches
-from optc.compiler.emit.names import Namer, escaped
+from optc.compiler.emit.names import Namer, escape
+from optc.compiler.emit.text import batches
 from optc.compiler.emit.tidy import sole_goal, unused_columns, with_zeros
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.program import LinearRows, Program
@@ -39,7 +39,8 @@ class NamedMatrix:
     def __init__(self, program: Program, target: Target) -> None:
         self.program = program
         self.goal = sole_goal(program, target)
-        self.title = escaped(program.source.name.replace("\\", "/").rpartition("/")[2])[:100]
+        self.title = escape(program.source.name.replace("\\", "/").rpartition("/")[2])[:100]
+        self.binary: Mask = program.integer & (program.lower == 0) & (program.upper == 1)
         self._families = program.all(LinearRows)
         namer = Namer(program.labels)
         rows = [(self.goal.origin.name, SCALAR), *((rows.name, rows.keys) for rows in self._families)]
@@ -49,13 +50,7 @@ class NamedMatrix:
             self.row_names = namer.names(rows)
             self.column_names = columns.result()
 
-    @property
-    def binary(self) -> Mask:
-        """The integer columns between 0 and 1."""
-        binary: Mask = self.program.integer & (self.program.lower == 0) & (self.program.upper == 1)
-        return binary
-
-    def blocks(self) -> Iterator[RowBatch]:
+    def row_batches(self) -> Iterator[RowBatch]:
         """The constraints, in order. A large family is passed on as it is, and small ones are stacked."""
         first = 1
         for batch in batches([len(rows.body.columns) for rows in self._families]):

@@ -24,7 +24,7 @@ def render(program: Program) -> Iterator[Text]:
 
 
 def _passages(matrix: NamedMatrix) -> Iterator[Passage]:
-    batches = list(matrix.blocks())
+    batches = list(matrix.row_batches())
     yield f"NAME {matrix.title}\n"
     if matrix.goal.maximize:
         yield "OBJSENSE\n    MAX\n"
@@ -90,7 +90,7 @@ def _bounds(matrix: NamedMatrix, columns: Ints) -> list[Pieces]:
     """A line for each side that needs one. An integer with no upper bound would be read as binary."""
     program = matrix.program
     lower, upper, integer = program.lower[columns], program.upper[columns], program.integer[columns]
-    binary, fixed = integer & (lower == 0) & (upper == 1), lower == upper
+    binary, fixed = matrix.binary[columns], lower == upper
     free = (lower == -np.inf) & (upper == np.inf)
     below = np.flatnonzero(binary | fixed | (lower != 0))
     above = np.flatnonzero(~(binary | fixed | free) & (integer | (upper != np.inf)))

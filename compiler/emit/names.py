@@ -13,9 +13,8 @@ import numpy as np
 from optc.compiler.arrays import Ints, joined, owners, slices
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import FIRST_TEXT, Labels, is_text
-from optc.compiler.emit.batches import batches
 from optc.compiler.emit.strings import Pieces, Strings, concatenated, words
-from optc.compiler.emit.text import CHUNK, in_parallel, numerals
+from optc.compiler.emit.text import CHUNK, batches, in_parallel, numerals
 
 # Readers take 255 characters in a name and 510 in a line, which may hold two names.
 _LONGEST_NAME = 200
@@ -34,12 +33,12 @@ _KEYWORD = re.compile(
 )
 
 
-def escaped(text: str) -> str:
+def escape(text: str) -> str:
     """`-` becomes `~`, and any other unsafe character its UTF-8 bytes as in a URL."""
-    return _escaped(text.encode(errors="surrogatepass")).decode()
+    return _escape_bytes(text.encode(errors="surrogatepass")).decode()
 
 
-def _escaped(text: bytes) -> bytes:
+def _escape_bytes(text: bytes) -> bytes:
     """0xFF, which UTF-8 never has, may stand between texts."""
     unsafe = set(text.translate(None, _SAFE + b"-\xff"))
     for byte in sorted(unsafe, key=lambda byte: byte != ord("%")):
@@ -53,7 +52,7 @@ class Namer:
     def __init__(self, labels: Labels) -> None:
         texts = map(methodcaller("encode", "utf-8", "surrogatepass"), map(str, labels.texts))
         # One more character than is allowed is enough to show that a label needs cutting.
-        cut = Strings.split(_escaped(b"\xff".join([*texts, b""])), 0xFF, _LONGEST_LABEL + 1)
+        cut = Strings.split(_escape_bytes(b"\xff".join([*texts, b""])), 0xFF, _LONGEST_LABEL + 1)
         self._labels = _shorten(cut, _LONGEST_LABEL)
 
     def names(self, families: Sequence[tuple[str, KeyTable]]) -> Strings:
@@ -117,7 +116,7 @@ class Namer:
 def _openings(families: Iterable[tuple[str, KeyTable]]) -> Iterator[str]:
     uses: dict[str, int] = {}
     for name, keys in families:
-        stem = escaped(name)[: _LONGEST_NAME + 1]
+        stem = escape(name)[: _LONGEST_NAME + 1]
         if _MISLEADING_START.match(stem) or (not keys.width and _KEYWORD.fullmatch(stem)):
             stem = "_" + stem
         uses[stem] = uses.get(stem, 0) + 1

@@ -18,6 +18,8 @@ from optc.compiler.emit.strings import Pieces, Strings, Text, concatenated, word
 
 # Items in a chunk: enough that threads seldom wait for the interpreter, and few enough to stay in the cache.
 CHUNK = 2**16
+# Smaller families are handled together, so that thousands of them cost no more than one large one.
+_LARGE = 2**13
 _MOST_THREADS = 4
 # So many numbers show whether enough of them repeat.
 _SAMPLE = 512
@@ -70,6 +72,18 @@ def _decimals(values: Floats | Ints, before: str, after: str) -> Strings:
     for place, letter in enumerate(after.encode()):
         letters[np.arange(place, len(letters), width) + lengths] = letter
     return Strings(cells, (lengths + len(after)).astype(np.int16))
+
+
+def batches(sizes: Sequence[int]) -> Iterator[slice]:
+    """Runs that cover `sizes` in order: a large one alone, or small ones that add up to a chunk."""
+    start = total = 0
+    for place, size in enumerate(sizes):
+        if place > start and (size >= _LARGE or total >= CHUNK):
+            yield slice(start, place)
+            start, total = place, 0
+        total += CHUNK if size >= _LARGE else size
+    if start < len(sizes):
+        yield slice(start, len(sizes))
 
 
 def in_chunks(size: int, columns: Callable[[slice], Sequence[Pieces]]) -> Iterator[Passage]:

@@ -81,7 +81,7 @@ def instantiate(model: Model, data: Data, revision: Reuse | None = None) -> tupl
         if revision and revision.carries(declaration, data, instance):
             continue
         with faults.noted(declaration):
-            domain = instance.domains[declaration] = domains.declared(evaluator, declaration)
+            domain = instance.domains[declaration] = domains.declared_keys(evaluator, declaration)
             if not _is_sparse(declaration) or domain.size > _LARGEST_SPARSE_DOMAIN:
                 check_size(domain.size, declaration.span)
             match declaration:

@@ -25,7 +25,7 @@ from optc.dsl.diagnostics import AlreadyReported, ModelError, Span
 WORTH_PLANNING = 20_000
 
 
-def declared(evaluator: Evaluates, declaration: Declaration) -> KeyTable:
+def declared_keys(evaluator: Evaluates, declaration: Declaration) -> KeyTable:
     """A declaration's keys: a product of as many independent parts as its domain has."""
     domain, start = declaration.domain, 0
     factors = [_scenarios(evaluator)] if declaration.scenario else []

@@ -141,7 +141,7 @@ def _spell_out(evaluator: Evaluates, expr: Expr, frame: Frame) -> Listing:
             for branch, mask in ((expr.then, chosen), (expr.otherwise, ~chosen)):
                 groups, columns = listing(evaluator, branch, frame.where(mask), expr.width)
                 parts.append((np.flatnonzero(mask)[groups], columns))
-            return _merged(*parts)
+            return _merge(*parts)
     assert isinstance(expr, e.SetOperation)
     return _operation(evaluator, expr, frame)
 
@@ -158,7 +158,7 @@ def _comprehension(evaluator: Evaluates, expr: e.SetOf, frame: Frame) -> Listing
     else:
         keys = np.array([[evaluator.key(key, inner) for key in member] for member in expr.members])
         groups, columns = np.repeat(groups, len(keys)), [column.ravel() for column in keys.transpose(1, 2, 0)]
-    return _kept((groups, columns), KeyTable([groups, *columns]).grouping().is_first)
+    return _keep((groups, columns), KeyTable([groups, *columns]).grouping().is_first)
 
 
 def _operation(evaluator: Evaluates, expr: e.SetOperation, frame: Frame) -> Listing:
@@ -169,16 +169,16 @@ def _operation(evaluator: Evaluates, expr: e.SetOperation, frame: Frame) -> List
     left = listing(evaluator, expr.left, frame, expr.width)
     if expr.operator == "|":
         right = listing(evaluator, expr.right, frame, expr.width)
-        return _merged(left, _kept(right, ~contains(evaluator, expr.left, right[1], frame.take(right[0]))))
+        return _merge(left, _keep(right, ~contains(evaluator, expr.left, right[1], frame.take(right[0]))))
     inside = contains(evaluator, expr.right, left[1], frame.take(left[0]))
-    return _kept(left, inside == {"&": True, "-": False}[expr.operator])
+    return _keep(left, inside == {"&": True, "-": False}[expr.operator])
 
 
-def _kept(sets: Listing, mask: Mask) -> Listing:
+def _keep(sets: Listing, mask: Mask) -> Listing:
     return sets[0][mask], [column[mask] for column in sets[1]]
 
 
-def _merged(left: Listing, right: Listing) -> Listing:
+def _merge(left: Listing, right: Listing) -> Listing:
     groups = np.concatenate([left[0], right[0]])
     order = np.argsort(groups, kind="stable")
     return groups[order], [np.concatenate(pair)[order] for pair in zip(left[1], right[1], strict=True)]

@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.result.result import Result
 from optc.models.picture import GREY, INK, Picture, Point, colour
 from optc.models.support.inputs import ModelData
@@ -25,11 +26,13 @@ def charging_stations(inputs: ModelData, result: Result) -> Picture:
         f"{len(built)} stations cover {covered:,.1f} of {sum(demand.values()):,.1f} sessions a day"
     )
     for zone, site, sessions in result["served"]:
-        if sessions > 1e-6:
+        if sessions > FEASIBILITY:
             picture.line([places[zone], places[site]], _BLUE, legend="walk", tip=f"{sessions:.1f} sessions")
     largest = max([1e-9, *demand.values()])
     for zone, missed in result["uncovered"]:
-        shade, legend = (_ORANGE, "zone not fully covered") if missed > 1e-6 else (_GREEN, "zone covered")
+        shade, legend = (
+            (_ORANGE, "zone not fully covered") if missed > FEASIBILITY else (_GREEN, "zone covered")
+        )
         size = 4 + 8 * math.sqrt(demand[zone] / largest)
         picture.mark(
             places[zone], shade, shape="ring", size=size, legend=legend, tip=f"{zone}: {demand[zone]:g}"

@@ -113,12 +113,12 @@ def _times(factor: float, a: Vector) -> Vector:
 
 
 @helper
-def _reflected(a: Vector) -> Vector:
+def _reflect(a: Vector) -> Vector:
     return a[0], -a[1], -a[2]
 
 
 @helper
-def _rotated(by: Vector, a: Vector) -> Vector:
+def _rotate(by: Vector, a: Vector) -> Vector:
     """The hyperbolic rotation that takes (1, 0, 0) to `by`. The reflection of `by` undoes it."""
     along = by[1] * a[1] + by[2] * a[2]
     shift = a[0] + along * (1 / (1 + by[0]))
@@ -128,7 +128,7 @@ def _rotated(by: Vector, a: Vector) -> Vector:
 @helper
 def _inverse_step(point: Vector, norm: float, step: Vector) -> float:
     """One over the longest multiple of `step` that stays in the cone; `norm` is the point's cone norm."""
-    seen = _rotated(_times(1 / norm, _reflected(point)), step)
+    seen = _rotate(_times(1 / norm, _reflect(point)), step)
     return (math.sqrt(seen[1] ** 2 + seen[2] ** 2) - seen[0]) * (1 / norm)
 
 
@@ -167,19 +167,19 @@ def _scale(cones: Floats, windows: Ints, variables: Floats) -> float:
     gap = 0.0
     for k in range(len(cones)):
         slack, dual, first = _get(cones, k, _SLACK), _get(cones, k, _DUAL), windows[k, 0]
-        slack_norm = math.sqrt(_dot(slack, _reflected(slack)))
-        dual_norm = math.sqrt(_dot(dual, _reflected(dual)))
+        slack_norm = math.sqrt(_dot(slack, _reflect(slack)))
+        dual_norm = math.sqrt(_dot(dual, _reflect(dual)))
         gap += _dot(slack, dual)
-        middle = _plus(_times(1 / slack_norm, slack), 1 / dual_norm, _reflected(dual))
+        middle = _plus(_times(1 / slack_norm, slack), 1 / dual_norm, _reflect(dual))
         rotation = _times(1 / math.sqrt(2 + 2 * _dot(slack, dual) / (slack_norm * dual_norm)), middle)
         shrink = math.sqrt(dual_norm / slack_norm)
         cones[k, _STRETCH], cones[k, _NORM] = 1 / shrink, slack_norm * shrink
         _put(cones, k, _ROTATION, rotation)
-        _put(cones, k, _LAMBDA, _times(1 / shrink, _rotated(rotation, dual)))
+        _put(cones, k, _LAMBDA, _times(1 / shrink, _rotate(rotation, dual)))
         residual = _plus(_slack_at(cones, windows, variables, k), -1.0, slack)
-        _put(cones, k, _RESIDUAL, _times(shrink, _rotated(_reflected(rotation), residual)))
+        _put(cones, k, _RESIDUAL, _times(shrink, _rotate(_reflect(rotation), residual)))
         for column in range(windows[k, 1] - first):
-            scaled = _times(shrink, _rotated(_reflected(rotation), _get(cones, k, _MATRIX + 3 * column)))
+            scaled = _times(shrink, _rotate(_reflect(rotation), _get(cones, k, _MATRIX + 3 * column)))
             _put(cones, k, _SCALED + 3 * column, scaled)
             for other in range(column + 1):
                 variables[first + column, column - other] += _dot(scaled, _get(cones, k, _SCALED + 3 * other))
@@ -239,7 +239,7 @@ def _aim_corrector(cones: Floats, mu: float) -> None:
     for k in range(len(cones)):
         point, a, b = _get(cones, k, _LAMBDA), _get(cones, k, _SLACK_STEP), _get(cones, k, _DUAL_STEP)
         wanted = (mu - _dot(a, b), -a[0] * b[1] - b[0] * a[1], -a[0] * b[2] - b[0] * a[2])
-        head = _dot(_reflected(point), wanted) / cones[k, _NORM] ** 2
+        head = _dot(_reflect(point), wanted) / cones[k, _NORM] ** 2
         tail = _times(1 / point[0], _plus(wanted, -head, point))
         _put(cones, k, _DUAL_STEP, _plus((head, tail[1], tail[2]), -1.0, point))
 
@@ -250,8 +250,8 @@ def _take_step(cones: Floats, variables: Floats, length: float) -> None:
         variables[i, VALUE] += length * variables[i, _STEP]
     for k in range(len(cones)):
         rotation, stretch = _get(cones, k, _ROTATION), cones[k, _STRETCH]
-        slack_step = _rotated(rotation, _get(cones, k, _SLACK_STEP))
-        dual_step = _rotated(_reflected(rotation), _get(cones, k, _DUAL_STEP))
+        slack_step = _rotate(rotation, _get(cones, k, _SLACK_STEP))
+        dual_step = _rotate(_reflect(rotation), _get(cones, k, _DUAL_STEP))
         _put(cones, k, _SLACK, _plus(_get(cones, k, _SLACK), length * stretch, slack_step))
         _put(cones, k, _DUAL, _plus(_get(cones, k, _DUAL), length / stretch, dual_step))
 

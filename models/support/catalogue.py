@@ -21,17 +21,17 @@ _MARKED = re.compile(rf"^{COPY_MARK}`([^`\n]+)`", re.MULTILINE)
 @cache
 def _bundled() -> dict[str, LibraryModel]:
     folders = pkgutil.iter_modules(optc.models.__path__, "optc.models.")
-    return _listed_in([folder.name for folder in folders if folder.ispkg and folder.name != __package__])
+    return _models_in([folder.name for folder in folders if folder.ispkg and folder.name != __package__])
 
 
 @cache
 def _installed() -> dict[str, LibraryModel]:
     from importlib.metadata import entry_points
 
-    return _listed_in([entry.module for entry in entry_points(group=GROUP)])
+    return _models_in([entry.module for entry in entry_points(group=GROUP)])
 
 
-def _listed_in(packages: list[str]) -> dict[str, LibraryModel]:
+def _models_in(packages: list[str]) -> dict[str, LibraryModel]:
     found: dict[str, LibraryModel] = {}
     for package in packages:
         try:

@@ -68,11 +68,11 @@ def with_methods(model: Model, options: Options) -> Options:
                 hint="use `--method direct`, which solves the model as it is written",
             )
         return options
-    own = {name: _deferred(entry, reference) for name, reference in entry.methods.items()}
+    own = {name: _lazy_method(entry, reference) for name, reference in entry.methods.items()}
     return replace(options, method=method, methods={**own, **options.methods})
 
 
-def _deferred(entry: LibraryModel, reference: str) -> Method:
+def _lazy_method(entry: LibraryModel, reference: str) -> Method:
     """A method's module, with its Numba, is imported only when the method runs."""
     return lambda job: entry.function(reference)(job)
 

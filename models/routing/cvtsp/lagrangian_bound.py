@@ -48,7 +48,7 @@ class EdgeGraph(NamedTuple):
 class _Subproblems(NamedTuple):
     """The tree's problem and the stops' problems, with their last solutions.
 
-    Stop v has the half-edges `incident[starts[v]:starts[v + 1]]`, of which the first `held[v]` are forced.
+    Stop v has the half-edges `incident[starts[v]:starts[v + 1]]`, of which the first `fixed[v]` are forced.
     The tree pays `weights`. A row of `halves` is a half-edge's outward bearing, and what its stop pays.
     `tree[0, v]` is the edge towards the origin, and `tree[1]` has the stops in the order of joining.
     `picks` has each stop's two half-edges, or -1 at first. An end picks its one twice.
@@ -56,7 +56,7 @@ class _Subproblems(NamedTuple):
 
     starts: Ints
     incident: Ints
-    held: Ints
+    fixed: Ints
     weights: Floats
     halves: Floats
     keys: Floats
@@ -67,7 +67,7 @@ class _Subproblems(NamedTuple):
 @helper
 def _subproblems_of(graph: EdgeGraph) -> _Subproblems:
     ends, forced, size, count = graph.ends, graph.forced, len(graph.stops), len(graph.ends)
-    starts, held = np.zeros(size + 1, np.int64), np.zeros(size, np.int64)
+    starts, fixed = np.zeros(size + 1, np.int64), np.zeros(size, np.int64)
     for half in range(2 * count):
         starts[ends[half >> 1, half & 1] + 1] += 1
     for stop in range(size):
@@ -76,14 +76,14 @@ def _subproblems_of(graph: EdgeGraph) -> _Subproblems:
     for half in range(2 * count):
         stop = ends[half >> 1, half & 1]
         if forced[half >> 1]:
-            incident[starts[stop] + held[stop]] = half
-            held[stop] += 1
+            incident[starts[stop] + fixed[stop]] = half
+            fixed[stop] += 1
         else:
             free[stop] += 1
             incident[starts[stop + 1] - free[stop]] = half
     weights, halves, keys = np.empty(count), np.empty((2 * count, 3)), np.empty(size)
     tree, picks = np.empty((2, size), np.int64), np.full((size, 2), -1)
-    return _Subproblems(starts, incident, held, weights, halves, keys, tree, picks)
+    return _Subproblems(starts, incident, fixed, weights, halves, keys, tree, picks)
 
 
 @helper
@@ -134,15 +134,15 @@ def _pair_cost(halves: Floats, a: int, b: int, span: float, ratio: float) -> flo
 @helper
 def _pick_edges(graph: EdgeGraph, parts: _Subproblems, penalties: Floats) -> float:
     """The stops' part of L. A pair is skipped if even the largest saving would not make it the cheapest."""
-    starts, incident, held, _, halves, _, _, picks = parts
+    starts, incident, fixed, _, halves, _, _, picks = parts
     span, ratio = graph.span, graph.ratio
     total, most = 0.0, span * (ratio - 1)
-    for stop in range(len(held)):
+    for stop in range(len(fixed)):
         first, last, least = starts[stop], starts[stop + 1], math.inf
-        degree = 1 if stop == 0 or stop == len(held) - 1 else 2
-        if held[stop] > degree:
+        degree = 1 if stop == 0 or stop == len(fixed) - 1 else 2
+        if fixed[stop] > degree:
             return math.inf
-        last = first + degree if held[stop] == degree else last
+        last = first + degree if fixed[stop] == degree else last
         if degree == 1:
             for place in range(first, last):
                 a = incident[place]
@@ -153,7 +153,7 @@ def _pick_edges(graph: EdgeGraph, parts: _Subproblems, penalties: Floats) -> flo
             least = _pair_cost(halves, was_a, was_b, span, ratio) if was_a >= 0 else math.inf
             for place in range(last - 1, first - 1, -1):
                 a = incident[place]
-                if (place == first or not held[stop]) and halves[a, 2] + cheapest - most < least:
+                if (place == first or not fixed[stop]) and halves[a, 2] + cheapest - most < least:
                     for later in range(place + 1, last):
                         b = incident[later]
                         if halves[a, 2] + halves[b, 2] - most < least and (a != was_a or b != was_b):
@@ -273,14 +273,14 @@ def _add_tree_reduced_costs(graph: EdgeGraph, parts: _Subproblems, using: Floats
 @helper
 def _add_pick_reduced_costs(graph: EdgeGraph, parts: _Subproblems, using: Floats, avoiding: Floats) -> None:
     """Each stop, having picked `a` and `b` among its `own` half-edges, must pick again."""
-    starts, incident, held, _, halves, _, _, picks = parts
+    starts, incident, fixed, _, halves, _, _, picks = parts
     span, ratio = graph.span, graph.ratio
-    for stop in range(len(held)):
+    for stop in range(len(fixed)):
         own, a, b = incident[starts[stop] : starts[stop + 1]], picks[stop, 0], picks[stop, 1]
         containing, without_a, without_b = np.full(len(own), math.inf), math.inf, math.inf
         now = halves[a, 2] if a == b else _pair_cost(halves, a, b, span, ratio)
-        for i in range(1 if held[stop] else len(own)):
-            for j in range(i, i + 1) if a == b else range(i + 1, 2 if held[stop] == 2 else len(own)):
+        for i in range(1 if fixed[stop] else len(own)):
+            for j in range(i, i + 1) if a == b else range(i + 1, 2 if fixed[stop] == 2 else len(own)):
                 c, d = own[i], own[j]
                 extra = (halves[c, 2] if a == b else _pair_cost(halves, c, d, span, ratio)) - now
                 containing[i], containing[j] = min(containing[i], extra), min(containing[j], extra)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from optc.compiler.arrays.labels import Labels
 from optc.compiler.data import delimited
-from optc.compiler.data.cells import GROUPERS, trimmed
+from optc.compiler.data.cells import GROUPERS, trim_cell
 from optc.compiler.data.columns import column_of
 from optc.compiler.data.fields import split
 from optc.compiler.data.series import from_series
@@ -165,7 +165,7 @@ def test_arrays_of_bytes_read_cells_as_python_does():
     columns.append([f"a long label {random.randrange(3000)}" for _ in range(9000)])
     for texts in columns:
         (column,) = split("\n".join(texts) + "\n", ";")
-        reference = column_of(list(map(trimmed, texts)))
+        reference = column_of(list(map(trim_cell, texts)))
         read_both_ways(column, reference)
         np.testing.assert_array_equal(column.blank(), reference.blank())
 
