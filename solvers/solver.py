@@ -23,6 +23,7 @@ from types import ModuleType
 
 import numpy as np
 
+from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import KINDS, Form, sign_of
 from optc.compiler.ir.program import Indicators, NonlinearRows, Program, SpecialOrderedSets
 from optc.compiler.ir.targets import Target
@@ -115,6 +116,7 @@ class Solver:
             (target.integers or not form.integer.any())
             and (target.quadratic_objective or not form.quadratic)
             and all(KINDS[kind] in target.cones for kind in set(form.cones.kinds.tolist()))
+            and (not target.plain_cone_entries or _are_columns(form.cones.entries))
             and all(special[type(family)] for family in form.special)
         )
 
@@ -153,3 +155,7 @@ class Solver:
         if not self.takes(form):
             raise ValueError(f"{name} would ignore part of this problem; lower it for that solver's `target`")
         return PersistentModel(name, form, backend.solve, backend.load if keep else None)
+
+
+def _are_columns(rows: Affine) -> bool:
+    return bool((rows.counts == 1).all() and (rows.coefficients == 1).all() and not rows.constant.any())
