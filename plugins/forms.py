@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.arrays import Floats, Ints, Mask, joined, starts_of
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import NO_CONES, Form, Rows
 from optc.compiler.ir.program import Program, Variables
@@ -75,3 +75,9 @@ def columns_where(program: Program, chosen: Callable[[Variables], object]) -> Ma
     for family in filter(chosen, program.variables):
         columns[family.columns] = True
     return columns
+
+
+def sparse_rows(columns: list[Ints], coefficients: list[Floats]) -> Affine:
+    """A row for each pair of arrays."""
+    starts = starts_of(np.array([len(each) for each in columns], np.int64))
+    return Affine(starts, joined(columns, np.int64), joined(coefficients, np.float64), np.zeros(len(columns)))

@@ -13,7 +13,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, joined, starts_of, tally
+from optc.compiler.arrays import Floats, tally
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import Rows
 from optc.compiler.tolerances import FEASIBILITY
@@ -22,7 +22,7 @@ from optc.plugins.benders.subproblem import BendersSubproblem, ExactReply, OwnSo
 from optc.plugins.cuts.master import CutOracle, violated
 from optc.plugins.cuts.solving import Infeasible, UnboundedRelaxation
 from optc.plugins.cuts.state import SearchState
-from optc.plugins.forms import padded, subform
+from optc.plugins.forms import padded, sparse_rows, subform
 from optc.plugins.workers import Workers
 
 T = TypeVar("T")
@@ -224,9 +224,5 @@ class Recourse(CutOracle):
 
     def _heights(self, planes: dict[int, Plane]) -> Affine:
         """Each block's plane, over the master's columns."""
-        return Affine(
-            starts_of(np.array([len(plane.slope) for plane in planes.values()], np.int64)),
-            joined([self._links[k] for k in planes], np.int64),
-            joined([plane.slope for plane in planes.values()], np.float64),
-            np.array([plane.constant for plane in planes.values()], np.float64),
-        )
+        slopes = sparse_rows([self._links[k] for k in planes], [plane.slope for plane in planes.values()])
+        return slopes + np.array([plane.constant for plane in planes.values()])

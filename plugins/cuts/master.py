@@ -163,7 +163,7 @@ class _GapClosed(Exception):
     """Ends a tree's search."""
 
 
-class _BranchAndCut:
+class _BranchAndCut(TreeCallbacks):
     """The `TreeCallbacks` for an oracle."""
 
     def __init__(self, form: Form, oracle: CutOracle, state: SearchState) -> None:
@@ -173,9 +173,8 @@ class _BranchAndCut:
         self._closed_bound = math.inf
 
     def search(self, solver: Solver, settings: Settings) -> None:
-        callbacks: TreeCallbacks = self
         with suppress(_GapClosed):
-            found = solver.import_backend().branch_and_cut(self._form, callbacks, settings)
+            found = solver.import_backend().branch_and_cut(self._form, self, settings)
             if found.stop == "error":
                 raise _master_failure(solver, found)
             self._prove(found.bound)

@@ -17,10 +17,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, joined, starts_of
+from optc.compiler.arrays import Floats
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import Form, Rows
 from optc.plugins.blocks.decomposition import Decomposition, transpose
+from optc.plugins.forms import sparse_rows
 from optc.plugins.interface import Job
 from optc.plugins.price.nodes import Entry, SearchNode
 from optc.plugins.price.pricers import GenerationFailure
@@ -125,11 +126,6 @@ def master_form(
 
 def _terms_of(entries: Sequence[Entry], links: int) -> Affine:
     """For each entry, its coefficients by row. A ray is in no convexity row."""
-    linking = Affine(
-        starts_of(np.array([len(column.rows) for _, column in entries], np.int64)),
-        joined([column.rows for _, column in entries], np.int64),
-        joined([column.coefficients for _, column in entries], np.float64),
-        np.zeros(len(entries)),
-    )
+    linking = sparse_rows([each.rows for _, each in entries], [each.coefficients for _, each in entries])
     convexity = Affine.of_columns(np.array([links + place for place, _ in entries], np.int64))
     return linking + convexity.keeping(np.array([not column.ray for _, column in entries], bool))

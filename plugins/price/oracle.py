@@ -17,6 +17,7 @@ from functools import partial
 import numpy as np
 
 from optc.compiler.arrays import Floats
+from optc.compiler.tolerances import SMALLEST_GAP
 from optc.plugins.blocks.decomposition import Block, Decomposition
 from optc.plugins.interface import Job
 from optc.plugins.price.nodes import Column, Entry, SearchNode
@@ -147,4 +148,4 @@ def _columns_of(block: Block, priced: Priced) -> list[Column]:
 def _is_conclusive(request: Request, columns: Sequence[Column], bound: float) -> bool:
     """Whether a pricer proved its best point to be the best, or that no point improves the master."""
     least = min([request.threshold, *(float(request.cost @ column.values) for column in columns)])
-    return bound >= least or math.isclose(bound, least, rel_tol=1e-6, abs_tol=1e-6)
+    return bound >= least or math.isclose(bound, least, rel_tol=SMALLEST_GAP, abs_tol=SMALLEST_GAP)

@@ -41,7 +41,7 @@ _FEW_POINTS = {
 
 
 class _ScipTree(ScipModel):
-    """A `SearchTree`."""
+    """A `SearchTree`. `fault` is the first exception that a callback raised."""
 
     def __init__(self, form: Form) -> None:
         super().__init__(replace(form, lazy=None))
