@@ -59,7 +59,7 @@ class Revision:
     def compare(self, declaration: Set, instance: Instance) -> None:
         """A set that came out as it was before leaves what depends on it unchanged."""
         old = self._earlier.instance
-        if not declaration.domain and _equal(old.sets[declaration], instance.sets[declaration]):
+        if not declaration.domain and _same_keys(old.sets[declaration], instance.sets[declaration]):
             instance.sets[declaration] = old.sets[declaration]
             self._changed.remove(declaration)
 
@@ -86,7 +86,7 @@ def _named_in(declaration: Declaration) -> frozenset[Declaration]:
     return frozenset(use.declaration for expr in expressions_in(parts) for use in uses(expr))
 
 
-def _equal(first: KeyTable, second: KeyTable) -> bool:
+def _same_keys(first: KeyTable, second: KeyTable) -> bool:
     if first.size != second.size or len(first.factors) != len(second.factors):
         return False
     return all(

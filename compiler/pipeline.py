@@ -55,17 +55,19 @@ def _ground(instance: Instance, faults: Faults, revision: Revision | None = None
         declared = Formulation(
             instance, layout, layout.lower, layout.upper, layout.integer, UncertainValues()
         )
-        assumed = _with_statements(declared, faults, model.all(m.Assumption))
+        assumed = _ground_statements(declared, faults, model.all(m.Assumption))
     kept = revision.columns(instance) if revision else None
-    layout = kept or _number_columns(evaluator, faults, model.all(m.Variable), _tree(evaluator, faults))
+    layout = kept or _number_columns(
+        evaluator, faults, model.all(m.Variable), _scenario_tree(evaluator, faults)
+    )
     declared = Formulation(
         instance, layout, layout.lower, layout.upper, layout.integer, values, assumed=assumed
     )
     statements = [found for found in model.declarations if isinstance(found, m.Constraint | m.Objective)]
-    return _with_statements(declared, faults, statements, revision)
+    return _ground_statements(declared, faults, statements, revision)
 
 
-def _tree(evaluator: Evaluator, faults: Faults) -> ScenarioTree | None:
+def _scenario_tree(evaluator: Evaluator, faults: Faults) -> ScenarioTree | None:
     instance, revealed = evaluator.instance, []
     if instance.scenarios is None:
         return None
@@ -86,7 +88,7 @@ def _number_columns(
     return layout
 
 
-def _with_statements(
+def _ground_statements(
     declared: Formulation, faults: Faults, statements: Sequence[m.Formula], revision: Revision | None = None
 ) -> Formulation:
     constraints, objectives = [], []

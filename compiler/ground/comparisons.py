@@ -1,4 +1,4 @@
-"""Comparisons with variables: strict ones made weak, and those that the data settles dropped."""
+"""Comparisons with variables: strict ones made weak, and those that the data decides dropped."""
 
 from __future__ import annotations
 

@@ -84,10 +84,10 @@ class Grounder(GraphBuilder):
                 return self.call(Operator.PIECEWISE, Calls.of(argument), expr, frame, points=points)
             case e.Choice():
                 return self._choice(expr, frame)
+            case e.Risk(scenario=None):
+                return uncertain_terms.measure(self, expr, frame)
             case e.Risk():
-                return (
-                    self._risk(expr, frame) if expr.scenario else uncertain_terms.measure(self, expr, frame)
-                )
+                return self._risk(expr, frame)
         raise error(f"{expr.span.quoted()} cannot depend on variables", expr.span)
 
     def _use(self, use: e.Use, frame: Frame) -> Affine:

@@ -1,4 +1,4 @@
-"""Expressions that the data settles, evaluated for all the rows of a frame at once."""
+"""Expressions that the data decides, evaluated for all the rows of a frame at once."""
 
 from __future__ import annotations
 
@@ -153,10 +153,10 @@ class Evaluator:
         evaluate: Callable[[Expr, Frame], NDArray[S]],
     ) -> tuple[NDArray[S], Ints]:
         """The items' values over a domain, in the order written, and the row of the frame each is for."""
-        return self._gathered(items, *self.expand(domain, frame), evaluate)
+        return self._interleave(items, *self.expand(domain, frame), evaluate)
 
     @staticmethod
-    def _gathered(
+    def _interleave(
         items: Sequence[Expr], inner: Frame, groups: Ints, evaluate: Callable[[Expr, Frame], NDArray[S]]
     ) -> tuple[NDArray[S], Ints]:
         if len(items) == 1:
@@ -291,7 +291,7 @@ class Evaluator:
             raise self.fault(f"`{expr.name}` has no value over an empty set", expr, frame, row, hint)
 
     def _aggregate(self, expr: e.Aggregate, frame: Frame) -> Floats:
-        values, groups = self._gathered(expr.items, *self.terms_of(expr, frame), self.number)
+        values, groups = self._interleave(expr.items, *self.terms_of(expr, frame), self.number)
         atom = atom_named(expr.name)
         if not np.isfinite(atom.of_nothing):
             self.check_not_empty(expr, groups, frame)

@@ -118,8 +118,8 @@ class Calls:
 
     def extended(self, *others: Calls) -> Calls:
         """Each call with the arguments of the same call in each of `others` after its own."""
-        every = Calls.stacked([self, *others])
-        return Calls.grouped(every.arguments, every.groups % max(self.size, 1), self.size, every.weights)
+        joint = Calls.stacked([self, *others])
+        return Calls.grouped(joint.arguments, joint.groups % max(self.size, 1), self.size, joint.weights)
 
 
 @record

@@ -67,7 +67,7 @@ class PropagatedBounds:
         )
 
     @cached_property
-    def _stated(self) -> tuple[Grouping, Floats, Floats]:
+    def _sum_limits(self) -> tuple[Grouping, Floats, Floats]:
         rows = self._rows.take(self._rows.counts > 1)
         scales = fingerprints.leading_coefficients(rows)
         grouping = Grouping([fingerprints.of_terms(rows / scales)], rows.size)
@@ -77,7 +77,7 @@ class PropagatedBounds:
 
     def as_stated(self, rows: Affine) -> Interval:
         """The range that constraints give to these very sums, or to multiples of them."""
-        grouping, lower, upper = self._stated
+        grouping, lower, upper = self._sum_limits
         scales = fingerprints.leading_coefficients(rows)
         found = grouping.find([fingerprints.of_terms(rows / scales)], rows.size)
         ends = np.array([lower[found], upper[found]]) * scales + rows.constant

@@ -44,12 +44,13 @@ class Canonicaliser:
                 case Implication():
                     self._implication(step)
                 case GlobalConstraint():
-                    lists = step.lists.with_arguments(
-                        with_squares(graph, self.substitute(step.lists.arguments))
-                    )
+                    lists = step.lists.with_arguments(self._value(step.lists.arguments))
                     graph.steps.append(replace(step, lists=lists, literals=self._literals(step.literals)))
                 case _:
                     assert_never(step)
+
+    def _value(self, rows: Affine) -> Affine:
+        return with_squares(self._graph, self.substitute(rows))
 
     def _arguments(self, nodes: Nodes) -> Affine:
         """Under a root, a division or a logarithm, signed factors show more than their squares do."""

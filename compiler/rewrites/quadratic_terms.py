@@ -1,4 +1,4 @@
-"""The terms of some rows that are a product of two affine factors."""
+"""The terms k (a·x + b) (c·x + d) of some rows: the monomials of degree 2, which may be multiplied out."""
 
 from __future__ import annotations
 

@@ -90,7 +90,7 @@ class Rewriting:
             writer.polarities.add(body * side, EPIGRAPH)
         encoding.encode(writer, self._uncertainty)
         if quadratic and (
-            not writer.output.is_linear or graph.integer[self._used(writer, [body.columns])].any()
+            not writer.output.is_linear or graph.integer[self._columns_in_use(writer, [body.columns])].any()
         ):
             return False
         squared = [quadratic.first, quadratic.second] if quadratic else []
@@ -120,7 +120,7 @@ class Rewriting:
         return Writer(graph, Output(origin, keys), self._target, self._encodings, findings), canonicaliser
 
     @staticmethod
-    def _used(writer: Writer, more: list[Ints]) -> Ints:
+    def _columns_in_use(writer: Writer, more: list[Ints]) -> Ints:
         used = np.zeros(writer.graph.size, dtype=bool)
         for columns in [*writer.output.columns(), *more]:
             used[columns] = True
@@ -129,7 +129,7 @@ class Rewriting:
     def _close(self, writer: Writer, more: list[Ints]) -> Renumber:
         """Gives the statement's columns that are in use their places in the program, role by role."""
         graph, origin = writer.graph, writer.output.origin
-        used = self._used(writer, more)
+        used = self._columns_in_use(writer, more)
         if not self._target.integers and (at := first_true(graph.integer[used])) is not None:
             graph.expr = graph.families[graph.family_of(used[at : at + 1])[0]].expr
             problem = f"{graph.expr.span.quoted()} is not convex, and needs binary variables"

@@ -98,7 +98,7 @@ class Writer(RewriteContext):
             self.output.rows(relaxed, "<=", role, place and place.take(rest))
 
     def has(self, cone: Cone) -> bool:
-        """Whether the target takes this cone, or one that it can be rotated into."""
+        """Whether the target takes this cone, or one that it can be turned into."""
         return cone in self.target.cones or (cone is Cone.ROTATED and Cone.SECOND_ORDER in self.target.cones)
 
     def cones(

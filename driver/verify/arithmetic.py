@@ -35,7 +35,7 @@ def _in_domain(terms: Terms, lower: float, upper: float) -> Floats:
     return np.where(near | (inside == values), inside, np.nan)
 
 
-def _negligible(values: Floats) -> Mask:
+def _is_tiny(values: Floats) -> Mask:
     return np.abs(values) <= FEASIBILITY
 
 
@@ -53,7 +53,7 @@ def multiply(left: Terms, right: Terms) -> Terms:
     """A product, in which a factor within tolerance of 0 cancels an infinite one."""
     values, scales = left[0] * right[0], left[1] * right[1]
     if not np.isfinite(values).all():
-        vanishes = (_negligible(left[0]) & np.isinf(right[0])) | (np.isinf(left[0]) & _negligible(right[0]))
+        vanishes = (_is_tiny(left[0]) & np.isinf(right[0])) | (np.isinf(left[0]) & _is_tiny(right[0]))
         values[vanishes] = scales[vanishes] = 0
     return values, scales
 
@@ -65,21 +65,21 @@ def divide(left: Terms, right: Terms) -> Terms:
 
 def divide_near_zero(left: Terms, right: Terms, *, closed: bool) -> Terms:
     """By a real variable's expression, which rounding must not carry across the pole."""
-    divisor = np.where((right[0] <= 0) & _negligible(right[0]), 0.0, right[0])
-    return alone(np.where(closed & (divisor == 0) & _negligible(left[0]), 0.0, left[0] / divisor))
+    divisor = np.where((right[0] <= 0) & _is_tiny(right[0]), 0.0, right[0])
+    return alone(np.where(closed & (divisor == 0) & _is_tiny(left[0]), 0.0, left[0] / divisor))
 
 
 def remainder(left: Terms, right: Terms) -> Terms:
     """`%`, where a left side within tolerance of an integer is that integer."""
     nearest = np.rint(left[0])
-    return alone(numerics.remainder(np.where(_negligible(left[0] - nearest), nearest, left[0]), right[0]))
+    return alone(numerics.remainder(np.where(_is_tiny(left[0] - nearest), nearest, left[0]), right[0]))
 
 
 def power(base: Terms, exponent: Terms) -> Terms:
     """A power, where a base within tolerance of the edge of its domain is on it."""
     whole = nearly_equal(exponent[0], np.rint(exponent[0]))
     if not whole.all() or (exponent[0] < 0).any():
-        edge = ~whole | ((exponent[0] < 0) & _negligible(base[0]))
+        edge = ~whole | ((exponent[0] < 0) & _is_tiny(base[0]))
         base = alone(np.where(edge, _in_domain(base, 0, np.inf), base[0]))
     return alone(base[0] ** np.where(whole, np.rint(exponent[0]), exponent[0]))
 

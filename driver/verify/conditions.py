@@ -67,7 +67,7 @@ def distances(solution: SolutionReader, expr: Expr, frame: Frame, question: Ques
     """For each row, how far a condition is from holding, and how far from failing."""
     if not expr.varies or frame.size == 0:
         # What the data decides is infinitely far from being otherwise.
-        return _decided(solution.truth(expr, frame) if frame.size else np.empty(0, bool), np.inf)
+        return _from_truths(solution.truth(expr, frame) if frame.size else np.empty(0, bool), np.inf)
     match expr:
         case e.Use(declaration=Formula() as let):
             ask = partial(distances, solution, question=question)
@@ -77,7 +77,7 @@ def distances(solution: SolutionReader, expr: Expr, frame: Frame, question: Ques
             return to_hold[places], to_fail[places]
         case e.IsOne():
             one = solution.read(expr.operand, frame)
-            return _decided(one.extreme(greatest=True) > 0.5)[0], _decided(
+            return _from_truths(one.extreme(greatest=True) > 0.5)[0], _from_truths(
                 one.extreme(greatest=False) <= 0.5
             )[0]
         case e.Compare():
@@ -104,12 +104,12 @@ def distances(solution: SolutionReader, expr: Expr, frame: Frame, question: Ques
         case e.Arrangement():
             return global_constraints.distances(solution, expr, frame)
     assert isinstance(expr, e.Member)
-    return _decided(
+    return _from_truths(
         sets.contains(solution, expr.members, [solution.probe(k, frame) for k in expr.keys], frame)
     )
 
 
-def _decided(holds: Mask, distance: float = 1.0) -> Distances:
+def _from_truths(holds: Mask, distance: float = 1.0) -> Distances:
     """For conditions that are plainly true or false, and at `distance` from being otherwise."""
     return np.where(holds, 0, distance), np.where(holds, distance, 0)
 
@@ -159,7 +159,7 @@ def _chain(solution: SolutionReader, expr: e.Compare, frame: Frame, question: Qu
         rest = e.Compare(expr.span, operands[1:], relations[1:])
         return _every(solution, [(first, True), (rest, True)], frame, question)
     if len(operands) == 2 and all(operand.kind is Kind.KEY for operand in operands):
-        return _decided(solution.comparison(operands[0], relations[0], operands[1], frame))
+        return _from_truths(solution.comparison(operands[0], relations[0], operands[1], frame))
 
     terms, rows = align([solution.read(operand, frame) for operand in operands])
     links: dict[bool, list[Floats]] = {True: [], False: []}

@@ -67,7 +67,7 @@ def _comparison(solution: SolutionEvaluator, expr: e.Compare, frame: Frame, want
     for operand in expr.operands:
         if np.isnan(solution.read(operand, frame).extreme(greatest=False)[0]):
             return locate_undefined(solution, operand, frame)
-    sides = [_listed(solution.read(operand, frame).values, " or ") for operand in expr.operands]
+    sides = [_listing(solution.read(operand, frame).values, " or ") for operand in expr.operands]
     facts = " ".join(
         [sides[0], *(f"{sign} {side}" for sign, side in zip(expr.relations, sides[1:], strict=True))]
     )
@@ -106,7 +106,7 @@ def locate_undefined(solution: SolutionEvaluator, expr: Expr, frame: Frame) -> t
     for part, reading in zip(parts, readings, strict=True):
         if (row := first_true(np.isnan(reading.extreme(greatest=False)))) is not None:
             return locate_undefined(solution, part, inner.row(row))
-    given = " and ".join(_listed(reading.values, ", ") for reading in readings[:4])
+    given = " and ".join(_listing(reading.values, ", ") for reading in readings[:4])
     where = frame.describe(0, solution.labels, expr.free)
     return expr.span, f"this has no value for {given} {where}".rstrip()
 
@@ -123,11 +123,10 @@ def _arrangement(name: str, values: Floats) -> str:
         asymmetric = np.abs(matrix - matrix.T).max() > -least
         return "the matrix is not symmetric" if asymmetric else f"the least eigenvalue is {shown(least)}"
     assert name in ("sos1", "sos2")
-    return (
-        f"entries {_listed(np.arange(1.0, len(values) + 1)[np.abs(values) > FEASIBILITY], ', ')} are not zero"
-    )
+    places = np.arange(1.0, len(values) + 1)[np.abs(values) > FEASIBILITY]
+    return f"entries {_listing(places, ', ')} are not zero"
 
 
-def _listed(values: Floats, between: str) -> str:
+def _listing(values: Floats, between: str) -> str:
     more = ["…"] if len(values) > _MOST_LISTED else []
     return between.join([*map(shown, values[:_MOST_LISTED]), *more])
