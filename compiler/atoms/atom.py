@@ -35,6 +35,7 @@ class Monotonicity(Enum):
     INCREASING = auto()
     DECREASING = auto()
     INCREASING_IN_ABS = auto()  # it depends on the argument's absolute value alone
+    DATA = auto()  # the argument may hold no variable, and the other facts are for any fixed value of it
     NONE = auto()
 
 
@@ -82,7 +83,7 @@ class FormWriter(Protocol):
     def monomial(self, calls: Calls, *, simplify: bool = ...) -> Affine:
         """Likewise, the product of each call's arguments, each to the power of its weight."""
 
-    def state(self, body: Affine, sense: Sense, role: str, *, guards: Ints | None = ...) -> None:
+    def state(self, body: Affine, sense: Sense, role: str) -> None:
         """Adds `body sense 0`."""
 
     def define(self, uses: Uses, values: Affine, role: str) -> None:
@@ -94,7 +95,10 @@ class FormWriter(Protocol):
     def cones(
         self, cone: Cone, entries: Calls, guards: Ints | None = ..., weights: Floats | None = ...
     ) -> None:
-        """Adds a cone for each call, over the atom's columns, its arguments and `free` columns."""
+        """Adds a cone for each call, over the atom's columns, its arguments and `free` columns.
+
+        With the guard of each one's call, the `hull` encoding of logic can take its perspective.
+        """
 
     def nonlinear(
         self, function: NonlinearFunction, uses: Uses, polarity: Ints | int, nonnegative: Mask | bool

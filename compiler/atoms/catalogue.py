@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 
 from optc.compiler.atoms.atom import Atom
 from optc.dsl.signatures import SIGNATURES
@@ -12,16 +14,16 @@ from optc.dsl.signatures import SIGNATURES
 @cache
 def atom_named(name: str) -> Atom:
     """The atom for a signature. One that is missing, or at odds with its signature, is a fault in optc."""
-    signature = SIGNATURES[name]
-    try:
-        atom: Atom = getattr(import_module(f"{__package__}.{name}"), name.upper())
-    except (ModuleNotFoundError, AttributeError) as problem:
-        message = f"`{name}` has a signature, but compiler/atoms/{name}.py does not define {name.upper()}"
-        raise NotImplementedError(message) from problem
-    if (atom.name, atom.aggregate, atom.takes_variables) != (
-        name,
-        signature.arity is None,
-        not signature.data_only,
-    ):
-        raise TypeError(f"the atom `{name}` and its signature differ in name, `aggregate` or `data_only`")
+    signature, module = SIGNATURES[name], f"{__package__}.{name}"
+    atom: Atom | None = None
+    if module in sys.modules or find_spec(module):
+        atom = getattr(import_module(module), name.upper(), None)
+    if atom is None:
+        raise NotImplementedError(
+            f"`{name}` has a signature, but no {name.upper()} in compiler/atoms/{name}.py"
+        )
+    # A ufunc would take one argument too many as the place for its result.
+    arity = None if atom.aggregate else getattr(atom.value, "nin", signature.arity or 0)
+    if (atom.name, arity, atom.takes_variables) != (name, signature.arity, not signature.data_only):
+        raise TypeError(f"the atom `{name}` and its signature differ in name, arguments or `data_only`")
     return atom

@@ -18,8 +18,7 @@ from optc.compiler.ir.uses import Uses
 
 def _cone_form(writer: FormWriter, uses: Uses) -> None:
     """The epigraph, a linear row for each argument."""
-    groups = uses.calls.groups
-    writer.state(uses.values.take(groups) - uses.calls.arguments, ">=", "above", guards=uses.guards[groups])
+    writer.state(uses.values.take(uses.calls.groups) - uses.calls.arguments, ">=", "above")
 
 
 def _integer_form(writer: FormWriter, uses: Uses) -> None:

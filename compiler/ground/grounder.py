@@ -9,7 +9,7 @@ import numpy as np
 from optc.compiler.arrays import Floats, Ints, every, first_true, starts_of, tally
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.numerics import is_whole, remainder, shown, snapped
-from optc.compiler.atoms.atom import Atom
+from optc.compiler.atoms.atom import Atom, Monotonicity
 from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.atoms.exp import EXP
 from optc.compiler.atoms.log import LOG
@@ -67,8 +67,7 @@ class Grounder(GraphBuilder):
             case e.Power():
                 return self._power(expr, frame)
             case e.Function():
-                arguments = (self.number(part, frame) for part in expr.arguments)
-                return self.call(_on_variables(expr), Calls.of(*arguments), expr, frame)
+                return self._function(expr, frame)
             case e.Aggregate(name="sum" | "count"):
                 inner, groups = self.evaluator.terms_of(expr, frame)
                 return Affine.added([self.number(item, inner) for item in expr.items]).summed(
@@ -179,6 +178,16 @@ class Grounder(GraphBuilder):
             lower = np.where(fractional, 0.0, -np.inf)
             base = self.confine(base, lower, np.full(frame.size, np.inf), expr, frame, pole=pole)
         return self.call(Operator.MONOMIAL, Calls.of(base, weights=[exponents]), expr, frame)
+
+    def _function(self, expr: e.Function, frame: Frame) -> Affine:
+        atom = _on_variables(expr)
+        calls = Calls.of(*(self.number(part, frame) for part in expr.arguments))
+        for part, is_data in zip(expr.arguments, atom.moves(calls, Monotonicity.DATA), strict=False):
+            if is_data and part.varies:
+                raise error(
+                    f"this argument of `{atom.name}` must be data, and cannot hold variables", part.span
+                )
+        return self.call(atom, calls, expr, frame)
 
     def _aggregate(self, expr: e.Aggregate, frame: Frame) -> Affine:
         atom, calls = _on_variables(expr), self.gather(expr, frame)

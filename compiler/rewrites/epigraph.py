@@ -47,4 +47,6 @@ def _write_cone_form(writer: Writer, atom: Atom, uses: Uses) -> None:
     falling = atom.moves(calls, Monotonicity.DECREASING) | (even & (high <= 0))
     polarity = argument_polarity(uses.polarity[calls.groups], rising, falling)
     writer.polarities.add(calls.arguments, polarity, uses.guards[calls.groups])
-    atom.cone_form(writer, uses)
+    # The form is exact, so monotonicity alone says what the arguments need, whichever rows they are in.
+    with writer.polarities.new_nodes_only():
+        atom.cone_form(writer, uses)

@@ -5,6 +5,9 @@ In a row Σ aᵢ tᵢ ≤ 0, a node with aᵢ > 0 needs its epigraph, and one wi
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from optc.compiler.arrays import Growing, Ints, Mask
@@ -42,7 +45,7 @@ class Polarities:
     """The polarity of each node so far, and the guard under which it matters. 0 means that it is unused."""
 
     def __init__(self, graph: CanonicalGraph) -> None:
-        self._graph = graph
+        self._graph, self._first_open = graph, graph.width
         self._polarities, self._guards = Growing(np.zeros(0, np.int64)), Growing(np.zeros(0, np.int64))
 
     def _catch_up(self) -> None:
@@ -63,7 +66,7 @@ class Polarities:
 
     def add(self, rows: Affine, polarity: Ints | int, guards: Ints | None = None) -> None:
         """Gives rows a polarity, which passes to their nodes by the signs of the coefficients."""
-        added = rows.columns >= self._graph.width
+        added = rows.columns >= self._first_open
         if not added.any():
             return
         self._catch_up()
@@ -77,6 +80,13 @@ class Polarities:
         fresh = known[nodes] == _UNUSED
         known[nodes[fresh]] = given[fresh]
         known[nodes[known[nodes] != given]] = lit.ALWAYS
+
+    @contextmanager
+    def new_nodes_only(self) -> Iterator[None]:
+        """Meanwhile, `add` leaves alone every node that exists now."""
+        self._first_open = self._graph.size
+        yield
+        self._first_open = self._graph.width
 
     def relies_on(self, literals: Ints) -> Mask:
         """Whether anything is gained by each literal's being true. If not, what it implies can be dropped."""

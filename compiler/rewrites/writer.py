@@ -46,12 +46,10 @@ class Writer(RewriteContext):
         """The product of each call's arguments, each to the power of its weight."""
         return (monomials.monomial if simplify else monomials.as_written)(self.graph, calls)
 
-    def state(
-        self, body: Affine, sense: Sense, role: str, place: Place | None = None, *, guards: Ints | None = None
-    ) -> None:
-        """Adds `body sense 0`, and gives its nodes their polarity. `guards` say when each row matters."""
+    def state(self, body: Affine, sense: Sense, role: str, place: Place | None = None) -> None:
+        """Adds `body sense 0`, and gives its nodes their polarity."""
         body = body.merged()
-        self.polarities.add(body, {"<=": EPIGRAPH, ">=": HYPOGRAPH, "==": GRAPH}[sense], guards)
+        self.polarities.add(body, {"<=": EPIGRAPH, ">=": HYPOGRAPH, "==": GRAPH}[sense])
         self.output.rows(body, sense, role, place)
 
     def define(self, uses: Uses, values: Affine, role: str) -> None:

@@ -1,6 +1,5 @@
 """Every atom is complete, and what it states of itself is true of its value. A new one is found by itself."""
 
-import sys
 from dataclasses import replace
 from importlib import import_module
 from pkgutil import iter_modules
@@ -45,10 +44,16 @@ def value(atom, points):
         return atom.at(calls_of(points), points.ravel())
 
 
+def monotonicities(atom):
+    return atom.monotonicity if isinstance(atom.monotonicity, tuple) else [atom.monotonicity] * arity(atom)
+
+
 def sample(atom, seed, size=CALLS):
-    """A row of arguments for each call, inside the domain."""
+    """A row of arguments for each call, inside the domain. Those that must be data are all 1.5."""
     low, high = np.clip([-3, 3], *atom.domain)
-    return np.random.default_rng(seed).uniform(low + 0.05, high - 0.05, (size, arity(atom)))
+    points = np.random.default_rng(seed).uniform(low + 0.05, high - 0.05, (size, arity(atom)))
+    points[:, [kind is Monotonicity.DATA for kind in monotonicities(atom)]] = 1.5
+    return points
 
 
 def test_every_signature_has_its_atom_and_every_atom_its_signature():
@@ -94,7 +99,7 @@ def test_its_sign(atom):
 @each(ON_VARIABLES)
 def test_its_monotonicity(atom):
     points, others = sample(atom, 3), sample(atom, 4)
-    kinds = atom.monotonicity if isinstance(atom.monotonicity, tuple) else [atom.monotonicity] * arity(atom)
+    kinds = monotonicities(atom)
     assert len(kinds) == arity(atom)
     for place, kind in enumerate(kinds):
         moved = points.copy()
@@ -104,6 +109,7 @@ def test_its_monotonicity(atom):
             Monotonicity.INCREASING: new - old,
             Monotonicity.DECREASING: old - new,
             Monotonicity.INCREASING_IN_ABS: np.abs(new) - np.abs(old),
+            Monotonicity.DATA: 0,
             Monotonicity.NONE: 0,
         }[kind]
         assert (rise * direction >= -ROUNDING).all()
@@ -135,15 +141,21 @@ def test_its_bounds_hold_its_values(atom):
 
 @each([atom for atom in ATOMS if atom.integral])
 def test_it_is_an_integer_where_it_says_so(atom):
-    points = np.ceil(sample(atom, 10))[:, : 1 if atom.aggregate else None]
-    values = value(atom, points)[np.broadcast_to(atom.integral(calls_of(points)), CALLS)]
-    assert (values == np.rint(values)).all()
+    for count in (1, 2, 3) if atom.aggregate else (None,):
+        points = np.ceil(sample(atom, 10))[:, :count]
+        values = value(atom, points)[np.broadcast_to(atom.integral(calls_of(points)), CALLS)]
+        assert (values == np.rint(values)).all()
 
 
-def optimum(atom, points, sense, solver):
-    """The sum of the atom at some points, held by rows that bound propagation cannot see through."""
+def check_optimum(atom, points, sense, solver):
+    """The sum of the atom at some points, held by rows that bound propagation cannot see through.
+
+    Call k of an aggregate has only the first k + 1 items, so that one statement has calls of several sizes.
+    """
     low, high = np.clip([-4, 4], *atom.domain)
-    call = f"{atom.name}({', '.join(f'x[k, {place}]' for place in range(arity(atom)))})"
+    names = ["at" if kind is Monotonicity.DATA else "x" for kind in monotonicities(atom)]
+    listed = ", ".join(f"{name}[k, {place}]" for place, name in enumerate(names))
+    call = f"{atom.name}({'x[k, j] for j in J if j <= k' if atom.aggregate else listed})"
     text = f"""set K = 0..{len(points) - 1}
     set J = 0..{arity(atom) - 1}
     param at[K, J]
@@ -154,21 +166,23 @@ def optimum(atom, points, sense, solver):
     constraint bound[k in K]: t[k] {">=" if sense == "minimize" else "<="} {call}
     constraint held[k in K, j in J]: x[k, j] + slack[k, j] == at[k, j] == x[k, j] - slack[k, j]"""
     result = optc.loads(text, {"at": dict(np.ndenumerate(points))}).solve(solver=solver, gap=1e-7)
+    rows = [row[None, : k + 1 if atom.aggregate else None] for k, row in enumerate(points)]
     assert (result.status, result.verified) == ("optimal", True)
-    return result.objective
+    expected = sum(value(atom, row)[0] for row in rows)
+    assert result.objective == pytest.approx(expected, abs=1e-5 if solver == "clarabel" else 1e-3)
 
 
 @each([atom for atom in OF_NUMBERS if atom.curvature is not Curvature.NONE])
 def test_its_convex_side_is_conic_and_reaches_its_value(atom):
     points, sense = sample(atom, 11, 4), "maximize" if atom.curvature is Curvature.CONCAVE else "minimize"
-    assert optimum(atom, points, sense, "clarabel") == pytest.approx(value(atom, points).sum(), abs=1e-5)
+    check_optimum(atom, points, sense, "clarabel")
 
 
 @each([atom for atom in OF_NUMBERS if atom.definition or atom.integer_form or atom.nonlinear_form])
 @pytest.mark.parametrize("sense", ["minimize", "maximize"])
 def test_either_side_reaches_its_value_in_a_global_solve(atom, sense):
     points = sample(atom, 12, 3)
-    assert optimum(atom, points, sense, "scip") == pytest.approx(value(atom, points).sum(), abs=1e-3)
+    check_optimum(atom, points, sense, "scip")
 
 
 def test_an_atom_that_takes_variables_must_say_everything():
@@ -180,7 +194,7 @@ def test_an_atom_that_takes_variables_must_say_everything():
 
 @pytest.mark.parametrize("objective", ["x + norm(1, 2)", "norm(x, 2)"])
 def test_a_signature_without_an_atom_is_never_taken_for_another(monkeypatch, objective):
-    monkeypatch.setitem(sys.modules, "optc.compiler.atoms.norm", None)
+    monkeypatch.delattr("optc.compiler.atoms.norm.NORM")
     atom_named.cache_clear()
     with pytest.raises(NotImplementedError, match=r"compiler/atoms/norm\.py"):
         optc.loads(f"var x >= 0\nminimize o: {objective}").solve()
@@ -190,3 +204,11 @@ def test_the_other_side_is_refused_if_the_atom_has_no_form_for_it(monkeypatch):
     monkeypatch.setattr(EXP, "nonlinear_form", None)
     with pytest.raises(optc.ModelError, match=r"`exp\(x\)` is not convex here"):
         optc.loads("var x >= 0, <= 1\nmaximize o: exp(x)").solve()
+
+
+@pytest.mark.parametrize("wrong", [{"arity": 2}, {"arity": None}, {"data_only": False}])
+def test_a_signature_at_odds_with_its_atom_is_an_error(monkeypatch, wrong):
+    monkeypatch.setitem(SIGNATURES, "sin", replace(SIGNATURES["sin"], **wrong))
+    atom_named.cache_clear()
+    with pytest.raises(TypeError, match="`sin` and its signature differ"):
+        atom_named("sin")

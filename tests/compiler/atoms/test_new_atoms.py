@@ -13,7 +13,9 @@ from optc.compiler.arrays import fold
 from optc.compiler.atoms.atom import Atom, Curvature, Monotonicity, Sign
 from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.atoms.log import LOG
+from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls
+from optc.compiler.ir.program import Cone
 from optc.compiler.ir.targets import MOSEK
 from optc.dsl.check.calls import BUILT_IN
 from optc.dsl.signatures import SIGNATURES, Signature
@@ -26,12 +28,22 @@ def log_of_negative(writer, uses):
 
 def below_each(writer, uses):
     groups = uses.calls.groups
-    writer.state(uses.values.take(groups) - uses.calls.arguments, "<=", "below", guards=uses.guards[groups])
+    writer.state(uses.values.take(groups) - uses.calls.arguments, "<=", "below")
 
 
 def below_both(writer, uses):
     for line in (uses.calls.argument(0), -uses.calls.argument(1) + 4.0):
-        writer.state(uses.values - line, "<=", "below", guards=uses.guards)
+        writer.state(uses.values - line, "<=", "below")
+
+
+def huber_form(writer, uses):
+    """t ≥ u² + 2 d w, where w ≥ |x − u|: the argument is in rows with both signs."""
+    x, delta = uses.calls.argument(0), uses.calls.argument(1).constant
+    u, w = writer.free("inner", uses.size), writer.free("outer", uses.size)
+    for sign in (1.0, -1.0):
+        writer.state(w - (x - u) * sign, ">=", "outer_is")
+    half = Affine.of_constants(np.full(uses.size, 0.5))
+    writer.cones(Cone.ROTATED, Calls.of(uses.values - w * (2 * delta), half, u), uses.guards)
 
 
 def concave(name, value, monotonicity, form, **more):
@@ -72,12 +84,21 @@ NEW = [
         domain=(1.0, np.inf),
         aggregate=True,
     ),
+    Atom(
+        name="huber",
+        value=lambda x, d: np.where(np.abs(x) <= d, x**2, 2 * d * np.abs(x) - d**2),
+        sign=Sign.NONNEGATIVE,
+        monotonicity=(Monotonicity.INCREASING_IN_ABS, Monotonicity.DATA),
+        curvature=Curvature.CONVEX,
+        cone=Cone.ROTATED,
+        cone_form=huber_form,
+    ),
 ]
 
 
 @pytest.fixture(autouse=True)
 def new_atoms(monkeypatch):
-    for atom, arity in zip(NEW, (1, 2, None), strict=True):
+    for atom, arity in zip(NEW, (1, 2, None, 2), strict=True):
         monkeypatch.setitem(SIGNATURES, atom.name, Signature(atom.name, arity))
         monkeypatch.setitem(BUILT_IN, atom.name, BUILT_IN["abs"])
         module = SimpleNamespace(**{atom.name.upper(): atom})
@@ -106,6 +127,10 @@ X = "var x >= -3, <= 5 var y >= -3, <= 5 var z: binary\n"
         (X + "maximize o: (if z then room(x, y) + 8 else 1) - x - y", 8),
         (X + "minimize o: x + y constraint c: weakest(x, y) >= 0", 2),
         (X + "minimize o: x + y constraint c: weakest(x, y) >= 0 or x + y >= -1", -1),
+        # The slope is 2x up to x = 2, so x = 1.5; with a kink at 1 it never passes 2, so x = 5.
+        (X + "minimize o: huber(x, 2) - 3 * x", -2.25),
+        (X + "minimize o: huber(x, 1) - 3 * x", -6),
+        (X + "minimize o: x + 3 * z constraint c: huber(x, 1) <= 3 or z", -2),
     ],
 )
 def test_the_optimum(text, optimum, logic):
@@ -141,3 +166,14 @@ def test_a_copy_of_an_argument_has_room_on_the_domains_side_of_a_pole():
     program = compiled(text, MOSEK)
     (copy,) = (family.columns for family in program.variables if family.role == "argument")
     assert program.lower[copy] < program.upper[copy] <= 0
+
+
+def test_monotonicity_and_not_the_rows_of_a_form_decides_what_composes():
+    # The norm is 5, and 2 × 2 × 5 − 2² is 16.
+    result = optc.loads("var x >= 3 var y >= 4 minimize o: huber(norm(x, y), 2)").solve(solver="clarabel")
+    assert result.objective == pytest.approx(16)
+
+
+def test_an_argument_that_must_be_data():
+    with pytest.raises(optc.ModelError, match="this argument of `huber` must be data"):
+        optc.loads("var x var d >= 1 minimize o: huber(x, d)").solve()
