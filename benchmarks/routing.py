@@ -15,7 +15,7 @@ from benchmarks.harness import Bench, Table, optc, ratio
 from benchmarks.workloads.carrier_baseline import best_first
 from optc import Result, load
 from optc.models.routing.readers import carrier
-from optc.models.support.catalogue import named
+from optc.models.support.catalogue import model_named
 from optc.models.support.generating import generate
 
 INTERCEPTORS = ("ivrp-line", "ivrp")
@@ -141,7 +141,9 @@ def sizes(bench: Bench) -> Table:
     table = Table("Seconds to prove the thesis's sizes", ["Targets", *columns], note)
     for count in range(10, 11 if bench.quick else 21, 2):
         runs = [
-            _timed(model, generate(named(model), [f"n={count}", f"vehicles={vehicles}"], 1), time_limit=60)
+            _timed(
+                model, generate(model_named(model), [f"n={count}", f"vehicles={vehicles}"], 1), time_limit=60
+            )
             for model, vehicles in product(INTERCEPTORS, (3, 4, 5))
         ]
         table.add(count, *(seconds if _is_proved(result) else _outcome(result) for result, seconds in runs))
@@ -155,7 +157,7 @@ def agreement(bench: Bench) -> Table:
     cases = [
         ("cvtsp", bench.data("cvtsp") / "Example_1.txt", ["ranking"]),
         ("cvtsp", bench.data("cvtsp") / "Example_52.txt", ["ranking"]),
-        ("cvtsp", Path(named("cvtsp").example_path), ["direct", "ranking"]),
+        ("cvtsp", Path(model_named("cvtsp").example_path), ["direct", "ranking"]),
         *((model, bench.data("ivrp") / "5_2.json", ["direct", "branch-and-price"]) for model in INTERCEPTORS),
     ]
     for model, path, methods in cases[: 1 if bench.quick else None]:
@@ -169,7 +171,7 @@ def hundred(bench: Bench) -> Table:
     seconds = 1 if bench.quick else 20
     table = Table(f"100 targets, stopped after {seconds} s", ["Model", "Generated with", "Verified solution"])
     for model, setting in (("cvtsp", "family=LD"), *((model, "vehicles=20") for model in INTERCEPTORS)):
-        result, _ = _timed(model, generate(named(model), ["n=100", setting], 1), time_limit=seconds)
+        result, _ = _timed(model, generate(model_named(model), ["n=100", setting], 1), time_limit=seconds)
         table.add(model, setting, _outcome(result))
     return table
 

@@ -30,11 +30,12 @@ def _check_uncertainty_set(formulation: Formulation) -> None:
     assumed = formulation.assumed
     if assumed is None or not ((crossed := assumed.lower > assumed.upper).any() or assumed.constraints):
         return
+    from optc.compiler.ir.matrix import Form
     from optc.compiler.rewrites.lowering import lower_uncertainty_set
-    from optc.driver.solver_selection import solver_for_conic
+    from optc.solvers.catalogue import solver_for
 
-    program = lower_uncertainty_set(formulation)
-    if solver_for_conic(program).solve(program).status == "infeasible":
+    form = Form.of(lower_uncertainty_set(formulation))
+    if solver_for(form).solve(form).status == "infeasible":
         bounded = [each.origin for each in assumed.variables if crossed[each.columns].any()]
         culprit = bounded[0] if bounded else assumed.constraints[-1].origin
         hint = "no `uncertain` values meet their bounds and every `assume`, so any plan would count as robust"

@@ -27,7 +27,6 @@ from optc.dsl.ast.model import Objective, Variable
 from optc.dsl.diagnostics import Diagnostic
 from optc.solvers.base import OnProgress, Settings, Solution, Status, Stop
 from optc.solvers.catalogue import Solver
-from optc.solvers.interrupts import interrupted
 
 # A point that meets its rows only within the tolerance may beat a true bound by this much, relatively.
 _OVERSHOOT = 10 * FEASIBILITY
@@ -122,9 +121,7 @@ class ObjectiveStage:
     @property
     def stop(self) -> Stop | None:
         """Why no further solve may begin, if none may."""
-        if interrupted():
-            return "interrupted"
-        return None if self.settings.seconds_left else "time_limit"
+        return self.settings.stop
 
     def program(self, target: Target) -> Program:
         """The model lowered for `target`, with this stage's goal, and a row to hold each earlier one."""

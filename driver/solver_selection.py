@@ -9,7 +9,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.ground.formulation import Formulation
-from optc.compiler.ir.program import Cone, Cones, Program
+from optc.compiler.ir.program import Cone, Program
 from optc.compiler.ir.targets import Encodings, NotAccepted, Target
 from optc.compiler.rewrites.lowering import lower
 from optc.compiler.tolerances import FEASIBILITY
@@ -117,13 +117,3 @@ class _FixedColumns(ProgramCache):
         lower[columns] = np.maximum(lower[columns], values - room)
         upper[columns] = np.minimum(upper[columns], values + room)
         return replace(program, lower=lower, upper=upper)
-
-
-def solver_for_conic(program: Program) -> Solver:
-    """The first solver that needs no licence, and takes a continuous conic program as it stands.
-
-    One that is installed comes first. Any other says how to install it when it is run.
-    """
-    cones = {family.cone for family in program.all(Cones)}
-    free = (each for each in all_solvers() if not (each.needs_licence or each.target.plain_cone_entries))
-    return min((each for each in free if cones <= each.target.cones), key=lambda each: not each.installed)

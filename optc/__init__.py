@@ -4,6 +4,7 @@ The names in `__all__` are the public surface. Each is imported when first used,
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -13,6 +14,12 @@ if TYPE_CHECKING:
     from optc.dsl.diagnostics import Diagnostic, ModelError
 
 __all__ = ["Diagnostic", "ModelError", "Problem", "Result", "Values", "check", "load", "loads"]
+
+if not find_spec("optc.dsl"):
+    raise ImportError(
+        "Python found a checkout of optc whose links are text files, as on Windows. "
+        "Run `pip install -e .` there, or start Python in another folder."
+    )
 
 _HOMES = {
     "Diagnostic": "optc.dsl.diagnostics",

@@ -12,7 +12,7 @@ _CANCELLED = 1e-12
 _MARGIN = 1e-9
 
 
-def combined(program: Program, weights: Floats) -> Floats:
+def combine_rows(program: Program, weights: Floats) -> Floats:
     """Each column's coefficient in the weighted sum of the rows."""
     body = Rows.of(program).body
     terms = (body * weights).coefficients
@@ -22,7 +22,7 @@ def combined(program: Program, weights: Floats) -> Floats:
 
 def proves_infeasible(program: Program, weights: Floats) -> bool:
     """Whether the weighted sum of the rows asks for more than the bounds let it reach."""
-    rows, sums = Rows.of(program), combined(program, weights)
+    rows, sums = Rows.of(program), combine_rows(program, weights)
     asked = weights * np.where(weights > 0, rows.lower, np.where(weights < 0, rows.upper, 0))
     reached = sums * np.where(sums > 0, program.upper, np.where(sums < 0, program.lower, 0))
     terms = np.r_[asked, -reached]

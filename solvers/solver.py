@@ -95,11 +95,6 @@ class Solver:
     reseed_option: str = ""
 
     @property
-    def simplex(self) -> bool:
-        """Whether it has both `sparse_certificates` and `reliable_if_linear`."""
-        return self.sparse_certificates and self.reliable_if_linear
-
-    @property
     def installed(self) -> bool:
         """Whether its library is there. This does not import it."""
         return find_spec(self.package) is not None

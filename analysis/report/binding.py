@@ -48,7 +48,7 @@ def _slacks(evaluator: SolutionEvaluator, constraint: Constraint) -> Iterator[Fl
     body = constraint.body
     if not isinstance(body, Compare) or not set(body.relations) <= {"<=", ">="}:
         return
-    if evaluator.traits.holds(body, Uncertain) or evaluator.traits.holds(body, Normal):
+    if evaluator.traits.depends_on(body, Uncertain) or evaluator.traits.depends_on(body, Normal):
         return
     frame = evaluator.instance.frame(constraint)
     sides = [evaluator.read(operand, frame) for operand in body.operands]

@@ -16,7 +16,7 @@ import optc
 from optc.models.routing import banded_socp
 from optc.models.routing.cvtsp import fixed_order, insertion_search
 from optc.models.routing.ivrp import fixed_route, instance
-from optc.models.support.catalogue import named
+from optc.models.support.catalogue import model_named
 from optc.models.support.generating import generate
 
 LIBRARY = "clarabel.DefaultSolver"
@@ -80,7 +80,7 @@ def agree(ours: list[float], theirs: list[float]) -> bool:
 def _calls(module: Any, kernel: str, model: str, *settings: str) -> list[list[Any]]:
     """The arguments, but for the cutoff, of each call that the module makes while the model is solved."""
     with patch.object(module, kernel, wraps=getattr(module, kernel)) as spy:
-        optc.load(model, generate(named(model), settings, seed=4)).solve()
+        optc.load(model, generate(model_named(model), settings, seed=4)).solve()
     return [list(call.args[:-1]) for call in spy.call_args_list]
 
 

@@ -113,7 +113,7 @@ def joined(parts: list[NDArray[S]], dtype: type[S]) -> NDArray[S]:
     return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0, dtype), *parts])
 
 
-def spread(groups: Ints, size: int) -> Ints:
+def places_in_groups(groups: Ints, size: int) -> Ints:
     """Each item's position within its group, for groups in order: 0, 0, 2, 2, 2 give 0, 1, 0, 1, 2."""
     return np.arange(len(groups)) - starts_of(tally(groups, size))[groups]
 

@@ -36,7 +36,7 @@ def compare(left: Floats, relation: Relation, right: Floats) -> Mask:
     return plainly if plainly.all() else plainly | nearly_equal(left, right)
 
 
-def snapped(values: Floats) -> Floats:
+def snap_to_integers(values: Floats) -> Floats:
     """With whatever is an integer but for rounding made exactly that."""
     nearest = np.rint(values)
     return np.where(nearly_equal(values, nearest), nearest, values)

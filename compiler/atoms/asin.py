@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optc.compiler.arrays.numerics import snapped
+from optc.compiler.arrays.numerics import snap_to_integers
 from optc.compiler.atoms.atom import Atom
 
-ASIN = Atom(name="asin", value=lambda x: np.arcsin(snapped(x)), domain=(-1.0, 1.0))
+ASIN = Atom(name="asin", value=lambda x: np.arcsin(snap_to_integers(x)), domain=(-1.0, 1.0))

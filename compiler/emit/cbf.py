@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, joined, owners, spread
+from optc.compiler.arrays import Floats, Ints, joined, owners, places_in_groups
 from optc.compiler.emit.names import escape
 from optc.compiler.emit.strings import Text, words
 from optc.compiler.emit.text import Passage, encode, lines, numerals
@@ -89,7 +89,7 @@ def _domains(blocks: list[tuple[Affine, str]], cones: list[Cones], powers: Ints)
 
 def _matrices(entries: Affine, sizes: Ints) -> Iterator[Passage]:
     matrix = owners(sizes)
-    row, column = triangles.positions(spread(matrix, len(sizes)))
+    row, column = triangles.positions(places_in_groups(matrix, len(sizes)))
     at = entries.rows
     yield from _table("HCOORD", matrix[at], entries.columns, row[at], column[at], entries.coefficients)
     at = np.flatnonzero(entries.constant)

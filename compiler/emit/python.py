@@ -18,7 +18,7 @@ from optc.compiler.emit import literals, outline
 from optc.compiler.emit.pack import PackedData, Part
 from optc.compiler.emit.unpack import Tables
 from optc.compiler.files import replacing
-from optc.compiler.ir.poles import off_the_poles
+from optc.compiler.ir.poles import bound_away_from_poles
 from optc.compiler.ir.program import Cones, Family, LinearRows, NonlinearRows, Program
 from optc.compiler.ir.targets import Target
 from optc.dsl.diagnostics import error
@@ -44,7 +44,7 @@ class Script:
     """The Python program for one library, from the template of that name."""
 
     def __init__(self, program: Program, library: str, target: Target) -> None:
-        self._program = off_the_poles(program) if program.all(NonlinearRows) else program
+        self._program = bound_away_from_poles(program) if program.all(NonlinearRows) else program
         self._library = library
         self._sections = outline.sections(self._program)
         parts = [part for section in self._sections for part in section.parts]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, joined
-from optc.compiler.arrays.numerics import snapped
+from optc.compiler.arrays.numerics import snap_to_integers
 from optc.compiler.ground.scenario_tree import ScenarioTree, stages_of
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame
@@ -73,7 +73,7 @@ class Columns:
                 f"the bounds of `{name}` leave it no finite value", unknown.span, hint="is a sign missing?"
             )
         if kind != "real":
-            lower, upper = np.ceil(snapped(lower)) + 0.0, np.floor(snapped(upper))
+            lower, upper = np.ceil(snap_to_integers(lower)) + 0.0, np.floor(snap_to_integers(upper))
 
         stages, nodes = np.broadcast_to(np.int64(1), keys.size), np.broadcast_to(np.int64(0), keys.size)
         shared = None

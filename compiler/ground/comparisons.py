@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from optc.compiler.arrays import Mask, first_true
-from optc.compiler.arrays.numerics import compare, nearly_equal, snapped
+from optc.compiler.arrays.numerics import compare, nearly_equal, snap_to_integers
 from optc.compiler.ground import uncertain_terms
 from optc.compiler.ground.builder import GraphBuilder, guarded, guards_of
 from optc.compiler.ground.disjunction import one_of
@@ -92,7 +92,7 @@ def state(
 def _weaken(builder: GraphBuilder, body: Affine, side: float) -> Affine:
     """The body whose being 0 or on `side` of it means that the given one is strictly on that side."""
     whole: Mask = builder.is_whole(body)
-    exact = side * (np.ceil(snapped(side * body.constant)) - 1)
+    exact = side * (np.ceil(snap_to_integers(side * body.constant)) - 1)
     margin = builder.evaluator.instance.model.strict_margin
     return body.with_constant(np.where(whole, exact, body.constant - side * margin))
 

@@ -6,7 +6,7 @@ from typing import assert_never
 
 import numpy as np
 
-from optc.compiler.arrays import owners, ranges, spread
+from optc.compiler.arrays import owners, places_in_groups, ranges
 from optc.compiler.ground import comparisons
 from optc.compiler.ground.builder import GraphBuilder, guarded, guards_of
 from optc.compiler.ground.disjunction import one_of
@@ -59,7 +59,7 @@ def _all_different(
 
 def _semidefinite(builder: GraphBuilder, expr: e.Arrangement, lists: Calls, frame: Frame) -> None:
     sides = builder.evaluator.matrix_sides(expr, lists.groups, frame)[lists.groups]
-    row, column = np.divmod(spread(lists.groups, lists.size), sides)
+    row, column = np.divmod(places_in_groups(lists.groups, lists.size), sides)
     below = column < row
     mirrored = (lists.starts[lists.groups] + column * sides + row)[below].astype(np.int64)
     gaps = comparisons.difference(lists.arguments.take(below), lists.arguments.take(mirrored))
@@ -69,7 +69,7 @@ def _semidefinite(builder: GraphBuilder, expr: e.Arrangement, lists: Calls, fram
 
 def _negated_ordered_set(builder: GraphBuilder, expr: e.Arrangement, lists: Calls, frame: Frame) -> None:
     """Picks two values that are not zero, and lie too far apart for a special ordered set."""
-    places, guards = spread(lists.groups, lists.size).astype(np.float64), guards_of(frame)
+    places, guards = places_in_groups(lists.groups, lists.size).astype(np.float64), guards_of(frame)
     picked: list[Affine] = []
     for _ in range(2):
         literals = builder.new_literals(len(places), expr)

@@ -8,7 +8,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, every, first_true, starts_of, tally
 from optc.compiler.arrays.grouping import Grouping
-from optc.compiler.arrays.numerics import is_whole, remainder, shown, snapped
+from optc.compiler.arrays.numerics import is_whole, remainder, shown, snap_to_integers
 from optc.compiler.atoms.atom import Atom, Monotonicity
 from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.atoms.exp import EXP
@@ -151,7 +151,7 @@ class Grounder(GraphBuilder):
 
     def _power(self, expr: e.Power, frame: Frame) -> Affine:
         if not expr.exponent.varies:
-            exponents = snapped(self.evaluator.number(expr.exponent, frame))
+            exponents = snap_to_integers(self.evaluator.number(expr.exponent, frame))
             return self._constant_power(self.number(expr.base, frame), exponents, expr, frame)
         if expr.base.varies:
             logarithm = self.call(LOG, Calls.of(self.number(expr.base, frame)), expr, frame)

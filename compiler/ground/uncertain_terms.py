@@ -13,7 +13,7 @@ import numpy as np
 
 from optc.compiler.arrays import Ints, first_true
 from optc.compiler.arrays.grouping import Grouping
-from optc.compiler.arrays.numerics import shown, snapped
+from optc.compiler.arrays.numerics import shown, snap_to_integers
 from optc.compiler.atoms.norm import NORM
 from optc.compiler.ground.builder import GraphBuilder, guarded, guards_of
 from optc.compiler.ground.graph import Implication
@@ -123,7 +123,7 @@ def _chance_constraints(builder: GraphBuilder, rule: Implication, frame: Frame) 
         or ((body.coefficients > 0) != (rule.sense == ">=")).any()
     ):
         raise misused_chance(rule.expr)
-    levels = snapped(-2 * body.constant / body.coefficients) / 2
+    levels = snap_to_integers(-2 * body.constant / body.coefficients) / 2
     if (row := first_true((levels < 0.5) | (levels >= 1))) is not None:
         message = (
             f"with normal values a probability must be at least 0.5 and below 1, not {shown(levels[row])}"

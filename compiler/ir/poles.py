@@ -12,7 +12,7 @@ from optc.compiler.ir.program import NonlinearRows, Program
 _NEAREST_A_POLE = 1e-9
 
 
-def off_the_poles(program: Program) -> Program:
+def bound_away_from_poles(program: Program) -> Program:
     """The program with each bound that touches a pole moved off it.
 
     With a bound of 0 on the argument of `log` or `1 / x`, SCIP calls the worst point optimal.

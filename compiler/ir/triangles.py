@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, spread
+from optc.compiler.arrays import Floats, Ints, places_in_groups
 from optc.compiler.ir.matrix import ConeRows
 from optc.compiler.ir.program import Cone
 
 
 def triangle_places(cones: ConeRows) -> Ints:
     """Each entry's place in its semidefinite cone. An entry of any other cone counts as a first one."""
-    return spread(cones.owners, len(cones)) * cones.are(Cone.SEMIDEFINITE)[cones.owners]
+    return places_in_groups(cones.owners, len(cones)) * cones.are(Cone.SEMIDEFINITE)[cones.owners]
 
 
 def positions(places: Ints) -> tuple[Ints, Ints]:

@@ -11,8 +11,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, spread, tally, totals
-from optc.compiler.arrays.numerics import snapped
+from optc.compiler.arrays import Floats, Ints, places_in_groups, tally, totals
+from optc.compiler.arrays.numerics import snap_to_integers
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls
 from optc.compiler.ir.program import Cone
@@ -37,7 +37,7 @@ def as_means(writer: Writer, uses: Uses) -> tuple[Calls, Affine]:
     factors = Calls.grouped((uses.values / scales).take(above), np.flatnonzero(above), size).extended(factors)
     used = totals(factors.groups, factors.weights, size)
     whole = np.where(has_raised, totals(calls.groups, calls.weights * raised, size), np.where(above, used, 1))
-    spare = snapped(whole - used + 1) - 1
+    spare = snap_to_integers(whole - used + 1) - 1
     ones = Calls.grouped(
         Affine.of_constants(scales[spare > 0]), np.flatnonzero(spare > 0), size, spare[spare > 0]
     )
@@ -51,7 +51,7 @@ def encode(writer: Writer, means: Calls, bounded: Affine, guards: Ints) -> None:
     """A chain of cones, each of which takes the mean so far and one more factor."""
     if means.size == 0:
         return
-    groups, places = means.groups, spread(means.groups, means.size)
+    groups, places = means.groups, places_in_groups(means.groups, means.size)
     first, last = places == 0, places == means.counts[groups] - 1
     middle = ~first & ~last
     parts = [

@@ -12,9 +12,9 @@ from functools import partial
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Mask, every, fold, spread, totals
+from optc.compiler.arrays import Floats, Mask, every, fold, places_in_groups, totals
 from optc.compiler.arrays.grouping import Grouping
-from optc.compiler.arrays.numerics import is_whole, snapped
+from optc.compiler.arrays.numerics import is_whole, snap_to_integers
 from optc.compiler.atoms.abs import ABS
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.atoms.exp import EXP
@@ -111,7 +111,7 @@ def _flatten(graph: CanonicalGraph, calls: Calls) -> tuple[Calls, Floats | float
     inner = inner.take(possible)
     sizes = graph.call(ABS, Calls.of(inner.arguments.take(unsigned)))
     bases = inner.arguments.replaced(unsigned, sizes)
-    exponents = snapped(inner.weights * calls.weights[nested][inner.groups])
+    exponents = snap_to_integers(inner.weights * calls.weights[nested][inner.groups])
     flat = Calls.grouped(bases, calls.groups[nested][inner.groups], calls.size, exponents)
     return calls.keeping(~nested).extended(flat), _scale(calls, nested, outer.coefficients[possible])
 
@@ -136,7 +136,7 @@ def _merge_equal_bases(graph: CanonicalGraph, calls: Calls) -> tuple[Calls, Floa
     first = grouping.is_first
     if first.all():
         return calls, 1.0
-    exponents = snapped(totals(grouping.leaders, calls.weights, len(marks)) + 1) - 1
+    exponents = snap_to_integers(totals(grouping.leaders, calls.weights, len(marks)) + 1) - 1
     factors = _scale(calls, ~first, (scales / scales[grouping.leaders])[~first])
     return calls.with_weights(exponents).keeping(first), factors
 
@@ -147,7 +147,7 @@ def _by_content(graph: CanonicalGraph, rows: Affine) -> Affine:
     for atom, number in graph.numbers.items():
         if isinstance(atom, Atom) and (chosen := graph.is_call(rows.columns, atom)).any():
             calls = graph.calls(columns[chosen])
-            places = spread(calls.groups, calls.size) * (not atom.aggregate)
+            places = places_in_groups(calls.groups, calls.size) * (not atom.aggregate)
             marks = fingerprints.paired(fingerprints.of_rows(calls.arguments), places)
             columns[chosen] = fingerprints.of_runs(marks, calls.starts) + number
     return rows.with_columns(columns)

@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from optc.compiler.arrays import Ints, spread
+from optc.compiler.arrays import Ints, places_in_groups
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
@@ -40,7 +40,7 @@ def encode(writer: Writer, lists: Calls, literals: Ints, order: Literal[1, 2]) -
 def _by_binaries(writer: Writer, order: int, lists: Calls, literals: Ints) -> None:
     """One binary for each run of `order` neighbours. A value outside the chosen run is 0."""
     groups, size = lists.groups, lists.arguments.size
-    begins = spread(groups, lists.size) <= lists.counts[groups] - order
+    begins = places_in_groups(groups, lists.size) <= lists.counts[groups] - order
     runs = Affine.placed(size, [(begins, writer.binaries("run", int(begins.sum())))])
     writer.output.rows(runs.summed(groups, lists.size) - 1.0, "==", "one_run")
     inside = runs + runs.take(np.roll(np.arange(size), 1)) if order == 2 else runs

@@ -12,7 +12,7 @@ from typing import assert_never
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, every, owners, spread, starts_of, tally
+from optc.compiler.arrays import Floats, Ints, every, owners, places_in_groups, starts_of, tally
 from optc.compiler.arrays.numerics import nearly_equal
 from optc.compiler.atoms.max import MAX
 from optc.compiler.atoms.min import MIN
@@ -132,7 +132,7 @@ def _weights(writer: Writer, uses: Uses, points: Breakpoints) -> tuple[Affine, I
 
 def _logarithmic(writer: Writer, weights: Affine, groups: Ints, size: int) -> None:
     """Binaries spell a segment's Gray code. A point is shut off by a bit on which its segments agree."""
-    places, segments = spread(groups, size), tally(groups, size) - 1
+    places, segments = places_in_groups(groups, size), tally(groups, size) - 1
     before, after = np.maximum(places - 1, 0), np.minimum(places, segments[groups] - 1)
     for bit in range(int(segments.max() - 1).bit_length()):
         wanted = (segments - 1) >> bit > 0

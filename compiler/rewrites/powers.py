@@ -12,7 +12,7 @@ from __future__ import annotations
 import numpy as np
 
 from optc.compiler.arrays import Mask, every, first_true, tally, totals
-from optc.compiler.arrays.numerics import snapped
+from optc.compiler.arrays.numerics import snap_to_integers
 from optc.compiler.ir.program import Cone
 from optc.compiler.ir.uses import EPIGRAPH, GRAPH, HYPOGRAPH, Uses
 from optc.compiler.rewrites import binary_products, geometric_means, monomials
@@ -25,7 +25,7 @@ def encode(writer: Writer, uses: Uses) -> None:
     calls, graph = uses.calls, writer.graph
     groups, size, exponents = calls.groups, calls.size, calls.weights
     signed = graph.is_nonnegative(calls)
-    degrees = snapped(totals(groups, exponents, size))
+    degrees = snap_to_integers(totals(groups, exponents, size))
     positive = tally(groups[exponents > 0], size)
     concave = every(groups, signed, size) & (positive == calls.counts) & (degrees <= 1)
     convex = every(groups, signed | ((exponents > 0) & monomials.is_even(exponents)), size)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.arrays import Ints, Mask, spread, totals
+from optc.compiler.arrays import Ints, Mask, places_in_groups, totals
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls
@@ -21,7 +21,7 @@ from optc.compiler.rewrites.writer import Writer
 
 def on_diagonal(triangles: Calls) -> Mask:
     """Which entries of some lower triangles are on the diagonal."""
-    return np.equal(*positions(spread(triangles.groups, triangles.size)))
+    return np.equal(*positions(places_in_groups(triangles.groups, triangles.size)))
 
 
 def encode(writer: Writer, lists: Calls, literals: Ints) -> None:

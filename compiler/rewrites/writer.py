@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask, spread
+from optc.compiler.arrays import Floats, Ints, Mask, places_in_groups
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.ground.graph import Place
 from optc.compiler.ir import literals as lit
@@ -174,4 +174,4 @@ class Writer(RewriteContext):
 def _as_second_order(entries: Calls) -> Calls:
     first, second, half = entries.argument(0), entries.argument(1), np.sqrt(0.5)
     rotated = Calls.of(((first + second) * half).merged(), ((first - second) * half).merged())
-    return rotated.extended(entries.keeping(spread(entries.groups, entries.size) >= 2))
+    return rotated.extended(entries.keeping(places_in_groups(entries.groups, entries.size) >= 2))

@@ -30,7 +30,9 @@ def find_counterexample(claim: Candidate, solver: Solver, seconds: float) -> Can
     program = stage.program(solver.target)
     if claim.status == "optimal" and program.goals and needs_cross_check(program, solver):
         found = _second_opinion(stage, solver, seconds, any_point=False)
-        unbounded = found.status == "unbounded" and found.usable and found.solver and found.solver.simplex
+        unbounded = (
+            found.status == "unbounded" and found.usable and found.solver and found.solver.reliable_if_linear
+        )
         return found if unbounded or claim.is_refuted_by(_charge_for_violation(found, program)) else None
     if claim.status != "infeasible" or (farkas is not None and proves_infeasible(program, farkas)):
         return None
@@ -68,6 +70,6 @@ def needs_cross_check(program: Program, solver: Solver) -> bool:
     quadratic = any(goal.quadratic for goal in program.goals)
     if quadratic and solver.quadratic_rank is not None:
         return True
-    if solver.simplex and not quadratic and is_linear(program) and not program.integer.any():
+    if solver.reliable_if_linear and not quadratic and is_linear(program) and not program.integer.any():
         return False
     return numeric_range(program) >= _DOUBTFUL_RANGE

@@ -168,7 +168,7 @@ def _chain(solution: SolutionReader, expr: e.Compare, frame: Frame, question: Qu
         for truth in [True] * question.holds + [False] * question.fails:
             relation = written if truth else OPPOSITE[written]
             excess, scales = _excess(terms[place], relation, terms[place + 1])
-            if any(solution.traits.holds(side, Uncertain) for side in sides):
+            if any(solution.traits.depends_on(side, Uncertain) for side in sides):
                 added, sizes = uncertain_coefficients.worst_excess(
                     solution, sides[0], relation, sides[1], frame
                 )

@@ -75,7 +75,7 @@ def _comparison(solution: SolutionEvaluator, expr: e.Compare, frame: Frame, want
     for place, written in enumerate(expr.relations):
         left, right = expr.operands[place : place + 2]
         relation = written if wanted else conditions.OPPOSITE[written]
-        if solution.traits.holds(left, Uncertain) or solution.traits.holds(right, Uncertain):
+        if solution.traits.depends_on(left, Uncertain) or solution.traits.depends_on(right, Uncertain):
             added = uncertain_coefficients.worst_excess(solution, left, relation, right, frame)[0][0]
             label += f" with the uncertain values at 0, and their worst case costs {shown(added)}"
         elif relation in ("<", ">", "!=") and any(map(solution.traits.is_real, (left, right))):

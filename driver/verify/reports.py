@@ -37,8 +37,8 @@ class ReportEvaluator(SolutionEvaluator):
     def evaluate(self, report: Report) -> NDArray[Any]:
         """A report's numbers, keys or truths, one for each row of its domain."""
         body, frame = report.body, self.instance.frame(report)
-        if self.traits.holds(body, Normal) or self.traits.holds(body, Uncertain):
-            hint = "take its `expect(…)` or `probability(…)`" if self.traits.holds(body, Normal) else ""
+        if self.traits.depends_on(body, Normal) or self.traits.depends_on(body, Uncertain):
+            hint = "take its `expect(…)` or `probability(…)`" if self.traits.depends_on(body, Normal) else ""
             message = f"`{report.name}` has no single value, since it depends on an uncertain or normal one"
             raise error(message, report.span, hint=hint)
         if body.kind is Kind.CONDITION:

@@ -81,7 +81,7 @@ class SolutionEvaluator(SolutionReader):
                 return sum_groups(*self._read_each(expr.items, *self.terms_of(expr, frame)), frame.size)
             case e.Risk():
                 return self._measure(expr, frame)
-            case _ if self.traits.holds(expr, Normal):
+            case _ if self.traits.depends_on(expr, Normal):
                 raise uncertain_coefficients.not_evaluable(expr)
             case e.Function():
                 arguments = (self.read(argument, frame) for argument in expr.arguments)
@@ -154,7 +154,7 @@ class SolutionEvaluator(SolutionReader):
         return Reading.either(frame.size, [(sure, np.arange(frame.size)), also_zero])
 
     def _measure(self, risk: e.Risk, frame: Frame) -> Reading:
-        if self.traits.holds(risk.operand, Normal) and risk.name == "probability":
+        if self.traits.depends_on(risk.operand, Normal) and risk.name == "probability":
             return uncertain_coefficients.normal_probability(self, risk.operand, frame)
         if risk.scenario is None:
             return self.read(risk.operand, frame)

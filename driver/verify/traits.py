@@ -17,7 +17,7 @@ class Traits:
         """Whether the value can move by a little. If not, no solver's rounding is in it."""
         return any(not isinstance(found, Variable) or found.type == "real" for found in self._within(expr))
 
-    def holds(self, expr: Expr, category: type[Unknown]) -> bool:
+    def depends_on(self, expr: Expr, category: type[Unknown]) -> bool:
         """Whether it depends on a declaration of this category."""
         return any(isinstance(found, category) for found in self._within(expr))
 

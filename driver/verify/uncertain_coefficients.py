@@ -35,7 +35,7 @@ def _first_column(instance: Instance, declaration: Declaration) -> int:
 
 def slopes(solution: SolutionReader, expr: Expr, frame: Frame, category: Category) -> Affine:
     """The coefficient of each uncertain value; or of each normal one, counted in standard deviations."""
-    if frame.size == 0 or not solution.traits.holds(expr, category):
+    if frame.size == 0 or not solution.traits.depends_on(expr, category):
         return Affine.zeros(frame.size)
     match expr:
         case e.Use(declaration=declaration):
@@ -88,9 +88,9 @@ def _split(
     """The factors that hold values of the category, and the product of the others."""
     moving, rest = [], np.ones(frame.size)
     for operator, factor in zip(("*", *expr.operators), expr.factors, strict=True):
-        if operator == "%" or (operator == "/" and solution.traits.holds(factor, category)):
+        if operator == "%" or (operator == "/" and solution.traits.depends_on(factor, category)):
             raise not_evaluable(expr)
-        if solution.traits.holds(factor, category):
+        if solution.traits.depends_on(factor, category):
             moving.append(factor)
         else:
             rest = (np.multiply if operator == "*" else np.divide)(rest, solution.number(factor, frame))
@@ -113,14 +113,14 @@ def with_covariance(
     solution: SolutionReader, expr: e.Product | e.Power, frame: Frame, of_means: Reading
 ) -> Reading:
     """The expectation of a product, from the product of its factors' expectations."""
-    if not solution.traits.holds(expr, Normal):
+    if not solution.traits.depends_on(expr, Normal):
         return of_means
     if isinstance(expr, e.Product):
         moving, rest = _split(solution, expr, frame, Normal)
     else:
         exponents = solution.number(expr.exponent, frame)
         moving, rest = [expr.base] * 2, exponents - 1
-        if solution.traits.holds(expr.exponent, Normal) or not np.isin(exponents, (1, 2)).all():
+        if solution.traits.depends_on(expr.exponent, Normal) or not np.isin(exponents, (1, 2)).all():
             raise not_evaluable(expr)
     if len(moving) == 1:
         return of_means

@@ -201,7 +201,7 @@ def _constraint_violations(solution: SolutionEvaluator, constraint: Constraint) 
 def _objective(solution: SolutionEvaluator, objective: Objective) -> float:
     maximize = objective.sense == "maximize"
     value = solution.read(objective.body, unit()).extreme(greatest=maximize)[0]
-    if solution.traits.holds(objective.body, Uncertain):
+    if solution.traits.depends_on(objective.body, Uncertain):
         sign = -1 if maximize else 1
         slopes = uncertain_coefficients.slopes(solution, objective.body, unit(), Uncertain)
         value += sign * solution.maximiser(slopes * sign)[0][0]

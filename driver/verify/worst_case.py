@@ -21,7 +21,7 @@ from optc.driver.verify.readings import Terms, largest
 from optc.dsl.ast.model import Assumption, Uncertain
 from optc.dsl.diagnostics import Diagnostic, error
 from optc.solvers.base import Settings, SolverError
-from optc.solvers.catalogue import CLARABEL, HIGHS
+from optc.solvers.catalogue import CLARABEL, solver_for
 
 # Copies of the set are solved side by side, since a small solve is all overhead.
 _COLUMNS_AT_ONCE = 2000
@@ -93,7 +93,7 @@ class WorstCase:
         return found
 
     def _maximise(self, columns: Ints, coefficients: Floats, pieces: Ints) -> Floats:
-        solver = CLARABEL if len(self._set.cones) else HIGHS
+        solver = solver_for(self._set)
         distinct, pieces = np.unique(pieces, return_inverse=True)
         sizes = largest(np.abs(coefficients), pieces, len(distinct))[pieces]
         assumption = self._instance.model.all(Assumption)[0]

@@ -51,7 +51,7 @@ def find(name: str) -> LibraryModel | None:
     return _bundled().get(name) or _installed().get(name)
 
 
-def named(name: str) -> LibraryModel:
+def model_named(name: str) -> LibraryModel:
     """The model of this name, or an error that guesses which was meant."""
     if entry := find(name):
         return entry

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optc.compiler.arrays import Ints, Mask, every, fold, joined, spread, starts_of, tally
+from optc.compiler.arrays import Ints, Mask, every, fold, joined, places_in_groups, starts_of, tally
 from optc.compiler.arrays.components import connected_components
 from optc.compiler.ir.matrix import Form, Rows
 from optc.compiler.ir.program import Constraints, LinearRows, Program
@@ -64,7 +64,7 @@ def places_within(groups: Ints) -> Ints:
     """How many earlier items are in each item's group. Groups are numbered from `MASTER`."""
     order = np.argsort(groups, kind="stable")
     places = np.empty(len(groups), np.int64)
-    places[order] = spread(groups[order] - MASTER, 0)
+    places[order] = places_in_groups(groups[order] - MASTER, 0)
     return places
 
 

@@ -16,7 +16,7 @@ import pyscipopt
 from optc.compiler.arrays import Floats
 from optc.compiler.arrays.labels import Labels
 from optc.compiler.ir.matrix import Form
-from optc.compiler.ir.poles import off_the_poles
+from optc.compiler.ir.poles import bound_away_from_poles
 from optc.compiler.ir.program import NonlinearRows, Program
 from optc.compiler.tolerances import SMALLEST_GAP
 from optc.dsl.diagnostics import Source
@@ -71,7 +71,7 @@ def _with_poles_excluded(form: Form) -> Form:
     bare = Program(
         source=Source("", ""), labels=Labels(), variables=(), constraints=form.special, goals=(), **columns
     )
-    narrowed = off_the_poles(bare)
+    narrowed = bound_away_from_poles(bare)
     return replace(form, lower=narrowed.lower, upper=narrowed.upper)
 
 

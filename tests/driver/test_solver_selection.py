@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import pytest
 
+from optc.compiler.ir.matrix import Form
 from optc.compiler.rewrites.lowering import lower_uncertainty_set
-from optc.driver import solver_selection
-from optc.driver.solver_selection import ProgramCache, solver_for_conic
+from optc.driver.solver_selection import ProgramCache
+from optc.solvers import catalogue
 from optc.solvers.catalogue import CLARABEL, HIGHS, MOSEK, SCIP
 from tests.support.models import formulated
 
@@ -25,5 +26,5 @@ def test_an_uncertainty_set_goes_to_a_solver_that_can_run(monkeypatch, assumed, 
     licensed = replace(CLARABEL, name="licensed", needs_licence=True)
     absent = replace(CLARABEL, name="absent", package="not_installed_anywhere")
     solvers = [licensed, absent, HIGHS, CLARABEL, SCIP, MOSEK]
-    monkeypatch.setattr(solver_selection, "all_solvers", lambda: solvers)
-    assert solver_for_conic(program) is expected
+    monkeypatch.setattr(catalogue, "all_solvers", lambda: solvers)
+    assert catalogue.solver_for(Form.of(program)) is expected

@@ -94,7 +94,7 @@ def test_a_file_that_only_shares_the_name_gets_no_method():
 def test_an_edited_copy_is_solved_as_written(file, old, new):
     run("models cvtsp --copy .")
     edit(file, old, new)
-    problem = optc.load("cvtsp.opt", generate(catalogue.named("cvtsp"), ["n=2"]))
+    problem = optc.load("cvtsp.opt", generate(catalogue.model_named("cvtsp"), ["n=2"]))
     assert problem.solve(threads=1).method == "direct"
     for method in ("ranking", "branch-and-bound"):
         with pytest.raises(optc.ModelError, match="solves only the library's `cvtsp`"):
@@ -111,7 +111,7 @@ def test_comments_reports_and_checks_keep_the_methods():
 
 
 def test_naming_a_solver_solves_directly():
-    result = optc.load("cvtsp", generate(catalogue.named("cvtsp"), ["n=2"])).solve(solver="scip")
+    result = optc.load("cvtsp", generate(catalogue.model_named("cvtsp"), ["n=2"])).solve(solver="scip")
     assert (result.method, result.solver) == ("direct", "scip")
 
 

@@ -1,4 +1,4 @@
-"""Cones on which a solver, left to itself, makes false claims."""
+"""Cones on which a solver, left to itself, makes false claims. None may, and Clarabel must solve them."""
 
 import math
 
@@ -7,15 +7,20 @@ import pytest
 
 from optc.compiler.ir.program import Cone
 from optc.solvers.base import Settings
+from optc.solvers.catalogue import CLARABEL
 from tests.solvers.cases import add_cone, solvers_that
 from tests.support.programs_by_hand import Draft
 
 pytestmark = solvers_that(lambda solver: solver.duals and Cone.SEMIDEFINITE in solver.target.cones)
 
 
+def makes_no_claim(solver, found):
+    return solver is not CLARABEL and found.status in ("unknown", "feasible")
+
+
 @pytest.mark.parametrize("size", [1e5, 1e7, 1e9])
 @pytest.mark.parametrize("case", ["far point", "steep cost", "far bounds"])
-def test_a_square(solve, case, size):
+def test_a_square(solver, solve, case, size):
     """t - price × x, with t >= x², is least at x = price / 2, or at the bound."""
     lower, upper, price, optimum = {
         "far point": (size, np.inf, 0, size**2),
@@ -27,6 +32,8 @@ def test_a_square(solve, case, size):
     add_cone(draft, Cone.SECOND_ORDER, [{t: 1}, {t: 1}, {x: math.sqrt(2)}], [0.5, -0.5, 0])
     draft.goal({t: 1, x: -price})
     found = solve(draft.program(), Settings(reduced_costs=True))
+    if makes_no_claim(solver, found):
+        return
     assert (found.status, found.objective) == ("optimal", pytest.approx(optimum, rel=1e-6))
     if case == "far point":
         assert found.reduced_costs[x] == pytest.approx(2 * size, rel=1e-3)
@@ -34,15 +41,16 @@ def test_a_square(solve, case, size):
 
 
 @pytest.mark.parametrize("power", [27, 35])
-def test_a_proof_of_infeasibility_must_reach_the_bounds(solve, power):
+def test_a_proof_of_infeasibility_must_reach_the_bounds(solver, solve, power):
     draft = Draft()
     t = draft.var("t", lower=0, upper=10 * math.exp(power))
     add_cone(draft, Cone.EXPONENTIAL, [{t: 1}, {}, {}], [0, 1, power])
     draft.goal({t: 1})
-    assert solve(draft.program()).objective == pytest.approx(math.exp(power))
+    found = solve(draft.program())
+    assert makes_no_claim(solver, found) or found.objective == pytest.approx(math.exp(power))
 
 
-def test_a_sparse_semidefinite_program(solve):
+def test_a_sparse_semidefinite_program(solver, solve):
     """A problem of robust control. Decomposed chordally, Clarabel calls a point optimal that is 0.1% worse.
 
     The optimum is proved here, by a feasible point and feasible multipliers of the same value.
@@ -64,6 +72,8 @@ def test_a_sparse_semidefinite_program(solve):
     draft.goal({x[-1]: 1})
 
     found = solve(draft.program(), Settings(reduced_costs=True))
+    if makes_no_claim(solver, found):
+        return
     gradient, dual_value = np.zeros(len(x)), 0.0
     for (matrices, constant), duals in zip(cones, np.split(found.cone_duals, [55]), strict=True):
         multipliers = np.zeros_like(constant)

@@ -27,7 +27,7 @@ from optc.driver.solver_selection import ProgramCache
 from optc.dsl.diagnostics import Diagnostic, ModelError
 from optc.solvers.base import Settings
 from optc.solvers.catalogue import automatic_solvers
-from optc.solvers.certificates import combined
+from optc.solvers.certificates import combine_rows
 from optc.solvers.interrupts import interrupted
 
 _SECONDS = 60.0
@@ -128,18 +128,18 @@ class _FeasibilityOracle:
         for family, own in by_family(program, weights):
             if own.any():
                 rows[members.members_behind(family, np.flatnonzero(own))] = True
-        sums = combined(program, weights)
+        sums = combine_rows(program, weights)
         yield members.select(rows, sums < 0, sums > 0)
         yield members.select(rows, np.ones(members.width, bool), np.ones(members.width, bool))
 
     def _farkas_certificate(self, candidate: Candidate) -> tuple[Program | None, Floats | None]:
         """The simplex method's, since an interior-point method gives every row some weight."""
         solver, farkas = candidate.solver, candidate.solution.farkas
-        if solver and solver.simplex and farkas is not None:
+        if solver and solver.sparse_certificates and farkas is not None:
             return candidate.stage.program(solver.target), farkas
         programs = candidate.stage.programs.without_objectives()
         for solver in automatic_solvers():
-            if solver.simplex and solver.certificates and programs.fits(solver.target):
+            if solver.sparse_certificates and solver.certificates and programs.fits(solver.target):
                 program, seconds = programs(solver.target), self.settings.seconds_left / 2
                 return program, solver.solve(Form.of(program).relaxed(), self.settings.within(seconds)).farkas
         return None, None

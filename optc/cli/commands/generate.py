@@ -25,10 +25,10 @@ from optc.outputs import write_text
 def command(name: str, settings: tuple[str, ...], seed: int, output: str | None) -> None:
     """Write a random instance of a library model."""
     from optc.driver.result.result import suffix_of
-    from optc.models.support.catalogue import named
+    from optc.models.support.catalogue import model_named
     from optc.models.support.generating import data_text, generate
 
-    entry = named(name)
+    entry = model_named(name)
     data = generate(entry, settings, seed)
     if output is None:
         click.echo(data_text(data), nl=False)

@@ -29,14 +29,14 @@ if TYPE_CHECKING:
 @flags.as_json
 def command(name: str | None, destination: Path | None, as_json: bool) -> None:
     """List the library's models, show one, or copy one out."""
-    from optc.models.support.catalogue import named
+    from optc.models.support.catalogue import model_named
 
     if name is None and destination:
         raise click.UsageError("name the model to copy, as in `optc models cvtsp --copy mine/`")
     if name is None:
         document, text = _list_all()
     else:
-        document, text = _copy(named(name), destination) if destination else _show(named(name))
+        document, text = _copy(model_named(name), destination) if destination else _show(model_named(name))
     click.echo(json.dumps(document) if as_json else text)
 
 

@@ -13,7 +13,7 @@ from optc.models.routing.ivrp.instance import IvrpInstance
 from optc.models.routing.ivrp.neighbourhood_search import LargeNeighbourhoodSearch
 from optc.models.routing.ivrp.pricing import EXACT, BranchingDecisions, RoutePricer
 from optc.models.routing.readers import point
-from optc.models.support.catalogue import named
+from optc.models.support.catalogue import model_named
 from optc.solvers.base import Solution
 from optc.solvers.persistent import PersistentModel
 from tests.support.routing_cases import (
@@ -31,7 +31,9 @@ SWITCHES = ["stop_each", "stop_all", "order_by_use", "order_by_target", "use_if_
 @pytest.mark.parametrize("seed", range(1, 8))
 def test_a_fixed_route_takes_as_long_as_in_the_model(model, seed):
     data = random_interceptor(seed, 4) | {"vehicles": 1, "capacity": 4}
-    fixed = f'import "{named(model).file.as_posix()}"\nconstraint fixed[j in Targets]: pickup[1, j, j] == 1'
+    fixed = (
+        f'import "{model_named(model).file.as_posix()}"\nconstraint fixed[j in Targets]: pickup[1, j, j] == 1'
+    )
     expected = optc.loads(fixed, data).solve(gap=1e-6, threads=1).objective
     ivrp = IvrpInstance(job_for(model, data), free=model == "ivrp")
     ivrp.offer([(0, 1, 2, 3)])
