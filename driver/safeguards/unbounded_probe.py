@@ -55,8 +55,12 @@ def probe_for_unboundedness(candidate: Candidate) -> Candidate:
         return replace(candidate, solution=solution, dual_bound=-np.inf).with_warning(message)
 
     allowed = max(candidate.verdict.max_violation, _EXACT)
-    steps = (_cost_at(candidate, values * step**powers, allowed) for step in _STEPS)
-    if not any(candidate.is_refuted_by(replace(candidate, cost=cost)) for cost in steps):
+    # On a curve such as y = x², a value may grow only by its share of the digits, and for safety by less.
+    digits = np.log(np.maximum(sizes, 1)) * (powers > 0)
+    curves = [powers, (digits / digits.max()) ** 1.1] if digits.any() else [powers]
+    steps = (_cost_at(candidate, values * step**curve, allowed) for curve in curves for step in _STEPS)
+    claim = candidate if candidate.dual_bound > -np.inf else replace(candidate, dual_bound=candidate.cost)
+    if not any(claim.is_refuted_by(replace(candidate, cost=cost)) for cost in steps):
         return candidate
     column = int((sizes * (powers != 0)).argmax())
     variable, keys = named_column(formulation, column)

@@ -5,6 +5,8 @@ Its traps, and what is done about each:
 - Its chordal decomposition of semidefinite cones gives wrong optima, marked as solved. It is turned off.
 - Its tests are relative, so with large numbers it makes false claims of every kind. Each claim is checked
   against its multipliers or its ray, and the bound is lowered by what the dual residual may be worth.
+- Where an infimum is not attained, it nearly converges at a point that is not nearly optimal. A run that
+  falls short of its tolerances counts only if its dual residual is worth less than the gap.
 - Far bounds mislead it even where they do not bind, so they are first left out.
 - A cone whose entries differ greatly in size is solved badly. A run that ends badly, or far out, is
   repeated in units that suit where it ended, and then with other numerical settings.

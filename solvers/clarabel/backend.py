@@ -86,6 +86,8 @@ class ClarabelModel(LoadedModel):
         self._form.lower[columns], self._form.upper[columns] = lower, upper
         return True
 
+    # A run that is lost ends at vast numbers, which the checks then reject.
+    @np.errstate(all="ignore")
     def solve(self, settings: Settings, progress: OnProgress | None) -> Solution:
         """Without the far bounds if that settles it, and otherwise with them."""
         form, free = self._form, self._form.lower < self._form.upper
@@ -147,7 +149,6 @@ class ClarabelModel(LoadedModel):
         limits = np.where(self._signs > 0, -lower[self._picks], upper[self._picks])
         return np.append(limits, self._entries.constant)
 
-    @np.errstate(over="ignore", invalid="ignore")
     def _check(self, form: Form, found: Any, point: Floats, limits: Floats, settings: Settings) -> Solution:
         ending, multipliers, count = str(found.status), np.array(found.z, np.float64), len(self._picks)
         residual, proved = self._transposed @ multipliers, -float(limits @ multipliers)
@@ -167,14 +168,29 @@ class ClarabelModel(LoadedModel):
         if form.quadratic:
             slope = hessian @ point + hessian.T @ point - hessian.diagonal() * point
             gradient, square = gradient + slope, float(slope @ point) / 2
+        # The residual is priced at this point, which says little once it is worth more than the gap.
+        worth = np.abs(residual + gradient) @ np.abs(point)
         closed = abs(found.obj_val - found.obj_val_dual) <= SMALLEST_GAP * max(1, abs(found.obj_val))
-        if ending != "Solved" and not (near and closed and found.r_dual <= FEASIBILITY):
+        sound = near and closed and found.r_dual <= FEASIBILITY and _is_small(worth, cost)
+        if ending != "Solved" and not sound:
             return Solution("feasible", stop, values, cost, message=message)
-        bound = min(cost, proved - square - np.abs(residual + gradient) @ np.abs(point) + form.constant)
-        if cost - bound > 10 * SMALLEST_GAP * max(1.0, np.abs(form.cost) @ np.abs(point) + square):
+        bound = min(cost, proved - square - worth + form.constant)
+        if not _is_small(cost - bound, np.abs(form.cost) @ np.abs(point) + square):
             return Solution("feasible", stop, values, cost, bound, message="it could not prove its optimum")
         optimum = Solution("optimal", "finished", values, cost, bound, rows if settings.duals else None)
         return replace(optimum, reduced_costs=linear[len(rows) :], cone_duals=cones)
+
+
+def _is_small(gap: float, size: float) -> bool:
+    return bool(gap <= 10 * SMALLEST_GAP * max(1.0, abs(size)))
+
+
+def _is_proved(found: Solution) -> bool:
+    """For a run in other units, where a gap can be small beside the terms and yet exceed the cost."""
+    if found.status != "optimal":
+        return False
+    assert found.objective is not None and found.bound is not None
+    return _is_small(found.objective - found.bound, found.objective)
 
 
 def _by_columns(rows: Affine, width: int) -> Any:
@@ -243,6 +259,6 @@ def _solve_centred(form: Form, point: Floats, settings: Settings) -> Solution | 
         if lost or found.status in ("infeasible", "unbounded") or found.cut_short:
             return None
         moved = np.abs(np.log(units_at(form, point) / scaling.columns)).max(initial=0)
-        if found.status == "optimal" and moved <= np.log(_RIGHT_UNITS):
+        if _is_proved(found) and moved <= np.log(_RIGHT_UNITS):
             return found
     return None

@@ -59,8 +59,9 @@ def test_unbounded_however_slowly(text):
     assert (result.status, str(result.runaway)) == ("unbounded", "x can grow without limit")
 
 
-def test_where_the_numbers_run_out_is_not_an_optimum():
-    result = solved("var x  var y  maximize z: x  constraint c: y >= x^2", "clarabel")
+@pytest.mark.parametrize("solver", [None, "clarabel", "scip"])
+def test_where_the_numbers_run_out_is_not_an_optimum(solver):
+    result = solved("var x  var y  maximize z: x  constraint c: y >= x^2", solver)
     assert (result.status, result.bound) == ("feasible", None)
     assert any("better beyond" in note.message for note in result.notes)
 
