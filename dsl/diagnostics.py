@@ -113,7 +113,8 @@ def _excerpt(span: Span, label: str) -> list[str]:
 class ModelError(Exception):
     """A mistake in a model or its data. `file`, `line` and `column` locate the first of `diagnostics`."""
 
-    def __init__(self, *diagnostics: Diagnostic) -> None:
+    def __init__(self, *given: Diagnostic | str) -> None:
+        diagnostics = tuple(Diagnostic(each) if isinstance(each, str) else each for each in given)
         super().__init__(*diagnostics)
         self.diagnostics = diagnostics
         span = diagnostics[0].span

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import optc
+from optc.driver.options import Options
 from tests.support.examples import example
 
 
@@ -118,3 +119,11 @@ def test_a_warning_is_a_python_warning_once(desk):
     with pytest.warns(UserWarning, match="`hours`") as caught:
         optc.load("plan.opt", ["data.json", {"huors": 3}]).with_data({"hours": 2})
     assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_method_refuses_a_model_with_a_plain_message():
+    def method(job):
+        raise optc.ModelError("it has no blocks")
+
+    with pytest.raises(optc.ModelError, match="error: it has no blocks"):
+        optc.loads("var x >= 0 minimize f: x").solve_with(Options(method="mine", methods={"mine": method}))
