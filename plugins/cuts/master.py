@@ -126,9 +126,10 @@ def search_master(
     """In one tree if the solver can, and otherwise by rounds. The master's relaxation must be bounded."""
     settings = Settings(deadline=state.deadline.at, gap=state.incumbent.gap / 4, options=options)
     if solver.branch_and_cut:
-        _BranchAndCut(master.form, oracle, state).search(solver, settings)
-    else:
-        _search_by_rounds(master, oracle, state, solver, replace(settings, others=_EARLIER_POINTS))
+        # A tree that runs into numerical trouble leaves its incumbent and bound to the rounds.
+        with suppress(SolverFailure):
+            return _BranchAndCut(master.form, oracle, state).search(solver, settings)
+    return _search_by_rounds(master, oracle, state, solver, replace(settings, others=_EARLIER_POINTS))
 
 
 def _search_by_rounds(

@@ -57,6 +57,8 @@ class PricingProblem:
         solution = self._effort.solve(form, request, settings)
         if solution.status == "infeasible":
             return Priced(bound=math.inf)
+        if solution.stop == "error" and _is_usable(solution, request):
+            solution = replace(solution, stop="finished")
         if solution.status == "unbounded" or self._runs_away(request, solution):
             return self._price_unbounded(form, request, solution)
         if solution.stop == "error":
@@ -126,6 +128,14 @@ class PricingProblem:
             if point is not None and request.cost @ point < request.threshold:
                 return Priced([point, *points])
         return Priced(points)
+
+
+def _is_usable(solution: Solution, request: Request) -> bool:
+    """A solve that could not close its gap may still have a bound, or an improving point that is not vast."""
+    if solution.values is None:
+        return False
+    improves = request.cost @ solution.values < request.threshold
+    return solution.bound is not None or bool(improves and np.abs(solution.values).max() <= _REACHES[-1])
 
 
 def _rows_between(lower: float, body: Affine, upper: float) -> Rows:
