@@ -42,6 +42,7 @@ _CONES: dict[Cone, Callable[[int, float], Any]] = {
 _STOPS: dict[str, Stop] = {"MaxTime": "time_limit", "CallbackTerminated": "interrupted"}
 _FAR = 1e7
 _LARGE = 1e4
+_VAGUE = 1e-2
 _MOST_ROUNDS = 4
 # An optimum within this factor of the point that the units were chosen for was solved in the right units.
 _RIGHT_UNITS = 64.0
@@ -185,12 +186,11 @@ def _is_small(gap: float, size: float) -> bool:
     return bool(gap <= 10 * SMALLEST_GAP * max(1.0, abs(size)))
 
 
-def _is_proved(found: Solution) -> bool:
-    """For a run in other units, where a gap can be small beside the terms and yet exceed the cost."""
-    if found.status != "optimal":
+def _has_digits(found: Solution) -> bool:
+    """Whether it is an optimum whose cost is known. In other units, that may be only rounding error."""
+    if found.status != "optimal" or found.objective is None or found.bound is None:
         return False
-    assert found.objective is not None and found.bound is not None
-    return _is_small(found.objective - found.bound, found.objective)
+    return found.objective - found.bound <= _VAGUE * max(1.0, abs(found.objective))
 
 
 def _by_columns(rows: Affine, width: int) -> Any:
@@ -259,6 +259,6 @@ def _solve_centred(form: Form, point: Floats, settings: Settings) -> Solution | 
         if lost or found.status in ("infeasible", "unbounded") or found.cut_short:
             return None
         moved = np.abs(np.log(units_at(form, point) / scaling.columns)).max(initial=0)
-        if _is_proved(found) and moved <= np.log(_RIGHT_UNITS):
+        if _has_digits(found) and moved <= np.log(_RIGHT_UNITS):
             return found
     return None
