@@ -12,17 +12,17 @@ _CANCELLED = 1e-12
 _MARGIN = 1e-9
 
 
-def combine_rows(program: Program, weights: Floats) -> Floats:
+def combine_rows(rows: Rows, weights: Floats) -> Floats:
     """Each column's coefficient in the weighted sum of the rows."""
-    body = Rows.of(program).body
-    terms = (body * weights).coefficients
-    sums, sizes = (totals(body.columns, each, program.width) for each in (terms, np.abs(terms)))
+    terms = (rows.body * weights).coefficients
+    sums, sizes = (totals(rows.body.columns, each, rows.width) for each in (terms, np.abs(terms)))
     return np.where(np.abs(sums) > _CANCELLED * sizes, sums, 0)
 
 
 def proves_infeasible(program: Program, weights: Floats) -> bool:
     """Whether the weighted sum of the rows asks for more than the bounds let it reach."""
-    rows, sums = Rows.of(program), combine_rows(program, weights)
+    rows = Rows.of(program)
+    sums = combine_rows(rows, weights)
     asked = weights * np.where(weights > 0, rows.lower, np.where(weights < 0, rows.upper, 0))
     reached = sums * np.where(sums > 0, program.upper, np.where(sums < 0, program.lower, 0))
     terms = np.r_[asked, -reached]

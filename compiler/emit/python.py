@@ -44,7 +44,7 @@ class Script:
     """The Python program for one library, from the template of that name."""
 
     def __init__(self, program: Program, library: str, target: Target) -> None:
-        self._program = bound_away_from_poles(program) if program.all(NonlinearRows) else program
+        self._program = bound_away_from_poles(program, program.all(NonlinearRows))
         self._library = library
         self._sections = outline.sections(self._program)
         parts = [part for section in self._sections for part in section.parts]

@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import assert_never
+from typing import TypeVar, assert_never
 
 import numpy as np
 
+from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.program import NonlinearRows, Program
+
+P = TypeVar("P", Program, Form)
 
 _NEAREST_A_POLE = 1e-9
 
 
-def bound_away_from_poles(program: Program) -> Program:
-    """The program with each bound that touches a pole moved off it.
+def bound_away_from_poles(program: P, families: Sequence[NonlinearRows]) -> P:
+    """The program with each bound that touches a pole of its `families` moved off it.
 
     With a bound of 0 on the argument of `log` or `1 / x`, SCIP calls the worst point optimal.
     With one on that of `x log x`, its LP solver fails, and may corrupt memory.
     """
+    if not families:
+        return program
     lower, upper = program.lower.copy(), program.upper.copy()
-    for rows in program.all(NonlinearRows):
+    for rows in families:
         match rows.function:
             case "exp":
                 continue

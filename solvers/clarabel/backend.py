@@ -42,6 +42,7 @@ _CONES: dict[Cone, Callable[[int, float], Any]] = {
 _STOPS: dict[str, Stop] = {"MaxTime": "time_limit", "CallbackTerminated": "interrupted"}
 _FAR = 1e7
 _LARGE = 1e4
+# With a relative gap above this, an optimum's cost may be nothing but rounding error.
 _VAGUE = 1e-2
 _MOST_ROUNDS = 4
 # An optimum within this factor of the point that the units were chosen for was solved in the right units.

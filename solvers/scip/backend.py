@@ -14,12 +14,10 @@ import numpy as np
 import pyscipopt
 
 from optc.compiler.arrays import Floats
-from optc.compiler.arrays.labels import Labels
 from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.poles import bound_away_from_poles
-from optc.compiler.ir.program import NonlinearRows, Program
+from optc.compiler.ir.program import NonlinearRows
 from optc.compiler.tolerances import SMALLEST_GAP
-from optc.dsl.diagnostics import Source
 from optc.solvers.base import REFUSED, OnProgress, Settings, Solution, Status, Stop
 from optc.solvers.interrupts import interrupted
 from optc.solvers.reporting import ProgressReporter, finite
@@ -41,15 +39,15 @@ def solve(form: Form, settings: Settings, progress: OnProgress | None) -> Soluti
 
 
 def _solve(form: Form, settings: Settings, progress: OnProgress | None) -> Solution:
-    nonlinear = any(isinstance(family, NonlinearRows) for family in form.special)
+    nonlinear = [family for family in form.special if isinstance(family, NonlinearRows)]
     try:
-        loaded = ScipModel(_with_poles_excluded(form) if nonlinear else form)
+        loaded = ScipModel(bound_away_from_poles(form, nonlinear))
     except Exception as problem:
         # PySCIPOpt raises plain exceptions, here for numbers that SCIP takes to be infinite.
         if not str(problem).startswith("SCIP"):
             raise
         return REFUSED
-    model, curved = loaded.model, nonlinear or len(form.cones) > 0
+    model, curved = loaded.model, bool(nonlinear) or len(form.cones) > 0
     if curved:
         model.setParam("misc/allowstrongdualreds", False)
     if curved and not nonlinear:
@@ -64,15 +62,6 @@ def _solve(form: Form, settings: Settings, progress: OnProgress | None) -> Solut
         _start(loaded, settings.start)
     failure = _optimize(model, progress)
     return _solution(loaded, failure, settings.others)
-
-
-def _with_poles_excluded(form: Form) -> Form:
-    columns: dict[str, Any] = {"lower": form.lower, "upper": form.upper, "integer": form.integer}
-    bare = Program(
-        source=Source("", ""), labels=Labels(), variables=(), constraints=form.special, goals=(), **columns
-    )
-    narrowed = bound_away_from_poles(bare)
-    return replace(form, lower=narrowed.lower, upper=narrowed.upper)
 
 
 def _start(loaded: ScipModel, start: Floats) -> None:

@@ -18,7 +18,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optc.compiler.arrays import Floats, Mask
-from optc.compiler.ir.matrix import Form, by_family, is_linear
+from optc.compiler.ir.matrix import Form, Rows, by_family, is_linear
 from optc.compiler.ir.program import LinearRows, Program
 from optc.driver.diagnose.iis.members import ConflictCandidates
 from optc.driver.objective_stage import Candidate
@@ -128,7 +128,7 @@ class _FeasibilityOracle:
         for family, own in by_family(program, weights):
             if own.any():
                 rows[members.members_behind(family, np.flatnonzero(own))] = True
-        sums = combine_rows(program, weights)
+        sums = combine_rows(Rows.of(program), weights)
         yield members.select(rows, sums < 0, sums > 0)
         yield members.select(rows, np.ones(members.width, bool), np.ones(members.width, bool))
 
