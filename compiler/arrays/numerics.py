@@ -7,8 +7,13 @@ from collections.abc import Callable
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, starts_of, tally, totals
-from optc.compiler.tolerances import FEASIBILITY, ROUNDING
+from optc.compiler.arrays.sums import without_residue
+from optc.compiler.tolerances import CANCELLATION, FEASIBILITY, NO_LIMIT, ROUNDING
 from optc.dsl.ast.expressions import Relation
+from optc.dsl.integers import EXACT
+
+# However large a number is, a fraction such as a cent is not taken for rounding, while a float can show it.
+_LEAST_FRACTION = 1e-3
 
 EXACTLY: dict[Relation, Callable[..., Mask]] = {
     "==": np.equal,
@@ -38,26 +43,27 @@ def compare(left: Floats, relation: Relation, right: Floats) -> Mask:
 
 def snap_to_integers(values: Floats) -> Floats:
     """With whatever is an integer but for rounding made exactly that."""
-    nearest = np.rint(values)
-    return np.where(nearly_equal(values, nearest), nearest, values)
-
-
-def without_residue(sums: Floats, term: Floats) -> Floats:
-    """Sums that are 0 but for the rounding of their last term, made 0. As a coefficient, 1e-17 would bind."""
-    residue = np.abs(sums) < np.abs(term) * 2.0**-50
-    if residue.any():
-        sums[residue & (np.abs(sums) < 0.25)] = 0
-    return sums
+    return np.where(is_whole(values), np.rint(values), values)
 
 
 def is_whole(values: Floats) -> Mask:
     """Whether each is an integer but for rounding."""
-    return np.isfinite(values) & nearly_equal(values, np.rint(values))
+    sizes, gap = np.abs(values), np.abs(values - np.rint(values))
+    reach = np.minimum(ROUNDING * sizes, _LEAST_FRACTION + CANCELLATION * sizes)
+    whole: Mask = (gap <= reach) & (gap < 0.25)
+    return whole
+
+
+def as_limits(values: Floats) -> Floats:
+    """Bounds, with those that stand for none made infinite."""
+    if not len(values) or -NO_LIMIT < values.min() <= values.max() < NO_LIMIT:
+        return values
+    return np.where(np.abs(values) >= NO_LIMIT, np.copysign(np.inf, values), values)
 
 
 def exact_keys(values: Floats) -> Ints | None:
     """The usual case of computed keys, which is quick to tell: all are small integers, with no rounding."""
-    if len(values) and values.min() > -(2**53) and values.max() < 2**53:
+    if len(values) and values.min() > -EXACT and values.max() < EXACT:
         keys = values.astype(np.int64)
         if (keys == values).all():
             return keys
@@ -69,7 +75,15 @@ def remainder(left: Floats | float, right: Floats) -> Floats:
     rest: Floats = np.mod(left, right)
     multiples = left / right
     is_exact = (left == np.rint(left)) & (right == np.rint(right))
+    if is_exact.all():
+        return rest
+    rest = without_residue(rest, np.abs(left) + np.abs(left - rest))
     return np.where(~is_exact & (multiples != 0) & is_whole(multiples), 0.0, rest)
+
+
+def zero_at_roots(values: Floats, angles: Floats) -> Floats:
+    """Sines, cosines or tangents, made 0 where the rounding of the angle is all that keeps them from it."""
+    return np.where(np.abs(values) < np.minimum(CANCELLATION * np.abs(angles), ROUNDING), 0.0, values)
 
 
 def to_halves(values: Floats) -> Floats:
@@ -94,7 +108,8 @@ def interpolate(at: Floats, xs: Floats, ys: Floats, groups: Ints) -> Floats:
     before = totals(groups, compare(xs, "<", at[groups]).astype(float), len(at)).astype(np.int64)
     right = np.minimum(starts[:-1] + before, starts[1:] - 1)
     left = np.maximum(right - 1, starts[:-1])
-    between = ys[left] + (ys[right] - ys[left]) * (at - xs[left]) / (xs[right] - xs[left])
+    rise = (ys[right] - ys[left]) * (at - xs[left]) / (xs[right] - xs[left])
+    between = without_residue(ys[left] + rise, np.abs(ys[left]) + np.abs(rise))
     inside = (xs[left] < at) & (at < xs[right])
     return np.where(nearly_equal(at, xs[right]), ys[right], np.where(inside, between, np.nan))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import sys
 from functools import cache
 from importlib import import_module
@@ -23,7 +24,8 @@ def atom_named(name: str) -> Atom:
             f"`{name}` has a signature, but no {name.upper()} in compiler/atoms/{name}.py"
         )
     # A ufunc would take one argument too many as the place for its result.
-    arity = None if atom.aggregate else getattr(atom.value, "nin", signature.arity or 0)
+    count = getattr(atom.value, "nin", None) or len(inspect.signature(atom.value).parameters)
+    arity = None if atom.aggregate else count
     if (atom.name, arity, atom.takes_variables) != (name, signature.arity, not signature.data_only):
         raise TypeError(f"the atom `{name}` and its signature differ in name, arguments or `data_only`")
     return atom

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from optc.compiler.arrays.numerics import zero_at_roots
 from optc.compiler.atoms.atom import Atom
 
-COS = Atom(name="cos", value=np.cos)
+COS = Atom(name="cos", value=lambda x: zero_at_roots(np.cos(x), x))

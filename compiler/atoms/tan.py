@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from optc.compiler.arrays.numerics import zero_at_roots
 from optc.compiler.atoms.atom import Atom
 
-TAN = Atom(name="tan", value=np.tan)
+TAN = Atom(name="tan", value=lambda x: zero_at_roots(np.tan(x), x))

@@ -13,6 +13,7 @@ from typing import Literal
 import numpy as np
 
 from optc.compiler.arrays.labels import Key
+from optc.dsl.integers import fits_a_float
 
 # The decimal mark of a text. With "plain" it is a point, and digits are not grouped.
 Mark = Literal[".", ",", "plain"]
@@ -97,6 +98,13 @@ def number_of(cell: object, mark: Mark) -> float:
     if isinstance(cell, int):
         return float(cell) if cell.bit_length() < 1024 else math.nan
     return cell if isinstance(cell, float) else math.nan
+
+
+def loses_digits(cell: object) -> bool:
+    """Whether a cell that reads as a number is an integer, written out in full, that a float would change."""
+    if isinstance(cell, str) and "e" not in cell.lower():
+        cell = int(re.sub(r"[.,]([0-9]{0,2}|[0-9]{4,})$|[^0-9]", "", cell))
+    return isinstance(cell, int) and not fits_a_float(cell)
 
 
 def is_number(cell: object) -> bool:

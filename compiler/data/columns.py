@@ -14,14 +14,13 @@ from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints, Mask, first_true
 from optc.compiler.arrays.labels import Labels
-from optc.compiler.data.cells import Mark, describe, key_of, number_of, plain_cell
+from optc.compiler.data.cells import Mark, describe, key_of, loses_digits, number_of, plain_cell
 from optc.compiler.data.tables import Place
 from optc.dsl.diagnostics import error
+from optc.dsl.integers import EXACT
 from optc.dsl.records import record
 
 NO_KEY = -(2**63)
-# Below this, an integer is exact as a float and is its own code.
-EXACT = 2**53
 
 
 class CellColumn(ABC):
@@ -162,7 +161,24 @@ class NumberNotation:
     columns: Sequence[CellColumn] = ()
 
     def numbers(self, column: CellColumn, place: Place) -> Floats:
-        """Each cell as a number, or NaN. A cell that nothing settles, such as `1,234`, is an error."""
+        """Each cell as a number, or NaN. A cell that nothing settles, such as `1,234`, is an error.
+
+        So is an integer that a float would change, since two that differ could then be equal.
+        """
+        numbers = self._read(column, place)
+        if len(numbers) and not -EXACT < numbers.min() <= numbers.max() < EXACT:
+            long = np.flatnonzero((np.abs(numbers) >= EXACT) & np.isfinite(numbers))
+            cells, picks = column.take(long).distinct() if len(long) else ([], long)
+            if (at := first_true(np.array(list(map(loses_digits, cells)), bool)[picks])) is not None:
+                raise error(
+                    f"{describe(cells[picks[at]])} is too large an integer to compute with exactly",
+                    place=place(int(long[at])),
+                    hint="declare a parameter that holds identifiers as `text`; "
+                    f"if the last digits do not matter, write {numbers[long[at]]:.15g}",
+                )
+        return numbers
+
+    def _read(self, column: CellColumn, place: Place) -> Floats:
         if self.decimal == "plain":
             return column.numbers("plain")
         point = column.numbers(".")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, joined
-from optc.compiler.arrays.numerics import snap_to_integers
+from optc.compiler.arrays.numerics import as_limits, nearly_equal, snap_to_integers
 from optc.compiler.ground.scenario_tree import ScenarioTree, stages_of
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame
@@ -69,9 +69,8 @@ class Columns:
         upper = _tightest(evaluator, unknown, unknown.upper, np.minimum, 1.0 if kind == "binary" else np.inf)
         if (row := first_true((lower == np.inf) | (upper == -np.inf))) is not None:
             name = evaluator.instance.name(unknown, row)
-            raise error(
-                f"the bounds of `{name}` leave it no finite value", unknown.span, hint="is a sign missing?"
-            )
+            hint = "is a sign missing? A bound of 1e20 or more counts as `inf`"
+            raise error(f"the bounds of `{name}` leave it no finite value", unknown.span, hint=hint)
         if kind != "real":
             lower, upper = np.ceil(snap_to_integers(lower)) + 0.0, np.floor(snap_to_integers(upper))
 
@@ -90,6 +89,8 @@ class Columns:
                 lower = fold(np.maximum, shared, lower, keys.size, -np.inf)
                 upper = fold(np.minimum, shared, upper, keys.size, np.inf)
                 stages, nodes = stages[own], nodes[own]
+        if (crossed := lower > upper).any():
+            lower = np.where(crossed & nearly_equal(lower, upper), upper, lower)
         family = Variables(origin=unknown, keys=keys, start=self.width)
         integer = np.full(keys.size, kind != "real")
         self.blocks[unknown] = DeclaredColumns(family, lower, upper, integer, stages, nodes, shared)
@@ -110,5 +111,5 @@ def _tightest(
             values = pick.reduce(evaluator.number(bound, across).reshape(frame.size, -1), axis=1)
         else:
             values = evaluator.number(bound, frame)
-        pick(result, values, out=result)
+        pick(result, as_limits(values), out=result)
     return result

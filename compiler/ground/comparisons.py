@@ -7,14 +7,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from optc.compiler.arrays import Mask, first_true
-from optc.compiler.arrays.numerics import compare, nearly_equal, snap_to_integers
+from optc.compiler.arrays import Mask, first_true, fold
+from optc.compiler.arrays.numerics import as_limits, compare, nearly_equal, snap_to_integers
+from optc.compiler.atoms.exp import EXP
 from optc.compiler.ground import uncertain_terms
 from optc.compiler.ground.builder import GraphBuilder, guarded, guards_of
 from optc.compiler.ground.disjunction import one_of
 from optc.compiler.ground.graph import Implication, Place
 from optc.compiler.instance.frame import Frame
 from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.calls import Operator
 from optc.compiler.ir.program import Sense
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Relation
@@ -22,17 +24,24 @@ from optc.dsl.ast.expressions import Expr, Relation
 _NEGATED: dict[Relation, Relation] = {"<=": ">", ">=": "<", "<": ">=", ">": "<=", "==": "!=", "!=": "=="}
 _MIRRORED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "<": ">", ">": "<", "==": "==", "!=": "!="}
 _WEAK: dict[Relation, Sense] = {"<=": "<=", "<": "<=", ">=": ">=", ">": ">=", "==": "=="}
+# No variable is expected to be as large as this.
+_OUT_OF_REACH = 1e14
 
 
 def require(builder: GraphBuilder, expr: e.Compare, frame: Frame, holds: bool, place: Place | None) -> None:
     """States each link of a chain of comparisons, or with `holds` false the negation of a single one."""
-    operands = [(operand.varies, builder.number(operand, frame)) for operand in expr.operands]
+    values = [builder.number(operand, frame) for operand in expr.operands]
+    if len(values) > 2 and not (expr.operands[0].varies or expr.operands[-1].varies):
+        # The ends of a range that differ only by rounding meet.
+        first, last = values[0].constant, values[-1].constant
+        values[0] = Affine.of_constants(np.where(nearly_equal(first, last), last, first))
+    operands = [(operand.varies, value) for operand, value in zip(expr.operands, values, strict=True)]
     for ((varies, left), (_, right)), written in zip(pairwise(operands), expr.relations, strict=True):
         relation, at = written if holds else _NEGATED[written], place
         if not varies:
             left, right, relation = right, left, _MIRRORED[relation]
             at = place and replace(place, rate=-1.0)
-        body = difference(left, right)
+        body = _without_vast_limits(builder, difference(left, right))
         if written == "!=":
             check_whole(builder, body, "`!=`", expr, frame)
         state(builder, body, relation, expr, frame, at)
@@ -40,12 +49,22 @@ def require(builder: GraphBuilder, expr: e.Compare, frame: Frame, holds: bool, p
 
 
 def difference(left: Affine, right: Affine) -> Affine:
-    """`left - right`, merged, and exactly 0 where the constants differ only by rounding."""
-    body = left - right
+    """`left - right`, merged. Where no variable is left, the constants compare as data does."""
+    body = (left - right).merged()
     if left.constant.any() and right.constant.any():
-        same = nearly_equal(left.constant, right.constant)
+        same = (body.counts == 0) & nearly_equal(left.constant, right.constant)
         body = body.with_constant(np.where(same, 0.0, body.constant))
-    return body.merged()
+    return body
+
+
+def _without_vast_limits(builder: GraphBuilder, body: Affine) -> Affine:
+    """A limit of 1e20 is infinite, unless a square, an exponential or a vast coefficient may reach it."""
+    limits = as_limits(body.constant)
+    if limits is body.constant or not builder.graph.numbers.keys().isdisjoint((Operator.MONOMIAL, EXP)):
+        return body
+    largest = fold(np.maximum, body.rows, np.abs(body.coefficients), body.size, 0)
+    vast = (largest > 0) & (np.abs(body.constant) > _OUT_OF_REACH * largest)
+    return body.with_constant(np.where(vast, limits, body.constant))
 
 
 def check_whole(builder: GraphBuilder, values: Affine, what: str, expr: Expr, frame: Frame) -> None:

@@ -21,17 +21,19 @@ from optc.compiler.arrays.numerics import (
     remainder,
     shown,
     tail_means,
-    without_residue,
 )
+from optc.compiler.arrays.sums import add_groups, add_up
 from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.instance import domains, lookup, sets
 from optc.compiler.instance.frame import Frame, unit
+from optc.compiler.instance.integers import TOO_LARGE, WHY_TOO_LARGE, check_exact, is_integral
 from optc.compiler.instance.state import Instance
 from optc.compiler.tolerances import SEMIDEFINITENESS
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind
 from optc.dsl.ast.model import Formula, Parameter
 from optc.dsl.diagnostics import ModelError, error
+from optc.dsl.integers import EXACT
 
 S = TypeVar("S", bound=np.generic)
 
@@ -66,18 +68,19 @@ class Evaluator:
         self.labels = instance.labels
 
     def number(self, expr: Expr, frame: Frame) -> Floats:
-        """The values as numbers. A text is an error."""
+        """The values as numbers. A text is an error, and so is a key too long to compute with."""
         values = self.value(expr, frame)
         if expr.kind is not Kind.KEY:
             return values
-        if (row := first_true(is_text(values))) is not None:
-            key = self.labels.key(values[row])
-            if isinstance(key, int):
-                raise self.fault(f"{key} is too large to compute with", expr, frame, row)
+        if not len(values) or -EXACT < values.min() <= values.max() < EXACT:
+            return values.astype(np.float64)
+        row = int((np.abs(values) >= EXACT).argmax())
+        key = self.labels.key(values[row])
+        if isinstance(key, str):
             hint = "`position(i, S)`, `next(i, S)` and `prev(i, S)` count along a set of texts"
             message = f"{expr.span.quoted()} is the text {quoted(key)}, not a number"
             raise self.fault(message, expr, frame, row, hint)
-        return values.astype(np.float64)
+        raise self.fault(f"{key} {TOO_LARGE}", expr, frame, row, WHY_TOO_LARGE)
 
     def key(self, expr: Expr, frame: Frame) -> Ints:
         """The values as key codes. A fraction is an error."""
@@ -86,7 +89,8 @@ class Evaluator:
             return values
         if (keys := exact_keys(values)) is not None:
             return keys
-        if (row := first_true(~is_whole(values) | (np.abs(values) >= FIRST_TEXT // 2))) is not None:
+        check_exact(self, values, expr, frame)
+        if (row := first_true(~is_whole(values) | (np.abs(values) >= EXACT))) is not None:
             message = f"{expr.span.quoted()} is {shown(values[row])}, which cannot be a key"
             raise self.fault(message, expr, frame, row, "a key is an integer or a text")
         rounded: Ints = np.rint(values).astype(np.int64)
@@ -99,6 +103,8 @@ class Evaluator:
             return values
         if (keys := exact_keys(values)) is not None:
             return keys
+        if is_integral(expr):
+            check_exact(self, values, expr, frame)
         usable = is_whole(values) & (np.abs(values) < FIRST_TEXT // 2)
         return np.where(usable, np.rint(values), -FIRST_TEXT // 2).astype(np.int64)
 
@@ -251,15 +257,15 @@ class Evaluator:
         result = operands[0]
         match expr:
             case e.Sum():
-                result = result if expr.signs[0] > 0 else -result
-                for sign, term in zip(expr.signs[1:], operands[1:], strict=True):
-                    result = without_residue(result + term if sign > 0 else result - term, term)
+                result = self._sum(expr, operands, frame)
             case e.Product():
                 for operator, factor, values in zip(
                     expr.operators, expr.factors[1:], operands[1:], strict=True
                 ):
                     if operator != "*":
                         self.check_divisor(values, factor, frame)
+                    if operator == "%" and (row := first_true(np.abs(result) >= EXACT)) is not None:
+                        raise self.fault(f"{expr.span.quoted()} {TOO_LARGE}", expr, frame, row, WHY_TOO_LARGE)
                     result = _OPERATORS[operator](result, values)
             case e.Power():
                 exponent = operands[1]
@@ -276,6 +282,18 @@ class Evaluator:
             return f"{expr.span.quoted()} has no value for {given}"
 
         self.undefined(np.isnan(result), explain, expr, frame)
+        return result
+
+    def _sum(self, expr: e.Sum, terms: list[Floats], frame: Frame) -> Floats:
+        if len(terms) == 1 or not is_integral(expr):
+            signed = [term if sign > 0 else -term for sign, term in zip(expr.signs, terms, strict=True)]
+            return add_up(signed) if len(signed) > 1 else signed[0]
+        result = terms[0] if expr.signs[0] > 0 else -terms[0]
+        for term in terms:
+            check_exact(self, term, expr, frame)
+        for sign, term in zip(expr.signs[1:], terms[1:], strict=True):
+            result = result + term if sign > 0 else result - term
+            check_exact(self, result, expr, frame)
         return result
 
     def check_divisor(self, values: Floats, divisor: Expr, frame: Frame) -> None:
@@ -307,7 +325,8 @@ class Evaluator:
         assert weights is not None
         match risk.name:
             case "expect" | "probability":
-                return values @ weights
+                groups = np.repeat(np.arange(frame.size), len(weights))
+                return add_groups(groups, (values * weights).ravel(), frame.size)
             case "worst":
                 return np.asarray(values.max(axis=1))
             case "cvar":
@@ -355,7 +374,13 @@ class Evaluator:
         if relation in ("==", "!=") and Kind.KEY in (left.kind, right.kind):
             same: Mask = self.probe(left, frame) == self.probe(right, frame)
             return same if relation == "==" else ~same
-        return compare(self.number(left, frame), relation, self.number(right, frame))
+        return compare(self._compared(left, frame), relation, self._compared(right, frame))
+
+    def _compared(self, expr: Expr, frame: Frame) -> Floats:
+        """A key that is too long to compute with still has its place among the numbers."""
+        if expr.kind is Kind.KEY and not is_text(keys := self.key(expr, frame)).any():
+            return keys.astype(np.float64)
+        return self.number(expr, frame)
 
     def _arrangement(self, expr: e.Arrangement, frame: Frame) -> Mask:
         if expr.name == "alldifferent":

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from optc.compiler.arrays import Ints, Mask, first_true, owners, ranges
 from optc.compiler.arrays.keys import KeyTable, ProductTable
-from optc.compiler.arrays.labels import quoted_member
+from optc.compiler.arrays.labels import is_text, quoted_member
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.sizes import check_size
 from optc.compiler.instance.state import Evaluates
@@ -113,9 +113,10 @@ def contains(evaluator: Evaluates, expr: Expr, keys: Sequence[Ints], frame: Fram
 
 def _progression(evaluator: Evaluates, expr: e.Range, frame: Frame) -> tuple[Ints, Ints, Ints]:
     """The first member, the step and the number of members."""
-    for part in expr.children:
-        evaluator.number(part, frame)
-    first, last, step = (evaluator.key(part, frame) for part in (expr.first, expr.last, expr.step))
+    first, last, step = codes = [evaluator.key(part, frame) for part in expr.children]
+    for part, found in zip(expr.children, codes, strict=True):
+        if is_text(found).any():
+            evaluator.number(part, frame)  # Raises the error.
     if (row := first_true(step == 0)) is not None:
         raise evaluator.fault("a range cannot step by zero", expr.step, frame, row)
     return first, step, np.maximum((last - first) // step + 1, 0)

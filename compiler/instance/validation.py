@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 from optc.compiler.arrays import Ints, Mask, first_true
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import is_text, quoted, quoted_member
-from optc.compiler.arrays.numerics import compare, is_whole, shown
+from optc.compiler.arrays.numerics import as_limits, compare, is_whole, shown
 from optc.compiler.data.names import and_others
 from optc.compiler.data.tables import Place
 from optc.compiler.instance import sets
 from optc.compiler.instance.frame import Frame
+from optc.compiler.instance.integers import check_exact
 from optc.compiler.instance.state import Evaluates
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.model import Declaration, Parameter, Set
@@ -55,6 +56,8 @@ def check_values(
         case "integer":
             if (wrong := ~is_whole(values) & ~np.isinf(values)).any():
                 raise refusal(wrong, "must be an integer", parameter.span)
+            if isinstance(parameter.value, e.Product | e.Aggregate | e.Sum):
+                check_exact(evaluator, values, parameter.value, evaluator.instance.frame(parameter, rows))
         case "binary":
             if (wrong := (values != 0) & (values != 1)).any():
                 raise refusal(wrong, "must be 0 or 1", parameter.span)
@@ -64,7 +67,7 @@ def check_values(
     for position, bound in enumerate((*parameter.lower, *parameter.upper)):
         if parameter.kind is e.Kind.KEY and (wrong := is_text(values)).any():
             raise refusal(wrong, "must be a number, because it has a bound", bound.span)
-        limits, is_lower = evaluator.number(bound, frame), position < len(parameter.lower)
+        limits, is_lower = as_limits(evaluator.number(bound, frame)), position < len(parameter.lower)
         wrong = ~compare(values.astype(np.float64), ">=" if is_lower else "<=", limits)
         if (at := first_true(wrong)) is not None:
             rule = f"must be at {'least' if is_lower else 'most'} {shown(limits[at])}"

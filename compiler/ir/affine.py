@@ -8,7 +8,6 @@ With its import it also takes 2.4 times as long: benchmarks/libraries/affine.py.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import partial, reduce
 from itertools import pairwise
 
 import numpy as np
@@ -29,10 +28,10 @@ from optc.compiler.arrays import (
     totals,
 )
 from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.sums import add_groups, add_up
+from optc.compiler.tolerances import CANCELLATION
 from optc.dsl.records import record
 
-# A sum of terms that is this small beside the terms themselves is rounding error.
-_CANCELLED = 2.0**-50
 # Up to this many terms in a row, comparing neighbours is quicker than sorting.
 _SHORT_ROW = 12
 # Work of many steps is done on so many terms at a time, which stay in the processor's cache.
@@ -107,7 +106,7 @@ class Affine:
         """The sum, row by row, of parts of one size. Terms are put side by side, and not merged."""
         if len(parts) == 1:
             return parts[0]
-        constant = reduce(partial(combined, np.add), (part.constant for part in parts))
+        constant = _sum_of([part.constant for part in parts])
         holding = [part for part in parts if len(part.columns)] or [parts[0]]
         if len(holding) == 1:
             return holding[0].with_constant(constant)
@@ -161,7 +160,7 @@ class Affine:
     def __add__(self, other: Affine | Floats | float) -> Affine:
         if isinstance(other, Affine):
             return Affine.added([self, other])
-        return self.with_constant(combined(np.add, self.constant, other))
+        return self.with_constant(_sum_of([self.constant, np.broadcast_to(other, self.size)]))
 
     def __sub__(self, other: Affine | Floats | float) -> Affine:
         return self + -other
@@ -212,7 +211,7 @@ class Affine:
 
     def summed(self, groups: Ints, size: int) -> Affine:
         """`size` rows, where row g adds up the rows whose group is g; also a way to scatter rows."""
-        constant = totals(groups, self.constant, size) if self.constant.any() else np.zeros(size)
+        constant = add_groups(groups, self.constant, size) if self.constant.any() else np.zeros(size)
         if size == 1:
             return Affine(self.starts[[0, -1]], self.columns, self.coefficients, constant)
         rows = self.take(stable_order(groups, size)) if (groups[1:] < groups[:-1]).any() else self
@@ -242,11 +241,11 @@ class Affine:
         repeats, firsts = self._repeats()
         if not len(repeats):
             return self if self.coefficients.all() else self.keeping(self.coefficients != 0)
-        sums, sizes = np.array(self.coefficients, np.float64), np.abs(self.coefficients, dtype=np.float64)
-        np.add.at(sums, firsts, sums[repeats])
-        np.add.at(sizes, firsts, sizes[repeats])
-        sums[repeats] = 0
-        sums[firsts[np.abs(sums[firsts]) < _CANCELLED * sizes[firsts]]] = 0
+        leaders = np.arange(len(self.columns))
+        leaders[repeats] = firsts
+        sums = add_groups(leaders, self.coefficients, len(leaders))
+        # Coefficients are often products, with more error than data has, and no integers to keep apart.
+        sums[firsts[np.abs(sums[firsts]) < 4 * CANCELLATION * np.abs(self.coefficients[repeats])]] = 0
         return Affine(self.starts, self.columns, sums, self.constant).keeping(sums != 0)
 
     def _repeats(self) -> tuple[Ints, Ints]:
@@ -282,3 +281,13 @@ class Affine:
     def at(self, values: Floats) -> Floats:
         """Each row's value, given a value for every column."""
         return totals(self.rows, self.coefficients * values[self.columns], self.size) + self.constant
+
+
+def _sum_of(constants: Sequence[Floats]) -> Floats:
+    """Most constants are 0, or one number for all rows, and those take no work."""
+    terms = [each for each in constants if (each[0] if is_uniform(each) else each.any())]
+    if len(terms) < 2:
+        return np.asarray(terms[0], np.float64) if terms else np.broadcast_to(0.0, len(constants[0]))
+    if all(map(is_uniform, terms)):
+        return np.broadcast_to(add_up([term[:1] for term in terms]), len(terms[0]))
+    return add_up(terms)

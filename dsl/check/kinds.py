@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind
 from optc.dsl.ast.model import Formula, Parameter, Variable
 from optc.dsl.diagnostics import ModelError, Span, error, error_about, pluralise
+from optc.dsl.integers import fits_a_float
 
 _HINTS = {
     (Kind.CONDITION, Kind.NUMBER): (
@@ -37,10 +39,10 @@ def as_value(expr: Expr, wanted: Kind = Kind.NUMBER) -> Expr:
 
 
 def as_number(expr: Expr) -> Expr:
-    """A number; a key that is written as an integer becomes one."""
+    """A number; a key that is written as an integer becomes one, unless it is too long for that."""
     if isinstance(expr, e.Text):
         if is_integer_text(expr):
-            return e.Number(expr.span, float(expr.value))
+            return e.Number(expr.span, float(expr.value)) if fits_a_float(Decimal(expr.value)) else expr
         raise error_about(expr.span, "is a text, but a number is needed here")
     if isinstance(expr, e.Choice) and expr.kind in (Kind.NUMBER, Kind.KEY):
         return e.Choice(expr.span, expr.condition, as_number(expr.then), as_number(expr.otherwise))

@@ -13,10 +13,10 @@ from optc.dsl.check.kinds import as_condition, as_data, as_number, as_set, as_va
 from optc.dsl.check.scopes import Argument, Indices, Items, Macro, Resolver, Scope
 from optc.dsl.check.subscripts import check_subscripts, format_heading
 from optc.dsl.diagnostics import Span, error, error_about, pluralise
+from optc.dsl.integers import EXACT
 from optc.dsl.parse.tokens import unquote
 from optc.dsl.parse.tree import Node
 
-_LARGEST_EXACT = 2**53
 _WIDEST = 100
 _SIGNS = {"+": 1, "-": -1}
 _VALUELESS: dict[type, str] = {Constraint: "a constraint", Check: "a check", Assumption: "an assumption"}
@@ -32,7 +32,7 @@ def _literal(node: Node, scope: Scope, span: Span) -> Expr:
     value = float(digits)
     if math.isinf(value) and token.kind != "inf":
         raise error_about(span, "is too large for a number", "write `inf` for no limit")
-    if digits.isdecimal() and value >= _LARGEST_EXACT:
+    if digits.isdecimal() and value >= EXACT:
         return e.Text(span, digits.lstrip("0"))
     return e.Number(span, value)
 
