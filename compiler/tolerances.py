@@ -15,7 +15,7 @@ ZERO = 1e-7
 # The relative difference within which two results of arithmetic on data are equal, as 0.1 + 0.2 and 0.3.
 ROUNDING = 1e-12
 # A sum of data is 0 if it is this small beside its terms. Numbers of 15 digits that differ do so by more.
-CANCELLATION = 2.0**-51
+RESIDUE = 2.0**-51
 # A bound or a limit of this size or more is infinite, as it is to most solvers.
 NO_LIMIT = 1e20
 # A bound on an integer variable that is this near a whole number is that number: 0.3 / 0.1 is 3.

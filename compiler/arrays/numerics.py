@@ -8,7 +8,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, starts_of, tally, totals
 from optc.compiler.arrays.sums import without_residue
-from optc.compiler.tolerances import CANCELLATION, FEASIBILITY, NO_LIMIT, ROUNDING
+from optc.compiler.tolerances import FEASIBILITY, NO_LIMIT, RESIDUE, ROUNDING
 from optc.dsl.ast.expressions import Relation
 from optc.dsl.integers import EXACT
 
@@ -49,7 +49,7 @@ def snap_to_integers(values: Floats) -> Floats:
 def is_whole(values: Floats) -> Mask:
     """Whether each is an integer but for rounding."""
     sizes, gap = np.abs(values), np.abs(values - np.rint(values))
-    reach = np.minimum(ROUNDING * sizes, _LEAST_FRACTION + CANCELLATION * sizes)
+    reach = np.minimum(ROUNDING * sizes, _LEAST_FRACTION + RESIDUE * sizes)
     whole: Mask = (gap <= reach) & (gap < 0.25)
     return whole
 
@@ -83,7 +83,7 @@ def remainder(left: Floats | float, right: Floats) -> Floats:
 
 def zero_at_roots(values: Floats, angles: Floats) -> Floats:
     """Sines, cosines or tangents, made 0 where the rounding of the angle is all that keeps them from it."""
-    return np.where(np.abs(values) < np.minimum(CANCELLATION * np.abs(angles), ROUNDING), 0.0, values)
+    return np.where(np.abs(values) < np.minimum(RESIDUE * np.abs(angles), ROUNDING), 0.0, values)
 
 
 def to_halves(values: Floats) -> Floats:

@@ -15,11 +15,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, totals
-from optc.compiler.tolerances import CANCELLATION
+from optc.compiler.tolerances import RESIDUE
 
 _FEW_TERMS = 3
 # By the binary exponent of Σ |terms|: the largest power of ten whose inverse is well above the error.
-_DECIMALS = 10.0 ** np.clip(np.floor((1020 - np.arange(2048) - np.log2(CANCELLATION)) * np.log10(2)), 0, 300)
+_DECIMALS = 10.0 ** np.clip(np.floor((1020 - np.arange(2048) - np.log2(RESIDUE)) * np.log10(2)), 0, 300)
 
 
 def without_residue(sums: Floats, sizes: Floats) -> Floats:
@@ -29,7 +29,7 @@ def without_residue(sums: Floats, sizes: Floats) -> Floats:
         return sums
     scales = _DECIMALS.take(sizes.view(np.int64) >> 52, mode="clip")
     short = np.rint(sums * scales) / scales + 0.0
-    cancelled &= np.abs(short - sums) <= np.minimum(CANCELLATION * sizes, 0.2)
+    cancelled &= np.abs(short - sums) <= np.minimum(RESIDUE * sizes, 0.2)
     return np.where(cancelled, short, sums)
 
 

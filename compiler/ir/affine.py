@@ -29,7 +29,7 @@ from optc.compiler.arrays import (
 )
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.sums import add_groups, add_up
-from optc.compiler.tolerances import CANCELLATION
+from optc.compiler.tolerances import RESIDUE
 from optc.dsl.records import record
 
 # Up to this many terms in a row, comparing neighbours is quicker than sorting.
@@ -245,7 +245,7 @@ class Affine:
         leaders[repeats] = firsts
         sums = add_groups(leaders, self.coefficients, len(leaders))
         # Coefficients are often products, with more error than data has, and no integers to keep apart.
-        sums[firsts[np.abs(sums[firsts]) < 4 * CANCELLATION * np.abs(self.coefficients[repeats])]] = 0
+        sums[firsts[np.abs(sums[firsts]) < 4 * RESIDUE * np.abs(self.coefficients[repeats])]] = 0
         return Affine(self.starts, self.columns, sums, self.constant).keeping(sums != 0)
 
     def _repeats(self) -> tuple[Ints, Ints]:
