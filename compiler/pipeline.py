@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from optc.compiler.data.tables import Data
 from optc.compiler.ground.columns import Columns
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.scenario_tree import ScenarioTree, build_tree, revelations
-from optc.compiler.ground.statements import GroundObjective, ground_constraint, ground_objective
+from optc.compiler.ground.statements import (
+    GroundConstraint,
+    GroundObjective,
+    ground_constraint,
+    ground_objective,
+)
+from optc.compiler.ground.strictness import Strict
 from optc.compiler.ground.uncertain_values import UncertainValues
 from optc.compiler.incremental import Revision
 from optc.compiler.instance.building import Faults, instantiate
 from optc.compiler.instance.check_reports import check_reports
 from optc.compiler.instance.evaluator import Evaluator
+from optc.compiler.instance.margins import VARIABLE_SIZES, compares_variables
 from optc.compiler.instance.state import Instance
 from optc.dsl.ast import model as m
+
+_Statements = Mapping[m.Declaration, GroundConstraint | GroundObjective]
 
 
 def formulate(
@@ -55,7 +66,7 @@ def _ground(instance: Instance, faults: Faults, revision: Revision | None = None
         declared = Formulation(
             instance, layout, layout.lower, layout.upper, layout.integer, UncertainValues()
         )
-        assumed = _ground_statements(declared, faults, model.all(m.Assumption))
+        assumed = _ground_statements(declared, faults, model.all(m.Assumption), {})
     kept = revision.columns(instance) if revision else None
     layout = kept or _number_columns(
         evaluator, faults, model.all(m.Variable), _scenario_tree(evaluator, faults)
@@ -64,7 +75,30 @@ def _ground(instance: Instance, faults: Faults, revision: Revision | None = None
         instance, layout, layout.lower, layout.upper, layout.integer, values, assumed=assumed
     )
     statements = [found for found in model.declarations if isinstance(found, m.Constraint | m.Objective)]
-    return _ground_statements(declared, faults, statements, revision)
+    formulation = _ground_statements(
+        declared, faults, statements, revision.statements(declared) if revision else {}
+    )
+    return formulation if instance.failed else _with_sized_margins(formulation, faults)
+
+
+def _with_sized_margins(formulation: Formulation, faults: Faults) -> Formulation:
+    """With each statement grounded again whose strict margins change once the variables' sizes are known."""
+    instance = formulation.instance
+    tests = [
+        (statement.origin, step.is_stale)
+        for statement in formulation.statements
+        for step in statement.graph.steps
+        if isinstance(step, Strict) and step.is_stale
+    ]
+    if not tests and not any(compares_variables(report.body) for report in instance.model.all(m.Report)):
+        return formulation
+    from optc.compiler.rewrites.variable_sizes import variable_sizes
+
+    with np.errstate(all="ignore"):
+        VARIABLE_SIZES[instance] = variable_sizes(formulation)
+        stale = {origin for origin, is_stale in tests if is_stale(Evaluator(instance))}
+    kept: _Statements = {each.origin: each for each in formulation.statements if each.origin not in stale}
+    return _ground_statements(formulation, faults, [each.origin for each in formulation.statements], kept)
 
 
 def _scenario_tree(evaluator: Evaluator, faults: Faults) -> ScenarioTree | None:
@@ -89,10 +123,12 @@ def _number_columns(
 
 
 def _ground_statements(
-    declared: Formulation, faults: Faults, statements: Sequence[m.Formula], revision: Revision | None = None
+    declared: Formulation,
+    faults: Faults,
+    statements: Sequence[m.Formula],
+    unchanged: _Statements,
 ) -> Formulation:
     constraints, objectives = [], []
-    unchanged = revision.statements(declared) if revision else {}
     for statement in statements:
         with faults.noted(statement):
             if isinstance(kept := unchanged.get(statement), GroundObjective):

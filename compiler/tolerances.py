@@ -18,6 +18,9 @@ ROUNDING = 1e-12
 RESIDUE = 2.0**-51
 # A bound or a limit of this size or more is infinite, as it is to most solvers.
 NO_LIMIT = 1e20
+# Between these scales a strict comparison has the model's margin. Beyond, it has a share of its scale.
+ORDINARY_SCALES = 1e-2, 1e4
+SMALL_MARGIN, LARGE_MARGIN = 1e-5, 5e-6
 # A bound on an integer variable that is this near a whole number is that number: 0.3 / 0.1 is 3.
 WHOLE_BOUND = 1e-9
 # How far a matrix of data may be from symmetric and semidefinite, relative to its largest entry.

@@ -1,19 +1,21 @@
-"""Comparisons with variables: strict ones made weak, and those that the data decides dropped."""
+"""Comparisons with variables, as rows. Those that the data decides are dropped."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from optc.compiler.arrays import Mask, first_true, fold
-from optc.compiler.arrays.numerics import as_limits, compare, nearly_equal, snap_to_integers
+from optc.compiler.arrays import first_true, fold
+from optc.compiler.arrays.numerics import as_limits, compare, nearly_equal
 from optc.compiler.atoms.exp import EXP
 from optc.compiler.ground import uncertain_terms
 from optc.compiler.ground.builder import GraphBuilder, guarded, guards_of
 from optc.compiler.ground.disjunction import one_of
 from optc.compiler.ground.graph import Implication, Place
+from optc.compiler.ground.strictness import weaken
 from optc.compiler.instance.frame import Frame
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Operator
@@ -35,16 +37,17 @@ def require(builder: GraphBuilder, expr: e.Compare, frame: Frame, holds: bool, p
         # The ends of a range that differ only by rounding meet.
         first, last = values[0].constant, values[-1].constant
         values[0] = Affine.of_constants(np.where(nearly_equal(first, last), last, first))
-    operands = [(operand.varies, value) for operand, value in zip(expr.operands, values, strict=True)]
-    for ((varies, left), (_, right)), written in zip(pairwise(operands), expr.relations, strict=True):
+    for sides, (left, right), written in zip(
+        pairwise(expr.operands), pairwise(values), expr.relations, strict=True
+    ):
         relation, at = written if holds else _NEGATED[written], place
-        if not varies:
+        if not sides[0].varies:
             left, right, relation = right, left, _MIRRORED[relation]
             at = place and replace(place, rate=-1.0)
         body = _without_vast_limits(builder, difference(left, right))
         if written == "!=":
             check_whole(builder, body, "`!=`", expr, frame)
-        state(builder, body, relation, expr, frame, at)
+        state(builder, body, relation, expr, frame, at, sides)
         place = place and replace(place, part=place.part + 1)
 
 
@@ -83,8 +86,9 @@ def state(
     expr: Expr,
     frame: Frame,
     place: Place | None = None,
+    sides: Sequence[Expr] = (),
 ) -> None:
-    """Adds `body relation 0`, for a merged body."""
+    """Adds `body relation 0`, for a merged body. The `sides` as written give a strict one its scale."""
     builder.check_finite(body, expr, frame)
     known = (body.counts == 0) | np.isinf(body.constant)
     if known.any():
@@ -100,23 +104,17 @@ def state(
     if body.size == 0:
         return
     if relation == "!=":
-        _state_different(builder, body, expr, frame)
+        _state_different(builder, body, expr, frame, sides)
         return
-    if relation in ("<", ">"):
-        body = _weaken(builder, body, -1.0 if relation == "<" else 1.0)
     rule = Implication(body, _WEAK[relation], guards_of(frame), expr, place)
+    if relation in ("<", ">"):
+        rule = weaken(builder, rule, frame, sides)
     builder.graph.steps += uncertain_terms.resolve(builder, rule, frame)
 
 
-def _weaken(builder: GraphBuilder, body: Affine, side: float) -> Affine:
-    """The body whose being 0 or on `side` of it means that the given one is strictly on that side."""
-    whole: Mask = builder.is_whole(body)
-    exact = side * (np.ceil(snap_to_integers(side * body.constant)) - 1)
-    margin = builder.evaluator.instance.model.strict_margin
-    return body.with_constant(np.where(whole, exact, body.constant - side * margin))
-
-
-def _state_different(builder: GraphBuilder, body: Affine, expr: Expr, frame: Frame) -> None:
+def _state_different(
+    builder: GraphBuilder, body: Affine, expr: Expr, frame: Frame, sides: Sequence[Expr]
+) -> None:
     with one_of(builder, guards_of(frame), np.tile(np.arange(frame.size), 2), expr) as literals:
-        state(builder, body, "<", expr, guarded(frame, literals[: frame.size]))
-        state(builder, body, ">", expr, guarded(frame, literals[frame.size :]))
+        state(builder, body, "<", expr, guarded(frame, literals[: frame.size]), sides=sides)
+        state(builder, body, ">", expr, guarded(frame, literals[frame.size :]), sides=sides)

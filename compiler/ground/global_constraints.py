@@ -7,7 +7,7 @@ from typing import assert_never
 import numpy as np
 
 from optc.compiler.arrays import owners, places_in_groups, ranges
-from optc.compiler.ground import comparisons
+from optc.compiler.ground import comparisons, membership
 from optc.compiler.ground.builder import GraphBuilder, guarded, guards_of
 from optc.compiler.ground.disjunction import one_of
 from optc.compiler.ground.graph import GlobalConstraint, Implication
@@ -22,6 +22,9 @@ from optc.dsl.diagnostics import error
 
 def require(builder: GraphBuilder, expr: e.Arrangement, frame: Frame, holds: bool) -> None:
     """States the constraint under the frame's guards, or with `holds` false its negation."""
+    if expr.name == "run":
+        membership.require(builder, expr, frame, holds)
+        return
     lists = builder.checked_calls(builder.gather(expr, frame), expr, frame)
     match expr.name:
         case "alldifferent":

@@ -12,11 +12,12 @@ from optc.compiler.arrays import Ints, Mask, first_true, owners, ranges
 from optc.compiler.arrays.keys import KeyTable, ProductTable
 from optc.compiler.arrays.labels import is_text, quoted_member
 from optc.compiler.instance.frame import Frame, unit
+from optc.compiler.instance.runs import runs_among
 from optc.compiler.instance.sizes import check_size
 from optc.compiler.instance.state import Evaluates
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr
-from optc.dsl.ast.model import Formula
+from optc.dsl.ast.model import Formula, Set
 from optc.dsl.diagnostics import AlreadyReported
 from optc.dsl.records import record
 
@@ -134,6 +135,8 @@ def _spell_out(evaluator: Evaluates, expr: Expr, frame: Frame) -> Listing:
             check_size(counts.sum(dtype=float), expr.span)
             groups = owners(counts)
             return groups, [first[groups] + step[groups] * ranges(np.zeros_like(counts), counts)]
+        case e.Runs():
+            return _runs(evaluator, expr.members, frame)
         case e.SetOf():
             return _comprehension(evaluator, expr, frame)
         case e.Choice():
@@ -145,6 +148,22 @@ def _spell_out(evaluator: Evaluates, expr: Expr, frame: Frame) -> Listing:
             return _merge(*parts)
     assert isinstance(expr, e.SetOperation)
     return _operation(evaluator, expr, frame)
+
+
+def _runs(evaluator: Evaluates, expr: Expr, frame: Frame) -> Listing:
+    """A range is not spelt out, also under a name or in a union."""
+    match expr:
+        case e.Range():
+            first, step, counts = _progression(evaluator, expr, frame)
+            least = np.minimum(first, first + step * (counts - 1))
+            return _keep((np.arange(frame.size), [least, np.abs(step), counts]), counts > 0)
+        case e.Use(declaration=Formula(body=body) | Set(value=e.Range() as body)):
+            inner = evaluator.instance.frame(expr.declaration, evaluator.locate(expr, frame))
+            return _runs(evaluator, body, inner)
+        case e.SetOperation(operator="|"):
+            return _merge(*(_runs(evaluator, side, frame) for side in expr.children))
+    groups, (keys,) = listing(evaluator, expr, frame, 1)
+    return runs_among(groups, keys, frame.size)
 
 
 def _comprehension(evaluator: Evaluates, expr: e.SetOf, frame: Frame) -> Listing:

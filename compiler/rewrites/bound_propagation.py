@@ -13,18 +13,21 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Mask, every, fold, totals
 from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.arrays.numerics import snap_to_integers
 from optc.compiler.atoms.atom import Atom, Monotonicity
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.graph import Implication
 from optc.compiler.ir import fingerprints
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls, Interval
-from optc.compiler.tolerances import INTEGRALITY
+from optc.compiler.tolerances import INTEGRALITY, NO_LIMIT
 
 _MOST_ROUNDS = 500
 _NOISE = 1e-13
 # A bound that moves by less than this share of the range is kept, but starts no further round.
 _PROGRESS = 0.05
+# For that, a range counts as at least this share of its ends.
+_NARROWEST = 1e-6
 
 
 def least_terms(rows: Affine, lower: Floats, upper: Floats) -> Floats:
@@ -62,7 +65,7 @@ class PropagatedBounds:
 
     def __init__(self, formulation: Formulation) -> None:
         self._rows = _certain_rows(formulation)
-        self.lower, self.upper = _propagate(
+        self.lower, self.upper = propagate(
             self._rows, formulation.lower, formulation.upper, formulation.integer
         )
 
@@ -96,20 +99,25 @@ def _certain_rows(formulation: Formulation) -> Affine:
     return Affine.stacked(parts)
 
 
-def _propagate(rows: Affine, lower: Floats, upper: Floats, integer: Mask) -> Interval:
+def propagate(rows: Affine, lower: Floats, upper: Floats, integer: Mask) -> Interval:
+    """The bounds, tightened by rows that are at most 0."""
     active, owners, frozen = rows, rows.rows, np.zeros(len(lower), dtype=bool)
+    widest = np.zeros(len(lower))
     for _ in range(_MOST_ROUNDS):
         low, high = _tighten(active, lower, upper)
-        low[integer] = np.ceil(low[integer] - INTEGRALITY) + 0.0
-        high[integer] = np.floor(high[integer] + INTEGRALITY)
+        low[integer] = np.ceil(snap_to_integers(low[integer]) - INTEGRALITY) + 0.0
+        high[integer] = np.floor(snap_to_integers(high[integer]) + INTEGRALITY)
         # Bounds that cross, by more than rounding, mean an infeasible model, for which any range will do.
         # They are put in order and left there, so that the other columns still get theirs.
         crossed = low > high
         low[crossed], high[crossed] = high[crossed], low[crossed]
         low[frozen], high[frozen] = lower[frozen], upper[frozen]
         frozen |= crossed
-        scale = np.where(np.isfinite(high - low), high - low, 0) + 1e-3
-        scale += np.where(np.isinf(high - low), np.minimum(np.abs(low), np.abs(high)), 0)
+        nearest = np.nan_to_num(np.minimum(np.abs(low), np.abs(high)), posinf=0)
+        scale = np.where(np.isfinite(high - low), high - low + _NARROWEST * nearest, nearest)
+        # Bounds may close in on 0 for ever, so a range also counts as a share of its first finite one.
+        widest = np.where(widest > 0, widest, scale)
+        scale = np.maximum(scale, _NARROWEST**2 * widest)
         moved = (low - lower > _PROGRESS * scale) | (upper - high > _PROGRESS * scale)
         moved |= ((lower < 0) & (low >= 0)) | ((upper > 0) & (high <= 0))
         lower, upper = low, high
@@ -126,7 +134,7 @@ def _tighten(rows: Affine, lower: Floats, upper: Floats) -> Interval:
     for part in rows.parts():
         limits = _limits(part, lower, upper)
         # Bounds that only chase each other outwards say nothing.
-        usable, positive = np.abs(limits) < 1e20, part.coefficients > 0
+        usable, positive = np.abs(limits) < NO_LIMIT, part.coefficients > 0
         np.minimum.at(high, part.columns, np.where(usable & positive, limits, np.inf))
         np.maximum.at(low, part.columns, np.where(usable & ~positive, limits, -np.inf))
     return low, high

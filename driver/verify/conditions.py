@@ -19,6 +19,7 @@ from optc.compiler.tolerances import FEASIBILITY, ROUNDING
 from optc.driver.verify import global_constraints, uncertain_coefficients
 from optc.driver.verify.readings import Terms, align, largest
 from optc.driver.verify.solution_reader import SolutionReader
+from optc.driver.verify.strictness import Compared, beside_margin
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind, Relation
 from optc.dsl.ast.model import Formula, Uncertain
@@ -174,7 +175,8 @@ def _chain(solution: SolutionReader, expr: e.Compare, frame: Frame, question: Qu
                 )
                 at = slice(None) if rows is None else rows
                 excess, scales = excess + added[at], np.maximum(scales, sizes[at])
-            links[truth].append(_link(solution, sides, relation, (excess, scales), question.demanded))
+            compared = Compared(sides, frame, rows)
+            links[truth].append(_link(solution, compared, relation, (excess, scales), question.demanded))
     unasked = np.ones(frame.size)
     return (
         _least(np.max(links[True], axis=0), rows, frame) if question.holds else unasked,
@@ -191,8 +193,9 @@ def _excess(left: Terms, relation: Relation, right: Terms) -> Terms:
 
 
 def _link(
-    solution: SolutionReader, sides: tuple[Expr, ...], relation: Relation, terms: Terms, demanded: bool
+    solution: SolutionReader, compared: Compared, relation: Relation, terms: Terms, demanded: bool
 ) -> Floats:
+    sides = compared.sides
     excess, scales = terms[0], np.maximum(terms[1], 1)
     strict, real = relation in ("<", ">", "!="), any(map(solution.traits.is_real, sides))
     if not real and (strict or solution.decisive or not any(side.varies for side in sides)):
@@ -200,13 +203,7 @@ def _link(
         holds = excess < -rounding if strict else excess <= rounding
         found = np.where(holds, 0, np.maximum(excess + strict, 1))
     elif strict or solution.decisive:
-        # A tolerance as wide as the margin would let `x < 1000` pass at 1000.
-        margin = solution.instance.model.strict_margin
-        narrow = np.maximum(np.minimum(scales, margin / (2 * FEASIBILITY)), ROUNDING / FEASIBILITY * scales)
-        narrow = np.maximum(narrow, 1)
-        found = (excess + strict * margin) / narrow
-        if strict and not demanded:
-            found[excess < -FEASIBILITY * narrow] = 0
+        found = beside_margin(terms, compared.margins(solution), strict=strict, demanded=demanded)
     else:
         found = excess / scales
     found[np.isnan(found) | ~np.isfinite(scales)] = np.inf

@@ -1,4 +1,4 @@
-"""How far a list of numbers is from being all different, a special ordered set, or a semidefinite matrix."""
+"""How far a list of numbers is from being all different, a special ordered set, semidefinite, or in a run."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, tally
 from optc.compiler.instance.frame import Frame
-from optc.compiler.tolerances import FEASIBILITY
+from optc.compiler.tolerances import FEASIBILITY, NEARLY_WHOLE
 from optc.driver.verify.readings import Terms, largest, reduce_groups
 from optc.driver.verify.solution_reader import SolutionReader
 from optc.dsl.ast import expressions as e
@@ -28,6 +28,8 @@ def distances(solution: SolutionReader, expr: e.Arrangement, frame: Frame) -> tu
                 found = _indefiniteness(terms, runs, solution.matrix_sides(expr, groups, frame)[rows])
             case "sos1" | "sos2":
                 found = _ordered_set_violation(terms, runs, len(rows), neighbours=expr.name == "sos2")
+            case "run":
+                found = _distance_from_run(terms)
             case _:
                 assert_never(expr.name)
         found[runs[~usable]] = np.nan
@@ -36,6 +38,14 @@ def distances(solution: SolutionReader, expr: e.Arrangement, frame: Frame) -> tu
     reading = reduce_groups(violation, items, groups, frame.size)
     least, most = reading.extreme(greatest=False), reading.extreme(greatest=True)
     return np.where(np.isnan(least), np.inf, least), np.where(np.isnan(most), np.inf, most <= FEASIBILITY)
+
+
+def _distance_from_run(terms: Terms) -> Floats:
+    """From the nearest member. Members are integers, so however large they are the tolerance stays small."""
+    value, first, step, length = terms[0].reshape(-1, 4).T
+    nearest = first + step * np.clip(np.rint((value - first) / step), 0, length - 1)
+    distance: Floats = np.abs(value - nearest) / np.clip(terms[1][::4], 1, NEARLY_WHOLE / (2 * FEASIBILITY))
+    return distance
 
 
 def _repeats(values: Floats, runs: Ints, size: int) -> Floats:

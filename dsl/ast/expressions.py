@@ -227,9 +227,12 @@ class Iff(Condition):
 
 @record
 class Arrangement(Condition, Repeated):
-    """A condition on a list of numbers. For `psd` they are a square matrix, row after row."""
+    """A condition on a list of numbers. For `psd` they are a square matrix, row after row.
 
-    name: Literal["alldifferent", "sos1", "sos2", "psd"]
+    `run` says that its first item is in the run that the others give: see `Runs`.
+    """
+
+    name: Literal["alldifferent", "sos1", "sos2", "psd", "run"]
     items: tuple[Expr, ...]
 
 
@@ -240,6 +243,14 @@ class Range(SetExpr):
     first: Expr
     last: Expr
     step: Expr
+
+
+@record
+class Runs(SetExpr):
+    """A set of integers as evenly spaced runs, each given by its first member, its step and its length."""
+
+    members: Expr
+    width = 3
 
 
 @record

@@ -161,7 +161,12 @@ def _member(node: Node, scope: Scope, span: Span) -> Expr:
     items, among = scope.spread(node.nodes[0]), scope.members(node.nodes[1])
     check_width(len(items), among, scope.span(node.nodes[0]))
     test: Expr = e.Member(span, items, among)
-    if any(as_value(item).varies for item in items):
+    is_listed = isinstance(among, e.SetOf) and not among.domain
+    if len(items) == 1 and items[0].varies and items[0].kind is Kind.NUMBER and not is_listed:
+        run = tuple(e.Index("", span) for _ in range(3))
+        in_run = e.Arrangement(span, (), "run", (*items, *(e.IndexValue(span, index) for index in run)))
+        test = e.Junction(span, (e.Binding(run, e.Runs(among.span, among), None, span),), "any", (in_run,))
+    elif any(as_value(item).varies for item in items):
         indices = tuple(e.Index("", span) for _ in items)
         pairs = zip(items, indices, strict=True)
         same = tuple(e.Compare(span, (item, e.IndexValue(span, index)), ("==",)) for item, index in pairs)

@@ -241,6 +241,8 @@ class Printer:
             case e.Member(keys=keys, members=members) | e.Not(operand=e.Member(keys=keys, members=members)):
                 sign = r"\notin" if isinstance(expr, e.Not) else r"\in"
                 return f"{self._tuple(keys)} {sign} {self.text(members, Binds.SUM)}", Binds.RELATION
+            case e.Junction(domain=(e.Binding(members=e.Runs(members=members)),), items=(run,)):
+                return self._condition(e.Member(expr.span, run.children[:1], members))
             case e.Not():
                 return rf"\lnot {self.text(expr.operand, Binds.POWER)}", Binds.RELATION
             case e.Implies():

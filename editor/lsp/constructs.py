@@ -13,6 +13,7 @@ _BY_NAME = {
     "alldifferent": "all different",
     "sos1": "special ordered set",
     "sos2": "special ordered set",
+    "run": "range",
     "psd": "semidefinite matrix",
     "expect": "expectation",
     "worst": "worst scenario",
@@ -77,6 +78,8 @@ def _name_construct(expr: Expr, degrees: list[float]) -> str | None:
             return "disjunction"
         case e.Function() | e.Aggregate() if not (signature := SIGNATURES[expr.name]).linear:
             return signature.description or f"`{expr.name}` of variables"
+        case e.Junction(domain=(e.Binding(members=e.Runs()),)):
+            return None
         case e.Junction() | e.Arrangement() | e.Risk():
             return _BY_NAME[expr.name]
     return _BY_TYPE.get(type(expr))

@@ -1,0 +1,215 @@
+"""The margin by which a strict comparison of real values must hold: `a < b` means a ≤ b − margin.
+
+It is the model's `strict_margin`, unless that is unset and the comparison's scale s is far from 1:
+
+    margin = 1e-5 s   for s < 0.01,          margin = 5e-6 s   for s > 10,000
+
+s is the threshold: what is left of `a − b` without its variables. With none, as in `x > y`, it is the size
+of the terms. A wide margin cuts off solutions, so s is taken as small only if the terms cannot be large, as
+large only if nothing shows them to be small, and never as larger than their range.
+
+The compiler and the verifier both ask here, so they agree.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from optc.compiler.arrays import Floats, Ints, Mask, fold, joined, totals
+from optc.compiler.arrays.sums import add_groups
+from optc.compiler.instance.evaluator import Evaluator
+from optc.compiler.instance.frame import Frame
+from optc.compiler.instance.state import Instance
+from optc.compiler.tolerances import LARGE_MARGIN, ORDINARY_SCALES, SMALL_MARGIN
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.expressions import Expr
+from optc.dsl.ast.model import Declaration, Formula
+from optc.dsl.diagnostics import ModelError
+
+# Functions whose value is in the units of their arguments.
+_SAME_UNITS = ("abs", "max", "min", "norm", "worst", "cvar")
+
+
+class Sizes(NamedTuple):
+    """Of expressions: the constant, low and high estimates of the terms' size or NaN, and their range."""
+
+    constant: Floats
+    least: Floats
+    most: Floats
+    width: Floats
+
+    @staticmethod
+    def of(constant: Floats, most: float = np.nan, width: float = 0.0) -> Sizes:
+        """Constants, with terms that are all alike, or with none."""
+        return Sizes(constant, *(np.full(len(constant), each) for each in (np.nan, most, width)))
+
+    def take(self, rows: Ints) -> Sizes:
+        """Only the given rows."""
+        return Sizes(*(part[rows] for part in self))
+
+    def times(self, factor: Floats | float) -> Sizes:
+        """Multiplied by data. A factor of 0 leaves no terms."""
+        size = np.where(factor == 0, np.nan, np.abs(factor))
+        width = np.where(factor == 0, 0, self.width * size)
+        return Sizes(self.constant * factor, self.least * size, self.most * size, width)
+
+    def enclosed(self) -> Sizes:
+        """Inside a function, where the constant is one more term."""
+        size = np.where(self.constant == 0, np.nan, np.abs(self.constant))
+        least = np.where(size < self.least, size, self.least)
+        return Sizes(np.zeros(len(size)), least, np.fmax(self.most, size), self.width + np.nan_to_num(size))
+
+
+# Those of each variable, by the rows of its domain, for the instances whose margins depend on them.
+VARIABLE_SIZES: WeakKeyDictionary[Instance, Mapping[Declaration, Sizes]] = WeakKeyDictionary()
+
+
+def margins(evaluator: Evaluator, sides: Sequence[Expr], frame: Frame) -> tuple[Floats, bool]:
+    """For each row of a comparison of two sides; and whether any depends on the sizes of the variables."""
+    model = evaluator.instance.model
+    if "strict_margin" in model.options:
+        return np.full(frame.size, model.strict_margin), False
+    small, large = ORDINARY_SCALES
+    left, right = (_Estimator(evaluator).of(side, frame) for side in sides)
+    gap = _side_by_side([left, right.times(-1.0)])
+    threshold = np.nan_to_num(np.abs(gap.constant), posinf=1)
+    scale = np.select(
+        [threshold > 0, gap.most < small, gap.least > large], [threshold, gap.most, gap.least], 1
+    )
+    wide = np.where(gap.width > 0, np.minimum(scale, gap.width), scale)
+    found = np.select(
+        [scale < small, wide > large], [SMALL_MARGIN * scale, LARGE_MARGIN * wide], model.strict_margin
+    )
+    return found, bool(((threshold == 0) | (threshold > large)).any())
+
+
+@lru_cache(maxsize=4096)
+def compares_variables(expr: Expr) -> bool:
+    """Whether an expression holds a comparison with variables, also through a `let`."""
+    if isinstance(expr, e.Use) and isinstance(expr.declaration, Formula):
+        return compares_variables(expr.declaration.body)
+    return expr.varies and (isinstance(expr, e.Compare) or any(map(compares_variables, expr.children)))
+
+
+class _Estimator:
+    """Finds the sizes of expressions from the data, and from those of the variables if they are known."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+        self._last_uses: dict[Formula, tuple[Ints, Sizes]] = {}
+
+    def of(self, expr: Expr, frame: Frame) -> Sizes:
+        if frame.size == 0:
+            return Sizes.of(np.empty(0))
+        if not expr.varies:
+            return Sizes.of(self._evaluator.number(expr, frame).astype(np.float64))
+        few, places = frame.distinct(expr.free) if isinstance(expr, e.Repeated | e.Risk) else (frame, None)
+        return self._compute(expr, few) if places is None else self._compute(expr, few).take(places)
+
+    def _compute(self, expr: Expr, frame: Frame) -> Sizes:
+        zeros = np.zeros(frame.size)
+        match expr:
+            case _ if expr.kind is not e.Kind.NUMBER:
+                pass
+            case e.Use(declaration=Formula() as let):
+                rows = self._evaluator.locate(expr, frame)
+                if let not in self._last_uses or not np.array_equal(self._last_uses[let][0], rows):
+                    self._last_uses[let] = rows, self.of(let.body, self._evaluator.instance.frame(let, rows))
+                return self._last_uses[let][1]
+            case e.Use():
+                known = VARIABLE_SIZES.get(self._evaluator.instance, {}).get(expr.declaration)
+                return (
+                    known.take(self._evaluator.locate(expr, frame))
+                    if known
+                    else Sizes.of(zeros, width=np.inf)
+                )
+            case e.Sum():
+                signed = zip(expr.terms, expr.signs, strict=True)
+                return _side_by_side([self.of(term, frame).times(sign) for term, sign in signed])
+            case e.Product() if "%" not in expr.operators:
+                return self._product(expr, frame)
+            case e.Power() if not expr.exponent.varies:
+                return _raised(self.of(expr.base, frame), self._evaluator.number(expr.exponent, frame))
+            case e.Function(name="sqrt"):
+                return _raised(self.of(expr.arguments[0], frame), 0.5)
+            case e.Function() if expr.name in _SAME_UNITS:
+                return self.of(expr.arguments[0], frame).enclosed()
+            case e.Aggregate() if expr.name in ("sum", *_SAME_UNITS):
+                inner, groups = self._evaluator.terms_of(expr, frame)
+                items = [self.of(item, inner) for item in expr.items]
+                items = items if expr.name == "sum" else [item.enclosed() for item in items]
+                return _added([(item, groups) for item in items], frame.size)
+            case e.Piecewise():
+                _, ys, groups = self._evaluator.points(expr, frame)
+                return _added([(Sizes.of(ys).enclosed(), groups)], frame.size)
+            case e.Choice():
+                return self._choice(expr, frame)
+            case e.Risk(scenario=None):
+                return self.of(expr.operand, frame)
+            case e.Risk() if (weights := self._evaluator.instance.probabilities) is not None:
+                outcomes = self.of(expr.operand, self._evaluator.across_scenarios(expr, frame))
+                weighted = outcomes._replace(constant=outcomes.constant * np.tile(weights, frame.size))
+                groups = np.repeat(np.arange(frame.size), len(weights))
+                return _added(
+                    [(outcomes.enclosed() if expr.name in _SAME_UNITS else weighted, groups)], frame.size
+                )
+        # A count, an exponential or a logarithm has no units.
+        return Sizes.of(zeros, 1.0, np.inf)
+
+    def _product(self, expr: e.Product, frame: Frame) -> Sizes:
+        scale, factors = np.ones(frame.size), []
+        for operator, factor in zip(("*", *expr.operators), expr.factors, strict=True):
+            if factor.varies:
+                sizes = self.of(factor, frame)
+                factors.append(sizes if operator == "*" else _raised(sizes, -1.0))
+            else:
+                scale = (np.multiply if operator == "*" else np.divide)(
+                    scale, self._evaluator.number(factor, frame)
+                )
+        if len(factors) == 1:
+            return factors[0].times(scale)
+        zeros, least, most, _ = np.prod([factor.enclosed() for factor in factors], axis=0)
+        return Sizes(zeros, least, most, zeros + np.inf).times(scale)
+
+    def _choice(self, expr: e.Choice, frame: Frame) -> Sizes:
+        if not expr.condition.varies:
+            chosen: Mask = self._evaluator.truth(expr.condition, frame)
+            sides = (expr.then, chosen), (expr.otherwise, ~chosen)
+            parts = [(self.of(side, frame.where(rows)), np.flatnonzero(rows)) for side, rows in sides]
+            return _added(parts, frame.size)
+        branches = [Sizes.of(np.zeros(frame.size))]
+        for side in (expr.then, expr.otherwise):
+            # Data within the condition may guard a subscript.
+            with suppress(ModelError):
+                branches.append(self.of(side, frame).enclosed())
+        return _side_by_side(branches)
+
+
+def _added(parts: Sequence[tuple[Sizes, Ints]], size: int) -> Sizes:
+    """The sum of each group, given the group of each row of each part."""
+    groups = joined([groups for _, groups in parts], np.int64)
+    constant, least, most, width = np.concatenate([part for part, _ in parts], axis=1)
+    return Sizes(
+        add_groups(groups, constant, size),
+        fold(np.fmin, groups, least, size, np.nan),
+        fold(np.fmax, groups, most, size, np.nan),
+        totals(groups, width, size),
+    )
+
+
+def _side_by_side(parts: Sequence[Sizes]) -> Sizes:
+    rows = np.arange(len(parts[0].constant))
+    return _added([(part, rows) for part in parts], len(rows))
+
+
+def _raised(base: Sizes, exponent: Floats | float) -> Sizes:
+    """A negative power is of any size, but is taken for that of the base's high estimate."""
+    zeros, least, most, _ = base.enclosed()
+    least = np.where(np.greater(exponent, 0), least**exponent, np.nan)
+    return Sizes(zeros, least, most**exponent, zeros + np.inf)
