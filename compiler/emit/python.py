@@ -15,6 +15,7 @@ import jinja2
 
 from optc.compiler.arrays import slices
 from optc.compiler.emit import literals, outline
+from optc.compiler.emit.hazards import needed_tolerance
 from optc.compiler.emit.pack import PackedData, Part
 from optc.compiler.emit.unpack import Tables
 from optc.compiler.files import replacing
@@ -99,6 +100,7 @@ class Script:
             sections=self._sections,
             names=self._names,
             goals=program.goals,
+            tolerance=needed_tolerance(program),
             several=len(program.goals) > 1,
             linear_rows=len(program.all(LinearRows)) == len(program.constraints),
             kinds=set(map(_kind, self._names)),

@@ -1,10 +1,11 @@
-"""A warning for a piecewise function that jumps, and is used in several places."""
+"""A warning for a piecewise function that jumps, and is used in several places or at data on the jump."""
 
 from __future__ import annotations
 
 from collections import Counter
 
 from optc.compiler.ground.formulation import Formulation
+from optc.compiler.instance.evaluator import AtJump
 from optc.compiler.ir.calls import Breakpoints
 from optc.dsl.diagnostics import Diagnostic
 
@@ -19,7 +20,8 @@ def repeated_jumps(formulation: Formulation) -> list[Diagnostic]:
     )
     message = "this function jumps, and each place that uses it may take a different side of a jump"
     hint = "to have one value everywhere, declare a variable and a constraint that equates it to the function"
-    return [
+    at_data = [found for found in formulation.instance.warnings if isinstance(found, AtJump)]
+    return at_data + [
         Diagnostic(message, expr.span, hint=hint, severity="warning")
         for expr, count in uses.items()
         if count > 1

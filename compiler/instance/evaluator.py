@@ -18,6 +18,7 @@ from optc.compiler.arrays.numerics import (
     exact_keys,
     interpolate,
     is_whole,
+    nearly_equal,
     remainder,
     shown,
     tail_means,
@@ -32,7 +33,7 @@ from optc.compiler.tolerances import SEMIDEFINITENESS
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind
 from optc.dsl.ast.model import Formula, Parameter
-from optc.dsl.diagnostics import ModelError, error
+from optc.dsl.diagnostics import Diagnostic, ModelError, error
 from optc.dsl.integers import EXACT
 
 S = TypeVar("S", bound=np.generic)
@@ -44,6 +45,10 @@ _COSTLY = (e.Aggregate, e.Piecewise, e.Arrangement, e.Risk)
 _ROWWISE = (e.Number, e.Text, e.IndexValue, e.Sum, e.Product, e.Power, e.Function, e.Compare, e.Choice, e.Not)
 # A formula is evaluated for so many rows at a time, so that its steps stay in the processor's cache.
 _IN_CACHE = 2**15
+
+
+class AtJump(Diagnostic):
+    """That data lies on a jump of a piecewise function, where a variable has either value."""
 
 
 def _is_rowwise(expr: Expr) -> bool:
@@ -226,11 +231,7 @@ class Evaluator:
             case e.Aggregate():
                 return self._aggregate(expr, frame)
             case e.Piecewise():
-                at = self.number(expr.argument, frame)
-                values = interpolate(at, *self.points(expr, frame))
-                outside = "{} lies outside the points of this piecewise function"
-                self.undefined(np.isnan(values), lambda row: outside.format(shown(at[row])), expr, frame)
-                return values
+                return self._interpolate(expr, frame)
             case e.Choice():
                 chosen = self.truth(expr.condition, frame)
                 result: NDArray[Any] = np.empty(frame.size, _TYPES[expr.kind])
@@ -316,6 +317,21 @@ class Evaluator:
         result = atom.value(groups, values.astype(np.float64, copy=False), frame.size)
         self.undefined(np.isnan(result), lambda _: f"{expr.span.quoted()} has no value", expr, frame)
         return result
+
+    def _interpolate(self, expr: e.Piecewise, frame: Frame) -> Floats:
+        at, (xs, ys, groups) = self.number(expr.argument, frame), self.points(expr, frame)
+        values, there = interpolate(at, xs, ys, groups), nearly_equal(xs, at[groups])
+        if (point := first_true(there & ~nearly_equal(ys, values[groups]))) is not None:
+            row = groups[point]
+            message = f"this function jumps at {shown(at[row])}, where it is taken to be {shown(values[row])}"
+            hint = f"data has one value; to let the solver choose {shown(ys[point])} too, make the argument "
+            hint += "a variable with that value as both its bounds"
+            if all(known.span != expr.span for known in self.instance.warnings):
+                label = frame.describe(row, self.labels, expr.free)
+                self.instance.warnings.append(AtJump(message, expr.span, label, hint, severity="warning"))
+        outside = "{} lies outside the points of this piecewise function"
+        self.undefined(np.isnan(values), lambda row: outside.format(shown(at[row])), expr, frame)
+        return values
 
     def _risk(self, risk: e.Risk, frame: Frame) -> Floats:
         if risk.scenario is None:

@@ -15,11 +15,20 @@ from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import Labels
 from optc.compiler.ir.affine import Affine
 from optc.dsl.ast.model import Declaration
-from optc.dsl.diagnostics import Source
+from optc.dsl.diagnostics import Source, Span
 from optc.dsl.records import keyword_record, record
 
 Sense = Literal["<=", ">=", "=="]
 NonlinearFunction = Literal["monomial", "exp", "log", "xlogx"]
+
+
+@record
+class Margin:
+    """The `size` of a strict comparison's margin, and its `share` of the numbers that a tolerance widens."""
+
+    span: Span
+    size: float
+    share: float
 
 
 @keyword_record
@@ -28,12 +37,14 @@ class Family:
 
     `role` is empty where the family is the statement itself. Otherwise it tells the family from the
     statement's others, in lower-case letters, digits and underscores, and `note` says what it is for.
+    `margin` is the narrowest that the statement relies on.
     """
 
     origin: Declaration
     keys: KeyTable
     role: str = ""
     note: str = ""
+    margin: Margin | None = None
 
     @property
     def name(self) -> str:

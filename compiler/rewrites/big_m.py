@@ -11,8 +11,11 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, first_true
 from optc.compiler.arrays.numerics import shown
+from optc.compiler.ground.graph import Implication
+from optc.compiler.ground.strictness import Strict
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
+from optc.compiler.rewrites import indicators
 from optc.compiler.rewrites.bound_propagation import least_terms
 from optc.compiler.rewrites.canonical_graph import CanonicalGraph
 from optc.compiler.rewrites.context import RewriteContext
@@ -22,6 +25,15 @@ from optc.compiler.rewrites.findings import BigM
 def relax(body: Affine, literals: Ints, big_m: Floats) -> Affine:
     """Rows that are at most 0 exactly when `body` is, or their literals are false."""
     return (body - lit.value_of(lit.opposite(literals)) * big_m).merged()
+
+
+def note_margin(context: RewriteContext, rule: Implication) -> None:
+    """Notes the margin of strict rows, beside the big-M of those that will have one."""
+    if isinstance(rule, Strict):
+        body = rule.body if rule.sense == "<=" else -rule.body
+        big_m = context.graph.bounds(body)[1]
+        unneeded = (rule.literals == lit.ALWAYS) | np.isinf(big_m) | indicators.chosen(context, body, big_m)
+        context.output.note_margin(rule, np.where(unneeded, 0, big_m))
 
 
 def report(context: RewriteContext, excess: Affine, big_m: Floats) -> None:

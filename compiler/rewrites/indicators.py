@@ -18,16 +18,22 @@ from optc.compiler.tolerances import INTEGRALITY
 LARGE_BIG_M = 1 / INTEGRALITY
 
 
-def encode(context: RewriteContext, literals: Ints, body: Affine, big_m: Floats, role: str) -> Mask:
-    """States the rows that should be indicator constraints, and returns which those are."""
+def chosen(context: RewriteContext, body: Affine, big_m: Floats) -> Mask:
+    """The rows that should be indicator constraints."""
     choice = context.encodings.logic
-    if choice == "indicator" and not context.target.indicators and body.size:
-        raise context.refusal("it has no indicator constraints", "leave the encoding of logic to optc")
     if choice == "big-m" or not context.target.indicators:
         return np.zeros(body.size, dtype=bool)
     largest = fold(np.maximum, body.rows, np.abs(body.coefficients), body.size, 0)
-    chosen: Mask = (big_m > LARGE_BIG_M * largest) | (choice == "indicator")
-    literals, body = literals[chosen], body.take(chosen)
+    rows: Mask = (big_m > LARGE_BIG_M * largest) | (choice == "indicator")
+    return rows
+
+
+def encode(context: RewriteContext, literals: Ints, body: Affine, big_m: Floats, role: str) -> Mask:
+    """States the rows that should be indicator constraints, and returns which those are."""
+    if context.encodings.logic == "indicator" and not context.target.indicators and body.size:
+        raise context.refusal("it has no indicator constraints", "leave the encoding of logic to optc")
+    rows = chosen(context, body, big_m)
+    literals, body = literals[rows], body.take(rows)
     context.output.add(
         Indicators,
         role,
@@ -37,5 +43,5 @@ def encode(context: RewriteContext, literals: Ints, body: Affine, big_m: Floats,
         body=body.with_constant(0.0),
         limit=0.0 - body.constant,
     )
-    context.found("conditional row", "indicator constraint", chosen.sum())
-    return chosen
+    context.found("conditional row", "indicator constraint", rows.sum())
+    return rows

@@ -35,6 +35,7 @@ def plain_rows(statement: GroundConstraint) -> list[Constraints] | None:
         return None
     for rule in rules:
         output.rows(rule.body, rule.sense, "rule", rule.place)
+        output.note_margin(rule)
     return output.families(lambda columns: columns)
 
 

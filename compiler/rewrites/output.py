@@ -7,15 +7,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
 
-from optc.compiler.arrays import Ints
+import numpy as np
+
+from optc.compiler.arrays import Floats, Ints
 from optc.compiler.arrays.keys import KeyTable, numbered
-from optc.compiler.ground.graph import Place
+from optc.compiler.ground.graph import Implication, Place
+from optc.compiler.ground.strictness import Strict
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.program import (
     Cones,
     Constraints,
     Indicators,
     LinearRows,
+    Margin,
     NonlinearRows,
     Pricing,
     Sense,
@@ -36,6 +40,7 @@ class Output:
         self._own: list[tuple[Affine, Sense, Place]] = []
         self._added: dict[tuple[str, Sense], list[Affine]] = defaultdict(list)
         self._special: list[Special] = []
+        self._margin: Margin | None = None
 
     @property
     def is_linear(self) -> bool:
@@ -51,6 +56,14 @@ class Output:
             self._own.append((body, sense, place))
         elif body.size:
             self._added[role, sense].append(body)
+
+    def note_margin(self, rule: Implication, big_m: Floats | float = 0.0) -> None:
+        """Keeps the narrowest margin. A solver's tolerance is relative to 1, to the limit, and to a big-M."""
+        if isinstance(rule, Strict) and rule.shifts.any():
+            sizes = np.where(rule.shifts == 0, np.inf, np.abs(rule.shifts))
+            shares = sizes / np.maximum(np.maximum(np.abs(rule.body.constant), big_m), 1)
+            if not self._margin or shares.min() < self._margin.share:
+                self._margin = Margin(rule.expr.span, float(sizes[shares.argmin()]), float(shares.min()))
 
     def add(self, category: Callable[..., Special], role: str, size: int, **fields: Any) -> None:
         """Adds a family that is not of linear rows, unless it is empty."""
@@ -90,7 +103,7 @@ class Output:
             seen[family.role] += 1
             if seen[family.role] > 1:
                 families[at] = replace(family, role=f"{family.role}_{seen[family.role]}")
-        return families
+        return [replace(family, margin=self._margin) for family in families] if self._margin else families
 
     def _own_rows(
         self, body: Affine, sense: Sense, place: Place, renumber: Renumber, several: bool

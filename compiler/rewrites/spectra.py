@@ -133,13 +133,29 @@ class Vertices:
             matrices = np.zeros((chosen.sum(), size, size))
             matrices[slots[blocks[first]], places[first], places[second]] = self.values[entries] / 2
             matrices = matrices + matrices.mT
-            diagonal = np.abs(np.diagonal(matrices, axis1=1, axis2=2))
-            scales = np.sqrt(np.where(diagonal > 0, diagonal, np.abs(matrices).max(axis=2)))
+            scales = _scales(matrices)
             values, vectors = np.linalg.eigh(matrices / scales[:, :, None] / scales[:, None, :])
             # The entries are scaled to about 1, so an eigenvalue this small is rounding error.
             values[np.abs(values) <= ROUNDING * np.abs(values).max(axis=1, keepdims=True)] = 0
             columns = self.columns[order[chosen[blocks[order]]]].reshape(-1, size)
             yield EigenBatch(np.flatnonzero(chosen), columns, scales, matrices, values, vectors)
+
+
+def _scales(matrices: Floats) -> Floats:
+    """D, which follows the units of the variables, so that the eigenvalues do not.
+
+    A variable with no square takes its scale from its products with those that have one, and so on outwards.
+    """
+    scales = np.sqrt(np.abs(np.diagonal(matrices, axis1=1, axis2=2)))
+    while (unscaled := scales == 0).any():
+        sizes = np.abs(matrices)
+        reached = (sizes / np.where(unscaled, np.inf, scales)[:, None, :]).max(axis=2) * unscaled
+        # Where none is linked to one with a scale, any scale will do for the first.
+        stuck = np.flatnonzero(unscaled.any(axis=1) & ~reached.any(axis=1))
+        first = unscaled[stuck].argmax(axis=1)
+        reached[stuck, first] = np.sqrt(sizes[stuck, first].max(axis=1))
+        scales += reached
+    return scales
 
 
 def as_squares(matrices: Matrices, size: int, one: int) -> tuple[Mask, Calls]:

@@ -180,3 +180,13 @@ def test_a_vast_bound_or_limit_is_none(none):
 def test_a_vast_limit_that_can_be_reached_stays():
     assert "1e+21" in optc.loads("var x\nconstraint c: 1e12 * x <= 1e21").compile("lp")
     assert "10000000000" in optc.loads("var x\nvar y\nconstraint c: x^2 + y^2 <= 1e20").compile("cbf")
+
+
+@pytest.mark.parametrize(("at", "expected", "warns"), [(2, 1, True), (3, 7, False), (4, 9, False)])
+def test_data_on_a_jump_is_warned_of(tmp_path, at, expected, warns):
+    path = tmp_path / "m.opt"
+    path.write_text(f"var x >= 0\nmaximize o: piecewise({at}, [(0, 0), (2, 1), (2, 5), (4, 9), (4, 9)]) - x")
+    result = optc.load(path).solve()
+    assert result.objective == expected
+    for found in (optc.check(path), result.notes):
+        assert ["jumps at 2, where it is taken to be 1" in each.message for each in found] == [True] * warns

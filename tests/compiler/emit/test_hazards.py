@@ -1,0 +1,47 @@
+"""Emitted numbers that a solver would misjudge are warned of, or guarded against."""
+
+import pytest
+
+from optc.compiler.emit.hazards import hazards, needed_tolerance
+from optc.compiler.ir.targets import MPS
+from tests.support.models import compiled
+
+
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [
+        ("var x\nvar y\nconstraint c: y <= 1e-12 * x", "`c` has a coefficient of size 1e-12"),
+        ("var x\nconstraint c: 1e16 * x <= 1", "`c` has a coefficient of size 1e+16"),
+        ("var x\nconstraint c: 1e12 * x <= 1e21", "`c` has a limit of size 1e+21"),
+        ("var x\nconstraint c: x >= 3e-9", "`c` has a limit of size 3e-09"),
+        ("var w\nvar x >= 0, <= 5e-9", "`x` has a bound of size 5e-09"),
+        ("var x\nminimize o: 1e-8 * x", "`o` has a coefficient of size 1e-08"),
+        ("var x\nminimize o: x + 1e-10 * x^2", "`o` has a coefficient of size 1e-10"),
+        ("var x\nconstraint c: x > 1000", "margin of 0.0001"),
+    ],
+)
+def test_a_warning_is_at_the_statement(model, words):
+    (warning,) = hazards(compiled(model, MPS), sets_tolerance=False)
+    assert words in warning.message
+    assert (warning.severity, warning.span.line) == ("warning", model.count("\n") + 1)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        "var x <= 1e30\nvar y >= 1e-6\nminimize o: x + 1e-7 * y\nconstraint c: 1e-8 * x + 1e12 * y >= 0",
+        "var x\nconstraint c: x > 5",
+        "var x\nconstraint c: x > 1e9",
+        "var n: integer\nconstraint c: n > 1e6",
+    ],
+)
+def test_ordinary_numbers_give_none(model):
+    assert hazards(compiled(model, MPS), sets_tolerance=False) == []
+
+
+def test_a_program_tightens_its_tolerance_as_far_as_it_can():
+    assert needed_tolerance(compiled("var x\nconstraint c: x > 5", MPS)) is None
+    program = compiled("var x\nconstraint c: x > 500", MPS)
+    assert (needed_tolerance(program), hazards(program, sets_tolerance=True)) == (1e-8, [])
+    program = compiled("option strict_margin = 1e-4\nvar x\nconstraint c: x > 1e9", MPS)
+    assert (needed_tolerance(program), len(hazards(program, sets_tolerance=True))) == (1e-9, 1)
