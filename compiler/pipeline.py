@@ -95,7 +95,8 @@ def _with_sized_margins(formulation: Formulation, faults: Faults) -> Formulation
     from optc.compiler.rewrites.variable_sizes import variable_sizes
 
     with np.errstate(all="ignore"):
-        VARIABLE_SIZES[instance] = variable_sizes(formulation)
+        uncertain = variable_sizes(formulation.assumed) if formulation.assumed else {}
+        VARIABLE_SIZES[instance] = variable_sizes(formulation) | uncertain
         stale = {origin for origin, is_stale in tests if is_stale(Evaluator(instance))}
     kept: _Statements = {each.origin: each for each in formulation.statements if each.origin not in stale}
     return _ground_statements(formulation, faults, [each.origin for each in formulation.statements], kept)

@@ -73,10 +73,14 @@ def _semidefinite(builder: GraphBuilder, expr: e.Arrangement, lists: Calls, fram
 def _negated_ordered_set(builder: GraphBuilder, expr: e.Arrangement, lists: Calls, frame: Frame) -> None:
     """Picks two values that are not zero, and lie too far apart for a special ordered set."""
     places, guards = places_in_groups(lists.groups, lists.size).astype(np.float64), guards_of(frame)
+    inner, zero = builder.evaluator.expand(expr.domain, frame)[0], e.Number(expr.span, 0.0)
     picked: list[Affine] = []
     for _ in range(2):
         literals = builder.new_literals(len(places), expr)
-        comparisons.state(builder, lists.arguments, "!=", expr, guarded(frame.take(lists.groups), literals))
+        for at, item in enumerate(expr.items):
+            rows = np.arange(at, len(places), len(expr.items))
+            values, when = lists.arguments.take(rows), guarded(inner, literals[rows])
+            comparisons.state(builder, values, "!=", expr, when, sides=(item, zero))
         chosen = lit.value_of(literals)
         builder.graph.steps.append(
             Implication(chosen.summed(lists.groups, lists.size) - 1.0, "==", guards, expr)

@@ -4,9 +4,9 @@ It is the model's `strict_margin`, unless that is unset and the comparison's sca
 
     margin = 1e-5 s   for s < 0.01,          margin = 5e-6 s   for s > 10,000
 
-s is the threshold: what is left of `a − b` without its variables. With none, as in `x > y`, it is the size
-of the terms. A wide margin cuts off solutions, so s is taken as small only if the terms cannot be large, as
-large only if nothing shows them to be small, and never as larger than their range.
+s is the threshold: what is left of `a − b` without its variables, and any big-M. With none, as in `x > y`, it
+is the size of the terms. A wide margin cuts off solutions, so s is taken as small only if the terms cannot be
+large, as large only if nothing shows them to be small, and never as larger than their range.
 
 The compiler and the verifier both ask here, so they agree.
 """
@@ -22,7 +22,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, fold, joined, totals
-from optc.compiler.arrays.sums import add_groups
+from optc.compiler.arrays.sums import add_groups, add_up
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame
 from optc.compiler.instance.state import Instance
@@ -37,17 +37,21 @@ _SAME_UNITS = ("abs", "max", "min", "norm", "worst", "cvar")
 
 
 class Sizes(NamedTuple):
-    """Of expressions: the constant, low and high estimates of the terms' size or NaN, and their range."""
+    """Of expressions: the constant, low and high estimates of the terms' size or NaN, and their range.
+
+    `step` is the largest coefficient of an integer variable, or NaN.
+    """
 
     constant: Floats
     least: Floats
     most: Floats
     width: Floats
+    step: Floats
 
     @staticmethod
     def of(constant: Floats, most: float = np.nan, width: float = 0.0) -> Sizes:
         """Constants, with terms that are all alike, or with none."""
-        return Sizes(constant, *(np.full(len(constant), each) for each in (np.nan, most, width)))
+        return Sizes(constant, *(np.full(len(constant), each) for each in (np.nan, most, width, np.nan)))
 
     def take(self, rows: Ints) -> Sizes:
         """Only the given rows."""
@@ -57,13 +61,14 @@ class Sizes(NamedTuple):
         """Multiplied by data. A factor of 0 leaves no terms."""
         size = np.where(factor == 0, np.nan, np.abs(factor))
         width = np.where(factor == 0, 0, self.width * size)
-        return Sizes(self.constant * factor, self.least * size, self.most * size, width)
+        return Sizes(self.constant * factor, self.least * size, self.most * size, width, self.step * size)
 
     def enclosed(self) -> Sizes:
         """Inside a function, where the constant is one more term."""
         size = np.where(self.constant == 0, np.nan, np.abs(self.constant))
         least = np.where(size < self.least, size, self.least)
-        return Sizes(np.zeros(len(size)), least, np.fmax(self.most, size), self.width + np.nan_to_num(size))
+        most, width = np.fmax(self.most, size), self.width + np.nan_to_num(size)
+        return Sizes.of(np.zeros(len(size)))._replace(least=least, most=most, width=width)
 
 
 # Those of each variable, by the rows of its domain, for the instances whose margins depend on them.
@@ -78,7 +83,8 @@ def margins(evaluator: Evaluator, sides: Sequence[Expr], frame: Frame) -> tuple[
     small, large = ORDINARY_SCALES
     left, right = (_Estimator(evaluator).of(side, frame) for side in sides)
     gap = _side_by_side([left, right.times(-1.0)])
-    threshold = np.nan_to_num(np.abs(gap.constant), posinf=1)
+    constant = np.nan_to_num(np.abs(gap.constant), posinf=1)
+    threshold = without_big_m(constant, gap.step)
     scale = np.select(
         [threshold > 0, gap.most < small, gap.least > large], [threshold, gap.most, gap.least], 1
     )
@@ -86,7 +92,13 @@ def margins(evaluator: Evaluator, sides: Sequence[Expr], frame: Frame) -> tuple[
     found = np.select(
         [scale < small, wide > large], [SMALL_MARGIN * scale, LARGE_MARGIN * wide], model.strict_margin
     )
-    return found, bool(((threshold == 0) | (threshold > large)).any())
+    return found, bool(((constant == 0) | (constant > large)).any())
+
+
+def without_big_m(constants: Floats, steps: Floats) -> Floats:
+    """The sizes of what large steps leave of the constants: that of `x > 5 - 1e6 * (1 - b)` is 5."""
+    nearest = np.where(steps > ORDINARY_SCALES[1], np.rint(constants / steps) * steps, 0)
+    return np.abs(add_up([constants, -nearest]))
 
 
 @lru_cache(maxsize=4096)
@@ -124,11 +136,9 @@ class _Estimator:
                 return self._last_uses[let][1]
             case e.Use():
                 known = VARIABLE_SIZES.get(self._evaluator.instance, {}).get(expr.declaration)
-                return (
-                    known.take(self._evaluator.locate(expr, frame))
-                    if known
-                    else Sizes.of(zeros, width=np.inf)
-                )
+                if known is None:
+                    return Sizes.of(zeros, width=np.inf)
+                return known.take(self._evaluator.locate(expr, frame))
             case e.Sum():
                 signed = zip(expr.terms, expr.signs, strict=True)
                 return _side_by_side([self.of(term, frame).times(sign) for term, sign in signed])
@@ -169,13 +179,12 @@ class _Estimator:
                 sizes = self.of(factor, frame)
                 factors.append(sizes if operator == "*" else _raised(sizes, -1.0))
             else:
-                scale = (np.multiply if operator == "*" else np.divide)(
-                    scale, self._evaluator.number(factor, frame)
-                )
+                numbers = self._evaluator.number(factor, frame)
+                scale = scale * numbers if operator == "*" else scale / numbers
         if len(factors) == 1:
             return factors[0].times(scale)
-        zeros, least, most, _ = np.prod([factor.enclosed() for factor in factors], axis=0)
-        return Sizes(zeros, least, most, zeros + np.inf).times(scale)
+        product = Sizes(*np.prod([factor.enclosed() for factor in factors], axis=0))
+        return product._replace(width=np.full(frame.size, np.inf)).times(scale)
 
     def _choice(self, expr: e.Choice, frame: Frame) -> Sizes:
         if not expr.condition.varies:
@@ -194,12 +203,13 @@ class _Estimator:
 def _added(parts: Sequence[tuple[Sizes, Ints]], size: int) -> Sizes:
     """The sum of each group, given the group of each row of each part."""
     groups = joined([groups for _, groups in parts], np.int64)
-    constant, least, most, width = np.concatenate([part for part, _ in parts], axis=1)
+    constant, least, most, width, step = np.concatenate([part for part, _ in parts], axis=1)
     return Sizes(
         add_groups(groups, constant, size),
         fold(np.fmin, groups, least, size, np.nan),
         fold(np.fmax, groups, most, size, np.nan),
         totals(groups, width, size),
+        fold(np.fmax, groups, step, size, np.nan),
     )
 
 
@@ -210,6 +220,6 @@ def _side_by_side(parts: Sequence[Sizes]) -> Sizes:
 
 def _raised(base: Sizes, exponent: Floats | float) -> Sizes:
     """A negative power is of any size, but is taken for that of the base's high estimate."""
-    zeros, least, most, _ = base.enclosed()
-    least = np.where(np.greater(exponent, 0), least**exponent, np.nan)
-    return Sizes(zeros, least, most**exponent, zeros + np.inf)
+    base = base.enclosed()
+    least = np.where(np.greater(exponent, 0), base.least**exponent, np.nan)
+    return base._replace(least=least, most=base.most**exponent, width=base.width + np.inf)

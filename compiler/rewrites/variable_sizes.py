@@ -13,7 +13,7 @@ from optc.compiler.arrays import Floats, every, fold, tally
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.graph import Implication
 from optc.compiler.ground.strictness import Strict
-from optc.compiler.instance.margins import Sizes
+from optc.compiler.instance.margins import Sizes, without_big_m
 from optc.compiler.ir.affine import Affine
 from optc.compiler.rewrites.bound_propagation import propagate
 from optc.dsl.ast.model import Declaration
@@ -27,7 +27,9 @@ def variable_sizes(formulation: Formulation) -> dict[Declaration, Sizes]:
     lower, upper = propagate(certain, formulation.lower, formulation.upper, formulation.integer)
     ends = _sizes_of(np.array([lower, upper]))
     owners, columns, weights = rows.rows, rows.columns, np.abs(rows.coefficients)
-    real, limits = ~formulation.integer[columns], _sizes_of(rows.constant)
+    real = ~formulation.integer[columns]
+    big_ms = fold(np.fmax, owners[~real], weights[~real], rows.size, np.nan)
+    limits = _sizes_of(without_big_m(rows.constant, big_ms))
 
     def spread(pick: np.ufunc, sizes: Floats, by_row: Floats) -> Floats:
         for _ in range(_ROUNDS):
@@ -42,7 +44,8 @@ def variable_sizes(formulation: Formulation) -> dict[Declaration, Sizes]:
     shown[columns[(~np.isnan(limits) & (tally(owners[real], rows.size) > 1))[owners]]] = True
     reach = np.fmax(*ends)
     most = np.where(np.isfinite(upper - lower), reach, spread(np.fmax, reach, limits))
-    sizes = Sizes(np.zeros(len(most)), np.where(shown, least, np.nan), most, upper - lower)
+    units = np.where(formulation.integer, 1, np.nan)
+    sizes = Sizes(np.zeros(len(most)), np.where(shown, least, np.nan), most, upper - lower, units)
     return {variable: sizes.take(formulation.columns(variable)) for variable in formulation.layout.blocks}
 
 
