@@ -43,6 +43,8 @@ def solve_directly(stage: ObjectiveStage, asked: Solver | None) -> Candidate:
     elif candidate.defect and not asked:
         candidate = _try_other_solvers(stage, candidate, solver)
     candidate = probe_for_unboundedness(candidate)
+    if candidate.solution.stop == "finished" and candidate.solution.message:
+        candidate = candidate.with_warning(candidate.solution.message)
     return _downgrade_if_defective(_warn_of_numeric_range(candidate))
 
 

@@ -29,10 +29,19 @@ def prepare() -> None:
 def run() -> None:
     """The entry point of the `optc` command."""
     prepare()
-    from optc.cli import main
+    from optc.cli import main, terminal
+    from optc.solvers.interrupts import ends_the_program
 
+    ends_the_program.set()
+    terminal.guard_output()
     try:
         main(prog_name="optc")
+    except SystemExit as ending:
+        threads = sys.modules.get("optc.solvers.threads")
+        if threads and threads.THREADS.busy and isinstance(ending.code, int):
+            # A solver that was given up may crash if Python is taken down around it.
+            os._exit(ending.code)
+        raise
     finally:
         gc.freeze()
 

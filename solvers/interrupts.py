@@ -6,13 +6,27 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 _requested = threading.Event()
+_own_request: ContextVar[threading.Event] = ContextVar("own_request")
+# Set by a program that ends soon after Ctrl-C, and so takes a solver that did not stop with it.
+ends_the_program = threading.Event()
 
 
 def interrupted() -> bool:
-    """Whether Ctrl-C has been pressed inside the outermost `catching_interrupts`."""
-    return _requested.is_set()
+    """Whether Ctrl-C has been pressed inside the outermost `catching_interrupts`, or see `interrupted_by`."""
+    return _requested.is_set() or _own_request.get(_requested).is_set()
+
+
+@contextmanager
+def interrupted_by(request: threading.Event) -> Iterator[None]:
+    """Inside, `interrupted` is also true once another thread has set `request`."""
+    token = _own_request.set(request)
+    try:
+        yield
+    finally:
+        _own_request.reset(token)
 
 
 def _on_signal(*_: object) -> None:

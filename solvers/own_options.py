@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 
 from optc.dsl.diagnostics import suggest
@@ -45,6 +46,14 @@ def _convert(value: OptionValue, like: object) -> OptionValue:
     if isinstance(like, int | float):
         return type(like)(float(value))
     return ("on" if value else "off") if isinstance(value, bool) else str(value)
+
+
+def as_number(value: OptionValue) -> float:
+    """False is 0 and true is 1, however they are spelt. Any other word is NaN."""
+    try:
+        return float(_TRUTHS.get(str(value).casefold(), value))
+    except ValueError:
+        return math.nan
 
 
 def bad_value(solver: str, name: str, value: OptionValue, hint: str = "") -> UsageError:

@@ -12,6 +12,9 @@ The record's `backend` is a module with these functions, the last two only if th
   integers, and no bounds that cross. `unbounded` without `values` need only mean that there is no optimum.
 - `load(form, settings)` keeps such a form in the solver, as a `LoadedModel`, or returns None if it cannot.
 - `branch_and_cut(form, callbacks, settings)` is as `branch_and_cut.py` describes.
+
+`solve` may be called on another thread or in a child process, as `placement.py` describes. It should tell a
+`ProgressReporter` of each better solution, and stop when `interrupted` is true.
 """
 
 from __future__ import annotations
@@ -36,7 +39,9 @@ from optc.solvers.base import (
     solver_error,
 )
 from optc.solvers.persistent import PersistentModel
+from optc.solvers.placement import WatchedBackend
 from optc.solvers.scaling import Scaling
+from optc.solvers.weakening import SoundRanges, as_proved, unsound_options
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +72,8 @@ class Solver:
     - `quadratic_rank`: its optimum of a quadratic objective needs a second opinion; its rank for those.
     - `fragile_after_failure`: once it has failed, tighter tolerances only make it likelier to crash.
     - `reseed_option`: a search may stall for ever where another seed takes a second; this sets the seed.
+    - `sound_ranges`: with an option outside its range it proves nothing, as `weakening.py` describes.
+      `sound_ranges_if_curved` apply as well beside cones and nonlinear rows.
     """
 
     name: str
@@ -93,6 +100,8 @@ class Solver:
     quadratic_rank: int | None = None
     fragile_after_failure: bool = False
     reseed_option: str = ""
+    sound_ranges: SoundRanges = field(default_factory=dict, hash=False)
+    sound_ranges_if_curved: SoundRanges = field(default_factory=dict, hash=False)
 
     @property
     def installed(self) -> bool:
@@ -146,10 +155,26 @@ class Solver:
         return self._model(replace(form, cost=cost, lower=lower, upper=upper, rows=rows), self.keeps_models)
 
     def _model(self, form: Form, keep: bool) -> PersistentModel:
-        backend, name = self.import_backend(), self.target.name
+        backend, name = WatchedBackend(self.import_backend(), self.warm_starts), self.target.name
         if not self.takes(form):
             raise ValueError(f"{name} would ignore part of this problem; lower it for that solver's `target`")
-        return PersistentModel(name, form, backend.solve, backend.load if keep else None)
+        model = _ModelUnderOptions(name, form, backend.solve, backend.load if keep else None)
+        curved = len(form.cones) or any(isinstance(family, NonlinearRows) for family in form.special)
+        model.sound_ranges = {**self.sound_ranges, **(self.sound_ranges_if_curved if curved else {})}
+        return model
+
+
+class _ModelUnderOptions(PersistentModel):
+    """Claims only what a search under the solver's own options proves."""
+
+    sound_ranges: SoundRanges
+
+    def solve(self, settings: Settings | None = None, progress: OnProgress | None = None) -> Solution:
+        if not (settings and settings.options):
+            return super().solve(settings, progress)
+        unsound = unsound_options(settings.options, self.sound_ranges)
+        shown = (lambda now: progress(replace(now, bound=None))) if progress and unsound else progress
+        return as_proved(super().solve(settings, shown), settings, unsound)
 
 
 def _are_columns(rows: Affine) -> bool:

@@ -6,8 +6,10 @@ Each module in `optc.cli.commands` is a subcommand, which it names `command`. Th
 from __future__ import annotations
 
 import pkgutil
+import sys
 import traceback
 from importlib import import_module
+from typing import Any
 
 import click
 
@@ -33,9 +35,18 @@ class _Commands(click.Group):
         hint = f" Did you mean 'optc {guess}'?" if guess else ""
         raise click.UsageError(f"No such command '{cmd_name}'.{hint}", ctx)
 
+    def main(self, *arguments: Any, **settings: Any) -> Any:
+        try:
+            return super().main(*arguments, **settings)
+        except ModelError as problem:
+            # Standard output failed outside a command, as under `--help`.
+            terminal.show(problem.diagnostics)
+            sys.exit(Exit.MODEL)
+
     def invoke(self, ctx: click.Context) -> None:
         try:
             status = super().invoke(ctx) or Exit.OK
+            sys.stdout.flush()
         except ModelError as problem:
             terminal.show_failure(problem)
             status = _status_of(problem)

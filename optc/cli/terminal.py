@@ -14,7 +14,7 @@ from typing import Any
 import click
 
 from optc.driver.result.display import aligned, number
-from optc.dsl.diagnostics import Diagnostic, ModelError
+from optc.dsl.diagnostics import Diagnostic, ModelError, error
 
 WANTS_JSON = "optc.json"
 
@@ -32,6 +32,29 @@ class Exit(IntEnum):
     STOPPED = 4
     FAILED = 5
     INTERNAL = 70
+
+
+class _Output(io.FileIO):
+    """Standard output, whose failure is an error like that of any other file. It is told only once."""
+
+    _has_failed = False
+
+    def write(self, chunk: Any) -> int:
+        try:
+            return len(chunk) if self._has_failed else super().write(chunk)
+        except BrokenPipeError:
+            raise
+        except OSError as problem:
+            self._has_failed = True
+            raise error(f"cannot write to standard output: {problem.strerror or problem}") from problem
+
+
+def guard_output() -> None:
+    """Under `PYTHONUNBUFFERED`, Python's own stream drops in silence what a full disk does not take."""
+    old = sys.stdout
+    if isinstance(old, io.TextIOWrapper) and not old.isatty():
+        buffer = io.BufferedWriter(_Output(old.fileno(), "w", closefd=False))
+        sys.stdout = io.TextIOWrapper(buffer, old.encoding, old.errors, line_buffering=old.write_through)
 
 
 def prepare() -> None:

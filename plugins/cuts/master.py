@@ -179,7 +179,7 @@ class _BranchAndCut(TreeCallbacks):
             if found.stop == "error":
                 raise _master_failure(solver, found)
             self._prove(found.bound)
-            if found.stop == "time_limit":
+            if found.cut_short:
                 raise Stopped
 
     def at_node(self, tree: SearchTree) -> None:

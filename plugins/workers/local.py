@@ -1,15 +1,8 @@
-"""Workers as child processes, spoken to through their standard input and output.
-
-`multiprocessing` will not do: a fork hangs after HiGHS has used threads, and a spawn or a fork server runs
-the user's script again. The workers of loky 3.7 outlive a parent that is killed; these end with their pipe.
-"""
+"""Workers as child processes, spoken to through their standard input and output."""
 
 from __future__ import annotations
 
-import os
 import pickle
-import signal
-import subprocess
 import sys
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -17,8 +10,7 @@ from typing import Any
 
 from optc.plugins.workers.batch import Batch
 from optc.solvers.catalogue import automatic_solvers
-
-_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+from optc.solvers.processes import reply_stream, spawn
 
 
 class Process:
@@ -26,12 +18,7 @@ class Process:
 
     def __init__(self) -> None:
         self.known: set[int] = set()
-        self._child = subprocess.Popen(
-            [sys.executable, "-c", _START, *sys.path],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,
-        )
+        self._child = spawn(serve)
         self._messenger = ThreadPoolExecutor(1)
         self._reply: Future[list[Any] | None] = self._messenger.submit(self._exchange, b"")
 
@@ -89,10 +76,7 @@ class Processes:
 
 def serve() -> None:
     """Answers batches until one fails or the parent goes. The parent repeats a failed one, and sees why."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # Whatever a solver prints must not be taken for an answer.
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    replies = reply_stream()
     # The slow imports are made before the worker says that it is ready.
     automatic_solvers()[0].import_backend()
     import scipy.sparse  # noqa: F401

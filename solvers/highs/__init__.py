@@ -12,11 +12,17 @@ Its traps, and what is done about each:
 - The time limit of a linear program counts from the model's first solve, and that of a search from its own
   start.
 - The first solve in a process fixes the number of threads, until the scheduler is reset.
+- It completes a partial start by a search with a time limit of its own, whose bounds reach the callbacks as
+  if they were the model's. So it is given only whole starts, and that search is made here.
+- It looks at neither the clock nor Ctrl-C in parts of presolve and of the root node: see `placement.py`.
+- If nothing beats a cutoff it says "infeasible", or calls any solution optimal. No bound above the cutoff is
+  believed. Other options, such as `solve_relaxation`, void its proof: see `sound_ranges`.
 - It takes no rows during a search.
 """
 
 from optc.compiler.ir.targets import Target
 from optc.solvers.solver import Solver
+from optc.solvers.weakening import ONLY_FALSE, at_least, at_most
 
 HIGHS = Solver(
     name="highs",
@@ -36,4 +42,13 @@ HIGHS = Solver(
     cutoff_option="objective_bound",
     quick_options={"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False},
     quadratic_rank=25,
+    sound_ranges={
+        "solve_relaxation": ONLY_FALSE,
+        "*_tolerance": at_most(1e-6),
+        "small_matrix_value": at_most(1e-9),
+        "large_matrix_value": at_most(1e15),
+        "infinite_*": at_least(1e20),
+        "qp_regularization_value": at_most(1e-10),
+        "user_*_scale": at_least(0),
+    },
 )

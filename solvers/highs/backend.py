@@ -17,7 +17,17 @@ from optc.compiler.arrays import Floats, Ints
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import Form, Rows, hessian_triangle
 from optc.compiler.tolerances import SMALLEST_GAP
-from optc.solvers.base import REFUSED, Algorithm, Memory, OnProgress, Settings, Solution, SolverOptions, Stop
+from optc.solvers.base import (
+    REFUSED,
+    Algorithm,
+    Memory,
+    OnProgress,
+    Settings,
+    Solution,
+    SolverOptions,
+    Status,
+    Stop,
+)
 from optc.solvers.interrupts import interrupted
 from optc.solvers.own_options import set_options
 from optc.solvers.persistent import LoadedModel
@@ -50,6 +60,10 @@ _STOPS: dict[Ending, Stop] = {
 }
 _NO_OPTIMUM = (Ending.kUnbounded, Ending.kUnboundedOrInfeasible)
 _FEASIBLE = 2
+# A partial start is completed within so many nodes, and this share of the time.
+_START_NODES, _START_SHARE = 500, 0.3
+# An inner loop's solve of more terms than this may be long, so it must hear Ctrl-C after all.
+_BRIEF = 50_000
 
 
 def solve(form: Form, settings: Settings, progress: OnProgress | None) -> Solution:
@@ -127,8 +141,9 @@ class HighsModel(LoadedModel):
     def __init__(self, form: Form, settings: Settings) -> None:
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._continuous, self._quadratic = not form.integer.any(), bool(form.quadratic)
+        self._integers = np.flatnonzero(form.integer)
         self._configured: tuple[object, ...] = ()
-        self._listening = False
+        self._listening, self._cutoff = False, math.inf
         self._configure(settings)
 
     def add_rows(self, rows: Rows) -> bool:
@@ -163,14 +178,13 @@ class HighsModel(LoadedModel):
     def solve(self, settings: Settings, progress: OnProgress | None) -> Solution:
         """One run, and more if it ends undecided."""
         self._configure(settings)
-        if progress or self._listening or not (settings.inner_loop and self._continuous):
-            self._listen(ProgressReporter(progress))
+        report = ProgressReporter(progress)
         if settings.start is not None:
-            self._start_at(settings.start)
+            self._start_at(settings.start, settings, report)
+        is_brief = settings.inner_loop and self._continuous and self.highs.getNumNz() < _BRIEF
+        if progress or self._listening or not is_brief:
+            self._listen(report)
         ending = self._run(settings)
-        if ending == Ending.kNotset and settings.threads:
-            highspy.Highs.resetGlobalScheduler(True)
-            ending = self._run(settings)
         primal = settings.algorithm == "primal"
         if self._continuous and (_is_undecided(ending) or (primal and ending == Ending.kInfeasible)):
             cold = [_ALGORITHMS["dual" if primal else "primal"], {"presolve": "on"}]
@@ -179,13 +193,16 @@ class HighsModel(LoadedModel):
                 self._configure(replace(settings, options={**settings.options, **remedy}))
                 if not _is_undecided(ending := self._run(settings)):
                     break
-        return self._solution(ending, settings)
+        return _under_cutoff(self._solution(ending, settings), self._cutoff)
 
     def _run(self, settings: Settings) -> Any:
         highs = self.highs
         if "time_limit" not in settings.options:
             highs.setOptionValue("time_limit", settings.seconds_left + self._continuous * highs.getRunTime())
         highs.run()
+        if settings.threads and highs.getModelStatus() == Ending.kNotset:
+            highspy.Highs.resetGlobalScheduler(True)
+            highs.run()
         return highs.getModelStatus()
 
     def _configure(self, settings: Settings) -> None:
@@ -215,25 +232,48 @@ class HighsModel(LoadedModel):
             lambda name, value: highs.setOptionValue(name, value) == HighsStatus.kOk,
         )
         self._configured = wanted
+        self._cutoff = math.inf if self._continuous else highs.getOptionValue("objective_bound")[1]
 
-    def _start_at(self, start: Floats) -> None:
-        known = np.flatnonzero(np.isfinite(start))
-        if len(known) == self.highs.getNumCol():
+    def _start_at(self, start: Floats, settings: Settings, report: ProgressReporter) -> None:
+        values = np.full(self.highs.getNumCol(), np.nan)
+        values[: len(start)] = start
+        if not self._continuous:
+            values = self._complete(values, settings, report)
+        if np.isfinite(values).all():
             point = highspy.HighsSolution()
-            point.col_value = start.tolist()
+            point.col_value = values.tolist()
             self.highs.setSolution(point)
-        elif len(known) and not self._continuous:
-            _, _, _, lower, upper, _ = self.highs.getCols(len(known), known)
-            self.highs.setSolution(len(known), known.astype(np.int32), np.clip(start[known], lower, upper))
 
-    def _listen(self, report: ProgressReporter) -> None:
+    def _complete(self, start: Floats, settings: Settings, report: ProgressReporter) -> Floats:
+        """The start with whole integers, and its gaps filled by a short search that holds those it has."""
+        highs, held = self.highs, self._integers[np.isfinite(start[self._integers])]
+        if not len(held):
+            return start
+        _, _, _, lower, upper, _ = highs.getCols(len(held), held)
+        start[held] = whole = np.clip(np.rint(start[held]), lower, upper)
+        if np.isfinite(start).all():
+            return start
+        self._listen(report, with_bounds=False)
+        self._configure(replace(settings, options={**settings.options, "mip_max_nodes": _START_NODES}))
+        self.set_bounds(held, whole, whole)
+        self._run(settings.within(_START_SHARE * settings.seconds_left))
+        if highs.getInfo().primal_solution_status == _FEASIBLE:
+            start = np.array(highs.getSolution().col_value, np.float64)
+        self.set_bounds(held, lower, upper)
+        highs.clearSolver()
+        self._configure(settings)
+        return start
+
+    def _listen(self, report: ProgressReporter, with_bounds: bool = True) -> None:
         """Python runs its signal handlers only between its own steps, so these calls also let Ctrl-C in."""
         kinds = highspy.cb.HighsCallbackType
         searching = int(kinds.kCallbackMipInterrupt), int(kinds.kCallbackMipImprovingSolution)
 
         def on_event(kind: Any, _message: str, state: Any, reply: Any, _data: object) -> None:
             if kind in searching:
-                report(state.mip_dual_bound, state.mip_primal_bound)
+                values = np.array(state.mip_solution, np.float64) if kind == searching[1] else None
+                bound = min(state.mip_dual_bound, self._cutoff) if with_bounds else -math.inf
+                report(bound, state.mip_primal_bound, values)
             else:
                 report()
             if kind != searching[1]:
@@ -278,6 +318,15 @@ class HighsModel(LoadedModel):
             reduced_costs=np.array(point.col_dual, np.float64) if priced and settings.reduced_costs else None,
             iterations=steps,
         )
+
+
+def _under_cutoff(found: Solution, cutoff: float) -> Solution:
+    """A search with a cutoff proves nothing about what lies above it."""
+    bound = math.inf if found.status == "infeasible" else found.bound
+    if bound is None or bound <= cutoff:
+        return found
+    status: Status = "unknown" if found.values is None else "feasible"
+    return replace(found, status=status, bound=None, message="nothing beats `objective_bound`")
 
 
 def _is_undecided(ending: Ending) -> bool:

@@ -26,14 +26,23 @@ from optc.solvers.reporting import ProgressReporter, finite
 
 _PARAMETERS = {"MSK_IPAR_": "iparam", "MSK_DPAR_": "dparam", "MSK_SPAR_": "sparam"}
 _LICENCE_ERRORS = range(1000, 1030)
+# Limits that only the user's own options can set.
+_AT_A_LIMIT = (
+    "trm_max_iterations",
+    "trm_objective_range",
+    "trm_mio_num_relaxs",
+    "trm_mio_num_branches",
+    "trm_num_max_num_int_solutions",
+)
 
 
 def solve(form: Form, settings: Settings, progress: OnProgress | None) -> Solution:
     """Raises `SolverError` if there is no licence."""
     with mosek.Task() as task:
         try:
+            _configure(task, settings)
             load(task, form)
-            _configure(task, form, settings)
+            _start(task, form, settings)
             _listen(task, ProgressReporter(progress))
             ending = task.optimize()
         except mosek.Error as problem:
@@ -45,7 +54,8 @@ def solve(form: Form, settings: Settings, progress: OnProgress | None) -> Soluti
         return _solution(task, ending, settings)
 
 
-def _configure(task: Any, form: Form, settings: Settings) -> None:
+def _configure(task: Any, settings: Settings) -> None:
+    task.putdouparam(mosek.dparam.data_tol_bound_inf, 1e20)
     if math.isfinite(settings.seconds_left):
         task.putdouparam(mosek.dparam.optimizer_max_time, settings.seconds_left)
     task.putdouparam(mosek.dparam.mio_tol_rel_gap, settings.gap)
@@ -55,6 +65,9 @@ def _configure(task: Any, form: Form, settings: Settings) -> None:
         task.putdouparam(mosek.dparam.mio_tol_feas, 1e-9)
         task.putdouparam(mosek.dparam.intpnt_co_tol_pfeas, 1e-10)
     _set_options(task, settings.options)
+
+
+def _start(task: Any, form: Form, settings: Settings) -> None:
     integers = np.flatnonzero(form.integer)
     if settings.start is not None and len(integers):
         start = np.zeros(form.width)
@@ -98,8 +111,9 @@ def _listen(task: Any, report: ProgressReporter) -> None:
 def _solution(task: Any, ending: Any, settings: Settings) -> Solution:
     code, state = mosek.rescode, mosek.solsta
     stops: dict[Any, Stop] = {code.trm_max_time: "time_limit", code.trm_user_callback: "interrupted"}
-    stop = stops.get(ending, "error")
-    message = f"it ended with the code {str(ending).removeprefix('rescode.')}"
+    name = str(ending).removeprefix("rescode.")
+    stop = stops.get(ending, "finished" if name in _AT_A_LIMIT else "error")
+    message = f"it ended with the code {name}"
     kinds = list(filter(task.solutiondef, (mosek.soltype.itg, mosek.soltype.bas, mosek.soltype.itr)))
     if not kinds:
         return Solution("unknown", stop, message=message)
@@ -113,7 +127,8 @@ def _solution(task: Any, ending: Any, settings: Settings) -> Solution:
 
     bounded = integer and task.getintinf(mosek.iinfitem.mio_obj_bound_defined)
     bound = finite(task.getdouinf(mosek.dinfitem.mio_obj_bound)) if bounded else None
-    if found not in (state.optimal, state.integer_optimal, state.prim_feas, state.prim_and_dual_feas):
+    feasible = found in (state.optimal, state.integer_optimal, state.prim_feas, state.prim_and_dual_feas)
+    if not feasible and not (ending == code.trm_stall and found == state.unknown):
         return Solution("unknown", stop, bound=bound, message=message)
     values, objective = np.array(task.getxx(kind)), task.getprimalobj(kind)
     if found not in (state.optimal, state.integer_optimal):

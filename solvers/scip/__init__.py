@@ -21,11 +21,16 @@ Its traps, and what is done about each:
 - A constraint handler that does not lock every variable gives wrong optima, so ours locks them all. An
   exception cannot pass through SCIP, so it is kept and raised again, and nothing after it is believed.
 - Its handler for Ctrl-C writes to standard output, so it solves on a second thread while the first listens.
-  That is always the same thread, since its derivative library crashes once it has seen more than 64.
+- Its derivative library crashes once it has seen more than 64 threads. So all callers share a few, and a
+  model is freed on the thread that solved it.
+- It looks at the clock neither while it loads nor in parts of presolve, and hears no interrupt during a
+  linear program: see `placement.py`.
+- Some of its parameters void its proof: see `sound_ranges`.
 """
 
 from optc.compiler.ir import targets
 from optc.solvers.solver import Solver
+from optc.solvers.weakening import ONLY_FALSE, ONLY_TRUE, at_least, at_most
 
 _SLOW_HEURISTICS = ("alns", "mpec", "multistart", "nlpdiving", "rens", "rins", "undercover")
 
@@ -51,4 +56,22 @@ SCIP = Solver(
     },
     fragile_after_failure=True,
     reseed_option="randomization/randomseedshift",
+    sound_ranges={
+        "numerics/epsilon": at_most(1e-9),
+        "numerics/sumepsilon": at_most(1e-6),
+        "numerics/*tol": at_most(1e-6),
+        "numerics/*feastolfac*": at_most(1),
+        "numerics/infinity": at_least(1e20),
+        "numerics/hugeval": at_least(1e15),
+        "lp/check*": ONLY_TRUE,
+        "constraints/countsols/active": ONLY_FALSE,
+    },
+    sound_ranges_if_curved={
+        "presolving/maxrounds": (-1, -1),
+        "constraints/nonlinear/maxprerounds": (-1, -1),
+        "constraints/nonlinear/assumeconvex": ONLY_FALSE,
+        "constraints/nonlinear/*relaxamount": at_most(1e-6),
+        "misc/allowstrongdualreds": ONLY_FALSE,
+        "expr/*/minzerodistance": at_most(1e-9),
+    },
 )

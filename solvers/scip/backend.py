@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-import os
 import threading
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -23,11 +22,13 @@ from optc.solvers.interrupts import interrupted
 from optc.solvers.reporting import ProgressReporter, finite
 from optc.solvers.scip.model import TIGHTEST, ScipModel
 from optc.solvers.scip.tree import branch_and_cut
+from optc.solvers.threads import ThreadPool
 
 __all__ = ["branch_and_cut", "solve"]
 
 _STOPS: dict[str, Stop] = {"timelimit": "time_limit", "userinterrupt": "interrupted", "memlimit": "error"}
 _POLL_SECONDS = 0.05
+_THREADS = ThreadPool(most=32)
 
 
 def solve(form: Form, settings: Settings, progress: OnProgress | None) -> Solution:
@@ -52,7 +53,6 @@ def _solve(form: Form, settings: Settings, progress: OnProgress | None) -> Solut
         model.setParam("misc/allowstrongdualreds", False)
     if curved and not nonlinear:
         model.setParam("expr/pow/expandmaxexponent", 1)
-    model.setParam("limits/time", min(settings.seconds_left, 1e20))
     model.setParam("limits/gap", min(max(settings.gap, 1e-7 if curved else 0), 1e20))
     model.setParam("limits/absgap", 0.9 * SMALLEST_GAP if curved else min(settings.gap, 1e-7))
     if settings.tight:
@@ -60,8 +60,7 @@ def _solve(form: Form, settings: Settings, progress: OnProgress | None) -> Solut
     loaded.set_options(settings.options)
     if settings.start is not None:
         _start(loaded, settings.start)
-    failure = _optimize(model, progress)
-    return _solution(loaded, failure, settings.others)
+    return _Search(loaded, settings).run(progress)
 
 
 def _start(loaded: ScipModel, start: Floats) -> None:
@@ -75,46 +74,62 @@ def _start(loaded: ScipModel, start: Floats) -> None:
     model.addSol(point)
 
 
-def _optimize(model: Any, progress: OnProgress | None) -> str:
-    """Solves on another thread, so that this one can hear Ctrl-C and report. Returns SCIP's error, if any."""
-    bounds = [-math.inf, math.inf]
+class _Search:
+    """SCIP solves on one of its own threads, so that this one can report, and pass an interrupt on."""
 
-    def note(model: Any, _event: object) -> None:
-        best = model.getSolObjVal(model.getBestSol()) if model.getNSols() else math.inf
-        bounds[:] = model.getDualbound(), best
+    def __init__(self, loaded: ScipModel, settings: Settings) -> None:
+        self._loaded, self._model, self._settings = loaded, loaded.model, settings
+        self._bound, self._best = -math.inf, math.inf
+        self._improvements: list[Floats] = []
+        self._freeing = threading.Lock()
 
-    if progress:
-        events = pyscipopt.SCIP_EVENTTYPE
-        model.attachEventHandlerCallback(note, [events.BESTSOLFOUND, events.DUALBOUNDIMPROVED])
-    report = ProgressReporter(progress)
-    solving = _thread_beside(os.getpid(), threading.get_ident()).submit(model.optimizeNogil)
-    try:
-        while not wait([solving], _POLL_SECONDS).done:
-            report(*bounds)
-            if interrupted():
-                _interrupt(model)
-    finally:
-        while not solving.done():
-            _interrupt(model)
-            wait([solving], _POLL_SECONDS)
-    return str(solving.exception() or "").removeprefix("SCIP: ").rstrip("!")
+    def run(self, progress: OnProgress | None) -> Solution:
+        if progress:
+            events = pyscipopt.SCIP_EVENTTYPE
+            self._model.attachEventHandlerCallback(
+                self._note, [events.BESTSOLFOUND, events.DUALBOUNDIMPROVED]
+            )
+        report, solving = ProgressReporter(progress), _THREADS.submit(self._optimize)
+        try:
+            while not wait([solving], _POLL_SECONDS).done:
+                report(self._bound, self._best, self._improvements.pop() if self._improvements else None)
+                if interrupted():
+                    self._interrupt()
+        finally:
+            while not solving.done():
+                self._interrupt()
+                wait([solving], _POLL_SECONDS)
+        return solving.result()
 
+    def _optimize(self) -> Solution:
+        model, settings, failure = self._model, self._settings, ""
+        if "limits/time" not in settings.options:
+            model.setParam("limits/time", min(settings.seconds_left, 1e20))
+        try:
+            model.optimizeNogil()
+        except Exception as problem:
+            failure = str(problem).removeprefix("SCIP: ").rstrip("!")
+        solution = _solution(self._loaded, failure, settings.others)
+        with self._freeing, suppress(Exception):
+            model.freeProb()
+        return solution
 
-@cache
-def _thread_beside(_process: int, _thread: int) -> ThreadPoolExecutor:
-    """The one thread on which SCIP solves for this caller."""
-    return ThreadPoolExecutor(1, "scip")
+    def _note(self, model: Any, event: Any) -> None:
+        self._bound = model.getDualbound()
+        if event.getType() == pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND:
+            point = model.getBestSol()
+            self._best, self._improvements[:] = model.getSolObjVal(point), [self._loaded.values(point)]
 
-
-def _interrupt(model: Any) -> None:
-    if model.getStage() in (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING):
-        model.interruptSolve()
+    def _interrupt(self) -> None:
+        with self._freeing:
+            if self._model.getStage() in (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING):
+                self._model.interruptSolve()
 
 
 def _solution(loaded: ScipModel, failure: str, most_others: int) -> Solution:
     model = loaded.model
     ending = model.getStatus()
-    if ending == "infeasible":
+    if ending == "infeasible" and not failure:
         return Solution("infeasible")
     if ending in ("unbounded", "inforunbd"):
         return Solution("unbounded")

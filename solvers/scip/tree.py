@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr
@@ -13,9 +14,16 @@ from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import Form, Rows
 from optc.solvers.base import Settings, Solution
 from optc.solvers.branch_and_cut import SearchTree, TreeCallbacks
+from optc.solvers.interrupts import interrupted
+from optc.solvers.placement import is_small
+from optc.solvers.scip import SCIP
 from optc.solvers.scip.model import TIGHTEST, ScipModel
+from optc.solvers.watchdog import ThreadRun, watch
+from optc.solvers.weakening import unsound_options
 
 T = TypeVar("T")
+# Calls a function on the thread of the method.
+Ask = Callable[[Callable[[], Any]], Any]
 _RESULTS = {"cut": SCIP_RESULT.CONSADDED, "branched": SCIP_RESULT.BRANCHED, "closed": SCIP_RESULT.CUTOFF}
 _LAST = -9_000_000
 _WIDEST_BRANCH = 1000
@@ -43,8 +51,9 @@ _FEW_POINTS = {
 class _ScipTree(ScipModel):
     """A `SearchTree`. `fault` is the first exception that a callback raised."""
 
-    def __init__(self, form: Form) -> None:
+    def __init__(self, form: Form, ask: Ask, proves: bool) -> None:
         super().__init__(replace(form, lazy=None))
+        self._ask, self._proves = ask, proves
         self._postponed: set[int] = set()
         self.fault: BaseException | None = None
 
@@ -52,7 +61,7 @@ class _ScipTree(ScipModel):
         return self.values(None)
 
     def dual_bound(self) -> float:
-        bound = float(self.model.getDualbound())
+        bound = float(self.model.getDualbound()) if self._proves else -math.inf
         return math.copysign(math.inf, bound) if self.model.isInfinity(abs(bound)) else bound
 
     def add_cuts(self, cuts: Rows) -> None:
@@ -82,7 +91,8 @@ class _ScipTree(ScipModel):
     def guard(self, callback: Callable[[SearchTree], T], otherwise: T) -> T:
         if self.fault is None:
             try:
-                return callback(self)
+                answer: T = self._ask(partial(callback, self))
+                return answer
             except BaseException as fault:
                 self.fault = fault
         self.model.interruptSolve()
@@ -112,9 +122,19 @@ class _Handler(Conshdlr):  # type: ignore[misc]
 
 
 def branch_and_cut(form: Form, callbacks: TreeCallbacks, settings: Settings) -> Solution:
+    """SCIP calls back seldom in a large form, so that is searched on another thread, and watched."""
+    if is_small(form):
+        return _search(form, callbacks, settings, lambda function: function())
+    found = watch(ThreadRun(lambda run: _search(form, callbacks, settings, run.ask)), settings, None)
+    return replace(found, bound=-math.inf) if found.bound is None else found
+
+
+def _search(form: Form, callbacks: TreeCallbacks, settings: Settings, ask: Ask) -> Solution:
     """With no presolve and no heuristics, since SCIP does not see the whole problem."""
-    tree = _ScipTree(form)
+    tree = _ScipTree(form, ask, proves=not unsound_options(settings.options, SCIP.sound_ranges))
     model = tree.model
+    if interrupted():
+        return Solution("unknown", "interrupted", bound=-math.inf)
     model.setHeuristics(SCIP_PARAMSETTING.OFF)
     model.setPresolve(SCIP_PARAMSETTING.OFF)
     model.setSeparating(SCIP_PARAMSETTING.FAST)
@@ -132,7 +152,7 @@ def branch_and_cut(form: Form, callbacks: TreeCallbacks, settings: Settings) -> 
     focused = [SCIP_EVENTTYPE.NODEFOCUSED]
     model.attachEventHandlerCallback(lambda *_: tree.guard(callbacks.at_node, None), focused)
     try:
-        model.optimize()
+        model.optimizeNogil()
     except Exception as problem:
         if not tree.fault:
             return Solution("unknown", "error", message=str(problem))
