@@ -3,8 +3,8 @@
 | Form                                         | Runs                                                     |
 |----------------------------------------------|----------------------------------------------------------|
 | Small, continuous, with a linear objective   | On the caller's thread: no step of it can take long.     |
-| Large, unless the simplex method solves it   | In a child process, which takes some 0.3 s to start.     |
-| Any other                                    | On another thread, which adds some 0.1 ms.               |
+| Large, unless the simplex method solves it   | In a child process, which must first start.              |
+| Any other                                    | On another thread, which is kept for more.               |
 
 The simplex method looks at the clock at every step, and its basis must stay here for the next solve. Nor does
 the `optc` command start a process for a search without a deadline: the Ctrl-C that stops one ends both.

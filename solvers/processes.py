@@ -1,15 +1,10 @@
-"""Solves in child processes, which can be killed. They are spoken to through standard input and output.
-
-`multiprocessing` will not do: a fork hangs after HiGHS has used threads, and a spawn or a fork server runs
-the user's script again. The workers of loky 3.7 outlive a parent that is killed; these end with their pipe.
-"""
+"""Solves in child processes, which can be killed."""
 
 from __future__ import annotations
 
 import atexit
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import threading
@@ -19,8 +14,8 @@ from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from queue import SimpleQueue
-from typing import BinaryIO
 
+from optc.compiler.children import reply_stream, spawn
 from optc.compiler.ir.matrix import Form
 from optc.solvers.base import Memory, Progress, Settings, Solution
 from optc.solvers.interrupts import interrupted_by
@@ -30,21 +25,6 @@ from optc.solvers.watchdog import Message
 # A child is kept so long for the next solve, which then need not wait for its imports.
 _IDLE_SECONDS = 10.0
 _idle: dict[subprocess.Popen[bytes], threading.Timer] = {}
-
-
-def spawn(serve: Callable[[], None]) -> subprocess.Popen[bytes]:
-    """A child that runs this function of a module, and does not hear the terminal's Ctrl-C."""
-    start = f"import sys; sys.path[:] = sys.argv[1:]; import {serve.__module__} as m; m.{serve.__name__}()"
-    line = [sys.executable, "-c", start, *sys.path]
-    return subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
-
-
-def reply_stream() -> BinaryIO:
-    """A child's way to its parent. Whatever a solver prints goes to standard error from now on."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    return replies
 
 
 class NoProcess(Exception):

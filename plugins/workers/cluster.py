@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import pickle
+import threading
 import time
 import uuid
 from collections.abc import Iterator
@@ -13,20 +14,25 @@ from typing import Any
 
 from optc.plugins.workers.batch import Batch
 from optc.solvers.base import solver_error
+from optc.solvers.interrupts import interrupted_by
 
 _CONNECTING = 10.0
 _ROLL_CALL_SECONDS = 0.5
 _log = logging.getLogger(__name__)
-_states: dict[str, dict[int, Any]] = {}
+# On a worker, for each solve: its subproblems, and what stops the batch that is running.
+_solves: dict[str, tuple[dict[int, Any], threading.Event]] = {}
 
 
 def _run(solve_id: str, batch: bytes) -> bytes:
     """As bytes, because Dask would otherwise look inside for tasks of its own."""
-    return pickle.dumps(pickle.loads(batch).run(_states.setdefault(solve_id, {})))
+    states, ended = _solves.setdefault(solve_id, ({}, threading.Event()))
+    with interrupted_by(ended):
+        return pickle.dumps(pickle.loads(batch).run(states))
 
 
 def _forget(solve_id: str) -> None:
-    _states.pop(solve_id, None)
+    if solve := _solves.pop(solve_id, None):
+        solve[1].set()
 
 
 class Remote:
@@ -50,12 +56,11 @@ class Remote:
 
     def receive(self, seconds: float) -> list[Any] | None:
         """The answers, or None if the batch or the worker failed. Raises `TimeoutError` while it runs."""
-        from distributed import wait
-
         if (future := self._future) is None:
             return None
-        with self._cluster.tolerating_failure(self._address), suppress(TimeoutError):
-            wait([future], timeout=seconds)
+        # `distributed.wait` needs a default client, which would take over the caller's own use of Dask.
+        with suppress(Exception):
+            future.exception(timeout=seconds)
         if not future.done() and self in self._cluster.ready():
             raise TimeoutError
         self._future = None
@@ -126,7 +131,7 @@ class Cluster:
         return list(self._workers.values())
 
     def close(self) -> None:
-        """Drops this solve's subproblems from the workers, and disconnects."""
+        """Stops this solve's batches, drops its subproblems from the workers, and disconnects."""
         with suppress(Exception):
             self.client.run(_forget, self.solve_id, on_error="ignore", callback_timeout=_CONNECTING)
         self.client.close()

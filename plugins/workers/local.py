@@ -8,9 +8,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
+from optc.compiler.children import reply_stream, spawn
 from optc.plugins.workers.batch import Batch
 from optc.solvers.catalogue import automatic_solvers
-from optc.solvers.processes import reply_stream, spawn
 
 
 class Process:
