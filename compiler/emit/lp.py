@@ -60,8 +60,6 @@ class _LpWriter:
             yield "\n   + ["
             yield from lines(np.arange(len(quadratic.first)), partial(self._products, quadratic))
             yield " ] / 2"
-        if constant := float(row.constant[0]):
-            yield f"\n   {'-' if constant < 0 else '+'} {repr(abs(constant)).removesuffix('.0')}"
 
     def _products(self, quadratic: Quadratic, terms: Ints) -> list[Pieces]:
         first, second = quadratic.first[terms], quadratic.second[terms]

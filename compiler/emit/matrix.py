@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from optc.compiler.emit.names import Namer, escape
 from optc.compiler.emit.text import batches
 from optc.compiler.emit.tidy import sole_goal, unused_columns, with_zeros
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.program import LinearRows, Program
+from optc.compiler.ir.program import Goal, LinearRows, Program, Variables
 from optc.compiler.ir.targets import Target
 from optc.dsl.records import record
 
@@ -37,8 +38,8 @@ class NamedMatrix:
     """Row 0 is the objective, which mentions every column that no other row does."""
 
     def __init__(self, program: Program, target: Target) -> None:
+        program, self.goal = _without_constant(program, sole_goal(program, target))
         self.program = program
-        self.goal = sole_goal(program, target)
         self.title = escape(program.source.name.replace("\\", "/").rpartition("/")[2])[:100]
         self.binary: Mask = program.integer & (program.lower == 0) & (program.upper == 1)
         self._families = program.all(LinearRows)
@@ -62,3 +63,18 @@ class NamedMatrix:
             body = Affine.stacked([rows.body for rows in families])
             yield RowBatch(first, body, np.broadcast_to(senses, body.size), limit)
             first += body.size
+
+
+def _without_constant(program: Program, goal: Goal) -> tuple[Program, Goal]:
+    """With the goal's constant as the cost of a column that is fixed at 1.
+
+    Gurobi takes a constant in an LP file for a variable, and CBC drops it; in MPS, GLPK turns its sign round.
+    """
+    if not (constant := float(goal.linear.constant[0])):
+        return program, goal
+    one = Variables(origin=goal.origin, keys=SCALAR, role="constant", start=program.width)
+    linear = goal.linear.with_constant(0.0) + Affine.of_columns(np.array([one.start])) * constant
+    goal = replace(goal, linear=linear)
+    program = replace(program, lower=np.append(program.lower, 1.0), upper=np.append(program.upper, 1.0))
+    integer, variables = np.append(program.integer, False), (*program.variables, one)
+    return replace(program, integer=integer, variables=variables, goals=(goal,)), goal

@@ -25,8 +25,10 @@ def render(program: Program) -> Iterator[Text]:
 
 def _passages(matrix: NamedMatrix) -> Iterator[Passage]:
     batches = list(matrix.row_batches())
-    yield f"NAME {matrix.title}\n"
+    # Without FREE, CBC takes short lines for the fixed format.
+    yield f"NAME {matrix.title} FREE\n"
     if matrix.goal.maximize:
+        yield "* CBC 2.10 ignores OBJSENSE: run it with -max. For GLPK, remove the section and use --max.\n"
         yield "OBJSENSE\n    MAX\n"
     # A name in the 13th column shows SCIP that the format is free; it would misread short lines otherwise.
     yield f"ROWS\n{' N':11}{str(matrix.row_names[:1].joined(), 'ascii')}\n"
@@ -35,7 +37,7 @@ def _passages(matrix: NamedMatrix) -> Iterator[Passage]:
     yield "COLUMNS\n"
     yield from _columns(matrix, [matrix.objective, *(batch.body for batch in batches)])
     yield "RHS\n"
-    limits = joined([-matrix.objective.constant, *(batch.limit for batch in batches)], np.float64)
+    limits = joined([np.zeros(1), *(batch.limit for batch in batches)], np.float64)
     yield from lines(
         np.flatnonzero(limits),
         lambda rows: [words([" RHS"]), matrix.row_names.take(rows), numerals(limits[rows], " ", "\n")],

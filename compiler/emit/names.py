@@ -16,8 +16,8 @@ from optc.compiler.arrays.labels import FIRST_TEXT, Labels, is_text
 from optc.compiler.emit.strings import Pieces, Strings, concatenated, words
 from optc.compiler.emit.text import CHUNK, batches, in_parallel, numerals
 
-# Readers take 255 characters in a name and 510 in a line, which may hold two names.
-_LONGEST_NAME = 200
+# CBC crashes on a name of about 190 characters, and a line of 510 may hold two.
+_LONGEST_NAME = 150
 _LONGEST_LABEL = 64
 _ROOM_FOR_NUMBER = 12
 
@@ -28,7 +28,7 @@ _KEYWORD = re.compile(
     r"(min|max)(imi[sz]e|imum)?|st|s\.t|subject|such|to|that|bounds?|free|gen(erals?)?|int(egers?)?"
     r"|bin(ary|aries)?|semis?|sos[12]?|s[12]|lazy|user|pwl(obj|nam|con)?|gencons|name|obj(sense?|name)"
     r"|rows|columns|rhs|ranges|bnd|marker|quadobj|qc?matrix|[qc]section|sets|indicators"
-    r"|delayedrows|(model|user)cuts|lazycons",
+    r"|delayedrows|(model|user)cuts|lazycons|scenario|subjectto",
     re.IGNORECASE,
 )
 

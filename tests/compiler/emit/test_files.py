@@ -50,13 +50,14 @@ def test_numbers_round_trip_exactly_across_chunks(monkeypatch, written, format_n
     program, matrix = random_program(chunk)
     read = read_by_highs(written(program, format_name)).getLp()
     terms = read.a_matrix_
-    assert read.col_names_ == [f"x({j})" for j in range(program.width)]
-    assert (sparse.csc_array((terms.value_, terms.index_, terms.start_), matrix.shape) == matrix).all()
+    # The objective's constant is the cost of one more column, which is fixed at 1.
+    assert read.col_names_[:-1] == [f"x({j})" for j in range(program.width)]
+    assert (read.offset_, read.col_cost_[-1], read.col_lower_[-1], read.col_upper_[-1]) == (0, 0.1, 1, 1)
+    assert (sparse.csc_array((terms.value_, terms.index_, terms.start_[:-1]), matrix.shape) == matrix).all()
     assert list(read.row_lower_) == limits_of(program, "<=", -np.inf)
     assert list(read.row_upper_) == limits_of(program, ">=", np.inf)
-    assert list(read.col_cost_) == list(program.goals[0].linear.coefficients)
-    assert [bool(kind.value) for kind in read.integrality_] == list(program.integer)
-    assert read.offset_ == 0.1
+    assert list(read.col_cost_[:-1]) == list(program.goals[0].linear.coefficients)
+    assert [bool(kind.value) for kind in read.integrality_[:-1]] == list(program.integer)
 
 
 @pytest.mark.parametrize("most_listed", [0, 10**6])

@@ -35,11 +35,6 @@ BOUNDS = [
 ]
 
 
-def mosek_reads(format_name, constant):
-    """MOSEK 11.2 drops the sign of an LP file's objective constant, however it is spelt."""
-    return format_name == "mps" or (format_name == "lp" and constant >= 0)
-
-
 @every_format
 @pytest.mark.parametrize(("maximize", "constant"), [(False, -12.5), (True, -12.5), (False, 3), (True, 3)])
 def test_bounds_sense_and_constant(draft, solved, written, format_name, maximize, constant):
@@ -51,7 +46,7 @@ def test_bounds_sense_and_constant(draft, solved, written, format_name, maximize
     draft.goal({j: j + 1 for j in x}, constant, maximize)
     expected = pytest.approx(np.dot(np.array(x) + 1, most if maximize else least) + constant)
     assert solved(draft.program(), format_name) == expected
-    if mosek_reads(format_name, constant):
+    if format_name in ("lp", "mps"):
         assert task_optimum(read_by_mosek(written(draft.program(), format_name))) == expected
 
 
@@ -121,7 +116,7 @@ def test_a_quadratic_objective(draft, solved, written, format_name, sign):
     if format_name != "pyomo":
         task = read_by_mosek(written(draft.program(), format_name))
         assert sorted(task.getqobj()[-1]) == sorted([6 * sign, -2 * sign, 2 * sign])
-        assert task.getcfix() == 18 * sign or not mosek_reads(format_name, sign)
+        assert sorted(task.getc()) == sorted([0, -12 * sign, 18 * sign])
 
 
 def two_goals(draft):

@@ -1,4 +1,4 @@
-NAME model.opt
+NAME model.opt FREE
 ROWS
  N          cost
  G _enough

@@ -1,4 +1,5 @@
-NAME model.opt
+NAME model.opt FREE
+* CBC 2.10 ignores OBJSENSE: run it with -max. For GLPK, remove the section and use --max.
 OBJSENSE
     MAX
 ROWS
