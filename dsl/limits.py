@@ -7,6 +7,8 @@ import sys
 
 from optc.dsl.diagnostics import Diagnostic, Span, error
 
+# What a cell of a table takes while it is read, to be set against `max_unpacked`.
+BYTES_IN_A_CELL = 50
 _FRAMES_PER_LEVEL = 20
 
 
@@ -28,6 +30,11 @@ def max_imports() -> int:
 def max_expansion() -> int:
     """Pieces of expressions that all `def` calls and `apply` statements together produce."""
     return _limit("OPTC_MAX_EXPANSION", 200_000)
+
+
+def max_unpacked(size: int) -> int:
+    """Bytes of memory that a data file of `size` bytes may take. Compressed tables grow up to 200 times."""
+    return _limit("OPTC_MAX_UNPACKED_MB", 200) * 10**6 + 200 * size
 
 
 def allow_nesting() -> None:

@@ -1,30 +1,83 @@
-"""The tables and views of an SQLite file."""
+"""The tables and views of an SQLite file. Only those that the model uses are read to their end."""
 
 from __future__ import annotations
 
 import sqlite3
+import sys
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
+from itertools import chain, count
 from pathlib import Path
 
 from optc.compiler.data.columns import column_of
+from optc.compiler.data.layouts import ROWS_SEARCHED, Header
+from optc.compiler.data.names import Names
 from optc.compiler.data.sheets import Sheet, columns_of, numbered_rows
-from optc.compiler.data.text import unreadable
+from optc.compiler.data.text import too_large, unreadable
+from optc.dsl.diagnostics import ModelError
+from optc.dsl.limits import max_unpacked
 
 _TABLES = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND substr(name, 1, 7) != 'sqlite_'"
+_STEPS_BETWEEN_LOOKS = 10_000
+_ROWS_AT_ONCE = 100
+# A table that only its first column can show to be of use gets this share of the limit for that.
+_GLIMPSE = 0.05
 
 
-def read_database(path: Path) -> Iterator[Sheet]:
-    """Each table and view, from a connection that cannot write."""
+def read_database(path: Path, names: Names) -> Iterator[Sheet]:
+    """Each table and view, from a connection that cannot write. One that is of no use is cut short."""
     try:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as connection:
-            connection.execute("PRAGMA trusted_schema = OFF")
+            database = _Database(connection, path)
             for (name,) in connection.execute(_TABLES).fetchall():
-                identifier = '"' + name.replace('"', '""') + '"'
-                cursor = connection.execute(f"SELECT * FROM {identifier}")
-                header = [description[0] for description in cursor.description]
-                columns = columns_of(cursor.fetchall()) or [column_of([]) for _ in header]
-                where = f"{path}, table {name}"
-                yield Sheet(name, where, columns, numbered_rows(where), header=header)
+                yield database.used_part(name, names)
     except sqlite3.Error as problem:
         raise unreadable(path, problem, "check that it is an SQLite database") from problem
+
+
+class _Database:
+    """A view may have no end, so a query gets `max_unpacked` bytes, and as many of SQLite's steps."""
+
+    def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
+        self._connection, self._path = connection, path
+        # What has not been checkpointed lies in the log beside the file.
+        size = sum(file.stat().st_size for file in (path, Path(f"{path}-wal")) if file.exists())
+        self._most = max_unpacked(size)
+        connection.execute("PRAGMA trusted_schema = OFF")
+        connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, min(max(size, 10**6), 10**9))
+
+    def used_part(self, name: str, names: Names) -> Sheet:
+        if names.table(name):
+            return self._read(name)
+        # A view that is broken has no header either.
+        head = self._sheet(name, [""], [])
+        with suppress(sqlite3.OperationalError, sqlite3.DataError, ModelError):
+            head = self._read(name, 0)
+            head = self._read(name, ROWS_SEARCHED, _GLIMPSE)
+        header = Header(head, names)
+        return self._read(name) if header.may_be_used else head
+
+    def _read(self, name: str, limit: int = -1, share: float = 1.0) -> Sheet:
+        most, steps = share * self._most, count(0, _STEPS_BETWEEN_LOOKS)
+        self._connection.set_progress_handler(lambda: next(steps) > most, _STEPS_BETWEEN_LOOKS)
+        identifier, size = '"' + name.replace('"', '""') + '"', 0
+        rows: list[tuple[object, ...]] = []
+        try:
+            cursor = self._connection.execute(f"SELECT * FROM {identifier} LIMIT {limit}")
+            while size <= most and (some := cursor.fetchmany(_ROWS_AT_ONCE)):
+                size += sum(map(sys.getsizeof, chain(some, *some)))
+                rows += some
+        except sqlite3.OperationalError as problem:
+            if problem.sqlite_errorcode != sqlite3.SQLITE_INTERRUPT:
+                raise
+            if next(steps) <= most:
+                # SQLite swallows what its progress handler raises.
+                raise KeyboardInterrupt from None
+            size = self._most + 1
+        if size > most:
+            raise too_large(self._path, f"`{name}`", "check that the view has an end, or store it as a table")
+        return self._sheet(name, [description[0] for description in cursor.description], rows)
+
+    def _sheet(self, name: str, header: list[str], rows: list[tuple[object, ...]]) -> Sheet:
+        where, columns = f"{self._path}, table {name}", columns_of(rows) or [column_of([]) for _ in header]
+        return Sheet(name, where, columns, numbered_rows(where), header=header)

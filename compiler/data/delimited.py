@@ -18,7 +18,9 @@ from optc.compiler.data.cells import describe
 from optc.compiler.data.fields import split
 from optc.compiler.data.names import Names
 from optc.compiler.data.sheets import CellGrid, Sheet, columns_of, table_in
+from optc.compiler.data.text import too_large
 from optc.dsl.diagnostics import error
+from optc.dsl.limits import BYTES_IN_A_CELL, max_unpacked
 
 if TYPE_CHECKING:
     from _csv import Reader
@@ -57,7 +59,12 @@ def read_delimited(text: str, path: Path, names: Names) -> Sheet:
     has_quotes = '"' in text
     columns = split(text, separator) if len(text) > LARGE else None
     if columns is None:
-        columns = columns_of([cells for _, cells in read_records(text, separator, path)])
+        rows = [cells for _, cells in read_records(text, separator, path)]
+        width = max(map(len, rows), default=0)
+        if BYTES_IN_A_CELL * len(rows) * width > max_unpacked(len(text)):
+            hint = "shorten the longest row: all the others are filled up to its length"
+            raise too_large(path, f"its table of {len(rows):,} rows and {width:,} columns", hint)
+        columns = columns_of(rows)
     sheet = table_in(CellGrid(path.stem, str(path), columns, place, separator == ";"), names)
     if separator == ",":
         _refuse_split_numbers(sheet)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import yaml
 
 _MOST_ALIASED = 5_000_000
+_LONG_DOTTED_KEY = re.compile(r"""(?:\.[ \t]*(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*){200}""")
 
 
 class Repeating(dict[object, object]):
@@ -69,6 +70,9 @@ def _json(text: str, path: Path) -> object:
 def _toml(text: str, path: Path) -> object:
     import tomllib
 
+    if _LONG_DOTTED_KEY.search(text):
+        # The parser's memory grows with the square of a key's length.
+        raise RecursionError
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as problem:

@@ -12,9 +12,12 @@ from optc.compiler.data.cells import plain_cell, text_of
 from optc.compiler.data.columns import CellColumn, Numbers, column_of
 from optc.compiler.data.names import Names, fold_word, key_count
 from optc.compiler.data.sheets import HEADER, UNNAMED_INDEX, Sheet, numbered_rows
-from optc.compiler.data.text import unreadable
+from optc.compiler.data.text import too_large, unreadable
 from optc.dsl.ast.model import Parameter, Set
 from optc.dsl.diagnostics import error
+from optc.dsl.limits import max_unpacked
+
+_TIGHTER_THAN_ZIP = 10
 
 
 def is_frame(value: object) -> bool:
@@ -33,12 +36,30 @@ def read_parquet(path: Path) -> Sheet:
 
     try:
         with path.open("rb") as stream:
-            frame = pl.read_parquet(stream)
+            frame = _collect_unless_vast(pl.scan_parquet(stream), path)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as problem:
         raise unreadable(path, problem, "check that it is a Parquet file") from problem
     # pandas saves the row numbers of a filtered frame under this name.
     frame = frame.drop(pl.selectors.integer() & pl.selectors.matches("^__index_level_0__$"))
     return _from_polars(frame, path.stem, str(path), trim=True)
+
+
+def _collect_unless_vast(table: Any, path: Path) -> Any:
+    """A run of equal cells takes a few bytes in the file however long it is, and so does a repeated text."""
+    import polars as pl
+
+    most, schema = max_unpacked(_TIGHTER_THAN_ZIP * path.stat().st_size), table.collect_schema()
+    height = table.select(pl.len()).collect().item()
+    if (size := 8 * height * len(schema)) <= most:
+        # A list is no cell whatever it holds, so that is not read.
+        nested = [name for name, kind in schema.items() if kind.is_nested()]
+        frame = table.drop(nested).collect().with_columns(pl.lit([0]).alias(name) for name in nested)
+        texts = (
+            column.cast(pl.String) for column in frame if column.dtype in (pl.String, pl.Categorical, pl.Enum)
+        )
+        if size + sum(column.str.len_bytes().cast(pl.Int64).sum() for column in texts) <= most:
+            return frame.select(frame[name] for name in schema)
+    raise too_large(path, f"its table of {height:,} rows", "leave out the rows that a default can stand for")
 
 
 def sheet_of_frame(frame: Any, name: str, where: str, names: Names) -> Sheet:

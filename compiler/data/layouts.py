@@ -13,7 +13,7 @@ from optc.dsl.ast.model import Parameter, Set
 from optc.dsl.diagnostics import ModelError, error, pluralise
 from optc.dsl.records import record
 
-_ROWS_SEARCHED = 200
+ROWS_SEARCHED = 200
 
 
 @record
@@ -55,8 +55,16 @@ class Header:
     @cached_property
     def first_cells(self) -> list[str]:
         """The top of the first column, where a table of scalars has its names."""
-        rows = range(min(self._sheet.size, _ROWS_SEARCHED))
+        rows = range(min(self._sheet.size, ROWS_SEARCHED))
         return [text_of(self._sheet.columns[0].cell(row)) for row in rows]
+
+    @property
+    def may_be_used(self) -> bool:
+        """False if the table has no layout, which its first `ROWS_SEARCHED` rows are enough to show."""
+        try:
+            return self.layout() is not None
+        except ModelError:
+            return True
 
     def layout(self) -> ByColumn | MatrixLayout | Scalars | None:
         """How the table is to be read, or None if it matches nothing in the model."""

@@ -131,14 +131,15 @@ class _FileReader:
         elif suffix in _DATABASES:
             from optc.compiler.data.databases import read_database
 
-            for sheet in read_database(path):
+            for sheet in read_database(path, builder.names):
                 take_sheet(builder, sheet, self.decimal)
         else:
             hint = f"data is a folder, or one of {', '.join(_TABLES + _NOT_IN_FOLDERS)}"
             raise unreadable(path, "its suffix does not say what it is", hint)
 
     def _read_workbook(self, path: Path) -> None:
-        from optc.compiler.data.workbooks import read_workbook, stores_xml
+        from optc.compiler.data.workbook_cells import stores_xml
+        from optc.compiler.data.workbooks import read_workbook
 
         for grid in read_workbook(path):
             with self.builder.collecting():

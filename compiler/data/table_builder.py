@@ -14,6 +14,7 @@ from optc.compiler.arrays.labels import quoted_member, subscripted
 from optc.compiler.data.cells import Unreadable, describe, is_number, text_of
 from optc.compiler.data.columns import NO_KEY, CellColumn, NumberNotation
 from optc.compiler.data.names import Input, Names, and_others
+from optc.compiler.data.overrides import with_override
 from optc.compiler.data.tables import Data, Place, Table, stack_tables
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Model, Parameter, Set
@@ -105,7 +106,8 @@ class TableBuilder:
                 if isinstance(declaration, Set):
                     self.data.sets[declaration.name] = table
                 else:
-                    self.data.parameters.setdefault(declaration.name, []).append(table)
+                    earlier = self.data.parameters.get(declaration.name, [])
+                    self.data.parameters[declaration.name] = with_override(earlier, table)
         self._in_source = {}
 
     def _refuse_repeats(self, declaration: Input, table: Table) -> None:

@@ -24,6 +24,12 @@ def unreadable(path: Path, reason: object, hint: str = "") -> ModelError:
     return error(f"cannot read `{path}`: {words.partition(chr(10))[0]}", place=str(path), hint=hint)
 
 
+def too_large(path: Path, what: str, hint: str) -> ModelError:
+    """The error for what goes beyond `max_unpacked`."""
+    reason = f"{what} is far larger than the size of the file explains"
+    return unreadable(path, reason, f"{hint}; or raise the limit with OPTC_MAX_UNPACKED_MB")
+
+
 def read_text(path: Path, encoding: str | None, warn: Warn | None = None) -> str:
     """The text with `\\n` for line ends. `encoding` applies only to a file that is not Unicode."""
     raw = path.read_bytes()

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import posixpath
-import re
-import zipfile
+import pickle
+import subprocess
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from xml.etree import ElementTree
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
-
+from optc.compiler.children import spawn
+from optc.compiler.data import workbook_cells
 from optc.compiler.data.cells import Unreadable
 from optc.compiler.data.sheets import CellGrid, columns_of
-from optc.compiler.data.text import unreadable
+from optc.compiler.data.text import too_large, unreadable
+from optc.compiler.data.workbook_cells import Rows, StoredSheet
+from optc.dsl.limits import max_unpacked
 
-Rows = list[list[object]]
-
-_SUSPECT = re.compile(rb"""<(?:\w+:)?f[ >/]|t=["']e["']""")
 _UNCALCULATED = Unreadable(
     "a formula that has not been calculated", "open the workbook in a spreadsheet program, and save it again"
 )
@@ -26,32 +23,43 @@ _UNCALCULATED = Unreadable(
 
 def read_workbook(path: Path) -> Iterator[CellGrid]:
     """Each worksheet, with merged cells filled in and faulty ones marked `Unreadable`."""
+    sheets = _stored_sheets(path)
+    if sheets is None:
+        hint = "Ctrl+End finds a sheet's last cell: delete any stray one far from the table"
+        raise too_large(path, "a sheet", hint)
+    if isinstance(sheets, str):
+        raise unreadable(path, sheets, "check that it opens in a spreadsheet program, and has no password")
+    for name, rows, faults, merged in sheets:
+        for (row, column), stored in faults.items():
+            fault = Unreadable(f"the error `{stored}`", "correct the cell's formula")
+            _put(rows, row, column, _UNCALCULATED if stored is None else fault)
+        for first, last in merged:
+            _spread(rows, first, last)
+        where = f"{path}, sheet {name}"
+        yield CellGrid(name, where, columns_of(rows), partial(_cell_place, where))
+
+
+def _stored_sheets(path: Path) -> list[StoredSheet] | str | None:
+    """As `stored_sheets`. It runs here only where no child can start, as when Python is embedded."""
     try:
-        with path.open("rb") as stream:
-            workbook = CalamineWorkbook.from_filelike(stream)
-        faults = _faulty_cells(path) if stores_xml(path) else {}
-        for about in workbook.sheets_metadata:
-            if about.typ != SheetTypeEnum.WorkSheet:
-                continue
-            sheet = workbook.get_sheet_by_name(about.name)
-            rows: Rows = list(map(list, sheet.to_python(skip_empty_area=False)))
-            for (row, column), fault in faults.get(about.name, {}).items():
-                _put(rows, row, column, fault)
-            for first, last in sheet.merged_cell_ranges or ():
-                _spread(rows, first, last)
-            where = f"{path}, sheet {about.name}"
-            yield CellGrid(about.name, where, columns_of(rows), partial(_cell_place, where))
-    except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError, KeyError, ValueError) as problem:
-        hint = "check that it opens in a spreadsheet program, and has no password"
-        raise unreadable(path, problem, hint) from problem
-
-
-def stores_xml(path: Path) -> bool:
-    """Whether the workbook is of the kind in which a cell with an error can be told from an empty one."""
-    if not zipfile.is_zipfile(path):
-        return False
-    with zipfile.ZipFile(path) as archive:
-        return "xl/workbook.xml" in archive.namelist()
+        request = path, max_unpacked(path.stat().st_size)
+    except OSError as problem:
+        raise unreadable(path, problem) from problem
+    try:
+        child = spawn(workbook_cells.serve, errors=subprocess.PIPE)
+    except (OSError, TypeError):
+        return workbook_cells.stored_sheets(*request)
+    with child:
+        try:
+            reply, complaint = child.communicate(pickle.dumps(request))
+        finally:
+            child.kill()
+    if not child.returncode:
+        sheets: list[StoredSheet] | str | None = pickle.loads(reply)
+        return sheets
+    if child.returncode < 0 or b"memory" in complaint.lower():
+        return None
+    return complaint.decode(errors="replace").strip().rpartition("\n")[2]
 
 
 def _cell_place(where: str, row: int, column: int) -> str:
@@ -76,37 +84,3 @@ def _spread(rows: Rows, first: tuple[int, int], last: tuple[int, int]) -> None:
     right = left if isinstance(cell, str) else last[1]
     for cells in rows[top : last[0] + 1]:
         cells[left : right + 1] = [cell] * len(cells[left : right + 1])
-
-
-def _faulty_cells(path: Path) -> dict[str, dict[tuple[int, int], Unreadable]]:
-    """Each sheet's errors and formulas without a value, which Calamine gives as empty cells or zeros."""
-    with zipfile.ZipFile(path) as archive:
-        book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        targets = {link.get("Id"): link.get("Target", "") for link in links}
-        # Libraries that cannot calculate store 0 for each formula, and ask for this.
-        stale = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
-        faults = {}
-        for sheet in book.iterfind("{*}sheets/{*}sheet"):
-            link = next((value for name, value in sheet.items() if name.endswith("}id")), None)
-            xml = archive.read(posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/"))
-            if _SUSPECT.search(xml):
-                faults[sheet.get("name", "")] = dict(_faults_in(ElementTree.fromstring(xml), stale))
-        return faults
-
-
-def _faults_in(sheet: ElementTree.Element, stale: bool) -> Iterator[tuple[tuple[int, int], Unreadable]]:
-    row = -1
-    for cells in sheet.iterfind("{*}sheetData/{*}row"):
-        row, column = int(cells.get("r", row + 2)) - 1, -1
-        for cell in cells:
-            letters = cell.get("r", "").rstrip("0123456789")
-            digits = (26**power * (ord(letter) - 64) for power, letter in enumerate(reversed(letters)))
-            column = sum(digits) - 1 if letters else column + 1
-            stored, kind = cell.findtext("{*}v"), cell.get("t")
-            if kind == "e":
-                yield (row, column), Unreadable(f"the error `{stored}`", "correct the cell's formula")
-            elif cell.find("{*}f") is not None and kind != "inlineStr":
-                is_empty = stored is None or (not stored and kind != "str")
-                if is_empty or (stale and stored == "0"):
-                    yield (row, column), _UNCALCULATED

@@ -8,7 +8,7 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -28,6 +28,7 @@ _HEADLINES = "format status stop objective objectives bound gap solver method ve
 _SECTIONS = ("variables", "duals", "reports")
 # Up to so many rows, a table is written with spaces, for people to read.
 _MANY_ROWS = 50_000
+_MOST_KEYS = 32
 _SHAPE = 'a result looks like `{"variables": {"z": 3, "ship": [["a", "x", 50]]}}`'
 _NOT_FINITE = ("inf", "-inf", None)
 
@@ -184,7 +185,7 @@ def _conflict_member(entry: Mapping[str, Any]) -> ConflictMember:
 
 def _parse_table(name: str, rows: Any, names: list[str] | None, labels: Labels, *, numbers: bool) -> Values:
     if isinstance(rows, Mapping):
-        rows = _flatten(rows)
+        rows = list(_flatten(rows))
     if not isinstance(rows, list | tuple) or (rows and not isinstance(rows[0], list | tuple)):
         return Values(name, (), SCALAR, labels, _parse_values(name, [rows], numbers))
     if not rows:
@@ -199,13 +200,13 @@ def _parse_table(name: str, rows: Any, names: list[str] | None, labels: Labels, 
     return Values(name, tuple(names), table, labels, _parse_values(name, list(values), numbers))
 
 
-def _flatten(nested: Mapping[Any, Any]) -> list[list[Any]]:
+def _flatten(nested: Mapping[Any, Any], outer: tuple[Any, ...] = ()) -> Iterator[list[Any]]:
     """Nested mappings, as data may be written."""
-    return [
-        [*(key if isinstance(key, tuple) else [key]), *row]
-        for key, inner in nested.items()
-        for row in (_flatten(inner) if isinstance(inner, Mapping) else [[inner]])
-    ]
+    if len(outer) > _MOST_KEYS:
+        raise ValueError(f"a table has more than {_MOST_KEYS} keys")
+    for key, inner in nested.items():
+        keys = (*outer, *(key if isinstance(key, tuple) else [key]))
+        yield from _flatten(inner, keys) if isinstance(inner, Mapping) else [[*keys, inner]]
 
 
 def _encode_keys(name: str, keys: tuple[Any, ...], labels: Labels) -> Ints:

@@ -1,0 +1,126 @@
+"""What a workbook stores, read in a child process whose memory and time are limited.
+
+Calamine lays out each sheet up to its furthest cell, and unpacks whatever it is given. A space in XFD2000
+makes it take a gigabyte, and where it cannot have one it ends the process. This file imports no NumPy, so
+that the child starts quickly.
+"""
+
+from __future__ import annotations
+
+import pickle
+import posixpath
+import re
+import sys
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+from optc.compiler.children import reply_stream
+from optc.dsl.limits import BYTES_IN_A_CELL
+
+Cell = tuple[int, int]
+Rows = list[list[object]]
+# The error that each faulty cell holds, or None for a formula that has not been calculated.
+Faults = dict[Cell, str | None]
+
+_SUSPECT = re.compile(rb"""<(?:\w+:)?f[ >/]|t=["']e["']""")
+_PYTHON_BYTES, _BYTES_A_SECOND = 64 * 10**6, 10**7
+
+
+class StoredSheet(NamedTuple):
+    """A worksheet's rows from its first cell on, with the first and last cell of each merged range."""
+
+    name: str
+    rows: Rows
+    faults: Faults
+    merged: list[tuple[Cell, Cell]]
+
+
+def serve() -> None:
+    """Takes a path and the bytes that it may take, and answers with `stored_sheets`."""
+    path, most_bytes = pickle.load(sys.stdin.buffer)
+    if sys.platform != "win32":
+        import resource
+
+        # Loading the library does not count.
+        import python_calamine  # noqa: F401
+
+        for kind, limit in (
+            (resource.RLIMIT_AS, most_bytes + _PYTHON_BYTES),
+            (resource.RLIMIT_CPU, 5 + most_bytes // _BYTES_A_SECOND),
+            (resource.RLIMIT_CORE, 0),
+        ):
+            with suppress(ValueError, OSError, OverflowError):
+                resource.setrlimit(kind, (limit, limit))
+    with reply_stream() as replies:
+        pickle.dump(stored_sheets(path, most_bytes), replies)
+
+
+def stored_sheets(path: Path, most_bytes: int) -> list[StoredSheet] | str | None:
+    """Every worksheet; or why the file cannot be read; or None if it needs more than `most_bytes`."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+
+    sheets, cells = [], 0
+    try:
+        with path.open("rb") as stream:
+            workbook = CalamineWorkbook.from_filelike(stream)
+        all_faults = _faulty_cells(path) if stores_xml(path) else {}
+        for name in (each.name for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
+            sheet, faults = workbook.get_sheet_by_name(name), all_faults.get(name, {})
+            bottom, right = map(max, zip(sheet.end or (0, 0), *faults, (0, 0), strict=True))
+            if (cells := cells + (bottom + 1) * (right + 1)) * BYTES_IN_A_CELL > most_bytes:
+                return None
+            rows: Rows = list(map(list, sheet.to_python(skip_empty_area=False)))
+            sheets.append(StoredSheet(name, rows, faults, sheet.merged_cell_ranges or []))
+    except MemoryError:
+        return None
+    except OSError as problem:
+        return problem.strerror or str(problem)
+    except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError, KeyError, ValueError) as problem:
+        return str(problem)
+    return sheets
+
+
+def stores_xml(path: Path) -> bool:
+    """Whether the workbook is of the kind in which a cell with an error can be told from an empty one."""
+    if not zipfile.is_zipfile(path):
+        return False
+    with zipfile.ZipFile(path) as archive:
+        return "xl/workbook.xml" in archive.namelist()
+
+
+def _faulty_cells(path: Path) -> dict[str, Faults]:
+    """Each sheet's errors and formulas without a value, which Calamine gives as empty cells or zeros."""
+    with zipfile.ZipFile(path) as archive:
+        book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        targets = {link.get("Id"): link.get("Target", "") for link in links}
+        # Libraries that cannot calculate store 0 for each formula, and ask for this.
+        stale = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
+        faults = {}
+        for sheet in book.iterfind("{*}sheets/{*}sheet"):
+            link = next((value for name, value in sheet.items() if name.endswith("}id")), None)
+            xml = archive.read(posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/"))
+            if _SUSPECT.search(xml):
+                faults[sheet.get("name", "")] = dict(_faults_in(ElementTree.fromstring(xml), stale))
+        return faults
+
+
+def _faults_in(sheet: ElementTree.Element, stale: bool) -> Iterator[tuple[Cell, str | None]]:
+    row = -1
+    for cells in sheet.iterfind("{*}sheetData/{*}row"):
+        row, column = int(cells.get("r", row + 2)) - 1, -1
+        for cell in cells:
+            letters = cell.get("r", "").rstrip("0123456789")
+            digits = (26**power * (ord(letter) - 64) for power, letter in enumerate(reversed(letters)))
+            column = sum(digits) - 1 if letters else column + 1
+            stored, kind = cell.findtext("{*}v"), cell.get("t")
+            if kind == "e":
+                yield (row, column), str(stored)
+            elif cell.find("{*}f") is not None and kind != "inlineStr":
+                is_empty = stored is None or (not stored and kind != "str")
+                if is_empty or (stale and stored == "0"):
+                    yield (row, column), None
