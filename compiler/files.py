@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 import shutil
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from optc.dsl.diagnostics import error
+from optc.dsl.diagnostics import ModelError, error
 
 
 @contextmanager
@@ -23,7 +24,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             return
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+        draft = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.part")
         try:
             with draft.open("wb") as stream:
                 yield stream
@@ -33,4 +34,43 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as problem:
-        raise error(f"cannot write `{path}`: {problem.strerror or problem}") from problem
+        raise _unwritable(path, problem) from problem
+
+
+@contextmanager
+def sole_writer(folder: Path) -> Iterator[None]:
+    """Makes the threads and processes that write several files to one folder take turns."""
+    lock = folder / ".optc.lock"
+    while True:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            stream = lock.open("ab")
+        except OSError as problem:
+            raise _unwritable(folder, problem) from problem
+        with stream:
+            if not _acquire(stream, lock):
+                continue
+            try:
+                yield
+            finally:
+                with suppress(OSError):
+                    lock.unlink()
+            return
+
+
+def _acquire(stream: BinaryIO, lock: Path) -> bool:
+    """Waits for the lock. False if its last holder has removed the file, which then locks nobody out."""
+    if sys.platform != "win32":
+        import fcntl
+
+        # Some network file systems have no locks.
+        with suppress(OSError):
+            fcntl.flock(stream, fcntl.LOCK_EX)
+    try:
+        return os.path.samestat(os.fstat(stream.fileno()), lock.stat())
+    except FileNotFoundError:
+        return False
+
+
+def _unwritable(path: Path, problem: OSError) -> ModelError:
+    return error(f"cannot write `{path}`: {problem.strerror or problem}")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
-from optc.compiler.files import replacing
+from optc.compiler.files import replacing, sole_writer
 from optc.driver.result.record import ResultRecord
 from optc.driver.result.sheets import sheets
 from optc.dsl.diagnostics import error
@@ -24,21 +24,22 @@ def write_folder(result: ResultRecord, folder: Path) -> None:
     """No file is replaced until all are written, and none of an earlier result's is left to mislead."""
     if folder.exists() and not folder.is_dir():
         raise error(f"cannot write the folder `{folder}`: a file has that name")
-    earlier = _tables_listed_in(folder)
     frames = {f"{name}.csv": frame for name, frame in sheets(result).items()}
     listed = pl.DataFrame({"field": "file", "value": list(frames)})
     frames["summary.csv"] = pl.concat([frames["summary.csv"], listed])
-    with ExitStack() as files:
-        for name, frame in frames.items():
-            stream = files.enter_context(replacing(folder / name))
-            texts = (column for column in frame if column.dtype == pl.String)
-            frame.with_columns(map(_defuse_formulas, texts)).write_csv(stream)
-            stream.flush()
-    written = {name.casefold() for name in frames}
-    for name in earlier:
-        if name.casefold() not in written:
-            with suppress(OSError):
-                (folder / name).unlink()
+    with sole_writer(folder):
+        earlier = _tables_listed_in(folder)
+        with ExitStack() as files:
+            for name, frame in frames.items():
+                stream = files.enter_context(replacing(folder / name))
+                texts = (column for column in frame if column.dtype == pl.String)
+                frame.with_columns(map(_defuse_formulas, texts)).write_csv(stream)
+                stream.flush()
+        written = {name.casefold() for name in frames}
+        for name in earlier:
+            if name.casefold() not in written:
+                with suppress(OSError):
+                    (folder / name).unlink()
 
 
 def _tables_listed_in(folder: Path) -> list[str]:

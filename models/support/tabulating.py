@@ -18,7 +18,7 @@ from typing import Any
 
 from optc.compiler.data.names import LONGEST_SHEET_NAME, Input, Names, key_count
 from optc.compiler.data.template import new_workbook
-from optc.compiler.files import replacing
+from optc.compiler.files import replacing, sole_writer
 from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import error
 from optc.models.support.generating import to_json
@@ -71,11 +71,13 @@ def _write_folder(names: Names, tables: Mapping[str, Table], folder: Path) -> No
         if old.stem not in tables and (names.table(old.stem) or old.stem == _SETTINGS):
             message = f"`{old}` would be read with the new tables, so nothing was written"
             raise error(message, hint="remove it, or choose another folder")
-    with ExitStack() as files:
+    with sole_writer(folder), ExitStack() as files:
         for name, table in tables.items():
             text = io.StringIO()
             csv.writer(text, lineterminator="\n").writerows(table)
-            files.enter_context(replacing(folder / f"{name}.csv")).write(text.getvalue().encode())
+            stream = files.enter_context(replacing(folder / f"{name}.csv"))
+            stream.write(text.getvalue().encode())
+            stream.flush()
 
 
 def _write_workbook(names: Names, tables: Mapping[str, Table], path: Path) -> None:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
-from itertools import product
+from itertools import permutations, product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
@@ -39,14 +40,45 @@ class ModelArguments:
         terminal.show(problem.warnings)
         return problem
 
+    def reading(self, *paths: Path) -> ModelArguments:
+        """With more inputs, for `refuse_overwriting`."""
+        return replace(self, inputs=replace(self.inputs, sources=(*self.inputs.sources, *paths)))
+
     def refuse_overwriting(self, *destinations: Path | None) -> None:
-        """Refuses an output that is an input, or a folder for CSV files in which there is one."""
+        """Refuses an output that would replace an input, any model, or another output."""
         inputs = [Path(each) for each in (self.model, *self.inputs.sources) if not isinstance(each, Mapping)]
-        for output, path in product(filter(None, destinations), inputs):
-            if not (path.exists() and (output.is_file() or output.is_dir())):
-                continue
-            if output.samefile(path) or (output.samefile(path.parent) and path.suffix.lower() == ".csv"):
+        written = [path for path in destinations if path and not _is_device(path)]
+        # The model may import any `.opt` file.
+        inputs += [path for path in written if path.suffix == ".opt"]
+        for output, path in product(written, inputs):
+            if path.exists() and (_would_replace(output, path) or _is_table_in(path, output)):
                 raise click.UsageError(f"Writing to '{output}' would overwrite the input '{path}'.")
+        for output, other in permutations(written, 2):
+            if _would_replace(output, other):
+                raise click.UsageError(f"Writing to '{output}' would overwrite the output '{other}'.")
+
+
+def _is_device(path: Path) -> bool:
+    try:
+        return path.exists() and not (path.is_file() or path.is_dir())
+    except OSError:
+        return False
+
+
+def _is_same(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)
+
+
+def _would_replace(output: Path, path: Path) -> bool:
+    """As a file, or as a folder for CSV files."""
+    return _is_same(output, path) or (path.suffix.lower() == ".csv" and _is_same(output, path.parent))
+
+
+def _is_table_in(folder: Path, path: Path) -> bool:
+    return path.suffix.lower() in (".csv", ".tsv", ".parquet") and _is_same(folder, path.parent)
 
 
 def _flag_group(name: str, gather: Callable[..., object], flags: Sequence[Decorator]) -> Decorator:

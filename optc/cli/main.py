@@ -46,7 +46,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> None:
         try:
             status = super().invoke(ctx) or Exit.OK
-            sys.stdout.flush()
+            if sys.stdout:
+                sys.stdout.flush()
         except ModelError as problem:
             terminal.show_failure(problem)
             status = _status_of(problem)

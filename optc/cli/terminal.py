@@ -18,6 +18,7 @@ from optc.dsl.diagnostics import Diagnostic, ModelError, error
 
 WANTS_JSON = "optc.json"
 
+_STANDARD_ERROR = 2
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _CARETS = re.compile(r"^( +\| +)(\^+.*)$", re.MULTILINE)
 
@@ -35,7 +36,7 @@ class Exit(IntEnum):
 
 
 class _Output(io.FileIO):
-    """Standard output, whose failure is an error like that of any other file. It is told only once."""
+    """A standard stream. Its first failure is an error, unless it is the stream that errors go to."""
 
     _has_failed = False
 
@@ -46,15 +47,17 @@ class _Output(io.FileIO):
             raise
         except OSError as problem:
             self._has_failed = True
+            if self.fileno() == _STANDARD_ERROR:
+                return len(chunk)
             raise error(f"cannot write to standard output: {problem.strerror or problem}") from problem
 
 
 def guard_output() -> None:
-    """Under `PYTHONUNBUFFERED`, Python's own stream drops in silence what a full disk does not take."""
-    old = sys.stdout
-    if isinstance(old, io.TextIOWrapper) and not old.isatty():
-        buffer = io.BufferedWriter(_Output(old.fileno(), "w", closefd=False))
-        sys.stdout = io.TextIOWrapper(buffer, old.encoding, old.errors, line_buffering=old.write_through)
+    """Under `PYTHONUNBUFFERED`, Python's own streams drop in silence what a full disk does not take."""
+    for name in ("stdout", "stderr"):
+        if isinstance(old := getattr(sys, name), io.TextIOWrapper) and not old.isatty():
+            buffer = io.BufferedWriter(_Output(old.fileno(), "w", closefd=False))
+            setattr(sys, name, io.TextIOWrapper(buffer, old.encoding, old.errors, line_buffering=True))
 
 
 def prepare() -> None:

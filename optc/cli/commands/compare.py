@@ -71,7 +71,8 @@ def command(
 
     wanted, given = _cases(cases, plans), arguments.inputs
     overlays = [source for case in wanted for source in case.sources if isinstance(source, Path)]
-    replace(arguments, inputs=replace(given, sources=(*given.sources, *overlays))).refuse_overwriting(report)
+    start = [options.start] if isinstance(options.start, Path) else []
+    arguments.reading(*overlays, *start).refuse_overwriting(report)
     problem = arguments.load()
     # Every case is compiled before any is solved, so that a mistake in the last shows at once.
     ready = [CompiledCase(BASE, problem.formulation, {})]

@@ -58,7 +58,8 @@ def command(
         raise click.UsageError("--replications and --held-out need --sample.")
     if output and output.suffix.lower() != ".json":
         raise click.BadParameter(f"'{output}' is not a .json file.", param_hint="-o")
-    arguments.refuse_overwriting(output, report)
+    start = [options.start] if isinstance(options.start, Path) else []
+    arguments.reading(*start).refuse_overwriting(output, report)
     problem = arguments.load()
     with showing_steps(progress) as on_step:
         measures = measure(

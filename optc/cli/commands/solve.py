@@ -60,7 +60,10 @@ def command(
         if suffix_of(destination) not in ("", ".json", ".xlsx"):
             message = f"'{destination}' is not a .json file, an .xlsx workbook or a folder/."
             raise click.BadParameter(message, param_hint="-o")
-    arguments.refuse_overwriting(*map(Path, output), report, plot)
+    arguments.refuse_overwriting(*dict.fromkeys(map(Path, output)), report, plot)
+    # A result may replace the one that it started from, and nothing else may.
+    if isinstance(options.start, Path):
+        arguments.reading(options.start).refuse_overwriting(report, plot)
     if plot and plot.suffix.lower() != ".svg":
         raise click.BadParameter(f"'{plot}' is not an .svg file.", param_hint="--plot")
     problem = arguments.load()
