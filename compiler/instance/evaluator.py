@@ -323,7 +323,7 @@ class Evaluator:
         values, there = interpolate(at, xs, ys, groups), nearly_equal(xs, at[groups])
         if (point := first_true(there & ~nearly_equal(ys, values[groups]))) is not None:
             row = groups[point]
-            message = f"this function jumps at {shown(at[row])}, where it is taken to be {shown(values[row])}"
+            message = f"this `piecewise` jumps at {shown(at[row])}, where it is taken as {shown(values[row])}"
             hint = f"data has one value; to let the solver choose {shown(ys[point])} too, make the argument "
             hint += "a variable with that value as both its bounds"
             if all(known.span != expr.span for known in self.instance.warnings):

@@ -52,6 +52,7 @@ def test_membership_and_its_negation_are_decided_at_every_point(members, kind, f
         ("integer", "x >= 1 and (x in 70..5000000 or x in 40..50)", 40),
     ],
 )
+@pytest.mark.filterwarnings("ignore:this comparison is kept strict")
 def test_a_large_range_adds_few_rows(kind, condition, least):
     model = f"set Large = 5..2000000\nparam _n = size(Large)\nvar x: {kind} >= 0, <= 10000\nminimize o: x\n"
     problem = optc.loads(f"{model}constraint c: {condition}")

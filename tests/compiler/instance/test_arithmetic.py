@@ -189,4 +189,4 @@ def test_data_on_a_jump_is_warned_of(tmp_path, at, expected, warns):
     result = optc.load(path).solve()
     assert result.objective == expected
     for found in (optc.check(path), result.notes):
-        assert ["jumps at 2, where it is taken to be 1" in each.message for each in found] == [True] * warns
+        assert ["jumps at 2, where it is taken as 1" in each.message for each in found] == [True] * warns
