@@ -1,7 +1,9 @@
 """The tolerances that define an answer. One that only steers an algorithm stays by its use."""
 
-# How far a row or a bound may be from holding, relative to its largest term or to 1.
+# How far a row or a bound may be from holding, relative to its largest term.
 FEASIBILITY = 1e-6
+# A real variable that is smaller than this beside its typical size widens that tolerance as if it were not.
+NOISE_FLOOR = 1e-2
 # How far the value of an integer variable may be from a whole number.
 INTEGRALITY = 1e-6
 # The verifier rounds a value this near a whole number, since other solvers allow as much as 1e-5.
@@ -10,7 +12,11 @@ NEARLY_WHOLE = 1e-4
 DEFAULT_GAP = 1e-4
 # The relative gap that solvers' own tolerances leave open, so that even a gap of 0 can be met.
 SMALLEST_GAP = 1e-6
-# A value in a solution that is smaller than this is shown as 0.
+# In the units that a solver works in, it cannot tell an objective this small from 0.
+RESOLUTION = 1e-6
+# Where an objective's terms cancel, it is known only to this share of their size.
+CANCELLATION = 1e-9
+# A value in a solution that is this small beside its variable's size, or its table's largest, may be noise.
 ZERO = 1e-7
 # The relative difference within which two results of arithmetic on data are equal, as 0.1 + 0.2 and 0.3.
 ROUNDING = 1e-12

@@ -31,6 +31,10 @@ def solve_lexicographic(
             progress=later_progress,
             slack=last.stage.slack,
             earlier_optima=(*stage.earlier_optima, last.verdict.objectives[earlier.name]),
+            earlier_sizes=(
+                *stage.earlier_sizes,
+                max(abs(last.cost), last.size / 1000, last.solution.resolution),
+            ),
         )
         found = _solve_with_least_slack(stage, optimise)
         last = replace(found, notes=(*last.notes, *found.notes))

@@ -7,7 +7,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from optc.compiler.arrays import Floats
+from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.program import Cones, Indicators, LinearRows, Program
+from optc.solvers.scaling.factors import Units
 
 Extent = tuple[float, float]
 
@@ -25,10 +27,11 @@ def matrix_coefficients(program: Program) -> list[Floats]:
 
 
 def numeric_range(program: Program) -> float:
-    """The widest ratio among the rows, among the costs, or of a limit to 10."""
-    costs = [goal.linear.coefficients for goal in program.goals]
-    limits = [program.lower, program.upper, *(rows.limit for rows in program.all(LinearRows))]
-    ratios = (
-        most / least for least, most in filter(None, map(extent, (matrix_coefficients(program), costs)))
-    )
-    return max(1.0, *ratios, (extent(limits) or (0, 0))[1] / 10)
+    """After scaling, the widest ratio among the rows' coefficients, among the costs, or of a limit to 10."""
+    form = Form.of(program)
+    form = Units.of(form).scaling(form).apply(form)
+    indicators = (rows.body for rows in form.special if isinstance(rows, Indicators))
+    matrix = [each.coefficients for each in (form.rows.body, form.cones.entries, *indicators)]
+    limits = extent([form.lower, form.upper, form.rows.lower, form.rows.upper]) or (0, 0)
+    ratios = (most / least for least, most in filter(None, map(extent, (matrix, [form.cost]))))
+    return max(1.0, *ratios, limits[1] / 10)

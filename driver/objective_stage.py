@@ -2,9 +2,9 @@
 
 Stage k optimises objective k, with each earlier one held at the optimum z_j that was found for it:
 
-    minimise f_k(x)    subject to the model, and    f_j(x) ≤ z_j + slack · max(1, |z_j|)    for j < k
+    minimise f_k(x)    subject to the model, and    f_j(x) ≤ z_j + slack · s_j    for j < k
 
-Everything here is a cost: an objective that is maximised is negated.
+s_j is |z_j|, or more if that is near 0. Everything here is a cost: a maximised objective is negated.
 """
 
 from __future__ import annotations
@@ -15,11 +15,13 @@ from typing import Any, Literal
 
 import numpy as np
 
+from optc.compiler.arrays import Floats
 from optc.compiler.arrays.keys import SCALAR
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ir.program import Goal, LinearRows, Program
 from optc.compiler.ir.targets import Target
-from optc.compiler.tolerances import FEASIBILITY, SMALLEST_GAP
+from optc.compiler.tolerances import CANCELLATION, FEASIBILITY, SMALLEST_GAP, ZERO
+from optc.driver.cleaning import cleaned_points
 from optc.driver.safeguards.big_m_violations import big_m_violations
 from optc.driver.solver_selection import ProgramCache
 from optc.driver.verify.verdict import Verdict, verify
@@ -39,6 +41,7 @@ class Candidate:
     """A solver's claim, with the verifier's verdict on its point. A method's claim has no `solver`.
 
     `cost` is the verified objective, and infinite unless the point is feasible. `dual_bound` is as claimed.
+    `proof` is another solver's answer, whose checked bound stands in for this one's.
     """
 
     stage: ObjectiveStage
@@ -49,6 +52,7 @@ class Candidate:
     dual_bound: float = -np.inf
     violates_big_m: bool = False
     notes: tuple[Diagnostic, ...] = ()
+    proof: Candidate | None = None
 
     @property
     def status(self) -> Status:
@@ -65,9 +69,34 @@ class Candidate:
         """Whether the point is feasible, and not just within a tolerance that a big-M has widened."""
         return self.feasible and not self.violates_big_m
 
+    @property
+    def size(self) -> float:
+        """The objective's largest term here, or its value if that is larger."""
+        if not (self.verdict and self.feasible and self.stage.objectives):
+            return 0.0
+        return self.verdict.objective_sizes[len(self.stage.earlier_optima)]
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whether a claimed optimum leaves more open than the gap allows, on the objective's own scale."""
+        if self.status != "optimal" or not self.stage.objectives:
+            return False
+        unseen = 0.0 if self.solution.checked else self.solution.resolution
+        allowed = (self.stage.settings.gap + SMALLEST_GAP) * abs(self.cost) + CANCELLATION * self.size
+        return not (self.feasible and max(self.cost - self.dual_bound, unseen) <= allowed)
+
+    @property
+    def is_at_zero(self) -> bool:
+        """Whether the objective and its bound are both too small for the solver to tell from 0."""
+        return max(abs(self.cost), (self.cost - self.dual_bound) / 2) <= self.solution.resolution
+
     def is_refuted_by(self, other: Candidate) -> bool:
         """Whether the other's point is better than this one's dual bound allows."""
-        return other.usable and self.dual_bound - other.cost > _OVERSHOOT * max(1.0, abs(other.cost))
+        if not (other.usable and other.verdict):
+            return False
+        unseen = 0.0 if self.solution.checked and not self.is_at_zero else self.solution.resolution
+        saved = (10 * other.verdict.max_violation + CANCELLATION) * other.size
+        return self.dual_bound - other.cost > _OVERSHOOT * abs(other.cost) + saved + unseen
 
     @property
     def defect(self) -> Defect | None:
@@ -78,8 +107,7 @@ class Candidate:
             return "big_m_violation"
         if self.is_refuted_by(self):
             return "invalid_bound"
-        gap = (self.stage.settings.gap + SMALLEST_GAP) * max(1.0, abs(self.cost))
-        if self.status == "optimal" and not (self.feasible and self.cost - self.dual_bound <= gap):
+        if (self.is_coarse and not self.is_at_zero) or (self.status == "optimal" and not self.feasible):
             return "open_gap"
         return "solver_error" if self.solution.stop == "error" else None
 
@@ -100,6 +128,7 @@ class ObjectiveStage:
     settings: Settings
     progress: OnProgress | None = None
     earlier_optima: tuple[float, ...] = ()
+    earlier_sizes: tuple[float, ...] = ()
     slack: float = 0.0
     verifying_seconds: list[float] = field(default_factory=list)
 
@@ -127,8 +156,10 @@ class ObjectiveStage:
         """The model lowered for `target`, with this stage's goal, and a row to hold each earlier one."""
         program, done = self.programs(target), len(self.earlier_optima)
         cutoffs = (
-            objective_cutoff(goal, optimum, self.slack * max(1.0, abs(optimum)))
-            for goal, optimum in zip(program.goals, self.earlier_optima, strict=False)
+            objective_cutoff(goal, optimum, self.slack * size)
+            for goal, optimum, size in zip(
+                program.goals, self.earlier_optima, self.earlier_sizes, strict=False
+            )
         )
         return replace(
             program, goals=program.goals[done : done + 1], constraints=(*program.constraints, *cutoffs)
@@ -143,26 +174,44 @@ class ObjectiveStage:
         return self.verify_claim(solution, solver)
 
     def verify_claim(self, solution: Solution, solver: Solver | None) -> Candidate:
-        """Evaluates the source model at the solution's point, if it has one."""
+        """Evaluates the source model at the solution's point, if any: at the cleanest that is as good."""
         dual_bound = -np.inf if solution.bound is None else self.sign * solution.bound
-        if (values := solution.values) is None:
-            return Candidate(self, solution, solver, dual_bound=dual_bound)
-        began, formulation = time.monotonic(), self.formulation
-        variables = formulation.instance.model.all(Variable)
-        verdict = verify(formulation, {each: values[formulation.columns(each)] for each in variables})
-        self.verifying_seconds.append(time.monotonic() - began)
         if not self.objectives and solution.status == "optimal":
             dual_bound = 0.0
+        found = claim = Candidate(self, solution, solver, dual_bound=dual_bound)
+        if solution.values is None:
+            return claim
+        began, formulation = time.monotonic(), self.formulation
+        at_vertex = bool(solver and solver.sparse_certificates)
+        claimed = np.inf if solution.objective is None else self.sign * solution.objective
+        values, best = solution.values[: formulation.width], None
+        for point in cleaned_points(formulation, values, self.programs.sizes, at_vertex=at_vertex):
+            found = self.verify_point(claim, point)
+            if found.usable and found.cost <= claimed + ZERO * abs(claimed):
+                break
+            if found.usable and (best is None or found.cost < best.cost - ZERO * abs(best.cost)):
+                best = found
+        else:
+            found = best or found
+        self.verifying_seconds.append(time.monotonic() - began)
+        return found
+
+    def verify_point(self, claim: Candidate, point: Floats) -> Candidate:
+        """The claim with the verdict on exactly these values of the user's columns."""
+        formulation, sizes = self.formulation, self.programs.sizes
+        variables = formulation.instance.model.all(Variable)
+        verdict = verify(formulation, {each: point[formulation.columns(each)] for each in variables}, sizes)
         program = self.programs.any_lowered() if verdict.holds else None
-        violates_big_m = bool(program and big_m_violations(program, values, formulation.width).any())
-        return Candidate(self, solution, solver, verdict, self._cost(verdict), dual_bound, violates_big_m)
+        violates_big_m = bool(program and big_m_violations(program, point, sizes).any())
+        return replace(claim, verdict=verdict, cost=self._cost(verdict), violates_big_m=violates_big_m)
 
     def _cost(self, verdict: Verdict) -> float:
         if not verdict.holds:
             return np.inf
         values = list(verdict.objectives.values())
-        for objective, value, optimum in zip(self.objectives, values, self.earlier_optima, strict=False):
-            if cost_sign(objective) * (value - optimum) > FEASIBILITY * max(1, abs(optimum)):
+        held = zip(self.objectives, values, self.earlier_optima, self.earlier_sizes, strict=False)
+        for objective, value, optimum, size in held:
+            if cost_sign(objective) * (value - optimum) > FEASIBILITY * size:
                 return np.inf
         return self.sign * values[len(self.earlier_optima)] if values else 0.0
 

@@ -1,7 +1,8 @@
 """One objective, optimised by a solver or by a method, and claiming no more than has been checked.
 
-A solver's answer is repaired if it has a defect. A claim that no point can verify is cross-checked, and an
-optimum at a vast value is probed for unboundedness. A defect that remains then downgrades the status.
+A solver's answer is repaired if it has a defect. Its proof is checked if the model is continuous and convex.
+A claim that is still only the solver's word is cross-checked, and an optimum at a vast value is probed for
+unboundedness. A defect that remains then downgrades the status.
 """
 
 from __future__ import annotations
@@ -14,14 +15,14 @@ import numpy as np
 from optc.driver.numeric_range import numeric_range
 from optc.driver.objective_stage import Candidate, Defect, ObjectiveStage
 from optc.driver.options import Options
-from optc.driver.safeguards.cross_check import find_counterexample, needs_cross_check
-from optc.driver.safeguards.repair import best_of, is_consistent, polish_solution, solve_and_repair
+from optc.driver.safeguards.cross_check import find_counterexample
+from optc.driver.safeguards.proofs import SCALE_HINT, check_proof, with_refutation
+from optc.driver.safeguards.repair import best_of, is_consistent, run_method, solve_and_repair
 from optc.driver.safeguards.unbounded_probe import probe_for_unboundedness
-from optc.plugins.interface import Job, Method
+from optc.plugins.interface import Method
 from optc.solvers.catalogue import Solver
 
 _UNTRUSTED_RANGE = 1e12
-_SCALE_HINT = "very large or very small numbers are the usual cause; `optc explain` shows their range"
 # A solver's error speaks for itself, and the result lists what an infeasible point violates.
 _WARNINGS: dict[Defect, str | None] = {
     "solver_error": None,
@@ -39,6 +40,8 @@ def solve_directly(stage: ObjectiveStage, asked: Solver | None) -> Candidate:
     # The user's solver options are for the first solver alone.
     stage = replace(stage, settings=replace(stage.settings, options={}))
     if not candidate.defect and not stage.stop:
+        candidate = check_proof(stage, candidate, solver)
+    if not candidate.defect and not stage.stop:
         candidate = _cross_check(stage, candidate, solver, time.monotonic() - began)
     elif candidate.defect and not asked:
         candidate = _try_other_solvers(stage, candidate, solver)
@@ -51,25 +54,10 @@ def solve_directly(stage: ObjectiveStage, asked: Solver | None) -> Candidate:
 def solve_by_method(
     stage: ObjectiveStage, asked: Solver | None, method: Method, options: Options
 ) -> Candidate:
-    """With a method, whose answer is verified like a solver's, and polished if its integers are at fault."""
-    job = Job(
-        formulation=stage.formulation,
-        lower=stage.program,
-        settings=stage.settings,
-        progress=stage.progress,
-        solver=asked,
-        master=options.master,
-        blocks=options.blocks,
-        workers=options.workers,
-        cluster=options.cluster,
-    )
-    claim = method(job)
-    candidate = stage.verify_claim(claim, None)
-    polishable = candidate.defect in ("infeasible_point", "big_m_violation", "open_gap")
-    if polishable and stage.formulation.integer.any() and (solver := next(stage.programs.solvers(), None)):
-        candidate = best_of(candidate, polish_solution(candidate, solver))
-    if claim.message and claim.stop != "error":
-        candidate = candidate.with_warning(claim.message)
+    """With a method, whose answer is verified like a solver's."""
+    candidate = run_method(stage, method, options, asked)
+    if candidate.solution.message and candidate.solution.stop != "error":
+        candidate = candidate.with_warning(candidate.solution.message)
     return _downgrade_if_defective(candidate)
 
 
@@ -84,8 +72,7 @@ def _cross_check(stage: ObjectiveStage, claim: Candidate, solver: Solver, second
     if not (found.feasible and is_consistent(found, counterexample)):
         unproved = replace(counterexample, solver=found.solver, dual_bound=-np.inf)
         found = unproved.with_claim(status="feasible", stop=stage.stop or "finished")
-    called = "the model infeasible" if claim.status == "infeasible" else "a worse solution optimal"
-    return found.with_warning(f"{solver.target.name} called {called}, which is wrong", _SCALE_HINT)
+    return with_refutation(found, claim, solver)
 
 
 def _try_other_solvers(stage: ObjectiveStage, best: Candidate, failed: Solver) -> Candidate:
@@ -102,14 +89,14 @@ def _try_other_solvers(stage: ObjectiveStage, best: Candidate, failed: Solver) -
 
 def _warn_of_numeric_range(candidate: Candidate) -> Candidate:
     solver, status = candidate.solver, candidate.status
-    if not solver or status in ("feasible", "unknown"):
+    if not solver or status in ("feasible", "unknown") or candidate.solution.checked:
         return candidate
-    program = candidate.stage.program(solver.target)
-    trusted = status == "optimal" and not needs_cross_check(program, solver)
-    if trusted or (ratio := numeric_range(program)) < _UNTRUSTED_RANGE:
+    if (ratio := numeric_range(candidate.stage.program(solver.target))) < _UNTRUSTED_RANGE:
         return candidate
-    message = f"the model's numbers differ in size by {ratio:.0e}, too much to trust a solver's proof"
-    return candidate.with_warning(message, "change the units, or use smaller bounds; see `optc explain`")
+    message = (
+        f"in any units the model's numbers differ in size by {ratio:.0e}, too much to trust a solver's proof"
+    )
+    return candidate.with_warning(message, "use smaller bounds and big-Ms; see `optc explain`")
 
 
 def _downgrade_if_defective(candidate: Candidate) -> Candidate:
@@ -118,10 +105,12 @@ def _downgrade_if_defective(candidate: Candidate) -> Candidate:
     if defect is None:
         return candidate
     if solution.stop == "error":
-        candidate = candidate.with_warning(solution.message or "the solver failed", _SCALE_HINT)
+        candidate = candidate.with_warning(solution.message or "the solver failed", SCALE_HINT)
     if message := _WARNINGS[defect]:
-        candidate = candidate.with_warning(message, _SCALE_HINT)
+        candidate = candidate.with_warning(message, SCALE_HINT)
     if defect == "invalid_bound":
         candidate = replace(candidate, dual_bound=-np.inf)
     stop = candidate.stage.stop or ("error" if defect == "infeasible_point" else solution.stop)
-    return candidate.with_claim(status="feasible" if candidate.feasible else "unknown", stop=stop, duals=None)
+    return candidate.with_claim(
+        status="feasible" if candidate.feasible else "unknown", stop=stop, duals=None, checked=False
+    )

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.ground.formulation import Formulation
+from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.program import Cone, Program
 from optc.compiler.ir.targets import Encodings, NotAccepted, Target
 from optc.compiler.rewrites.lowering import lower
 from optc.compiler.tolerances import FEASIBILITY
 from optc.dsl.ast.model import Constraint
 from optc.solvers.catalogue import Solver, all_solvers, automatic_solvers
+from optc.solvers.scaling.sizes import estimate_sizes
 
 _CONIC = Target("a conic solver", cones=frozenset(Cone), indicators=True)
 _POLYHEDRAL = Target("a linear solver")
@@ -42,6 +45,18 @@ class ProgramCache:
     def any_lowered(self) -> Program | None:
         """A program that has been lowered already, for whichever target."""
         return next((found for found in self._lowered.values() if isinstance(found, Program)), None)
+
+    def lower_for_any(self) -> None:
+        """Lowers the model for some target, if one takes it, so that `sizes` has a program to go by."""
+        if not any(self.solvers()):
+            self.fits(_CONIC)
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """The typical size of each of the user's columns, by a program that is lowered already; else 1."""
+        if (program := self.any_lowered()) is None:
+            return np.ones(self.formulation.width)
+        return estimate_sizes(Form.of(program)).least[: self.formulation.width]
 
     def fits(self, target: Target) -> bool:
         """Whether the target can hold the model. This lowers it."""
@@ -106,11 +121,15 @@ class _FixedColumns(ProgramCache):
     def any_lowered(self) -> Program | None:
         return self._free.any_lowered()
 
+    @cached_property
+    def sizes(self) -> Floats:
+        return self._free.sizes
+
     def __call__(self, target: Target) -> Program:
         program, columns = self._free(target), np.flatnonzero(~np.isnan(self._values))
         values = self._values[columns]
         lower, upper = program.lower.copy(), program.upper.copy()
-        scale = np.maximum(1, np.abs(values))
+        scale = np.maximum(self.sizes[columns], np.abs(values))
         nearest = np.clip(values, lower[columns], upper[columns])
         values = np.where(np.abs(nearest - values) <= FEASIBILITY * scale, nearest, values)
         room = np.where(program.integer[columns], 0, self._leeway * scale)

@@ -9,6 +9,7 @@ from functools import partial
 
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.jumps import repeated_jumps
+from optc.compiler.tolerances import CANCELLATION
 from optc.driver.diagnose.duals import duals_of
 from optc.driver.lexicographic import Optimiser, solve_lexicographic
 from optc.driver.objective_stage import Candidate, ObjectiveStage
@@ -130,11 +131,15 @@ def _result(first: Candidate, last: Candidate) -> Result:
         status=solution.status,
         stop=solution.stop,
         solver=last.solver.name if last.solver else solution.solver or None,
+        bound_checked=first.solution.checked,
         notes=last.notes,
     )
     if solution.status in ("infeasible", "unbounded"):
         return result
     dual_bound = min(first.dual_bound, first.cost)
+    if first.status == "optimal" and (first.is_coarse or abs(first.cost) <= CANCELLATION * first.size):
+        # What is left between them is noise, and beside an objective of 0 would be a gap of 100%.
+        dual_bound = first.cost
     if math.isfinite(dual_bound) and stage.objectives:
         result = replace(result, bound=stage.sign * dual_bound + 0.0)
     if verdict is None:

@@ -3,7 +3,7 @@
 A search minimises a cost, which the user sees as `objective = constant + scale × cost`. With z the
 incumbent's cost, a bound b is within a relative gap g if
 
-    |scale| (z − b)  ≤  g max(1, |objective(z)|)
+    |scale| (z − b)  ≤  g |objective(z)|
 
 Where every solution's cost is a multiple of some step, b is first rounded up to the next multiple.
 """
@@ -27,7 +27,8 @@ Point = TypeVar("Point")
 class Incumbent(Generic[Point]):
     """The best `point` so far, in whatever form the search keeps one, with its `cost` and the dual `bound`.
 
-    `gap` is raised to `smallest_gap`. `scale` is negative for a maximisation. `report` is `Job.report`: it
+    `gap` is raised to `smallest_gap`, and an objective within `resolution` of its bound counts as meeting it.
+    `scale` is negative for a maximisation. `report` is `Job.report`: it
     hears of each better point at once, and of the bound if `report_interval` seconds have passed.
     """
 
@@ -38,6 +39,7 @@ class Incumbent(Generic[Point]):
     constant: float = 0.0
     step: float = 0.0
     smallest_gap: float = SMALLEST_GAP
+    resolution: float = 0.0
     report_interval: float = 0.0
     point: Point | None = field(default=None, init=False)
     cost: float = field(default=math.inf, init=False)
@@ -64,11 +66,14 @@ class Incumbent(Generic[Point]):
         """The least cost that a solution can have, given a bound that has a solver's noise in it."""
         if not self.step or math.isinf(bound):
             return bound
-        return max(bound, math.ceil((bound - SMALLEST_GAP * max(1, abs(bound))) / self.step) * self.step)
+        return max(
+            bound, math.ceil((bound - SMALLEST_GAP * max(self.step, abs(bound))) / self.step) * self.step
+        )
 
     def absolute_gap(self, gap: float, cost: float) -> float:
         """A relative gap at this cost, as a difference of costs."""
-        return gap * max(1.0, abs(self.constant + self.scale * cost)) / abs(self.scale)
+        floor = self.resolution * min(1.0, gap / SMALLEST_GAP)
+        return max(gap * abs(self.constant + self.scale * cost), floor) / abs(self.scale)
 
     def prunes(self, bound: float, gap: float | None = None) -> bool:
         """Whether nothing with this bound is worth finding: it is infinite, or within the gap of `cost`."""
@@ -94,7 +99,9 @@ class Incumbent(Generic[Point]):
         if self.closed:
             status, stop, message = "infeasible" if values is None else "optimal", "finished", ""
         objective, bound = self.objective(self.cost), self.objective(min(self.bound, self.cost))
-        return Solution(status, stop, values, objective, bound, message=message, solver=solver)
+        return Solution(
+            status, stop, values, objective, bound, message=message, solver=solver, resolution=self.resolution
+        )
 
     def _report(self) -> None:
         if self.report:

@@ -30,6 +30,7 @@ from optc.solvers.base import (
     usage_error,
 )
 from optc.solvers.catalogue import Solver
+from optc.solvers.scaling.transform import Scaling
 
 if TYPE_CHECKING:
     from optc.compiler.ground.formulation import Formulation
@@ -71,6 +72,11 @@ class Job:
             raise usage_error(f"there is no option `{start}{name}`", f"this method takes {listed}")
         rest = {name: given[name] for name in given if not name.startswith(start)}
         return own, replace(self, settings=replace(self.settings, options=rest))
+
+    def in_units(self, scaling: Scaling) -> Job:
+        """The job for a method that works in these units: its start is in them, and so is what it reports."""
+        settings = scaling.apply_to_settings(self.settings)
+        return replace(self, settings=settings, progress=scaling.undo_progress(self.progress))
 
     def report(self, bound: float | None, best: float | None) -> None:
         """Shows how the search stands, in the objective's own sense."""

@@ -45,10 +45,10 @@ def solver_error(message: str, hint: str = "") -> SolverError:
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
-    """The distance between the two, relative to the objective or to 1; None unless both are known."""
+    """Their distance, relative to the objective, or 1 if that is 0. None unless both are known."""
     if objective is None or bound is None or not math.isfinite(objective):
         return None
-    return abs(objective - bound) / max(1.0, abs(objective))
+    return abs(objective - bound) / abs(objective) if objective else float(bound != 0)
 
 
 @dataclass(frozen=True)
@@ -95,6 +95,9 @@ class Settings:
     `others` asks for up to so many of the other points that a search met. `duals` asks for the rows' duals
     and for certificates, and `reduced_costs` for the duals of bounds and cones.
 
+    `centre` is a point, such as an earlier answer, to choose the units by. `keep_units` is for a form whose
+    columns the caller has scaled: it may have cuts, whose small numbers are noise and no guide.
+
     The rest are hints, which a solver may ignore. `tolerance` is for primal and dual feasibility.
     `algorithm` is for linear programs: primal simplex suits new columns and costs, and dual simplex new
     rows and bounds. `inner_loop` marks one of many short solves, which skips presolve and need not hear
@@ -111,6 +114,8 @@ class Settings:
     others: int = 0
     memory: Memory | None = None
     reduced_costs: bool = False
+    centre: Floats | None = None
+    keep_units: bool = False
     tolerance: float | None = None
     algorithm: Algorithm = "auto"
     inner_loop: bool = False
@@ -145,6 +150,9 @@ class Solution:
     `reduced_costs` has the change in the objective per unit that a column's bounds move. `cone_duals` has a
     multiplier for each entry of each cone, of the optimum or of the proof of infeasibility. `iterations`
     counts the steps of the simplex method.
+
+    The scaling layer adds the last two. `checked` says that the bound, or the certificate, holds in our own
+    arithmetic. An objective smaller than `resolution` could not be told from 0 in the units that were used.
     """
 
     status: Status
@@ -161,6 +169,8 @@ class Solution:
     reduced_costs: Floats | None = None
     cone_duals: Floats | None = None
     iterations: int = 0
+    checked: bool = False
+    resolution: float = 0.0
 
     @property
     def cut_short(self) -> bool:

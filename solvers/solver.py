@@ -26,7 +26,6 @@ from types import ModuleType
 
 import numpy as np
 
-from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import KINDS, Form, sign_of
 from optc.compiler.ir.program import Indicators, NonlinearRows, Program, SpecialOrderedSets
 from optc.compiler.ir.targets import Target
@@ -38,10 +37,10 @@ from optc.solvers.base import (
     SolverOptions,
     solver_error,
 )
-from optc.solvers.persistent import PersistentModel
+from optc.solvers.persistent import Backend, PersistentModel
 from optc.solvers.placement import WatchedBackend
-from optc.solvers.scaling import Scaling
-from optc.solvers.weakening import SoundRanges, as_proved, unsound_options
+from optc.solvers.scaling.transform import Scaling
+from optc.solvers.weakening import SoundRanges
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +55,8 @@ class Solver:
 
     - `duals`: for a continuous program, it gives true duals and reduced costs.
     - `certificates`: for such a program, it gives a ray or Farkas weights where there is no optimum.
-    - `sparse_certificates`: its Farkas weights come from a basis, so few rows have any.
+    - `sparse_certificates`: its answers to a linear program come from a basis. So few rows have any Farkas
+      weight, and its multipliers are checked to the last digits.
     - `reliable_if_linear`: under linear rows, its `unbounded` can be believed, and so can its optimum of a
       linear program, which it checks in the units that it was given.
     - `lazy_rows`: it keeps such rows out until they are violated.
@@ -65,6 +65,8 @@ class Solver:
     - `warm_starts`: a model that it keeps is solved again from its last basis.
     - `loads_quickly`: loading, which no time limit covers, is quick however large the model.
     - `…_option`: its own names for the most nodes, the most nodes without progress, and the cost to beat.
+    - `objective_options`: its options whose values are in the objective's units, and are scaled with it.
+    - `other_settings`: options to try in turn on a continuous program whose proof does not hold.
     - `quick_options`: they turn off what costs more than it gains on a small search that is run many times.
 
     The traps that its backend cannot deal with alone; the package's docstring lists them all:
@@ -95,6 +97,8 @@ class Solver:
     node_limit_option: str = ""
     stall_limit_option: str = ""
     cutoff_option: str = ""
+    objective_options: tuple[str, ...] = ()
+    other_settings: tuple[SolverOptions, ...] = field(default=(), hash=False)
     quick_options: SolverOptions = field(default_factory=dict, hash=False)
 
     quadratic_rank: int | None = None
@@ -102,6 +106,10 @@ class Solver:
     reseed_option: str = ""
     sound_ranges: SoundRanges = field(default_factory=dict, hash=False)
     sound_ranges_if_curved: SoundRanges = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        if self.target.plain_cone_entries:
+            raise ValueError("scaling mixes the entries of a cone, so a backend must make them plain itself")
 
     @property
     def installed(self) -> bool:
@@ -120,7 +128,6 @@ class Solver:
             (target.integers or not form.integer.any())
             and (target.quadratic_objective or not form.quadratic)
             and all(KINDS[kind] in target.cones for kind in set(form.cones.kinds.tolist()))
-            and (not target.plain_cone_entries or _are_columns(form.cones.entries))
             and all(special[type(family)] for family in form.special)
         )
 
@@ -158,24 +165,15 @@ class Solver:
         backend, name = WatchedBackend(self.import_backend(), self.warm_starts), self.target.name
         if not self.takes(form):
             raise ValueError(f"{name} would ignore part of this problem; lower it for that solver's `target`")
-        model = _ModelUnderOptions(name, form, backend.solve, backend.load if keep else None)
         curved = len(form.cones) or any(isinstance(family, NonlinearRows) for family in form.special)
-        model.sound_ranges = {**self.sound_ranges, **(self.sound_ranges_if_curved if curved else {})}
-        return model
-
-
-class _ModelUnderOptions(PersistentModel):
-    """Claims only what a search under the solver's own options proves."""
-
-    sound_ranges: SoundRanges
-
-    def solve(self, settings: Settings | None = None, progress: OnProgress | None = None) -> Solution:
-        if not (settings and settings.options):
-            return super().solve(settings, progress)
-        unsound = unsound_options(settings.options, self.sound_ranges)
-        shown = (lambda now: progress(replace(now, bound=None))) if progress and unsound else progress
-        return as_proved(super().solve(settings, shown), settings, unsound)
-
-
-def _are_columns(rows: Affine) -> bool:
-    return bool((rows.counts == 1).all() and (rows.coefficients == 1).all() and not rows.constant.any())
+        record = Backend(
+            name=name,
+            solve=backend.solve,
+            load=backend.load if keep else None,
+            gives_duals=self.duals,
+            ends_at_vertex=self.sparse_certificates,
+            other_settings=self.other_settings,
+            objective_options=self.objective_options,
+            sound_ranges={**self.sound_ranges, **(self.sound_ranges_if_curved if curved else {})},
+        )
+        return PersistentModel(record, form)

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from optc.analysis.compare.differences import agree
 from optc.compiler.arrays import Floats, first_true
 from optc.compiler.arrays.labels import subscripted
 from optc.compiler.data.documents import parse_document
@@ -17,6 +16,7 @@ from optc.compiler.data.tables import Data, Table
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.incremental import Revision
 from optc.compiler.instance.state import Instance
+from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.formulating import formulate
 from optc.dsl.ast.model import Declaration, Parameter, Variable
 from optc.dsl.diagnostics import Diagnostic, ModelError, error
@@ -137,7 +137,9 @@ def _with_fixed_values(formulation: Formulation, held: Mapping[Variable, Floats]
         nearest = np.where(formulation.integer[columns], np.rint(values), values)
         nearest = np.clip(nearest, formulation.lower[columns], formulation.upper[columns])
         # A solver's own answer may stray from a bound or a whole number by its tolerance.
-        values = np.where(agree(nearest, values), nearest, values)
+        reach = np.maximum(-formulation.lower[columns], formulation.upper[columns]).clip(max=1)
+        strays = np.abs(nearest - values) <= FEASIBILITY * np.maximum(np.abs(values), reach)
+        values = np.where(strays, nearest, values)
         np.maximum.at(lower, columns, values)
         np.minimum.at(upper, columns, values)
     return formulation.with_bounds(lower, upper)

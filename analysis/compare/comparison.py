@@ -118,7 +118,8 @@ def compare(
 def _check_held_values(case: CompiledCase, result: Result) -> Result:
     """The verifier knows only the model's own statements, so the held values are checked here."""
     for variable, held in case.held.items() if result.verified else ():
-        found = result.variables[variable.name].values
+        found, columns = result.variables[variable.name].values, case.formulation.columns(variable)
+        held = np.clip(held, case.formulation.lower[columns], case.formulation.upper[columns])
         if (moved := ~np.isnan(held) & ~agree(held, found)).any():
             note = Diagnostic(f"the solver did not keep `{variable.name}` at its held values", variable.span)
             amount = float(np.abs(held - found)[moved].max())

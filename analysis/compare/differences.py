@@ -63,7 +63,11 @@ class Difference:
     @property
     def percent(self) -> Floats:
         """Of the base's size, so that it has the sign of the change; NaN where the base is 0."""
-        return 100 * self.change / np.where(np.abs(self.base) > _NEGLIGIBLE, np.abs(self.base), np.nan)
+        return (
+            100
+            * self.change
+            / np.where(np.abs(self.base) > _NEGLIGIBLE * np.abs(self.change), np.abs(self.base), np.nan)
+        )
 
     def ranked(self, most: int | None = None) -> Difference:
         """The rows that changed, largest change first."""
@@ -79,7 +83,9 @@ class Difference:
 
 def agree(first: Floats, second: Floats) -> Mask:
     """Equal but for a solver's tolerance."""
-    scales = np.maximum(np.maximum(np.abs(first), np.abs(second)), 1)
+    scales = np.maximum(np.abs(first), np.abs(second))
+    # Beside the table's largest value, a far smaller one is as near to 0 as the solver came.
+    scales = np.maximum(scales, min(np.nan_to_num(scales).max(initial=0), 1))
     close: Mask = np.abs(first - second) <= FEASIBILITY * scales
     return close
 
@@ -88,6 +94,6 @@ def percent_change(base: object, value: object) -> float | None:
     """None unless both are finite numbers, and the base is not 0."""
     if not (isinstance(base, float) and isinstance(value, float) and np.isfinite([base, value]).all()):
         return None
-    if abs(base) <= _NEGLIGIBLE:
+    if abs(base) <= _NEGLIGIBLE * abs(value):
         return None
     return 0.0 if abs(value - base) <= _NEGLIGIBLE * abs(base) else 100 * (value - base) / abs(base)

@@ -59,7 +59,7 @@ def compute_figures(study: Study, best: float, gap: float, reference: int | None
 
     def excess(higher: float, lower: float) -> float:
         """A difference that is below zero only by the solvers' gaps is zero."""
-        relative = (higher - lower) / max(1, abs(best))
+        relative = (higher - lower) / (max(abs(best), min(abs(higher), abs(lower))) or 1)
         return 0.0 if -max(2 * gap, ZERO) <= relative <= ZERO / 100 else higher - lower
 
     weights = study.all_scenarios.probabilities

@@ -56,7 +56,7 @@ def _slacks(evaluator: SolutionEvaluator, constraint: Constraint) -> Iterator[Fl
         return
     for (left, right), relation in zip(pairwise(sides), body.relations, strict=True):
         slack = right.values - left.values if relation == "<=" else left.values - right.values
-        scales = np.maximum(np.maximum(left.scales, right.scales), 1)
+        scales = np.maximum(left.scales, right.scales)
         yield np.where(np.abs(slack) <= FEASIBILITY * scales, 0.0, slack)
 
 

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 KINDS = tuple(Cone)
+Special = SpecialOrderedSets | Indicators | NonlinearRows
 
 
 @record
@@ -162,7 +163,7 @@ class Form:
     rows: Rows = NO_ROWS
     lazy: Ints | None = None
     cones: ConeRows = NO_CONES
-    special: tuple[SpecialOrderedSets | Indicators | NonlinearRows, ...] = ()
+    special: tuple[Special, ...] = ()
 
     def __post_init__(self) -> None:
         if self.rows.width != self.width:

@@ -10,6 +10,8 @@ from collections.abc import Callable
 from enum import Enum
 from typing import Literal, TypeVar
 
+import numpy as np
+
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import Labels
@@ -141,6 +143,7 @@ class NonlinearRows(Family):
 
     A monomial is the product of its arguments, each to its exponent. The others take one argument,
     and `xlogx` is x log x. Bounds keep the arguments of logarithms and fractional powers from below zero.
+    In a scaled form, each result and each argument is its column times a factor: see `units`.
     """
 
     function: NonlinearFunction
@@ -149,6 +152,15 @@ class NonlinearRows(Family):
     arguments: Ints
     starts: Ints
     exponents: Floats | None = None
+    result_units: Floats | None = None
+    argument_units: Floats | None = None
+
+    @property
+    def units(self) -> tuple[Floats, Floats]:
+        """The factor of each result, and of each argument."""
+        if self.result_units is None or self.argument_units is None:
+            return np.ones(len(self.results)), np.ones(len(self.arguments))
+        return self.result_units, self.argument_units
 
 
 Constraints = LinearRows | Cones | SpecialOrderedSets | Indicators | NonlinearRows

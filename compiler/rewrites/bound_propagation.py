@@ -110,7 +110,7 @@ def propagate(rows: Affine, lower: Floats, upper: Floats, integer: Mask) -> Inte
         # Bounds that cross, by more than rounding, mean an infeasible model, for which any range will do.
         # They are put in order and left there, so that the other columns still get theirs.
         crossed = low > high
-        low[crossed], high[crossed] = high[crossed], low[crossed]
+        low[crossed], high[crossed] = np.maximum(high, lower)[crossed], np.minimum(low, upper)[crossed]
         low[frozen], high[frozen] = lower[frozen], upper[frozen]
         frozen |= crossed
         nearest = np.nan_to_num(np.minimum(np.abs(low), np.abs(high)), posinf=0)

@@ -13,6 +13,7 @@ import numpy as np
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import costs
 from optc.compiler.ir.program import Program
+from optc.compiler.tolerances import RESOLUTION
 from optc.driver.columns import named_column
 from optc.driver.objective_stage import Candidate, objective_cutoff
 from optc.driver.result.record import Runaway
@@ -32,7 +33,7 @@ def find_runaway(candidate: Candidate) -> Runaway | None:
     if solver is None:
         return None
     program = stage.program(solver.target)
-    ray = candidate.solution.ray if candidate.solver else None
+    ray = candidate.solution.ray
     if ray is None and candidate.feasible:
         ray = _secant_ray(candidate, solver, program)
     if ray is None:
@@ -41,7 +42,7 @@ def find_runaway(candidate: Candidate) -> Runaway | None:
     width = formulation.width
     ray = ray[:width]
     is_free = np.isinf(np.where(ray > 0, formulation.upper, formulation.lower))
-    speed = np.where(is_free, np.abs(ray), 0)
+    speed = np.where(is_free, np.abs(ray) / stage.programs.sizes, 0)
     if not speed.any():
         return None
     # Of those that move, the one that does the most for the objective.
@@ -52,7 +53,10 @@ def find_runaway(candidate: Candidate) -> Runaway | None:
 
 def _secant_ray(candidate: Candidate, solver: Solver, program: Program) -> Floats | None:
     """For a solver that gave no ray: the step from the known point to one whose objective is far better."""
-    stage, far_cost = candidate.stage, candidate.cost - max(_FAR, abs(candidate.cost))
+    stage, far_cost = (
+        candidate.stage,
+        candidate.cost - max(_FAR * candidate.solution.resolution / RESOLUTION, abs(candidate.cost)),
+    )
     cutoff = objective_cutoff(program.goals[0], stage.sign * far_cost)
     beyond = replace(program, goals=(), constraints=(*program.constraints, cutoff))
     settings = Settings(threads=stage.settings.threads, duals=False).within(_SECONDS)

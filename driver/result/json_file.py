@@ -24,7 +24,9 @@ from optc.driver.result.values import Values, distinct_names
 from optc.dsl.diagnostics import Diagnostic, error
 from optc.solvers.base import Progress
 
-_HEADLINES = "format status stop objective objectives bound gap solver method verified max_violation"
+_HEADLINES = (
+    "format status stop objective objectives bound bound_checked gap solver method verified max_violation"
+)
 _SECTIONS = ("variables", "duals", "reports")
 # Up to so many rows, a table is written with spaces, for people to read.
 _MANY_ROWS = 50_000
@@ -152,6 +154,7 @@ def _record(document: Mapping[str, Any]) -> ResultRecord:
         objective=_number(document.get("objective")),
         objectives={name: float(value) for name, value in (document.get("objectives") or {}).items()},
         bound=_number(document.get("bound")),
+        bound_checked=document.get("bound_checked") is True,
         solver=document.get("solver"),
         method=document.get("method", "direct"),
         verified=document.get("verified") is True,

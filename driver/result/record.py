@@ -67,6 +67,7 @@ class Runaway(SourceEntry):
 class ResultRecord:
     """The outcome of a solve, in the user's own names and keys.
 
+    `bound_checked` says that optc itself checked the proof: of the bound, or that there is no optimum.
     `history` is the progress on the first objective. `notes` say what a reader should know: why the
     solver failed, which statements the answer breaks, what was repaired, what is unproved.
     """
@@ -76,6 +77,7 @@ class ResultRecord:
     objective: float | None = None
     objectives: Mapping[str, float] = field(default_factory=dict)
     bound: float | None = None
+    bound_checked: bool = False
     solver: str | None = None
     method: str = "direct"
     verified: bool = False
@@ -97,7 +99,7 @@ class ResultRecord:
 
     @property
     def gap(self) -> float | None:
-        """|objective − bound| / max(1, |objective|), where both are known."""
+        """|objective − bound| / |objective|, where both are known."""
         return relative_gap(self.objective, self.bound)
 
     @property

@@ -39,6 +39,7 @@ def _summary(result: ResultRecord) -> pl.DataFrame:
         ("objective", result.objective),
         *((subscripted("objectives", [name]), value) for name, value in result.objectives.items()),
         ("bound", result.bound),
+        ("bound_checked", str(result.bound_checked).lower()),
         ("gap", result.gap),
         ("max_violation", result.max_violation),
         ("solver", result.solver),

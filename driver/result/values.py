@@ -157,7 +157,7 @@ def nonzero(values: Floats) -> Mask:
     A table of small numbers keeps them: only what is small beside its largest is dust.
     """
     sizes = np.abs(values).max(axis=1) if values.ndim == 2 else np.abs(values)
-    return np.asarray(~(sizes <= ZERO * np.clip(np.nan_to_num(sizes).max(initial=0), 1e-3, 1)))
+    return np.asarray(~(sizes <= ZERO * min(np.nan_to_num(sizes).max(initial=0), 1)))
 
 
 def _as_key(key: object) -> Key:

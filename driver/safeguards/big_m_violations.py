@@ -15,34 +15,35 @@ from optc.compiler.ir.program import Indicators, LinearRows, Program
 from optc.compiler.tolerances import FEASIBILITY
 
 _FLOAT_ERROR = 1e-15
-# With smaller terms on its integers than this, a row is as strictly checked by the verifier.
-_LARGE = 10.0
+# A real variable at 0 may still be out by the tolerance on so many times its typical size, or on 1.
+_LEEWAY = 10.0
 # A coefficient so many times the others in its row is taken for a big-M.
 _SWITCHING = 1e3
 _AS_AT_MOST = {"<=": 1.0, ">=": -1.0}
 
 
-def big_m_violations(program: Program, values: Floats, width: int) -> Floats:
-    """For each column, its largest coefficient in a violated row over the first `width` columns, or 0."""
-    found = np.zeros(program.width)
+def big_m_violations(program: Program, values: Floats, sizes: Floats) -> Floats:
+    """For each column, its largest coefficient in a violated row over the columns that have `sizes`, or 0."""
+    found, width = np.zeros(program.width), len(sizes)
     if not program.integer[:width].any():
         return found
-    point = np.zeros(program.width)
+    point, leeway = np.zeros(program.width), np.zeros(program.width)
     point[:width] = np.where(program.integer[:width], np.rint(values[:width]), values[:width])
+    leeway[:width] = np.maximum(np.abs(point[:width]), _LEEWAY * np.minimum(sizes, 1))
     for rows in program.all(LinearRows):
         body = rows.body
-        whole = program.integer[body.columns]
-        terms = body.coefficients * point[body.columns]
-        if not whole.any() or np.abs(terms).max() < _LARGE:
+        if not (whole := program.integer[body.columns]).any():
             continue
-        owners = body.rows
+        owners, terms, weights = body.rows, body.coefficients * point[body.columns], np.abs(body.coefficients)
         excess = totals(owners, terms, rows.size) - rows.limit
         excess = np.abs(excess) if rows.sense == "==" else _AS_AT_MOST[rows.sense] * excess
-        allowed = FEASIBILITY * fold(np.maximum, owners[~whole], np.abs(terms[~whole]), rows.size, _LARGE)
+        scales = fold(np.maximum, owners[~whole], (weights * leeway[body.columns])[~whole], rows.size, 0)
+        steps = _LEEWAY * fold(np.minimum, owners, weights, rows.size, 1)
+        allowed = FEASIBILITY * np.where(scales > 0, scales, steps)
         allowed += _FLOAT_ERROR * totals(owners, np.abs(terms), rows.size) * np.sqrt(body.counts)
         own = totals(owners, (body.columns >= width).astype(np.float64), rows.size) == 0
         chosen = whole & (own & (excess > allowed))[owners]
-        np.maximum.at(found, body.columns[chosen], np.abs(body.coefficients[chosen]))
+        np.maximum.at(found, body.columns[chosen], weights[chosen])
     return found
 
 

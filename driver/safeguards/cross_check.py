@@ -4,16 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
-from optc.compiler.ir.matrix import is_linear
-from optc.compiler.ir.program import Program
 from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.numeric_range import matrix_coefficients, numeric_range
 from optc.driver.objective_stage import Candidate, ObjectiveStage
-from optc.driver.safeguards.repair import polish_solution
+from optc.driver.safeguards.polish import polish
 from optc.solvers.catalogue import Solver
-from optc.solvers.certificates import proves_infeasible
 
 # Solvers' tolerances are near 1e-7, so beyond this range they cannot tell a small number from none.
 _DOUBTFUL_RANGE = 1e8
@@ -26,26 +21,20 @@ _MOST_TERMS = 300_000
 
 def find_counterexample(claim: Candidate, solver: Solver, seconds: float) -> Candidate | None:
     """A verified point that contradicts the solver's claim, looked for as long as the claim itself took."""
-    stage, farkas = claim.stage, claim.solution.farkas
+    stage = claim.stage
     program = stage.program(solver.target)
-    if claim.status == "optimal" and program.goals and needs_cross_check(program, solver):
+    if claim.solution.checked:
+        return None
+    if claim.status == "optimal" and program.goals and numeric_range(program) >= _DOUBTFUL_RANGE:
         found = _second_opinion(stage, solver, seconds, any_point=False)
         unbounded = (
             found.status == "unbounded" and found.usable and found.solver and found.solver.reliable_if_linear
         )
-        return found if unbounded or claim.is_refuted_by(_charge_for_violation(found, program)) else None
-    if claim.status != "infeasible" or (farkas is not None and proves_infeasible(program, farkas)):
+        return found if unbounded or claim.is_refuted_by(found) else None
+    if claim.status != "infeasible":
         return None
     found = _second_opinion(stage, solver, seconds, any_point=True)
     return found if found.usable and found.verdict and found.verdict.max_violation < _EXACTLY else None
-
-
-def _charge_for_violation(candidate: Candidate, program: Program) -> Candidate:
-    """With its cost raised by what its use of the tolerance may have saved."""
-    if not (candidate.verdict and candidate.feasible):
-        return candidate
-    price = np.abs(program.goals[0].linear.coefficients).max(initial=0)
-    return replace(candidate, cost=candidate.cost + 10 * price * candidate.verdict.max_violation)
 
 
 def _second_opinion(stage: ObjectiveStage, first: Solver, seconds: float, *, any_point: bool) -> Candidate:
@@ -62,14 +51,4 @@ def _second_opinion(stage: ObjectiveStage, first: Solver, seconds: float, *, any
     settings = replace(stage.settings, options={}, start=None, duals=False, tight=second is first)
     asked = replace(program, goals=()) if any_point else program
     found = stage.solve(second, asked, settings.within(max(_LEAST_SECONDS, seconds)))
-    return polish_solution(found, second) if program.integer.any() and not any_point else found
-
-
-def needs_cross_check(program: Program, solver: Solver) -> bool:
-    """Whether the solver's record, or the program's numbers, give reason to doubt an optimum."""
-    quadratic = any(goal.quadratic for goal in program.goals)
-    if quadratic and solver.quadratic_rank is not None:
-        return True
-    if solver.reliable_if_linear and not quadratic and is_linear(program) and not program.integer.any():
-        return False
-    return numeric_range(program) >= _DOUBTFUL_RANGE
+    return found if any_point else polish(found, second)

@@ -1,4 +1,5 @@
-"""Repairing an answer with a defect: by polishing, branching, indicator constraints or tighter tolerances.
+"""Repairing an answer with a defect: by polishing, other units, branching, indicator constraints, tighter
+tolerances, or outer approximation.
 
 A solver takes 1e-7 for the integer 0, and then `x <= 1e9 * open` lets 100 through a closed plant. Its dual
 bound is still true, as that of a relaxation, so branching on such integers ends with a proved optimum.
@@ -7,26 +8,29 @@ bound is still true, as that of a relaxation, so branching on such integers ends
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import Rows, costs
-from optc.compiler.ir.program import Program
-from optc.compiler.tolerances import SMALLEST_GAP
+from optc.compiler.ir.program import Cones, Program
+from optc.compiler.tolerances import FEASIBILITY, SMALLEST_GAP
 from optc.driver.objective_stage import Candidate, ObjectiveStage
+from optc.driver.options import Options
 from optc.driver.safeguards.big_m_violations import big_m_as_indicators, big_m_violations
+from optc.driver.safeguards.polish import CONVEX, polish
+from optc.dsl.diagnostics import ModelError
 from optc.plugins.incumbent import Incumbent
+from optc.plugins.interface import Job, Method
 from optc.plugins.node_queue import NodeQueue
-from optc.solvers.base import Solution
+from optc.solvers.base import Settings, Solution
 from optc.solvers.catalogue import Solver, automatic_solvers
 
 # Branching is quick for a few violations and hopeless for many, which the repairs after it suit better.
 _SECONDS_OF_BRANCHING = 5.0
-# Making a last point usable is worth this long beyond a time limit.
-_GRACE_SECONDS = 2.0
+_MOST_CENTRES = 3
 
 # A node of the search: for each column that was branched on, in order, its new bounds.
 _Branchings = tuple[tuple[int, float, float], ...]
@@ -34,12 +38,71 @@ _Branchings = tuple[tuple[int, float, float], ...]
 
 def solve_and_repair(stage: ObjectiveStage, solver: Solver) -> Candidate:
     """An answer with no defect if the solver or a repair gives one, and otherwise the best of those seen."""
-    best = first = stage.solve(solver)
-    for repair, found in _repairs(first, solver) if first.defect else ():
+    first = stage.solve(solver)
+    best = recentre(
+        polish(first, solver), lambda settings: polish(stage.solve(solver, settings=settings), solver)
+    )
+    for repair, found in _repairs(first, best, solver) if best.defect else ():
         if not found.defect and is_consistent(found, best):
             message = f"the first answer did not pass its check, and was repaired by {repair}"
-            return found.with_warning(message)
+            return found.with_warning(message) if repair else found
         best = best_of(best, found)
+    return best
+
+
+def run_method(
+    stage: ObjectiveStage, method: Method, options: Options, asked: Solver | None = None
+) -> Candidate:
+    """A method's answer, verified and polished like a solver's."""
+
+    def run(settings: Settings) -> Candidate:
+        job = Job(
+            formulation=stage.formulation,
+            lower=stage.program,
+            settings=settings,
+            progress=stage.progress,
+            solver=asked,
+            master=options.master,
+            blocks=options.blocks,
+            workers=options.workers,
+            cluster=options.cluster,
+        )
+        return polish(stage.verify_claim(method(job), None))
+
+    return recentre(run(stage.settings), run)
+
+
+def outer_approximation(stage: ObjectiveStage) -> Candidate | None:
+    """That method's answer, for a model that has cones and is convex but for its integers."""
+    if stage.stop or not stage.programs.fits(CONVEX) or not stage.program(CONVEX).all(Cones):
+        return None
+    from optc.plugins import outer
+
+    try:
+        return run_method(
+            replace(stage, settings=replace(stage.settings, options={})), outer.solve, Options()
+        )
+    except ModelError:
+        return None
+
+
+def recentre(first: Candidate, solve: Callable[[Settings], Candidate]) -> Candidate:
+    """Solves again in units that suit the last point, for as long as the units may be what is at fault.
+
+    They were only estimated, and an objective or a row may turn out far smaller than was thought.
+    """
+    best = last = first
+    for _ in range(_MOST_CENTRES):
+        point, resolution = last.solution.values, last.solution.resolution
+        # An objective that is 0 in any units needs none that are finer.
+        coarse = best.is_coarse and abs(best.cost) > FEASIBILITY * best.solution.resolution
+        wanted = coarse or best.defect not in (None, "big_m_violation")
+        if not wanted or point is None or not resolution or first.status == "unbounded" or first.stage.stop:
+            break
+        last = solve(replace(first.stage.settings, centre=point, memory=None))
+        sound = not last.defect and is_consistent(last, best) and last.status != "infeasible"
+        if sound or best.defect or best.is_refuted_by(last):
+            best = last if sound else best_of(best, last)
     return best
 
 
@@ -55,14 +118,16 @@ def is_consistent(claim: Candidate, incumbent: Candidate) -> bool:
     return claim.feasible and not claim.is_refuted_by(incumbent)
 
 
-def _repairs(first: Candidate, solver: Solver) -> Iterator[tuple[str, Candidate]]:
-    """Each repair in words and what it gives, cheapest first. None is tried until it is asked for."""
+def _repairs(first: Candidate, best: Candidate, solver: Solver) -> Iterator[tuple[str, Candidate]]:
+    """What each repair gives, cheapest first, and in words any that the user should hear of."""
     stage = first.stage
     program = stage.program(solver.target)
+    plain = replace(stage.settings, options={}, start=None)
+    if program.integer.any() and (found := outer_approximation(stage)):
+        yield "", found
     if program.integer.any() and first.solution.values is not None:
-        yield "fixing its integers", polish_solution(first, solver)
         if first.defect != "invalid_bound" and not stage.stop:
-            search = _RepairSearch(stage, solver, program)
+            search = _RepairSearch(stage, solver, program, first.solution.resolution)
             yield "branching on integers that were not quite whole", search.run(first)
         able = (
             each
@@ -71,47 +136,26 @@ def _repairs(first: Candidate, solver: Solver) -> Iterator[tuple[str, Candidate]
         )
         other = None if stage.stop else next(able, None)
         if other and (guarded := big_m_as_indicators(stage.program(other.target))):
-            found = stage.solve(other, guarded, replace(stage.settings, options={}, start=None))
-            found = polish_solution(found, other, guarded)
+            found = polish(stage.solve(other, guarded, plain), other, guarded)
             yield f"giving its big-M rows to {other.target.name} as indicator constraints", found
-    if not stage.stop and not (solver.fragile_after_failure and first.defect == "solver_error"):
-        yield "tighter tolerances", stage.solve(solver, settings=replace(stage.settings, tight=True))
-
-
-def polish_solution(candidate: Candidate, solver: Solver, program: Program | None = None) -> Candidate:
-    """The same claim, for the best point that has the same integers exactly. A sound one is left alone."""
-    stage, values = candidate.stage, candidate.solution.values
-    if values is None or not candidate.defect:
-        return candidate
-    program = program or stage.program(solver.target)
-    # A method's columns are the program's only as far as the user's go.
-    own = candidate.solver is solver
-    shared = program.width if own and len(values) == program.width else stage.formulation.width
-    fixed = np.flatnonzero(program.integer[:shared] & np.isfinite(values[:shared]))
-    lower, upper = program.lower.copy(), program.upper.copy()
-    lower[fixed] = upper[fixed] = np.clip(
-        np.rint(values[fixed]), np.ceil(lower[fixed]), np.floor(upper[fixed])
-    )
-    deadline, options = stage.settings.deadline + _GRACE_SECONDS, stage.settings.options if own else {}
-    settings = replace(
-        stage.settings, deadline=deadline, options=options, start=None, tight=True, duals=False, gap=0.0
-    )
-    found = stage.solve(solver, replace(program, lower=lower, upper=upper), settings)
-    if not found.feasible or found.status == "unbounded" != candidate.status:
-        return candidate
-    polished = replace(candidate, verdict=found.verdict, cost=found.cost, violates_big_m=found.violates_big_m)
-    return polished.with_claim(values=found.solution.values)
+    if not (solver.fragile_after_failure and first.defect == "solver_error"):
+        for centre in (None, best.solution.values) if best.solution.values is not None else (None,):
+            if not stage.stop:
+                settings = replace(stage.settings, tight=True, centre=centre)
+                yield "", polish(stage.solve(solver, settings=settings), solver)
 
 
 class _RepairSearch:
     """Best-first branch and bound, where each node is a whole solve with some integers' bounds narrowed."""
 
-    def __init__(self, stage: ObjectiveStage, solver: Solver, program: Program) -> None:
+    def __init__(self, stage: ObjectiveStage, solver: Solver, program: Program, resolution: float) -> None:
         self._stage, self._solver, self._program = stage, solver, program
         self._queue = NodeQueue[_Branchings](newest_first=True)
-        self._incumbent = Incumbent[Candidate](stage.settings.gap, smallest_gap=SMALLEST_GAP / 2)
+        self._incumbent = Incumbent[Candidate](
+            stage.settings.gap, smallest_gap=SMALLEST_GAP / 2, resolution=resolution
+        )
         body = Rows.of(program).body
-        self._leverage = np.maximum(np.abs(costs(program)), 1)
+        self._leverage = np.abs(costs(program))
         np.maximum.at(self._leverage, body.columns, np.abs(body.coefficients))
 
     def run(self, root: Candidate) -> Candidate:
@@ -135,7 +179,7 @@ class _RepairSearch:
         bound, values, column = max(bound, found.dual_bound), found.solution.values, None
         if values is not None and found.defect:
             column = self._branching_column(values, node)
-            found = best_of(found, polish_solution(found, self._solver, node))
+            found = best_of(found, polish(found, self._solver, node))
         if found.usable:
             self._incumbent.offer(found, found.cost)
         if column is None or values is None or self._incumbent.prunes(bound):
@@ -152,7 +196,7 @@ class _RepairSearch:
         free = node.integer & (node.lower < node.upper)
         harm = np.where(free, np.abs(values - np.rint(values)) * self._leverage, 0)
         if not harm.any():
-            harm = np.where(free, big_m_violations(node, values, node.width), 0)
+            harm = np.where(free, big_m_violations(node, values, self._stage.programs.sizes), 0)
         return int(harm.argmax()) if harm.max() > 0 else None
 
     def _outcome(self, root: Candidate) -> Candidate:

@@ -32,12 +32,17 @@ def probe_for_unboundedness(candidate: Candidate) -> Candidate:
     stage, solver, found = candidate.stage, candidate.solver, candidate.solution.values
     if not (solver and candidate.feasible and stage.objectives) or candidate.status == "unbounded":
         return candidate
+    if candidate.solution.checked:
+        return candidate
     program, formulation = stage.program(solver.target), stage.formulation
     if not any(isinstance(family, Cones | NonlinearRows) for family in program.constraints):
         return candidate
     assert candidate.verdict and found is not None
     values = found[: formulation.width]
-    sizes, is_free = np.abs(values), np.isinf(np.where(values > 0, formulation.upper, formulation.lower))
+    sizes, is_free = (
+        np.abs(values) / stage.programs.sizes,
+        np.isinf(np.where(values > 0, formulation.upper, formulation.lower)),
+    )
     vanishing = (sizes > 0) & (sizes < _TINY) & bool(program.all(NonlinearRows))
     if (sizes[is_free] >= _VAST).any():
         powers = np.where(is_free & (sizes >= _LARGE), 1.0, 0.0)
@@ -49,7 +54,9 @@ def probe_for_unboundedness(candidate: Candidate) -> Candidate:
     costs = (_cost_at(candidate, values * leap**powers, _EXACT) for leap in _LEAPS)
     leaps = list(takewhile(lambda cost: cost < np.inf, costs))
     gains = [near - far for near, far in pairwise(leaps)] if len(leaps) == len(_LEAPS) else [0.0]
-    if gains[0] > 1e-3 and all(later >= 0.99 * earlier for earlier, later in pairwise(gains)):
+    if gains[0] > 1e-3 * candidate.size and all(
+        later >= 0.99 * earlier for earlier, later in pairwise(gains)
+    ):
         message = "the objective keeps improving, without slowing, as far as it can be worked out"
         solution = Solution("unbounded", values=found, ray=values * powers)
         return replace(candidate, solution=solution, dual_bound=-np.inf).with_warning(message)
@@ -74,5 +81,5 @@ def probe_for_unboundedness(candidate: Candidate) -> Candidate:
 def _cost_at(candidate: Candidate, values: Floats, allowed: float) -> float:
     """At these sizes the verifier's relative tolerance is wide, so none of it may be used."""
     whole = np.where(candidate.stage.formulation.integer, np.rint(values), values)
-    found = candidate.stage.verify_claim(Solution("feasible", values=whole), candidate.solver)
+    found = candidate.stage.verify_point(candidate, whole)
     return found.cost if found.verdict and found.verdict.max_violation <= allowed else np.inf

@@ -195,8 +195,7 @@ def _excess(left: Terms, relation: Relation, right: Terms) -> Terms:
 def _link(
     solution: SolutionReader, compared: Compared, relation: Relation, terms: Terms, demanded: bool
 ) -> Floats:
-    sides = compared.sides
-    excess, scales = terms[0], np.maximum(terms[1], 1)
+    sides, (excess, scales) = compared.sides, terms
     strict, real = relation in ("<", ">", "!="), any(map(solution.traits.is_real, sides))
     if not real and (strict or solution.decisive or not any(side.varies for side in sides)):
         rounding = np.minimum(ROUNDING * terms[1], 0.25)
@@ -205,6 +204,6 @@ def _link(
     elif strict or solution.decisive:
         found = beside_margin(terms, compared.margins(solution), strict=strict, demanded=demanded)
     else:
-        found = excess / scales
+        found = np.where(excess <= 0, 0, excess / scales)
     found[np.isnan(found) | ~np.isfinite(scales)] = np.inf
     return np.maximum(found, 0, out=found)

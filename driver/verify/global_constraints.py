@@ -56,7 +56,7 @@ def _repeats(values: Floats, runs: Ints, size: int) -> Floats:
 
 def _ordered_set_violation(terms: Terms, runs: Ints, size: int, *, neighbours: bool) -> Floats:
     """The largest entry that is neither the peak nor, for `sos2`, on the better side of it."""
-    sizes, places = np.abs(terms[0]) / np.maximum(terms[1], 1), np.arange(len(runs))
+    sizes, places = np.where(terms[0] == 0, 0, np.abs(terms[0]) / terms[1]), np.arange(len(runs))
     peaks = largest(places * (sizes == largest(sizes, runs, size)[runs]), runs, size)[runs]
     outside = [
         largest(sizes * ((places != peaks) & (places != peaks + step)), runs, size)
@@ -67,9 +67,16 @@ def _ordered_set_violation(terms: Terms, runs: Ints, size: int, *, neighbours: b
 
 
 def _indefiniteness(terms: Terms, runs: Ints, sides: Ints) -> Floats:
+    """With each row and column in units of its diagonal's largest term, so that a small one counts too."""
     faults = np.zeros(len(sides))
     for side in np.unique(sides[sides > 0]):
-        matrices = terms[0][sides[runs] == side].reshape(-1, side, side)
-        asymmetry = np.abs(matrices - matrices.mT).max(axis=(1, 2))
+        values, scales = (each[sides[runs] == side].reshape(-1, side, side) for each in terms)
+        diagonals = np.diagonal(scales, axis1=1, axis2=2)
+        # A diagonal entry that is plainly 0 has no size of its own.
+        others = scales.max(axis=(1, 2))[:, None].clip(min=1e-300)
+        units = np.sqrt(np.where(diagonals > 0, diagonals, others))
+        sizes = units[:, :, None] * units[:, None, :]
+        matrices = values / sizes
+        asymmetry = (np.abs(values - values.mT) / np.maximum(sizes, scales)).max(axis=(1, 2))
         faults[sides == side] = np.maximum(asymmetry, -np.linalg.eigvalsh((matrices + matrices.mT) / 2)[:, 0])
-    return faults / np.maximum(largest(terms[1], runs, len(sides)), 1)
+    return faults

@@ -123,7 +123,7 @@ def _arrangement(name: str, values: Floats) -> str:
         asymmetric = np.abs(matrix - matrix.T).max() > -least
         return "the matrix is not symmetric" if asymmetric else f"the least eigenvalue is {shown(least)}"
     assert name in ("sos1", "sos2")
-    places = np.arange(1.0, len(values) + 1)[np.abs(values) > FEASIBILITY]
+    places = np.arange(1.0, len(values) + 1)[np.abs(values) > FEASIBILITY * np.abs(values).max()]
     return f"entries {_listing(places, ', ')} are not zero"
 
 

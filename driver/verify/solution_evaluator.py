@@ -99,7 +99,10 @@ class SolutionEvaluator(SolutionReader):
     def _read_name(self, use: e.Use, frame: Frame) -> Reading:
         declaration, rows = use.declaration, self.locate(use, frame)
         if declaration in self.values:
-            return Reading(frame.size, *arithmetic.alone(self.values[declaration][rows]))
+            values, floors = self.values[declaration][rows], self.floors.get(declaration)
+            return Reading(
+                frame.size, values, np.maximum(np.abs(values), 0 if floors is None else floors[rows])
+            )
         if isinstance(declaration, Uncertain):
             return Reading.of(np.zeros(frame.size))
         if isinstance(declaration, Normal):

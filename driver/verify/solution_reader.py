@@ -27,19 +27,23 @@ Maximiser = Callable[[Affine], Terms]
 
 
 class SolutionReader(Evaluator, ABC):
-    """The variables' `values`. A comparison on its edge may go either way, unless this is `decisive`."""
+    """The variables' `values`. A comparison on its edge may go either way, unless this is `decisive`.
+
+    As a term, a variable is no smaller than its `floors`, if it has any.
+    """
 
     def __init__(
         self,
         instance: Instance,
         values: Mapping[Declaration, Floats],
         maximiser: Maximiser,
+        floors: Mapping[Declaration, Floats] | None = None,
         *,
         decisive: bool = False,
     ) -> None:
         super().__init__(instance)
         self.values, self.maximiser, self.decisive = values, maximiser, decisive
-        self.traits = Traits()
+        self.floors, self.traits = floors or {}, Traits()
         self._lets: dict[tuple[Formula, object], tuple[Ints, Any]] = {}
 
     @abstractmethod

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -14,8 +13,10 @@ from optc.compiler.arrays.numerics import shown
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.instance.state import Instance
 from optc.compiler.tolerances import FEASIBILITY
+from optc.driver.cleaning import cleaned_points
 from optc.driver.result.result import GivenResult, Result, as_result
 from optc.driver.result.values import Values
+from optc.driver.solver_selection import ProgramCache
 from optc.driver.verify.verdict import Verdict, verify
 from optc.dsl.ast.model import Variable
 from optc.dsl.diagnostics import Diagnostic, ModelError, closest, error
@@ -40,8 +41,25 @@ def verify_solution(formulation: Formulation, given: GivenResult, *, sparse: boo
             faults += problem.diagnostics
     if faults:
         raise ModelError(*faults)
-    verdict = verify(formulation, values)
+    verdict = _verify_without_noise(formulation, values)
     return replace(verdict, warnings=(*_misstated_objectives(solution, verdict), *verdict.warnings))
+
+
+def _verify_without_noise(formulation: Formulation, values: Mapping[Variable, Floats]) -> Verdict:
+    """The verdict on the values as given, unless they hold once another solver's noise is taken off them."""
+    programs = ProgramCache(formulation)
+    programs.lower_for_any()
+    if (verdict := verify(formulation, values, programs.sizes)).holds or verdict.max_violation == np.inf:
+        return verdict
+    point = np.zeros(formulation.width)
+    for variable, given in values.items():
+        point[formulation.columns(variable)] = given
+    for cleaned in cleaned_points(formulation, point, programs.sizes, at_vertex=False):
+        moves = {variable: (cleaned - point)[formulation.columns(variable)] for variable in values}
+        found = verify(formulation, {each: values[each] + moves[each] for each in values}, programs.sizes)
+        if found.holds:
+            return found
+    return verdict
 
 
 def _unknown_variable(name: str, variables: Mapping[str, Variable]) -> Diagnostic:
@@ -92,6 +110,6 @@ def _misstated_objectives(solution: Result, verdict: Verdict) -> list[Diagnostic
         Diagnostic(
             f"the result says `{name}` is {shown(claims[name])}, but it is {shown(value)}", severity="warning"
         )
-        for name, value in verdict.objectives.items()
-        if name in claims and not math.isclose(claims[name], value, rel_tol=FEASIBILITY, abs_tol=FEASIBILITY)
+        for (name, value), size in zip(verdict.objectives.items(), verdict.objective_sizes, strict=True)
+        if name in claims and not abs(claims[name] - value) <= 10 * FEASIBILITY * size
     ]

@@ -14,7 +14,7 @@ from optc.compiler.arrays.labels import Key
 from optc.compiler.arrays.numerics import shown
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.instance.frame import unit
-from optc.compiler.tolerances import FEASIBILITY, NEARLY_WHOLE
+from optc.compiler.tolerances import FEASIBILITY, NEARLY_WHOLE, NOISE_FLOOR
 from optc.driver.result.values import Values
 from optc.driver.verify import conditions, uncertain_coefficients
 from optc.driver.verify.locate_violation import locate_undefined, locate_violation
@@ -33,7 +33,7 @@ Fault = Literal["constraint", "bound", "integrality", "value", "stage", "objecti
 
 @dataclass(frozen=True, eq=False)
 class Violation:
-    """One row of a statement that fails. `amount` is relative to its largest term, if that is above 1."""
+    """One row of a statement that fails. `amount` is relative to its largest term."""
 
     kind: Fault
     origin: Declaration
@@ -52,7 +52,8 @@ class Violation:
 class Verdict:
     """`violations` has the worst thousand of `violation_count`, worst first. `values` has integers rounded.
 
-    `warnings` names the reports that could not be evaluated, and are NaN.
+    `warnings` names the reports that could not be evaluated, and are NaN. `objective_sizes` has the largest
+    term of each objective.
     """
 
     max_violation: float
@@ -62,6 +63,7 @@ class Verdict:
     reports: dict[str, Values]
     values: dict[Variable, Floats]
     warnings: tuple[Diagnostic, ...]
+    objective_sizes: tuple[float, ...] = ()
 
     @property
     def holds(self) -> bool:
@@ -79,20 +81,26 @@ class _Shortfalls:
     describe: Callable[[int], Diagnostic]
 
 
-def verify(formulation: Formulation, values: Mapping[Variable, Floats]) -> Verdict:
-    """`values` has, for every variable, a number for each row of its domain."""
+def verify(
+    formulation: Formulation, values: Mapping[Variable, Floats], sizes: Floats | None = None
+) -> Verdict:
+    """`values` has, for every variable, a number for each row of its domain.
+
+    `sizes` has each column's typical size. It is 1 unless given.
+    """
     instance, model = formulation.instance, formulation.instance.model
     given = {variable: np.asarray(values[variable], np.float64) for variable in model.all(Variable)}
     rounded = {var: found if var.type == "real" else np.rint(found) + 0.0 for var, found in given.items()}
     usable: dict[Declaration, Floats] = {
         var: np.where(np.isinf(found), np.nan, found) for var, found in rounded.items()
     }
-    worst_case = WorstCase(formulation)
-    solution = SolutionEvaluator(instance, usable, worst_case)
-    decisive = SolutionEvaluator(instance, usable, worst_case, decisive=True)
+    worst_case, floors = WorstCase(formulation), noise_floors(formulation, given, sizes)
+    solution = SolutionEvaluator(instance, usable, worst_case, floors)
+    decisive = SolutionEvaluator(instance, usable, worst_case, floors, decisive=True)
 
     with np.errstate(all="ignore"):
-        objectives = {objective: _objective(decisive, objective) for objective in model.all(Objective)}
+        readings = {objective: _objective(decisive, objective) for objective in model.all(Objective)}
+        objectives = {objective: value for objective, (value, _) in readings.items()}
         worst, count, violations = 0.0, 0, []
         for found in _shortfalls(solution, given, objectives):
             worst = max(worst, float(found.amounts.max(initial=0)))
@@ -102,11 +110,28 @@ def verify(formulation: Formulation, values: Mapping[Variable, Floats]) -> Verdi
                 keys = tuple(map(instance.labels.key, instance.domain(found.origin).row(row)))
                 amount, describe = float(found.amounts[row]), partial(found.describe, row)
                 violations.append(Violation(found.kind, found.origin, keys, amount, describe))
-        reports, warnings = _reports(ReportEvaluator(instance, usable, worst_case, decisive=True))
+        reports, warnings = _reports(ReportEvaluator(instance, usable, worst_case, floors, decisive=True))
 
     violations.sort(key=lambda violation: -violation.amount)
     named = {objective.name: value for objective, value in objectives.items()}
-    return Verdict(worst, tuple(violations[:_MOST_KEPT]), count, named, reports, rounded, warnings)
+    largest = tuple(size for _, size in readings.values())
+    return Verdict(worst, tuple(violations[:_MOST_KEPT]), count, named, reports, rounded, warnings, largest)
+
+
+def noise_floors(
+    formulation: Formulation, values: Mapping[Variable, Floats], sizes: Floats | None
+) -> dict[Declaration, Floats]:
+    """For real variables, the size below which a value is taken to have a solver's noise in it.
+
+    Without one, `1e-13 <= 0` would fail by all of its largest term. A size that was estimated from a wide
+    bound must not hide a fault, so none counts for more than the variable's largest value, or 1.
+    """
+    floors: dict[Declaration, Floats] = {}
+    for variable, found in values.items():
+        if variable.type == "real":
+            typical = np.ones(len(found)) if sizes is None else sizes[formulation.columns(variable)]
+            floors[variable] = NOISE_FLOOR * np.fmin(typical, np.abs(found).max(initial=1))
+    return floors
 
 
 def _shortfalls(
@@ -160,7 +185,10 @@ def _bound_violations(
     else:
         limits = solution.number(bound, frame)
     excess = limits - values if lower else values - limits
-    scales = np.maximum(np.maximum(np.abs(values), np.where(np.isinf(limits), 0, np.abs(limits))), 1)
+    scales = np.maximum(
+        np.maximum(np.abs(values), np.where(np.isinf(limits), 0, np.abs(limits))),
+        solution.floors.get(variable, 1),
+    )
 
     def describe(row: int) -> Diagnostic:
         rule = f"must be at {'least' if lower else 'most'} {shown(limits[row])}"
@@ -171,7 +199,9 @@ def _bound_violations(
 
 def _stage_violations(solution: SolutionEvaluator, histories: Histories, variable: Variable) -> _Shortfalls:
     values, representatives = solution.values[variable], histories.representatives(variable)
-    scales = np.maximum(np.maximum(np.abs(values), np.abs(values[representatives])), 1)
+    scales = np.maximum(
+        np.maximum(np.abs(values), np.abs(values[representatives])), solution.floors.get(variable, 1)
+    )
 
     def describe(row: int) -> Diagnostic:
         first, second = (
@@ -198,14 +228,16 @@ def _constraint_violations(solution: SolutionEvaluator, constraint: Constraint) 
     return _Shortfalls("constraint", constraint, amounts, describe)
 
 
-def _objective(solution: SolutionEvaluator, objective: Objective) -> float:
+def _objective(solution: SolutionEvaluator, objective: Objective) -> tuple[float, float]:
+    """Its value, and its largest term."""
     maximize = objective.sense == "maximize"
-    value = solution.read(objective.body, unit()).extreme(greatest=maximize)[0]
+    reading = solution.read(objective.body, unit())
+    value = reading.extreme(greatest=maximize)[0]
     if solution.traits.depends_on(objective.body, Uncertain):
         sign = -1 if maximize else 1
         slopes = uncertain_coefficients.slopes(solution, objective.body, unit(), Uncertain)
         value += sign * solution.maximiser(slopes * sign)[0][0]
-    return float(value) + 0.0
+    return float(value) + 0.0, float(np.nan_to_num(np.r_[abs(value), reading.scales], posinf=0).max())
 
 
 def _objective_violation(solution: SolutionEvaluator, objective: Objective, value: float) -> _Shortfalls:

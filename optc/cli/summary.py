@@ -54,6 +54,7 @@ def _heading(result: Result) -> Iterator[str]:
             yield f"bound {number(result.bound)}, gap {result.gap * 100:.2g}%"
     how = result.solver or "optc"
     how += "" if result.method == "direct" else f" with {result.method}"
+    how += ", proof checked" if result.bound_checked else ""
     how += f", {sum(result.seconds.values()):.2f} s"
     if result.verified:
         yield f"verified against the model ({how})"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from optc.plugins.benders.hooks import scaled_heuristic, subproblem_solvers
 from optc.plugins.benders.recourse import MasterHeuristic, Recourse
 from optc.plugins.benders.root import tighten_root
 from optc.plugins.benders.splitting import BendersBlock, Split, split_at
@@ -41,11 +42,13 @@ def solve(
         if subproblem is None:
             parts = Split(state.form, parts.master, bundled=True)
         blocks = parts.blocks()
-        with Workers(job, BendersSubproblem, [(block, subproblem) for block in blocks]) as workers:
-            recourse = Recourse(parts, blocks, workers, state, estimates, heuristic)
+        solvers = subproblem_solvers(subproblem, program, blocks, state.scaling)
+        with Workers(job, BendersSubproblem, list(zip(blocks, solvers, strict=True))) as workers:
+            guess = heuristic and scaled_heuristic(heuristic, state.scaling)
+            recourse = Recourse(parts, blocks, workers, state, estimates, guess)
             master = CutMaster(recourse.master)
-            if job.settings.start is not None:
-                recourse.try_start(job.settings.start)
+            if state.start is not None:
+                recourse.try_start(state.start)
             tighten_root(master, recourse, state, branching)
             if branching and not state.incumbent.closed:
                 search_master(master, recourse, state, solver, job.settings.options)

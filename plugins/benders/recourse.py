@@ -147,7 +147,7 @@ class Recourse(CutOracle):
         values = np.full(self._state.form.width, np.nan)
         values[self._columns] = point[: len(self._columns)]
         for guess in self._heuristic(values):
-            self.try_start(np.asarray(guess, float))
+            self.try_start(guess)
 
     def try_start(self, values: Floats) -> None:
         """Completes the master's part of `values`, which are for the program's first columns."""

@@ -26,12 +26,14 @@ class BendersBlock:
     """A subproblem. The columns of `form` are the program's `columns`, and then the master's `links`.
 
     `form` is a minimisation in which the links cost nothing. `copies` are the columns of every block that
-    is the same as this one, a row for each, this one's first; they are solved once.
+    is the same as this one, a row for each, this one's first; they are solved once. `statements` are the
+    numbers of its rows and of its cones in the whole form.
     """
 
     form: Form
     copies: Ints
     links: Ints
+    statements: tuple[Ints, Ints]
 
     @property
     def columns(self) -> Ints:
@@ -93,14 +95,24 @@ class Split:
         """One for each set of identical blocks."""
         rows = len(self.form.rows)
         numbers = (self.of_column, self.of_statement[:rows], self.of_statement[rows:], self.link_blocks)
-        alike: dict[tuple[bytes, ...], tuple[Form, Ints, list[Ints]]] = {}
+        alike: dict[tuple[bytes, ...], tuple[Form, Ints, tuple[Ints, Ints], list[Ints]]] = {}
         members = (members_by_group(each + 1, self.count + 1)[1:] for each in numbers)
         for columns, own_rows, cones, seen in zip(*members, strict=True):
-            links = self.link_columns[seen]
-            form = subform(self.form, np.concatenate([columns, links]), own_rows, cones)
-            form.cost[len(columns) :] = 0.0
-            alike.setdefault((links.tobytes(), *_content(form)), (form, links, []))[2].append(columns)
-        return [BendersBlock(form, np.array(copies), links) for form, links, copies in alike.values()]
+            links, statements = self.link_columns[seen], (own_rows, cones)
+            form = block_form(self.form, columns, links, statements)
+            alike.setdefault((links.tobytes(), *_content(form)), (form, links, statements, []))[3].append(
+                columns
+            )
+        return [
+            BendersBlock(form, np.array(copies), links, own) for form, links, own, copies in alike.values()
+        ]
+
+
+def block_form(whole: Form, columns: Ints, links: Ints, statements: tuple[Ints, Ints]) -> Form:
+    """The part of a form that is a block, in which the links cost nothing."""
+    form = subform(whole, np.concatenate([columns, links]), *statements)
+    form.cost[len(columns) :] = 0.0
+    return form
 
 
 def _bundles(of_column: Ints, integer: Mask, count: int) -> Ints:

@@ -16,7 +16,7 @@ import numpy as np
 from optc.compiler.arrays import Floats, totals
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import Form, Rows
-from optc.compiler.tolerances import FEASIBILITY, INTEGRALITY, SMALLEST_GAP
+from optc.compiler.tolerances import FEASIBILITY, INTEGRALITY, RESOLUTION, SMALLEST_GAP
 from optc.dsl.diagnostics import error
 from optc.plugins.benders.splitting import BendersBlock
 from optc.plugins.benders.warm_start import BlockRelaxation
@@ -133,8 +133,9 @@ class BendersSubproblem:
         links, deadline = query
         answer = None if self._block.has_integers else self._ask_own_solver(links)
         if answer and answer.slope is not None:
-            slope = np.asarray(answer.slope, float)
-            return Reply(Plane.through(links, self._cost_of(answer.values), slope), values=answer.values)
+            return Reply(
+                Plane.through(links, self._cost_of(answer.values), answer.slope), values=answer.values
+            )
         without_columns = None if self._own else Reply(Plane(0.0, self._level), values=np.empty(0))
         if without_columns and (violations(self._form.cones, links) <= FEASIBILITY / 1000).all():
             return without_columns
@@ -181,7 +182,7 @@ class BendersSubproblem:
         lower, upper = (np.append(side[: self._own], links) for side in (self._form.lower, self._form.upper))
         form = replace(self._form, lower=lower, upper=upper)
         if len(form.cones):
-            incumbent: Incumbent[Floats] = Incumbent(gap)
+            incumbent: Incumbent[Floats] = Incumbent(gap, resolution=RESOLUTION)
             minimise_by_rounds(SearchState(form, incumbent, deadline))
             bound, values = min(incumbent.bound, incumbent.cost), incumbent.point
         else:
@@ -236,12 +237,8 @@ class BendersSubproblem:
         answer = self._own_solver(self._block, links) if self._own_solver else None
         if answer is None:
             return None
-        values, form = np.asarray(answer.values, float), self._form
-        if values.shape != (self._own,) or (answer.slope is not None and len(answer.slope) != len(links)):
-            raise error(
-                "the model's subproblem solver must give a value for each column, a slope for each link"
-            )
+        values, form = answer.values, self._form
         point = np.concatenate([form.rounded(np.concatenate([values, links]))[: self._own], links])
         if not np.allclose(point[: self._own], values, atol=INTEGRALITY) or not is_feasible(form, point):
             raise error("the model's subproblem solver gave values that do not solve the subproblem")
-        return replace(answer, values=values)
+        return answer

@@ -16,9 +16,9 @@ import numpy as np
 from optc.compiler.arrays import Floats, Ints, Mask, totals
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import Form, Rows, sign_of
-from optc.compiler.ir.program import Program, Variables
-from optc.compiler.ir.targets import NotAccepted
-from optc.plugins.blocks.detection import find_blocks
+from optc.compiler.ir.program import Cones, Program, Variables
+from optc.compiler.ir.targets import NotAccepted, Target
+from optc.plugins.blocks.detection import NoBlocks, find_blocks
 from optc.plugins.blocks.families import is_convex, take_constraints
 from optc.plugins.blocks.identical_blocks import identical_blocks
 from optc.plugins.blocks.indexing import MASTER
@@ -89,7 +89,8 @@ class Decomposition:
     """Minimise `form.cost` subject to `links` and the blocks. `master` has the columns that are in no block.
 
     `form` is the whole program, and `sign` is -1 if that was a maximisation. `link_places` says where
-    `links` are in its rows, and `partitioning` marks the set-partitioning rows among `links`.
+    `links` are in its rows, and `partitioning` marks the set-partitioning rows among `links`. Every
+    solution's cost is a multiple of `cost_step`, unless that is 0.
     """
 
     form: Form
@@ -99,22 +100,25 @@ class Decomposition:
     partitioning: Mask
     blocks: list[Block]
     master: Block
-
-    @property
-    def cost_step(self) -> float:
-        """A number that every solution's cost is a multiple of, or else 0."""
-        paying = self.form.cost != 0
-        if paying.any() and self.form.integer[paying].all():
-            for decimals in range(7):
-                scaled = self.form.cost[paying] * 10**decimals
-                if np.abs(scaled).max() < 2**50 and np.allclose(scaled, scaled.round(), rtol=1e-14, atol=0):
-                    return float(np.gcd.reduce(scaled.round().astype(np.int64)) / 10**decimals)
-        return 0.0
+    cost_step: float
 
 
 def lower_for_blocks(job: Job) -> Program:
-    """The job's program, with logic as linear rows wherever it can be, since only those may link blocks."""
-    whole = replace((job.solver or SCIP).target, quadratic_objective=False)
+    """The job's program, with as much as can be in linear rows, since only those may link blocks.
+
+    A cone that sums over several blocks is given a column for each entry, and is then in none of them.
+    """
+    target = replace((job.solver or SCIP).target, quadratic_objective=False)
+    program = _most_linear(job, target)
+    if program.all(Cones):
+        try:
+            find_blocks(program, job.blocks)
+        except NoBlocks:
+            return _most_linear(job, replace(target, plain_cone_entries=True))
+    return program
+
+
+def _most_linear(job: Job, whole: Target) -> Program:
     plain = replace(whole, special_ordered_sets=False, indicators=False)
     for target in replace(plain, nonlinear=False), plain, replace(whole, special_ordered_sets=False):
         with suppress(NotAccepted):
@@ -150,7 +154,19 @@ def decompose(program: Program, name: str | None) -> Decomposition:
 
     blocks = [block(number, members.tolist()) for number, members in enumerate(identical_blocks(found))]
     master = block(MASTER, [MASTER])
-    return Decomposition(form, sign_of(program), links, found.link_places, found.partitioning, blocks, master)
+    return Decomposition(
+        form, sign_of(program), links, found.link_places, found.partitioning, blocks, master, _cost_step(form)
+    )
+
+
+def _cost_step(form: Form) -> float:
+    paying = form.cost != 0
+    if paying.any() and form.integer[paying].all():
+        for decimals in range(7):
+            scaled = form.cost[paying] * 10**decimals
+            if np.abs(scaled).max() < 2**50 and np.allclose(scaled, scaled.round(), rtol=1e-14, atol=0):
+                return float(np.gcd.reduce(scaled.round().astype(np.int64)) / 10**decimals)
+    return 0.0
 
 
 def transpose(matrix: Affine, width: int) -> Affine:

@@ -55,7 +55,8 @@ def numbers_of(family: Constraints) -> list[OwnedNumbers]:
             return [*_numbers_in(family.body, each), (each, family.limit), (each, family.active)]
         case NonlinearRows(exponents=exponents):
             powers = [] if exponents is None else [(_item_owners(family), exponents)]
-            return [(each, np.diff(family.starts)), *powers]
+            units = zip((each, _item_owners(family)), family.units, strict=True)
+            return [(each, np.diff(family.starts)), *powers, *units]
     assert_never(family)
 
 
@@ -86,6 +87,9 @@ def take_constraints(family: Constraints, rows: Ints, local: Ints) -> Constraint
         case NonlinearRows():
             results, arguments = local[family.results[rows]], local[family.arguments[items]]
             powers = None if family.exponents is None else family.exponents[items]
+            family = replace(
+                family, result_units=family.units[0][rows], argument_units=family.units[1][items]
+            )
             return replace(
                 family, keys=keys, starts=starts, results=results, arguments=arguments, exponents=powers
             )

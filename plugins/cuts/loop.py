@@ -4,27 +4,29 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask, owners
+from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import Form, sign_of
-from optc.compiler.ir.program import Cones, Program
+from optc.compiler.ir.program import Program
+from optc.compiler.tolerances import FEASIBILITY, RESOLUTION
 from optc.dsl.diagnostics import error
 from optc.plugins.cuts.solving import Infeasible, Relaxation, SolverFailure, UnboundedRelaxation
 from optc.plugins.cuts.state import SearchState
-from optc.plugins.forms import columns_where, recession_form
+from optc.plugins.forms import recession_form
 from optc.plugins.incumbent import Incumbent
 from optc.plugins.interface import Job
+from optc.plugins.rays import improving_ray
 from optc.plugins.workers import Deadline, Stopped
 from optc.solvers.base import Solution, Stop, usage_error
 from optc.solvers.catalogue import Solver, automatic_solvers
+from optc.solvers.certificates import is_improving_ray
 from optc.solvers.interrupts import catching_interrupts
-from optc.solvers.scaling import fit_squares, raise_small_columns, square_cones
+from optc.solvers.scaling.factors import Units
 
 Search = Callable[[SearchState], None]
-_FITTING_PASSES = 4
 _STALLED = "the cuts became too fine for the solver's tolerances before the gap closed"
 
 
@@ -41,28 +43,16 @@ def master_solver(job: Job) -> Solver:
 
 
 def run_search(job: Job, program: Program, search: Search) -> Solution:
-    """`search` minimises its state's form, in which the declared variables keep their units."""
-    added = columns_where(program, lambda family: family.role)
-    families = owners(np.array([family.size for family in program.all(Cones)], np.int64))
-    deadline = Deadline(job.settings.deadline)
+    """`search` minimises its state's form, which is the program's in units that suit it."""
+    form = Form.of(program)
+    scaling = Units.of(form, job.settings.centre).scaling(form)
+    job = job.in_units(scaling)
+    incumbent = Incumbent[Floats](job.settings.gap, job.report, scale=sign_of(program), resolution=RESOLUTION)
+    state = SearchState(
+        scaling.apply(form), incumbent, Deadline(job.settings.deadline), scaling, job.settings.start
+    )
     with catching_interrupts():
-        form = Form.of(program)
-        with suppress(Stopped):
-            form = _balance_squares(form, families, added, deadline)
-        form, scaling = raise_small_columns(form, added)
-        incumbent: Incumbent[Floats] = Incumbent(job.settings.gap, job.report, scale=sign_of(program))
-        return scaling.undo(_conclude(job, program, search, SearchState(form, incumbent, deadline)))
-
-
-def _balance_squares(form: Form, families: Ints, movable: Mask, deadline: Deadline) -> Form:
-    """Tangents to the cone of a square are lost unless it fits its size, which the relaxation shows."""
-    for _ in range(_FITTING_PASSES if len(square_cones(form.cones)) else 0):
-        scaled, scaling = raise_small_columns(form, movable)
-        values = Relaxation(scaled).solve(deadline).values
-        if not len(values) or not (fitting := fit_squares(form.cones, values * scaling.columns, families)):
-            break
-        form = fitting.apply(form)
-    return form
+        return scaling.undo(_conclude(job, program, search, state))
 
 
 def _conclude(job: Job, program: Program, search: Search, state: SearchState) -> Solution:
@@ -99,7 +89,7 @@ def _unbounded_or_infeasible(program: Program, search: Search, state: SearchStat
     """A ray proves nothing until there is a solution to start it from."""
     if state.incumbent.point is None:
         any_point: Incumbent[Floats] = Incumbent(state.incumbent.gap)
-        _meets_ray(search, SearchState(state.form.without_objective(), any_point, state.deadline))
+        _meets_ray(search, replace(state, form=state.form.without_objective(), incumbent=any_point))
         if any_point.point is None:
             if any_point.closed:
                 return Solution("infeasible")
@@ -116,19 +106,17 @@ def _unbounded_or_infeasible(program: Program, search: Search, state: SearchStat
 
 def _integer_ray(form: Form, deadline: Deadline) -> Floats | None:
     """A direction that lowers the cost for ever, and passes through whole numbers again and again."""
-    falling = -1e-7 * np.abs(form.cost).max()
-    ray = Relaxation(recession_form(form, reach=1.0)).solve(deadline)
-    if ray.status != "optimal" or ray.bound > falling:
+    if (ray := improving_ray(form, deadline.at)) is None:
         raise SolverFailure("a solver wrongly saw no limit to the objective; the model may be badly scaled")
     if not len(form.cones):
         # A polyhedron's rays are rational, which a cone's need not be.
-        return ray.values
-    whole = np.flatnonzero(form.integer)
+        return ray
+    whole, ray = np.flatnonzero(form.integer), ray / np.abs(ray).max()
     for scale in (0.0, 1.0, 12.0, 2520.0):
-        steps = np.round(ray.values[whole] * scale)
+        steps = np.round(ray[whole] * scale)
         directions = Relaxation(recession_form(form, reach=2 * scale + 1))
         directions.model.set_bounds(whole, steps, steps)
         rounded = directions.solve(deadline)
-        if rounded.status == "optimal" and rounded.bound < falling * max(1.0, scale):
+        if rounded.status == "optimal" and is_improving_ray(form, rounded.values, FEASIBILITY):
             return rounded.values
     return None

@@ -25,7 +25,7 @@ from optc.plugins.workers import Deadline, Stopped
 from optc.solvers.base import Settings, Solution, SolverOptions
 from optc.solvers.branch_and_cut import NodeAction, SearchTree, TreeCallbacks
 from optc.solvers.catalogue import Solver
-from optc.solvers.scaling import SMALLEST_COEFFICIENT
+from optc.solvers.scaling.factors import SMALLEST_COEFFICIENT
 
 _MASTER_TOLERANCE = FEASIBILITY / 1000
 _EARLIER_POINTS = 2

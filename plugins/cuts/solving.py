@@ -50,7 +50,12 @@ class Relaxation:
     def solve(self, deadline: Deadline) -> Outcome:
         """Raises `Stopped` at the deadline or at Ctrl-C."""
         settings = Settings(
-            deadline=deadline.at, duals=False, reduced_costs=True, tolerance=self._tolerance, inner_loop=True
+            deadline=deadline.at,
+            duals=False,
+            reduced_costs=True,
+            tolerance=self._tolerance,
+            inner_loop=True,
+            keep_units=True,
         )
         found = self.model.solve(settings)
         if found.cut_short:
@@ -70,7 +75,7 @@ def target_named(name: str) -> Target:
 
 def solve_mip(form: Form, solver: Solver, settings: Settings) -> tuple[float, Solution]:
     """A search of a form whose relaxation is bounded, and its bound: infinite if it is infeasible."""
-    found = solver.solve(form, replace(settings, duals=False, tolerance=FEASIBILITY / 10))
+    found = solver.solve(form, replace(settings, duals=False, tolerance=FEASIBILITY / 10, keep_units=True))
     if found.status == "infeasible":
         return math.inf, found
     return -math.inf if found.bound is None else found.bound, found

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from optc.plugins.cuts import tangents
 from optc.plugins.incumbent import Incumbent
 from optc.plugins.workers import Deadline, Stopped
 from optc.solvers.interrupts import interrupted
+from optc.solvers.scaling.transform import Scaling
 
 
 def is_feasible(form: Form, point: Floats) -> bool:
@@ -31,11 +32,13 @@ def _snap_to_bounds(form: Form, point: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class SearchState:
-    """The form that is minimised, with its incumbent and its deadline."""
+    """The form that is minimised, with its incumbent and its deadline. `scaling` made it from the user's."""
 
     form: Form
     incumbent: Incumbent[Floats]
     deadline: Deadline
+    scaling: Scaling = field(default_factory=Scaling)
+    start: Floats | None = None
 
     def offer(self, point: Floats) -> None:
         """Keeps the point if, once rounded, it is a solution and the best so far."""

@@ -35,8 +35,8 @@ def solve(job: Job) -> Solution:
     def search(state: SearchState) -> None:
         approximation = Approximation(state, levels)
         approximation.solve_root()
-        if job.settings.start is not None:
-            approximation.try_start(job.settings.start)
+        if state.start is not None:
+            approximation.try_start(state.start)
         if not state.incumbent.closed:
             search_master(approximation.master, approximation, state, solver, job.settings.options)
 

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from optc.compiler.arrays import Floats
-from optc.compiler.tolerances import FEASIBILITY
+from optc.compiler.tolerances import FEASIBILITY, RESOLUTION
 from optc.plugins.blocks.decomposition import Decomposition
 from optc.plugins.incumbent import Incumbent
 from optc.plugins.interface import Job
 from optc.plugins.price.oracle import PricingOracle
 from optc.plugins.price.pricers import PricerFactory
+from optc.plugins.price.units import ScaledDecomposition
 from optc.solvers.catalogue import solver_for
 
 # The least relative gap to which nodes are explored.
@@ -18,19 +20,26 @@ _FINEST_GAP = 1e-9
 
 
 class PriceContext:
-    """Costs are those of the decomposition `parts`: minimised, and without the constant.
+    """Costs are those of the decomposition `parts`: minimised, without the constant, and scaled.
 
     `solver` is for the whole model. `plain_settings` are for a solve that the user's options and start are
     not meant for.
     """
 
-    def __init__(self, job: Job, parts: Decomposition, pricer: PricerFactory | None) -> None:
-        self.job, self.parts, self.oracle = job, parts, PricingOracle(job, parts, pricer)
+    def __init__(self, job: Job, written: Decomposition, pricer: PricerFactory | None) -> None:
+        self.units = ScaledDecomposition(written, job.settings.centre)
+        self.job, self.parts = job, parts = job.in_units(self.units.scaling), self.units.parts
+        self.oracle = PricingOracle(job, parts, pricer and partial(self.units.pricer, pricer))
         self.solver = job.solver or solver_for(parts.form)
         self.plain_settings = replace(job.settings, options={}, start=None, duals=False)
         constant = parts.sign * parts.form.constant
         self.incumbent = Incumbent[Floats](
-            job.settings.gap, job.report, scale=parts.sign, constant=constant, step=parts.cost_step
+            job.settings.gap,
+            job.report,
+            scale=parts.sign,
+            constant=constant,
+            step=parts.cost_step,
+            resolution=RESOLUTION,
         )
 
     def offer(self, values: Floats | None) -> None:

@@ -33,7 +33,8 @@ def offer_point(context: PriceContext, point: MasterPoint, heuristic: Heuristic 
     """Takes the master's solution if it is integer, and shows it to the model's own heuristic."""
     context.offer(point.integer_values())
     if heuristic and not context.prunes(point.node.bound):
-        complete_guess(context, heuristic(point.fractional_values()[: context.job.formulation.width]))
+        values = point.fractional_values()[: context.job.formulation.width]
+        complete_guess(context, context.units.heuristic(heuristic, values))
 
 
 def run_heuristics(context: PriceContext, point: MasterPoint, *, thorough: bool = True) -> None:
@@ -58,10 +59,6 @@ def complete_guess(context: PriceContext, guess: Floats | None) -> None:
     """Has a solver check values for the first columns, and fill in the others and those that are NaN."""
     if guess is None:
         return
-    if guess.ndim != 1 or len(guess) > context.parts.form.width:
-        raise ValueError(
-            f"a heuristic must return a value for each of the model's columns, not {guess.shape}"
-        )
     form = fix_columns(replace(context.parts.form, constant=0.0), guess)
     context.offer(_solve_briefly(context, context.solver, form))
 

@@ -58,6 +58,7 @@ class RestrictedMaster:
         self._job, self._parts = job, parts
         self._settings = Settings(
             deadline=job.settings.deadline,
+            keep_units=True,
             reduced_costs=True,
             tolerance=_TOLERANCE,
             algorithm="primal",

@@ -132,8 +132,6 @@ class PricingOracle:
         return answers
 
     def _complete_points(self, block: Block, request: Request, points: Sequence[Floats]) -> list[Floats]:
-        if any(np.shape(point) != request.cost.shape for point in points):
-            raise ValueError(f"a pricer's point must have the block's {len(request.cost)} columns")
         tasks = [(block.number, (request, point)) for point in points if np.isnan(point).any()]
         filled = self.workers.run(PricingProblem.complete, tasks)
         whole = [point for point in points if not np.isnan(point).any()]

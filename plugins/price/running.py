@@ -11,7 +11,6 @@ from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import NO_CONES, Form
 from optc.compiler.ir.program import Program
 from optc.plugins.blocks.decomposition import decompose, lower_for_blocks
-from optc.plugins.forms import recession_form
 from optc.plugins.interface import Job
 from optc.plugins.price.column_generation import UnboundedMaster
 from optc.plugins.price.context import PriceContext
@@ -20,13 +19,11 @@ from optc.plugins.price.nodes import SearchNode
 from optc.plugins.price.pricers import GenerationFailure, PricerFactory
 from optc.plugins.price.propagation import propagate_bounds
 from optc.plugins.price.search import branch_and_price
+from optc.plugins.rays import improving_ray
 from optc.plugins.workers import Stopped
-from optc.solvers.base import Settings, Solution, Stop
-from optc.solvers.catalogue import lp_solver, solver_for
+from optc.solvers.base import Solution, Stop
+from optc.solvers.catalogue import lp_solver
 from optc.solvers.interrupts import catching_interrupts
-
-# The least slope, beside the largest cost, that is more than a conic solver's error.
-_STEEP = 1e-4
 
 RootSearch = Callable[[PriceContext, SearchNode], None]
 
@@ -41,38 +38,32 @@ def solve_decomposed(job: Job, pricer: PricerFactory | None, search: RootSearch)
         found = _search(replace(job, progress=None), replace(program, goals=()), None, branch_and_price)
     if found.values is None:
         return replace(found, bound=None)
-    if _has_improving_ray(Form.of(program), job.settings):
+    # A cone's rays are inexact, so a cost that only nears its infimum can seem to fall along their sum.
+    form = Form.of(program)
+    if form.special or improving_ray(form, job.settings.deadline) is not None:
         return Solution("unbounded", values=found.values)
     message = "the master is unbounded, but no ray of the model confirms it; give the variables bounds"
     return Solution("feasible", "error", found.values, message=message)
-
-
-def _has_improving_ray(form: Form, settings: Settings) -> bool:
-    """A cone's rays are inexact, so a cost that only nears its infimum can seem to fall along their sum."""
-    if form.special or not len(form.cones):
-        return True
-    directions = recession_form(form.relaxed(), reach=1.0)
-    slope = solver_for(directions).solve(directions, Settings(deadline=settings.deadline)).objective
-    return slope is not None and slope < -_STEEP * np.abs(form.cost).max()
 
 
 @catching_interrupts()
 def _search(job: Job, program: Program, pricer: PricerFactory | None, search: RootSearch) -> Solution:
     stop: Stop = "finished"
     message = ""
-    parts = decompose(program, job.blocks)
-    context = PriceContext(job, parts, pricer)
+    context = PriceContext(job, decompose(program, job.blocks), pricer)
+    parts = context.parts
     with context.oracle.workers:
         try:
             if not (root := propagate_bounds(parts, SearchNode.root(parts, _relaxation_duals(context)))):
                 return Solution("infeasible")
-            complete_guess(context, job.settings.start)
+            complete_guess(context, context.job.settings.start)
             search(context, root)
         except Stopped:
             stop = job.stop or "time_limit"
         except GenerationFailure as failure:
             stop, message = job.stop or "error", str(failure)
-    return context.incumbent.solution(context.incumbent.point, stop, message, context.solver.name)
+    found = context.incumbent.solution(context.incumbent.point, stop, message, context.solver.name)
+    return context.units.scaling.undo(found)
 
 
 def _relaxation_duals(context: PriceContext) -> Floats:

@@ -3,15 +3,11 @@
 Its traps, and what is done about each:
 
 - Its chordal decomposition of semidefinite cones gives wrong optima, marked as solved. It is turned off.
-- Its tests are relative, so with large numbers it makes false claims of every kind. Each claim is checked
-  against its multipliers or its ray, and the bound is lowered by what the dual residual may be worth.
-- Where an infimum is not attained, it nearly converges at a point that is not nearly optimal. A run that
-  falls short of its tolerances counts only if its dual residual is worth less than the gap.
+- Its tests are relative, so with large numbers it makes false claims of every kind; and where an infimum is
+  not attained, it nearly converges at a point that is not nearly optimal. So its status counts for little:
+  any run that ends feasible is offered as an optimum, and the check of its multipliers decides.
 - Far bounds mislead it even where they do not bind, so they are first left out.
-- A cone whose entries differ greatly in size is solved badly. A run that ends badly, or far out, is
-  repeated in units that suit where it ended, and then with other numerical settings.
-- A proof of infeasibility reaches only as far as the bounds, or ten times the largest number in the form. A
-  program whose every point lies far beyond that, such as t >= exp(27), can still be called infeasible.
+- It can panic, which is no `Exception`. That becomes a failure like any other.
 - Its point may lie a hair outside the bounds, where a root or a logarithm has no value. It is clipped.
 - It has no warm start. A persistent model saves only the building of the matrix.
 """
@@ -21,6 +17,7 @@ from optc.compiler.ir.targets import Target
 from optc.solvers.solver import Solver
 
 _CONES = frozenset(Cone) - {Cone.ROTATED}
+_STRICT_PROOFS = {"tol_infeas_abs": 1e-14, "tol_infeas_rel": 1e-14}
 
 CLARABEL = Solver(
     name="clarabel",
@@ -31,4 +28,9 @@ CLARABEL = Solver(
     duals=True,
     certificates=True,
     keeps_models=True,
+    other_settings=(
+        {"equilibrate_min_scaling": 1e-12, "equilibrate_max_scaling": 1e12, **_STRICT_PROOFS},
+        {"equilibrate_enable": False, **_STRICT_PROOFS},
+        {"static_regularization_constant": 1e-10, "max_step_fraction": 0.9},
+    ),
 )

@@ -40,6 +40,7 @@ HIGHS = Solver(
     node_limit_option="mip_max_nodes",
     stall_limit_option="mip_max_stall_nodes",
     cutoff_option="objective_bound",
+    objective_options=("objective_bound", "objective_target", "mip_abs_gap"),
     quick_options={"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False},
     quadratic_rank=25,
     sound_ranges={

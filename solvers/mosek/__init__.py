@@ -38,4 +38,5 @@ MOSEK = Solver(
         "*mio_tol_feas": at_most(1e-6),
         "*mio_tol_abs_relax_int": at_most(1e-4),
     },
+    objective_options=("mio_tol_abs_gap", "upper_obj_cut", "lower_obj_cut"),
 )

@@ -9,7 +9,7 @@ Its traps, and what is done about each:
 - Cuts only approach a curve, so it can branch for ever on the last digits of a gap. Such a gap is 1e-7 or
   more.
 - Now and then it stalls on a cone all the same: see `reseed_option`.
-- It takes a coefficient of 1e-9 for zero, so a cut has none below `scaling.SMALLEST_COEFFICIENT`.
+- It takes a coefficient of 1e-9 for zero, so a cut has none below `factors.SMALLEST_COEFFICIENT`.
 - With a bound of 0 on the argument of a logarithm or a reciprocal, it calls the worst point optimal. Such
   bounds are moved a little.
 - It fails when it must fix a member of an ordered set that presolve has replaced by a sum, so beside such
@@ -28,6 +28,8 @@ Its traps, and what is done about each:
 - Some of its parameters void its proof: see `sound_ranges`.
 """
 
+from dataclasses import replace
+
 from optc.compiler.ir import targets
 from optc.solvers.solver import Solver
 from optc.solvers.weakening import ONLY_FALSE, ONLY_TRUE, at_least, at_most
@@ -37,7 +39,7 @@ _SLOW_HEURISTICS = ("alns", "mpec", "multistart", "nlpdiving", "rens", "rins", "
 SCIP = Solver(
     name="scip",
     # The compiler holds this, since it also writes programs for SCIP.
-    target=targets.SCIP,
+    target=replace(targets.SCIP, plain_cone_entries=False),
     package="pyscipopt",
     backend=f"{__name__}.backend",
     rank=30,
@@ -45,6 +47,7 @@ SCIP = Solver(
     branch_and_cut=True,
     node_limit_option="limits/nodes",
     stall_limit_option="limits/stallnodes",
+    objective_options=("limits/absgap", "limits/primal", "limits/dual"),
     quick_options={
         **{f"heuristics/{name}/freq": -1 for name in _SLOW_HEURISTICS},
         **{f"separating/{name}/freq": -1 for name in ("aggregation", "gomory", "rlt", "zerohalf")},

@@ -59,18 +59,20 @@ def _solve(form: Form, settings: Settings, progress: OnProgress | None) -> Solut
         model.setParam("numerics/feastol", TIGHTEST)
     loaded.set_options(settings.options)
     if settings.start is not None:
-        _start(loaded, settings.start)
+        _start(loaded, form, settings.start)
     return _Search(loaded, settings).run(progress)
 
 
-def _start(loaded: ScipModel, start: Floats) -> None:
+def _start(loaded: ScipModel, form: Form, start: Floats) -> None:
+    start = np.r_[start, np.full(form.width - len(start), np.nan)]
+    start, variables = np.r_[start, form.cones.entries.at(start)], loaded.variables + loaded.entries
     model, known = loaded.model, np.flatnonzero(np.isfinite(start))
     if not len(known):
         return
-    point = model.createSol() if len(known) == len(loaded.variables) else model.createPartialSol()
+    point = model.createSol() if len(known) == len(variables) else model.createPartialSol()
     model.setParam("heuristics/completesol/maxunknownrate", 1.0)
     for column in known.tolist():
-        model.setSolVal(point, loaded.variables[column], start[column])
+        model.setSolVal(point, variables[column], start[column])
     model.addSol(point)
 
 

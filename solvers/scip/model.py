@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Container, Iterator
 from itertools import pairwise
-from typing import Any, assert_never
+from typing import Any, Literal, assert_never
 
 import numpy as np
 import pyscipopt
@@ -25,6 +25,7 @@ TIGHTEST = 1e-7
 
 class ScipModel:
     """A silent `model` that holds the form, and its `variables` in the order of the columns.
+    `entries` are the variables that stand for the entries of cones.
 
     PySCIPOpt takes one row at a time, so this is the one place that visits each.
     """
@@ -81,7 +82,14 @@ class ScipModel:
         return (members[start:end] for start, end in pairwise(starts.tolist()))
 
     def _add_cones(self, cones: ConeRows) -> None:
-        for bound, *others in self._groups(cones.entries.columns, starts_of(cones.sizes)):
+        """Each entry is a variable of its own."""
+        heads = np.isin(np.arange(cones.entries.size), cones.firsts).tolist()
+        self.entries = [self.model.addVar("", "C", 0.0 if head else None) for head in heads]
+        constants = cones.entries.constant.tolist()
+        for entry, terms, constant in zip(self.entries, self._sums(cones.entries), constants, strict=True):
+            self.model.addCons(entry - terms == constant)
+        for start, end in pairwise(starts_of(cones.sizes).tolist()):
+            bound, *others = self.entries[start:end]
             if others:
                 self.model.addCons(pyscipopt.sqrt(pyscipopt.quicksum(x * x for x in others)) <= bound)
 
@@ -97,20 +105,35 @@ class ScipModel:
             self.model.addConsIndicator(body <= limit, self.variables[switch], activeone=active)
 
     def _add_nonlinear(self, rows: NonlinearRows) -> None:
+        """In the unit of its result, with each argument's unit taken out of the function."""
         exponents = iter([] if rows.exponents is None else rows.exponents.tolist())
-        for result, members in zip(rows.results, self._groups(rows.arguments, rows.starts), strict=True):
+        result_units, argument_units = (each.tolist() for each in rows.units)
+        units = iter(argument_units)
+        groups = zip(rows.results, result_units, self._groups(rows.arguments, rows.starts), strict=True)
+        for result, result_unit, members in groups:
             if rows.function == "monomial":
-                value = math.prod(_power(member, next(exponents)) for member in members)
-            elif rows.function == "xlogx":
-                value = members[0] * pyscipopt.log(members[0])
+                powers = [(member, next(units), next(exponents)) for member in members]
+                factor = math.prod(unit**exponent for _, unit, exponent in powers) / result_unit
+                value = factor * math.prod(_power(member, exponent) for member, _, exponent in powers)
             else:
-                value = getattr(pyscipopt, rows.function)(members[0])
+                value = _function(rows.function, members[0], next(units), result_unit)
             lower, upper = (None if rows.sense == open_ else 0.0 for open_ in ("<=", ">="))
             self.model.addCons(ExprCons(self.variables[result] - value, lower, upper))
 
 
 def _type(lower: float, upper: float, integer: bool) -> str:
     return "C" if not integer else "B" if lower >= 0 and upper <= 1 else "I"
+
+
+def _function(name: Literal["exp", "log", "xlogx"], x: Any, unit: float, result_unit: float) -> Any:
+    if name == "exp":
+        return pyscipopt.exp(x if unit == result_unit == 1 else unit * x - math.log(result_unit))
+    plain = pyscipopt.log(x) if name == "log" else x * pyscipopt.log(x)
+    if unit == result_unit == 1:
+        return plain
+    if name == "log":
+        return (plain + math.log(unit)) * (1 / result_unit)
+    return (plain + math.log(unit) * x) * (unit / result_unit)
 
 
 def _power(base: Any, exponent: float) -> Any:

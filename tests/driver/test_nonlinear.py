@@ -116,7 +116,8 @@ def test_integers_with_a_semidefinite_cone_go_to_outer_approximation():
 
 
 def test_an_objective_too_large_for_a_solver_does_not_make_a_model_infeasible():
-    assert solved("var x >= 50  minimize z: exp(x)").status == "feasible"
+    result = solved("var x >= 50  minimize z: exp(x)")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(math.exp(50), rel=1e-5))
 
 
 def test_scip_survives_more_solves_than_its_derivatives_have_threads():

@@ -166,9 +166,9 @@ def test_another_solver_steps_in(change):
 
 @pytest.mark.parametrize("bound", [-20.0, -50.0])
 def test_a_bound_that_does_not_meet_the_solution_proves_nothing(bound):
-    with lying(lambda found: replace(found, bound=bound)):
+    with lying(lambda found: replace(found, bound=bound, duals=None)):
         result = solved(MIX, solver="highs")
-    assert (result.status, result.objective) == ("feasible", 36)
+    assert (result.status, result.objective, result.bound_checked) == ("feasible", 36, False)
     assert result.bound == (50 if bound == -50 else None)
 
 

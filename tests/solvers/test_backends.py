@@ -91,8 +91,9 @@ def test_the_weights_of_an_infeasible_program_prove_it(solve):
     summed = np.bincount(rows.body.columns, (rows.body * found.farkas).coefficients)
     assert found.status == "infeasible"
     assert (summed <= 1e-7).all()
-    assert not proves_infeasible(program, -found.farkas) and not proves_infeasible(program, np.ones(4))
-    assert proves_infeasible(program, np.array([-1, -500, 0, 1.0]))
+    assert not proves_infeasible(Form.of(program), -found.farkas)
+    assert not proves_infeasible(Form.of(program), np.array([-1, 0, 0, 1.0]))
+    assert proves_infeasible(Form.of(program), np.array([-1, -500, 0, 1.0]))
     assert found.farkas @ np.where(np.isfinite(rows.lower), rows.lower, rows.upper) > 1e-3
 
 

@@ -24,7 +24,7 @@ from optc.models.routing.ivrp.pricing import BranchingDecisions
 from optc.solvers.base import Settings
 from optc.solvers.catalogue import HIGHS
 
-_SETTINGS = Settings(tolerance=1e-9, inner_loop=True)
+_SETTINGS = Settings(tolerance=1e-9, inner_loop=True, keep_units=True)
 
 
 class CoveringSolution(NamedTuple):

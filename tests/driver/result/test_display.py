@@ -36,5 +36,5 @@ def test_columns_are_aligned_and_braces_are_just_text():
 
 def test_dust_is_small_beside_the_largest_value():
     assert nonzero(np.array([5, 1e-8, np.nan, 0])).tolist() == [True, False, True, False]
-    assert nonzero(np.array([2e-8, 1e-8, 1e-11])).tolist() == [True, True, False]
+    assert nonzero(np.array([2e-8, 1e-11, 1e-16])).tolist() == [True, True, False]
     assert nonzero(np.array([[0, -2], [1e-9, 0]])).tolist() == [True, False]

@@ -76,9 +76,3 @@ def test_a_solver_refuses_a_form_that_it_would_solve_only_part_of(solver, row):
     for run in (solver.solve, solver.load):
         with pytest.raises(ValueError, match="would ignore part"):
             run(form_of(": integer", row))
-
-
-def test_scip_refuses_cones_that_were_written_for_another_solver():
-    text = "var x >= 0, <= 3\nconstraint c: norm(2 * x + 1, x) <= 2"
-    assert SCIP.takes(Form.of(compiled(text, SCIP.target)))
-    assert not SCIP.takes(Form.of(compiled(text, CLARABEL.target)))

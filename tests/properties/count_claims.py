@@ -1,6 +1,6 @@
 """Counts the false and the unproved claims about random models in random units.
 
-python benchmarks/units.py --seeds 1..20000 --jobs 2
+python -m tests.properties.count_claims --seeds 1..20000 --jobs 2
 """
 
 from __future__ import annotations
@@ -10,11 +10,6 @@ import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
-
-if not __package__:
-    # As a script it needs the project's root, and not this folder, whose files would hide other modules.
-    sys.path[0] = str(Path(__file__).resolve().parents[1])
 
 from tests.properties.unit_models import FAMILIES, Case, judge, random_case, solve
 

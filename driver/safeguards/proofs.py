@@ -1,0 +1,70 @@
+"""A checked proof for a claim that came without one: from a solver that gives duals, or a ray found here."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from optc.compiler.ir.matrix import Form
+from optc.driver.objective_stage import Candidate, ObjectiveStage
+from optc.driver.safeguards.polish import CONVEX
+from optc.driver.safeguards.repair import is_consistent, outer_approximation, solve_and_repair
+from optc.plugins.rays import improving_ray
+from optc.solvers.catalogue import Solver
+
+SCALE_HINT = "very large or very small numbers are the usual cause; `optc explain` shows their range"
+
+
+def check_proof(stage: ObjectiveStage, claim: Candidate, solver: Solver) -> Candidate:
+    """The claim with its proof, or the answer that a proof shows to be right; or else just the claim."""
+    if claim.solution.checked or claim.status not in ("optimal", "infeasible", "unbounded"):
+        return claim
+    if claim.status == "unbounded" and stage.programs.fits(CONVEX):
+        return _with_ray(stage, claim, solver)
+    if stage.formulation.integer.any() or not (proved := _proved_by_another(stage, solver)):
+        return claim
+    if claim.status == proved.status == "infeasible":
+        return claim.with_claim(checked=True)
+    bounded = replace(claim, dual_bound=proved.dual_bound, proof=proved)
+    bounded = bounded.with_claim(checked=True, resolution=proved.solution.resolution)
+    if claim.status == proved.status and not bounded.defect:
+        return bounded
+    refuted = claim.status != proved.status or claim.is_refuted_by(proved)
+    return with_refutation(proved, claim, solver) if refuted else proved
+
+
+def with_refutation(found: Candidate, claim: Candidate, solver: Solver) -> Candidate:
+    """With a warning that it replaces the solver's claim, which was wrong."""
+    called = "a worse solution optimal" if claim.status == "optimal" else f"the model {claim.status}"
+    return found.with_warning(f"{solver.target.name} called {called}, which is wrong", SCALE_HINT)
+
+
+def _proved_by_another(stage: ObjectiveStage, first: Solver) -> Candidate | None:
+    for solver in stage.programs.solvers():
+        if (
+            solver.duals
+            and solver is not first
+            and not stage.stop
+            and not stage.program(solver.target).integer.any()
+        ):
+            found = solve_and_repair(
+                replace(stage, progress=None, settings=replace(stage.settings, start=None, duals=True)),
+                solver,
+            )
+            if found.solution.checked and not found.defect:
+                return replace(found, stage=stage)
+    return None
+
+
+def _with_ray(stage: ObjectiveStage, claim: Candidate, solver: Solver) -> Candidate:
+    program = stage.program(CONVEX)
+    if (ray := improving_ray(Form.of(program), stage.settings.deadline)) is not None:
+        return claim.with_claim(ray=ray, checked=True)
+    if not program.integer.any() and (proved := _proved_by_another(stage, solver)):
+        return proved
+    if program.integer.any():
+        found = outer_approximation(stage)
+        if found and found.status == "optimal" and not found.defect and is_consistent(found, claim):
+            return found
+    return claim.with_warning(
+        "no ray confirms that the objective has no limit", "if it has one, give the variables bounds"
+    )
