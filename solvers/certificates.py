@@ -15,6 +15,7 @@ A ray proves that the cost has no limit if it lowers the cost, and keeps to ever
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -95,8 +96,8 @@ def proves_infeasible(
     busy = fold(np.maximum, cones.owners, np.abs(cone_duals), len(cones), 0)[cones.owners]
     largest = max(np.abs(weights).max(initial=0), busy.max(initial=0))
     origin, limits = np.zeros(form.width), np.where(weights > 0, form.rows.lower, form.rows.upper)
-    for level in _NOISE_LEVELS:
-        rows, entries = weights * (np.abs(weights) > level * largest), cone_duals * (busy > level * largest)
+    for level, sizes in product(_NOISE_LEVELS, (busy, np.abs(cone_duals))[: 1 + bool(len(cones))]):
+        rows, entries = weights * (np.abs(weights) > level * largest), cone_duals * (sizes > level * largest)
         size = np.abs(rows) @ np.where(np.isfinite(limits), np.abs(limits), 0)
         size += np.abs(entries) @ np.abs(cones.entries.constant)
         if dual_bound(form, origin, rows, entries, residual) > _MARGIN * size:

@@ -265,7 +265,8 @@ class PersistentModel:
         """The simplex method is trusted in an inner loop, where a check would take as long as the solve."""
         form, backend = self._form, self._backend
         trusted = settings.inner_loop and backend.ends_at_vertex and not form.quadratic
-        return backend.gives_duals and not (trusted or self._has_integers or form.special)
+        void = unsound_options(settings.options, backend.sound_ranges)
+        return backend.gives_duals and not (trusted or void or self._has_integers or form.special)
 
     def _units_of(self, columns: Ints) -> Floats | float:
         units = self._scaling.columns

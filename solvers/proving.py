@@ -1,7 +1,8 @@
 """A claim about a continuous convex form, checked; and if the check fails, made again in other ways.
 
 The other ways are, in turn: units that suit the point at which the last run ended; units far out, along a ray
-that is none or where no point was found; the units that the form came in; and the other settings in the solver's record.
+that is none or where no point was found; the units that the form came in; and the other settings in the
+solver's record.
 """
 
 from __future__ import annotations
@@ -42,6 +43,8 @@ def check_claim(form: Form, found: Solution, *, at_vertex: bool) -> Solution:
     The form is scaled, so that an objective or a reduced cost far below 1 is no more than noise.
     """
     residual = VERTEX_RESIDUAL if at_vertex else FEASIBILITY
+    if len(form.cones) and found.cone_duals is None and found.status != "unbounded":
+        return found
     if found.status == "infeasible" and found.farkas is not None:
         if proves_infeasible(form, found.farkas, found.cone_duals, residual):
             return replace(found, checked=True)
@@ -74,21 +77,26 @@ def _boxed(form: Form) -> Form:
 
 
 def is_in_doubt(found: Solution, scaling: Scaling) -> bool:
-    """Whether the solver failed, its certificate does not hold, or scaling lost the objective's digits."""
-    certified = found.farkas is not None or found.ray is not None
-    shrunk = scaling.cost < 1 and 0 < abs(found.objective or 0) * scaling.cost < _FEW_DIGITS
-    return found.stop == "error" or (certified and not found.checked) or shrunk
+    """Whether the solver failed, its certificate does not hold, or the units were far too large for it."""
+    if found.status != "optimal" or found.values is None:
+        certified = found.farkas is not None or found.ray is not None
+        return found.stop == "error" or (certified and not found.checked)
+    shrunk = np.abs(scaling.apply_to_point(found.values))[
+        np.broadcast_to(scaling.columns, len(found.values)) > 1
+    ]
+    cost = abs(found.objective or 0) * scaling.cost if scaling.cost < 1 else 0
+    return bool(0 < cost < _FEW_DIGITS or 0 < shrunk.max(initial=0) < _FEW_DIGITS)
 
 
 def solve_again(form: Form, best: Solution, run: Run, other_settings: Sequence[SolverOptions]) -> Solution:
-    """The first claim that is not in doubt; failing any, the last that is checked, or the first of all."""
+    """The first claim that is not in doubt; failing any, the last checked optimum, or the first claim."""
     for scaling, found in _attempts(form, best, run, other_settings):
         if found.cut_short:
             return replace(best, stop=found.stop) if best.stop == "error" else best
-        if found.checked or (best.status == "unknown" and found.status != "unknown"):
-            best = found
         if found.checked and not is_in_doubt(found, scaling):
-            break
+            return found
+        if best.status == "unknown" or (found.checked and best.status in ("optimal", "feasible")):
+            best = found
     return best
 
 

@@ -20,7 +20,10 @@ def check_proof(stage: ObjectiveStage, claim: Candidate, solver: Solver) -> Cand
         return claim
     if claim.status == "unbounded" and stage.programs.fits(CONVEX):
         return _with_ray(stage, claim, solver)
-    if stage.formulation.integer.any() or not (proved := _proved_by_another(stage, solver)):
+    # A solver that gives duals of its own may have been chosen because no other can cope.
+    if stage.formulation.integer.any() or claim.solution.duals is not None:
+        return claim
+    if not (proved := _proved_by_another(stage, solver)):
         return claim
     if claim.status == proved.status == "infeasible":
         return claim.with_claim(checked=True)

@@ -47,7 +47,7 @@ def test_conflicts_of_every_kind(text, members):
 
 def test_an_objective_with_no_value_is_blamed():
     result = solve(formulated("var x <= -1  maximize root: sqrt(x)"))
-    assert (result.status, result.conflict) == ("infeasible", None)
+    assert (result.status, result.conflict, result.bound_checked) == ("infeasible", None, True)
     assert "objective" in result.notes[0].message
 
 
