@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import threading
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import count, repeat
@@ -19,6 +20,8 @@ FIRST_TEXT = 2**62
 # From so many keys on, arrays are quicker than a dictionary, unless they are scanned again and again.
 MANY = 20_000
 _MOST_SCANS = 12
+# Problems made by `with_data` share their labels, and threads may add to them at once.
+_ADDING = threading.RLock()
 _INTEGER = re.compile(r"(-?(?:0|[1-9][0-9]{0,999}))(?:\.0+)?")
 
 _INTEGER_LINE = re.compile(f"\n{_INTEGER.pattern}\n")
@@ -81,6 +84,10 @@ class Labels:
 
     def code(self, key: Key) -> int:
         """The code of one key. A text that is new gets the next number."""
+        with _ADDING:
+            return self._code(key)
+
+    def _code(self, key: Key) -> int:
         if (known := self._codes.get(key)) is not None:
             return known
         key = canonical(key)
@@ -97,9 +104,10 @@ class Labels:
         """The code of each key. This visits every one, so give it a long column's distinct values only."""
         waiting = len(self.texts) - len(self._codes) if self._scans < _MOST_SCANS else 0
         is_worth_hashing = len(keys) + waiting >= MANY and _are_plain_texts(keys)
-        if is_worth_hashing and (found := self._codes_by_hash(keys)) is not None:
-            return found
-        return np.fromiter(map(self.code, keys), np.int64, len(keys))
+        with _ADDING:
+            if is_worth_hashing and (found := self._codes_by_hash(keys)) is not None:
+                return found
+            return np.fromiter(map(self._code, keys), np.int64, len(keys))
 
     def _codes_by_hash(self, keys: Sequence[Key]) -> Ints | None:
         """By comparing the hashes of all texts at once. None in the rare case that two texts share one."""
@@ -122,14 +130,16 @@ class Labels:
         texts = is_text(codes)
         keys = codes.astype(object)
         if texts.any():
-            keys[texts] = np.array(self.texts, dtype=object)[codes[texts] - FIRST_TEXT]
+            with _ADDING:
+                keys[texts] = np.array(self.texts, dtype=object)[codes[texts] - FIRST_TEXT]
         return list(keys)
 
     def ranks(self, codes: Ints) -> Ints:
         """Numbers that sort as the keys do: integers by value, then texts by code point."""
-        if len(self._ranks) != len(self.texts):
-            kinds = map(isinstance, self.texts, repeat(str))
-            self._ranks = np.argsort([at for _, _, at in sorted(zip(kinds, self.texts, count()))])
+        with _ADDING:
+            if len(self._ranks) != len(self.texts):
+                kinds = map(isinstance, self.texts, repeat(str))
+                self._ranks = np.argsort([at for _, _, at in sorted(zip(kinds, self.texts, count()))])
         texts = is_text(codes)
         ranks = codes.copy()
         ranks[texts] = FIRST_TEXT + self._ranks[codes[texts] - FIRST_TEXT]

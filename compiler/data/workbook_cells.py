@@ -26,6 +26,7 @@ Rows = list[list[object]]
 # The error that each faulty cell holds, or None for a formula that has not been calculated.
 Faults = dict[Cell, str | None]
 
+STARTED = b"started"
 _SUSPECT = re.compile(rb"""<(?:\w+:)?f[ >/]|t=["']e["']""")
 _PYTHON_BYTES, _BYTES_A_SECOND = 64 * 10**6, 10**7
 
@@ -40,8 +41,10 @@ class StoredSheet(NamedTuple):
 
 
 def serve() -> None:
-    """Takes a path and the bytes that it may take, and answers with `stored_sheets`."""
-    path, most_bytes = pickle.load(sys.stdin.buffer)
+    """Takes a path and the bytes that it may take, and answers `STARTED` and then `stored_sheets`."""
+    (path, most_bytes), replies = pickle.load(sys.stdin.buffer), reply_stream()
+    replies.write(STARTED)
+    replies.flush()
     if sys.platform != "win32":
         import resource
 
@@ -55,7 +58,7 @@ def serve() -> None:
         ):
             with suppress(ValueError, OSError, OverflowError):
                 resource.setrlimit(kind, (limit, limit))
-    with reply_stream() as replies:
+    with replies:
         pickle.dump(stored_sheets(path, most_bytes), replies)
 
 

@@ -13,7 +13,7 @@ from optc.compiler.data import workbook_cells
 from optc.compiler.data.cells import Unreadable
 from optc.compiler.data.sheets import CellGrid, columns_of
 from optc.compiler.data.text import too_large, unreadable
-from optc.compiler.data.workbook_cells import Rows, StoredSheet
+from optc.compiler.data.workbook_cells import STARTED, Rows, StoredSheet
 from optc.dsl.limits import max_unpacked
 
 _UNCALCULATED = Unreadable(
@@ -54,8 +54,10 @@ def _stored_sheets(path: Path) -> list[StoredSheet] | str | None:
             reply, complaint = child.communicate(pickle.dumps(request))
         finally:
             child.kill()
+    if not reply.startswith(STARTED):
+        return workbook_cells.stored_sheets(*request)
     if not child.returncode:
-        sheets: list[StoredSheet] | str | None = pickle.loads(reply)
+        sheets: list[StoredSheet] | str | None = pickle.loads(memoryview(reply)[len(STARTED) :])
         return sheets
     if child.returncode < 0 or b"memory" in complaint.lower():
         return None

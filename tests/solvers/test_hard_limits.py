@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 import numpy as np
@@ -209,3 +210,23 @@ for _ in range(70 * {at_once}):
 assert found == [5.44] * 70, found
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_threads_lay_their_own_keys_over_one_problem():
+    problem = optc.loads(
+        "set S\nparam least[S]\nvar x[s in S] >= least[s]\nminimize o: sum(x[s] for s in S)",
+        {"least": {"base": 0}},
+    )
+
+    def keys_read(thread):
+        keys = [f"{thread}-{number}" for number in range(25_000)]
+        data = problem.with_data({"least": dict.fromkeys(keys, 1)}).data
+        return data.labels.keys(data.parameters["least"][-1].keys[0]) == keys
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            assert all(pool.map(keys_read, range(8)))
+    finally:
+        sys.setswitchinterval(interval)

@@ -40,6 +40,12 @@ def test_a_far_format_is_no_cell(desk):
     assert desk.read(path) == {"capacity": {"a": 1}}
 
 
+@pytest.mark.parametrize("program", ["/no/such/python", "false"])
+def test_a_workbook_is_read_where_no_child_can_start(desk, monkeypatch, program):
+    monkeypatch.setattr("sys.executable", program)
+    assert desk.read(workbook(lambda *_: None)) == {"capacity": {"a": 1}}
+
+
 def test_the_limit_can_be_raised(desk, strict, monkeypatch):
     path = workbook(lambda _, sheet: sheet.write("Z9000", " "))
     assert "OPTC_MAX_UNPACKED_MB" in desk.fault(path)

@@ -70,6 +70,7 @@ NAMES = [
         "_e",
         "λ",
         "bounds",
+        "subjectto",
     ),
     *(
         "min",
