@@ -26,7 +26,7 @@ def matrix_coefficients(program: Program) -> list[Floats]:
     return [each.coefficients for each in (*rows, *(cones.entries for cones in program.all(Cones)))]
 
 
-def numeric_range(program: Program) -> float:
+def scaled_range(program: Program) -> float:
     """After scaling, the widest ratio among the rows' coefficients, among the costs, or of a limit to 10."""
     form = Form.of(program)
     form = Units.of(form).scaling(form).apply(form)

@@ -152,6 +152,10 @@ class ObjectiveStage:
         """Why no further solve may begin, if none may."""
         return self.settings.stop
 
+    def without_options(self) -> ObjectiveStage:
+        """For a solver other than the one that the user's solver options are meant for."""
+        return replace(self, settings=replace(self.settings, options={}))
+
     def program(self, target: Target) -> Program:
         """The model lowered for `target`, with this stage's goal, and a row to hold each earlier one."""
         program, done = self.programs(target), len(self.earlier_optima)

@@ -12,10 +12,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.driver.numeric_range import numeric_range
 from optc.driver.objective_stage import Candidate, Defect, ObjectiveStage
 from optc.driver.options import Options
-from optc.driver.safeguards.cross_check import find_counterexample
+from optc.driver.safeguards.cross_check import find_counterexample, numeric_range
 from optc.driver.safeguards.proofs import SCALE_HINT, check_proof, with_refutation
 from optc.driver.safeguards.repair import best_of, is_consistent, run_method, solve_and_repair
 from optc.driver.safeguards.unbounded_probe import probe_for_unboundedness
@@ -38,32 +37,36 @@ def solve_directly(stage: ObjectiveStage, asked: Solver | None) -> Candidate:
     solver, began = asked or stage.programs.choose(), time.monotonic()
     candidate = solve_and_repair(stage, solver)
     # The user's solver options are for the first solver alone.
-    stage = replace(stage, settings=replace(stage.settings, options={}))
+    stage = stage.without_options()
     if not candidate.defect and not stage.stop:
-        candidate = check_proof(stage, candidate, solver)
-    if not candidate.defect and not stage.stop:
-        candidate = _cross_check(stage, candidate, solver, time.monotonic() - began)
+        candidate = check_proof(stage, candidate)
     elif candidate.defect and not asked:
         candidate = _try_other_solvers(stage, candidate, solver)
-    candidate = probe_for_unboundedness(candidate)
-    if candidate.solution.stop == "finished" and candidate.solution.message:
-        candidate = candidate.with_warning(candidate.solution.message)
-    return _downgrade_if_defective(_warn_of_numeric_range(candidate))
+    return _conclude(probe_for_unboundedness(_cross_check(stage, candidate, time.monotonic() - began)))
 
 
 def solve_by_method(
     stage: ObjectiveStage, asked: Solver | None, method: Method, options: Options
 ) -> Candidate:
-    """With a method, whose answer is verified like a solver's."""
+    """With a method, whose answer is verified and cross-checked like a solver's."""
+    began = time.monotonic()
     candidate = run_method(stage, method, options, asked)
-    if candidate.solution.message and candidate.solution.stop != "error":
+    return _conclude(_cross_check(stage.without_options(), candidate, time.monotonic() - began))
+
+
+def _conclude(candidate: Candidate) -> Candidate:
+    if (
+        candidate.solution.stop != "error"
+        and candidate.solution.message
+        and not (candidate.solver and candidate.solution.cut_short)
+    ):
         candidate = candidate.with_warning(candidate.solution.message)
-    return _downgrade_if_defective(candidate)
+    return _downgrade_if_defective(_warn_of_numeric_range(candidate))
 
 
-def _cross_check(stage: ObjectiveStage, claim: Candidate, solver: Solver, seconds: float) -> Candidate:
+def _cross_check(stage: ObjectiveStage, claim: Candidate, seconds: float) -> Candidate:
     """The claim, unless a second solver finds a point that refutes it: then that solver's own answer."""
-    counterexample = find_counterexample(claim, solver, seconds)
+    counterexample = None if claim.defect else find_counterexample(claim, seconds)
     if not counterexample:
         return claim
     second = counterexample.solver
@@ -72,7 +75,7 @@ def _cross_check(stage: ObjectiveStage, claim: Candidate, solver: Solver, second
     if not (found.feasible and is_consistent(found, counterexample)):
         unproved = replace(counterexample, solver=found.solver, dual_bound=-np.inf)
         found = unproved.with_claim(status="feasible", stop=stage.stop or "finished")
-    return with_refutation(found, claim, solver)
+    return with_refutation(found, claim)
 
 
 def _try_other_solvers(stage: ObjectiveStage, best: Candidate, failed: Solver) -> Candidate:
@@ -88,10 +91,9 @@ def _try_other_solvers(stage: ObjectiveStage, best: Candidate, failed: Solver) -
 
 
 def _warn_of_numeric_range(candidate: Candidate) -> Candidate:
-    solver, status = candidate.solver, candidate.status
-    if not solver or status in ("feasible", "unknown") or candidate.solution.checked:
+    if candidate.status in ("feasible", "unknown") or candidate.solution.checked:
         return candidate
-    if (ratio := numeric_range(candidate.stage.program(solver.target))) < _UNTRUSTED_RANGE:
+    if (ratio := numeric_range(candidate)) < _UNTRUSTED_RANGE:
         return candidate
     message = (
         f"in any units the model's numbers differ in size by {ratio:.0e}, too much to trust a solver's proof"

@@ -95,7 +95,8 @@ def solve_again(form: Form, best: Solution, run: Run, other_settings: Sequence[S
             return replace(best, stop=found.stop) if best.stop == "error" else best
         if found.checked and not is_in_doubt(found, scaling):
             return found
-        if best.status == "unknown" or (found.checked and best.status in ("optimal", "feasible")):
+        has_point = found.checked or (found.status == "feasible" and best.status == "unknown")
+        if has_point and best.status not in ("infeasible", "unbounded"):
             best = found
     return best
 

@@ -57,13 +57,10 @@ class Solver:
     - `certificates`: for such a program, it gives a ray or Farkas weights where there is no optimum.
     - `sparse_certificates`: its answers to a linear program come from a basis. So few rows have any Farkas
       weight, and its multipliers are checked to the last digits.
-    - `reliable_if_linear`: under linear rows, its `unbounded` can be believed, and so can its optimum of a
-      linear program, which it checks in the units that it was given.
     - `lazy_rows`: it keeps such rows out until they are violated.
     - `branch_and_cut`: a method may add cuts during its search.
     - `keeps_models`: its backend has `load`. Otherwise a persistent model is loaded anew for each solve.
     - `warm_starts`: a model that it keeps is solved again from its last basis.
-    - `loads_quickly`: loading, which no time limit covers, is quick however large the model.
     - `…_option`: its own names for the most nodes, the most nodes without progress, and the cost to beat.
     - `objective_options`: its options whose values are in the objective's units, and are scaled with it.
     - `other_settings`: options to try in turn on a continuous program whose proof does not hold.
@@ -71,7 +68,7 @@ class Solver:
 
     The traps that its backend cannot deal with alone; the package's docstring lists them all:
 
-    - `quadratic_rank`: its optimum of a quadratic objective needs a second opinion; its rank for those.
+    - `quadratic_rank`: it is poor at a quadratic objective; its rank for those.
     - `fragile_after_failure`: once it has failed, tighter tolerances only make it likelier to crash.
     - `reseed_option`: a search may stall for ever where another seed takes a second; this sets the seed.
     - `sound_ranges`: with an option outside its range it proves nothing, as `weakening.py` describes.
@@ -88,12 +85,10 @@ class Solver:
     duals: bool = False
     certificates: bool = False
     sparse_certificates: bool = False
-    reliable_if_linear: bool = False
     lazy_rows: bool = False
     branch_and_cut: bool = False
     keeps_models: bool = False
     warm_starts: bool = False
-    loads_quickly: bool = False
     node_limit_option: str = ""
     stall_limit_option: str = ""
     cutoff_option: str = ""

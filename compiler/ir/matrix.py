@@ -34,6 +34,8 @@ from optc.dsl.records import keyword_record, record
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+_VAST = 1e5
+
 KINDS = tuple(Cone)
 Special = SpecialOrderedSets | Indicators | NonlinearRows
 
@@ -92,11 +94,15 @@ class Rows:
         return Rows(self.body.take(rows), self.lower[rows], self.upper[rows], self.width)
 
     def violations(self, point: Floats) -> Floats:
-        """By how much each row fails, relative to its largest term or to 1."""
+        """By how much each row of a scaled form fails, relative to its largest term or to 1.
+
+        A term that scaling has left vast, such as a time since 1970, matters in its last digits.
+        """
         rows, terms = self.body.rows, self.body.coefficients * point[self.body.columns]
         activity = totals(rows, terms, len(self))
         excess = np.maximum(self.lower - activity, activity - self.upper)
-        return np.asarray(excess / fold(np.maximum, rows, np.abs(terms), len(self), 1.0))
+        largest = fold(np.maximum, rows, np.abs(terms), len(self), 1.0)
+        return np.asarray(excess / np.maximum(np.minimum(largest, _VAST), largest / _VAST))
 
 
 @record
@@ -151,7 +157,8 @@ NO_CONES = ConeRows.of([])
 class Form:
     """A minimisation in matrices. `lazy` numbers the rows that may wait until they are violated.
 
-    `special` has the families that are no matrices, for the solvers whose targets take them.
+    `special` has the families that are no matrices, for the solvers whose targets take them. `families` has
+    the number of columns in each family of variables, as far as that is known.
     """
 
     cost: Floats
@@ -164,6 +171,7 @@ class Form:
     lazy: Ints | None = None
     cones: ConeRows = NO_CONES
     special: tuple[Special, ...] = ()
+    families: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         if self.rows.width != self.width:
@@ -192,6 +200,7 @@ class Form:
             lazy=lazy,
             cones=ConeRows.of(program.all(Cones)),
             special=tuple(each for each in program.constraints if not isinstance(each, LinearRows | Cones)),
+            families=tuple(family.size for family in program.variables),
         )
 
     @staticmethod

@@ -9,21 +9,20 @@ from optc.driver.objective_stage import Candidate, ObjectiveStage
 from optc.driver.safeguards.polish import CONVEX
 from optc.driver.safeguards.repair import is_consistent, outer_approximation, solve_and_repair
 from optc.plugins.rays import improving_ray
-from optc.solvers.catalogue import Solver
 
 SCALE_HINT = "very large or very small numbers are the usual cause; `optc explain` shows their range"
 
 
-def check_proof(stage: ObjectiveStage, claim: Candidate, solver: Solver) -> Candidate:
+def check_proof(stage: ObjectiveStage, claim: Candidate) -> Candidate:
     """The claim with its proof, or the answer that a proof shows to be right; or else just the claim."""
     if claim.solution.checked or claim.status not in ("optimal", "infeasible", "unbounded"):
         return claim
     if claim.status == "unbounded" and stage.programs.fits(CONVEX):
-        return _with_ray(stage, claim, solver)
+        return _with_ray(stage, claim)
     # A solver that gives duals of its own may have been chosen because no other can cope.
     if stage.formulation.integer.any() or claim.solution.duals is not None:
         return claim
-    if not (proved := _proved_by_another(stage, solver)):
+    if not (proved := _proved_by_another(stage, claim)):
         return claim
     if claim.status == proved.status == "infeasible":
         return claim.with_claim(checked=True)
@@ -32,37 +31,33 @@ def check_proof(stage: ObjectiveStage, claim: Candidate, solver: Solver) -> Cand
     if claim.status == proved.status and not bounded.defect:
         return bounded
     refuted = claim.status != proved.status or claim.is_refuted_by(proved)
-    return with_refutation(proved, claim, solver) if refuted else proved
+    return with_refutation(proved, claim) if refuted else proved
 
 
-def with_refutation(found: Candidate, claim: Candidate, solver: Solver) -> Candidate:
-    """With a warning that it replaces the solver's claim, which was wrong."""
+def with_refutation(found: Candidate, claim: Candidate) -> Candidate:
+    """With a warning that it replaces the claim, which was wrong."""
     called = "a worse solution optimal" if claim.status == "optimal" else f"the model {claim.status}"
-    return found.with_warning(f"{solver.target.name} called {called}, which is wrong", SCALE_HINT)
+    author = claim.solver.target.name if claim.solver else "the method"
+    return found.with_warning(f"{author} called {called}, which is wrong", SCALE_HINT)
 
 
-def _proved_by_another(stage: ObjectiveStage, first: Solver) -> Candidate | None:
+def _proved_by_another(stage: ObjectiveStage, claim: Candidate) -> Candidate | None:
+    """An answer that is checked, or failing that a point that refutes the claim."""
+    quiet = replace(stage, progress=None, settings=replace(stage.settings, start=None, duals=True))
     for solver in stage.programs.solvers():
-        if (
-            solver.duals
-            and solver is not first
-            and not stage.stop
-            and not stage.program(solver.target).integer.any()
-        ):
-            found = solve_and_repair(
-                replace(stage, progress=None, settings=replace(stage.settings, start=None, duals=True)),
-                solver,
-            )
-            if found.solution.checked and not found.defect:
+        able = solver.duals and solver is not claim.solver and not stage.program(solver.target).integer.any()
+        if able and not stage.stop:
+            found = solve_and_repair(quiet, solver)
+            if (found.solution.checked and not found.defect) or claim.is_refuted_by(found):
                 return replace(found, stage=stage)
     return None
 
 
-def _with_ray(stage: ObjectiveStage, claim: Candidate, solver: Solver) -> Candidate:
+def _with_ray(stage: ObjectiveStage, claim: Candidate) -> Candidate:
     program = stage.program(CONVEX)
     if (ray := improving_ray(Form.of(program), stage.settings.deadline)) is not None:
         return claim.with_claim(ray=ray, checked=True)
-    if not program.integer.any() and (proved := _proved_by_another(stage, solver)):
+    if not program.integer.any() and (proved := _proved_by_another(stage, claim)):
         return proved
     if program.integer.any():
         found = outer_approximation(stage)

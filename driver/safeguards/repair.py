@@ -16,7 +16,7 @@ import numpy as np
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import Rows, costs
 from optc.compiler.ir.program import Cones, Program
-from optc.compiler.tolerances import FEASIBILITY, SMALLEST_GAP
+from optc.compiler.tolerances import CANCELLATION, SMALLEST_GAP
 from optc.driver.objective_stage import Candidate, ObjectiveStage
 from optc.driver.options import Options
 from optc.driver.safeguards.big_m_violations import big_m_as_indicators, big_m_violations
@@ -79,9 +79,7 @@ def outer_approximation(stage: ObjectiveStage) -> Candidate | None:
     from optc.plugins import outer
 
     try:
-        return run_method(
-            replace(stage, settings=replace(stage.settings, options={})), outer.solve, Options()
-        )
+        return run_method(stage.without_options(), outer.solve, Options())
     except ModelError:
         return None
 
@@ -91,15 +89,16 @@ def recentre(first: Candidate, solve: Callable[[Settings], Candidate]) -> Candid
 
     They were only estimated, and an objective or a row may turn out far smaller than was thought.
     """
-    best = last = first
+    best, last, falling = first, first, True
     for _ in range(_MOST_CENTRES):
         point, resolution = last.solution.values, last.solution.resolution
-        # An objective that is 0 in any units needs none that are finer.
-        coarse = best.is_coarse and abs(best.cost) > FEASIBILITY * best.solution.resolution
+        # Finer units are no use to an objective that is 0, or that they have stopped lowering.
+        coarse = best.is_coarse and falling and abs(best.cost) > CANCELLATION * best.size
         wanted = coarse or best.defect not in (None, "big_m_violation")
         if not wanted or point is None or not resolution or first.status == "unbounded" or first.stage.stop:
             break
         last = solve(replace(first.stage.settings, centre=point, memory=None))
+        falling = abs(last.cost) < abs(best.cost) / 2
         sound = not last.defect and is_consistent(last, best) and last.status != "infeasible"
         if sound or best.defect or best.is_refuted_by(last):
             best = last if sound else best_of(best, last)

@@ -229,7 +229,7 @@ def _constraint_violations(solution: SolutionEvaluator, constraint: Constraint) 
 
 
 def _objective(solution: SolutionEvaluator, objective: Objective) -> tuple[float, float]:
-    """Its value, and its largest term."""
+    """Its value, and its largest term. No floor counts in that, or a penalty that is not paid would."""
     maximize = objective.sense == "maximize"
     reading = solution.read(objective.body, unit())
     value = reading.extreme(greatest=maximize)[0]
@@ -237,6 +237,9 @@ def _objective(solution: SolutionEvaluator, objective: Objective) -> tuple[float
         sign = -1 if maximize else 1
         slopes = uncertain_coefficients.slopes(solution, objective.body, unit(), Uncertain)
         value += sign * solution.maximiser(slopes * sign)[0][0]
+    if reading.scales.max() > 10 * abs(value):
+        bare = SolutionEvaluator(solution.instance, solution.values, solution.maximiser, decisive=True)
+        reading = bare.read(objective.body, unit())
     return float(value) + 0.0, float(np.nan_to_num(np.r_[abs(value), reading.scales], posinf=0).max())
 
 

@@ -34,6 +34,8 @@ SMALLEST_COEFFICIENT = 2e-9
 _LARGEST_COEFFICIENT = 1e14
 # For the sake of a small coefficient, the largest term of a row or of the objective may grow to this.
 _LARGEST_TERM = 2.0**26
+# At a point where it is not paid, a cost may be larger still.
+_LARGEST_PENALTY = 2.0**40
 # A faint cost beside ordinary ones is raised to where it is felt, unless it is only rounding error.
 _FAINT_COST, _NOISE = 1e-5, 1e-14
 
@@ -83,12 +85,17 @@ class Units:
         detail = estimate.detail
         if centre is not None and len(centre) == form.width and np.isfinite(centre).all():
             centre = with_function_values(form, centre)
+            # Where its terms cancel, no more of the objective's digits are to be had.
+            size = max(
+                abs(form.cost_at(centre)),
+                objective_terms(form, centre).max(initial=0) * _COSTS.target / _LARGEST_TERM,
+            )
             return Units(
                 in_detail(sizes_at(form, centre, estimate.typical), detail),
                 form.integer,
                 _CENTRED,
                 detail,
-                abs(form.cost_at(centre)),
+                size,
             )
         curved = (
             len(form.cones)
@@ -167,7 +174,7 @@ class Units:
         if not len(terms := terms[terms > _NOISE * terms.max(initial=0)]):
             return 1.0
         if self.objective:
-            factor = min(_COSTS.target / self.objective, _LARGEST_TERM / terms.max())
+            factor = min(_COSTS.target / self.objective, _LARGEST_PENALTY / terms.max())
             return float(_power_of_two(np.array(factor)))
         factor = float(_COSTS.factors(np.exp(np.log(terms).mean(keepdims=True)))[0])
         prices = np.abs(form.cost) * self.columns

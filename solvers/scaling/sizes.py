@@ -25,10 +25,10 @@ from optc.solvers.scaling.cones import Relations, RotatedCones
 
 # A linear form whose coefficients and limits all lie within these is taken to be in units that suit it.
 _ORDINARY_COEFFICIENTS, _ORDINARY_LIMITS = (2.0**-7, 2.0**17), (2.0**-4, 2.0**20)
-_PRICING_ROUNDS, _CAPPING_ROUNDS, _MOST_ROUNDS = 3, 4, 16
+_PRICING_ROUNDS, _CAPPING_ROUNDS, _MOST_ROUNDS = 3, 4, 12
 # At a point, no column is made smaller than this beside the largest row that it is in.
 _FAINTEST = 1e-6
-_BELOW_THE_CAP = 1e-3
+_BELOW_THE_CAP = _FADED = 1e-3
 # A column's `least` size is at most so many times what any row asks of it.
 _DEMAND_FELT = 1e4
 # A column is scaled as if it were at most so many times its detail, and at least this share of its size.
@@ -169,13 +169,21 @@ class _Estimate:
             settled, last = settled | last, unknown & (self._sizes > 0)
             if not last.any():
                 break
-        # In a long chain of rows, those that were not reached are like the last that were.
-        rest = np.exp(np.log(self._sizes[last]).mean()) if last.any() else 1.0
-        self._grow(np.where(self._sizes > 0, 0, rest))
+        # In a long chain of rows, those that were not reached are like the rest of their family.
+        self._grow(np.where(self._sizes > 0, 0, self._largest_in_family(self._sizes)))
+        self._grow((self._sizes == 0).astype(np.float64))
         sizes = self._sizes
         demanded, _ = _to_matter(self._rows, self._firm_terms().clip(min=0), self._form.width)
         least, detail = np.clip(demanded * _DEMAND_FELT, _FAINTEST * sizes, sizes), self._detail()
+        # A member that has faded beside its family, as a state does late in a plan, needs no unit of its own.
+        sizes = np.maximum(sizes, np.minimum(_FADED * self._largest_in_family(sizes), 1))
         return Sizes(sizes, in_detail(least, detail), detail)
+
+    def _largest_in_family(self, sizes: Floats) -> Floats:
+        """For each column. One whose family is not known is a family of its own."""
+        counts = np.array(self._form.families, np.int64)
+        families = owners(np.r_[counts, np.ones(len(sizes), np.int64)])[: len(sizes)]
+        return fold(np.maximum, families, sizes, len(counts) + len(sizes), 0)[families]
 
     def _detail(self) -> float:
         """By the smallest terms beside a column, and how close together its bounds and limits are."""
