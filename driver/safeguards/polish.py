@@ -6,7 +6,6 @@ the integers held, a linear or a conic solver gives a point that is exact, and t
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -28,32 +27,29 @@ _GRACE_SECONDS = 2.0
 def polish(candidate: Candidate, solver: Solver | None = None, program: Program | None = None) -> Candidate:
     """The same claim with a better point, if there is one. The claim may be about another `program`."""
     stage, values = candidate.stage, candidate.solution.values
-    if values is None or not stage.formulation.width:
+    programs, integer = stage.programs, stage.formulation.integer
+    searched = program or (stage.program(solver.target) if solver else programs.any_lowered())
+    if values is None or not (integer.any() or (solver and searched and searched.integer.any())):
         return candidate
-    programs, sound = stage.programs, not candidate.defect
-    lowered = program or (stage.program(solver.target) if solver else programs.any_lowered())
-    has_integers = stage.formulation.integer.any() or (solver and lowered and lowered.integer.any())
-    if not has_integers or (sound and (stage.formulation.integer.all() or not lowered)):
+    if not candidate.defect and (integer.all() or not searched):
         return candidate
-    linear = bool(
-        lowered and not any(isinstance(each, Cones | NonlinearRows) for each in lowered.constraints)
-    )
-    if not linear and CLARABEL.installed and programs.fits(CONVEX):
-        held = _with_integers_held(stage.program(CONVEX), values[: stage.formulation.width])
-        if not held.integer.any():
-            candidate = _solve_held(candidate, CLARABEL, held)
-            if candidate.usable:
-                return candidate
-    # What is not convex may take as long as the search did.
-    if (linear or not sound) and (solver := solver or next(programs.solvers(), None)):
-        own = candidate.solver is solver
+    curved = not searched or any(isinstance(each, Cones | NonlinearRows) for each in searched.constraints)
+    if curved and CLARABEL.installed and programs.fits(CONVEX):
+        held = _with_integers_held(stage.program(CONVEX), values[: len(integer)])
+        if not held.integer.any() and (candidate := _solve_held(candidate, CLARABEL, held)).usable:
+            return candidate
+    if solver := solver or next(programs.solvers(), None):
         program = program or stage.program(solver.target)
-        # A method's columns are the program's only as far as the user's go.
-        shared = program.width if own and len(values) == program.width else stage.formulation.width
-        held = _with_integers_held(program, values[:shared])
-        if not (sound and (held.integer & (held.lower < held.upper)).any()):
-            candidate = _solve_held(candidate, solver, held)
+        held = _with_integers_held(program, values[: _shared_columns(candidate, solver, program)])
+        # What is curved, or has integers left, may take as long as the search did.
+        if candidate.defect or not (curved or (held.integer & (held.lower < held.upper)).any()):
+            return _solve_held(candidate, solver, held)
     return candidate
+
+
+def _shared_columns(candidate: Candidate, solver: Solver, program: Program) -> int:
+    """Another solver's columns, or a method's, are the program's only as far as the user's go."""
+    return program.width if candidate.solver is solver else candidate.stage.formulation.width
 
 
 def _with_integers_held(program: Program, values: Floats) -> Program:
@@ -69,33 +65,20 @@ def _with_integers_held(program: Program, values: Floats) -> Program:
 
 
 def _solve_held(candidate: Candidate, solver: Solver, held: Program) -> Candidate:
-    stage = candidate.stage
-    deadline = max(stage.settings.deadline, min(time.monotonic(), stage.settings.deadline) + _GRACE_SECONDS)
-    options = stage.settings.options if candidate.solver is solver and candidate.defect else {}
-    settings = Settings(
-        deadline=deadline, gap=0.0, threads=stage.settings.threads, options=options, duals=False
-    )
+    stage, given = candidate.stage, candidate.stage.settings
+    settings = Settings(deadline=given.deadline + _GRACE_SECONDS, gap=0.0, threads=given.threads, duals=False)
     found = stage.solve(solver, held, replace(settings, tight=solver is not CLARABEL))
     if not found.feasible and found.solution.values is not None:
         found = stage.solve(solver, held, replace(settings, tight=True, centre=found.solution.values))
     if not found.feasible or found.status == "unbounded" != candidate.status:
         return candidate
-    values = np.array(candidate.solution.values)
     assert found.solution.values is not None
-    shared = (
-        len(values) if candidate.solver is solver and len(values) == held.width else stage.formulation.width
-    )
+    values, shared = np.array(candidate.solution.values), _shared_columns(candidate, solver, held)
     values[:shared] = found.solution.values[:shared]
     polished = replace(candidate, verdict=found.verdict, cost=found.cost, violates_big_m=found.violates_big_m)
     polished = polished.with_claim(values=values)
-    if candidate.defect or polished.defect in (None, "invalid_bound"):
-        return (
-            polished
-            if found.status == "optimal" or polished.cost <= candidate.cost or candidate.defect
-            else candidate
-        )
-    # The first point owes a little to the tolerance, which is fair; or much, and then its bound is in doubt.
-    owes_much = found.status == "optimal" and polished.cost - candidate.cost > 10 * FEASIBILITY * abs(
-        polished.cost
-    )
-    return polished if owes_much else candidate
+    if candidate.defect or polished.cost <= candidate.cost:
+        return polished
+    # The first point owes something to the tolerance. A little is no reason to lose the proof.
+    owes_much = polished.cost - candidate.cost > 10 * FEASIBILITY * abs(polished.cost)
+    return polished if found.status == "optimal" and (owes_much or not polished.defect) else candidate

@@ -65,6 +65,10 @@ def _power_of_two(values: Floats) -> Floats:
     return np.ldexp(0.5, np.frexp(np.clip(values, 1e-200, 1e200))[1])
 
 
+def _smallest_in_rows(rows: Affine, values: Floats) -> Floats:
+    return -largest_in_rows(rows, -values.clip(min=1e-200), -1.0)
+
+
 @dataclass(frozen=True, eq=False)
 class Units:
     """The `sizes` of a form's columns, the band of ordinary ones, and the `objective`'s size if known.
@@ -148,15 +152,13 @@ class Units:
         factors = self.band.factors(sizes := np.where(sizes > 0, sizes, forcing_limits(rows)))
 
         coefficients = np.abs(in_units(body, self.columns).coefficients)
-        if whole.any() and (factors < 1).any():
-            # One step of an integer must still be felt.
-            step = -largest_in_rows(body, np.where(whole, -coefficients, -np.inf), -np.inf)
-            factors = np.maximum(factors, np.minimum(_power_of_two(2 * self.band.least / step), 1))
-        smallest, largest = (
-            -largest_in_rows(body, -coefficients, -1.0),
-            largest_in_rows(body, coefficients, 1.0),
-        )
-        keeping = _power_of_two(2 * SMALLEST_COEFFICIENT / smallest.clip(min=1e-300))
+        if (factors < 1).any():
+            # The large terms may cancel, so the smallest, and one step of an integer, must still be felt.
+            step = _smallest_in_rows(body, np.where(whole, coefficients, terms))
+            felt = np.minimum(2 * self.band.least / step, _LARGEST_TERM / sizes.clip(min=1))
+            factors = np.maximum(factors, np.minimum(_power_of_two(felt), 1))
+        smallest, largest = _smallest_in_rows(body, coefficients), largest_in_rows(body, coefficients, 1.0)
+        keeping = _power_of_two(2 * SMALLEST_COEFFICIENT / smallest)
         factors = np.where(keeping * sizes <= _LARGEST_TERM, np.maximum(factors, keeping), factors)
         return np.minimum(factors, _power_of_two(_LARGEST_COEFFICIENT / largest.clip(min=1e-200)))
 

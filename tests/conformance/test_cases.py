@@ -1,7 +1,8 @@
 """The language's worked cases, through the command line.
 
 A case starts at `=== name`, and `--- path` starts another of its files. Its `#>` lines say how to run it
-(`with FLAGS`, `command NAME`) and what to expect: `FIELD = VALUE`, `conflict NAMES` or `[or] error WORDS`.
+(`with FLAGS`, `command NAME`) and what to expect: `FIELD = VALUE`, `conflict NAMES`, `[or] error WORDS` or
+`or warning WORDS`.
 """
 
 import json
@@ -51,10 +52,13 @@ def test_a_case_gives_what_it_states(cli, desk, files, flags):
 
     run = cli([command, "model.opt", *data, "--json", "--gap", "3e-6", *shlex.split(flags)])
 
+    # The quoted source does not count, but the words beside its carets do.
+    message = re.sub(r"^\d+ \| .*", "", run.err, flags=re.MULTILINE)
     for line in lines:
+        if line.startswith("or warning") and all(word in message for word in line.split()[2:]):
+            assert run.status == 1 or (run.status in (0, 3) and "warning" in message)
+            return
         if line.startswith("error") or (line.startswith("or error") and run.status == 1):
-            # The quoted source does not count, but the words beside its carets do.
-            message = re.sub(r"^\d+ \| .*", "", run.err, flags=re.MULTILINE)
             assert run.status == 1
             assert [word for word in line.partition("error")[2].split() if word not in message] == []
             return
@@ -65,6 +69,6 @@ def test_a_case_gives_what_it_states(cli, desk, files, flags):
     for line in lines:
         if line.startswith("conflict"):
             assert {entry["name"] for entry in run.json["conflict"]} == set(line.split()[1:])
-        elif not line.startswith(("or error", "command")):
+        elif not line.startswith(("or ", "command")):
             path, expected, within = re.fullmatch(r"(.+?) = (.+?)(?: \+- (\S+))?", line).groups()
             assert field(run.json, path) == near(json.loads(expected), float(within or 0))
