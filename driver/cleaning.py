@@ -30,8 +30,13 @@ def cleaned_points(
     values, nearest = np.where(real & near, inside, values), np.clip(0.0, lower, upper)
     for bound in lower, upper:
         nearest = np.where(np.abs(bound - values) < np.abs(nearest - values), bound, nearest)
-    # A value may be far larger than its size, if that is of the detail that matters in it.
-    distances = np.where(real, np.abs(nearest - values) / np.clip(np.abs(values), sizes, 100 * sizes), np.inf)
+    # Beside 0, a value is as large as its family. Elsewhere its last digits may be what matters in it.
+    largest, magnitudes = np.zeros(len(values)), np.abs(values)
+    for family in formulation.variables:
+        largest[family.columns] = magnitudes[family.columns].max(initial=0)
+    own = np.maximum(np.minimum(magnitudes, 100 * sizes), magnitudes / 1000)
+    sizes = np.maximum(sizes, np.where(nearest == 0, largest, own))
+    distances = np.where(real, np.abs(nearest - values) / sizes, np.inf)
     for level in _AT_A_VERTEX if at_vertex else _ANYWHERE:
         point = np.where(distances <= level, nearest, values)
         if last is None or not np.array_equal(point, last):

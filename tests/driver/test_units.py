@@ -12,7 +12,8 @@ from optc.plugins import benders, price
 TIMES = """set J = 1..4  param lasts[J] = [60, 45, 120, 30]  param ready[J] = [0, 20, 10, 200]
 var start[j in J] >= 1.7e9 + ready[j], <= 1.7e9 + 1000  var end  minimize z: end - 1.7e9
 constraint last[j in J]: end >= start[j] + lasts[j]
-constraint apart[i in J, j in J if i < j]: start[i] + lasts[i] <= start[j] or start[j] + lasts[j] <= start[i]"""
+constraint apart[i in J, j in J if i < j]:
+    start[i] + lasts[i] <= start[j] or start[j] + lasts[j] <= start[i]"""
 DECAY = """set T = 1..60  var s[T] >= 0  minimize z: sum(s[t]^2 for t in T)
 constraint first: s[1] == 1  constraint next[t in T if t > 1]: s[t] == 0.5 * s[t - 1]"""
 WAYS = [{}, {"solver": "scip"}, {"method": "outer-approximation"}, {"method": "benders"}]

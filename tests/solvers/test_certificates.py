@@ -13,7 +13,7 @@ from tests.support.programs_by_hand import Draft
 
 
 def cover(unit=1.0):
-    """Minimise 2 x + 3 y with x + y >= 4, where y is counted in `unit`s. The optimum is 8, at a price of 2."""
+    """Minimise 2 x + 3 y with x + y >= 4, where y is counted in `unit`s. The optimum is 8, priced at 2."""
     draft = Draft()
     x, y = draft.var("x", lower=0), draft.var("y", lower=0)
     draft.row("need", {x: 1, y: unit}, ">=", 4)
