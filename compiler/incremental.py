@@ -54,6 +54,7 @@ class Revision:
             instance.parameters[declaration] = old.parameters[declaration]
         if isinstance(declaration, Scenarios):
             instance.scenarios, instance.probabilities = old.scenarios, old.probabilities
+            instance.probability_error = old.probability_error
         return True
 
     def compare(self, declaration: Set, instance: Instance) -> None:

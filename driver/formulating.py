@@ -1,11 +1,14 @@
-"""The compiler's checks, and the one that takes a solver: that the uncertainty set is not empty."""
+"""The compiler's checks and warnings, and the check that takes a solver: of an empty uncertainty set."""
 
 from __future__ import annotations
 
 from optc.compiler import pipeline
 from optc.compiler.data.tables import Data
+from optc.compiler.ground.early_revelation import early_revelation
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.jumps import repeated_jumps
+from optc.compiler.ground.switched_curves import switched_curves
+from optc.compiler.ground.uncertain_logic import check_alternatives
 from optc.compiler.incremental import Revision
 from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import Diagnostic, error
@@ -23,10 +26,23 @@ def check(model: Model, data: Data, *, data_expected: bool) -> list[Diagnostic]:
     formulation = pipeline.formulate(model, data, data_expected=data_expected)
     if not formulation.instance.failed:
         _check_uncertainty_set(formulation)
-    return [*formulation.instance.warnings, *repeated_jumps(formulation)]
+    return [*formulation.instance.warnings, *warnings_of(formulation)]
+
+
+def warnings_of(formulation: Formulation) -> list[Diagnostic]:
+    """Where the model, with its data, may not mean what its author does."""
+    found = [*repeated_jumps(formulation), *switched_curves(formulation), *early_revelation(formulation)]
+    has_poles = any(nodes.has_poles for each in formulation.statements for nodes in each.graph.families)
+    # A statement that is left out for want of data may be what keeps a divisor from 0.
+    if has_poles and not formulation.instance.failed:
+        from optc.compiler.rewrites.pole_warnings import excluded_zeros
+
+        found += excluded_zeros(formulation)
+    return found
 
 
 def _check_uncertainty_set(formulation: Formulation) -> None:
+    check_alternatives(formulation)
     assumed = formulation.assumed
     if assumed is None or not ((crossed := assumed.lower > assumed.upper).any() or assumed.constraints):
         return

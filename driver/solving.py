@@ -8,9 +8,9 @@ from dataclasses import replace
 from functools import partial
 
 from optc.compiler.ground.formulation import Formulation
-from optc.compiler.ground.jumps import repeated_jumps
 from optc.compiler.tolerances import CANCELLATION
 from optc.driver.diagnose.duals import duals_of
+from optc.driver.formulating import warnings_of
 from optc.driver.lexicographic import Optimiser, solve_lexicographic
 from optc.driver.objective_stage import Candidate, ObjectiveStage
 from optc.driver.options import Options
@@ -81,7 +81,7 @@ def solve(
             "analyse": time.monotonic() - solved,
         },
         history=(*history, Progress(solved - lowered, result.bound, result.objective)) if history else (),
-        notes=(*start_notes, *repeated_jumps(formulation), *result.notes),
+        notes=(*start_notes, *warnings_of(formulation), *result.notes),
     )
 
 

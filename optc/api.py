@@ -57,10 +57,14 @@ def check(
 
 
 def _issue_warnings(problem: Problem, known: Sequence[Diagnostic] = ()) -> Problem:
-    for warning in problem.warnings:
-        if warning not in known:
-            warnings.warn(str(warning).removeprefix("warning: "), stacklevel=3)
+    _warn((warning for warning in problem.warnings if warning not in known), depth=2)
     return problem
+
+
+def _warn(found: Iterable[Diagnostic], depth: int = 1) -> None:
+    """As Python's warnings, at the user's line, which is `depth` calls away."""
+    for warning in found:
+        warnings.warn(str(warning).removeprefix("warning: "), stacklevel=depth + 2)
 
 
 @dataclass(eq=False)
@@ -228,21 +232,25 @@ class Problem:
     ) -> str | None:
         """Writes the model to `path`, whose suffix may stand for `to`; with no path, returns the text."""
         file, buffer = None if path is None else Path(path), io.BytesIO()
-        self.compile_with(outputs.format_name(to, file), file or buffer, outputs.encodings(piecewise, logic))
+        encodings = outputs.encodings(piecewise, logic)
+        _warn(self.compile_with(outputs.format_name(to, file), file or buffer, encodings))
         return None if file else buffer.getvalue().decode()
 
-    def compile_with(self, name: str, destination: Path | BinaryIO, encodings: Encodings) -> None:
-        """Like `compile`, to a file or a stream, for a target's `name` that has been checked."""
+    def compile_with(self, name: str, destination: Path | BinaryIO, encodings: Encodings) -> list[Diagnostic]:
+        """Like `compile`, to a file or a stream, for a target's checked `name`. Returns the warnings."""
         from optc.compiler.emit import formats
+        from optc.driver.formulating import warnings_of
 
         if name == "latex":
             from optc.editor.latex.document import document
 
             outputs.write_text(destination, document(self.model))
-        elif isinstance(destination, Path):
+            return []
+        if isinstance(destination, Path):
             formats.write(self._lower(name, encodings), name, destination)
         else:
             formats.write_to(self._lower(name, encodings), name, destination)
+        return warnings_of(self.formulation)
 
     def to_pyomo(self, *, piecewise: Piecewise = "auto", logic: Logic = "auto") -> Any:
         """A `ConcreteModel`, under the model's own names and keys."""
@@ -258,7 +266,9 @@ class Problem:
 
     def _build(self, name: str, piecewise: Piecewise, logic: Logic) -> object:
         from optc.compiler.emit import formats
+        from optc.driver.formulating import warnings_of
 
+        _warn(warnings_of(self.formulation), depth=2)
         return formats.build(self._lower(name, outputs.encodings(piecewise, logic)), name)
 
     def _lower(self, name: str, encodings: Encodings) -> Program:

@@ -13,6 +13,8 @@ from optc.compiler.ir.calls import Calls
 from optc.compiler.ir.program import Cone
 from optc.compiler.ir.uses import Uses
 
+_LARGEST_EXPONENT = 300.0
+
 
 def _cone_form(writer: FormWriter, uses: Uses) -> None:
     ones = Affine.of_constants(np.ones(uses.size))
@@ -28,6 +30,6 @@ EXP = Atom(
     cone=Cone.EXPONENTIAL,
     cone_form=_cone_form,
     nonlinear_form=lambda writer, uses: writer.nonlinear("exp", uses, uses.polarity, nonnegative=False),
-    # It outgrows any factor that vanishes at the same pole: x exp(1 / x) has no value at 0.
-    value_at_solution=lambda x: np.where(x == np.inf, np.nan, np.exp(x)),
+    # A lower bound that overflowed would be lost, and with it the sign.
+    bounds=lambda calls, low, high: (np.exp(np.minimum(low, _LARGEST_EXPONENT)), np.exp(high)),
 )

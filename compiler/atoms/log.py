@@ -30,6 +30,6 @@ LOG = Atom(
     cone=Cone.EXPONENTIAL,
     cone_form=_cone_form,
     nonlinear_form=lambda writer, uses: writer.nonlinear("log", uses, uses.polarity, nonnegative=True),
-    # With −∞ at 0, the verifier can take 0 log 0 as 0.
-    value_at_solution=np.log,
+    # A relative error in its argument is an absolute one in a logarithm, however near 0 that is.
+    largest_term=lambda groups, x, terms, value: np.maximum(np.abs(value), 1),
 )

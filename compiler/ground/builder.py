@@ -54,6 +54,8 @@ class GraphBuilder(ABC):
 
     def __post_init__(self) -> None:
         self.graph, self._whole = Graph(self.columns.width), Growing(self.integer)
+        # Guards, each with the number of an `uncertain` value that a row under it depends on.
+        self.exposed: list[tuple[Ints, Ints]] = []
 
     @abstractmethod
     def number(self, expr: Expr, frame: Frame) -> Affine:
@@ -80,8 +82,9 @@ class GraphBuilder(ABC):
         whole = every(
             calls.groups, self.is_whole(calls.arguments) & is_whole(calls.arguments.constant), calls.size
         )
-        self._whole.append(whole & _is_integral(function, calls), calls.size)
-        return self.graph.append(function, calls, guards_of(frame), expr, **details)
+        whole &= _is_integral(function, calls)
+        self._whole.append(whole, calls.size)
+        return self.graph.append(function, calls, guards_of(frame), expr, whole=whole, **details)
 
     def checked_calls(self, calls: Calls, expr: Expr, frame: Frame) -> Calls:
         """The calls, merged. Their arguments must be finite and certain."""

@@ -11,9 +11,10 @@ from contextlib import contextmanager
 import numpy as np
 
 from optc.compiler.arrays import Ints, tally
+from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.ground.builder import GraphBuilder
 from optc.compiler.ground.constant_folding import OPEN
-from optc.compiler.ground.graph import Implication
+from optc.compiler.ground.graph import Exposure, Implication
 from optc.compiler.ir import literals as lit
 from optc.dsl.ast.expressions import Expr
 
@@ -37,7 +38,13 @@ def one_of(
     literals[last[sole]] = guards[sole]
     others = pair[groups] & (literals != OPEN)
     literals[last[groups[others]]] = lit.opposite(literals[others])
+    known = len(builder.exposed)
     yield literals
+    if builder.exposed[known:]:
+        under, values = (np.concatenate(parts) for parts in zip(*builder.exposed[known:], strict=True))
+        alternatives = Grouping([literals], len(literals)).find([under], len(under))
+        builder.graph.exposures.append(Exposure(groups[alternatives], alternatives, values, expr))
+        builder.exposed[known:] = [(guards[groups[alternatives]], values)]
     if not (sole | pair).all():
         chosen = lit.value_of(literals).summed(groups, len(guards)).merged()
         builder.graph.steps.append(Implication(chosen - 1.0, ">=", guards, expr).take(~sole & ~pair))

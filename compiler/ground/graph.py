@@ -27,7 +27,8 @@ class Nodes:
     """Calls of one function, with columns from `start`. Each matters only while its guard is on.
 
     A `CONFINED` node with a `pole` must also be free to avoid 0. A `BINARY` of weight 1 is a free choice
-    between two alternatives, so both of its sides count though no implication mentions it.
+    between two alternatives, so both of its sides count though no implication mentions it. `whole` marks the
+    calls whose value can only be an integer.
     """
 
     function: Atom | Operator
@@ -38,11 +39,19 @@ class Nodes:
     points: Breakpoints | None = None
     limits: tuple[Floats, Floats] | None = None
     pole: bool = False
+    whole: Mask | bool = False
 
     @property
     def columns(self) -> Ints:
         """The column of each call."""
         return np.arange(self.start, self.start + self.calls.size)
+
+    @property
+    def has_poles(self) -> bool:
+        """Whether some argument must not be 0."""
+        if isinstance(self.function, Atom):
+            return self.function.pole
+        return self.function is Operator.MONOMIAL and bool((self.calls.weights < 0).any())
 
 
 @record
@@ -130,16 +139,31 @@ class GlobalConstraint:
     expr: Expr
 
 
+@record
+class Exposure:
+    """The `uncertain` values, by number, that the alternatives of some disjunctions depend on."""
+
+    disjunctions: Ints
+    alternatives: Ints
+    values: Ints
+    expr: Expr
+
+
 Step = Nodes | Implication | GlobalConstraint
 
 
 class Graph:
-    """The steps of one statement. Of its `size` columns, the first `width` are the user's."""
+    """The steps of one statement. Of its `size` columns, the first `width` are the user's.
+
+    `tested` has the values that must exist though no row may use them: the sides of a counted comparison.
+    """
 
     def __init__(self, width: int) -> None:
         self.width = self.size = width
         self.steps: list[Step] = []
         self.families: list[Nodes] = []
+        self.tested: list[Affine] = []
+        self.exposures: list[Exposure] = []
         self._starts = Growing(np.zeros(0, np.int64))
         # Each function that is called has a number from 1. A family has that of its function.
         self.numbers: dict[Atom | Operator, int] = {}
@@ -158,6 +182,14 @@ class Graph:
             self._functions.append(self.numbers.setdefault(function, len(self.numbers) + 1), 1)
             self.size += calls.size
         return Affine.of_columns(nodes.columns)
+
+    def copy(self) -> Graph:
+        """The same graph, to which more can be added."""
+        graph = Graph(self.width)
+        for nodes in self.families:
+            graph.append(nodes.function, nodes.calls, nodes.guards, nodes.expr)
+        graph.steps, graph.families, graph.tested = [*self.steps], [*self.families], self.tested
+        return graph
 
     def family_of(self, columns: Ints) -> Ints:
         """Places in `families`; -1 for the user's variables."""

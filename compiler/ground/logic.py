@@ -11,17 +11,19 @@ from dataclasses import replace
 import numpy as np
 
 from optc.compiler.arrays import Ints, Mask, joined
-from optc.compiler.ground import comparisons, global_constraints, traits
+from optc.compiler.ground import chances, comparisons, global_constraints, traits
 from optc.compiler.ground.builder import GraphBuilder, guarded, guards_of
 from optc.compiler.ground.constant_folding import OPEN, as_junction, fold_condition
 from optc.compiler.ground.disjunction import one_of
 from optc.compiler.ground.graph import Implication, Place
 from optc.compiler.instance.frame import Frame
+from optc.compiler.instance.traits import may_lack_value
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.affine import Affine
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr
 from optc.dsl.ast.model import Formula
+from optc.dsl.diagnostics import error
 
 
 def require(builder: GraphBuilder, expr: Expr, frame: Frame, holds: bool, place: Place | None = None) -> None:
@@ -39,6 +41,8 @@ def require(builder: GraphBuilder, expr: Expr, frame: Frame, holds: bool, place:
     match expr:
         case e.Not():
             require(builder, expr.operand, frame, not holds, place)
+        case traits.HasValue():
+            _require_value(builder, expr.condition, frame)
         case e.Use(declaration=Formula() as named):
             inner = builder.evaluator.inside(expr, frame)
             require(builder, named.body, guarded(inner, guards_of(frame)), holds, place)
@@ -46,7 +50,7 @@ def require(builder: GraphBuilder, expr: Expr, frame: Frame, holds: bool, place:
             value = builder.number(expr.operand, frame)
             comparisons.state(builder, value - float(holds), ">=" if holds else "<=", expr, frame)
         case e.Compare() if holds or len(expr.relations) == 1:
-            comparisons.require(builder, expr, frame, holds, place)
+            chances.require(builder, expr, frame, holds, place)
         case e.Arrangement():
             global_constraints.require(builder, expr, frame, holds)
         case e.Junction() if (expr.name == "all") == holds:
@@ -58,6 +62,7 @@ def require(builder: GraphBuilder, expr: Expr, frame: Frame, holds: bool, place:
         case e.Junction():
             _require_any(builder, expr, frame, holds, None if expr.domain else place)
         case e.Choice():
+            _require_value(builder, expr.condition, frame)
             # The negation of a choice is the choice of the negations.
             sides = [side if holds else e.Not(side.span, side) for side in (expr.then, expr.otherwise)]
             for clause in as_junction(e.Choice(expr.span, expr.condition, *sides)).items:
@@ -87,6 +92,8 @@ def reify(builder: GraphBuilder, expr: Expr, frame: Frame) -> Ints:
     if not undecided.any():
         return literals
     frame = frame.where(undecided)
+    _require_value(builder, expr, frame)
+    known = len(builder.exposed)
     literals[undecided] = fresh = builder.new_literals(frame.size, expr)
     outer = guards_of(frame)
     conditional = outer != lit.ALWAYS
@@ -98,7 +105,50 @@ def reify(builder: GraphBuilder, expr: Expr, frame: Frame) -> Ints:
             builder.graph.steps.append(
                 Implication(lit.value_of(both) - 1.0, ">=", side[conditional], expr, also=outer[conditional])
             )
+    if any(len(values) for _, values in builder.exposed[known:]):
+        message = f"{expr.span.quoted()} cannot be counted or tested: it changes with the `uncertain` values"
+        hint = "write `met implies …` with a binary `met`, which is then 1 only if it holds for all of them"
+        raise error(message, expr.span, hint=hint)
     return literals
+
+
+def _require_value(builder: GraphBuilder, expr: Expr, frame: Frame) -> None:
+    """A condition that is counted or tested must have a value, whichever of its directions is needed."""
+    if not may_lack_value(expr):
+        return
+    if traits.may_fold(expr):
+        frame = frame.where(fold_condition(builder.evaluator, expr, frame) == OPEN)
+    if frame.size == 0:
+        return
+    match expr:
+        case e.Compare():
+            builder.graph.tested += [builder.number(side, frame) for side in expr.operands if side.varies]
+        case e.Arrangement():
+            builder.graph.tested.append(builder.gather(expr, frame).arguments)
+        case e.Use(declaration=Formula() as named):
+            inner = builder.evaluator.inside(expr, frame)
+            _require_value(builder, named.body, guarded(inner, guards_of(frame)))
+        case e.Choice():
+            sides = (_has_value(side) for side in (expr.then, expr.otherwise))
+            require(builder, e.Choice(expr.span, expr.condition, *sides), frame, True)
+        case e.Implies():
+            _require_value(builder, as_junction(expr), frame)
+        case e.Junction():
+            # Either every item has a value, or one settles the matter, as `x > 0` may for `log(x) <= 1`.
+            alone = not expr.domain and sum(map(may_lack_value, expr.items)) == 1
+            settling = [item for item in expr.items if not (alone and may_lack_value(item))]
+            if expr.name == "all":
+                settling = [e.Not(item.span, item) for item in settling]
+            valued = e.Junction(expr.span, expr.domain, "all", tuple(map(_has_value, expr.items)))
+            settled = e.Junction(expr.span, expr.domain, "any", tuple(settling))
+            require(builder, e.Junction(expr.span, (), "any", (valued, settled)), frame, True)
+        case _:
+            for part in expr.children:
+                _require_value(builder, part, frame)
+
+
+def _has_value(expr: Expr) -> Expr:
+    return traits.HasValue(expr.span, expr) if may_lack_value(expr) else e.Truth(expr.span, True)
 
 
 def _iff_literals(builder: GraphBuilder, expr: e.Iff, frame: Frame) -> Ints:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from optc.compiler.arrays import Ints
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.ground import logic, traits, uncertain_terms
-from optc.compiler.ground.graph import Graph, Implication, Place
+from optc.compiler.ground.graph import Graph, Implication, Place, Step
 from optc.compiler.ground.grounder import Grounder
 from optc.compiler.ground.scenario_tree import ScenarioTree
 from optc.compiler.instance.frame import unit
@@ -20,12 +22,16 @@ from optc.dsl.records import record
 
 @record
 class GroundConstraint:
-    """`rows` are the places in `keys` that are in force, or None for all."""
+    """`rows` are the places in `keys` that are in force, or None for all.
+
+    Where scenarios repeat each other's rows, `graph` has only the first, and `every_step` has them all.
+    """
 
     origin: Formula
     keys: KeyTable
     graph: Graph
     rows: Ints | None = None
+    every_step: Sequence[Step] = ()
 
     @property
     def parts(self) -> int:
@@ -47,11 +53,12 @@ def ground_constraint(grounder: Grounder, origin: Formula, rows: Ints | None = N
     instance, graph, tree = grounder.evaluator.instance, grounder.graph, grounder.columns.tree
     keys, frame = instance.domain(origin), instance.frame(origin, rows)
     logic.require(grounder, origin.body, frame, True, Place(np.arange(keys.size) if rows is None else rows))
+    steps = graph.steps
     if origin.scenario and tree:
         graph.steps = [
             _drop_repeats(step, keys, tree) if isinstance(step, Implication) else step for step in graph.steps
         ]
-    return GroundConstraint(origin, keys, graph, rows)
+    return GroundConstraint(origin, keys, graph, rows, steps)
 
 
 def ground_objective(grounder: Grounder, origin: Objective) -> GroundObjective:

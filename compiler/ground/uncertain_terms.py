@@ -90,6 +90,7 @@ def at_worst(builder: GraphBuilder, values: Affine, side: float, expr: Expr, fra
         raise error(
             f"{expr.span.quoted()} depends on a normal value, which has no bound", expr.span, hint=hint
         )
+    builder.exposed.append((guards_of(frame)[terms.groups], terms.weights.astype(np.int64)))
     uncertain = terms.counts > 0
     calls = terms.with_arguments(terms.arguments * side).take(uncertain)
     worst = builder.call(Operator.WORST, calls, expr, frame.where(uncertain))

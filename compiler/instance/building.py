@@ -218,6 +218,7 @@ def _weigh_scenarios(evaluator: Evaluator, declaration: Scenarios) -> None:
     likely = np.flatnonzero(weights)
     evaluator.instance.scenarios = table if len(likely) == table.size else table.take(likely)
     evaluator.instance.probabilities = weights[likely] / weights.sum()
+    evaluator.instance.probability_error = abs(float(weights.sum()) - 1) if formula else 0.0
 
 
 def _run_check(evaluator: Evaluator, check: Check) -> None:

@@ -14,7 +14,7 @@ from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import Labels, subscripted
 from optc.compiler.instance.frame import Frame
-from optc.dsl.ast.expressions import Domain, Expr, Index, Kind, Use
+from optc.dsl.ast.expressions import Aggregate, Domain, Expr, Index, Junction, Kind, Risk, Use
 from optc.dsl.ast.model import Declaration, Model
 from optc.dsl.diagnostics import AlreadyReported, Diagnostic, ModelError
 from optc.dsl.records import record
@@ -45,7 +45,8 @@ class Stored:
 class Instance:
     """An indexed set is stored with the row of its domain as a first column, in order of that.
 
-    `scenarios` leaves out those of probability 0.
+    `scenarios` leaves out those of probability 0. The `probabilities` sum to 1, which those in the data
+    missed by `probability_error`.
     """
 
     model: Model
@@ -58,6 +59,7 @@ class Instance:
     constant_sets: dict[Expr, KeyTable] = field(default_factory=dict)
     scenarios: KeyTable | None = None
     probabilities: Floats | None = None
+    probability_error: float = 0.0
 
     def domain(self, declaration: Declaration) -> KeyTable:
         """The declaration's keys, with the scenario first if it has one."""
@@ -102,6 +104,12 @@ class Evaluates(Protocol):
 
     def expand(self, domain: Domain, frame: Frame) -> tuple[Frame, Ints]:
         """The rows of a domain inside a frame, and the row of the frame that each belongs to."""
+
+    def terms_of(self, expr: Aggregate | Junction, frame: Frame) -> tuple[Frame, Ints]:
+        """Like `expand`, but perhaps without the rows that make no difference."""
+
+    def across_scenarios(self, risk: Risk, frame: Frame) -> Frame:
+        """Each row once for every scenario."""
 
     def locate(self, use: Use, frame: Frame) -> Ints:
         """The row of the declaration's domain that the subscripts name."""

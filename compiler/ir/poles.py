@@ -13,6 +13,7 @@ from optc.compiler.ir.program import NonlinearRows, Program
 
 P = TypeVar("P", Program, Form)
 
+# SCIP's own epsilon, so it is in the solver's units: a form comes here scaled.
 _NEAREST_A_POLE = 1e-9
 
 

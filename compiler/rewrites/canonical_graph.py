@@ -88,10 +88,12 @@ class CanonicalGraph(Graph):
         self.integer[self.size - size :] = integer
         return columns
 
-    def bounds(self, rows: Affine) -> Interval:
-        """The least and the greatest value of each merged row."""
+    def bounds(self, rows: Affine, poles: Mask | bool = False) -> Interval:
+        """The least and the greatest value of each merged row. Of `poles`, an end at 0 is checked too."""
         lower, upper = interval(rows, self.lower, self.upper)
         vague = (rows.counts > 1) & (np.isinf(lower) | np.isinf(upper) | ((lower < 0) & (upper > 0)))
+        if np.any(poles):
+            vague |= poles & (rows.counts > 1) & ((lower == 0) | (upper == 0))
         if vague.any():
             least, most = self.propagated.as_stated(rows.take(vague))
             lower[vague], upper[vague] = np.maximum(lower[vague], least), np.minimum(upper[vague], most)

@@ -29,18 +29,23 @@ Rewrite = Callable[[CanonicalGraph, Affine], cone_detection.Rewritten]
 
 
 class Canonicaliser:
-    """Rebuilds the `source` graph in `graph`. `uncertainty` gives the uncertainty set, when it is needed."""
+    """Rebuilds the `source` graph in `graph`. `uncertainty` gives the uncertainty set, when it is needed.
+
+    Without that, only the calls are rebuilt, for the sake of their ranges.
+    """
 
     def __init__(
-        self, source: Graph, graph: CanonicalGraph, uncertainty: Callable[[], UncertaintySet]
+        self, source: Graph, graph: CanonicalGraph, uncertainty: Callable[[], UncertaintySet] | None = None
     ) -> None:
         self._source, self._graph, self._uncertainty = source, graph, uncertainty
-        self._images: list[Affine] = []
+        self._images: dict[int, Affine] = {}
         for step in source.steps:
             graph.expr = step.expr
             match step:
                 case Nodes():
-                    self._images.append(self._nodes(step))
+                    self._images[step.start] = self._nodes(step)
+                case _ if not uncertainty:
+                    continue
                 case Implication():
                     self._implication(step)
                 case GlobalConstraint():
@@ -65,7 +70,8 @@ class Canonicaliser:
 
     def _image(self, columns: Ints) -> Affine:
         runs, back = self._source.by_family(columns)
-        images = Affine.stacked([self._images[family].take(rows) for family, rows in runs])
+        families = self._source.families
+        images = Affine.stacked([self._images[families[family].start].take(rows) for family, rows in runs])
         return images if back is None else images.take(back)
 
     def substitute(self, rows: Affine) -> Affine:
@@ -106,8 +112,10 @@ class Canonicaliser:
                 return graph.node(function, calls, graph.bounds(calls.arguments))
             case Operator.CVAR:
                 return cvar.canonicalise(graph, calls)
-            case Operator.WORST:
+            case Operator.WORST if self._uncertainty:
                 return self._uncertainty().canonicalise(graph, calls)
+            case Operator.WORST:
+                return graph.free("worst", size)
         raise NotImplementedError(f"{function} has no canonical form")
 
     def _implication(self, rule: Implication) -> None:

@@ -42,7 +42,7 @@ def clear_divisors(graph: CanonicalGraph, body: Affine) -> Rewritten:
     """A ratio against a number, multiplied by its positive divisor."""
     rows = graph.is_multiple_of(body.with_constant(0.0), Operator.MONOMIAL)
     calls = graph.calls(body.take(rows).columns)
-    positive = (calls.weights > 0) | (graph.bounds(calls.arguments)[0] > 0)
+    positive = (calls.weights > 0) | (graph.bounds(calls.arguments, calls.weights < 0)[0] > 0)
     ratio = every(calls.groups, positive, calls.size) & ~every(calls.groups, calls.weights > 0, calls.size)
     rows[rows] = ratio
     calls, body = calls.take(ratio), body.take(rows)

@@ -18,10 +18,14 @@ from optc.compiler.ir.uses import EPIGRAPH, HYPOGRAPH, Uses
 from optc.compiler.rewrites.canonical_graph import CanonicalGraph
 from optc.compiler.rewrites.writer import Writer
 
+_HEAVIEST = 100.0
+
 
 def canonicalise(graph: CanonicalGraph, calls: Calls) -> Affine:
     """A node for each call, which lies between its least and its greatest outcome."""
     low, high = graph.bounds(calls.arguments)
+    # Any weight of 1 or more fills the tail alone, and that of a very thin tail would drown the others.
+    calls = calls.with_weights(np.minimum(calls.weights, _HEAVIEST))
     return graph.node(Operator.CVAR, calls, (MIN.at(calls, low), MAX.at(calls, high)))
 
 

@@ -9,12 +9,14 @@ from collections.abc import Callable
 from typing import Literal, assert_never
 
 from optc.compiler.atoms.atom import Atom
+from optc.compiler.atoms.entropy import ENTROPY
 from optc.compiler.atoms.log import LOG
 from optc.compiler.ground.graph import GlobalConstraint, Implication, Nodes
 from optc.compiler.ir import literals as lit
 from optc.compiler.ir.calls import Operator
 from optc.compiler.ir.uses import GRAPH, HYPOGRAPH, Uses
 from optc.compiler.rewrites import (
+    binary_perspectives,
     confinement,
     cvar,
     epigraph,
@@ -90,6 +92,8 @@ def _nodes(writer: Writer, nodes: Nodes, uncertainty: Callable[[], UncertaintySe
         case Atom() as atom if atom is LOG:
             logarithms.encode(writer, uses)
         case Atom() as atom:
+            if atom is ENTROPY:
+                binary_perspectives.encode(writer, uses.calls.argument(0), uses.calls.argument(1))
             epigraph.encode(writer, atom, uses)
         case Operator.CONFINED:
             confinement.encode(writer, uses, nodes.guards[polarity > 0])

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.arrays import every
+from optc.compiler.arrays import Mask, every, fold
 from optc.compiler.atoms.exp import EXP
 from optc.compiler.atoms.log import LOG
 from optc.compiler.ir.affine import Affine
@@ -26,8 +26,10 @@ def canonicalise(graph: CanonicalGraph, arguments: Affine) -> Affine:
     product = graph.is_multiple_of(arguments, Operator.MONOMIAL) & (scales > 0)
     factors = graph.calls(arguments.take(product).columns)
     product[product] = positive = every(factors.groups, graph.is_nonnegative(factors), factors.size)
-    rest = ~(exponential | product)
+    summed = _is_sum_of_exponentials(graph, arguments) & ~exponential
+    rest = ~(exponential | product | summed)
     parts = [
+        (summed, _with_own_range(graph, arguments.take(summed))),
         (rest, graph.call(LOG, Calls.of(arguments.take(rest)))),
         (exponential, graph.calls(arguments.take(exponential).columns).arguments),
     ]
@@ -35,28 +37,44 @@ def canonicalise(graph: CanonicalGraph, arguments: Affine) -> Affine:
         factors = factors.take(positive)
         terms = canonicalise(graph, factors.arguments) * factors.weights
         parts.append((product, terms.summed(factors.groups, factors.size)))
-    return (Affine.placed(arguments.size, parts) + np.log(np.where(rest, 1, scales))).merged()
+    return (Affine.placed(arguments.size, parts) + np.log(np.where(rest | summed, 1, scales))).merged()
+
+
+def _is_sum_of_exponentials(graph: CanonicalGraph, sums: Affine) -> Mask:
+    exponentials = graph.is_call(sums.columns, EXP) & (sums.coefficients > 0)
+    found: Mask = every(sums.rows, exponentials, sums.size) & (sums.counts > 0) & (sums.constant >= 0)
+    return found
+
+
+def _exponents(graph: CanonicalGraph, sums: Affine) -> Calls:
+    """For each sum of exponentials, the logarithm of each term."""
+    offset = sums.constant > 0
+    terms = graph.calls(sums.columns).arguments + np.log(sums.coefficients)
+    constants = Affine.of_constants(np.log(sums.constant[offset]))
+    return Calls.grouped(terms, sums.rows, sums.size).extended(
+        Calls.grouped(constants, np.flatnonzero(offset), sums.size)
+    )
+
+
+def _with_own_range(graph: CanonicalGraph, sums: Affine) -> Affine:
+    """A node for each log-sum-exp. Its range comes from the exponents, since that of the sum may overflow."""
+    terms = _exponents(graph, sums)
+    low, high = (
+        fold(np.logaddexp, terms.groups, end, sums.size, -np.inf) for end in graph.bounds(terms.arguments)
+    )
+    return graph.node(LOG, Calls.of(sums), (low, high))
 
 
 def encode(writer: Writer, uses: Uses) -> None:
     """The epigraph of a logarithm is convex if it is of a sum of exponentials. The rest are like any atom."""
-    sums = uses.calls.arguments
-    exponentials = writer.graph.is_call(sums.columns, EXP) & (sums.coefficients > 0)
-    convex = every(sums.rows, exponentials, uses.size) & (sums.counts > 0) & (sums.constant >= 0)
-    if (convex := convex & (uses.polarity == EPIGRAPH)).any():
+    convex = _is_sum_of_exponentials(writer.graph, uses.calls.arguments) & (uses.polarity == EPIGRAPH)
+    if convex.any():
         _log_sum_exp(writer, uses.take(convex))
     epigraph.encode(writer, LOG, uses.take(~convex))
 
 
 def _log_sum_exp(writer: Writer, uses: Uses) -> None:
-    sums, graph = uses.calls.arguments, writer.graph
-    offset = sums.constant > 0
-    terms = Calls.grouped(
-        graph.calls(sums.columns).arguments + np.log(sums.coefficients), sums.rows, uses.size
-    )
-    terms = terms.extended(
-        Calls.grouped(Affine.of_constants(np.log(sums.constant[offset])), np.flatnonzero(offset), uses.size)
-    )
+    graph, terms = writer.graph, _exponents(writer.graph, uses.calls.arguments)
     shifted = Calls.of((terms.arguments - uses.values.take(terms.groups)).merged())
     shares = graph.node(EXP, shifted, (np.zeros(shifted.size), np.ones(shifted.size)), "share")
     writer.state(shares.summed(terms.groups, uses.size) - 1.0, "<=", "shares")

@@ -33,8 +33,10 @@ def lower(
         if program := plain_program(formulation):
             return program
         # A linear model need not wait for the rewrites to be imported.
+        from optc.compiler.rewrites.poles import without_poles
         from optc.compiler.rewrites.rewriting import Rewriting
 
+        formulation = without_poles(formulation)
         rewriting = Rewriting(formulation, target, encodings, findings or Findings(), lower_uncertainty_set)
         for constraint in formulation.constraints:
             rewriting.add_constraint(constraint)

@@ -163,7 +163,7 @@ def _one_exponential(graph: CanonicalGraph, calls: Calls) -> Affine:
 
 
 def _bounds(graph: CanonicalGraph, calls: Calls) -> Interval:
-    low, high = graph.bounds(calls.arguments)
+    low, high = graph.bounds(calls.arguments, calls.weights < 0)
     exponents = calls.weights
     rooted = ~is_whole(exponents)
     low, high = (np.where(rooted, np.maximum(end, 0), end) + 0.0 for end in (low, high))

@@ -15,7 +15,7 @@ from optc.compiler.arrays import Mask, every, first_true, tally, totals
 from optc.compiler.arrays.numerics import snap_to_integers
 from optc.compiler.ir.program import Cone
 from optc.compiler.ir.uses import EPIGRAPH, GRAPH, HYPOGRAPH, Uses
-from optc.compiler.rewrites import binary_products, geometric_means, monomials
+from optc.compiler.rewrites import binary_perspectives, binary_products, geometric_means, monomials, ratios
 from optc.compiler.rewrites.polarity import argument_polarity, wrong_direction
 from optc.compiler.rewrites.writer import Writer
 
@@ -45,6 +45,9 @@ def encode(writer: Writer, uses: Uses) -> None:
         * ~exact[groups]
     )
     writer.polarities.add(calls.arguments, polarity, uses.guards[groups])
+    quotients = calls.take(conic & (calls.counts == 2) & (positive == 1) & (degrees >= 1))
+    sides = (quotients.arguments.take(side * quotients.weights > 0) for side in (1, -1))
+    binary_perspectives.encode(writer, *sides)
     means, bounded = geometric_means.as_means(writer, uses.take(conic))
     if writer.target.nonlinear and not writer.has(Cone.POWER):
         # SCIP handles a power of one base better than its cone, and has only second-order cones.
@@ -57,6 +60,8 @@ def encode(writer: Writer, uses: Uses) -> None:
     if hard.any():
         # A solver sees the curvature of anything but a square or a plain product only from a bound.
         bounded_below = signed & (exponents != 1) & (exponents != 2)
+        if (exponents < 0).any():
+            ratios.add_cuts(writer, uses.take(hard))
         writer.nonlinear("monomial", uses.take(hard), polarity[hard[groups]], bounded_below[hard[groups]])
 
 

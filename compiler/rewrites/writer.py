@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask, places_in_groups
+from optc.compiler.arrays import Floats, Ints, Mask, every, places_in_groups
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.ground.graph import Place
 from optc.compiler.ir import literals as lit
@@ -17,6 +17,7 @@ from optc.compiler.ir.uses import EPIGRAPH, GRAPH, HYPOGRAPH, Uses
 from optc.compiler.rewrites import big_m, indicators, monomials
 from optc.compiler.rewrites.context import RewriteContext
 from optc.compiler.rewrites.hull import Hull
+from optc.compiler.tolerances import INTEGRALITY
 
 _SENSES: dict[int, Sense] = {EPIGRAPH: ">=", HYPOGRAPH: "<=", GRAPH: "=="}
 
@@ -153,6 +154,8 @@ class Writer(RewriteContext):
         """Adds nonlinear rows. Their arguments get `polarity`, and if `nonnegative` a bound that says so."""
         arguments = uses.calls.arguments
         self.polarities.add(arguments, polarity, uses.guards[uses.calls.groups])
+        if function in ("log", "monomial"):
+            arguments = self._beside_poles(arguments, (uses.calls.weights < 0) | (function == "log"))
         columns = self.as_columns(arguments, np.broadcast_to(nonnegative, arguments.size))
         calls = uses.calls.with_arguments(Affine.of_columns(columns))
         for side, sense in _SENSES.items():
@@ -169,6 +172,13 @@ class Writer(RewriteContext):
                     starts=taken.starts,
                     exponents=taken.weights if function == "monomial" else None,
                 )
+
+    def _beside_poles(self, arguments: Affine, poles: Mask) -> Affine:
+        """With δ + (1 − δ) y for an integer y that may be 0, as in y exp(x / y): SCIP takes no limits."""
+        poles = poles & every(arguments.rows, self.graph.integer[arguments.columns], arguments.size)
+        poles[poles] = self.graph.bounds(arguments.take(poles), poles=True)[0] == 0
+        shifts = np.where(poles, INTEGRALITY, 0)
+        return arguments * (1 - shifts) + shifts
 
 
 def _as_second_order(entries: Calls) -> Calls:

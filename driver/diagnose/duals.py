@@ -6,6 +6,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import by_family
+from optc.driver.diagnose.node_duals import share_within_nodes
 from optc.driver.objective_stage import Candidate
 from optc.driver.result.values import Values
 from optc.dsl.ast.model import Declaration
@@ -27,6 +28,9 @@ def duals_of(candidate: Candidate) -> dict[str, Values]:
     for rows, prices in by_family(program, duals):
         if (pricing := rows.pricing) and rows.origin in tables:
             np.add.at(tables[rows.origin][:, pricing.part], pricing.rows, prices * pricing.factor(values))
+    for constraint in formulation.constraints:
+        if constraint.parts and constraint.origin.scenario and formulation.tree:
+            share_within_nodes(constraint, tables[constraint.origin], formulation.tree.leaders.shape[1])
     return {
         origin.name: Values.of(formulation.instance, origin, table[:, 0] if table.shape[1] == 1 else table)
         for origin, table in tables.items()

@@ -1,7 +1,7 @@
 """Arithmetic on a solver's numbers, which may lie a hair outside a function's domain.
 
 Each operation takes and gives values with the size of their largest term. A function is continued to
-the edge of its domain, so 0 log 0 and 0² / 0 are 0. Beyond the edge it is NaN.
+the edge of its domain. Beyond the edge, and at a pole, it is NaN.
 """
 
 from __future__ import annotations
@@ -14,10 +14,12 @@ from optc.compiler.atoms.atom import Atom
 from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.verify.readings import Reading, Terms, largest
 
+_JUST_WITHIN = 0.99 * FEASIBILITY
+
 
 def slack(scales: Floats) -> Floats:
     """The tolerance for rows whose largest terms are of these sizes."""
-    return FEASIBILITY * np.maximum(1, scales)
+    return FEASIBILITY * scales
 
 
 def alone(values: Floats) -> Terms:
@@ -35,8 +37,14 @@ def _in_domain(terms: Terms, lower: float, upper: float) -> Floats:
     return np.where(near | (inside == values), inside, np.nan)
 
 
-def _is_tiny(values: Floats) -> Mask:
-    return np.abs(values) <= FEASIBILITY
+def is_zero(terms: Terms) -> Mask:
+    """Whether each value is 0 within its tolerance."""
+    return (np.abs(terms[0]) <= slack(terms[1])) & np.isfinite(terms[0])
+
+
+def _one_term(values: Floats, vanishing: Mask) -> Terms:
+    """Values that are one term each. Where they are 0 but for noise in an operand, all of that is noise."""
+    return values, np.abs(values) / np.where(vanishing, _JUST_WITHIN, 1)
 
 
 def negate(values: Floats, scales: Floats) -> Terms:
@@ -50,12 +58,13 @@ def add(left: Terms, right: Terms) -> Terms:
 
 
 def multiply(left: Terms, right: Terms) -> Terms:
-    """A product, in which a factor within tolerance of 0 cancels an infinite one."""
-    values, scales = left[0] * right[0], left[1] * right[1]
-    if not np.isfinite(values).all():
-        vanishes = (_is_tiny(left[0]) & np.isinf(right[0])) | (np.isinf(left[0]) & _is_tiny(right[0]))
-        values[vanishes] = scales[vanishes] = 0
-    return values, scales
+    """A product of which one side is exact, and multiplies every term of the other."""
+    return left[0] * right[0], left[1] * right[1]
+
+
+def multiply_reals(left: Terms, right: Terms) -> Terms:
+    """A product that is one term: those of (x - a) * (x - a), multiplied out, say nothing of it."""
+    return _one_term(left[0] * right[0], is_zero(left) | is_zero(right))
 
 
 def divide(left: Terms, right: Terms) -> Terms:
@@ -63,42 +72,57 @@ def divide(left: Terms, right: Terms) -> Terms:
     return left[0] / right[0], left[1] / np.abs(right[0])
 
 
-def divide_near_zero(left: Terms, right: Terms, *, closed: bool) -> Terms:
-    """By a real variable's expression, which rounding must not carry across the pole."""
-    divisor = np.where((right[0] <= 0) & _is_tiny(right[0]), 0.0, right[0])
-    return alone(np.where(closed & (divisor == 0) & _is_tiny(left[0]), 0.0, left[0] / divisor))
+def divide_near_zero(left: Terms, right: Terms) -> Terms:
+    """By an expression with variables."""
+    return _one_term(left[0] / _off_pole(right), is_zero(left))
+
+
+def _off_pole(divisor: Terms) -> Floats:
+    """NaN at 0, and also just below it, where a solver's noise may have carried it across the pole."""
+    return np.where((divisor[0] <= 0) & is_zero(divisor), np.nan, divisor[0])
 
 
 def remainder(left: Terms, right: Terms) -> Terms:
     """`%`, where a left side within tolerance of an integer is that integer."""
     nearest = np.rint(left[0])
-    return alone(numerics.remainder(np.where(_is_tiny(left[0] - nearest), nearest, left[0]), right[0]))
+    near = np.abs(left[0] - nearest) <= slack(np.minimum(left[1], np.abs(right[0])))
+    return alone(numerics.remainder(np.where(near, nearest, left[0]), right[0]))
 
 
 def power(base: Terms, exponent: Terms) -> Terms:
     """A power, where a base within tolerance of the edge of its domain is on it."""
-    whole = nearly_equal(exponent[0], np.rint(exponent[0]))
+    whole, values = nearly_equal(exponent[0], np.rint(exponent[0])), base[0]
     if not whole.all() or (exponent[0] < 0).any():
-        edge = ~whole | ((exponent[0] < 0) & _is_tiny(base[0]))
-        base = alone(np.where(edge, _in_domain(base, 0, np.inf), base[0]))
-    return alone(base[0] ** np.where(whole, np.rint(exponent[0]), exponent[0]))
+        values = np.where(
+            exponent[0] < 0, _off_pole(base), np.where(whole, values, _in_domain(base, 0, np.inf))
+        )
+    powers = values ** np.where(whole, np.rint(exponent[0]), exponent[0])
+    # A higher root of a tiny number is not tiny.
+    return _one_term(
+        np.where(np.isnan(values + exponent[0]), np.nan, powers), is_zero(base) & (exponent[0] >= 0.5)
+    )
 
 
 def function(atom: Atom, *arguments: Terms) -> Terms:
     """An atom that is not an aggregate. It has no value where an argument has none."""
     values = [_in_domain(terms, *atom.domain) for terms in arguments]
-    result = np.where(np.isnan(values).any(axis=0), np.nan, (atom.value_at_solution or atom.value)(*values))
+    evaluate = atom.value_at_solution or atom.value
+    result = np.where(np.isnan(values).any(axis=0), np.nan, evaluate(*values))
     if atom.largest_term:
         return result, atom.largest_term(np.arange(len(result)), *arguments[0], result)
-    return alone(result)
+    zeroed = (np.where(is_zero(terms), 0.0, found) for terms, found in zip(arguments, values, strict=True))
+    return _one_term(result, evaluate(*zeroed) == 0)
 
 
 def aggregate(atom: Atom, terms: Terms, runs: Ints, rows: Ints) -> Terms:
     """An aggregate of each run of values. It has no value where an item has none."""
     values, size = _in_domain(terms, *atom.domain), len(rows)
+    evaluate = atom.value_at_solution or atom.value
     defined = every(runs, ~np.isnan(values), size) & (np.isfinite(atom.of_nothing) | (tally(runs, size) > 0))
-    result = np.where(defined, (atom.value_at_solution or atom.value)(runs, values, size), np.nan)
-    return (result, atom.largest_term(runs, *terms, result)) if atom.largest_term else alone(result)
+    result = np.where(defined, evaluate(runs, values, size), np.nan)
+    if atom.largest_term:
+        return result, atom.largest_term(runs, *terms, result)
+    return _one_term(result, evaluate(runs, np.where(is_zero(terms), 0.0, values), size) == 0)
 
 
 def piecewise(argument: Reading, xs: Floats, ys: Floats, groups: Ints, *, exact: bool) -> Reading:

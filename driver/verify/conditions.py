@@ -14,10 +14,13 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, fold
 from optc.compiler.instance import sets
+from optc.compiler.instance.chances import holds_chance
 from optc.compiler.instance.frame import Frame
+from optc.compiler.instance.traits import may_lack_value
 from optc.compiler.tolerances import FEASIBILITY, ROUNDING
 from optc.driver.verify import global_constraints, uncertain_coefficients
 from optc.driver.verify.readings import Terms, align, largest
+from optc.driver.verify.sides import read_sides
 from optc.driver.verify.solution_reader import SolutionReader
 from optc.driver.verify.strictness import Compared, beside_margin
 from optc.dsl.ast import expressions as e
@@ -149,20 +152,22 @@ def _choice(solution: SolutionReader, expr: e.Choice, frame: Frame, question: Qu
         found[:, rows] = distances(solution, side, frame.where(rows), question)
     # Where both sides agree the test does not matter, and so owes no margin.
     agreed = np.maximum(then, otherwise)
+    if may_lack_value(expr.condition):
+        agreed[:, ~np.logical_or(*observe(solution, expr.condition, frame))] = np.inf
     to_hold, to_fail = (np.minimum(_by_case(test, then[k], otherwise[k]), agreed[k]) for k in (0, 1))
     return to_hold, to_fail
 
 
 def _chain(solution: SolutionReader, expr: e.Compare, frame: Frame, question: Question) -> Distances:
     operands, relations = expr.operands, expr.relations
-    if not (operands[0].varies or operands[1].varies):
+    if not (operands[0].varies or operands[1].varies) or (len(operands) > 2 and holds_chance(operands)):
         first = e.Compare(expr.span, operands[:2], relations[:1])
         rest = e.Compare(expr.span, operands[1:], relations[1:])
         return _every(solution, [(first, True), (rest, True)], frame, question)
     if len(operands) == 2 and all(operand.kind is Kind.KEY for operand in operands):
         return _from_truths(solution.comparison(operands[0], relations[0], operands[1], frame))
 
-    terms, rows = align([solution.read(operand, frame) for operand in operands])
+    terms, rows = align(read_sides(solution, operands, frame))
     links: dict[bool, list[Floats]] = {True: [], False: []}
     for place, written in enumerate(relations):
         sides = operands[place : place + 2]

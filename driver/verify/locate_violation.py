@@ -91,7 +91,7 @@ def locate_undefined(solution: SolutionEvaluator, expr: Expr, frame: Frame) -> t
             inner, parts = solution.inside(expr, frame), (let.body,)
         case e.Use():
             return expr.span, "this has no value"
-        case e.Aggregate():
+        case e.Aggregate() | e.Junction():
             inner, parts = solution.expand(expr.domain, frame)[0], expr.items
         case e.Risk() if expr.scenario:
             inner = solution.across_scenarios(expr, frame)

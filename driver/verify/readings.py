@@ -24,7 +24,7 @@ Terms = tuple[Floats, Floats]
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """Values, and for each the size of its largest term. NaN is undefined; an infinite scale is a pole.
+    """Values, and for each the size of its largest term. NaN is undefined; an infinite scale is an overflow.
 
     Without `rows` there is one value a row. With them there is at least one, in increasing order.
     """
@@ -86,7 +86,7 @@ class Reading:
         return per_row if self.rows is None else per_row[self.rows]
 
     def extreme(self, greatest: bool) -> Floats:
-        """Each row's greatest or least value; NaN at a pole."""
+        """Each row's greatest or least value; NaN after an overflow."""
         values = np.where(np.isinf(self.scales), np.nan, self.values)
         if self.rows is None:
             return values
@@ -102,6 +102,12 @@ class Reading:
     def map(self, function: Callable[[Floats, Floats], Terms]) -> Reading:
         """With a function applied to every value and its scale."""
         return Reading.among(self.size, *function(self.values, self.scales), self.rows)
+
+    def mended(self, values: Floats) -> Reading:
+        """With these values, one a row. Each that differs from the present one is a term itself."""
+        if values is self.values:
+            return self
+        return Reading(self.size, values, np.where(values == self.values, self.scales, np.abs(values)))
 
     def thin(self, most: Ints) -> Reading:
         """With at most `most` values in each row, evenly chosen from the least to the greatest."""

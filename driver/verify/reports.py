@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.instance.frame import Frame
-from optc.driver.verify import arithmetic
 from optc.driver.verify.readings import Terms
 from optc.driver.verify.solution_evaluator import SolutionEvaluator
 from optc.dsl.ast import expressions as e
@@ -29,10 +28,6 @@ class ReportEvaluator(SolutionEvaluator):
 
     def check_not_empty(self, expr: e.Aggregate, groups: Ints, frame: Frame) -> None:
         """Allows an aggregate over nothing."""
-
-    def quotient(self, left: Terms, right: Terms, *, closed: bool) -> Terms:
-        """A share of nothing is undefined, not 0."""
-        return arithmetic.alone(left[0] / right[0])
 
     def evaluate(self, report: Report) -> NDArray[Any]:
         """A report's numbers, keys or truths, one for each row of its domain."""

@@ -14,8 +14,9 @@ from optc.compiler.arrays.numerics import tail_means
 from optc.compiler.atoms.atom import Monotonicity
 from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.atoms.max import MAX
+from optc.compiler.instance import logarithmic
 from optc.compiler.instance.frame import Frame, unit
-from optc.driver.verify import arithmetic, conditions, uncertain_coefficients
+from optc.driver.verify import arithmetic, conditions, limits, uncertain_coefficients
 from optc.driver.verify.readings import Reading, Terms, combine, largest, reduce_groups, sum_groups
 from optc.driver.verify.solution_reader import SolutionReader
 from optc.dsl.ast import expressions as e
@@ -57,6 +58,16 @@ class SolutionEvaluator(SolutionReader):
         return self._read(expr, frame)
 
     def _read(self, expr: Expr, frame: Frame) -> Reading:
+        """As floats give it, or where they fail, as logarithms or a limit do."""
+        reading = self._read_in_floats(expr, frame)
+        if reading.rows is not None or self.traits.depends_on(expr, Normal):
+            return reading
+        reading = reading.mended(logarithmic.rescued(self, expr, frame, reading.values))
+        if isinstance(expr, e.Product):
+            return reading.mended(limits.with_limits(self, expr, frame, reading.values))
+        return reading
+
+    def _read_in_floats(self, expr: Expr, frame: Frame) -> Reading:
         match expr:
             case e.Use():
                 return self._read_name(expr, frame)
@@ -70,7 +81,9 @@ class SolutionEvaluator(SolutionReader):
             case e.Product():
                 return uncertain_coefficients.with_covariance(self, expr, frame, self._product(expr, frame))
             case e.Power():
-                powers = combine(arithmetic.power, *(self.read(part, frame) for part in expr.children))
+                powers = combine(
+                    arithmetic.power, *(self.read_operand(part, frame) for part in expr.children)
+                )
                 return uncertain_coefficients.with_covariance(self, expr, frame, powers)
             case e.Choice():
                 holds, fails = conditions.observe(self, expr.condition, frame)
@@ -84,7 +97,7 @@ class SolutionEvaluator(SolutionReader):
             case _ if self.traits.depends_on(expr, Normal):
                 raise uncertain_coefficients.not_evaluable(expr)
             case e.Function():
-                arguments = (self.read(argument, frame) for argument in expr.arguments)
+                arguments = (self.read_operand(argument, frame) for argument in expr.arguments)
                 return combine(partial(arithmetic.function, atom_named(expr.name)), *arguments)
             case e.Aggregate():
                 items, groups = self.read_all(expr.domain, expr.items, frame)
@@ -112,28 +125,19 @@ class SolutionEvaluator(SolutionReader):
         return reading.take(places)
 
     def _product(self, expr: e.Product, frame: Frame) -> Reading:
-        # A product is multiplied out over one factor only: the terms of (x - a) * (x - a) say nothing of it.
         # A factor of integers is exact, so M * (1 - y) at y = 1 is a term of 0, and widens no tolerance.
-        real = [factor for factor in expr.factors if self.traits.is_real(factor)]
+        def read_factor(factor: Expr) -> Reading:
+            return (self.read_operand if factor.varies else self.read)(factor, frame)
 
-        def factor_at(place: int) -> Reading:
-            reading = self.read(expr.factors[place], frame)
-            if not expr.factors[place].varies or real == [expr.factors[place]]:
-                return reading
-            return reading.map(lambda values, _: arithmetic.alone(values))
-
-        result = factor_at(0)
-        for place, operator in enumerate(expr.operators, 1):
+        result, real = read_factor(expr.factors[0]), list(map(self.traits.is_real, expr.factors))
+        for place, (operator, factor) in enumerate(zip(expr.operators, expr.factors[1:], strict=True), 1):
             operation = _OPERATIONS[operator]
-            if operator == "/" and expr.factors[place].varies:
-                closed = any(factor.varies for factor in expr.factors[:place])
-                operation = partial(self.quotient, closed=closed)
-            result = combine(operation, result, factor_at(place))
+            if operator == "/" and factor.varies:
+                operation = arithmetic.divide_near_zero
+            elif operator == "*" and real[place] and any(real[:place]):
+                operation = arithmetic.multiply_reals
+            result = combine(operation, result, read_factor(factor))
         return result
-
-    def quotient(self, left: Terms, right: Terms, *, closed: bool) -> Terms:
-        """By a divisor with variables. A `closed` quotient has variables above too, and takes 0 / 0 as 0."""
-        return arithmetic.divide_near_zero(left, right, closed=closed)
 
     def _piecewise(self, expr: e.Piecewise, frame: Frame) -> Reading:
         argument, (xs, ys, groups) = self.read(expr.argument, frame), self.points(expr, frame)
@@ -148,9 +152,9 @@ class SolutionEvaluator(SolutionReader):
         return Reading.either(frame.size, [(curve, argument.rows)])
 
     def _indicator(self, condition: Expr, frame: Frame) -> Reading:
-        """1 where the condition holds, and 0 where it fails or has no value."""
+        """1 where the condition holds, 0 where it fails, and NaN where it has no value."""
         holds, fails = conditions.observe(self, condition, frame)
-        sure = Reading.of(holds.astype(np.float64))
+        sure = Reading.of(np.where(holds | fails, holds, np.nan))
         if not (both := holds & fails).any():
             return sure
         also_zero = Reading.of(np.zeros(both.sum())), np.flatnonzero(both)
@@ -158,7 +162,9 @@ class SolutionEvaluator(SolutionReader):
 
     def _measure(self, risk: e.Risk, frame: Frame) -> Reading:
         if self.traits.depends_on(risk.operand, Normal) and risk.name == "probability":
-            return uncertain_coefficients.normal_probability(self, risk.operand, frame)
+            return uncertain_coefficients.normal_probability(
+                self, risk.operand, frame, np.zeros(frame.size, bool)
+            )
         if risk.scenario is None:
             return self.read(risk.operand, frame)
         weights = self.instance.probabilities
@@ -176,8 +182,8 @@ class SolutionEvaluator(SolutionReader):
         def tail(terms: Terms, runs: Ints, rows: Ints) -> Terms:
             table = terms[0].reshape(len(rows), -1)
             means = np.where(np.isnan(table).any(axis=1), np.nan, tail_means(table, weights, levels[rows]))
-            return means, largest(
-                np.where(terms[0] >= means[runs], terms[1], np.abs(means[runs])), runs, len(rows)
-            )
+            shares = np.minimum(np.tile(weights, len(rows)) / (1 - levels[rows])[runs], 1)
+            inside = largest(np.where(terms[0] >= means[runs], terms[1] * shares, 0), runs, len(rows))
+            return means, np.maximum(inside, np.abs(means))
 
         return reduce_groups(tail, outcomes, groups, frame.size)

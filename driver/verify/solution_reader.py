@@ -14,6 +14,7 @@ from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame
 from optc.compiler.instance.state import Instance
 from optc.compiler.ir.affine import Affine
+from optc.compiler.tolerances import FEASIBILITY, ROUNDING
 from optc.driver.verify.readings import Reading, Terms
 from optc.driver.verify.traits import Traits
 from optc.dsl.ast import expressions as e
@@ -21,6 +22,8 @@ from optc.dsl.ast.expressions import Expr
 from optc.dsl.ast.model import Declaration, Formula
 
 T = TypeVar("T")
+
+_ROUNDING_ONLY = ROUNDING / FEASIBILITY
 
 # For rows of coefficients on the `uncertain` values: the most that each reaches, and its largest term there.
 Maximiser = Callable[[Affine], Terms]
@@ -49,6 +52,13 @@ class SolutionReader(Evaluator, ABC):
     @abstractmethod
     def read(self, expr: Expr, frame: Frame) -> Reading:
         """The values that an expression can take here, for each row of the frame."""
+
+    def read_operand(self, expr: Expr, frame: Frame) -> Reading:
+        """For a function to apply to. Integers have no solver's noise in them, but only rounding."""
+        reading = self.read(expr, frame)
+        if self.traits.is_real(expr):
+            return reading
+        return reading.map(lambda values, scales: (values, np.fmax(np.abs(values), scales * _ROUNDING_ONLY)))
 
     def read_all(self, domain: e.Domain, items: Sequence[Expr], frame: Frame) -> tuple[Reading, Ints]:
         """The items over a domain, in the order written, and the row of the frame that each is for."""

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, totals
+from optc.compiler.arrays import Floats, Mask, totals
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.instance.frame import Frame
 from optc.compiler.instance.state import Instance
 from optc.compiler.ir.affine import Affine
-from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.verify import arithmetic
 from optc.driver.verify.readings import Reading, Terms, combine
 from optc.driver.verify.solution_reader import SolutionReader
@@ -134,17 +133,20 @@ def with_covariance(
 
 
 def normal_probability(
-    solution: SolutionReader, condition: Expr, frame: Frame, *, negated: bool = False
+    solution: SolutionReader, condition: Expr, frame: Frame, opposite: Mask, *, negated: bool = False
 ) -> Reading:
-    """The chance that a linear inequality holds: as it stands, and eased by its tolerance."""
+    """The chance that a linear inequality holds: as it stands, and eased by its tolerance.
+
+    In the `opposite` rows it is the chance that it fails, which keeps the digits of a thin tail.
+    """
     from scipy.special import ndtr
 
     match condition:
         case e.Use(declaration=Formula() as let):
             own = solution.inside(condition, frame)
-            return normal_probability(solution, let.body, own, negated=negated)
+            return normal_probability(solution, let.body, own, opposite, negated=negated)
         case e.Not():
-            return normal_probability(solution, condition.operand, frame, negated=not negated)
+            return normal_probability(solution, condition.operand, frame, opposite, negated=not negated)
         case e.Compare(relations=("<=" | "<" | ">=" | ">" as relation,)):
             sign = 1 if (relation in ("<=", "<")) != negated else -1
             room = e.Sum(condition.span, condition.operands, (-sign, sign))
@@ -155,6 +157,8 @@ def normal_probability(
     rows = mean.spread(np.arange(frame.size))
     deviations = np.sqrt(totals(spread.rows, spread.coefficients**2, frame.size))[rows]
     ease = arithmetic.slack(np.maximum(mean.scales, deviations))
-    plain = ndtr(np.where(deviations > FEASIBILITY, mean.values, mean.values + ease) / deviations)
-    chances = [plain] if solution.decisive else [plain, ndtr((mean.values + ease) / deviations)]
+    plain = np.where(deviations > arithmetic.slack(mean.scales), mean.values, mean.values + ease)
+    rooms = [plain] if solution.decisive else [plain, mean.values + ease]
+    scores = (np.where((room == 0) & (deviations == 0), np.inf, room / deviations) for room in rooms)
+    chances = (ndtr(np.where(opposite[rows], -score, score)) for score in scores)
     return Reading.either(frame.size, [(Reading.of(chance), rows) for chance in chances])

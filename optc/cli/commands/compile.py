@@ -35,7 +35,8 @@ def command(
     name = outputs.format_name(to, output)
     arguments.refuse_overwriting(output)
     buffer = io.BytesIO()
-    arguments.load().compile_with(name, output or (buffer if as_json else sys.stdout.buffer), encodings)
+    problem = arguments.load()
+    terminal.show(problem.compile_with(name, output or (buffer if as_json else sys.stdout.buffer), encodings))
     sys.stdout.flush()
     if as_json:
         written = {"file": str(output)} if output else {"text": buffer.getvalue().decode()}
