@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.arrays import Ints, joined
+from optc.compiler.arrays import Ints, first_true, joined
 from optc.compiler.arrays.components import connected_components
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.ground.formulation import Formulation
@@ -27,11 +27,11 @@ def check_alternatives(formulation: Formulation) -> None:
     parts = _independent_parts(formulation.uncertainty_set())
     for found in exposures:
         leaders = Grouping([found.disjunctions, parts[found.values]], len(found.values)).leaders
-        if (found.alternatives != found.alternatives[leaders]).any():
+        if (clash := first_true(found.alternatives != found.alternatives[leaders])) is not None:
             name = next(
                 family.origin.name
                 for family in reversed(formulation.uncertainty_set().variables)
-                if family.start <= found.values[(found.alternatives != found.alternatives[leaders]).argmax()]
+                if family.start <= found.values[clash]
             )
             message = f"which part of this condition holds may change with the uncertain value `{name}`"
             hint = "keep `uncertain` values to one alternative, narrow them with `assume`, or use `scenarios`"

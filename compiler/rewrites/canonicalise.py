@@ -13,6 +13,7 @@ import numpy as np
 
 from optc.compiler.arrays import Ints, Mask, every
 from optc.compiler.atoms.atom import Atom
+from optc.compiler.atoms.exp import EXP
 from optc.compiler.atoms.log import LOG
 from optc.compiler.ground.graph import GlobalConstraint, Graph, Implication, Nodes
 from optc.compiler.ir import literals as lit
@@ -26,6 +27,12 @@ from optc.compiler.rewrites.robust import UncertaintySet
 from optc.compiler.rewrites.sums_of_squares import is_sum_of_squares
 
 Rewrite = Callable[[CanonicalGraph, Affine], cone_detection.Rewritten]
+
+
+def _in_logarithms(graph: CanonicalGraph, body: Affine) -> cone_detection.Rewritten:
+    """Beside such numbers one more unit is worth nothing, so the dual is 0."""
+    rows, sides = logarithms.of_vast_sides(graph, body)
+    return cone_detection.Rewritten(rows, sides, np.zeros(sides.size), ())
 
 
 class Canonicaliser:
@@ -126,6 +133,8 @@ class Canonicaliser:
         rule = replace(rule, body=body, literals=literals, place=place, also=also)
         if rule.confines:
             rule = rule.take(~self._is_implied(rule, stated))
+        if EXP in graph.numbers:
+            rule = self._apply(rule, _in_logarithms)
         if not graph.is_call(rule.body.columns, Operator.MONOMIAL).any():
             graph.steps.append(rule)
             return

@@ -2,21 +2,26 @@
 
 log(k exp(x)) = x + log k,      log(k Π xᵢ^aᵢ) = Σ aᵢ log xᵢ + log k     for k > 0 and x ≥ 0
 t ≥ log(Σ exp(xᵢ))   ⇔   Σ exp(xᵢ − t) ≤ 1
+Σ exp(xᵢ) ≤ Σ exp(yⱼ)   ⇔   log(Σ exp(xᵢ)) ≤ log(Σ exp(yⱼ))
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from optc.compiler.arrays import Mask, every, fold
+from optc.compiler.arrays import Mask, every, fold, tally
 from optc.compiler.atoms.exp import EXP
 from optc.compiler.atoms.log import LOG
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls, Operator
+from optc.compiler.ir.program import Sense
 from optc.compiler.ir.uses import EPIGRAPH, Uses
 from optc.compiler.rewrites import epigraph
 from optc.compiler.rewrites.canonical_graph import CanonicalGraph
 from optc.compiler.rewrites.writer import Writer
+
+# Solvers take this for infinite.
+_VAST = 1e20
 
 
 def canonicalise(graph: CanonicalGraph, arguments: Affine) -> Affine:
@@ -65,17 +70,34 @@ def _with_own_range(graph: CanonicalGraph, sums: Affine) -> Affine:
     return graph.node(LOG, Calls.of(sums), (low, high))
 
 
+def of_vast_sides(graph: CanonicalGraph, body: Affine) -> tuple[Mask, Affine]:
+    """The rows whose sides are sums of exponentials, one of them vast; and the logarithms of their sides."""
+    vast = graph.is_call(body.columns, EXP) & (graph.lower[body.columns] > _VAST)
+    rows = tally(body.rows[vast], body.size) > 0
+    sides = [
+        side.keeping(side.coefficients > 0).with_constant(np.maximum(side.constant, 0))
+        for side in (body.take(rows), -body.take(rows))
+    ]
+    both = _is_sum_of_exponentials(graph, sides[0]) & _is_sum_of_exponentials(graph, sides[1])
+    rows[rows] = both
+    left, right = (canonicalise(graph, side.take(both)) for side in sides)
+    return rows, (left - right).merged()
+
+
 def encode(writer: Writer, uses: Uses) -> None:
     """The epigraph of a logarithm is convex if it is of a sum of exponentials. The rest are like any atom."""
-    convex = _is_sum_of_exponentials(writer.graph, uses.calls.arguments) & (uses.polarity == EPIGRAPH)
-    if convex.any():
-        _log_sum_exp(writer, uses.take(convex))
-    epigraph.encode(writer, LOG, uses.take(~convex))
+    summed = _is_sum_of_exponentials(writer.graph, uses.calls.arguments)
+    if (convex := summed & (uses.polarity == EPIGRAPH)).any():
+        _log_sum_exp(writer, uses.take(convex), "<=")
+    # On its other side it is for a global solver, and shares keep that from overflowing too.
+    if (exact := summed & ~convex & writer.target.nonlinear).any():
+        _log_sum_exp(writer, uses.take(exact), "==")
+    epigraph.encode(writer, LOG, uses.take(~convex & ~exact))
 
 
-def _log_sum_exp(writer: Writer, uses: Uses) -> None:
+def _log_sum_exp(writer: Writer, uses: Uses, sense: Sense) -> None:
     graph, terms = writer.graph, _exponents(writer.graph, uses.calls.arguments)
     shifted = Calls.of((terms.arguments - uses.values.take(terms.groups)).merged())
     shares = graph.node(EXP, shifted, (np.zeros(shifted.size), np.ones(shifted.size)), "share")
-    writer.state(shares.summed(terms.groups, uses.size) - 1.0, "<=", "shares")
+    writer.state(shares.summed(terms.groups, uses.size) - 1.0, sense, "shares")
     writer.found("log-sum-exp", "a sum of exponentials", uses.size)

@@ -8,6 +8,7 @@ import numpy as np
 
 from optc.compiler.arrays import first_true
 from optc.compiler.ground.formulation import Formulation
+from optc.compiler.ground.uncertain_logic import check_alternatives
 from optc.compiler.ir.program import Cone, Program
 from optc.compiler.ir.targets import Encodings, NotAccepted, Target
 from optc.compiler.rewrites.findings import Findings
@@ -36,6 +37,7 @@ def lower(
         from optc.compiler.rewrites.poles import without_poles
         from optc.compiler.rewrites.rewriting import Rewriting
 
+        check_alternatives(formulation)
         formulation = without_poles(formulation)
         rewriting = Rewriting(formulation, target, encodings, findings or Findings(), lower_uncertainty_set)
         for constraint in formulation.constraints:

@@ -20,6 +20,7 @@ from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls, Operator
 from optc.compiler.rewrites.monomials import is_even
 from optc.compiler.rewrites.zeros import Ranges
+from optc.dsl.ast.expressions import Power
 
 # A use of a call, as bits. It is `OPEN` unless it lies in a perspective, which takes its limit.
 MAY_RISE, MAY_FALL, HIDDEN, OPEN, USED = 1, 2, 4, 8, 16
@@ -53,7 +54,9 @@ def uses_of_poles(statement: GroundConstraint | GroundObjective, ranges: Ranges)
             case Nodes():
                 own = uses[step.columns - graph.width][step.calls.groups]
                 found[step.start], passed = _through(step, own, ranges)
-                if perspectives.outweighs_divisors(step.expr):
+                # x^y is compiled as exp(y log x), but has a value at x = 0.
+                raised = step.function is LOG and isinstance(step.expr, Power)
+                if raised or perspectives.outweighs_divisors(step.expr):
                     found[step.start] = found[step.start] & ~OPEN
                 add(
                     step.calls.arguments, passed & ~OPEN if perspectives.is_perspective(step.expr) else passed

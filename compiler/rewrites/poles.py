@@ -110,6 +110,8 @@ def _poles_in(
             ends = np.where(is_even(exponents), MAY_RISE, (signs <= 0) * MAY_FALL | (signs >= 0) * MAY_RISE)
         possible &= use & OPEN > 0
         attracts, steps = use & (ends | HIDDEN) > 0, _least_steps(sizes, integer, ranges)
+        roots = _is_root_of_integers(graph, sizes, integer)
+        steps[roots] = np.abs(sizes.take(roots).coefficients)
         exact = steps > 0
         needed = possible & (exact | (use & HIDDEN > 0) | (attracts & (guards != lit.ALWAYS)))
         surprising = possible & attracts & (divides | (needed & ~exact))
@@ -143,21 +145,42 @@ def _least_steps(rows: Affine, integer: Mask, ranges: Ranges) -> Floats:
     return np.where(integral, np.where(by_smallest, smallest, is_multiple(np.ones(rows.size))), 0.0)
 
 
+def _is_root_of_integers(graph: Graph, rows: Affine, integer: Mask) -> Mask:
+    """The rows such as k √n, which is 0 or at least k."""
+    found: Mask = graph.has_call(rows, Operator.MONOMIAL) & (rows.counts == 1) & (rows.constant == 0)
+    calls = graph.calls(rows.take(found).columns)
+    rising = (calls.weights > 0) & is_whole(calls.arguments.constant)
+    terms = integer[calls.arguments.columns] & is_whole(calls.arguments.coefficients)
+    found[found] = every(calls.groups, rising & every(calls.arguments.rows, terms, len(rising)), calls.size)
+    return found
+
+
 def _is_tested(graph: Graph, arguments: Affine, guards: Ints) -> Mask:
-    """Where the statement's own logic compares the argument, as in `if d > 0 then n / d else 0`."""
+    """Where the statement's own logic compares the argument, as in `if d > 0 then n / d else 0`.
 
-    def marks(rows: Affine) -> Ints:
-        return fingerprints.of_terms(rows / fingerprints.leading_coefficients(rows))
-
+    A limit from above says nothing of 0, unless it is another alternative, as in `d <= 0 or n / d <= 2`.
+    """
+    tested = np.zeros(arguments.size, dtype=bool)
     if (guards == lit.ALWAYS).all():
-        return np.zeros(arguments.size, dtype=bool)
-    rules = [step for step in graph.steps if isinstance(step, Implication) and not step.confines]
-    tests = [rule.body.take(rule.literals != lit.ALWAYS) for rule in rules]
-    switches = lit.value_of(guards[guards >= 0]).with_constant(0.0)
-    tested: Mask = np.isin(marks(arguments), marks(Affine.stacked([switches, *tests]))) & (
-        guards != lit.ALWAYS
-    )
+        return tested
+    marks = _marks(arguments)
+    for step in graph.steps:
+        if isinstance(step, Implication) and not step.confines:
+            rule = step.take(step.literals != lit.ALWAYS)
+            own, rising = _marks(rule.body), fingerprints.leading_coefficients(rule.body) > 0
+            caps = (rising == (rule.sense == "<=")) & (rule.sense != "==")
+            beside = np.isin(
+                fingerprints.paired(marks, guards), fingerprints.paired(own, rule.literals)[caps]
+            )
+            tested |= np.isin(marks, own) & ~beside
+    tested |= marks == _marks(lit.value_of(guards))
+    tested[guards == lit.ALWAYS] = False
     return tested
+
+
+def _marks(rows: Affine) -> Ints:
+    """Equal for rows that differ only by a factor and a constant."""
+    return fingerprints.of_terms(rows / fingerprints.leading_coefficients(rows))
 
 
 def without_poles(formulation: Formulation) -> Formulation:

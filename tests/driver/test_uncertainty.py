@@ -104,6 +104,12 @@ def test_other_logic_over_uncertain_values_is_exact(rule, optimum):
     assert optc.loads(BOX + rule).solve().objective == pytest.approx(optimum)
 
 
+def test_a_sample_is_refused_too():
+    text = BOX + "scenarios s in 1..3 random d = s constraint c: z[1] <= 5 implies x >= z[1] + d"
+    with pytest.raises(ModelError, match="may change with"):
+        optc.loads(text).sampled(2).solve()
+
+
 TREE = """scenarios s in 1..4
     random need[t in 2..3] stage t = if t == 2 then 1 + floor((s - 1) / 2) else s
     var x[t in 1..3] >= 0 stage t

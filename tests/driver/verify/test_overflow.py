@@ -67,6 +67,9 @@ def test_sides_beyond_the_range_of_floats_are_still_compared(judge, condition, g
     [
         ("var x >= 800, <= 1000 var t minimize f: t constraint c: log(1 + exp(x)) <= t", 800),
         ("var x >= 800, <= 1000 minimize f: log(1 + exp(x))", 800),
+        ("var x >= 800, <= 1000 maximize f: log(1 + exp(x))", 1000),
+        ("var x >= 800, <= 1000 var t minimize f: t constraint c: t == log(1 + exp(x))", 800),
+        ("var x >= 800, <= 1000 var y minimize f: y constraint c: 1 + 2 * exp(x) <= exp(y)", 800 + LOG2),
         ("var x >= -1000, <= -800 var y >= -900 minimize f: log(exp(x) + exp(y))", -900),
         ("var x: integer >= 800, <= 1000 minimize f: log(3 + 2 * exp(x))", 800 + LOG2),
         ("var x >= 800 var b: binary minimize f: x - b constraint c: b implies log(1 + exp(x)) <= 900", 799),
