@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import math
 import re
 from dataclasses import dataclass
@@ -12,7 +11,8 @@ from typing import Literal
 
 import numpy as np
 
-from optc.compiler.arrays.labels import Key
+from optc.compiler.arrays.labels import Key, key_of_number
+from optc.compiler.arrays.moments import spelling_of
 from optc.dsl.integers import fits_a_float
 
 # The decimal mark of a text. With "plain" it is a point, and digits are not grouped.
@@ -43,17 +43,22 @@ class Unreadable:
     hint: str = ""
 
 
+class Spelt(str):
+    """The text of a date, a time, a duration or a period, with the object that it was `given` as."""
+
+    __slots__ = ("given",)
+    given: object
+
+
 def trim_cell(cell: object) -> object:
     """A text without its padding, or None if that is all it has. Any other cell is left alone."""
-    return (cell.strip(PADDING) or None) if isinstance(cell, str) else cell
+    return (cell.strip(PADDING) or None) if isinstance(cell, str) and not isinstance(cell, Spelt) else cell
 
 
 def plain_cell(cell: object) -> object:
     """Any object as None, a text, an integer, a float or an `Unreadable`."""
-    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
-        cell = cell.date()
     match cell:
-        case None | Unreadable():
+        case None | Unreadable() | Spelt():
             return cell
         case bool():
             return "true" if cell else "false"
@@ -61,14 +66,18 @@ def plain_cell(cell: object) -> object:
             return str.__str__(cell)
         case int():
             return int(cell)
-        case datetime.date() | datetime.time():
-            return cell.isoformat()
         case Decimal() if cell.is_finite() and cell == cell.to_integral_value():
             return int(cell)
         case list() | tuple() | set():
             return Unreadable("a list", "check the number of keys")
         case dict():
             return Unreadable("a table of keys and values", "check the number of keys")
+    if type(cell).__name__ in ("NaTType", "NAType"):
+        return None
+    if (text := spelling_of(cell)) is not None:
+        spelt = Spelt(text)
+        spelt.given = cell
+        return spelt
     if type(cell).__module__ == "numpy":
         return _from_numpy(cell)
     if isinstance(cell, Real | Decimal):
@@ -77,18 +86,17 @@ def plain_cell(cell: object) -> object:
 
 
 def _from_numpy(cell: object) -> object:
-    array = np.asarray(cell)
-    plain = (array.astype("datetime64[us]") if array.dtype.kind == "M" else array).tolist()
+    plain = np.asarray(cell).tolist()
     return float(plain) if isinstance(plain, np.floating) else plain_cell(plain)
 
 
 def key_of(cell: object) -> Key | None:
     """The cell as a key, or None. A whole float is an integer, and any other float a text."""
     if isinstance(cell, float):
-        return int(cell) if cell.is_integer() else None if math.isnan(cell) else repr(cell)
+        return None if math.isnan(cell) else key_of_number(cell)
     if isinstance(cell, int):
         return cell if cell.bit_length() < 1024 else None
-    return cell if isinstance(cell, str) and cell else None
+    return str.__str__(cell) if isinstance(cell, str) and cell else None
 
 
 def number_of(cell: object, mark: Mark) -> float:

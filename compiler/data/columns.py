@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints, Mask, first_true
-from optc.compiler.arrays.labels import Labels
-from optc.compiler.data.cells import Mark, describe, key_of, loses_digits, number_of, plain_cell
+from optc.compiler.arrays.given import keep_forms
+from optc.compiler.arrays.labels import FIRST_TEXT, Labels
+from optc.compiler.data.cells import Mark, Spelt, describe, key_of, loses_digits, number_of, plain_cell
 from optc.compiler.data.tables import Place
 from optc.dsl.diagnostics import error
 from optc.dsl.integers import EXACT
@@ -55,6 +56,12 @@ class CellColumn(ABC):
         if set(map(type, cells)) == {str} and all(cells):
             return labels.codes(cast("list[str]", cells)).take(picks)
         codes = [NO_KEY if key is None else labels.code(key) for key in map(key_of, cells)]
+        forms = {
+            code: cell.given if isinstance(cell, Spelt) else cell
+            for code, cell in zip(codes, cells, strict=True)
+            if code >= FIRST_TEXT and isinstance(cell, Spelt | float)
+        }
+        keep_forms(labels.objects, forms)
         return np.array(codes, dtype=np.int64).take(picks)
 
     def numbers(self, mark: Mark) -> Floats:
@@ -92,6 +99,33 @@ class Cells(CellColumn):
     def _distinct(self) -> tuple[list[object], Ints]:
         places = dict(zip(dict.fromkeys(self._cells), count()))
         return list(places), np.fromiter(map(places.__getitem__, self._cells), np.int64, len(self))
+
+
+class Picked(CellColumn):
+    """A few different cells, as `plain_cell` gives them, and which of them each row holds."""
+
+    def __init__(self, cells: list[object], picks: Ints) -> None:
+        self._cells, self._picks = cells, picks
+
+    def __len__(self) -> int:
+        return len(self._picks)
+
+    def cell(self, row: int) -> object:
+        """The cell that the row picks."""
+        return self._cells[self._picks[row]]
+
+    def take(self, rows: Ints) -> CellColumn:
+        """These rows, with only the cells that they hold."""
+        used, picks = np.unique(self._picks[rows], return_inverse=True)
+        return Picked([self._cells[at] for at in used.tolist()], picks)
+
+    def blank(self) -> Mask:
+        """The cells that are None."""
+        return np.array([cell is None for cell in self._cells], dtype=bool)[self._picks]
+
+    def distinct(self) -> tuple[list[object], Ints]:
+        """As they were given."""
+        return self._cells, self._picks
 
 
 class Numbers(CellColumn):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from optc.compiler.data.cells import plain_cell, text_of
-from optc.compiler.data.columns import CellColumn, Numbers, column_of
+from optc.compiler.data.columns import CellColumn, Numbers, Picked, column_of
 from optc.compiler.data.names import Names, fold_word, key_count
 from optc.compiler.data.sheets import HEADER, UNNAMED_INDEX, Sheet, numbered_rows
 from optc.compiler.data.text import too_large, unreadable
@@ -125,6 +125,9 @@ def _from_pandas(part: Any) -> CellColumn:
     blank = np.asarray(part.isna())
     if isinstance(part.dtype, np.dtype) and part.dtype.kind in "iuf":
         return Numbers(part.to_numpy(), blank)
+    if part.dtype.kind in "mM" or str(part.dtype).startswith("period"):
+        picks, moments = part.factorize(use_na_sentinel=False)
+        return Picked(list(map(plain_cell, moments)), picks.astype(np.int64))
     cells = part.to_numpy(dtype=object, copy=True)
     cells[blank] = None
     return column_of(cells.tolist())

@@ -6,9 +6,10 @@ import numpy as np
 import polars as pl
 
 from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import Labels
 from optc.compiler.data.cells import GROUPERS, PADDING, SPELLINGS, Mark, plain_cell
-from optc.compiler.data.columns import CellColumn, Numbers, column_of
+from optc.compiler.data.columns import CellColumn, Numbers, Picked, column_of
 
 _SHORT_INTEGER = r"^-?(?:0|[1-9][0-9]{0,14})$"
 
@@ -71,8 +72,7 @@ def from_series(series: pl.Series, *, trim: bool) -> CellColumn:
     if (series.dtype.is_integer() or series.dtype.is_float()) and not str(series.dtype).endswith("128"):
         return Numbers(series.fill_null(0).to_numpy(), series.is_null().to_numpy())
     if series.dtype.is_temporal():
-        moments = series.unique(maintain_order=True)
-        keys = [plain_cell(moment) for moment in moments.to_list()]
-        if all(isinstance(key, str) for key in keys):
-            return Texts(series.replace_strict(moments, keys, return_dtype=pl.String))
+        ticks = series.to_physical().cast(pl.Int64).fill_null(0).to_numpy()
+        firsts, picks = Grouping([ticks, series.is_null().cast(pl.Int64).to_numpy()], len(ticks)).distinct()
+        return Picked(list(map(plain_cell, series.gather(firsts).to_list())), picks)
     return column_of(series.to_list())

@@ -5,16 +5,19 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.arrays.grouping import Grouping
-from optc.compiler.arrays.labels import quoted_member, subscripted
+from optc.compiler.arrays.labels import FIRST_TEXT, Key, quoted_member, subscripted
 from optc.compiler.data.cells import Unreadable, describe, is_number, text_of
 from optc.compiler.data.columns import NO_KEY, CellColumn, NumberNotation
 from optc.compiler.data.names import Input, Names, and_others
 from optc.compiler.data.overrides import with_override
+from optc.compiler.data.spellings import Respelling, literal_columns
 from optc.compiler.data.tables import Data, Place, Table, stack_tables
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Model, Parameter, Set
@@ -34,6 +37,8 @@ class TableBuilder:
         self.data = data
         self.errors: list[Diagnostic] = []
         self._in_source: dict[Input, list[Table]] = {}
+        self._numerals: dict[str, Key] = {}
+        self._earlier_texts = len(data.labels.texts)
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -89,8 +94,14 @@ class TableBuilder:
         """Holds the table of a column of values beside their keys."""
         self.add(parameter, Table(keys, len(column), place, *self.values(parameter, column, place, notation)))
 
+    def add_numerals(self, numerals: dict[str, Key]) -> None:
+        """Says that this source means a number by each word. One that an earlier source has stays a text."""
+        first_new, code = FIRST_TEXT + self._earlier_texts, self.data.labels.code
+        self._numerals |= {word: key for word, key in numerals.items() if code(word) >= first_new}
+
     def end_source(self) -> None:
         """Lays what has been added over the earlier sources."""
+        self._respell()
         # The columns of one table share its keys, which need checking only once.
         checked: list[Keys] = []
         for declaration, tables in self._in_source.items():
@@ -108,7 +119,23 @@ class TableBuilder:
                 else:
                     earlier = self.data.parameters.get(declaration.name, [])
                     self.data.parameters[declaration.name] = with_override(earlier, table)
-        self._in_source = {}
+        self._in_source, self._numerals = {}, {}
+        self._earlier_texts = len(self.data.labels.texts)
+
+    def _respell(self) -> None:
+        """Replaces the spellings of dates, times and numerals by the keys that they mean."""
+        labels = self.data.labels
+        columns = list(literal_columns(self.names.model, labels))
+        if not (labels.irregular() or labels.aliases or self._numerals):
+            return
+        for declaration, tables in self._in_source.items():
+            columns += [column for table in tables for column in _coded_columns(declaration, table)]
+        respelling = Respelling(labels, columns, self._numerals)
+        respelt = {id(column): respelling.respelt(column) for column in columns}
+        for tables in self._in_source.values():
+            for at, table in enumerate(tables):
+                keys = tuple(respelt[id(column)] for column in table.keys)
+                tables[at] = replace(table, keys=keys, values=respelt.get(id(table.values), table.values))
 
     def _refuse_repeats(self, declaration: Input, table: Table) -> None:
         leaders = Grouping(table.keys, table.size).leaders
@@ -125,6 +152,11 @@ class TableBuilder:
             faults.append(Diagnostic(message, place=table.place(row), hint=hint))
         if faults:
             raise ModelError(*faults)
+
+
+def _coded_columns(declaration: Input, table: Table) -> list[Any]:
+    holds_keys = isinstance(declaration, Parameter) and declaration.kind is Kind.KEY
+    return [*table.keys, table.values] if holds_keys else list(table.keys)
 
 
 def _are_same_arrays(first: Keys, second: Keys) -> bool:

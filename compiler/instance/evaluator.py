@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, slices, tally
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import FIRST_TEXT, is_text, quoted
+from optc.compiler.arrays.moments import readings
 from optc.compiler.arrays.numerics import (
     EXACTLY,
     compare,
@@ -45,6 +46,7 @@ _COSTLY = (e.Aggregate, e.Piecewise, e.Arrangement, e.Risk)
 _ROWWISE = (e.Number, e.Text, e.IndexValue, e.Sum, e.Product, e.Power, e.Function, e.Compare, e.Choice, e.Not)
 # A formula is evaluated for so many rows at a time, so that its steps stay in the processor's cache.
 _IN_CACHE = 2**15
+_WRITE_ISO = "write a date with its year first, as in 2025-01-31"
 
 
 class AtJump(Diagnostic):
@@ -79,7 +81,10 @@ class Evaluator:
             return values
         if not len(values) or -EXACT < values.min() <= values.max() < EXACT:
             return values.astype(np.float64)
-        row = int((np.abs(values) >= EXACT).argmax())
+        numbers = self.labels.numbers(values)
+        # A fraction is a number. `007` is not: it is a text, so that it keeps its zeros.
+        if (row := first_true(~(np.abs(numbers) < EXACT) | (is_text(values) & (numbers % 1 == 0)))) is None:
+            return numbers
         key = self.labels.key(values[row])
         if isinstance(key, str):
             hint = "`position(i, S)`, `next(i, S)` and `prev(i, S)` count along a set of texts"
@@ -88,18 +93,18 @@ class Evaluator:
         raise self.fault(f"{key} {TOO_LARGE}", expr, frame, row, WHY_TOO_LARGE)
 
     def key(self, expr: Expr, frame: Frame) -> Ints:
-        """The values as key codes. A fraction is an error."""
+        """The values as key codes. A fraction is an error, unless the data has it as a key."""
         values = self.value(expr, frame)
         if expr.kind is Kind.KEY:
             return values
         if (keys := exact_keys(values)) is not None:
             return keys
         check_exact(self, values, expr, frame)
-        if (row := first_true(~is_whole(values) | (np.abs(values) >= EXACT))) is not None:
+        keys, whole = self._fraction_codes(values), is_whole(values)
+        if (row := first_true((~whole & ~is_text(keys)) | (np.abs(values) >= EXACT))) is not None:
             message = f"{expr.span.quoted()} is {shown(values[row])}, which cannot be a key"
             raise self.fault(message, expr, frame, row, "a key is an integer or a text")
-        rounded: Ints = np.rint(values).astype(np.int64)
-        return rounded
+        return np.where(whole, np.rint(np.where(whole, values, 0)).astype(np.int64), keys)
 
     def probe(self, expr: Expr, frame: Frame) -> Ints:
         """Keys to look for. A fraction is no error here: it becomes a code that nothing has."""
@@ -111,7 +116,27 @@ class Evaluator:
         if is_integral(expr):
             check_exact(self, values, expr, frame)
         usable = is_whole(values) & (np.abs(values) < FIRST_TEXT // 2)
-        return np.where(usable, np.rint(values), -FIRST_TEXT // 2).astype(np.int64)
+        return np.where(
+            usable, np.where(usable, np.rint(values), 0).astype(np.int64), self._fraction_codes(values)
+        )
+
+    def _fraction_codes(self, values: Floats) -> Ints:
+        """The code of each value that the data has as a key such as `2.5`, and else one that nothing has."""
+        codes = np.full(len(values), -FIRST_TEXT // 2)
+        spelt = self.labels.numbers(FIRST_TEXT + np.arange(len(self.labels.texts)))
+        if len(known := np.flatnonzero(spelt % 1 > 0)):
+            known = known[np.argsort(spelt[known], kind="stable")]
+            nearest = known[np.searchsorted((spelt[known[1:]] + spelt[known[:-1]]) / 2, values)]
+            codes = np.where(nearly_equal(spelt[nearest], values), FIRST_TEXT + nearest, codes)
+        return codes
+
+    def _literal(self, text: e.Text) -> int:
+        code = self.labels.meant(text.value)
+        if code not in self.labels.aliases and self.labels.unsettled(np.array([code])):
+            dates = list(readings(text.value).values())
+            if any(map(self.labels.known, dates)):
+                raise error(f"{text.span.quoted()} may be {' or '.join(dates)}", text.span, hint=_WRITE_ISO)
+        return code
 
     def truth(self, expr: Expr, frame: Frame) -> Mask:
         """Where a condition holds."""
@@ -221,7 +246,7 @@ class Evaluator:
             case e.Number() | e.Truth():
                 return np.full(frame.size, expr.value, _TYPES[expr.kind])
             case e.Text():
-                return np.full(frame.size, self.labels.code(expr.value))
+                return np.full(frame.size, self._literal(expr))
             case e.IndexValue():
                 return frame.keys(expr.index)
             case e.Use():
@@ -385,12 +410,24 @@ class Evaluator:
         if left.kind is right.kind is Kind.KEY:
             first, second = self.key(left, frame), self.key(right, frame)
             if relation not in ("==", "!=") and (is_text(first).any() or is_text(second).any()):
-                first, second = self.labels.ranks(first), self.labels.ranks(second)
+                first, second = np.split(self._ranks(np.concatenate([first, second]), left), 2)
             return EXACTLY[relation](first, second)
         if relation in ("==", "!=") and Kind.KEY in (left.kind, right.kind):
             same: Mask = self.probe(left, frame) == self.probe(right, frame)
             return same if relation == "==" else ~same
         return compare(self._compared(left, frame), relation, self._compared(right, frame))
+
+    def _ranks(self, codes: Ints, expr: Expr) -> Ints:
+        for code in self.labels.unsettled(codes)[:1]:
+            date = quoted(self.labels.key(code))
+            message = (
+                f"{date} is compared as a text, since nothing shows whether its day or its month is first"
+            )
+            if all(known.span != expr.span for known in self.instance.warnings):
+                self.instance.warnings.append(
+                    Diagnostic(message, expr.span, hint=_WRITE_ISO, severity="warning")
+                )
+        return self.labels.ranks(codes)
 
     def _compared(self, expr: Expr, frame: Frame) -> Floats:
         """A key that is too long to compute with still has its place among the numbers."""

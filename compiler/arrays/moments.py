@@ -1,0 +1,155 @@
+"""Dates and times as keys: the ways in which they are written, and the one spelling of each.
+
+That is ISO 8601: `2025-01-31`, also for its midnight; `2025-01-31T08:00:00`, with any offset; `08:00:00`.
+Texts so spelt sort by code point as they do in time, unless they have offsets.
+"""
+
+from __future__ import annotations
+
+import datetime
+import re
+from contextlib import suppress
+from functools import cache
+from typing import Literal
+
+import numpy as np
+
+DayOrder = Literal["day first", "month first"]
+DAY_ORDERS: tuple[DayOrder, ...] = ("day first", "month first")
+
+_MONTHS = (
+    "january januar janvier enero jan ene",
+    "february februar février febrero feb févr",
+    "march märz mars marzo mar mär mrz",
+    "april avril abril apr avr abr",
+    "may mai mayo",
+    "june juni juin junio jun",
+    "july juli juillet julio jul juil",
+    "august août agosto aug ago",
+    "september septembre septiembre sep sept",
+    "october oktober octobre octubre oct okt",
+    "november novembre noviembre nov",
+    "december dezember décembre diciembre dec dez déc dic",
+)
+_MONTH_NUMBERS = {name: month for month, names in enumerate(_MONTHS, start=1) for name in names.split()}
+_CLOCK = r"(\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?)? ?([ap]m)? ?(z|utc|[-+]\d\d(?::?\d\d)?)?"
+_DATES = (
+    r"(?P<year>\d{4})(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)",
+    r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4})",
+    r"(?P<either>\d\d?)(?P<mark>[-/])(?P<other>\d\d?)(?P=mark)(?P<year>\d{4}|(?<=/)\d\d)",
+    r"(?P<day>\d\d?)(?:\.|st|nd|rd|th)?[- ](?P<month>[^\W\d]+)\.?[- ](?P<year>\d{4}|(?<=-)\d\d)",
+    r"(?P<month>[^\W\d]+)\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{4})",
+)
+_MIDNIGHT = "T00:00:00"
+# Years of two digits are those of a spreadsheet: 30 is 1930.
+_FIRST_SHORT_YEAR = 1930
+
+# A line that may be a date or a time, and is not in the one spelling or has an offset.
+IRREGULAR_LINE = (
+    r"\n(?=[0-9JFMASONDjfmasond])"
+    r"(?!\d{4}-\d\d-\d\d(?:T(?!00:00:00)\d\d:\d\d:\d\d)?\n|\d\d:\d\d:\d\d\n)"
+    r"(?:\d{1,4}(?:[-/.] ?\w+[-/. ]|:\d\d|\w{0,2}\.? [^\W\d]|[aApP][mM]\n)"
+    r"|[A-Za-z]{3,9}\.? \d\d?\w{0,2},? \d)"
+)
+
+
+@cache
+def _matcher(pattern: str) -> re.Pattern[str]:
+    """Compiled at first use, since most data has no dates."""
+    return re.compile(pattern, re.IGNORECASE)
+
+
+def spelling_of(value: object) -> str | None:
+    """The text for a date, time, duration or period of Python, NumPy or pandas; None for anything else."""
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        value = value.astype(f"{value.dtype.kind}8[us]").item()
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat().removesuffix(_MIDNIGHT)
+    if isinstance(value, datetime.timedelta):
+        minutes, rest = divmod(abs(value), datetime.timedelta(minutes=1))
+        sign, fraction = "-" * (value.days < 0), f".{rest.microseconds:06}" * bool(rest.microseconds)
+        return f"{sign}{minutes // 60:02}:{minutes % 60:02}:{rest.seconds:02}{fraction}"
+    return str(value) if type(value).__name__ == "Period" else None
+
+
+def read_moment(text: str, order: DayOrder | None = None) -> str | None:
+    """The one spelling of a date or a time. None for another text, and for `01/02/2025` without an order."""
+    if _matcher(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d").fullmatch(text):
+        return text.replace(" ", "T").removesuffix(_MIDNIGHT)
+    found = readings(text)
+    moments = set(found.values())
+    return moments.pop() if len(moments) == 1 else found.get(order) if order else None
+
+
+def readings(text: str) -> dict[DayOrder, str]:
+    """The one spelling under each order of day and month that makes the text a date or a time."""
+    if clock := _read_clock(text):
+        return dict.fromkeys(DAY_ORDERS, clock)
+    for pattern in _DATES:
+        if match := _matcher(pattern + r"(?:(?:t|,? +)(?P<clock>.+))?").fullmatch(text):
+            break
+    else:
+        return {}
+    parts, found = match.groupdict(), {}
+    if not (clock := _read_clock(parts["clock"]) if parts["clock"] else "00:00:00"):
+        return {}
+    year = int(parts["year"])
+    if len(parts["year"]) == 2:
+        year = _FIRST_SHORT_YEAR + (year - _FIRST_SHORT_YEAR) % 100
+    day, month = parts.get("day") or parts["either"], parts.get("month") or parts["other"]
+    pairs = [(day, month), (month, day) if "either" in parts else (day, month)]
+    for order, (day, month) in zip(DAY_ORDERS, pairs, strict=True):
+        with suppress(ValueError):
+            date = datetime.date(year, int(_MONTH_NUMBERS.get(month.lower(), month)), int(day))
+            found[order] = f"{date}T{clock}".removesuffix(_MIDNIGHT)
+    return found
+
+
+def _read_clock(text: str) -> str | None:
+    if not (match := _matcher(_CLOCK).fullmatch(text)):
+        return None
+    hours, minutes, seconds, fraction, half, zone = match.groups("")
+    hour = int(hours)
+    if not (minutes or half) or hour > (12 if half else 24) or max(minutes, seconds) > "59":
+        return None
+    if half:
+        hour = hour % 12 + 12 * (half.lower() == "pm")
+    if fraction := fraction.rstrip("0"):
+        fraction = "." + fraction.ljust(6 if len(fraction) <= 6 else 9, "0")
+    if zone:
+        zone = "+00:00" if zone.isalpha() else f"{zone[:3]}:{zone[3:].lstrip(':') or '00'}"
+    return f"{hour:02}:{minutes or '00'}:{seconds or '00'}{fraction}{zone}"
+
+
+def is_doubtful(text: str) -> bool:
+    """Whether a text that reads as a date or a time is as often a ratio or a code: `1:30`, `10/20/30`."""
+    return _matcher(r"\d:\d\d|\d+/\d+/\d\d").fullmatch(text) is not None
+
+
+def instant_of(moment: str) -> datetime.datetime | None:
+    """The point in time, if the one spelling has a date and an offset."""
+    if len(moment) >= len("2025-01-31T08:00:00+01:00") and moment[-6] in "+-":
+        with suppress(ValueError):
+            return datetime.datetime.fromisoformat(moment)
+    return None
+
+
+def wall_clock(moment: str) -> str:
+    """The one spelling without its offset."""
+    return moment[:-6].removesuffix(_MIDNIGHT) if instant_of(moment) else moment
+
+
+def read_period(text: str) -> str | None:
+    """A month, quarter or week of some year, or a duration, as a text that sorts among those of its kind."""
+    if match := _matcher(r"(\d{4})(?:[-/](\d\d?)|[- ]?([qwm])(\d\d?))").fullmatch(text):
+        year, kind, number = match[1], match[3] or "", int(match[2] or match[4])
+    elif match := _matcher(r"(?:(\d\d?)/|([qw])(\d\d?)[-/ ])(\d{4})").fullmatch(text):
+        year, kind, number = match[4], match[2] or "", int(match[1] or match[3])
+    elif (match := _matcher(r"(\w+)[- ](\d{4})").fullmatch(text)) and match[1].lower() in _MONTH_NUMBERS:
+        year, kind, number = match[2], "", _MONTH_NUMBERS[match[1].lower()]
+    elif match := _matcher(r"(\d{2,9})(:[0-5]\d:[0-5]\d)").fullmatch(text):
+        # A colon sorts after every digit, and so 100 hours after 99.
+        return ":" * (len(match[1]) - 2) + text
+    else:
+        return None
+    return f"{year}-{kind.upper()}{number:02}" if kind or number <= 12 else None

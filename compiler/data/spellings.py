@@ -1,0 +1,134 @@
+"""Giving each date and time of a source its one spelling, and each number of a `.dat` file its value.
+
+Readers code keys as they are written. When a source ends, whole columns are known: they show whether
+`01/02/2025` has its day first, and which spellings occur together and so must stay distinct.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from optc.compiler.arrays import Ints, Mask, moments
+from optc.compiler.arrays.given import keep_forms
+from optc.compiler.arrays.labels import FIRST_TEXT, Key, Labels, is_text
+from optc.dsl.ast import expressions as e
+from optc.dsl.ast.model import Model, Parameter, Set
+
+
+def literal_columns(model: Model, labels: Labels) -> Iterator[Ints]:
+    """The texts that each set or parameter lists in the model, where they may be dates or numbers."""
+    for declaration in (each for each in model.declarations if isinstance(each, Set | Parameter)):
+        waiting, texts = [expr for expr in (declaration.value, declaration.default) if expr], []
+        while waiting:
+            expr = waiting.pop()
+            waiting += () if isinstance(expr, e.Compare) else expr.children
+            if isinstance(expr, e.Text) and any(map(str.isdigit, expr.value)):
+                texts.append(expr.value)
+        if texts:
+            yield labels.codes(texts)
+
+
+class Respelling:
+    """What the keys in the columns of one source mean.
+
+    `numerals` are the words that the source wrote as numbers, each with its key.
+    """
+
+    def __init__(self, labels: Labels, columns: Sequence[Ints], numerals: Mapping[str, Key]) -> None:
+        self._labels = labels
+        numbers = {labels.code(word): labels.code(key) for word, key in numerals.items()}
+        irregular = set(labels.irregular())
+        doubtful = np.zeros(len(labels.texts), bool)
+        doubtful[np.array([*irregular, *numbers, *labels.aliases], np.int64) - FIRST_TEXT] = True
+        # Columns with the same keys, as the parameters over one set have, share their work.
+        self._keys = {id(column): self._distinct(column, doubtful) for column in columns}
+        self._dated = {keys: [code for code in keys if code in irregular] for keys in self._keys.values()}
+        self._meanings: dict[tuple[int, ...], dict[int, int]] = {keys: {} for keys in self._dated}
+        orders = {keys: self._orders_shown(dated) for keys, dated in self._dated.items()}
+        labels.day_orders.update(*orders.values())
+        for keys, shown in orders.items():
+            self._read_dates(keys, next(iter(shown)) if len(shown) == 1 else None)
+        for keys, meanings in self._meanings.items():
+            open_ = [code for code in self._dated[keys] if code not in meanings]
+            if open_ and not orders[keys]:
+                self._read_dates(keys, labels.day_order or self._order_by_known_dates(open_))
+            if numbers or labels.aliases:
+                known = {code: labels.aliases.get(code, numbers.get(code)) for code in keys}
+                meanings |= {
+                    code: key for code, key in known.items() if key is not None and code not in meanings
+                }
+        self._record({code for keys in self._meanings for code in self._twins(keys)})
+
+    def respelt(self, column: Ints) -> Ints:
+        """One of the columns, with the code of the key that each of its spellings means."""
+        meanings = self._meanings[self._keys[id(column)]]
+        if all(code == meant for code, meant in meanings.items()):
+            return column
+        table = np.arange(FIRST_TEXT, FIRST_TEXT + len(self._labels.texts))
+        table[np.array(list(meanings)) - FIRST_TEXT] = list(meanings.values())
+        return np.where(is_text(column), table.take(np.maximum(column - FIRST_TEXT, 0)), column)
+
+    def _distinct(self, column: Ints, doubtful: Mask) -> tuple[int, ...]:
+        """The codes in a column; none if it has no dates or numbers to look at."""
+        texts = is_text(column)
+        if not texts.any():
+            return ()
+        counts = np.bincount(column[texts] - FIRST_TEXT, minlength=len(doubtful))
+        if not (counts[doubtful].any() or moments.read_moment(self._text(column[texts.argmax()]))):
+            return ()
+        return (*np.unique(column[~texts]).tolist(), *(np.flatnonzero(counts) + FIRST_TEXT).tolist())
+
+    def _text(self, code: int) -> str:
+        return str(self._labels.key(code))
+
+    def _orders_shown(self, codes: Sequence[int]) -> set[moments.DayOrder]:
+        """The orders that some date needs, as `31/01/2025` does."""
+        texts = (text for text in map(self._text, codes) if not text[:4].isdigit())
+        return {order for found in map(moments.readings, texts) if len(found) == 1 for order in found}
+
+    def _order_by_known_dates(self, codes: Sequence[int]) -> moments.DayOrder | None:
+        """The order under which all these are dates that the data has elsewhere, if there is just one."""
+        found = [each for each in map(moments.readings, map(self._text, codes)) if len(each) > 1]
+        known = self._labels.known
+        fits = [order for order in moments.DAY_ORDERS if all(known(each[order]) for each in found)]
+        return fits[0] if len(fits) == 1 else None
+
+    def _read_dates(self, keys: tuple[int, ...], order: moments.DayOrder | None) -> None:
+        labels, dated = self._labels, self._dated[keys]
+        texts = list(map(self._text, dated))
+        # `1:30` is a time among times, and beside `1:100` a scale.
+        is_mixed = any(map(moments.is_doubtful, texts)) and not all(
+            moments.readings(self._text(code)) for code in keys
+        )
+        for code, text in zip(dated, texts, strict=True):
+            if labels.aliases.get(code) == code or (is_mixed and moments.is_doubtful(text)):
+                continue
+            if moment := moments.read_moment(text, order):
+                self._meanings[keys][code] = labels.moment_code(moment)
+
+    def _twins(self, keys: tuple[int, ...]) -> list[int]:
+        """The spellings in one column that would be the same key as another."""
+        meant = list(map(self._meanings[keys].get, keys, keys))
+        times = Counter(meant)
+        return [code for code, key in zip(keys, meant, strict=True) if times[key] > 1 and code >= FIRST_TEXT]
+
+    def _record(self, twins: set[int]) -> None:
+        """Records the aliases. Twins, and dates that nothing settles, stay texts in later sources too."""
+        aliases = self._labels.aliases
+        for code in twins:
+            aliases.setdefault(code, code)
+        for meanings in self._meanings.values():
+            meanings |= {code: aliases[code] for code in twins & meanings.keys()}
+            aliases |= {code: key for code, key in meanings.items() if code not in aliases}
+        for keys, meanings in self._meanings.items():
+            for code in (code for code in self._dated[keys] if code not in meanings):
+                meanings[code] = aliases.setdefault(code, code)
+        if any(code != key for meanings in self._meanings.values() for code, key in meanings.items()):
+            for keys, meanings in self._meanings.items():
+                written = zip(map(meanings.get, keys, keys), map(self._labels.key, keys), strict=True)
+                keep_forms(
+                    self._labels.spellings, {code: text for code, text in written if code >= FIRST_TEXT}
+                )
