@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
-from functools import lru_cache
-
 import numpy as np
 
 from optc.compiler.arrays.keys import KeyTable
+from optc.compiler.data.former import differs, named_in
 from optc.compiler.data.tables import Data
 from optc.compiler.ground.columns import Columns
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.statements import GroundConstraint, GroundObjective
 from optc.compiler.instance.state import Instance
-from optc.dsl.ast.expressions import expressions_in
 from optc.dsl.ast.model import Assumption, Declaration, Formula, Normal, Scenarios, Set, Uncertain, Variable
-from optc.dsl.check.kinds import uses
 
 # Statements depend on these without naming them.
 _PERVASIVE = Scenarios | Uncertain | Normal | Assumption
@@ -39,10 +35,8 @@ class Revision:
         if (
             self._is_total
             or is_collected
-            or data.sets.get(name) is not self._data.sets.get(name)
-            or data.parameters.get(name) != self._data.parameters.get(name)
-            or data.defaults.get(name) is not self._data.defaults.get(name)
-            or not self._changed.isdisjoint(_named_in(declaration))
+            or differs(name, self._data, data)
+            or not self._changed.isdisjoint(named_in(declaration))
         ):
             self._changed.add(declaration)
             self._is_total |= isinstance(declaration, _PERVASIVE)
@@ -79,12 +73,6 @@ class Revision:
         if self._is_total or declared.instance.failed or not _same_columns(earlier, declared):
             return {}
         return {kept.origin: kept for kept in earlier.statements if kept.origin not in self._changed}
-
-
-@lru_cache(maxsize=4096)
-def _named_in(declaration: Declaration) -> frozenset[Declaration]:
-    parts = tuple(getattr(declaration, field.name) for field in fields(declaration))
-    return frozenset(use.declaration for expr in expressions_in(parts) for use in uses(expr))
 
 
 def _same_keys(first: KeyTable, second: KeyTable) -> bool:

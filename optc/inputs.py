@@ -35,10 +35,13 @@ class Inputs:
     def read(self, model: Model, base: Data | None = None) -> Data:
         """The model's data from these sources, laid over `base` if there is one."""
         from optc.compiler.data.reading import read
+        from optc.compiler.instance.building import left_out
         from optc.models.support.library import data_sources
 
         sources = data_sources(model, self.sources)
-        return read(model, sources, self.settings, decimal=self.decimal, encoding=self.encoding, base=base)
+        data = read(model, sources, self.settings, decimal=self.decimal, encoding=self.encoding, base=base)
+        data.warnings += left_out(model, data, base)
+        return data
 
 
 def as_sources(data: Sources) -> tuple[str | Path | Mapping[str, object], ...]:

@@ -15,6 +15,7 @@ from optc.compiler.data.reading import read
 from optc.compiler.data.tables import Data, Table
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.incremental import Revision
+from optc.compiler.instance.building import left_out
 from optc.compiler.instance.state import Instance
 from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.formulating import formulate
@@ -68,7 +69,7 @@ def compile_case(
         }
     except ModelError as problem:
         raise ModelError(*(in_case(case.name, found) for found in problem.diagnostics)) from problem
-    warnings = [in_case(case.name, found) for found in data.warnings]
+    warnings = [in_case(case.name, found) for found in (*data.warnings, *left_out(model, data, base))]
     return CompiledCase(
         case.name, _with_fixed_values(formulation, held) if held else formulation, held, warnings
     )

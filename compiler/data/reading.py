@@ -11,6 +11,7 @@ from optc.compiler.data.cells import Mark
 from optc.compiler.data.collecting import misspelt_members
 from optc.compiler.data.delimited import read_delimited
 from optc.compiler.data.documents import parse_document
+from optc.compiler.data.former import keep_former
 from optc.compiler.data.frames import read_parquet
 from optc.compiler.data.settings import take_settings
 from optc.compiler.data.shapes import take_document
@@ -76,6 +77,7 @@ def _one_source(builder: TableBuilder) -> Iterator[None]:
     with builder.collecting():
         yield
     builder.end_source()
+    keep_former(builder.names.model, earlier, builder.data)
     for warning in misspelt_members(builder.names.model, earlier, builder.data, known):
         builder.warn(*warning)
 

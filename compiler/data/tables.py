@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from optc.dsl.records import record
 
 # Turns a row into words such as `prices.csv, row 4`.
 Place = Callable[[int], str]
+
+_PLACES_PICKLED = 10_000
 
 
 @record
@@ -35,12 +38,32 @@ class Table:
         """The `place` of a table that kept only these rows."""
         return lambda row: self.place(int(rows[row]))
 
+    def take(self, rows: Ints) -> Table:
+        """The table of just these rows."""
+        keys = tuple(column[rows] for column in self.keys)
+        values = None if self.values is None else self.values[rows]
+        blank = None if self.blank is None else self.blank[rows]
+        return Table(keys, len(rows), self.place_among(rows), values, blank)
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"place": picklable(self.place, self.size)}
+
+
+def picklable(place: Place, size: int) -> Place:
+    """A place is a closure over its source, and so is pickled as the words for its first rows."""
+    return partial(_spelt_place, list(map(place, range(min(max(size, 1), _PLACES_PICKLED)))))
+
+
+def _spelt_place(places: list[str], row: int) -> str:
+    return places[row] if row < len(places) else f"{row + 1 - len(places):,} entries after {places[-1]}"
+
 
 @dataclass(eq=False)
 class Data:
     """Each set's last table, and each parameter's tables in the order that they override one another.
 
     `defaults` has, as a table of one row, the value that the data gives for whatever its tables omit.
+    `former` has the data as it stood before each source that may have removed members from a set.
     """
 
     labels: Labels = field(default_factory=Labels)
@@ -48,11 +71,12 @@ class Data:
     parameters: dict[str, list[Table]] = field(default_factory=dict)
     defaults: dict[str, Table] = field(default_factory=dict)
     warnings: list[Diagnostic] = field(default_factory=list)
+    former: tuple[Data, ...] = ()
 
     def extendable(self) -> Data:
         """A copy to lay more tables over, without the warnings."""
         parameters = {name: list(tables) for name, tables in self.parameters.items()}
-        return Data(self.labels, dict(self.sets), parameters, dict(self.defaults))
+        return Data(self.labels, dict(self.sets), parameters, dict(self.defaults), former=self.former)
 
 
 def stack_tables(tables: Sequence[Table]) -> Table:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Protocol
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,12 +16,14 @@ from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import quoted, quoted_member, subscripted
 from optc.compiler.arrays.numerics import shown
 from optc.compiler.data.collecting import collect_members
+from optc.compiler.data.former import differs, needed_for, shaping, takes_table
 from optc.compiler.data.names import and_others
 from optc.compiler.data.tables import Data, Table
 from optc.compiler.instance import domains, sets
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.literals import literal_table
+from optc.compiler.instance.narrowing import Narrowing, Outlining
 from optc.compiler.instance.sizes import check_size
 from optc.compiler.instance.state import Instance, NoData, Stored, key_indices
 from optc.compiler.instance.validation import check_values, shown_value, why_not_member, why_outside
@@ -31,6 +35,8 @@ from optc.dsl.diagnostics import AlreadyReported, Diagnostic, ModelError, error
 _LARGEST_SPARSE_DOMAIN = 2**62
 # Probabilities are often rounded, as in 0.3333.
 _PROBABILITY_SLACK = 1e-4
+
+_OUTLINES: WeakKeyDictionary[Data, Instance] = WeakKeyDictionary()
 
 
 class Reuse(Protocol):
@@ -75,9 +81,44 @@ class Faults:
 
 def instantiate(model: Model, data: Data, revision: Reuse | None = None) -> tuple[Instance, Faults]:
     """Evaluates every domain, set, parameter and check, in order. Errors are gathered, not raised."""
+    return _evaluate(model, model.declarations, data, Narrowing(data, partial(_outline, model)), revision)
+
+
+def left_out(model: Model, data: Data, base: Data | None = None) -> list[Diagnostic]:
+    """A warning that counts the values for removed members; of data laid over a `base`, only what is new."""
+    if not data.former:
+        return []
+    wanted = list(filter(takes_table, model.declarations))
+    if base and base.former == data.former:
+        wanted = [each for each in wanted if differs(each.name, base, data)]
+    narrowing = Narrowing(data, partial(_outline, model))
+    _evaluate(model, needed_for(model, [*wanted, *model.all(Scenarios)]), data, narrowing)
+    return narrowing.warnings()
+
+
+def _outline(model: Model, former: Data) -> Instance:
+    """The sets of former data. They include scenarios of probability 0."""
+    if former not in _OUTLINES:
+        instance, faults = _evaluate(
+            model, shaping(model), former, Outlining(former, partial(_outline, model))
+        )
+        for declaration in model.all(Scenarios):
+            with faults.noted(declaration):
+                instance.scenarios = sets.constant(Evaluator(instance), declaration.members)
+        _OUTLINES[former] = instance
+    return _OUTLINES[former]
+
+
+def _evaluate(
+    model: Model,
+    declarations: Sequence[Declaration],
+    data: Data,
+    narrowing: Narrowing,
+    revision: Reuse | None = None,
+) -> tuple[Instance, Faults]:
     instance = Instance(model, data.labels, [*model.warnings, *data.warnings])
     evaluator, faults = Evaluator(instance), Faults(instance)
-    for declaration in model.declarations:
+    for declaration in declarations:
         if revision and revision.carries(declaration, data, instance):
             continue
         with faults.noted(declaration):
@@ -86,11 +127,12 @@ def instantiate(model: Model, data: Data, revision: Reuse | None = None) -> tupl
                 check_size(domain.size, declaration.span)
             match declaration:
                 case Set():
-                    instance.sets[declaration] = _set_members(evaluator, declaration, data)
+                    instance.sets[declaration] = _set_members(evaluator, declaration, data, narrowing)
                     if revision:
                         revision.compare(declaration, instance)
                 case Parameter():
-                    instance.parameters[declaration] = _parameter_values(evaluator, declaration, data)
+                    stored = _parameter_values(evaluator, declaration, data, narrowing)
+                    instance.parameters[declaration] = stored
                 case Scenarios():
                     _weigh_scenarios(evaluator, declaration)
                 case Check():
@@ -105,7 +147,7 @@ def _is_sparse(declaration: Declaration) -> bool:
     return isinstance(declaration, Let)
 
 
-def _set_members(evaluator: Evaluator, declaration: Set, data: Data) -> KeyTable:
+def _set_members(evaluator: Evaluator, declaration: Set, data: Data, narrowing: Narrowing) -> KeyTable:
     instance = evaluator.instance
     given = data.sets.get(declaration.name)
     formula = None if given else declaration.value or declaration.default
@@ -114,7 +156,9 @@ def _set_members(evaluator: Evaluator, declaration: Set, data: Data) -> KeyTable
     if formula:
         rows, columns = sets.listing(evaluator, formula, instance.frame(declaration), declaration.width)
     elif given := given or collect_members(declaration, instance.model, data):
-        rows = _domain_rows(evaluator, declaration, given)
+        rows = _domain_rows(evaluator, declaration, given, narrowing)
+        if (rows < 0).any():
+            given, rows = given.take(np.flatnonzero(rows >= 0)), rows[rows >= 0]
         columns = list(given.keys[len(declaration.indices) :])
     else:
         message = f"there is no data for the set `{declaration.name}`"
@@ -124,6 +168,10 @@ def _set_members(evaluator: Evaluator, declaration: Set, data: Data) -> KeyTable
     if declaration.within:
         frame = instance.frame(declaration, rows)
         wrong = ~sets.contains(evaluator, declaration.within, columns, frame)
+        removed = (
+            narrowing.removed(declaration, given, wrong) if given and wrong.any() else np.zeros_like(wrong)
+        )
+        wrong &= ~removed
         if (at := first_true(wrong)) is not None:
             codes = [int(column[at]) for column in columns]
             reason, hint = why_not_member(evaluator, declaration.within, codes, frame.row(at))
@@ -131,13 +179,15 @@ def _set_members(evaluator: Evaluator, declaration: Set, data: Data) -> KeyTable
             message = f"`{instance.name(declaration, rows[at])}` cannot hold {member}: {reason}"
             message += and_others(wrong.sum() - 1)
             raise error(message, declaration.within.span, hint=hint, place=given.place(at) if given else "")
+        if removed.any():
+            rows, columns = rows[~removed], [column[~removed] for column in columns]
     if not declaration.domain:
         return KeyTable(columns)
     return KeyTable([rows, *columns]).take(np.argsort(rows, kind="stable"))
 
 
-def _domain_rows(evaluator: Evaluator, declaration: Declaration, table: Table) -> Ints:
-    """The row of the domain that each row of the data is for; -1 in a scenario of probability 0."""
+def _domain_rows(evaluator: Evaluator, declaration: Declaration, table: Table, narrowing: Narrowing) -> Ints:
+    """The row of the domain that each row of the data is for; -1 if it is left out, or of probability 0."""
     instance = evaluator.instance
     keys = table.keys[: len(key_indices(declaration))]
     rows = instance.domain(declaration).find(keys, table.size)
@@ -146,6 +196,8 @@ def _domain_rows(evaluator: Evaluator, declaration: Declaration, table: Table) -
         members = instance.model.all(Scenarios)[0].members
         is_scenario = sets.contains(evaluator, members, keys[:1], Frame(table.size))
         wrong &= ~is_scenario | instance.scenarios.holds(keys[:1], table.size)
+    if wrong.any():
+        wrong &= ~narrowing.removed(declaration, table, wrong)
     if (at := first_true(wrong)) is None:
         return rows
     codes = [int(column[at]) for column in keys]
@@ -158,7 +210,7 @@ def _domain_rows(evaluator: Evaluator, declaration: Declaration, table: Table) -
     raise error(message + and_others(wrong.sum() - 1), declaration.span, hint=hint, place=table.place(at))
 
 
-def _parameter_values(evaluator: Evaluator, parameter: Parameter, data: Data) -> Stored:
+def _parameter_values(evaluator: Evaluator, parameter: Parameter, data: Data, narrowing: Narrowing) -> Stored:
     instance, formula = evaluator.instance, parameter.value or parameter.default
     tables = data.parameters.get(parameter.name, [])
     if default := data.defaults.get(parameter.name):
@@ -177,7 +229,7 @@ def _parameter_values(evaluator: Evaluator, parameter: Parameter, data: Data) ->
     blanks = []
     for table in reversed(tables):
         assert table.values is not None
-        rows = _domain_rows(evaluator, parameter, table)
+        rows = _domain_rows(evaluator, parameter, table, narrowing)
         applies = rows >= 0
         if len(all_rows):
             applies &= Grouping([all_rows], len(all_rows)).find([rows], table.size) < 0

@@ -13,6 +13,7 @@ from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import Labels, subscripted
+from optc.compiler.data.tables import picklable
 from optc.compiler.instance.frame import Frame
 from optc.dsl.ast.expressions import Aggregate, Domain, Expr, Index, Junction, Kind, Risk, Use
 from optc.dsl.ast.model import Declaration, Model
@@ -39,6 +40,10 @@ class Stored:
     def given(self) -> Grouping | None:
         """Finds the place in `values` of a row of the domain."""
         return None if self.rows is None else Grouping([self.rows], len(self.rows))
+
+    def __getstate__(self) -> dict[str, object]:
+        blanks = tuple((rows, picklable(place, len(rows))) for rows, place in self.blanks)
+        return {"values": self.values, "rows": self.rows, "blanks": blanks}
 
 
 @dataclass(eq=False)
