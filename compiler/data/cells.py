@@ -13,6 +13,7 @@ import numpy as np
 
 from optc.compiler.arrays.labels import Key, key_of_number
 from optc.compiler.arrays.moments import spelling_of
+from optc.compiler.data.amounts import Amount, read_amount
 from optc.dsl.integers import fits_a_float
 
 # The decimal mark of a text. With "plain" it is a point, and digits are not grouped.
@@ -100,23 +101,34 @@ def key_of(cell: object) -> Key | None:
 
 
 def number_of(cell: object, mark: Mark) -> float:
-    """The cell as a number with this decimal mark, or NaN."""
+    """The cell as a number with this decimal mark, or NaN. Unless the mark is "plain", it may have signs."""
     if isinstance(cell, str):
-        return float(cell.translate(_TO_PLAIN[mark])) if _MATCHERS[mark](cell) else math.nan
+        if _MATCHERS[mark](cell):
+            return float(cell.translate(_TO_PLAIN[mark]))
+        if mark == "plain" or not (amount := amount_of(cell)) or not _MATCHERS[mark](amount.digits):
+            return math.nan
+        digits = amount.digits.translate(_TO_PLAIN[mark])
+        return float("-" * amount.is_negative + digits + "e-2" * (amount.unit == "%"))
     if isinstance(cell, int):
         return float(cell) if cell.bit_length() < 1024 else math.nan
     return cell if isinstance(cell, float) else math.nan
 
 
+def amount_of(cell: object) -> Amount | None:
+    """The parts of a text such as `5%`, `$3` or `(7)`. None for any other cell, and for a bare number."""
+    return read_amount(cell) if isinstance(cell, str) else None
+
+
 def loses_digits(cell: object) -> bool:
     """Whether a cell that reads as a number is an integer, written out in full, that a float would change."""
+    cell = amount.digits if (amount := amount_of(cell)) else cell
     if isinstance(cell, str) and "e" not in cell.lower():
         cell = int(re.sub(r"[.,]([0-9]{0,2}|[0-9]{4,})$|[^0-9]", "", cell))
     return isinstance(cell, int) and not fits_a_float(cell)
 
 
 def is_number(cell: object) -> bool:
-    """Whether the cell is a number with either decimal mark."""
+    """Whether the cell is a number with either decimal mark, with or without signs."""
     return not (math.isnan(number_of(cell, ".")) and math.isnan(number_of(cell, ",")))
 
 

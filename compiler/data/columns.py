@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import count
+from itertools import compress, count
 from typing import Any, cast
 
 import numpy as np
@@ -15,17 +16,34 @@ from numpy.typing import NDArray
 from optc.compiler.arrays import Floats, Ints, Mask, first_true
 from optc.compiler.arrays.given import keep_forms
 from optc.compiler.arrays.labels import FIRST_TEXT, Labels
-from optc.compiler.data.cells import Mark, Spelt, describe, key_of, loses_digits, number_of, plain_cell
+from optc.compiler.data.amounts import MAY_HAVE_SIGNS, POINT_CURRENCIES
+from optc.compiler.data.cells import (
+    Mark,
+    Spelt,
+    amount_of,
+    describe,
+    key_of,
+    loses_digits,
+    number_of,
+    plain_cell,
+    text_of,
+)
 from optc.compiler.data.tables import Place
+from optc.compiler.data.text import Warn
 from optc.dsl.diagnostics import error
 from optc.dsl.integers import EXACT
 from optc.dsl.records import record
 
 NO_KEY = -(2**63)
+_ROWS_SAMPLED = 200
+_SAY_WHICH = "say which the data uses, with `--decimal .` or `--decimal ,`"
 
 
 class CellColumn(ABC):
     """The rules are applied to each distinct cell once; a subclass may know a quicker way."""
+
+    # Whether `numbers` has met a per cent sign, a currency or a negative in brackets.
+    has_signs = False
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -67,7 +85,11 @@ class CellColumn(ABC):
     def numbers(self, mark: Mark) -> Floats:
         """Each cell as a number with this decimal mark, or NaN."""
         cells, picks = self.distinct()
-        return np.array([number_of(cell, mark) for cell in cells], dtype=np.float64)[picks]
+        numbers = np.array([number_of(cell, mark) for cell in cells], dtype=np.float64)
+        if mark != "plain":
+            read = "\n".join(cell for cell in compress(cells, ~np.isnan(numbers)) if isinstance(cell, str))
+            self.has_signs |= re.search(MAY_HAVE_SIGNS, read, re.MULTILINE) is not None
+        return numbers[picks]
 
 
 class Cells(CellColumn):
@@ -188,18 +210,30 @@ class NumberNotation:
 
     `decimal` is the user's choice. `semicolons` says that the file is separated as it would be where
     `1.234` is a thousand and more. `columns` are the table's values, which may show the mark in use.
+    `tabs` says that its separator, being neither that nor a comma, shows nothing. `headings` are the headers
+    of `columns`, which may name a unit.
     """
 
     decimal: Mark | None = None
     semicolons: bool = False
     columns: Sequence[CellColumn] = ()
+    tabs: bool = False
+    headings: Sequence[str] = ()
 
-    def numbers(self, column: CellColumn, place: Place) -> Floats:
+    def heading(self, column: CellColumn) -> str:
+        """The header of one of the columns, if it is known."""
+        return next(
+            (text for each, text in zip(self.columns, self.headings, strict=False) if each is column), ""
+        )
+
+    def numbers(self, column: CellColumn, place: Place, warn: Warn) -> Floats:
         """Each cell as a number, or NaN. A cell that nothing settles, such as `1,234`, is an error.
 
         So is an integer that a float would change, since two that differ could then be equal.
         """
-        numbers = self._read(column, place)
+        numbers = self._read(column, place, warn)
+        if column.has_signs:
+            _refuse_mixed_units(column, numbers, place)
         if len(numbers) and not -EXACT < numbers.min() <= numbers.max() < EXACT:
             long = np.flatnonzero((np.abs(numbers) >= EXACT) & np.isfinite(numbers))
             cells, picks = column.take(long).distinct() if len(long) else ([], long)
@@ -212,17 +246,66 @@ class NumberNotation:
                 )
         return numbers
 
-    def _read(self, column: CellColumn, place: Place) -> Floats:
+    def _read(self, column: CellColumn, place: Place, warn: Warn) -> Floats:
         if self.decimal == "plain":
-            return column.numbers("plain")
+            numbers = column.numbers("plain")
+            rest = column.take(rows).distinct()[0] if len(rows := _unread(column, numbers)) else []
+            # In a document, `2,5` is as likely a list as a number.
+            if all(re.fullmatch(r"[-+]?[0-9]+(,[0-9]+)+|", text_of(cell)) for cell in rest):
+                return numbers
+            return self._by_evidence(column, column.numbers("."), place)
         point = column.numbers(".")
-        if not (self.semicolons or self.decimal == "," or self._has_comma):
-            return point
+        if self.semicolons or self.decimal == "," or self._has_comma or len(_unread(column, point)):
+            return self._by_evidence(column, point, place)
+        if self.decimal is None and (row := self._dot_in_doubt(column, point)) is not None:
+            mark = _evident_mark(
+                [each.take(np.arange(min(len(each), _ROWS_SAMPLED))) for each in self.columns]
+            )
+            if mark == ",":
+                return column.numbers(",")
+            if mark is None:
+                cell = column.cell(row)
+                message = f"{describe(cell)} is read as {point[row]:g}, but may mean {number_of(cell, ','):g}"
+                warn(message, place(row), _SAY_WHICH)
+        return point
+
+    def _dot_in_doubt(self, column: CellColumn, point: Floats) -> int | None:
+        """A row such as `1.200`, if every dot in the column may as well group thousands.
+
+        With commas for separators, that takes more. A program that writes `1.200` for 1.2 does not write
+        `900` beside it, and no price is `€1.200`.
+        """
+        head = np.arange(min(len(point), _ROWS_SAMPLED))
+        if isinstance(column, Numbers) or (np.abs(point[head]) >= 1000).any():
+            return None
+        sample = column.take(head)
+        if np.isnan(comma := sample.numbers(","))[~sample.blank()].any():
+            return None
+        dotted = np.flatnonzero(np.abs(comma) > np.abs(point[head]))
+        if not len(dotted) or (np.abs(point) >= 1000).any() or ((np.abs(point) < 1) & (point != 0)).any():
+            return None
+        has_bare, padded = ((comma == point[head]) & (comma != 0)).any(), dotted[comma[dotted] % 10 == 0]
+        is_money = (amount := amount_of(sample.cell(dotted[0]))) and amount.unit not in (
+            "%",
+            *POINT_CURRENCIES,
+        )
+        if has_bare and len(padded):
+            return int(padded[0])
+        return int(dotted[0]) if self.tabs or is_money else None
+
+    def _by_evidence(self, column: CellColumn, point: Floats, place: Place) -> Floats:
         comma = column.numbers(",")
         row = first_true((point != comma) & ~np.isnan(point) & ~np.isnan(comma))
         if row is None:
             return np.where(np.isnan(point), comma, point)
-        mark = self.decimal or _evident_mark([column]) or _evident_mark(self.columns)
+        chosen = None if self.decimal == "plain" else self.decimal
+        mark = chosen or _evident_mark([column]) or _evident_mark(self.columns)
+        if (
+            mark is None
+            and not self.semicolons
+            and text_of(column.cell(row)).lstrip("-(")[:1] in POINT_CURRENCIES
+        ):
+            mark = "."
         if mark is None and not (self.semicolons or column.has_comma()):
             mark = "."
         if mark is None:
@@ -230,13 +313,37 @@ class NumberNotation:
                 f"{describe(column.cell(row))} is ambiguous: with a decimal point it is {point[row]:g}, "
                 f"and with a decimal comma {comma[row]:g}",
                 place=place(row),
-                hint="say which the data uses, with `--decimal .` or `--decimal ,`",
+                hint="write it without grouping the digits" if self.decimal == "plain" else _SAY_WHICH,
             )
         return comma if mark == "," else point
 
     @cached_property
     def _has_comma(self) -> bool:
         return any(column.has_comma() for column in self.columns)
+
+
+def _unread(column: CellColumn, numbers: Floats) -> Ints:
+    """The rows that hold something, but no number."""
+    missing = np.isnan(numbers)
+    return np.flatnonzero(missing & ~column.blank()) if missing.any() else np.empty(0, np.int64)
+
+
+def _refuse_mixed_units(column: CellColumn, numbers: Floats, place: Place) -> None:
+    """Two currencies cannot be added up, and 7 beside `5%` may or may not be 7%."""
+    cells, picks = column.distinct()
+    units = np.array([amount.unit if amount else "" for amount in map(amount_of, cells)])[picks]
+    if (first := first_true(units != "")) is None:
+        return
+    if units[first] == "%" and (row := first_true((units == "") & (np.abs(numbers) > 1))) is not None:
+        hint = "give it a per cent sign too, or write every value as a fraction"
+    elif (row := first_true((units != "") & (units != units[first]))) is not None:
+        hint = "convert them to one unit"
+    else:
+        return
+    message = (
+        f"{describe(column.cell(row))} is not in the unit of {describe(column.cell(first))}, in its column"
+    )
+    raise error(message, place=place(row), hint=hint)
 
 
 def _evident_mark(columns: Sequence[CellColumn]) -> Mark | None:

@@ -8,8 +8,9 @@ import polars as pl
 from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import Labels
+from optc.compiler.data.amounts import MAY_HAVE_SIGNS
 from optc.compiler.data.cells import GROUPERS, PADDING, SPELLINGS, Mark, plain_cell
-from optc.compiler.data.columns import CellColumn, Numbers, Picked, column_of
+from optc.compiler.data.columns import CellColumn, Cells, Numbers, Picked, column_of
 
 _SHORT_INTEGER = r"^-?(?:0|[1-9][0-9]{0,14})$"
 
@@ -61,7 +62,12 @@ class Texts(CellColumn):
         plain = {",": ".", "−": "-"} | dict.fromkeys(GROUPERS[mark], "")
         texts = self._series.str.replace_many(list(plain), list(plain.values()))
         values = texts.cast(pl.Float64, strict=False).to_numpy()
-        return np.where(self._series.str.contains(SPELLINGS[mark]).to_numpy(), values, np.nan)
+        values = np.where(self._series.str.contains(SPELLINGS[mark]).to_numpy(), values, np.nan)
+        rest = np.flatnonzero(np.isnan(values) & self._series.str.contains(MAY_HAVE_SIGNS).to_numpy())
+        if mark != "plain" and len(rest):
+            signed = Cells(self._series.gather(rest).to_list())
+            values[rest], self.has_signs = signed.numbers(mark), signed.has_signs
+        return values
 
 
 def from_series(series: pl.Series, *, trim: bool) -> CellColumn:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.arrays import Floats, Ints, Mask, first_true
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import FIRST_TEXT, Key, quoted_member, subscripted
+from optc.compiler.arrays.moments import readings
 from optc.compiler.data.cells import Unreadable, describe, is_number, text_of
 from optc.compiler.data.columns import NO_KEY, CellColumn, NumberNotation
+from optc.compiler.data.durations import SECONDS_IN, may_be_minutes, seconds_in, unit_named
 from optc.compiler.data.names import Input, Names, and_others
 from optc.compiler.data.overrides import with_override
 from optc.compiler.data.spellings import Respelling, literal_columns
@@ -74,15 +77,56 @@ class TableBuilder:
             codes = column.codes(self.data.labels)
             _refuse((codes == NO_KEY) & ~blank, column, place, lambda cell: _not_a_key(parameter, cell))
             return np.where(blank, 0, codes), blank
-        numbers = notation.numbers(column, place)
+        numbers = notation.numbers(column, place, self.warn)
         if blank.any():
             numbers = np.where(blank, 0.0, numbers)
         if parameter.type == "binary" and np.isnan(numbers).any():
             cells, picks = column.distinct()
             truths = np.array([_TRUTHS.get(text_of(cell).lower(), np.nan) for cell in cells])
             numbers = np.where(np.isnan(numbers), truths[picks], numbers)
+        elif np.isnan(numbers).any():
+            numbers = self._with_durations(parameter, column, numbers, place, notation.heading(column))
+        if column.has_signs:
+            self._warn_of_percentage(parameter, column, place)
         _refuse(np.isnan(numbers), column, place, lambda cell: _not_a_number(parameter, cell, notation))
         return numbers, blank
+
+    def _with_durations(
+        self, parameter: Parameter, column: CellColumn, numbers: Floats, place: Place, heading: str
+    ) -> Floats:
+        """The numbers, with each duration or time of day in the unit that is named, or else in hours."""
+        cells, picks = column.distinct()
+        texts = list(map(text_of, cells))
+        seconds = np.array(list(map(seconds_in, texts)))[picks]
+        is_time = ~np.isnan(seconds)
+        if (first := first_true(is_time)) is None:
+            return numbers
+        name, cell = parameter.name, describe(column.cell(first))
+        unit = unit_named(heading, name, parameter.description)
+        if unit is None:
+            hint = f"name the unit on the line above `param {name}`, as in `# In hours.` or `# In minutes.`"
+            is_clock = np.array([":" in text for text in texts])[picks]
+            if (is_time & ~is_clock).any() or np.nan_to_num(numbers).any():
+                raise error(
+                    f"`{name}` is given {cell}, but has no unit of time", place=place(first), hint=hint
+                )
+            self.warn(f"{cell} is read in hours, as {seconds[first] / 3600:g}", place(first), hint)
+        row = first_true(np.array(list(map(may_be_minutes, texts)))[picks])
+        if unit in ("minutes", "seconds") and row is not None:
+            text = texts[picks[row]]
+            message = f"`{text}` may be hours and minutes, or minutes and seconds"
+            raise error(message, place=place(row), hint=f"write `{text}:00` or `0:{text.zfill(5)}`")
+        return np.where(is_time, seconds / SECONDS_IN[unit or "hours"], numbers)
+
+    def _warn_of_percentage(self, parameter: Parameter, column: CellColumn, place: Place) -> None:
+        """A model that speaks of per cent will divide by 100 again."""
+        if re.search(r"per_?cent|pct", parameter.name, re.IGNORECASE):
+            cells, picks = column.distinct()
+            if (row := first_true(np.array(["%" in text_of(cell) for cell in cells])[picks])) is not None:
+                message = f"{describe(column.cell(row))} is read as a fraction, which is 100 times smaller"
+                self.warn(
+                    message, place(row), f"if `{parameter.name}` counts in per cent, leave out the signs"
+                )
 
     def add(self, declaration: Input, table: Table) -> None:
         """Holds a table until its source ends."""
@@ -207,8 +251,10 @@ def _not_a_number(parameter: Parameter, cell: object, notation: NumberNotation) 
     elif is_number(cell):
         hint = "write it with a decimal point, and without grouping the digits"
         hint += "" if notation.decimal == "plain" else "; or name the decimal mark with `--decimal`"
+    elif readings(text):
+        hint = f"to hold dates, declare `{parameter.name}` as `text`, or as a member of their set"
     elif any(character.isdigit() for character in text):
-        hint = "write the number alone, without a unit, a currency or a percent sign"
+        hint = "write the number alone, without a unit"
     else:
         hint = f"to hold texts, declare `{parameter.name}` as `text`"
     return f"`{parameter.name}` is given {describe(cell)}, which is not a number", hint

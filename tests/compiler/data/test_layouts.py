@@ -76,7 +76,7 @@ def test_a_column_called_value_belongs_to_its_table(desk):
         ("capacity", "id,t\na,1\nb,lots\n", ["`lots`", "not a number", "row 3"]),
         ("capacity", "id,t\na,NaN\n", ["`NaN`", "not a number"]),
         ("capacity", "id,t\na,1_000\n", ["not a number"]),
-        ("capacity", "id,t\na,5%\n", ["percent sign"]),
+        ("capacity", "id,t\na,5 kg\n", ["without a unit"]),
         ("capacity", "id,t\na,true\n", ["`binary`"]),
         ("capacity", "id,t\na,1\n,2\n", ["is empty", "row 3"]),
         ("capacity", "a,1\nb,2\n", ["no header"]),
