@@ -34,7 +34,7 @@ def cleaned_points(
     largest, magnitudes = np.zeros(len(values)), np.abs(values)
     for family in formulation.variables:
         largest[family.columns] = magnitudes[family.columns].max(initial=0)
-    own = np.maximum(np.minimum(magnitudes, 100 * sizes), magnitudes / 1000)
+    own = np.maximum(np.minimum(magnitudes, 100 * sizes), magnitudes / 100)
     sizes = np.maximum(sizes, np.where(nearest == 0, largest, own))
     distances = np.where(real, np.abs(nearest - values) / sizes, np.inf)
     for level in _AT_A_VERTEX if at_vertex else _ANYWHERE:

@@ -18,6 +18,7 @@ import numpy as np
 from optc.compiler.arrays import Floats
 from optc.compiler.arrays.keys import SCALAR
 from optc.compiler.ground.formulation import Formulation
+from optc.compiler.ir.matrix import is_curved
 from optc.compiler.ir.program import Goal, LinearRows, Program
 from optc.compiler.ir.targets import Target
 from optc.compiler.tolerances import CANCELLATION, FEASIBILITY, SMALLEST_GAP, ZERO
@@ -186,7 +187,9 @@ class ObjectiveStage:
         if solution.values is None:
             return claim
         began, formulation = time.monotonic(), self.formulation
-        at_vertex = bool(solver and solver.sparse_certificates)
+        # Only an interior-point method gives multipliers for cones, if there are none too.
+        program = self.programs.any_lowered()
+        at_vertex = solution.cone_duals is None and not (program and is_curved(program))
         claimed = np.inf if solution.objective is None else self.sign * solution.objective
         values, best = solution.values[: formulation.width], None
         for point in cleaned_points(formulation, values, self.programs.sizes, at_vertex=at_vertex):

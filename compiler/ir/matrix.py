@@ -282,6 +282,11 @@ def costs(program: Program) -> Floats:
     return totals(linear.columns, linear.coefficients, program.width)
 
 
+def is_curved(program: Program) -> bool:
+    """Whether it has cones or nonlinear rows, which a solver only approaches."""
+    return any(isinstance(family, Cones | NonlinearRows) for family in program.constraints)
+
+
 def is_linear(program: Program) -> bool:
     """Whether the constraints are; the goal may still be quadratic, and the columns integer."""
     return all(isinstance(family, LinearRows) for family in program.constraints)

@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from optc.compiler.arrays import Floats
-from optc.compiler.ir.matrix import whole_bounds
-from optc.compiler.ir.program import Cones, Indicators, NonlinearRows, Program
+from optc.compiler.ir.matrix import is_curved, whole_bounds
+from optc.compiler.ir.program import Indicators, Program
 from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.objective_stage import Candidate
 from optc.plugins.cuts.solving import target_named
@@ -33,7 +33,7 @@ def polish(candidate: Candidate, solver: Solver | None = None, program: Program 
         return candidate
     if not candidate.defect and (integer.all() or not searched):
         return candidate
-    curved = not searched or any(isinstance(each, Cones | NonlinearRows) for each in searched.constraints)
+    curved = not searched or is_curved(searched)
     if curved and CLARABEL.installed and programs.fits(CONVEX):
         held = _with_integers_held(stage.program(CONVEX), values[: len(integer)])
         if not held.integer.any() and (candidate := _solve_held(candidate, CLARABEL, held)).usable:

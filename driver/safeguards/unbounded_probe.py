@@ -13,7 +13,8 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.arrays.labels import subscripted
-from optc.compiler.ir.program import Cones, NonlinearRows
+from optc.compiler.ir.matrix import is_curved
+from optc.compiler.ir.program import NonlinearRows
 from optc.driver.columns import named_column
 from optc.driver.objective_stage import Candidate
 from optc.solvers.base import Solution
@@ -35,7 +36,7 @@ def probe_for_unboundedness(candidate: Candidate) -> Candidate:
     if candidate.solution.checked:
         return candidate
     program, formulation = stage.program(solver.target), stage.formulation
-    if not any(isinstance(family, Cones | NonlinearRows) for family in program.constraints):
+    if not is_curved(program):
         return candidate
     assert candidate.verdict and found is not None
     values = found[: formulation.width]

@@ -18,6 +18,7 @@ from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import Form, Rows, sign_of
 from optc.compiler.ir.program import Cones, Program, Variables
 from optc.compiler.ir.targets import NotAccepted, Target
+from optc.compiler.tolerances import ROUNDING
 from optc.plugins.blocks.detection import NoBlocks, find_blocks
 from optc.plugins.blocks.families import is_convex, take_constraints
 from optc.plugins.blocks.identical_blocks import identical_blocks
@@ -72,7 +73,9 @@ class Block:
     def reduced_costs(self, duals: Floats, weight: float = 1.0) -> Floats:
         """Each column's cost, times `weight`, less what the linking rows pay for it."""
         paid = totals(self.rows.columns, self.rows.coefficients * duals[self.term_rows], self.width)
-        return weight * self.cost - paid
+        reduced = weight * self.cost - paid
+        # Scaling would make a real cost of what rounding leaves, and an unlimited column would run away.
+        return np.where(np.abs(reduced) > 10 * ROUNDING * np.abs(paid), reduced, 0.0)
 
     def activity(self, point: Floats) -> Floats:
         """What a point adds to each of the linking rows."""
