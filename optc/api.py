@@ -239,6 +239,7 @@ class Problem:
     def compile_with(self, name: str, destination: Path | BinaryIO, encodings: Encodings) -> list[Diagnostic]:
         """Like `compile`, to a file or a stream, for a target's checked `name`. Returns the warnings."""
         from optc.compiler.emit import formats
+        from optc.compiler.emit.hazards import hazards
         from optc.driver.formulating import warnings_of
 
         if name == "latex":
@@ -246,11 +247,14 @@ class Problem:
 
             outputs.write_text(destination, document(self.model))
             return []
+        program = self._lower(name, encodings)
         if isinstance(destination, Path):
-            formats.write(self._lower(name, encodings), name, destination)
+            formats.write(program, name, destination)
         else:
-            formats.write_to(self._lower(name, encodings), name, destination)
-        return warnings_of(self.formulation)
+            formats.write_to(program, name, destination)
+        return warnings_of(self.formulation) + hazards(
+            program, sets_tolerance=formats.FORMATS[name].is_python
+        )
 
     def to_pyomo(self, *, piecewise: Piecewise = "auto", logic: Logic = "auto") -> Any:
         """A `ConcreteModel`, under the model's own names and keys."""
@@ -266,10 +270,12 @@ class Problem:
 
     def _build(self, name: str, piecewise: Piecewise, logic: Logic) -> object:
         from optc.compiler.emit import formats
+        from optc.compiler.emit.hazards import hazards
         from optc.driver.formulating import warnings_of
 
-        _warn(warnings_of(self.formulation), depth=2)
-        return formats.build(self._lower(name, outputs.encodings(piecewise, logic)), name)
+        program = self._lower(name, outputs.encodings(piecewise, logic))
+        _warn(warnings_of(self.formulation) + hazards(program, sets_tolerance=name != "pyomo"), depth=2)
+        return formats.build(program, name)
 
     def _lower(self, name: str, encodings: Encodings) -> Program:
         from optc.compiler.emit.formats import FORMATS

@@ -22,7 +22,7 @@ from optc.compiler.ir.calls import Operator
 from optc.compiler.rewrites import cone_detection, confinement, cvar, logarithms, monomials, piecewise, select
 from optc.compiler.rewrites.bound_propagation import least_terms
 from optc.compiler.rewrites.canonical_graph import CanonicalGraph
-from optc.compiler.rewrites.diagonalise import with_squares
+from optc.compiler.rewrites.diagonalise import like_terms_collected, with_squares
 from optc.compiler.rewrites.robust import UncertaintySet
 from optc.compiler.rewrites.sums_of_squares import is_sum_of_squares
 
@@ -129,7 +129,10 @@ class Canonicaliser:
         graph, stated = self._graph, rule.plain(self._source.width)
         also = None if rule.also is None else self._literals(rule.also)
         place = rule.place and rule.place.with_bases(self.substitute)
-        body, literals = self.substitute(rule.body), self._literals(rule.literals)
+        body, literals = (
+            like_terms_collected(graph, self.substitute(rule.body)),
+            self._literals(rule.literals),
+        )
         rule = replace(rule, body=body, literals=literals, place=place, also=also)
         if rule.confines:
             rule = rule.take(~self._is_implied(rule, stated))

@@ -139,7 +139,8 @@ def _sides(batch: spectra.EigenBatch, lower: Floats, upper: Floats) -> Floats:
     candidates = np.concatenate(
         [head, batch.matrices, np.broadcast_to(np.eye(size), (count, size, size))], axis=1
     )
-    candidates[np.abs(candidates) < 1e-14 * np.abs(candidates).max(axis=2, keepdims=True)] = 0
+    sizes = np.abs(candidates) / batch.scales[:, None, :]
+    candidates[sizes < 1e-14 * sizes.max(axis=2, keepdims=True)] = 0
     coordinates = (candidates / batch.scales[:, None, :]) @ batch.vectors
     singular = (batch.values == 0)[:, None, :]
     in_range = np.linalg.norm(coordinates * singular, axis=2) <= _ON_THE_EDGE * np.linalg.norm(
@@ -153,9 +154,10 @@ def _sides(batch: spectra.EigenBatch, lower: Floats, upper: Floats) -> Floats:
     for side in (1.0, -1.0):
         oriented = candidates * (side * orientation)[:, :, None]
         ends = np.where(oriented > 0, oriented * lower[:, None, :], oriented * upper[:, None, :])
-        least = np.where(oriented == 0, 0, ends).sum(axis=2)
+        ends[oriented == 0] = 0
+        least = ends.sum(axis=2)
         usable = dual & (least >= 0)
         mean = np.where(usable[:, :, None], directions, 0).sum(axis=1) / usable.sum(axis=1, keepdims=True)
         inside = np.linalg.norm(mean, axis=1) < 1 - _ON_THE_EDGE
-        sides[inside | (usable & (least > 1e-9 * np.abs(oriented).max(axis=2))).any(axis=1)] = side
+        sides[inside | (usable & (least > 1e-9 * np.abs(ends).sum(axis=2))).any(axis=1)] = side
     return sides

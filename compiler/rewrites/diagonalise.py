@@ -7,11 +7,30 @@ from __future__ import annotations
 
 import numpy as np
 
+from optc.compiler.arrays import tally
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.ir import fingerprints
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Operator
 from optc.compiler.rewrites import monomials, spectra
 from optc.compiler.rewrites.canonical_graph import CanonicalGraph
 from optc.compiler.rewrites.quadratic_terms import quadratic_terms
+
+
+def like_terms_collected(graph: CanonicalGraph, rows: Affine) -> Affine:
+    """The rows with equal monomials as one term, where terms of both signs could cancel."""
+    chosen, owners = graph.is_call(rows.columns, Operator.MONOMIAL), rows.rows
+    for side in (rows.coefficients > 0) & chosen, (rows.coefficients < 0) & chosen:
+        chosen = chosen & (tally(owners[side], rows.size) > 0)[owners]
+    if not chosen.any():
+        return rows
+    calls, columns = graph.calls(rows.columns[chosen]), rows.columns.copy()
+    factors = fingerprints.paired(
+        fingerprints.of_rows(calls.arguments), fingerprints.of_numbers(calls.weights)
+    )
+    marks = fingerprints.of_runs(factors, calls.starts)
+    columns[chosen] = columns[chosen][Grouping([owners[chosen], marks], len(marks)).leaders]
+    return rows.with_columns(columns).merged()
 
 
 def with_squares(graph: CanonicalGraph, rows: Affine) -> Affine:

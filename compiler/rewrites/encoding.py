@@ -16,6 +16,7 @@ from optc.compiler.ir import literals as lit
 from optc.compiler.ir.calls import Operator
 from optc.compiler.ir.uses import GRAPH, HYPOGRAPH, Uses
 from optc.compiler.rewrites import (
+    big_m,
     binary_perspectives,
     confinement,
     cvar,
@@ -72,6 +73,7 @@ def _implication(writer: Writer, rule: Implication) -> None:
         body = rule.body + lit.value_of(lit.opposite(rule.literals)) + lit.value_of(lit.opposite(rule.also))
         writer.output.rows(body.merged(), ">=", "both")
         return
+    big_m.note_margin(writer, rule)
     role = "domain" if rule.confines else "rule"
     certain = rule.take(rule.literals == lit.ALWAYS)
     writer.state(certain.body, rule.sense, role, certain.place)

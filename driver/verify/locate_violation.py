@@ -7,6 +7,7 @@ import numpy as np
 from optc.compiler.arrays import Floats, first_true
 from optc.compiler.arrays.numerics import shown
 from optc.compiler.instance.frame import Frame
+from optc.compiler.instance.margins import margins
 from optc.compiler.tolerances import FEASIBILITY
 from optc.driver.verify import conditions, uncertain_coefficients
 from optc.driver.verify.solution_evaluator import SolutionEvaluator
@@ -79,7 +80,9 @@ def _comparison(solution: SolutionEvaluator, expr: e.Compare, frame: Frame, want
             added = uncertain_coefficients.worst_excess(solution, left, relation, right, frame)[0][0]
             label += f" with the uncertain values at 0, and their worst case costs {shown(added)}"
         elif relation in ("<", ">", "!=") and any(map(solution.traits.is_real, (left, right))):
-            label += f"; `{relation}` needs a margin of {shown(solution.instance.model.strict_margin)}"
+            label += (
+                f"; `{relation}` needs a margin of {shown(margins(solution, (left, right), frame)[0][0])}"
+            )
     return expr.span, label
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.arrays.labels import Key
-from optc.compiler.arrays.numerics import shown
+from optc.compiler.arrays.numerics import as_limits, shown
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.instance.frame import unit
 from optc.compiler.tolerances import FEASIBILITY, NEARLY_WHOLE, NOISE_FLOOR
@@ -184,6 +184,7 @@ def _bound_violations(
         limits = table.max(axis=1) if lower else table.min(axis=1)
     else:
         limits = solution.number(bound, frame)
+    limits = as_limits(limits)
     excess = limits - values if lower else values - limits
     scales = np.maximum(
         np.maximum(np.abs(values), np.where(np.isinf(limits), 0, np.abs(limits))),

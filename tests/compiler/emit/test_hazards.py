@@ -1,7 +1,10 @@
 """Emitted numbers that a solver would misjudge are warned of, or guarded against."""
 
+import warnings
+
 import pytest
 
+import optc
 from optc.compiler.emit.hazards import hazards, needed_tolerance
 from optc.compiler.ir.targets import MPS
 from tests.support.models import compiled
@@ -45,3 +48,30 @@ def test_a_program_tightens_its_tolerance_as_far_as_it_can():
     assert (needed_tolerance(program), hazards(program, sets_tolerance=True)) == (1e-8, [])
     program = compiled("option strict_margin = 1e-4\nvar x\nconstraint c: x > 1e9", MPS)
     assert (needed_tolerance(program), len(hazards(program, sets_tolerance=True))) == (1e-9, 1)
+
+
+BONUS = """var x >= 0, <= 5000
+var y >= 0, <= 5000
+maximize bonus: 50 * count(x > 1000) + 50 * count(y > 1000)
+constraint budget: x + y <= 2000"""
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("target", ["scip", "pyomo"])
+def test_a_strict_comparison_stays_strict_in_a_program(target):
+    program = {"__name__": "emitted"}
+    exec(optc.loads(BONUS).compile(target), program)
+    assert program["solve"](program["build"]()) == pytest.approx(50)
+
+
+def test_a_mosek_task_has_the_tolerance():
+    mosek = pytest.importorskip("mosek")
+    assert optc.loads(BONUS).to_mosek().getdouparam(mosek.dparam.mio_tol_abs_relax_int) == 1e-9
+
+
+@pytest.mark.parametrize("target", ["lp", "mps", "cbf"])
+def test_a_file_warns_only_of_a_margin_that_it_relies_on(target):
+    with pytest.warns(UserWarning, match="kept strict by a margin of 0.0001"):
+        optc.loads(BONUS).compile(target)
+    with warnings.catch_warnings(action="error"):
+        optc.loads(BONUS.replace("maximize", "minimize")).compile(target)

@@ -45,7 +45,7 @@ def test_the_margin(model, expected):
     assert limit(model) == pytest.approx(expected, rel=1e-14, abs=0)
 
 
-@pytest.mark.parametrize("unit", UNITS[3:])
+@pytest.mark.parametrize("unit", UNITS)
 @pytest.mark.parametrize(
     ("body", "optimum"),
     [

@@ -72,6 +72,8 @@ def test_a_sum_that_cancels_is_0_everywhere(zero):
         "sum(0.1 * x for i in 1..1000) == 100 * x",
         "(1000000.1 * x - 1000000 * x) - 0.1 * x == 0",
         "0.1 * x * (x - 1) + 0.2 * x * (x - 1) <= 0.3 * x * (x - 1)",
+        "0.1 * x^2 + 0.2 * x^2 <= 0.3 * x * x",
+        "0.1 * x^3 + 0.2 * x^3 == 0.3 * x^3",
         "x - x + 0.1 + 0.2 <= 0.3",
         "x + sum(0.1 - x / 1000 for i in 1..1000) == 100",
     ],
@@ -190,3 +192,7 @@ def test_data_on_a_jump_is_warned_of(tmp_path, at, expected, warns):
     assert result.objective == expected
     for found in (optc.check(path), result.notes):
         assert ["jumps at 2, where it is taken as 1" in each.message for each in found] == [True] * warns
+
+
+def test_a_vast_bound_is_none_to_the_verifier():
+    assert optc.loads("var x <= 1e20").verify({"variables": {"x": 1e25}}).holds
