@@ -18,7 +18,7 @@ from optc.compiler.emit import literals, outline
 from optc.compiler.emit.hazards import needed_tolerance
 from optc.compiler.emit.pack import PackedData, Part
 from optc.compiler.emit.unpack import Tables
-from optc.compiler.files import replacing
+from optc.compiler.files import replacing, sole_writer
 from optc.compiler.ir.poles import bound_away_from_poles
 from optc.compiler.ir.program import Cones, Family, LinearRows, NonlinearRows, Program
 from optc.compiler.ir.targets import Target
@@ -55,6 +55,12 @@ class Script:
 
     def write(self, path: Path) -> None:
         """A data file is named after its contents, so the old program keeps its own until it is replaced."""
+        if path.exists() and not path.is_file():
+            return self._write(path)
+        with sole_writer(path.resolve().parent):
+            return self._write(path)
+
+    def _write(self, path: Path) -> None:
         earlier, beside = _data_file_of(path), None
         if self._is_small or (path.exists() and not path.is_file()):
             text = self.self_contained()

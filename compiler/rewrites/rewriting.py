@@ -14,6 +14,7 @@ from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.statements import GroundConstraint, GroundObjective
 from optc.compiler.ir.calls import Operator
 from optc.compiler.ir.program import Cone, Constraints, Goal, LinearRows, NonlinearRows, Program, Variables
+from optc.compiler.ir.switches import with_binary_switches
 from optc.compiler.ir.targets import Encodings, Target
 from optc.compiler.ir.uses import EPIGRAPH
 from optc.compiler.rewrites import encoding, quadratic_objective
@@ -164,12 +165,14 @@ class Rewriting:
             useless = np.abs(bounds) > _LARGEST_USEFUL_BOUND if searched else True
             return np.where(np.concatenate(self._implied) & useless, loosest, bounds)
 
+        bounds = bounds_of(self._lower, -np.inf), bounds_of(self._upper, np.inf)
+        lower, upper = with_binary_switches(*bounds, self._constraints)
         return Program(
             source=self._formulation.instance.model.source,
             labels=self._formulation.instance.labels,
             variables=tuple(self._variables),
-            lower=bounds_of(self._lower, -np.inf),
-            upper=bounds_of(self._upper, np.inf),
+            lower=lower,
+            upper=upper,
             integer=np.concatenate(self._integer),
             constraints=tuple(self._constraints),
             goals=tuple(self._goals),

@@ -1,6 +1,7 @@
 """Two factors that share a base, multiplied out so that the curvature shows.
 
     (k b + d) bᵉ = k bᵉ⁺¹ + d bᵉ,      x (1 + x⁴) = x + x⁵,      x (log x − log y) = entropy(x, y)
+    y exp(x / y) = exp_perspective(x, y)
 
 Each rewrite returns the calls that it applies to, and their values.
 """
@@ -12,8 +13,10 @@ from functools import partial
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, Mask, tally
+from optc.compiler.arrays import Floats, Mask, every, tally
 from optc.compiler.atoms.entropy import ENTROPY
+from optc.compiler.atoms.exp import EXP
+from optc.compiler.atoms.exp_perspective import EXP_PERSPECTIVE
 from optc.compiler.atoms.log import LOG
 from optc.compiler.ir import fingerprints
 from optc.compiler.ir.affine import Affine
@@ -97,8 +100,33 @@ def _distribute(
     return chosen, rest + (products + Affine.placed(calls.size, [(has_log, entropies)])).take(chosen)
 
 
+def _exponential_perspective(
+    graph: CanonicalGraph, calls: Calls, multiply: Multiply, *, second_first: bool
+) -> tuple[Mask, Affine]:
+    """`y` times the exponential of ratios that `y` clears, for `y >= 0`."""
+    factor, grown, *exponents = _factors(calls, np.full(calls.size, second_first))
+    chosen = graph.is_multiple_of(grown, EXP) & (exponents[0] == 1) & (exponents[1] == 1)
+    if chosen.any():
+        powers = graph.calls(grown.take(chosen).columns).arguments
+        ratios = every(powers.rows, graph.is_call(powers.columns, Operator.MONOMIAL), powers.size)
+        # A binary factor is multiplied out instead.
+        y = factor.take(chosen)
+        chosen[chosen] = ratios & (graph.bounds(y)[0] >= 0) & ~graph.is_of_binaries(y)
+    if not chosen.any():
+        return chosen, _NOTHING
+    y, grown = factor.take(chosen), grown.take(chosen)
+    powers = graph.calls(grown.columns).arguments
+    terms = multiply(Calls.of(y.take(powers.rows), Affine.of_columns(powers.columns))) * powers.coefficients
+    x = (terms.summed(powers.rows, y.size) + y * powers.constant).merged()
+    chosen[chosen] = cleared = ~graph.has_call(x, Operator.MONOMIAL)
+    perspectives = graph.as_written(EXP_PERSPECTIVE, Calls.of(x, y).take(cleared))
+    return chosen, perspectives * grown.take(cleared).coefficients
+
+
 REWRITES: tuple[Callable[[CanonicalGraph, Calls, Multiply], tuple[Mask, Affine]], ...] = (
     _shift_base,
     partial(_distribute, second_first=False),
     partial(_distribute, second_first=True),
+    partial(_exponential_perspective, second_first=False),
+    partial(_exponential_perspective, second_first=True),
 )

@@ -11,7 +11,7 @@ import numpy as np
 from optc.compiler.arrays import Floats, Ints, Mask, every, fold, numerics, tally
 from optc.compiler.arrays.numerics import interpolate, nearly_equal
 from optc.compiler.atoms.atom import Atom
-from optc.compiler.tolerances import FEASIBILITY
+from optc.compiler.tolerances import FEASIBILITY, NOISE_FLOOR
 from optc.driver.verify.readings import Reading, Terms, largest
 
 _JUST_WITHIN = 0.99 * FEASIBILITY
@@ -98,9 +98,12 @@ def power(base: Terms, exponent: Terms) -> Terms:
         )
     powers = values ** np.where(whole, np.rint(exponent[0]), exponent[0])
     # A higher root of a tiny number is not tiny.
-    return _one_term(
+    powers, scales = _one_term(
         np.where(np.isnan(values + exponent[0]), np.nan, powers), is_zero(base) & (exponent[0] >= 0.5)
     )
+    # No solver meets (x - a)^2 <= 0 to the last digits of x, since the square does not feel them.
+    floors = np.where(exponent[0] >= 2, np.minimum(NOISE_FLOOR * base[1], 1) ** 2, 0)
+    return powers, np.fmax(scales, floors)
 
 
 def function(atom: Atom, *arguments: Terms) -> Terms:

@@ -15,7 +15,6 @@ from optc.compiler.arrays import Floats, Ints, starts_of
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import ConeRows, Form, Rows
 from optc.compiler.ir.program import Indicators, NonlinearRows, SpecialOrderedSets
-from optc.compiler.ir.switches import with_binary_switches
 from optc.solvers.base import SolverOptions
 from optc.solvers.own_options import set_options
 
@@ -34,8 +33,7 @@ class ScipModel:
         self.model = model = pyscipopt.Model()
         model.hideOutput()
         model.setParam("misc/catchctrlc", False)
-        bounds = with_binary_switches(form.lower, form.upper, form.special)
-        columns = (each.tolist() for each in (*bounds, form.integer, form.cost))
+        columns = (each.tolist() for each in (form.lower, form.upper, form.integer, form.cost))
         self.variables = [
             model.addVar("", _type(lower, upper, integer), lower, upper, cost)
             for lower, upper, integer, cost in zip(*columns, strict=True)
