@@ -26,7 +26,7 @@ from optc.compiler.arrays.numerics import (
 )
 from optc.compiler.arrays.sums import add_groups, add_up
 from optc.compiler.atoms.catalogue import atom_named
-from optc.compiler.instance import domains, lookup, sets
+from optc.compiler.instance import domains, logarithmic, lookup, sets
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.integers import TOO_LARGE, WHY_TOO_LARGE, check_exact, is_integral
 from optc.compiler.instance.state import Instance
@@ -289,7 +289,7 @@ class Evaluator:
                     expr.operators, expr.factors[1:], operands[1:], strict=True
                 ):
                     if operator != "*":
-                        self.check_divisor(values, factor, frame)
+                        self.check_divisor(logarithmic.divisors(self, factor, frame, values), factor, frame)
                     if operator == "%" and (row := first_true(np.abs(result) >= EXACT)) is not None:
                         raise self.fault(f"{expr.span.quoted()} {TOO_LARGE}", expr, frame, row, WHY_TOO_LARGE)
                     result = _OPERATORS[operator](result, values)
@@ -298,10 +298,12 @@ class Evaluator:
                 exponent = exponent if expr.exponent.free else exponent[0]
                 if (negative := exponent < 0).any():
                     fault = "division by zero: 0 has no negative power"
-                    self.undefined(negative & (result == 0), lambda _: fault, expr, frame)
+                    bases = logarithmic.divisors(self, expr.base, frame, result)
+                    self.undefined(negative & (bases == 0), lambda _: fault, expr, frame)
                 result = result**exponent
             case e.Function():
                 result = atom_named(expr.name).value(*operands)
+        result = logarithmic.rescued(self, expr, frame, result)
 
         def explain(row: int) -> str:
             given = " and ".join(shown(operand[row]) for operand in operands[:4])
@@ -340,6 +342,7 @@ class Evaluator:
         if not np.isfinite(atom.of_nothing):
             self.check_not_empty(expr, groups, frame)
         result = atom.value(groups, values.astype(np.float64, copy=False), frame.size)
+        result = logarithmic.rescued(self, expr, frame, result)
         self.undefined(np.isnan(result), lambda _: f"{expr.span.quoted()} has no value", expr, frame)
         return result
 

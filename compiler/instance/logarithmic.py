@@ -103,6 +103,16 @@ def rescued(evaluator: Evaluates, expr: Expr, frame: Frame, values: Floats) -> F
     return values
 
 
+def divisors(evaluator: Evaluates, expr: Expr, frame: Frame, values: Floats) -> Floats:
+    """The expression's values, but 0 only where they truly are, and not by an underflow."""
+    if not is_steep(expr) or not (zero := values == 0).any():
+        return values
+    again = LogEvaluator(evaluator).logs(expr, frame.where(zero))
+    values = values.copy()
+    values[zero] = np.where(again.wide, again.signs * _SMALLEST, 0)
+    return values
+
+
 class LogEvaluator:
     """Works through the steep parts of a formula, and has the `evaluator` give the others."""
 

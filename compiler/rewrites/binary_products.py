@@ -2,7 +2,8 @@
 
     f(z) x = f(0) x + (f(1) − f(0)) z x,      (Σ aᵢ zᵢ) x = Σ aᵢ zᵢ x
 
-With big-M rows for the `if`, these are McCormick's inequalities, which are exact here.
+With big-M rows for the `if`, these are McCormick's inequalities, which are exact here. Where f(0) is vast
+beside f(1), as in 1 / (z + 1e-6), the two terms would cancel, so it is `if z then f(1) x else f(0) x`.
 """
 
 from __future__ import annotations
@@ -17,6 +18,8 @@ from optc.compiler.ir.uses import Uses
 from optc.compiler.rewrites import monomials, select
 from optc.compiler.rewrites.diagonalise import with_squares
 from optc.compiler.rewrites.writer import Writer
+
+_LOPSIDED = 1e3
 
 
 def binary_factors(writer: Writer, calls: Calls, conic: Mask) -> Ints:
@@ -49,6 +52,29 @@ def encode(writer: Writer, uses: Uses, places: Ints) -> None:
     rest = monomials.monomial(graph, calls.with_weights(remaining))
     rest = with_squares(graph, rest)
 
+    sizes = np.sort(
+        np.abs([constants, constants + totals(factor.rows, factor.coefficients, calls.size)]), axis=0
+    )
+    lopsided = alone & (sizes[0] > 0) & (np.abs(constants) > _LOPSIDED * sizes[0])
+    if lopsided.any():
+        chosen, own = rest.take(lopsided), lopsided[alone]
+        then, otherwise = (chosen * end[own] ** exponents[lopsided] for end in (on, off))
+        switches = Affine.of_columns(factor.take(lopsided).columns)
+        writer.define(
+            uses.take(lopsided),
+            select.canonicalise(graph, switches, then, otherwise, "product"),
+            "product_is",
+        )
+    if not lopsided.all():
+        _multiply_out(
+            writer, uses.take(~lopsided), factor.take(~lopsided), rest.take(~lopsided), alone[~lopsided]
+        )
+    writer.found("product with a binary", "exact linear rows", calls.size)
+
+
+def _multiply_out(writer: Writer, uses: Uses, factor: Affine, rest: Affine, alone: Mask) -> None:
+    calls, graph = uses.calls, writer.graph
+
     # `(1 - b) x` is one product with the complement, and so keeps to one direction of `x`.
     literals, zero = Affine.of_columns(factor.columns), Affine.zeros(len(factor.columns))
     flipped = (
@@ -63,4 +89,3 @@ def encode(writer: Writer, uses: Uses, places: Ints) -> None:
     constants = np.where(tally(factor.rows[flipped], calls.size) > 0, 0, factor.constant)
     values = (selected * (factor.coefficients * signs)).summed(factor.rows, calls.size) + rest * constants
     writer.define(uses, values.merged(), "product_is")
-    writer.found("product with a binary", "exact linear rows", calls.size)

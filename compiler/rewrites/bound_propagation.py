@@ -64,14 +64,14 @@ class PropagatedBounds:
     """These bounds follow from the model, so they serve signs and big-M values but are never added to it."""
 
     def __init__(self, formulation: Formulation) -> None:
-        self._rows = _certain_rows(formulation)
+        self.certain_rows = _certain_rows(formulation)
         self.lower, self.upper = propagate(
-            self._rows, formulation.lower, formulation.upper, formulation.integer
+            self.certain_rows, formulation.lower, formulation.upper, formulation.integer
         )
 
     @cached_property
     def _sum_limits(self) -> tuple[Grouping, Floats, Floats]:
-        rows = self._rows.take(self._rows.counts > 1)
+        rows = self.certain_rows.take(self.certain_rows.counts > 1)
         scales = fingerprints.leading_coefficients(rows)
         grouping = Grouping([fingerprints.of_terms(rows / scales)], rows.size)
         limits, above, size = -rows.constant / scales, scales > 0, rows.size + 1

@@ -10,6 +10,7 @@ from typing import Literal, assert_never
 
 from optc.compiler.atoms.atom import Atom
 from optc.compiler.atoms.entropy import ENTROPY
+from optc.compiler.atoms.exp_perspective import EXP_PERSPECTIVE
 from optc.compiler.atoms.log import LOG
 from optc.compiler.ground.graph import GlobalConstraint, Implication, Nodes
 from optc.compiler.ir import literals as lit
@@ -94,8 +95,9 @@ def _nodes(writer: Writer, nodes: Nodes, uncertainty: Callable[[], UncertaintySe
         case Atom() as atom if atom is LOG:
             logarithms.encode(writer, uses)
         case Atom() as atom:
-            if atom is ENTROPY:
-                binary_perspectives.encode(writer, uses.calls.argument(0), uses.calls.argument(1))
+            if atom is ENTROPY or atom is EXP_PERSPECTIVE:
+                signs = (1, -1) if atom is ENTROPY else (1,)
+                binary_perspectives.encode(writer, uses.calls.argument(0), uses.calls.argument(1), signs)
             epigraph.encode(writer, atom, uses)
         case Operator.CONFINED:
             confinement.encode(writer, uses, nodes.guards[polarity > 0])

@@ -52,7 +52,7 @@ def add_cuts(writer: Writer, uses: Uses) -> None:
         finite = np.isfinite(ends)
         bounds = (Affine.of_columns(columns[finite]) - ends[finite]) * sign
         writer.output.rows(scaled(bounds, owners[finite]).merged(), "<=", "share_rule")
-    rows = graph.propagated._rows
+    rows = graph.propagated.certain_rows
     rows = rows.take(rows.counts > 1)
     # A row is tried for each ratio that has its first variable.
     leading = rows.columns[rows.starts[:-1]]

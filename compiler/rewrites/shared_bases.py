@@ -109,9 +109,7 @@ def _exponential_perspective(
     if chosen.any():
         powers = graph.calls(grown.take(chosen).columns).arguments
         ratios = every(powers.rows, graph.is_call(powers.columns, Operator.MONOMIAL), powers.size)
-        # A binary factor is multiplied out instead.
-        y = factor.take(chosen)
-        chosen[chosen] = ratios & (graph.bounds(y)[0] >= 0) & ~graph.is_of_binaries(y)
+        chosen[chosen] = ratios & (graph.bounds(factor.take(chosen))[0] >= 0)
     if not chosen.any():
         return chosen, _NOTHING
     y, grown = factor.take(chosen), grown.take(chosen)

@@ -81,7 +81,7 @@ def _fails_a_row(sums: Affine, bounds: PropagatedBounds) -> Mask:
     """Whether a row that always holds fails at the point where each sum is least."""
     from scipy.sparse import csr_array
 
-    rows, width = bounds._rows, len(bounds.lower)
+    rows, width = bounds.certain_rows, len(bounds.lower)
     corners = csr_array(
         (np.ones(len(sums.columns)), sums.columns + width * (sums.coefficients < 0), sums.starts),
         shape=(sums.size, 2 * width),

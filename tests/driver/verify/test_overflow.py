@@ -41,6 +41,12 @@ def test_objectives_and_reports(judge, formula, x, y, value):
     assert [verdict.objectives["f"], float(verdict.reports["r"])] == pytest.approx([value] * 2, rel=1e-9)
 
 
+@pytest.mark.parametrize(("formula", "x", "y", "value"), FORMULAS)
+def test_data(judge, formula, x, y, value):
+    text = f"param x = {x} param y = {y} param it = {formula} var z minimize f: z + it + 0 * y"
+    assert judge(text, z=0).objectives["f"] == pytest.approx(value, rel=1e-9)
+
+
 def test_through_lets_and_scenarios(judge):
     text = """scenarios s in 1..2 random loss = 1000 * s var x
         let weight = exp(x * loss) minimize risk: log(expect(weight))"""
