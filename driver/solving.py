@@ -14,6 +14,7 @@ from optc.driver.formulating import warnings_of
 from optc.driver.lexicographic import Optimiser, solve_lexicographic
 from optc.driver.objective_stage import Candidate, ObjectiveStage
 from optc.driver.options import Options
+from optc.driver.result.named import NamedValues
 from optc.driver.result.result import Result
 from optc.driver.result.values import Values
 from optc.driver.single_objective import solve_by_method, solve_directly
@@ -133,6 +134,7 @@ def _result(first: Candidate, last: Candidate) -> Result:
         solver=last.solver.name if last.solver else solution.solver or None,
         bound_checked=first.solution.checked,
         notes=last.notes,
+        named=NamedValues(stage.formulation.instance),
     )
     if solution.status in ("infeasible", "unbounded"):
         return result
@@ -148,7 +150,8 @@ def _result(first: Candidate, last: Candidate) -> Result:
     variables = {
         each.name: Values.of(instance, each, values + 0.0) for each, values in verdict.values.items()
     }
-    result = replace(result, variables=variables, max_violation=verdict.max_violation)
+    named = NamedValues(instance, dict(verdict.values.items()), verdict.floors)
+    result = replace(result, variables=variables, named=named, max_violation=verdict.max_violation)
     if not last.feasible:
         return replace(result, notes=(*_violation_notes(verdict), *result.notes))
     return replace(

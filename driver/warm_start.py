@@ -40,9 +40,9 @@ def _values_by_row(table: Values, variable: Variable, instance: Instance) -> Flo
     """The table's value for each row of the variable's domain, or NaN."""
     domain = instance.domain(variable)
     values = np.full(domain.size, np.nan)
-    if table.keys.width != domain.width or table.values.dtype == object or table.values.ndim != 1:
+    if table.domain.width != domain.width or table.values.dtype == object or table.values.ndim != 1:
         return values
-    if table.keys is domain or not domain.width:
+    if table.domain is domain or not domain.width:
         return table.values.astype(np.float64)
     rows = table.rows_in(instance, variable)
     values[rows[rows >= 0]] = table.values[rows >= 0]

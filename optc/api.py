@@ -8,7 +8,7 @@ import time
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -22,6 +22,7 @@ from optc.dsl.diagnostics import Diagnostic
 from optc.inputs import Inputs, Sources, as_sources
 from optc.models.support.library import with_methods
 from optc.outputs import Logic, Piecewise
+from optc.run_flags import Flag, data_flags, option_flags
 from optc.solvers.base import Memory, OnProgress, OptionValue
 
 if TYPE_CHECKING:
@@ -29,7 +30,11 @@ if TYPE_CHECKING:
     from optc.analysis.measures.measures import Measures
     from optc.compiler.data.tables import Data
     from optc.compiler.ground.formulation import Formulation
+    from optc.compiler.instance.state import Instance
+    from optc.driver.result.data_tables import DataTable
+    from optc.driver.result.named import NamedValues
     from optc.driver.result.result import GivenResult, Result
+    from optc.driver.result.values import Values
     from optc.driver.verify.verdict import Verdict
 
 FilePath = str | os.PathLike[str]
@@ -67,6 +72,20 @@ def _warn(found: Iterable[Diagnostic], depth: int = 1) -> None:
         warnings.warn(str(warning).removeprefix("warning: "), stacklevel=depth + 2)
 
 
+def _instance(model: Model, data: Data) -> Instance:
+    from optc.compiler.instance.building import instantiate
+
+    instance, faults = instantiate(model, data)
+    faults.raise_any()
+    return instance
+
+
+def _data_tables(model: Model, data: Data) -> list[DataTable]:
+    from optc.driver.result.data_tables import data_tables
+
+    return data_tables(_instance(model, data), data)
+
+
 @dataclass(eq=False)
 class _Lineage:
     """What a problem shares with those made from it by `with_data`: the last compilation and solve."""
@@ -79,15 +98,33 @@ class Problem:
     """A model with its data. It is compiled once, when first needed, however often it is solved."""
 
     def __init__(
-        self, model: Model, given: Inputs, base: Data | None = None, lineage: _Lineage | None = None
+        self, model: Model, given: Inputs, base: Problem | None = None, lineage: _Lineage | None = None
     ) -> None:
         began = time.perf_counter()
         self.model, self._given, self._lineage = model, given, lineage or _Lineage()
-        self.data: Data = given.read(model, base)
+        self.data: Data = given.read(model, base.data if base else None)
+        self._data_flags: tuple[Flag, ...] = (*(base._data_flags if base else ()), *data_flags(given))
         self._seconds = time.perf_counter() - began
 
     def __repr__(self) -> str:
         return f"<Problem: {self.model.source.name}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The model and its data as read, without the sources. A copy is compiled again."""
+        state = {name: value for name, value in vars(self).items() if name not in ("formulation", "_named")}
+        return state | {"_given": replace(self._given, sources=()), "_lineage": _Lineage()}
+
+    def __getitem__(self, name: str) -> Values:
+        """The table of a parameter, or of a `let` that has no variable in it."""
+        return self._named[name]
+
+    @cached_property
+    def _named(self) -> NamedValues:
+        from optc.driver.result.named import NamedValues
+
+        return NamedValues(
+            self.formulation.instance if self._given.sample else _instance(self.model, self.data)
+        )
 
     def _repr_latex_(self) -> str:
         from optc.editor.latex.document import display
@@ -127,7 +164,7 @@ class Problem:
     def with_data(self, data: Sources) -> Problem:
         """The same model, with `data` laid over this problem's. Its solve starts where the last one ended."""
         given = replace(self._given, sources=as_sources(data), settings=())
-        return _issue_warnings(Problem(self.model, given, self.data, self._lineage), known=self.warnings)
+        return _issue_warnings(Problem(self.model, given, self, self._lineage), known=self.warnings)
 
     def sampled(self, size: int, seed: int = 0) -> Problem:
         """The sample average approximation: the same problem over `size` draws of its scenarios."""
@@ -135,7 +172,23 @@ class Problem:
 
         sampling = Sampling(size, seed)
         given = replace(self._given, sources=(), settings=(), sample=sampling.size, seed=sampling.seed)
-        return Problem(self.model, given, self.data)
+        return Problem(self.model, given, self)
+
+    def data_tables(self) -> list[DataTable]:
+        """A table for each set and parameter that the data gives. Those of a sample have every scenario."""
+        return _data_tables(self.model, self.data)
+
+    def data_to_json(self) -> dict[str, Any]:
+        """The data as it was understood, as plain values."""
+        from optc.driver.data_files import document
+
+        return document(self.data_tables())
+
+    def write_data(self, destination: FilePath) -> None:
+        """Saves the data as it was understood: as a `.json` file, an `.xlsx` workbook, or a folder."""
+        from optc.driver.data_files import write_data
+
+        write_data(self.model, self.data_tables(), destination)
 
     def solve(
         self,
@@ -174,12 +227,15 @@ class Problem:
 
     def solve_with(self, options: Options, progress: OnProgress | None = None) -> Result:
         """Like `solve`, with the keywords gathered in an `Options`, which can also bring its own methods."""
+        from optc.driver.result.result import Run
         from optc.driver.solving import solve
 
+        flags = (*self._data_flags, *option_flags(self._given, options))
+        run = Run(self.model.source.name, flags, partial(_data_tables, self.model, self.data))
         options = with_methods(self.model, options)
         result = solve(self.formulation, options, progress, memory=self._lineage.memory)
         compiling = result.seconds.get("compile", 0.0) + self._seconds
-        return replace(result, seconds={**result.seconds, "compile": compiling})
+        return replace(result, run=run, seconds={**result.seconds, "compile": compiling})
 
     def measures(
         self,

@@ -25,15 +25,15 @@ class Difference:
     @staticmethod
     def between(base: Values, case: Values) -> Difference:
         """The case's rows, then those that only the base has. The two share their labels."""
-        places = base.keys.find(case.keys.columns(), len(case))
+        places = base.domain.find(case.domain.columns(), len(case))
         lost = np.ones(len(base), bool)
         lost[places[places >= 0]] = False
-        gone, keys = np.flatnonzero(lost), case.keys
+        gone, keys = np.flatnonzero(lost), case.domain
         if len(gone):
-            keys = KeyTable(list(map(np.append, keys.columns(), base.keys.columns(gone))))
+            keys = KeyTable(list(map(np.append, keys.columns(), base.domain.columns(gone))))
         values = np.append(case.values.astype(np.float64), np.full(len(gone), np.nan))
         earlier = np.append(base.values.astype(np.float64), np.nan)[np.append(places, gone)]
-        return Difference(replace(case, keys=keys, values=values), earlier)
+        return Difference(replace(case, domain=keys, values=values), earlier)
 
     @cached_property
     def _sides(self) -> tuple[Floats, Floats]:
@@ -77,7 +77,7 @@ class Difference:
 
     def rows(self) -> list[list[object]]:
         """Keys, then the base's value, the case's and the percentage change."""
-        entries = zip(self.table, self.base.tolist(), self.percent.tolist(), strict=True)
+        entries = zip(self.table.rows(typed=False), self.base.tolist(), self.percent.tolist(), strict=True)
         return [[*keys, base, value, percent] for (*keys, value), base, percent in entries]
 
 

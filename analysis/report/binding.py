@@ -31,7 +31,7 @@ def binding_grids(formulation: Formulation, result: Result) -> Iterator[Grid]:
         with np.errstate(all="ignore"):
             slacks = list(_slacks(evaluator, constraint)) if keys.size else []
         duals = result.duals.get(constraint.name)
-        prices = list(duals.values.reshape(keys.size, -1).T) if duals else []
+        prices = list(duals.values.reshape(keys.size, -1).T) if duals is not None and len(duals) else []
         if not (slacks or prices):
             continue
         binds = np.logical_or.reduce([slack == 0 for slack in slacks] + list(map(nonzero, prices)))

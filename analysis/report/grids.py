@@ -79,7 +79,7 @@ def _key_columns(model: Model, table: Values) -> list[GridColumn]:
         name if name and sets.count(name) == 1 else own
         for name, own in zip(sets, table.key_names, strict=True)
     ]
-    return [_key_column(*pair, table.labels) for pair in zip(headings, table.keys.columns(), strict=True)]
+    return [_key_column(*pair, table.labels) for pair in zip(headings, table.domain.columns(), strict=True)]
 
 
 def _value_column(name: str, values: NDArray[Any]) -> GridColumn:

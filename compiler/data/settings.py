@@ -87,7 +87,9 @@ class _Present:
         return {row: at for at, row in enumerate(dict.fromkeys(rows))}
 
     def _keys(self, member: Row) -> tuple[Key, ...]:
-        return tuple(canonical(str(key)) for key in member)
+        """In the spelling that the data has."""
+        labels, keys = self._builder.data.labels, (canonical(str(key)) for key in member)
+        return tuple(labels.key(labels.meant(key)) for key in keys)
 
     def between(self, item: str) -> list[Row]:
         """The members that `first..last` spans. There are none unless it is two members."""

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import csv
 import io
+from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import polars as pl
 
 from optc.compiler.files import replacing, sole_writer
-from optc.driver.result.record import ResultRecord
-from optc.driver.result.sheets import sheets
 from optc.dsl.diagnostics import error
 
 # A spreadsheet that opens a CSV file runs any cell that starts so; after an apostrophe it is text.
@@ -20,11 +19,11 @@ _FORMULA = r"^'*(\s*[=+@-]|[\t\r])"
 _NUMBER = r"^-[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?$"
 
 
-def write_folder(result: ResultRecord, folder: Path) -> None:
+def write_folder(tables: Mapping[str, pl.DataFrame], folder: Path) -> None:
     """No file is replaced until all are written, and none of an earlier result's is left to mislead."""
     if folder.exists() and not folder.is_dir():
         raise error(f"cannot write the folder `{folder}`: a file has that name")
-    frames = {f"{name}.csv": frame for name, frame in sheets(result).items()}
+    frames = {f"{name}.csv": frame for name, frame in tables.items()}
     listed = pl.DataFrame({"field": "file", "value": list(frames)})
     frames["summary.csv"] = pl.concat([frames["summary.csv"], listed])
     with sole_writer(folder):
@@ -32,8 +31,7 @@ def write_folder(result: ResultRecord, folder: Path) -> None:
         with ExitStack() as files:
             for name, frame in frames.items():
                 stream = files.enter_context(replacing(folder / name))
-                texts = (column for column in frame if column.dtype == pl.String)
-                frame.with_columns(map(_defuse_formulas, texts)).write_csv(stream)
+                defuse_formulas(frame).write_csv(stream)
                 stream.flush()
         written = {name.casefold() for name in frames}
         for name in earlier:
@@ -53,7 +51,13 @@ def _tables_listed_in(folder: Path) -> list[str]:
     return [name for name in names if name.endswith(".csv") and Path(name).name == name]
 
 
-def _defuse_formulas(texts: pl.Series) -> pl.Series:
+def defuse_formulas(frame: pl.DataFrame) -> pl.DataFrame:
+    """With an apostrophe before each text or heading that a spreadsheet would run."""
+    frame = frame.with_columns(_defused(column) for column in frame if column.dtype == pl.String)
+    return frame.rename(dict(zip(frame.columns, _defused(pl.Series(frame.columns)), strict=True)))
+
+
+def _defused(texts: pl.Series) -> pl.Series:
     distinct = texts.unique()
     risky = distinct.filter(distinct.str.contains(_FORMULA) & ~distinct.str.contains(_NUMBER))
     return texts.replace(risky, "'" + risky) if len(risky) else texts

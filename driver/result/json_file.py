@@ -89,7 +89,7 @@ def _note(note: Diagnostic) -> dict[str, str]:
 
 
 def _rows(table: Values) -> Any:
-    rows = [[*keys, json_value(value)] for *keys, value in table]
+    rows = [[*keys, json_value(value)] for *keys, value in table.rows(typed=False)]
     return rows[0][0] if table.is_scalar else rows
 
 
@@ -108,7 +108,7 @@ def _table_text(table: Values) -> str:
         import orjson
 
         with suppress(orjson.JSONEncodeError):
-            if (text := orjson.dumps(list(table))).isascii():
+            if (text := orjson.dumps(list(table.rows(typed=False)))).isascii():
                 return text.decode()
     return _dump(_rows(table))
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from optc.compiler.files import replacing
 from optc.driver.result import json_file
@@ -13,21 +14,57 @@ from optc.driver.result.record import ResultRecord
 from optc.driver.result.values import Values
 from optc.dsl.diagnostics import closest, error
 
+if TYPE_CHECKING:
+    import polars as pl
 
+    from optc.driver.result.data_tables import DataTable
+    from optc.driver.result.named import NamedValues
+
+# What a result can be written to, by suffix, with the options of `Result.write` that each takes.
+OPTIONS = {
+    "": ("zeros", "grid", "record"),
+    ".xlsx": ("zeros", "grid", "record"),
+    ".parquet": ("zeros",),
+    ".json": (),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What a solve was given: its `model`, its flags with their values, and its data as it was understood."""
+
+    model: str
+    flags: tuple[tuple[str, str], ...]
+    data: Callable[[], list[DataTable]]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(ResultRecord):
-    """The outcome of a solve. `result["ship"]` is the table of a variable or a report."""
+    """The outcome of a solve. `result["ship"]` is the table of a variable, report, parameter or `let`.
+
+    One that was read from a file has neither its `run` nor the `named` values of its parameters and `let`s.
+    """
+
+    named: NamedValues | None = None
+    run: Run | None = None
 
     def __getitem__(self, name: str) -> Values:
         tables = {**self.variables, **self.reports}
         if name in tables:
             return tables[name]
+        if self.named and name in self.named.declarations:
+            return self.named[name]
         if not tables:
             raise KeyError(f"there is no solution to take `{name}` from: the status is {self.status}")
-        guess = closest(name, tables)
+        guess = closest(name, [*tables, *(self.named.declarations if self.named else ())])
         raise KeyError(f"no variable or report is called `{name}`" + (f"; try `{guess}`" if guess else ""))
 
     def __contains__(self, name: str) -> bool:
-        return name in self.variables or name in self.reports
+        return (
+            name in self.variables
+            or name in self.reports
+            or bool(self.named and name in self.named.declarations)
+        )
 
     def __repr__(self) -> str:
         objective = "" if self.objective is None else f", objective {self.objective:.10g}"
@@ -59,25 +96,60 @@ class Result(ResultRecord):
         """The result file's text: for large tables, much faster than dumping `to_json`."""
         return json_file.to_text(self)
 
-    def write(self, destination: str | os.PathLike[str]) -> None:
-        """Saves it as a `.json` file, an `.xlsx` workbook, or a folder of CSV files."""
+    def write(
+        self,
+        destination: str | os.PathLike[str],
+        *,
+        zeros: bool = True,
+        grid: bool = False,
+        record: bool = False,
+    ) -> None:
+        """Saves it as a `.json` file, an `.xlsx` workbook, a `.parquet` file, or a folder of CSV files.
+
+        A workbook or a folder can leave out `zeros`, lay out each table of two keys as a `grid`, and `record`
+        the flags and data of the run. A Parquet file can do the first.
+        """
         path, suffix = Path(destination), suffix_of(destination)
+        if suffix not in OPTIONS:
+            hint = "give a `.json` file, an `.xlsx` workbook, a `.parquet` file, or a folder ending in `/`"
+            raise error(f"cannot tell how to write `{path}`", hint=hint)
+        for option, is_asked in {"zeros": not zeros, "grid": grid, "record": record}.items():
+            if is_asked and option not in OPTIONS[suffix]:
+                raise error(
+                    f"a `{suffix}` file takes no `{option}`", hint="write an `.xlsx` workbook or a folder"
+                )
         if suffix == ".json":
             with replacing(path) as stream:
                 stream.writelines([self.to_json_text().encode(), b"\n"])
-        elif suffix == ".xlsx":
-            from optc.driver.result.sheets import sheets
+            return
+
+        from optc.driver.result.layout import Layout
+        from optc.driver.result.sheets import sheets
+
+        layout = Layout(zeros, grid)
+        if suffix == ".parquet":
+            from optc.driver.result.parquet import write_parquet
+
+            with replacing(path) as stream:
+                write_parquet(self, layout, stream)
+            return
+        frames = sheets(self, layout, self._run_tables() if record else ())
+        if suffix == ".xlsx":
             from optc.driver.result.workbook import write_workbook
 
             with replacing(path) as stream:
-                write_workbook(sheets(self), stream)
-        elif not suffix:
+                write_workbook(frames, stream, mixed="summary")
+        else:
             from optc.driver.result.csv_folder import write_folder
 
-            write_folder(self, path)
-        else:
-            hint = "give a `.json` file, an `.xlsx` workbook, or a folder ending in `/`"
-            raise error(f"cannot tell how to write `{path}`", hint=hint)
+            write_folder(frames, path)
+
+    def _run_tables(self) -> list[tuple[str, pl.DataFrame]]:
+        from optc.driver.result.sheets import run_tables
+
+        if self.run is None:
+            raise error("a result that was read from a file has no run to record", hint="solve it again")
+        return run_tables(self.run.model, self.run.flags, self.run.data())
 
     @staticmethod
     def read(path: str | os.PathLike[str]) -> Result:

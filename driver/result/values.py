@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import ItemsView, Iterable, Iterator, KeysView
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.keys import KeyTable
-from optc.compiler.arrays.labels import FIRST_TEXT, Key, Labels, is_text, subscripted
+from optc.compiler.arrays.labels import FIRST_TEXT, Labels, is_text, subscripted
 from optc.compiler.tolerances import ZERO
+from optc.driver.result.scalars import ActsAsScalar
 from optc.dsl.ast.expressions import Expr, Index, IndexValue, SetOf, SetOperation, Use
 from optc.dsl.ast.model import Declaration, Set
 
@@ -27,37 +30,39 @@ _ROWS_SHOWN = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Values:
-    """One value for each row of `keys`: a number, a truth value, a key, or a row of several numbers.
+class Values(ActsAsScalar):
+    """One value for each row of `domain`: a number, a truth value, a key, or a row of several numbers.
 
     A number that is undefined is NaN. Keys stay coded until they are asked for.
     """
 
     name: str
     key_names: tuple[str, ...]
-    keys: KeyTable
+    domain: KeyTable
     labels: Labels
     values: NDArray[Any]
 
     @staticmethod
-    def of(instance: Instance, declaration: Declaration, values: NDArray[Any]) -> Values:
-        """The table that has `values` for the rows of the declaration's domain."""
-        domain = instance.domain(declaration)
+    def of(
+        instance: Instance, declaration: Declaration, values: NDArray[Any], rows: Ints | None = None
+    ) -> Values:
+        """The table that has `values` for the given rows of the declaration's domain, or for all."""
+        domain = instance.domain(declaration) if rows is None else instance.domain(declaration).take(rows)
         return Values(declaration.name, key_names(declaration), domain, instance.labels, values)
 
     def rows_in(self, instance: Instance, declaration: Declaration) -> Ints:
         """For each row, the one with the same keys in the domain of a declaration, or -1."""
-        recoded = np.append(instance.labels.codes(self.labels.texts), 0)
+        recoded = np.append(instance.labels.recode(self.labels.texts), 0)
         columns = [
             np.where(is_text(codes), recoded[np.where(is_text(codes), codes - FIRST_TEXT, -1)], codes)
-            for codes in self.keys.columns()
+            for codes in self.domain.columns()
         ]
         return instance.domain(declaration).find(columns, len(self))
 
     @property
     def is_scalar(self) -> bool:
         """Whether it has no keys, and so just one row."""
-        return self.keys.width == 0
+        return self.domain.width == 0
 
     @property
     def header(self) -> list[str]:
@@ -68,67 +73,104 @@ class Values:
         return [*names[len(own) :], *own]
 
     def __len__(self) -> int:
-        return self.keys.size
+        return self.domain.size
 
     def __iter__(self) -> Iterator[tuple[Any, ...]]:
-        """Rows of keys followed by the value."""
-        return zip(*map(self.labels.keys, self.keys.columns()), self.values.tolist(), strict=True)
+        return self.rows()
+
+    def rows(self, *, typed: bool = True) -> Iterator[tuple[Any, ...]]:
+        """Rows of keys followed by the value. Keys are as they were given, or else integers and texts."""
+        return zip(*self._key_columns(typed=typed), self.values.tolist(), strict=True)
 
     def flat_rows(self) -> Iterator[tuple[Any, ...]]:
-        """Rows with a cell for each column of `header`."""
+        """Rows to show, with a cell for each column of `header`."""
         values = (column.tolist() for column in self._value_columns())
-        return zip(*map(self.labels.keys, self.keys.columns()), *values, strict=True)
+        return zip(*self._key_columns(typed=False), *values, strict=True)
 
-    def __getitem__(self, keys: Key | tuple[Key, ...]) -> Any:
-        wanted = [_as_key(key) for key in (keys if isinstance(keys, tuple) else (keys,))]
-        if len(wanted) != self.keys.width:
-            raise KeyError(f"`{self.name}` takes {self.keys.width} keys, not {len(wanted)}")
-        (row,) = self.keys.find([np.array([self.labels.code(key)]) for key in wanted], 1)
-        if row < 0:
-            raise KeyError(f"there is no {subscripted(self.name, wanted)}")
-        return self.values[row : row + 1].tolist()[0]
+    def keys(self) -> KeysView[Any]:
+        """Each row's key, or the tuple of its keys if it has not just one."""
+        return self._by_key.keys()
 
-    def __contains__(self, keys: Key | tuple[Key, ...]) -> bool:
+    def items(self) -> ItemsView[Any, Any]:
+        """Each of `keys()` with its value."""
+        return self._by_key.items()
+
+    @cached_property
+    def _by_key(self) -> dict[Any, Any]:
+        columns = self._key_columns(typed=True)
+        keys = (
+            columns[0] if len(columns) == 1 else zip(*columns, strict=True) if columns else [()] * len(self)
+        )
+        return dict(zip(keys, self.values.tolist(), strict=True))
+
+    def __getitem__(self, keys: Any) -> Any:
+        # `dict(table)` asks for every one of `keys()`, which a search for each would make slow.
+        if "_by_key" in vars(self) and keys in self._by_key:
+            return self._by_key[keys]
+        wanted = keys if isinstance(keys, tuple) else (keys,)
+        if len(wanted) != self.domain.width:
+            raise KeyError(f"`{self.name}` takes {self.domain.width} keys, not {len(wanted)}")
+        wanted = tuple(key.item() if isinstance(key, Values) else key for key in wanted)
+        for codes in product(*map(self.labels.find, wanted)):
+            (row,) = self.domain.find([np.array([code]) for code in codes], 1)
+            if row >= 0:
+                return self.values[row : row + 1].tolist()[0]
+        spelt = (int(key) if isinstance(key, int | np.integer) else str(key) for key in wanted)
+        raise KeyError(f"there is no {subscripted(self.name, spelt)}")
+
+    def __contains__(self, keys: Any) -> bool:
         try:
             self[keys]
         except KeyError:
             return False
         return True
 
-    def __float__(self) -> float:
+    def item(self) -> Any:
+        """The one value of a scalar."""
         if not self.is_scalar:
             raise TypeError(f"`{self.name}` is a table; choose a row by its keys")
-        return float(self[()])
+        return self.values.tolist()[0]
 
     def take(self, rows: Ints) -> Values:
         """The table of just these rows, in their order."""
-        return replace(self, keys=self.keys.take(rows), values=self.values[rows])
+        return replace(self, domain=self.domain.take(rows), values=self.values[rows])
 
-    def to_polars(self) -> pl.DataFrame:
-        """A frame with the columns of `header`. One that mixes integers and texts becomes text."""
+    def to_polars(self, *, typed: bool = True) -> pl.DataFrame:
+        """A frame with the columns of `header`. One that mixes types becomes text."""
         import polars as pl
 
-        texts = cache(lambda: pl.Series(list(map(str, self.labels.texts))))
-
-        def key_series(codes: Ints) -> pl.Series:
-            if not (named := is_text(codes)).any():
-                return pl.Series(codes)
-            spelt = texts().gather(np.where(named, codes - FIRST_TEXT, 0))
-            return (
-                spelt if named.all() else spelt.zip_with(pl.Series(named), pl.Series(codes).cast(pl.String))
-            )
-
-        columns = list(map(key_series, self.keys.columns()))
+        columns = [self._key_series(codes, typed=typed) for codes in self.domain.columns()]
         for column in self._value_columns():
-            columns.append(pl.Series(column.tolist() if column.dtype == object else column, strict=False))
+            if column.dtype != object:
+                columns.append(pl.Series(column))
+            elif (series := _series(column.tolist())) is not None:
+                columns.append(series)
+            else:
+                columns.append(pl.Series(column.astype(str)))
         return pl.DataFrame(dict(zip(self.header, columns, strict=True)))
+
+    def _key_series(self, codes: Ints, *, typed: bool) -> pl.Series:
+        import polars as pl
+
+        if not is_text(codes).any():
+            return pl.Series(codes)
+        firsts, places = Grouping([codes], len(codes)).distinct()
+        series = _series(self.labels.given(codes[firsts])) if typed else None
+        if series is None:
+            series = pl.Series(list(map(str, self.labels.given(codes[firsts], typed=False))))
+        return series.gather(places)
 
     def to_pandas(self) -> pd.DataFrame:
         """A frame with the columns of `header`."""
         import pandas as pd
 
-        keys = [self.labels.keys(codes) if is_text(codes).any() else codes for codes in self.keys.columns()]
+        keys = [
+            self.labels.given(codes) if is_text(codes).any() else codes for codes in self.domain.columns()
+        ]
         return pd.DataFrame(dict(zip(self.header, [*keys, *self._value_columns()], strict=True)))
+
+    def _key_columns(self, *, typed: bool) -> list[list[Any]]:
+        return [self.labels.given(codes, typed=typed) for codes in self.domain.columns()]
 
     def _value_columns(self) -> list[NDArray[Any]]:
         return list(self.values.T) if self.values.ndim == 2 else [self.values]
@@ -145,7 +187,7 @@ class Values:
 
     def __repr__(self) -> str:
         head = self.take(np.arange(min(len(self), _ROWS_SHOWN)))
-        lines = [f"{subscripted(self.name, keys)} = {value!r}" for *keys, value in head]
+        lines = [f"{subscripted(self.name, keys)} = {value!r}" for *keys, value in head.rows(typed=False)]
         if len(self) > _ROWS_SHOWN:
             lines.append(f"… and {len(self) - _ROWS_SHOWN:,} more")
         return "\n".join(lines) or f"{self.name} has no rows"
@@ -160,8 +202,15 @@ def nonzero(values: Floats) -> Mask:
     return np.asarray(~(sizes <= ZERO * min(np.nan_to_num(sizes).max(initial=0), 1)))
 
 
-def _as_key(key: object) -> Key:
-    return int(key) if isinstance(key, int | np.integer) else str(key)
+def _series(cells: list[Any]) -> pl.Series | None:
+    """A column of Polars, if the cells have a type in common that it can hold."""
+    import polars as pl
+
+    kinds = set(map(type, cells))
+    if len(kinds) > 1 and not kinds <= {int, float}:
+        return None
+    series = pl.Series(cells, dtype=pl.Float64 if float in kinds else None, strict=False)
+    return None if series.dtype == pl.Object or series.has_nulls() else series
 
 
 def key_names(declaration: Declaration) -> tuple[str, ...]:

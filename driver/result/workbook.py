@@ -30,8 +30,11 @@ _CHUNK = 2**16
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
-def write_workbook(tables: Mapping[str, pl.DataFrame], stream: BinaryIO) -> None:
-    """Writes a sheet for each table, or several for one that is too long."""
+def write_workbook(tables: Mapping[str, pl.DataFrame], stream: BinaryIO, mixed: str = "") -> None:
+    """Writes a sheet for each table, or several for one that is too long.
+
+    In the table called `mixed`, a text that spells a number is stored as that number.
+    """
     pages = [
         (name, frame.slice(first, ROWS_IN_A_SHEET))
         for name, frame in tables.items()
@@ -42,7 +45,11 @@ def write_workbook(tables: Mapping[str, pl.DataFrame], stream: BinaryIO) -> None
         for path in empty.namelist():
             with book.open(path, "w") as part:
                 content = empty.read(path)
-                part.writelines(_fill_sheet(content, *parts[path]) if path in parts else [content])
+                if path in parts:
+                    name, frame = parts[path]
+                    part.writelines(_fill_sheet(content, frame, name == mixed))
+                else:
+                    part.write(content)
 
 
 def _headings(pages: list[tuple[str, pl.DataFrame]]) -> io.BytesIO:
@@ -68,16 +75,15 @@ def _titles(name: str) -> Iterator[str]:
         yield name[: _LONGEST_NAME - len(ending)] + ending
 
 
-def _fill_sheet(sheet: bytes, name: str, frame: pl.DataFrame) -> Iterator[bytes]:
+def _fill_sheet(sheet: bytes, frame: pl.DataFrame, mixed: bool) -> Iterator[bytes]:
     head, end, tail = sheet.partition(b"</sheetData>")
     extent = f'<dimension ref="A1:{xl_col_to_name(frame.width - 1)}{frame.height + 1}"/>'
     yield re.sub(rb"<dimension [^>]*/>", extent.encode(), head)
     for first in range(0, frame.height, _CHUNK):
         chunk = frame.slice(first, _CHUNK)
         line = pl.int_range(first + 2, first + 2 + chunk.height).cast(pl.String)
-        # The summary's values mix numbers and words.
         cells = [
-            pl.format(f'<c r="{xl_col_to_name(place)}{{}}"{{}}</c>', line, _cells(column, name == "summary"))
+            pl.format(f'<c r="{xl_col_to_name(place)}{{}}"{{}}</c>', line, _cells(column, mixed))
             for place, column in enumerate(chunk)
         ]
         rows = pl.concat_str(pl.format('<row r="{}">', line), *cells, pl.lit("</row>"), ignore_nulls=True)

@@ -14,7 +14,7 @@ from optc.driver.verify.readings import Terms
 from optc.driver.verify.solution_evaluator import SolutionEvaluator
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind
-from optc.dsl.ast.model import Normal, Objective, Report, Uncertain
+from optc.dsl.ast.model import Let, Normal, Objective, Report, Uncertain
 from optc.dsl.diagnostics import error
 
 _LAST_BITS = 1e-15
@@ -29,7 +29,7 @@ class ReportEvaluator(SolutionEvaluator):
     def check_not_empty(self, expr: e.Aggregate, groups: Ints, frame: Frame) -> None:
         """Allows an aggregate over nothing."""
 
-    def evaluate(self, report: Report) -> NDArray[Any]:
+    def evaluate(self, report: Report | Let) -> NDArray[Any]:
         """A report's numbers, keys or truths, one for each row of its domain."""
         body, frame = report.body, self.instance.frame(report)
         if self.traits.depends_on(body, Normal) or self.traits.depends_on(body, Uncertain):

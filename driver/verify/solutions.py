@@ -70,7 +70,8 @@ def _unknown_variable(name: str, variables: Mapping[str, Variable]) -> Diagnosti
 
 def _values(instance: Instance, variable: Variable, table: Values | None, sparse: bool) -> Floats:
     size = instance.domain(variable).size
-    rows = _rows(instance, variable, table) if table else np.empty(0, np.int64)
+    given = table if table is not None and len(table) else None
+    rows = np.empty(0, np.int64) if given is None else _rows(instance, variable, given)
     counts = tally(rows, size)
     if (row := first_true(counts > 1)) is not None:
         raise error(f"the solution gives `{instance.name(variable, row)}` twice", variable.span)
@@ -79,14 +80,14 @@ def _values(instance: Instance, variable: Variable, table: Values | None, sparse
         message = f"the solution has no value for `{instance.name(variable, row)}`"
         raise error(message + (f" and {others:,} more" if others else ""), variable.span, hint=_IF_SPARSE)
     values = np.zeros(size)
-    if table:
-        values[rows] = table.values
+    if given is not None:
+        values[rows] = given.values
     return values
 
 
 def _rows(instance: Instance, variable: Variable, table: Values) -> Ints:
     domain = instance.domain(variable)
-    if table.keys.width != domain.width or table.values.ndim != 1:
+    if table.domain.width != domain.width or table.values.ndim != 1:
         shape = "a row of " + ", ".join(["key"] * domain.width + ["value"]) if domain.width else "one number"
         hint = f"give {shape}" + (", with the scenario first" if variable.scenario else "")
         raise error(
@@ -96,7 +97,7 @@ def _rows(instance: Instance, variable: Variable, table: Values) -> Ints:
         return np.zeros(1, np.int64)
     rows = table.rows_in(instance, variable)
     if (row := first_true(rows < 0)) is not None:
-        entry = subscripted(variable.name, map(table.labels.key, table.keys.row(row)))
+        entry = subscripted(variable.name, map(table.labels.key, table.domain.row(row)))
         message = f"the solution has `{entry}`, which is outside the domain of `{variable.name}`"
         raise error(message, variable.span, hint="is it a solution for other data?")
     return rows

@@ -53,7 +53,7 @@ class Verdict:
     """`violations` has the worst thousand of `violation_count`, worst first. `values` has integers rounded.
 
     `warnings` names the reports that could not be evaluated, and are NaN. `objective_sizes` has the largest
-    term of each objective.
+    term of each objective, and `floors` the noise floors that the values were read with.
     """
 
     max_violation: float
@@ -64,6 +64,7 @@ class Verdict:
     values: dict[Variable, Floats]
     warnings: tuple[Diagnostic, ...]
     objective_sizes: tuple[float, ...] = ()
+    floors: Mapping[Declaration, Floats] = field(default_factory=dict)
 
     @property
     def holds(self) -> bool:
@@ -115,7 +116,8 @@ def verify(
     violations.sort(key=lambda violation: -violation.amount)
     named = {objective.name: value for objective, value in objectives.items()}
     largest = tuple(size for _, size in readings.values())
-    return Verdict(worst, tuple(violations[:_MOST_KEPT]), count, named, reports, rounded, warnings, largest)
+    kept = tuple(violations[:_MOST_KEPT])
+    return Verdict(worst, kept, count, named, reports, rounded, warnings, largest, floors)
 
 
 def noise_floors(

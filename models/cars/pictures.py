@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from optc.compiler.tolerances import FEASIBILITY
@@ -25,11 +25,11 @@ def charging_stations(inputs: ModelData, result: Result) -> Picture:
     picture = Picture(
         f"{len(built)} stations cover {covered:,.1f} of {sum(demand.values()):,.1f} sessions a day"
     )
-    for zone, site, sessions in result["served"]:
+    for zone, site, sessions in _rows(result, "served"):
         if sessions > FEASIBILITY:
             picture.line([places[zone], places[site]], _BLUE, legend="walk", tip=f"{sessions:.1f} sessions")
     largest = max([1e-9, *demand.values()])
-    for zone, missed in result["uncovered"]:
+    for zone, missed in _rows(result, "uncovered"):
         shade, legend = (
             (_ORANGE, "zone not fully covered") if missed > FEASIBILITY else (_GREEN, "zone covered")
         )
@@ -38,7 +38,7 @@ def charging_stations(inputs: ModelData, result: Result) -> Picture:
             places[zone], shade, shape="ring", size=size, legend=legend, tip=f"{zone}: {demand[zone]:g}"
         )
     chargers: dict[Any, list[str]] = defaultdict(list)
-    for site, speed, count in result["chargers"]:
+    for site, speed, count in _rows(result, "chargers"):
         chargers[site] += [f"{count:.0f} {speed}"] if count > 0.5 else []
     for site in built:
         text = ", ".join(chargers[site])
@@ -59,8 +59,8 @@ def fleet_relocation(inputs: ModelData, result: Result) -> Picture:
     trips = Counter((origin[trip], destination[trip]) for (trip,) in _chosen(result, "accept"))
     for (start, end), count in trips.items():
         picture.line([places[start], places[end]], _PALE, width=math.sqrt(count), legend="trips")
-    _draw_moves(picture, places, [(start, end, count) for start, end, _, count in result["relocate"]])
-    for station, count in result["placed"]:
+    _draw_moves(picture, places, [(start, end, count) for start, end, _, count in _rows(result, "relocate")])
+    for station, count in _rows(result, "placed"):
         text = f"{station}: {count:.0f}"
         if result["open"][station] > 0.5:
             legend = "station: cars at the start"
@@ -75,9 +75,9 @@ def reliable_relocation(inputs: ModelData, result: Result) -> Picture:
     places, cars = on_map(inputs), inputs.table("cars")
     moved, achieved = float(result["cars_moved"]), float(result["achieved"])
     picture = Picture(f"Moving {moved:.0f} cars leaves no station short with probability {achieved:.0%}")
-    _draw_moves(picture, places, list(result["move"]))
+    _draw_moves(picture, places, list(_rows(result, "move")))
     kinds = {1: (_GREEN, "gains cars"), 0: (GREY, "unchanged"), -1: (_BLUE, "gives cars")}
-    for station, level in result["level"]:
+    for station, level in _rows(result, "level"):
         shade, legend = kinds[(level > cars[station] + 0.5) - (level < cars[station] - 0.5)]
         text = f"{station}: {cars[station]:.0f} → {level:.0f}"
         picture.mark(places[station], shade, label=_label(text, places), legend=legend, tip=text)
@@ -98,7 +98,7 @@ def battery_swap(inputs: ModelData, result: Result) -> Picture:
         sites = [site for on, site in sorted(milestone, key=milestone.__getitem__) if on == path]
         points = [(places[site][0] + shift, places[site][1] + shift) for site in sites]
         picture.line(points, colour(number), arrows=True, legend=_label(str(path), dict.fromkeys(paths)))
-    for site, count in result["batteries"]:
+    for site, count in _rows(result, "batteries"):
         if site in built:
             legend, text = "station: batteries", f"{site}: {count:.0f}"
             picture.mark(places[site], INK, shape="square", size=7, label=text, legend=legend)
@@ -177,8 +177,14 @@ def _draw_moves(picture: Picture, places: Mapping[Any, Point], moves: list[tuple
 
 
 def _chosen(result: Result, name: str) -> list[tuple[Any, ...]]:
-    return [row[:-1] for row in result[name] if row[-1] > 0.5]
+    return [row[:-1] for row in _rows(result, name) if row[-1] > 0.5]
 
 
 def _label(text: str, among: Mapping[Any, object]) -> str:
     return text if len(among) <= _MAX_LABELS else ""
+
+
+def _rows(result: Result, name: str) -> Iterator[tuple[Any, ...]]:
+    """With the keys that `ModelData` has, and not in the types in which they were given."""
+    table = result[name]
+    return zip(*map(table.labels.keys, table.domain.columns()), table.values.tolist(), strict=True)

@@ -105,7 +105,7 @@ def _table(values: Values, everything: bool, zeros: bool) -> str:
     if len(rows) == 0:
         return f"{values.name} is 0 throughout"
     shown = values.take(rows if everything else rows[:_MOST_ROWS])
-    text = terminal.table(values.header, shown.flat_rows(), keys=values.keys.width)
+    text = terminal.table(values.header, shown.flat_rows(), keys=values.domain.width)
     omitted = [counted(len(rows) - len(shown), "more row")] if len(shown) < len(rows) else []
     omitted += [counted(len(values) - len(rows), "zero")] if len(rows) < len(values) else []
     if not omitted:

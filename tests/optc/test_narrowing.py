@@ -130,7 +130,7 @@ def test_a_setting_narrows_a_set(cli, desk, data, settings, optimum, count):
 def test_a_span_of_dates_is_the_members_between_them(cli, desk):
     days = {"2025-01-30": 4, "2025-01-31": 12, "2025-02-01": 6}
     (desk / "all.json").write_text(json.dumps(COLLECTED | {"load": days}))
-    run = cli("solve model.opt -d all.json --set Hours=2025-01-31..2025-02-01 --json", DISPATCH)
+    run = cli("solve model.opt -d all.json --set Hours=31.01.2025..2025-02-01 --json", DISPATCH)
     assert run.json["objective"] == 20
 
 

@@ -29,8 +29,11 @@ if TYPE_CHECKING:
     "--output",
     type=click.Path(readable=False),
     multiple=True,
-    help="Write the result to a .json file, an .xlsx workbook, or a folder of CSV files.",
+    help="Write the result to a .json file, an .xlsx workbook, a .parquet file, or a folder of CSV files.",
 )
+@click.option("--no-zeros", is_flag=True, help="Leave zeros out of a workbook, a folder or a Parquet file.")
+@click.option("--grid", is_flag=True, help="Lay out tables of two keys as grids, in a workbook or a folder.")
+@click.option("--record", is_flag=True, help="Add the run's flags and data to a workbook or a folder.")
 @flags.report
 @click.option("--plot", type=flags.PATH, metavar="FILE.svg", help="Draw a library model's solution.")
 @click.option("--duals", is_flag=True, help="Print the duals too.")
@@ -41,6 +44,9 @@ def command(
     arguments: flags.ModelArguments,
     options: Options,
     output: tuple[str, ...],
+    no_zeros: bool,
+    grid: bool,
+    record: bool,
     report: Path | None,
     plot: Path | None,
     duals: bool,
@@ -53,13 +59,10 @@ def command(
     MODEL is a .opt file or the name of a library model. Ctrl-C stops with the best solution so far.
     """
     from optc.cli.summary import summary
-    from optc.driver.result.result import suffix_of
     from optc.models.support.library import has_picture
 
-    for destination in output:
-        if suffix_of(destination) not in ("", ".json", ".xlsx"):
-            message = f"'{destination}' is not a .json file, an .xlsx workbook or a folder/."
-            raise click.BadParameter(message, param_hint="-o")
+    asked = [("zeros", False)] * no_zeros + [("grid", True)] * grid + [("record", True)] * record
+    layouts = _layouts(output, dict(asked))
     arguments.refuse_overwriting(*dict.fromkeys(map(Path, output)), report, plot)
     # A result may replace the one that it started from, and nothing else may.
     if isinstance(options.start, Path):
@@ -73,7 +76,9 @@ def command(
         result = problem.solve_with(options, on_progress)
 
     # Files come first, so that a closed pipe does not lose them.
-    writers: list[Callable[[], None]] = [partial(result.write, destination) for destination in output]
+    writers: list[Callable[[], None]] = [
+        partial(result.write, destination, **chosen) for destination, chosen in layouts
+    ]
     writers += [partial(_write_plot, plot, problem, result)] if plot else []
     writers += [partial(_write_report, report, problem, result)] if report else []
     failures = _write_each(writers)
@@ -83,6 +88,24 @@ def command(
     else:
         terminal.echo(summary(result, duals=duals, everything=everything))
     return result.exit_status or (terminal.Exit.MODEL if failures else 0)
+
+
+def _layouts(output: tuple[str, ...], asked: dict[str, bool]) -> list[tuple[str, dict[str, bool]]]:
+    """Each destination with those of the options `asked` for that its kind of file takes."""
+    from optc.driver.result.result import OPTIONS, suffix_of
+
+    layouts = []
+    for destination in output:
+        if (taken := OPTIONS.get(suffix_of(destination))) is None:
+            message = f"'{destination}' is not a .json file, an .xlsx workbook, a .parquet file or a folder/."
+            raise click.BadParameter(message, param_hint="-o")
+        layouts.append((destination, {option: asked[option] for option in asked if option in taken}))
+    for option, value in asked.items():
+        if not any(option in chosen for _, chosen in layouts):
+            raise click.UsageError(
+                f"--{'' if value else 'no-'}{option} needs -o with an .xlsx workbook or a folder/."
+            )
+    return layouts
 
 
 def _write_each(writers: list[Callable[[], None]]) -> list[Diagnostic]:
