@@ -12,6 +12,8 @@ from optc.compiler.ir.triangles import positions, triangle_places
 # No tangent is steeper than e to this power, which is as much as a linear solver can use.
 _STEEPEST = 18.0
 _TINY = 1e-300
+# An eigenvector's entry that is this small only makes its row hard to solve.
+_FAINT = 1e-3
 
 
 def _largest(cones: ConeRows, entries: Floats, least: float = 0.0) -> Floats:
@@ -23,15 +25,34 @@ def _have_two_signs(cones: ConeRows) -> Mask:
     return cones.are(Cone.EXPONENTIAL) | cones.are(Cone.POWER)
 
 
-def cuts_from(cones: ConeRows, weights: Floats, negligible: float = 0.0) -> Rows:
-    """A row for each cone whose weights are more than `negligible` beside the largest of all."""
+def cuts_from(cones: ConeRows, weights: Floats) -> Rows:
+    """A row for each cone whose weights are not all 0."""
     sizes = _largest(cones, weights)
-    kept = sizes > negligible * sizes.max(initial=0.0)
+    kept = sizes > 0
     scaled = weights / np.repeat(np.where(kept, sizes, 1.0), cones.sizes)
     # A solver would drop what is this small, so the rest is centred on 1 first.
     smallest = fold(np.minimum, cones.owners, np.where(scaled, np.abs(scaled), 1.0), len(cones), 1.0)
     scaled *= np.repeat(np.clip(1e-6 / smallest, 1.0, 1e3), cones.sizes)
     return Rows.nonnegative((cones.entries * scaled).summed(cones.owners, len(cones)).take(kept))
+
+
+def dual_cuts(cones: ConeRows, weights: Floats, negligible: float) -> Rows:
+    """Rows for the cones whose weights are more than `negligible` beside the largest of all.
+
+    A semidefinite cone's weights Σ λ v v' give a row for each v, and those are stronger than their sum.
+    """
+    matrices, least = cones.are(Cone.SEMIDEFINITE), negligible * np.abs(weights).max(initial=0)
+    parts = [cuts_from(cones, weights * (~matrices & (_largest(cones, weights) > least))[cones.owners])]
+    for cone in np.flatnonzero(matrices):
+        rows, columns = positions(np.arange(cones.sizes[cone]))
+        twice, matrix = np.where(rows == columns, 1, 2), np.zeros((rows[-1] + 1,) * 2)
+        matrix[rows, columns] = weights[cones.owners == cone] / twice
+        values, vectors = np.linalg.eigh(matrix)
+        vectors = vectors[:, values > max(least, _FAINT**2 * values[-1])].T
+        vectors[np.abs(vectors) < _FAINT] = 0
+        copies = cones.take(np.full(len(vectors), cone))
+        parts.append(cuts_from(copies, (vectors[:, rows] * vectors[:, columns] * twice).ravel()))
+    return Rows.stacked(parts)
 
 
 def weights_against(cones: ConeRows, entries: Floats) -> Floats:

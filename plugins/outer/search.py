@@ -22,7 +22,7 @@ from optc.plugins.forms import padded
 from optc.plugins.outer.lifting import add_lifted_polyhedra, split_into_towers
 from optc.solvers.catalogue import HIGHS
 
-_IDLE_CONE = 1e-9
+_IDLE_CONE = 1e-7
 
 
 class Approximation(CutOracle):
@@ -90,7 +90,7 @@ class Approximation(CutOracle):
             raise UnboundedRelaxation
         if not len(outcome.cone_duals):
             return NO_ROWS
-        return tangents.cuts_from(self._form.cones, outcome.cone_duals, negligible)
+        return tangents.dual_cuts(self._form.cones, outcome.cone_duals, negligible)
 
 
 def minimise_by_rounds(state: SearchState) -> None:
