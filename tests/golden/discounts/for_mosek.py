@@ -16,6 +16,7 @@ GAP = 1e-7
 
 def build():
     task = mosek.Task()
+    task.putdouparam(mosek.dparam.data_tol_bound_inf, 1e20)
     task.puttaskname("model.opt")
     task.data = {}
 
