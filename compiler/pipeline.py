@@ -24,6 +24,7 @@ from optc.compiler.instance.building import Faults, instantiate
 from optc.compiler.instance.check_reports import check_reports
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.margins import VARIABLE_SIZES, compares_variables
+from optc.compiler.instance.omissions import omitted_sets
 from optc.compiler.instance.state import Instance
 from optc.dsl.ast import model as m
 
@@ -38,6 +39,7 @@ def formulate(
     Unless `data_expected`, a statement that lacks its data is left out, and is no error.
     """
     instance, faults = instantiate(model, data, revision)
+    instance.warnings += omitted_sets(instance, data)
     formulation = _ground(instance, faults, revision)
     check_reports(instance, faults)
     faults.raise_any(data_expected=data_expected)

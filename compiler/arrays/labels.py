@@ -109,7 +109,7 @@ class Labels:
         # The orders of day and month that the data has shown.
         self.day_orders: set[moments.DayOrder] = set()
         # The point in time that a key with a time zone stands for, and the reverse.
-        self._instants: dict[int, datetime.datetime] = {}
+        self.instants: dict[int, datetime.datetime] = {}
         self._at_instant: dict[datetime.datetime, int] = {}
         # Columns as they were given: objects by the code of their spelling, and texts by that of their key.
         self.objects: list[Forms] = []
@@ -186,9 +186,9 @@ class Labels:
             if instant not in self._at_instant:
                 # Midnight is its date, in the first time zone that has it.
                 day = moments.wall_clock(moment)
-                is_day = "T" not in day and self.known(day) not in self._instants
+                is_day = "T" not in day and self.known(day) not in self.instants
                 code = self._at_instant[instant] = self._code(day if is_day else moment)
-                self._instants[code] = instant
+                self.instants[code] = instant
                 self._ranks = self._ranks[:0]
             return self._at_instant[instant]
 
@@ -243,7 +243,7 @@ class Labels:
             if other == moment or (instant and other and moments.instant_of(other) == instant):
                 return code
         day = moments.wall_clock(moment)
-        return code if "T" not in day and (code := self.known(day)) not in self._instants else None
+        return code if "T" not in day and (code := self.known(day)) not in self.instants else None
 
     def recode(self, texts: Sequence[Key]) -> Ints:
         """The code of the key that each text of other labels means here, as for a stored result."""
@@ -314,8 +314,8 @@ class Labels:
         kinds = map(isinstance, self.texts, repeat(str))
         order = [at for *_, at in sorted(zip(kinds, map(self._sorted_as, self.texts), count()))]
         # Keys with time zones stand among the others by their clocks, and among themselves by their instants.
-        zoned = [place for place, at in enumerate(order) if FIRST_TEXT + at in self._instants]
-        by_instant = sorted(self._instants, key=self._instants.__getitem__)
+        zoned = [place for place, at in enumerate(order) if FIRST_TEXT + at in self.instants]
+        by_instant = sorted(self.instants, key=self.instants.__getitem__)
         for place, code in zip(zoned, by_instant, strict=True):
             order[place] = code - FIRST_TEXT
         return np.argsort(order)
@@ -323,4 +323,4 @@ class Labels:
     def _sorted_as(self, key: Key) -> Key:
         if isinstance(key, int) or not (key[:1].isdigit() or _ENDS_WITH_YEAR.fullmatch(key)):
             return key
-        return moments.read_period(key) or moments.read_moment(key, self.day_order) or key
+        return moments.read_moment(key, self.day_order) or moments.read_period(key) or key

@@ -74,7 +74,7 @@ def spelling_of(value: object) -> str | None:
 
 def read_moment(text: str, order: DayOrder | None = None) -> str | None:
     """The one spelling of a date or a time. None for another text, and for `01/02/2025` without an order."""
-    if _matcher(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d").fullmatch(text):
+    if _matcher(r"\d{4}-\d\d-\d\d(?-i:[T ]\d\d:\d\d:\d\d)?").fullmatch(text):
         return text.replace(" ", "T").removesuffix(_MIDNIGHT)
     found = readings(text)
     moments = set(found.values())

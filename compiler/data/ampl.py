@@ -13,17 +13,20 @@ from itertools import chain, compress
 from pathlib import Path
 
 from optc.compiler.arrays.labels import canonical, subscripted
-from optc.compiler.data.ampl_tokens import MARKS, Tokens
+from optc.compiler.data.ampl_tokens import MARKS, Tokens, numeral_key
 from optc.compiler.data.cells import describe
 from optc.compiler.data.columns import PLAIN, column_of
 from optc.compiler.data.names import Input, is_over_tuples, key_count
 from optc.compiler.data.shapes import Row, take_rows
 from optc.compiler.data.table_builder import TableBuilder, require_open
 from optc.compiler.data.tables import Place, Table
+from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Parameter, Set
 from optc.dsl.diagnostics import pluralise
 
 _FREE = "*"
+# Of a word that may be a number, but not an integer in its usual spelling.
+_IS_UNUSUAL = re.compile(r"[-+.]|0.|[0-9]+[.dDeE]").match
 
 # Keys as they are written, with `_FREE` where the data that follows gives one.
 Slice = list[str]
@@ -42,17 +45,24 @@ def take_ampl(builder: TableBuilder, text: str, path: Path) -> None:
 
 @dataclass
 class _Entries:
-    """One name's rows, each with the token that locates it."""
+    """One name's rows, each with the token that locates it; and the different `words` that are keys."""
 
     declaration: Input
     rows: list[Row] = field(default_factory=list)
     tokens: list[int] = field(default_factory=list)
+    words: set[str] = field(default_factory=set)
 
     def add_member(self, at: int, keys: Sequence[str]) -> None:
         self.rows.append(list(map(_unquote, keys)))
         self.tokens.append(at)
+        self.words.update(keys)
 
     def add_values(self, ats: Iterable[int], keys: Columns, words: Sequence[str]) -> None:
+        self.words.update(*keys)
+        if isinstance(self.declaration, Parameter) and self.declaration.kind is Kind.KEY:
+            self.words.update(words)
+        elif "d" in "".join(words).lower():
+            words = [word if (number := numeral_key(word)) is None else str(number) for word in words]
         values = [None if word == "." else _unquote(word) for word in words]
         rows: Iterable[Row] = zip(*(map(_unquote, column) for column in keys), values, strict=True)
         if is_over_tuples(self.declaration):
@@ -82,6 +92,8 @@ class _DatStatement:
             tokens.at += 1
             found = self._columns() if tokens.peek() in (":", "default") else self._parameter()
         for entries in found:
+            numerals = ((word, numeral_key(word)) for word in sorted(filter(_IS_UNUSUAL, entries.words)))
+            self.builder.add_numerals({word: key for word, key in numerals if key is not None})
             with self.builder.collecting():
                 take_rows(self.builder, entries.declaration, entries.rows, self._place(entries.tokens))
 
@@ -118,6 +130,9 @@ class _DatStatement:
         if _FREE in index:
             raise tokens.fault(self.start, "the index of a set cannot be `*`")
         self._refuse_repeat(f"`{subscripted(declaration.name, map(canonical, map(_unquote, index)))}`")
+        entries.words.update(index)
+        if index:
+            self.builder.add_index(declaration, list(map(_unquote, index)))
         keys = whole = index + [_FREE] * declaration.width
         for at, is_table in self._records():
             if is_table:
@@ -240,6 +255,7 @@ class _DatStatement:
         self._refuse_repeat(f"the default of `{parameter.name}`")
         assert isinstance(parameter, Parameter)
         place = self._place([at])
+        value = value if (number := numeral_key(value)) is None else str(number)
         cells = self.builder.values(parameter, column_of([_unquote(value)]), place, PLAIN)
         self.builder.data.defaults[parameter.name] = Table((), 1, place, *cells)
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 from collections.abc import Callable
+from decimal import Decimal
 from functools import cached_property
 from itertools import compress, count
 from pathlib import Path
 
+from optc.compiler.arrays.labels import Key, key_of_number
 from optc.compiler.data.cells import describe
 from optc.dsl.diagnostics import ModelError, error
 
@@ -20,6 +22,21 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 MARKS = frozenset([":=", ":", ";", "=", "(", ")", "[", "]", "{", "}", "*", '"', "'", ""])
+_NUMERAL = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[dDeE][-+]?[0-9]{1,2})?")
+
+
+def is_ampl(text: str) -> bool:
+    """Whether a text opens, after any comments, with a statement of a `.dat` file."""
+    code = re.sub(r"#.*|(?s:/\*.*?\*/)", "", text[:10_000])
+    return re.match(r"\s*(?:data\s*;|(?:set|param)[\s:][^;]*:=)", code) is not None
+
+
+def numeral_key(word: str) -> Key | None:
+    """The number that AMPL reads in a word without quotes, such as `01`, `2.50` or `1d3`, as a key."""
+    if len(word) > 300 or not _NUMERAL.fullmatch(word):
+        return None
+    exact = Decimal(word.lower().replace("d", "e"))
+    return int(exact) if exact == exact.to_integral_value() else key_of_number(float(exact))
 
 
 class Tokens:

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
 from optc.compiler.arrays import Ints
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import FIRST_TEXT, quoted
+from optc.compiler.arrays.moments import DAY_ORDERS, readings
+from optc.compiler.data.lookalikes import lookalikes
+from optc.compiler.data.ordering import ascending_order
 from optc.compiler.data.tables import Data, Table, stack_tables
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.model import Declaration, Model, Scenarios, Set
@@ -23,7 +27,20 @@ _MOST_COMPARED = 20_000
 
 
 def collect_members(target: Set, model: Model, data: Data) -> Table | None:
-    """The keys that must be members, in the order that they first come. None if no table has any."""
+    """The keys that must be members. None if no table has any.
+
+    Numbers, dates and times are in ascending order, and any others in the order that they first come.
+    """
+    if not (sources := _mentions(target, model, data)):
+        return None
+    table = stack_tables(sources)
+    table = table.take(np.flatnonzero(Grouping(table.keys, table.size).is_first))
+    order = ascending_order(table.keys[-1], data.labels) if target.width == 1 else None
+    return table if order is None else table.take(order)
+
+
+def _mentions(target: Set, model: Model, data: Data) -> list[Table]:
+    """The members that each table has, with their repeats."""
     width, sources = len(target.indices) + target.width, []
     for declaration in model.declarations:
         given = data.sets.get(declaration.name)
@@ -31,38 +48,80 @@ def collect_members(target: Set, model: Model, data: Data) -> Table | None:
             found = (tuple(where) for home, where in _containing_sets(declaration, model) if home is target)
             if mentions := list(dict.fromkeys(where for where in found if None not in where)):
                 sources += [_keys_at(table, np.array(mentions).ravel(), width) for table in tables]
-    if not sources:
-        return None
-    table = stack_tables(sources)
-    firsts = np.flatnonzero(Grouping(table.keys, table.size).is_first)
-    return Table(tuple(column[firsts] for column in table.keys), len(firsts), table.place_among(firsts))
+    return sources
 
 
 def misspelt_members(model: Model, earlier: Data, data: Data, known: int) -> Iterator[tuple[str, str, str]]:
-    """A message, place and hint for each new member that looks like one in the `earlier` data.
+    """A message, place and hint for each doubtful member of a collected set, after a source has been read.
 
-    A misspelt key in a later source overrides nothing: where its set is collected, it becomes a member.
-    `known` is the number of texts that there were before that source.
+    No list of members checks its keys, so a misspelt one joins nothing and overrides nothing.
+    `known` is the number of texts that there were in the `earlier` data, before that source.
     """
     labels = data.labels
-    if not (earlier.sets or earlier.parameters) or len(labels.texts) == known:
-        return
-    for target in model.all(Set):
+    for target in model.all(Set) if labels.texts and _has_new_tables(earlier, data) else ():
         if target.name in data.sets or target.value or target.default or target.width > 1 or target.domain:
             continue
-        if (old := collect_members(target, model, earlier)) and (now := collect_members(target, model, data)):
-            texts = [key for key in labels.keys(old.keys[0][:_MOST_COMPARED]) if isinstance(key, str)]
-            for row in np.flatnonzero(now.keys[0] >= FIRST_TEXT + known)[:_MOST_NEW].tolist():
-                key = labels.key(now.keys[0][row])
-                meant = closest(str(key), texts)
-                # `plant3` after `plant2` is the next of a series.
-                if meant and re.sub(r"\d", "", meant) != re.sub(r"\d", "", str(key)):
-                    hint = f"did you mean {quoted(meant)}? If not, list the members of `{target.name}`"
-                    yield f"{quoted(key)} becomes a new member of `{target.name}`", now.place(row), hint
+        warnings = list(_new_lookalikes(target, model, earlier, data, known))
+        yield from warnings or islice(_respelt_members(target, model, data), _MOST_NEW)
+        if not labels.day_order and labels.irregular():
+            yield from _unordered_dates(target, model, data)
+
+
+def _has_new_tables(earlier: Data, data: Data) -> bool:
+    return earlier.sets != data.sets or earlier.parameters != data.parameters
+
+
+def _new_lookalikes(
+    target: Set, model: Model, earlier: Data, data: Data, known: int
+) -> Iterator[tuple[str, str, str]]:
+    labels = data.labels
+    if len(labels.texts) == known or not (old := collect_members(target, model, earlier)):
+        return
+    if now := collect_members(target, model, data):
+        texts = [key for key in labels.keys(old.keys[0][:_MOST_COMPARED]) if isinstance(key, str)]
+        for row in np.flatnonzero(now.keys[0] >= FIRST_TEXT + known)[:_MOST_NEW].tolist():
+            key = labels.key(now.keys[0][row])
+            meant = closest(str(key), texts)
+            # `plant3` after `plant2` is the next of a series.
+            if meant and re.sub(r"\d", "", meant) != re.sub(r"\d", "", str(key)) and not readings(meant):
+                hint = f"did you mean {quoted(meant)}? If not, list the members of `{target.name}`"
+                yield f"{quoted(key)} becomes a new member of `{target.name}`", now.place(row), hint
+
+
+def _respelt_members(target: Set, model: Model, data: Data) -> Iterator[tuple[str, str, str]]:
+    tables = _mentions(target, model, data)
+    for pair in lookalikes([table.keys[0] for table in tables], data.labels):
+        first, second = (quoted(data.labels.key(code)) for code in pair)
+        there, here = (_place_of(code, tables) for code in pair)
+        hint = (
+            f"{first} is at {there}; spell them alike, or list the members of `{target.name}` if they differ"
+        )
+        yield f"{second} and {first} become two members of `{target.name}`", here, hint
+
+
+def _unordered_dates(target: Set, model: Model, data: Data) -> Iterator[tuple[str, str, str]]:
+    if (table := collect_members(target, model, data)) and (
+        unsettled := data.labels.unsettled(table.keys[0])
+    ):
+        orders = [ascending_order(table.keys[0], data.labels, order) for order in DAY_ORDERS]
+        if all(order is not None and (np.diff(order) < 0).any() for order in orders):
+            date = quoted(data.labels.key(unsettled[0]))
+            message = f"`{target.name}` is not sorted, since {date} may have its day or its month first"
+            hint = (
+                f"write dates with the year first, as in 2025-01-31, or list the members of `{target.name}`"
+            )
+            yield message, _place_of(unsettled[0], [table]), hint
+
+
+def _place_of(code: int, tables: Sequence[Table]) -> str:
+    table = next(table for table in tables if code in table.keys[0])
+    return table.place(int((table.keys[0] == code).argmax()))
 
 
 def _keys_at(table: Table, positions: Ints, width: int) -> Table:
     """Each `width` of the `positions` are a member. A row's members all come before the next row's."""
+    if len(positions) == width:
+        return Table(tuple(table.keys[at] for at in positions), table.size, table.place)
     keys = np.stack([table.keys[at] for at in positions], axis=1).reshape(-1, width)
     return Table(tuple(keys.T), len(keys), lambda row: table.place(row * width // len(positions)))
 

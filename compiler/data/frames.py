@@ -1,23 +1,18 @@
-"""pandas and Polars frames and series, and Parquet files, as tables."""
+"""pandas and Polars frames and series as tables."""
 
 from __future__ import annotations
 
 import sys
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from optc.compiler.data.cells import plain_cell, text_of
+from optc.compiler.data.cells import is_number, plain_cell, text_of
 from optc.compiler.data.columns import CellColumn, Numbers, Picked, column_of
-from optc.compiler.data.names import Names, fold_word, key_count
+from optc.compiler.data.names import Names, fold_word, key_count, same_noun
 from optc.compiler.data.sheets import HEADER, UNNAMED_INDEX, Sheet, numbered_rows
-from optc.compiler.data.text import too_large, unreadable
 from optc.dsl.ast.model import Parameter, Set
 from optc.dsl.diagnostics import error
-from optc.dsl.limits import max_unpacked
-
-_TIGHTER_THAN_ZIP = 10
 
 
 def is_frame(value: object) -> bool:
@@ -30,49 +25,23 @@ def _is_a(value: object, library: str, *kinds: str) -> bool:
     return module is not None and isinstance(value, tuple(getattr(module, kind) for kind in kinds))
 
 
-def read_parquet(path: Path) -> Sheet:
-    """The file's one table, named after the file."""
-    import polars as pl
-
-    try:
-        with path.open("rb") as stream:
-            frame = _collect_unless_vast(pl.scan_parquet(stream), path)
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as problem:
-        raise unreadable(path, problem, "check that it is a Parquet file") from problem
-    # pandas saves the row numbers of a filtered frame under this name.
-    frame = frame.drop(pl.selectors.integer() & pl.selectors.matches("^__index_level_0__$"))
-    return _from_polars(frame, path.stem, str(path), trim=True)
-
-
-def _collect_unless_vast(table: Any, path: Path) -> Any:
-    """A run of equal cells takes a few bytes in the file however long it is, and so does a repeated text."""
-    import polars as pl
-
-    most, schema = max_unpacked(_TIGHTER_THAN_ZIP * path.stat().st_size), table.collect_schema()
-    height = table.select(pl.len()).collect().item()
-    if (size := 8 * height * len(schema)) <= most:
-        # A list is no cell whatever it holds, so that is not read.
-        nested = [name for name, kind in schema.items() if kind.is_nested()]
-        frame = table.drop(nested).collect().with_columns(pl.lit([0]).alias(name) for name in nested)
-        texts = (
-            column.cast(pl.String) for column in frame if column.dtype in (pl.String, pl.Categorical, pl.Enum)
-        )
-        if size + sum(column.str.len_bytes().cast(pl.Int64).sum() for column in texts) <= most:
-            return frame.select(frame[name] for name in schema)
-    raise too_large(path, f"its table of {height:,} rows", "leave out the rows that a default can stand for")
-
-
 def sheet_of_frame(frame: Any, name: str, where: str, names: Names) -> Sheet:
     """A frame or series as a table. A pandas index that holds keys becomes its first columns."""
     if _is_a(frame, "polars", "DataFrame", "LazyFrame"):
-        return _from_polars(frame.lazy().collect(), name, where, trim=False)
+        return from_polars(frame.lazy().collect(), name, where, trim=False)
     owner = names.table(name)
     if frame.ndim == 1:
         keyed = not isinstance(owner, Set) or key_count(owner) > 1
         header, parts = [owner.name if owner else frame.name], [frame]
     else:
         header, parts = list(frame.columns), [frame.iloc[:, at] for at in range(frame.shape[1])]
-        keyed = _index_holds_keys(frame, name, where, names)
+        index, kinds = frame.index, [part.dtype.kind in "iuf" for part in parts]
+        is_labelled = (
+            index.nlevels > 1 or index.name is not None or (len(index) and index.dtype.kind not in "iu")
+        )
+        keyed = is_labelled or index_holds_keys(
+            index, list(zip(header, kinds, strict=True)), name, where, names
+        )
     if keyed:
         header = [*(level or UNNAMED_INDEX for level in frame.index.names), *header]
         parts = [*map(frame.index.get_level_values, range(frame.index.nlevels)), *parts]
@@ -80,21 +49,38 @@ def sheet_of_frame(frame: Any, name: str, where: str, names: Names) -> Sheet:
     return Sheet(name, where, columns, numbered_rows(where), header=list(map(plain_cell, header)))
 
 
-def _index_holds_keys(frame: Any, name: str, where: str, names: Names) -> bool:
-    """An unnamed index of integers may be keys, or only row numbers."""
-    index, owner = frame.index, names.table(name)
-    if index.nlevels > 1 or index.name is not None or (len(index) and index.dtype.kind not in "iu"):
-        return True
-    words = [text_of(plain_cell(label)) for label in frame.columns]
-    first = names.parameter(words[0]) if words else None
-    if first and key_count(first) == 1:
-        return True
-    has_texts = any(dtype.kind not in "iuf" for dtype in frame.dtypes)
-    is_named = any(names.parameter(word) or fold_word(word) == "value" for word in words)
-    if has_texts or is_named or not isinstance(owner, Parameter):
+def index_holds_keys(
+    index: Any, columns: list[tuple[Any, bool]], name: str, where: str, names: Names, *, saved: bool = False
+) -> bool:
+    """Whether an unnamed index of integers holds keys, and not only row numbers.
+
+    `columns` are each label, and whether it is over numbers. A frame that was `saved` to a file has an
+    index whether or not it needs one.
+    """
+    owner, words = names.table(name), [text_of(plain_cell(label)) for label, _ in columns]
+    counts_rows = np.array_equal(index, np.arange(len(index)))
+    others = [
+        (word, is_numeric)
+        for word, (_, is_numeric) in zip(words, columns, strict=True)
+        if not names.parameter(word)
+    ]
+    if words and (first := names.parameter(words[0])) and key_count(first) == 1:
+        (members,) = names.key_names(first)
+        return not any(
+            same_noun(word, members) or (counts_rows and not is_numeric) for word, is_numeric in others
+        )
+    if not isinstance(owner, Parameter):
         return False
-    has_labels = all(isinstance(label, str) for label in frame.columns)
-    if has_labels and len(words) == key_count(owner) + 1 and np.array_equal(index, np.arange(len(index))):
+    if saved and len(words) == key_count(owner) == 1:
+        return True
+    is_named = len(others) < len(words) or any(fold_word(word) == "value" for word in words)
+    if is_named or not all(is_numeric for _, is_numeric in columns):
+        return False
+    has_labels = all(isinstance(label, str) for label, _ in columns)
+    is_as_wide_as_rows = has_labels and len(words) == key_count(owner) + 1
+    if (counts_rows and is_as_wide_as_rows) or (
+        saved and (is_as_wide_as_rows or (counts_rows and not all(map(is_number, words))))
+    ):
         return False
     raise error(
         f"the frame for `{owner.name}` has an unnamed index of integers, which may be keys or row numbers",
@@ -103,7 +89,8 @@ def _index_holds_keys(frame: Any, name: str, where: str, names: Names) -> bool:
     )
 
 
-def _from_polars(frame: Any, name: str, where: str, *, trim: bool) -> Sheet:
+def from_polars(frame: Any, name: str, where: str, *, trim: bool) -> Sheet:
+    """A Polars frame without its empty rows. With `trim`, texts lose their padding."""
     import polars as pl
 
     from optc.compiler.data.series import from_series

@@ -12,7 +12,7 @@ from optc.compiler.data.collecting import misspelt_members
 from optc.compiler.data.delimited import read_delimited
 from optc.compiler.data.documents import parse_document
 from optc.compiler.data.former import keep_former
-from optc.compiler.data.frames import read_parquet
+from optc.compiler.data.parquet import read_parquet
 from optc.compiler.data.settings import take_settings
 from optc.compiler.data.shapes import take_document
 from optc.compiler.data.sheets import table_in
@@ -119,7 +119,7 @@ class _FileReader:
     def _read_file(self, path: Path) -> None:
         builder, suffix = self.builder, path.suffix.lower()
         if suffix == ".parquet":
-            take_sheet(builder, read_parquet(path), self.decimal)
+            take_sheet(builder, read_parquet(path, builder.names), self.decimal)
         elif suffix in (*_TABLES, ".txt"):
             take_sheet(builder, read_delimited(self._text(path), path, builder.names), self.decimal)
         elif suffix in _DOCUMENTS:

@@ -47,6 +47,8 @@ class Respelling:
         self._keys = {id(column): self._distinct(column, doubtful) for column in columns}
         self._dated = {keys: [code for code in keys if code in irregular] for keys in self._keys.values()}
         self._meanings: dict[tuple[int, ...], dict[int, int]] = {keys: {} for keys in self._dated}
+        for keys in self._dated:
+            self._keep_doubtful(keys)
         orders = {keys: self._orders_shown(dated) for keys, dated in self._dated.items()}
         labels.day_orders.update(*orders.values())
         for keys, shown in orders.items():
@@ -86,7 +88,10 @@ class Respelling:
 
     def _orders_shown(self, codes: Sequence[int]) -> set[moments.DayOrder]:
         """The orders that some date needs, as `31/01/2025` does."""
-        texts = (text for text in map(self._text, codes) if not text[:4].isdigit())
+        kept = self._labels.aliases.get
+        texts = (
+            self._text(code) for code in codes if kept(code) != code and not self._text(code)[:4].isdigit()
+        )
         return {order for found in map(moments.readings, texts) if len(found) == 1 for order in found}
 
     def _order_by_known_dates(self, codes: Sequence[int]) -> moments.DayOrder | None:
@@ -97,17 +102,17 @@ class Respelling:
         return fits[0] if len(fits) == 1 else None
 
     def _read_dates(self, keys: tuple[int, ...], order: moments.DayOrder | None) -> None:
-        labels, dated = self._labels, self._dated[keys]
-        texts = list(map(self._text, dated))
-        # `1:30` is a time among times, and beside `1:100` a scale.
-        is_mixed = any(map(moments.is_doubtful, texts)) and not all(
-            moments.readings(self._text(code)) for code in keys
-        )
-        for code, text in zip(dated, texts, strict=True):
-            if labels.aliases.get(code) == code or (is_mixed and moments.is_doubtful(text)):
-                continue
-            if moment := moments.read_moment(text, order):
+        labels = self._labels
+        for code in self._dated[keys]:
+            if labels.aliases.get(code) != code and (moment := moments.read_moment(self._text(code), order)):
                 self._meanings[keys][code] = labels.moment_code(moment)
+
+    def _keep_doubtful(self, keys: tuple[int, ...]) -> None:
+        """`1:30` is a time among times, and beside `1:100` a scale."""
+        doubtful = [code for code in self._dated[keys] if moments.is_doubtful(self._text(code))]
+        if doubtful and not all(moments.readings(self._text(code)) for code in keys):
+            for code in doubtful:
+                self._labels.aliases.setdefault(code, code)
 
     def _twins(self, keys: tuple[int, ...]) -> list[int]:
         """The spellings in one column that would be the same key as another."""

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask, first_true
+from optc.compiler.arrays.given import keep_forms
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import FIRST_TEXT, Key, quoted_member, subscripted
 from optc.compiler.arrays.moments import readings
@@ -41,6 +42,7 @@ class TableBuilder:
         self.errors: list[Diagnostic] = []
         self._in_source: dict[Input, list[Table]] = {}
         self._numerals: dict[str, Key] = {}
+        self._stated: dict[str, list[list[str]]] = {}
         self._earlier_texts = len(data.labels.texts)
 
     @contextmanager
@@ -143,6 +145,10 @@ class TableBuilder:
         first_new, code = FIRST_TEXT + self._earlier_texts, self.data.labels.code
         self._numerals |= {word: key for word, key in numerals.items() if code(word) >= first_new}
 
+    def add_index(self, declaration: Input, index: list[str]) -> None:
+        """Says that this source, which can give an empty set, gives one of an indexed set's."""
+        self._stated.setdefault(declaration.name, []).append(index)
+
     def end_source(self) -> None:
         """Lays what has been added over the earlier sources."""
         self._respell()
@@ -160,10 +166,11 @@ class TableBuilder:
                     checked.append(table.keys)
                 if isinstance(declaration, Set):
                     self.data.sets[declaration.name] = table
+                    self.data.stated[declaration.name] = self._stated.get(declaration.name, [])
                 else:
                     earlier = self.data.parameters.get(declaration.name, [])
                     self.data.parameters[declaration.name] = with_override(earlier, table)
-        self._in_source, self._numerals = {}, {}
+        self._in_source, self._numerals, self._stated = {}, {}, {}
         self._earlier_texts = len(self.data.labels.texts)
 
     def _respell(self) -> None:
@@ -174,6 +181,10 @@ class TableBuilder:
             return
         for declaration, tables in self._in_source.items():
             columns += [column for table in tables for column in _coded_columns(declaration, table)]
+        fractions = {
+            labels.code(word): float(key) for word, key in self._numerals.items() if isinstance(key, str)
+        }
+        keep_forms(labels.objects, dict(fractions))
         respelling = Respelling(labels, columns, self._numerals)
         respelt = {id(column): respelling.respelt(column) for column in columns}
         for tables in self._in_source.values():

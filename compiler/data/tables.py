@@ -63,6 +63,7 @@ class Data:
     """Each set's last table, and each parameter's tables in the order that they override one another.
 
     `defaults` has, as a table of one row, the value that the data gives for whatever its tables omit.
+    `stated` has, for an indexed set from a `.dat` file, the indices that it gives, with members or without.
     `former` has the data as it stood before each source that may have removed members from a set.
     """
 
@@ -72,11 +73,14 @@ class Data:
     defaults: dict[str, Table] = field(default_factory=dict)
     warnings: list[Diagnostic] = field(default_factory=list)
     former: tuple[Data, ...] = ()
+    stated: dict[str, list[list[str]]] = field(default_factory=dict)
 
     def extendable(self) -> Data:
         """A copy to lay more tables over, without the warnings."""
         parameters = {name: list(tables) for name, tables in self.parameters.items()}
-        return Data(self.labels, dict(self.sets), parameters, dict(self.defaults), former=self.former)
+        return Data(
+            self.labels, dict(self.sets), parameters, dict(self.defaults), [], self.former, dict(self.stated)
+        )
 
 
 def stack_tables(tables: Sequence[Table]) -> Table:
