@@ -10,6 +10,7 @@ from optc.compiler.ground.jumps import repeated_jumps
 from optc.compiler.ground.switched_curves import switched_curves
 from optc.compiler.ground.uncertain_logic import check_alternatives
 from optc.compiler.incremental import Revision
+from optc.compiler.instance.state import KeyDoubt
 from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import Diagnostic, error
 
@@ -32,6 +33,7 @@ def check(model: Model, data: Data, *, data_expected: bool) -> list[Diagnostic]:
 def warnings_of(formulation: Formulation) -> list[Diagnostic]:
     """Where the model, with its data, may not mean what its author does."""
     found = [*repeated_jumps(formulation), *switched_curves(formulation), *early_revelation(formulation)]
+    found += [each for each in formulation.instance.warnings if isinstance(each, KeyDoubt)]
     has_poles = any(nodes.has_poles for each in formulation.statements for nodes in each.graph.families)
     # A statement that is left out for want of data may be what keeps a divisor from 0.
     if has_poles and not formulation.instance.failed:

@@ -271,17 +271,16 @@ class Labels:
     def given(self, codes: Ints, *, typed: bool = True) -> list[Any]:
         """The keys of one column as they were given: dates, timestamps, periods and fractions as such.
 
-        Without `typed` all are integers and texts, and a date that was a text has the spelling that it had.
+        A date that was a text has the spelling that it had. Without `typed` they are as `keys` has them.
         """
-        if not is_text(codes).any() or not (typed or self.spellings):
+        if not is_text(codes).any() or not typed:
             return self.keys(codes)
         distinct, places = np.unique(codes, return_inverse=True)
         keys, wanted = self.keys(distinct), distinct[is_text(distinct)].tolist()
         # Beside `02134`, 10001 was a text too.
-        if typed and not is_text(distinct).all() and any(str(key).isdigit() for key in keys[-len(wanted) :]):
+        if not is_text(distinct).all() and any(str(key).isdigit() for key in keys[-len(wanted) :]):
             keys = list(map(str, keys))
-        objects = self.objects if typed else []
-        meant = [{self.aliases.get(code, code): form for code, form in each.items()} for each in objects]
+        meant = [{self.aliases.get(code, code): form for code, form in each.items()} for each in self.objects]
         forms = best_forms([*meant, *self.spellings], wanted)
         if any(code not in forms and str(self.key(code))[:4].isdigit() for code in wanted):
             forms = {}  # Better all texts than some of each.

@@ -44,12 +44,13 @@ _MIDNIGHT = "T00:00:00"
 # Years of two digits are those of a spreadsheet: 30 is 1930.
 _FIRST_SHORT_YEAR = 1930
 
+DATE_SPELLING = r"\d{4}-\d\d-\d\d(?:T(?!00:00:00)\d\d:\d\d:\d\d)?"
 # A line that may be a date or a time, and is not in the one spelling or has an offset.
 IRREGULAR_LINE = (
     r"\n(?=[0-9JFMASONDjfmasond])"
-    r"(?!\d{4}-\d\d-\d\d(?:T(?!00:00:00)\d\d:\d\d:\d\d)?\n|\d\d:\d\d:\d\d\n)"
-    r"(?:\d{1,4}(?:[-/.] ?\w+[-/. ]|:\d\d|\w{0,2}\.? [^\W\d]|[aApP][mM]\n)"
-    r"|[A-Za-z]{3,9}\.? \d\d?\w{0,2},? \d)"
+    rf"(?!{DATE_SPELLING}\n|\d\d:\d\d:\d\d\n)"
+    r"(?:(?:\d{4}|\d\d?)[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d?)[\n ,Tt]|\d\d?(?::\d\d| ?[aApP][mM]\n)"
+    r"|\d\d?(?:\.|[a-z]{2})?[- ][^\W\d]{3,10}\.?[- ]\d\d|[^\W\d]{3,10}\.? \d\d?(?:[a-z]{2})?,? \d{4})"
 )
 
 
@@ -83,6 +84,8 @@ def read_moment(text: str, order: DayOrder | None = None) -> str | None:
 
 def readings(text: str) -> dict[DayOrder, str]:
     """The one spelling under each order of day and month that makes the text a date or a time."""
+    if not (text[:1].isdigit() or " " in text):
+        return {}
     if clock := _read_clock(text):
         return dict.fromkeys(DAY_ORDERS, clock)
     for pattern in _DATES:
@@ -123,7 +126,7 @@ def _read_clock(text: str) -> str | None:
 
 def is_doubtful(text: str) -> bool:
     """Whether a text that reads as a date or a time is as often a ratio or a code: `1:30`, `10/20/30`."""
-    return _matcher(r"\d:\d\d|\d+/\d+/\d\d").fullmatch(text) is not None
+    return _matcher(r"\d\d?:\d\d|\d+/\d+/\d\d").fullmatch(text) is not None
 
 
 def instant_of(moment: str) -> datetime.datetime | None:
@@ -141,6 +144,8 @@ def wall_clock(moment: str) -> str:
 
 def read_period(text: str) -> str | None:
     """A month, quarter or week of some year, or a duration, as a text that sorts among those of its kind."""
+    if not (text[:1].isdigit() or text[-4:].isdigit()):
+        return None
     if match := _matcher(r"(\d{4})(?:[-/](\d\d?)|[- ]?([qwm])(\d\d?))").fullmatch(text):
         year, kind, number = match[1], match[3] or "", int(match[2] or match[4])
     elif match := _matcher(r"(?:(\d\d?)/|([qw])(\d\d?)[-/ ])(\d{4})").fullmatch(text):

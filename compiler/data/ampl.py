@@ -36,6 +36,7 @@ Columns = list[list[str]]
 def take_ampl(builder: TableBuilder, text: str, path: Path) -> None:
     """Reads each statement up to `end`. A fault skips the rest of its statement only."""
     tokens, given = Tokens(text, path, builder.names.declared), set[str]()
+    builder.in_ampl = True
     while tokens.peek() and tokens.peek() != "end":
         start = tokens.at
         with builder.collecting():

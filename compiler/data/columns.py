@@ -36,7 +36,6 @@ from optc.dsl.records import record
 
 NO_KEY = -(2**63)
 _ROWS_SAMPLED = 200
-_SAY_WHICH = "say which the data uses, with `--decimal .` or `--decimal ,`"
 
 
 class CellColumn(ABC):
@@ -247,26 +246,28 @@ class NumberNotation:
         return numbers
 
     def _read(self, column: CellColumn, place: Place, warn: Warn) -> Floats:
-        if self.decimal == "plain":
-            numbers = column.numbers("plain")
-            rest = column.take(rows).distinct()[0] if len(rows := _unread(column, numbers)) else []
+        is_plain = self.decimal == "plain"
+        point = column.numbers("plain" if is_plain else ".")
+        unread = _unread(column, point)
+        if is_plain and len(unread):
             # In a document, `2,5` is as likely a list as a number.
-            if all(re.fullmatch(r"[-+]?[0-9]+(,[0-9]+)+|", text_of(cell)) for cell in rest):
-                return numbers
-            return self._by_evidence(column, column.numbers("."), place)
-        point = column.numbers(".")
-        if self.semicolons or self.decimal == "," or self._has_comma or len(_unread(column, point)):
-            return self._by_evidence(column, point, place)
-        if self.decimal is None and (row := self._dot_in_doubt(column, point)) is not None:
+            texts = map(text_of, column.take(unread).distinct()[0])
+            if all(re.fullmatch(r"[-+]?[0-9]+(,[0-9]+)+|", text) for text in texts):
+                return point
+            point = column.numbers(".")
+        may_have_commas = not is_plain and (self.semicolons or self.decimal == "," or self._has_comma)
+        if (len(unread) or may_have_commas) and (read := self._by_evidence(column, point, place)) is not None:
+            return read
+        if self.decimal != "." and (row := self._dot_in_doubt(column, point)) is not None:
             mark = _evident_mark(
                 [each.take(np.arange(min(len(each), _ROWS_SAMPLED))) for each in self.columns]
             )
-            if mark == ",":
+            if mark == "," and not is_plain:
                 return column.numbers(",")
-            if mark is None:
+            if mark != ".":
                 cell = column.cell(row)
                 message = f"{describe(cell)} is read as {point[row]:g}, but may mean {number_of(cell, ','):g}"
-                warn(message, place(row), _SAY_WHICH)
+                warn(message, place(row), self._how_to_settle)
         return point
 
     def _dot_in_doubt(self, column: CellColumn, point: Floats) -> int | None:
@@ -286,6 +287,7 @@ class NumberNotation:
             return None
         has_bare, padded = ((comma == point[head]) & (comma != 0)).any(), dotted[comma[dotted] % 10 == 0]
         is_money = (amount := amount_of(sample.cell(dotted[0]))) and amount.unit not in (
+            "",
             "%",
             *POINT_CURRENCIES,
         )
@@ -293,7 +295,8 @@ class NumberNotation:
             return int(padded[0])
         return int(dotted[0]) if self.tabs or is_money else None
 
-    def _by_evidence(self, column: CellColumn, point: Floats, place: Place) -> Floats:
+    def _by_evidence(self, column: CellColumn, point: Floats, place: Place) -> Floats | None:
+        """The numbers by the mark that the table shows. None if it shows none for a column of dots."""
         comma = column.numbers(",")
         row = first_true((point != comma) & ~np.isnan(point) & ~np.isnan(comma))
         if row is None:
@@ -307,15 +310,21 @@ class NumberNotation:
         ):
             mark = "."
         if mark is None and not (self.semicolons or column.has_comma()):
-            mark = "."
+            return None
         if mark is None:
             raise error(
                 f"{describe(column.cell(row))} is ambiguous: with a decimal point it is {point[row]:g}, "
                 f"and with a decimal comma {comma[row]:g}",
                 place=place(row),
-                hint="write it without grouping the digits" if self.decimal == "plain" else _SAY_WHICH,
+                hint=self._how_to_settle,
             )
         return comma if mark == "," else point
+
+    @property
+    def _how_to_settle(self) -> str:
+        if self.decimal == "plain":
+            return "write it without grouping its digits, and without zeros after its last decimal"
+        return "say which the data uses, with `--decimal .` or `--decimal ,`"
 
     @cached_property
     def _has_comma(self) -> bool:

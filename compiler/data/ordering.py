@@ -43,6 +43,8 @@ def _by_value(keys: Sequence[Key]) -> Ints | None:
 
 
 def _by_time(keys: Sequence[str], order: moments.DayOrder | None) -> Ints | None:
+    if re.fullmatch(f"(?:{moments.DATE_SPELLING}\n)*+", "\n".join([*keys, ""])):
+        return _sorting(keys)
     times = [moments.read_moment(key, order) or moments.read_period(key) or "" for key in keys]
     # Times of day have no place among dates.
     is_one_kind = len({re.match(r"\d{4}-", time) is None for time in times}) == 1

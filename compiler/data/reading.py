@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from optc.compiler.data.ampl_tokens import is_ampl
 from optc.compiler.data.cells import Mark
 from optc.compiler.data.collecting import misspelt_members
 from optc.compiler.data.delimited import read_delimited
@@ -120,11 +121,11 @@ class _FileReader:
         builder, suffix = self.builder, path.suffix.lower()
         if suffix == ".parquet":
             take_sheet(builder, read_parquet(path, builder.names), self.decimal)
-        elif suffix in (*_TABLES, ".txt"):
+        elif suffix in (*_TABLES, ".txt") and not (suffix == ".txt" and is_ampl(self._text(path))):
             take_sheet(builder, read_delimited(self._text(path), path, builder.names), self.decimal)
         elif suffix in _DOCUMENTS:
             take_document(builder, parse_document(self._text(path), path), str(path))
-        elif suffix == ".dat":
+        elif suffix in (".dat", ".txt"):
             from optc.compiler.data.ampl import take_ampl
 
             take_ampl(builder, self._text(path), path)

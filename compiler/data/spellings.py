@@ -47,16 +47,19 @@ class Respelling:
         self._keys = {id(column): self._distinct(column, doubtful) for column in columns}
         self._dated = {keys: [code for code in keys if code in irregular] for keys in self._keys.values()}
         self._meanings: dict[tuple[int, ...], dict[int, int]] = {keys: {} for keys in self._dated}
-        for keys in self._dated:
-            self._keep_doubtful(keys)
-        orders = {keys: self._orders_shown(dated) for keys, dated in self._dated.items()}
+        orders = {}
+        for keys, dated in self._dated.items():
+            # What starts with its year is in no doubt.
+            short = [code for code in dated if not self._text(code)[:4].isdigit()]
+            self._keep_doubtful(keys, short)
+            orders[keys] = self._orders_shown(short)
         labels.day_orders.update(*orders.values())
         for keys, shown in orders.items():
             self._read_dates(keys, next(iter(shown)) if len(shown) == 1 else None)
         for keys, meanings in self._meanings.items():
             open_ = [code for code in self._dated[keys] if code not in meanings]
             if open_ and not orders[keys]:
-                self._read_dates(keys, labels.day_order or self._order_by_known_dates(open_))
+                self._read_dates(keys, self._order_of_others(open_))
             if numbers or labels.aliases:
                 known = {code: labels.aliases.get(code, numbers.get(code)) for code in keys}
                 meanings |= {
@@ -88,18 +91,18 @@ class Respelling:
 
     def _orders_shown(self, codes: Sequence[int]) -> set[moments.DayOrder]:
         """The orders that some date needs, as `31/01/2025` does."""
-        kept = self._labels.aliases.get
-        texts = (
-            self._text(code) for code in codes if kept(code) != code and not self._text(code)[:4].isdigit()
-        )
+        texts = (self._text(code) for code in codes if self._labels.aliases.get(code) != code)
         return {order for found in map(moments.readings, texts) if len(found) == 1 for order in found}
 
-    def _order_by_known_dates(self, codes: Sequence[int]) -> moments.DayOrder | None:
-        """The order under which all these are dates that the data has elsewhere, if there is just one."""
+    def _order_of_others(self, codes: Sequence[int]) -> moments.DayOrder | None:
+        """The one order under which all these are dates that the data has, or else that of other columns."""
+        labels = self._labels
         found = [each for each in map(moments.readings, map(self._text, codes)) if len(each) > 1]
-        known = self._labels.known
-        fits = [order for order in moments.DAY_ORDERS if all(known(each[order]) for each in found)]
-        return fits[0] if len(fits) == 1 else None
+        fits = [order for order in moments.DAY_ORDERS if all(labels.known(each[order]) for each in found)]
+        if len(fits) != 1 or (labels.day_order and len(found) == 1):
+            return labels.day_order
+        labels.day_orders.update(fits)
+        return fits[0]
 
     def _read_dates(self, keys: tuple[int, ...], order: moments.DayOrder | None) -> None:
         labels = self._labels
@@ -107,9 +110,9 @@ class Respelling:
             if labels.aliases.get(code) != code and (moment := moments.read_moment(self._text(code), order)):
                 self._meanings[keys][code] = labels.moment_code(moment)
 
-    def _keep_doubtful(self, keys: tuple[int, ...]) -> None:
+    def _keep_doubtful(self, keys: tuple[int, ...], codes: Sequence[int]) -> None:
         """`1:30` is a time among times, and beside `1:100` a scale."""
-        doubtful = [code for code in self._dated[keys] if moments.is_doubtful(self._text(code))]
+        doubtful = [code for code in codes if moments.is_doubtful(self._text(code))]
         if doubtful and not all(moments.readings(self._text(code)) for code in keys):
             for code in doubtful:
                 self._labels.aliases.setdefault(code, code)

@@ -41,6 +41,8 @@ class TableBuilder:
         self.data = data
         self.errors: list[Diagnostic] = []
         self._in_source: dict[Input, list[Table]] = {}
+        # In a `.dat` file no number is in doubt.
+        self.in_ampl = False
         self._numerals: dict[str, Key] = {}
         self._stated: dict[str, list[list[str]]] = {}
         self._earlier_texts = len(data.labels.texts)
@@ -79,7 +81,7 @@ class TableBuilder:
             codes = column.codes(self.data.labels)
             _refuse((codes == NO_KEY) & ~blank, column, place, lambda cell: _not_a_key(parameter, cell))
             return np.where(blank, 0, codes), blank
-        numbers = notation.numbers(column, place, self.warn)
+        numbers = notation.numbers(column, place, (lambda *_: None) if self.in_ampl else self.warn)
         if blank.any():
             numbers = np.where(blank, 0.0, numbers)
         if parameter.type == "binary" and np.isnan(numbers).any():
@@ -171,7 +173,7 @@ class TableBuilder:
                     earlier = self.data.parameters.get(declaration.name, [])
                     self.data.parameters[declaration.name] = with_override(earlier, table)
         self._in_source, self._numerals, self._stated = {}, {}, {}
-        self._earlier_texts = len(self.data.labels.texts)
+        self.in_ampl, self._earlier_texts = False, len(self.data.labels.texts)
 
     def _respell(self) -> None:
         """Replaces the spellings of dates, times and numerals by the keys that they mean."""

@@ -29,7 +29,7 @@ from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.instance import domains, logarithmic, lookup, sets
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.integers import TOO_LARGE, WHY_TOO_LARGE, check_exact, is_integral
-from optc.compiler.instance.state import Instance
+from optc.compiler.instance.state import Instance, KeyDoubt
 from optc.compiler.tolerances import SEMIDEFINITENESS
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind
@@ -428,7 +428,7 @@ class Evaluator:
             )
             if all(known.span != expr.span for known in self.instance.warnings):
                 self.instance.warnings.append(
-                    Diagnostic(message, expr.span, hint=_WRITE_ISO, severity="warning")
+                    KeyDoubt(message, expr.span, hint=_WRITE_ISO, severity="warning")
                 )
         return self.labels.ranks(codes)
 

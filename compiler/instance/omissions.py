@@ -8,7 +8,7 @@ import numpy as np
 
 from optc.compiler.data.names import and_others
 from optc.compiler.data.tables import Data
-from optc.compiler.instance.state import Instance
+from optc.compiler.instance.state import Instance, KeyDoubt
 from optc.dsl.ast.model import Set
 from optc.dsl.diagnostics import Diagnostic
 
@@ -24,4 +24,4 @@ def omitted_sets(instance: Instance, data: Data) -> Iterator[Diagnostic]:
                 message = f"the data does not give `{name}`, which is taken to be empty"
                 message += and_others(len(omitted) - 1)
                 hint = f"if it is, say so with `set {name} := ;`"
-                yield Diagnostic(message, declaration.span, hint=hint, severity="warning")
+                yield KeyDoubt(message, declaration.span, hint=hint, severity="warning")

@@ -21,6 +21,10 @@ from optc.dsl.diagnostics import AlreadyReported, Diagnostic, ModelError
 from optc.dsl.records import record
 
 
+class KeyDoubt(Diagnostic):
+    """A warning about the data's keys that only evaluating the model brings to light."""
+
+
 class NoData(ModelError):
     """The data says nothing of a set or parameter: no fault when a model is checked alone."""
 

@@ -40,10 +40,6 @@ def stored_keys(result, name="x"):
     return [row[0] for row in result.to_json()["variables"][name]]
 
 
-def given_keys(values, **how):
-    return values.labels.given(values.keys.column(0), **how)
-
-
 def warnings(problem):
     return "\n".join(map(str, [*problem.warnings, *problem.solve().notes]))
 
@@ -98,7 +94,7 @@ def test_the_hour_that_comes_twice_is_two_keys_in_order():
     hours = pd.date_range("2025-10-26 00:00", periods=4, freq="30min", tz="UTC").tz_convert("Europe/Berlin")
     model = ONE + "report earlier[i in I] = count(j < i for j in I)"
     result = optc.loads(model, data={"a": pd.Series(range(4), hours)[::-1]}).solve()
-    assert given_keys(result["x"]) == list(hours)
+    assert list(result["x"].keys()) == list(hours)
     assert [row[-1] for row in result["earlier"]] == [0, 1, 2, 3]
 
 
@@ -229,17 +225,30 @@ def test_any_other_keeps_its_order(keys):
 def test_keys_come_back_as_they_were_given(keys):
     for data in (dict.fromkeys(keys, 1), pd.Series(1, keys)):
         values = pickle.loads(pickle.dumps(optc.loads(ONE, data={"a": data}).solve()["x"]))
-        assert [(key, type(key)) for key in given_keys(values)] == [(key, type(key)) for key in keys]
-        assert all(values.keys.column(0)[at] in values.labels.find(key) for at, key in enumerate(keys))
+        assert [(key, type(key)) for key, _ in values.items()] == [(key, type(key)) for key in keys]
+        assert [values[key] for key in keys] == [1, 1]
 
 
 def test_one_day_comes_back_as_a_date_in_one_set_and_a_timestamp_in_another():
     model = ONE + "set Days\nvar y[Days] >= 0"
     data = {"a": pl.DataFrame({"at": HOURS.to_numpy(), "a": [1, 2]}), "Days": [dt.date(2025, 1, 31)]}
     result = optc.loads(model, data=data).solve()
-    assert given_keys(result["x"]) == [dt.datetime(2025, 1, 31), dt.datetime(2025, 1, 31, 1)]
-    assert given_keys(result["y"]) == [dt.date(2025, 1, 31)]
-    assert given_keys(result["y"], typed=False) == ["2025-01-31"]
+    assert list(result["x"].keys()) == [dt.datetime(2025, 1, 31), dt.datetime(2025, 1, 31, 1)]
+    assert list(result["y"].keys()) == [dt.date(2025, 1, 31)]
+    assert stored_keys(result, "y") == ["2025-01-31"]
+
+
+@pytest.mark.parametrize(
+    "keys", [["31/01/2025", "01/02/2025"], ["2025-01-31 00:00:00", "2025-01-31 01:00:00"], ["8:00", "9:00"]]
+)
+def test_a_result_that_has_the_spellings_of_the_data_still_applies(keys):
+    stored = {"variables": {"x": [[keys[0], 1], [keys[1], 2]]}}
+    Path("r.json").write_text(json.dumps(stored))
+    problem = optc.loads(ONE, data={"a": {keys[0]: 1, keys[1]: 2}})
+    assert problem.verify("r.json").objectives == {"o": 3}
+    assert optc.Result.read("r.json").to_json()["variables"] == stored["variables"]
+    problem.solve(start="r.json").write("new.json")
+    assert [optc.Result.read("new.json")["x"][key] for key in keys] == [1, 2]
 
 
 def test_numbers_in_a_dat_file_are_numbers():
@@ -255,7 +264,11 @@ def test_a_padded_number_in_a_dat_file_still_meets_its_text():
 
 
 def test_a_fraction_is_a_key_and_a_number():
-    reports = "report size_ = sum(i * a[i] for i in I)  report one = a[1.5]  report two = count(i == 10.5 for i in I)"
+    reports = """
+    report size_ = sum(i * a[i] for i in I)
+    report one = a[1.5]
+    report two = count(i == 10.5 for i in I)
+    """
     result = dat(ONE + reports, "param a := 1.5 2  10.5 4  3 1;").solve()
     assert [float(result[name]) for name in ("size_", "one", "two")] == [48, 2, 1]
 

@@ -84,6 +84,14 @@ def test_dots_that_may_group_thousands_are_pointed_out(desk):
         assert (read["cost"]["a"], desk.warnings) == (first, "")
 
 
+def test_only_a_dat_file_leaves_such_dots_in_no_doubt(desk):
+    for cells in (["1.200", "900"], ["1.200 €", "3.400 €"]):
+        for source in sources(desk, cells):
+            desk.read(source)
+            assert "may mean 1200" in desk.warnings
+    assert (desk.file("d.dat", "param cost := a 1.200 b 900;")["cost"]["a"], desk.warnings) == (1.2, "")
+
+
 def test_durations_take_the_unit_that_the_model_names(desk):
     cells = ["1:30:00", "36:00:00", "8:15 pm", "1h 30min", "90 min", "PT45M", "1 days 00:30:00", "-0:30:00"]
     hours = [1.5, 36, 20.25, 1.5, 1.5, 0.75, 24.5, -0.5]
