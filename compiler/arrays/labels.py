@@ -29,7 +29,7 @@ FIRST_TEXT = 2**62
 MANY = 20_000
 _MOST_SCANS = 12
 # Problems made by `with_data` share their labels, and threads may add to them at once.
-_ADDING = threading.RLock()
+ADDING = threading.RLock()
 _INTEGER = re.compile(r"(-?(?:0|[1-9][0-9]{0,999}))(?:\.0+)?")
 _DECIMAL = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+][0-9]+)?")
 _ENDS_WITH_YEAR = re.compile(r".+[-/ ][0-9]{4}")
@@ -117,7 +117,7 @@ class Labels:
 
     def code(self, key: Key) -> int:
         """The code of one key. A text that is new gets the next number."""
-        with _ADDING:
+        with ADDING:
             return self._code(key)
 
     def _code(self, key: Key) -> int:
@@ -133,7 +133,7 @@ class Labels:
         """The code of a canonical key as it is written, or None if it is new."""
         if isinstance(key, int) and abs(key) < FIRST_TEXT // 2:
             return key
-        with _ADDING:
+        with ADDING:
             if (entered := len(self._codes)) < len(self.texts):
                 self._codes.update(zip(self.texts[entered:], count(FIRST_TEXT + entered)))
             return self._codes.get(key)
@@ -142,7 +142,7 @@ class Labels:
         """The code of each key. This visits every one, so give it a long column's distinct values only."""
         waiting = len(self.texts) - len(self._codes) if self._scans < _MOST_SCANS else 0
         is_worth_hashing = len(keys) + waiting >= MANY and _are_plain_texts(keys)
-        with _ADDING:
+        with ADDING:
             if is_worth_hashing and (found := self._codes_by_hash(keys)) is not None:
                 return found
             return np.fromiter(map(self._code, keys), np.int64, len(keys))
@@ -161,7 +161,7 @@ class Labels:
 
     def irregular(self) -> list[int]:
         """The codes of the texts that may be a date or a time in other than its one spelling."""
-        with _ADDING:
+        with ADDING:
             new = self.texts[self._searched :]
             try:
                 lines = "\n".join(["", *cast("list[str]", new), ""])
@@ -182,7 +182,7 @@ class Labels:
         """The code of a date or time in its one spelling. An instant has one, whatever its offset."""
         if (instant := moments.instant_of(moment)) is None:
             return self.code(moment)
-        with _ADDING:
+        with ADDING:
             if instant not in self._at_instant:
                 # Midnight is its date, in the first time zone that has it.
                 day = moments.wall_clock(moment)
@@ -264,7 +264,7 @@ class Labels:
         texts = is_text(codes)
         keys = codes.astype(object)
         if texts.any():
-            with _ADDING:
+            with ADDING:
                 keys[texts] = np.array(self.texts, dtype=object)[codes[texts] - FIRST_TEXT]
         return list(keys)
 
@@ -288,7 +288,7 @@ class Labels:
 
     def numbers(self, codes: Ints) -> Floats:
         """The number that each key is or spells, and NaN for any other."""
-        with _ADDING:
+        with ADDING:
             new = self.texts[len(self._numbers) :]
             self._numbers = np.append(self._numbers, list(map(number_in, new))) if new else self._numbers
         numbers, texts = codes.astype(np.float64), is_text(codes)
@@ -297,7 +297,7 @@ class Labels:
 
     def ranks(self, codes: Ints) -> Ints:
         """Numbers that sort as these keys do: numbers by value, then dates in time among the texts."""
-        with _ADDING:
+        with ADDING:
             if len(self._ranks) != len(self.texts):
                 self._ranks = self._text_ranks()
         texts = is_text(codes)

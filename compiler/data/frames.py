@@ -59,28 +59,22 @@ def index_holds_keys(
     """
     owner, words = names.table(name), [text_of(plain_cell(label)) for label, _ in columns]
     counts_rows = np.array_equal(index, np.arange(len(index)))
-    others = [
-        (word, is_numeric)
-        for word, (_, is_numeric) in zip(words, columns, strict=True)
-        if not names.parameter(word)
-    ]
+    are_numeric = [is_numeric for _, is_numeric in columns]
+    others = [at for at, word in enumerate(words) if not names.parameter(word)]
     if words and (first := names.parameter(words[0])) and key_count(first) == 1:
         (members,) = names.key_names(first)
-        return not any(
-            same_noun(word, members) or (counts_rows and not is_numeric) for word, is_numeric in others
-        )
+        has_texts = counts_rows and not all(are_numeric[at] for at in others)
+        return not (has_texts or any(same_noun(words[at], members) for at in others))
     if not isinstance(owner, Parameter):
         return False
     if saved and len(words) == key_count(owner) == 1:
         return True
-    is_named = len(others) < len(words) or any(fold_word(word) == "value" for word in words)
-    if is_named or not all(is_numeric for _, is_numeric in columns):
+    if len(others) < len(words) or "value" in map(fold_word, words) or not all(are_numeric):
         return False
-    has_labels = all(isinstance(label, str) for label, _ in columns)
-    is_as_wide_as_rows = has_labels and len(words) == key_count(owner) + 1
-    if (counts_rows and is_as_wide_as_rows) or (
-        saved and (is_as_wide_as_rows or (counts_rows and not all(map(is_number, words))))
-    ):
+    is_long = len(words) == key_count(owner) + 1 and all(isinstance(label, str) for label, _ in columns)
+    if is_long and (counts_rows or saved):
+        return False
+    if saved and counts_rows and not all(map(is_number, words)):
         return False
     raise error(
         f"the frame for `{owner.name}` has an unnamed index of integers, which may be keys or row numbers",

@@ -47,24 +47,11 @@ class Respelling:
         self._keys = {id(column): self._distinct(column, doubtful) for column in columns}
         self._dated = {keys: [code for code in keys if code in irregular] for keys in self._keys.values()}
         self._meanings: dict[tuple[int, ...], dict[int, int]] = {keys: {} for keys in self._dated}
-        orders = {}
-        for keys, dated in self._dated.items():
-            # What starts with its year is in no doubt.
-            short = [code for code in dated if not self._text(code)[:4].isdigit()]
-            self._keep_doubtful(keys, short)
-            orders[keys] = self._orders_shown(short)
-        labels.day_orders.update(*orders.values())
-        for keys, shown in orders.items():
-            self._read_dates(keys, next(iter(shown)) if len(shown) == 1 else None)
-        for keys, meanings in self._meanings.items():
-            open_ = [code for code in self._dated[keys] if code not in meanings]
-            if open_ and not orders[keys]:
-                self._read_dates(keys, self._order_of_others(open_))
-            if numbers or labels.aliases:
-                known = {code: labels.aliases.get(code, numbers.get(code)) for code in keys}
-                meanings |= {
-                    code: key for code, key in known.items() if key is not None and code not in meanings
-                }
+        self._read_all_dates()
+        for keys, meanings in self._meanings.items() if numbers or labels.aliases else ():
+            for code in keys:
+                if (key := labels.aliases.get(code, numbers.get(code))) is not None:
+                    meanings.setdefault(code, key)
         self._record({code for keys in self._meanings for code in self._twins(keys)})
 
     def respelt(self, column: Ints) -> Ints:
@@ -88,6 +75,21 @@ class Respelling:
 
     def _text(self, code: int) -> str:
         return str(self._labels.key(code))
+
+    def _read_all_dates(self) -> None:
+        """First those that their own column settles, since they are the evidence for the others."""
+        orders = {}
+        for keys, dated in self._dated.items():
+            # What starts with its year is in no doubt.
+            short = [code for code in dated if not self._text(code)[:4].isdigit()]
+            self._keep_doubtful(keys, short)
+            shown = orders[keys] = self._orders_shown(short)
+            self._labels.day_orders |= shown
+        for keys, shown in orders.items():
+            self._read_dates(keys, next(iter(shown)) if len(shown) == 1 else None)
+        for keys, meanings in self._meanings.items():
+            if not orders[keys] and (unread := [code for code in self._dated[keys] if code not in meanings]):
+                self._read_dates(keys, self._order_of_others(unread))
 
     def _orders_shown(self, codes: Sequence[int]) -> set[moments.DayOrder]:
         """The orders that some date needs, as `31/01/2025` does."""

@@ -14,7 +14,7 @@ import numpy as np
 from optc.compiler.arrays import Floats, Ints, Mask, first_true
 from optc.compiler.arrays.given import keep_forms
 from optc.compiler.arrays.grouping import Grouping
-from optc.compiler.arrays.labels import FIRST_TEXT, Key, quoted_member, subscripted
+from optc.compiler.arrays.labels import ADDING, FIRST_TEXT, Key, quoted_member, subscripted
 from optc.compiler.arrays.moments import readings
 from optc.compiler.data.cells import Unreadable, describe, is_number, text_of
 from optc.compiler.data.columns import NO_KEY, CellColumn, NumberNotation
@@ -153,7 +153,8 @@ class TableBuilder:
 
     def end_source(self) -> None:
         """Lays what has been added over the earlier sources."""
-        self._respell()
+        with ADDING:
+            self._respell()
         # The columns of one table share its keys, which need checking only once.
         checked: list[Keys] = []
         for declaration, tables in self._in_source.items():

@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 import pickle
+import random
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -249,6 +250,17 @@ def test_a_result_that_has_the_spellings_of_the_data_still_applies(keys):
     assert optc.Result.read("r.json").to_json()["variables"] == stored["variables"]
     problem.solve(start="r.json").write("new.json")
     assert [optc.Result.read("new.json")["x"][key] for key in keys] == [1, 2]
+
+
+def test_no_two_texts_of_one_table_share_a_value():
+    rng = random.Random(0)
+    dates = ["2025-01-31", "31/01/2025", "01/02/2025", "1/2/25", "2025-02-01", "1 Feb 2025", "0000-13-45", ""]
+    clocks = ["", "", " 00:00", "T00:00:00Z", " 1:00+01:00", " 24:00", "8:00", "08:00:00", "²", ".50", "+99"]
+    for _ in range(150):
+        keys = list(dict.fromkeys((rng.choice(dates) + rng.choice(clocks)).strip() or "a" for _ in range(5)))
+        values = {key: at for at, key in enumerate(keys)}
+        result = optc.loads(ONE, data={"a": values}).solve()
+        assert {key: result["x"][key] for key in keys} == values
 
 
 def test_numbers_in_a_dat_file_are_numbers():
