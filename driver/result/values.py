@@ -209,6 +209,8 @@ def _series(cells: list[Any]) -> pl.Series | None:
     kinds = set(map(type, cells))
     if len(kinds) > 1 and not kinds <= {int, float}:
         return None
+    if kinds & {np.datetime64, np.timedelta64}:
+        return pl.Series(np.array(cells, f"{cells[0].dtype.kind}8[us]"))
     series = pl.Series(cells, dtype=pl.Float64 if float in kinds else None, strict=False)
     return None if series.dtype == pl.Object or series.has_nulls() else series
 

@@ -119,6 +119,7 @@ def test_a_let_of_scenarios_has_the_scenario_first():
         list(pd.date_range("2025-01-01", periods=2, freq="h")),
         list(pd.date_range("2025-01-01", periods=2, freq="h", tz="Europe/Berlin")),
         list(pd.period_range("2025-01", periods=2, freq="M")),
+        list(np.array(["2025-01-01T08", "2025-01-01T09"], "datetime64[h]")),
         ["02134", "10001"],
         ["31.01.2025", "01.02.2025"],
         [1, "a"],
