@@ -46,8 +46,8 @@ def encode(writer: Writer, uses: Uses) -> None:
     )
     writer.polarities.add(calls.arguments, polarity, uses.guards[groups])
     quotients = calls.take(conic & (calls.counts == 2) & (positive == 1) & (degrees >= 1))
-    sides = (quotients.arguments.take(side * quotients.weights > 0) for side in (1, -1))
-    binary_perspectives.encode(writer, *sides)
+    tops, divisors = (quotients.arguments.take(side * quotients.weights > 0) for side in (1, -1))
+    binary_perspectives.encode(writer, tops, divisors)
     means, bounded = geometric_means.as_means(writer, uses.take(conic))
     if writer.target.nonlinear and not writer.has(Cone.POWER):
         # SCIP handles a power of one base better than its cone, and has only second-order cones.
