@@ -9,15 +9,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optc.compiler.arrays import Floats, is_uniform, slices
+from optc.compiler.arrays import Floats, Mask, is_uniform, slices
 from optc.compiler.arrays.numerics import shown
-from optc.compiler.ir.program import Cones, Indicators, LinearRows, Margin, Program
+from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.program import Cones, Indicators, LinearRows, Margin, NonlinearRows, Program
 from optc.compiler.tolerances import NO_LIMIT
 from optc.dsl.ast.model import Declaration
 from optc.dsl.diagnostics import Diagnostic
 
 _USUAL_TOLERANCE, _TIGHTEST_TOLERANCE = 1e-6, 1e-9
-_DROPPED, _REFUSED = 1e-9, 1e15
+_DROPPED, _VAST, _REFUSED = 1e-9, 1e9, 1e15
 _IN_CACHE = 2**16
 _RESCALE = "choose units in which the model's numbers are nearer 1, or use `optc solve`, which scales them"
 
@@ -62,17 +63,23 @@ def _faults(program: Program) -> Iterator[tuple[Declaration, str]]:
         bounds = program.lower[variables.columns], program.upper[variables.columns]
         if not variables.role:
             yield variables.origin, _of_limits("bound", bounds[0]) or _of_limits("bound", bounds[1])
+    searched = program.integer.any()
     for family in program.constraints:
         if isinstance(family, LinearRows | Indicators):
+            fault = _of_coefficients(family.body.coefficients) or _of_limits("limit", family.limit)
             yield (
                 family.origin,
-                _of_coefficients(family.body.coefficients) or _of_limits("limit", family.limit),
+                fault or (_of_integer_terms(family.body, program.integer) if searched else ""),
             )
+        elif isinstance(family, NonlinearRows):
+            reach = np.maximum(-program.lower[family.results], program.upper[family.results])
+            if (least := _extent(reach)[0]) < 10 * _USUAL_TOLERANCE:
+                yield family.origin, f"a term of size {least:.3g} at most, near solvers' tolerance of 0"
         elif isinstance(family, Cones):
             yield family.origin, _of_coefficients(family.entries.coefficients)
     for goal in program.goals:
         squares = goal.quadratic.coefficients if goal.quadratic else np.empty(0)
-        yield goal.origin, _of_coefficients(squares) or _of_costs(goal.linear.coefficients)
+        yield goal.origin, _of_costs(squares) or _of_costs(goal.linear.coefficients)
 
 
 def _of_coefficients(values: Floats) -> str:
@@ -80,6 +87,16 @@ def _of_coefficients(values: Floats) -> str:
     if least <= _DROPPED:
         return f"a coefficient of size {least:.3g}, which solvers take for 0"
     return f"a coefficient of size {most:.3g}, which solvers refuse" if most >= _REFUSED else ""
+
+
+def _of_integer_terms(rows: Affine, integer: Mask) -> str:
+    least, most = _extent(rows.coefficients)
+    if least >= _USUAL_TOLERANCE and most < _VAST:
+        return ""
+    least, most = _extent(rows.coefficients[integer[rows.columns]])
+    if least < _USUAL_TOLERANCE:
+        return f"an integer's coefficient of size {least:.3g}, which is within solvers' tolerance of 0"
+    return f"an integer's coefficient of size {most:.3g}, which misleads a search" if most >= _VAST else ""
 
 
 def _of_limits(word: str, values: Floats) -> str:

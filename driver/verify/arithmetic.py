@@ -102,7 +102,7 @@ def power(base: Terms, exponent: Terms) -> Terms:
         np.where(np.isnan(values + exponent[0]), np.nan, powers), is_zero(base) & (exponent[0] >= 0.5)
     )
     # No solver meets (x - a)^2 <= 0 to the last digits of x, since the square does not feel them.
-    floors = np.where(exponent[0] >= 2, np.minimum(NOISE_FLOOR * base[1], 1) ** 2, 0)
+    floors = np.where(exponent[0] >= 2, np.minimum(NOISE_FLOOR * base[1], 1) ** exponent[0], 0)
     return powers, np.fmax(scales, floors)
 
 

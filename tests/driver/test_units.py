@@ -106,6 +106,11 @@ def test_a_tiny_demand_is_verified_on_its_own_scale(value, holds):
     assert problem.verify({"variables": {"x": value, "on": 1}}).holds == holds
 
 
+@pytest.mark.parametrize(("condition", "x"), [("0.5^x >= 1e-8", 26.5756), ("(x / 1e8)^3 >= 1e-24", 0.9999)])
+def test_a_small_power_is_verified_on_its_own_scale(condition, x):
+    assert not optc.loads(f"var x  constraint c: {condition}").verify({"variables": {"x": x}}).holds
+
+
 def test_another_solvers_noise_is_forgiven():
     problem = optc.loads("var x >= 0  var y >= 0  constraint c: x <= y  constraint d: x + y <= 5")
     assert problem.verify({"variables": {"x": 5e-8, "y": -1e-9}}).holds

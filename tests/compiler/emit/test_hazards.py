@@ -6,7 +6,7 @@ import pytest
 
 import optc
 from optc.compiler.emit.hazards import hazards, needed_tolerance
-from optc.compiler.ir.targets import MPS
+from optc.compiler.ir.targets import MPS, SCIP
 from tests.support.models import compiled
 
 
@@ -20,6 +20,9 @@ from tests.support.models import compiled
         ("var w\nvar x >= 0, <= 5e-9", "`x` has a bound of size 5e-09"),
         ("var x\nminimize o: 1e-8 * x", "`o` has a coefficient of size 1e-08"),
         ("var x\nminimize o: x + 1e-10 * x^2", "`o` has a coefficient of size 1e-10"),
+        ("var x\nminimize o: x + 1e-8 * x^2", "`o` has a coefficient of size 1e-08"),
+        ("var x\nvar b: binary\nconstraint c: x >= 1e-8 * b", "an integer's coefficient of size 1e-08"),
+        ("var x\nvar b: binary\nconstraint c: x <= 5e9 * b", "an integer's coefficient of size 5e+09"),
         ("var x\nconstraint c: x > 1000", "margin of 0.0001"),
     ],
 )
@@ -40,6 +43,12 @@ def test_a_warning_is_at_the_statement(model, words):
 )
 def test_ordinary_numbers_give_none(model):
     assert hazards(compiled(model, MPS), sets_tolerance=False) == []
+
+
+def test_a_tiny_exponential_is_warned_of():
+    text = "var a >= -9, <= -6\nvar b\nconstraint c: 10^a + 10^(2 * a) <= b"
+    (warning,) = hazards(compiled(text, SCIP), sets_tolerance=True)
+    assert "near solvers' tolerance of 0" in warning.message
 
 
 def test_a_program_tightens_its_tolerance_as_far_as_it_can():

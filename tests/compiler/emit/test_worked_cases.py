@@ -30,7 +30,10 @@ HELD_ONLY_BY = {
 
 
 def cases():
-    for path in sorted(FOLDER.glob("*.cases")):
+    # The others try the data readers, or numbers that only `solve` scales: see test_hazards.py.
+    for path in (
+        FOLDER / f"{name}.cases" for name in ("constructs", "decomposition", "linear", "uncertainty")
+    ):
         for block in re.split(r"^=== ", path.read_text("utf-8"), flags=re.MULTILINE)[1:]:
             name, _, body = block.partition("\n")
             model, *rest = re.split(r"^--- (\S+)\n", body, flags=re.MULTILINE)
