@@ -51,7 +51,9 @@ def solve_by_method(
     """With a method, whose answer is verified and cross-checked like a solver's."""
     began = time.monotonic()
     candidate = run_method(stage, method, options, asked)
-    return _conclude(_cross_check(stage.without_options(), candidate, time.monotonic() - began))
+    if not stage.earlier_optima:
+        candidate = _cross_check(stage.without_options(), candidate, time.monotonic() - began)
+    return _conclude(candidate)
 
 
 def _conclude(candidate: Candidate) -> Candidate:

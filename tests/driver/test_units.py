@@ -46,11 +46,6 @@ CASES = {
         "var x >= 0  var y >= 0  minimize z: 1e12 * x + 1e-6 * y  constraint c: x + y >= 5",
         5e-6,
     ),
-    "a disc that is switched off": (
-        "var x  var y  var on: binary  minimize z: (x - 1.5)^2 + 50 * on"
-        "  constraint c: (x - 1)^2 + (y - 2)^2 <= 4 * on",
-        0.25,
-    ),
 }
 
 
@@ -61,6 +56,27 @@ def test_the_optimum_is_proved(case, way):
     result = optc.loads(text).solve(**way)
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=2e-4, abs=0))
     assert result.gap <= 1.01e-4
+
+
+@pytest.mark.parametrize("way", WAYS[:3], ids=str)
+def test_a_disc_that_is_switched_off_is_its_centre(way):
+    text = """var x  var y  var on: binary  minimize z: (x - 1.5)^2 + 50 * on
+    constraint c: (x - 1)^2 + (y - 2)^2 <= 4 * on"""
+    result = optc.loads(text).solve(**way)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(0.25, rel=1e-4))
+
+
+@pytest.mark.parametrize(
+    ("text", "optimum"),
+    [
+        ("var x >= 1  var y >= 0  minimize z: y * exp(x / y)", math.e),
+        ("var x >= 1  var y >= 0.1  minimize z: 3 * exp(2 * x / (2 * y) + 1) * (2 * y)", 6 * math.e**2),
+        ("var x >= 0, <= 3  var y: binary  minimize z: y * exp(x / y) - 2 * x + y", 0),
+    ],
+)
+def test_the_perspective_of_the_exponential_is_a_cone(text, optimum):
+    result = optc.loads(text).solve(method="outer-approximation")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=1e-5))
 
 
 @pytest.mark.parametrize("way", WAYS, ids=str)

@@ -13,6 +13,7 @@ from optc.compiler.atoms.atom import Atom, Curvature, Monotonicity, Sign
 from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.atoms.entropy import ENTROPY
 from optc.compiler.atoms.exp import EXP
+from optc.compiler.atoms.exp_perspective import EXP_PERSPECTIVE
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.calls import Calls
 from optc.compiler.rewrites.bound_propagation import atom_bounds
@@ -21,8 +22,10 @@ from optc.dsl.signatures import SIGNATURES
 FILES = {module.name for module in iter_modules(atoms.__path__)} - {"atom", "catalogue"}
 ATOMS = [getattr(import_module(f"optc.compiler.atoms.{name}"), name.upper()) for name in sorted(FILES)]
 ON_VARIABLES = [atom for atom in ATOMS if atom.takes_variables]
+# Rewrites find these in products, so they have no signature.
+UNWRITTEN = (ENTROPY, EXP_PERSPECTIVE)
 OF_NUMBERS = [
-    atom for atom in ON_VARIABLES if atom is not ENTROPY and not SIGNATURES[atom.name].of_conditions
+    atom for atom in ON_VARIABLES if atom not in UNWRITTEN and not SIGNATURES[atom.name].of_conditions
 ]
 CALLS, ROUNDING = 300, 1e-9
 
@@ -32,7 +35,7 @@ def each(chosen):
 
 
 def arity(atom):
-    return 2 if atom is ENTROPY else SIGNATURES[atom.name].arity or 3
+    return 2 if atom in UNWRITTEN else SIGNATURES[atom.name].arity or 3
 
 
 def calls_of(points):
@@ -53,11 +56,13 @@ def sample(atom, seed, size=CALLS):
     low, high = np.clip([-3, 3], *atom.domain)
     points = np.random.default_rng(seed).uniform(low + 0.05, high - 0.05, (size, arity(atom)))
     points[:, [kind is Monotonicity.DATA for kind in monotonicities(atom)]] = 1.5
+    if atom is EXP_PERSPECTIVE:
+        points[:, 1] = 0.5 + np.abs(points[:, 1])
     return points
 
 
 def test_every_signature_has_its_atom_and_every_atom_its_signature():
-    assert {atom_named(name).name for name in SIGNATURES} == FILES - {ENTROPY.name}
+    assert {atom_named(name).name for name in SIGNATURES} == FILES - {atom.name for atom in UNWRITTEN}
 
 
 @each(ATOMS)
