@@ -8,12 +8,24 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from optc.api import Problem, check, load, loads
+    from optc.api import Problem, check, load, loads, show_data
+    from optc.compiler.data.mapping import DataMapping
     from optc.driver.result.result import Result
     from optc.driver.result.values import Values
     from optc.dsl.diagnostics import Diagnostic, ModelError
 
-__all__ = ["Diagnostic", "ModelError", "Problem", "Result", "Values", "check", "load", "loads"]
+__all__ = [
+    "DataMapping",
+    "Diagnostic",
+    "ModelError",
+    "Problem",
+    "Result",
+    "Values",
+    "check",
+    "load",
+    "loads",
+    "show_data",
+]
 
 if not find_spec("optc.dsl"):
     raise ImportError(
@@ -22,6 +34,7 @@ if not find_spec("optc.dsl"):
     )
 
 _HOMES = {
+    "DataMapping": "optc.compiler.data.mapping",
     "Diagnostic": "optc.dsl.diagnostics",
     "ModelError": "optc.dsl.diagnostics",
     "Result": "optc.driver.result.result",

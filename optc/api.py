@@ -28,6 +28,7 @@ from optc.solvers.base import Memory, OnProgress, OptionValue
 if TYPE_CHECKING:
     from optc.analysis.explain.explanation import Explanation
     from optc.analysis.measures.measures import Measures
+    from optc.compiler.data.account import DataAccount, TableAccount
     from optc.compiler.data.tables import Data
     from optc.compiler.ground.formulation import Formulation
     from optc.compiler.instance.state import Instance
@@ -59,6 +60,18 @@ def check(
 ) -> list[Diagnostic]:
     """Every error and warning, without solving. With no data, whatever can be known without it."""
     return inputs.find_diagnostics(model, Inputs(as_sources(data), (), decimal, encoding))
+
+
+def show_data(
+    model: FilePath, data: Sources, *, decimal: str | None = None, encoding: str | None = None
+) -> DataAccount:
+    """How each table is read, and whatever is wrong: `optc check --show-data`. Print it."""
+    from optc.compiler.data.account import DataAccount
+
+    tables: list[TableAccount] = []
+    return DataAccount(
+        tables, inputs.find_diagnostics(model, Inputs(as_sources(data), (), decimal, encoding), tables)
+    )
 
 
 def _issue_warnings(problem: Problem, known: Sequence[Diagnostic] = ()) -> Problem:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from optc.dsl.diagnostics import Diagnostic, ModelError, error
 
 if TYPE_CHECKING:
+    from optc.compiler.data.account import TableAccount
     from optc.compiler.data.tables import Data
     from optc.dsl.ast.model import Model
 
@@ -32,14 +33,24 @@ class Inputs:
     sample: int | None = None
     seed: int = 0
 
-    def read(self, model: Model, base: Data | None = None) -> Data:
-        """The model's data from these sources, laid over `base` if there is one."""
+    def read(
+        self, model: Model, base: Data | None = None, accounts: list[TableAccount] | None = None
+    ) -> Data:
+        """The model's data from these sources, laid over `base` if there is one. `accounts` is told how."""
         from optc.compiler.data.reading import read
         from optc.compiler.instance.building import left_out
         from optc.models.support.library import data_sources
 
         sources = data_sources(model, self.sources)
-        data = read(model, sources, self.settings, decimal=self.decimal, encoding=self.encoding, base=base)
+        data = read(
+            model,
+            sources,
+            self.settings,
+            decimal=self.decimal,
+            encoding=self.encoding,
+            base=base,
+            accounts=accounts,
+        )
         data.warnings += left_out(model, data, base)
         return data
 
@@ -68,13 +79,15 @@ def load_model(name: str | os.PathLike[str]) -> Model:
     return loading.load(model_path(name))
 
 
-def find_diagnostics(name: str | os.PathLike[str], given: Inputs) -> list[Diagnostic]:
+def find_diagnostics(
+    name: str | os.PathLike[str], given: Inputs, accounts: list[TableAccount] | None = None
+) -> list[Diagnostic]:
     """Whatever is wrong with a model and its data: errors first, then warnings."""
     found: list[Diagnostic] = []
     try:
         model = load_model(name)
         found += model.warnings
-        data = given.read(model)
+        data = given.read(model, accounts=accounts)
         found += data.warnings
 
         from optc.driver.formulating import check

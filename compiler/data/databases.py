@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import sqlite3
 import sys
-from collections.abc import Iterator
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from itertools import chain, count
 from pathlib import Path
 
 from optc.compiler.data.columns import column_of
-from optc.compiler.data.layouts import ROWS_SEARCHED, Header
+from optc.compiler.data.evidence import ROWS_SAMPLED
+from optc.compiler.data.layouts import may_be_used
 from optc.compiler.data.names import Names
 from optc.compiler.data.sheets import Sheet, columns_of, numbered_rows
 from optc.compiler.data.text import too_large, unreadable
@@ -24,15 +25,26 @@ _ROWS_AT_ONCE = 100
 _GLIMPSE = 0.05
 
 
-def read_database(path: Path, names: Names) -> Iterator[Sheet]:
+def read_database(path: Path, names: Names, is_wanted: Callable[[Sheet], bool]) -> Iterator[Sheet]:
     """Each table and view, from a connection that cannot write. One that is of no use is cut short."""
+    with _opened(path, "check that it is an SQLite database") as database:
+        for name in database.names():
+            yield database.used_part(name, names, is_wanted)
+
+
+def read_query(path: Path, query: str, name: str) -> Sheet:
+    """The rows of one SELECT statement, as a table called `name`."""
+    with _opened(path, f"check the query for `{name}`, which must be one SELECT statement") as database:
+        return database.read(name, query=f"(\n{query.strip().removesuffix(';')}\n)")
+
+
+@contextmanager
+def _opened(path: Path, hint: str) -> Iterator[_Database]:
     try:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as connection:
-            database = _Database(connection, path)
-            for (name,) in connection.execute(_TABLES).fetchall():
-                yield database.used_part(name, names)
+            yield _Database(connection, path)
     except sqlite3.Error as problem:
-        raise unreadable(path, problem, "check that it is an SQLite database") from problem
+        raise unreadable(path, problem, hint) from problem
 
 
 class _Database:
@@ -46,24 +58,26 @@ class _Database:
         connection.execute("PRAGMA trusted_schema = OFF")
         connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, min(max(size, 10**6), 10**9))
 
-    def used_part(self, name: str, names: Names) -> Sheet:
+    def names(self) -> list[str]:
+        return [name for (name,) in self._connection.execute(_TABLES)]
+
+    def used_part(self, name: str, names: Names, is_wanted: Callable[[Sheet], bool]) -> Sheet:
         if names.table(name):
-            return self._read(name)
+            return self.read(name)
         # A view that is broken has no header either.
         head = self._sheet(name, [""], [])
         with suppress(sqlite3.OperationalError, sqlite3.DataError, ModelError):
-            head = self._read(name, 0)
-            head = self._read(name, ROWS_SEARCHED, _GLIMPSE)
-        header = Header(head, names)
-        return self._read(name) if header.may_be_used else head
+            head = self.read(name, 0)
+            head = self.read(name, ROWS_SAMPLED, _GLIMPSE)
+        return self.read(name) if is_wanted(head) or may_be_used(head, names) else head
 
-    def _read(self, name: str, limit: int = -1, share: float = 1.0) -> Sheet:
+    def read(self, name: str, limit: int = -1, share: float = 1.0, query: str = "") -> Sheet:
         most, steps = share * self._most, count(0, _STEPS_BETWEEN_LOOKS)
         self._connection.set_progress_handler(lambda: next(steps) > most, _STEPS_BETWEEN_LOOKS)
         identifier, size = '"' + name.replace('"', '""') + '"', 0
         rows: list[tuple[object, ...]] = []
         try:
-            cursor = self._connection.execute(f"SELECT * FROM {identifier} LIMIT {limit}")
+            cursor = self._connection.execute(f"SELECT * FROM {query or identifier} LIMIT {limit}")
             while size <= most and (some := cursor.fetchmany(_ROWS_AT_ONCE)):
                 size += sum(map(sys.getsizeof, chain(some, *some)))
                 rows += some

@@ -16,8 +16,7 @@ import numpy as np
 from optc.compiler.arrays import first_true
 from optc.compiler.data.cells import describe
 from optc.compiler.data.fields import split
-from optc.compiler.data.names import Names
-from optc.compiler.data.sheets import CellGrid, Sheet, columns_of, table_in
+from optc.compiler.data.sheets import CellGrid, Sheet, columns_of
 from optc.compiler.data.text import too_large
 from optc.dsl.diagnostics import error
 from optc.dsl.limits import BYTES_IN_A_CELL, max_unpacked
@@ -34,8 +33,8 @@ _DECLARED = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n', re.IGNORECASE)
 _FENCED = re.compile(r"```\w*(\n.*\n)```\s*", re.DOTALL)
 
 
-def read_delimited(text: str, path: Path, names: Names) -> Sheet:
-    """The table in a text, whose separator is declared by `sep=` or found from its first rows."""
+def read_delimited(text: str, path: Path) -> CellGrid:
+    """The cells in a text, whose separator is declared by `sep=` or found from its first rows."""
     if text.startswith("```") and (fenced := _FENCED.fullmatch(text)):
         text = fenced[1]
     if declared := _DECLARED.match(text):
@@ -65,10 +64,7 @@ def read_delimited(text: str, path: Path, names: Names) -> Sheet:
             hint = "shorten the longest row: all the others are filled up to its length"
             raise too_large(path, f"its table of {len(rows):,} rows and {width:,} columns", hint)
         columns = columns_of(rows)
-    sheet = table_in(CellGrid(path.stem, str(path), columns, place, separator == ";"), names)
-    if separator == ",":
-        _refuse_split_numbers(sheet)
-    return sheet
+    return CellGrid(path.stem, str(path), columns, place, separator)
 
 
 def _reader(text: str, separator: str, strict: bool = False) -> Reader:
@@ -108,16 +104,25 @@ def find_separator(text: str, path: Path) -> str:
         except csv.Error:
             continue
         longest = max((len(list(run)) for is_split, run in groupby(splits) if is_split), default=0)
-        if longest and (splits[0] or (longest > 1 and splits[-1]) or 2 * longest > len(splits)):
+        # Titles and notes may outnumber a short table's rows; but a name may hold a bar.
+        is_table = longest > 1 and (splits[-1] or separator != "|")
+        if longest and (splits[0] or is_table or 2 * longest > len(splits)):
             runs[separator] = longest
     return max(runs, key=runs.__getitem__, default="\t" if path.suffix.lower() == ".tsv" else ",")
 
 
-def _refuse_split_numbers(sheet: Sheet) -> None:
+def refuse_split_numbers(sheet: Sheet) -> None:
     """`rice,2,5` under a header of two columns must not read as 2."""
-    if len(sheet.header) < 2 or sheet.header[-1] is not None:
+    if (
+        sheet.separator != ","
+        or len(sheet.header) < 2
+        or sheet.header[-1] is not None
+        or not any(sheet.header)
+    ):
         return
     at = max((at for at, cell in enumerate(sheet.header) if cell is not None), default=0) + 1
+    if sheet.grid_column(at) > sheet.grid_column(at - 1) + 1:
+        return
     for column in sheet.columns[at:]:
         if (row := first_true(~np.isnan(column.numbers("plain")))) is not None:
             raise error(

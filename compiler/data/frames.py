@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from optc.compiler.data.cells import is_number, plain_cell, text_of
+from optc.compiler.data.cells import is_number, plain_cell, text_of, trim_cell
 from optc.compiler.data.columns import CellColumn, Numbers, Picked, column_of
-from optc.compiler.data.names import Names, fold_word, key_count, same_noun
+from optc.compiler.data.headers import header_of
+from optc.compiler.data.names import Names, fold_word, key_count, naming
 from optc.compiler.data.sheets import HEADER, UNNAMED_INDEX, Sheet, numbered_rows
 from optc.dsl.ast.model import Parameter, Set
 from optc.dsl.diagnostics import error
@@ -46,7 +47,12 @@ def sheet_of_frame(frame: Any, name: str, where: str, names: Names) -> Sheet:
         header = [*(level or UNNAMED_INDEX for level in frame.index.names), *header]
         parts = [*map(frame.index.get_level_values, range(frame.index.nlevels)), *parts]
     columns = list(map(_from_pandas, parts))
-    return Sheet(name, where, columns, numbered_rows(where), header=list(map(plain_cell, header)))
+    depth = frame.columns.nlevels if frame.ndim > 1 else 1
+    if depth == 1:
+        return Sheet(name, where, columns, numbered_rows(where), header=list(map(plain_cell, header)))
+    tiers = [each if isinstance(each, tuple) else (each,) * depth for each in header]
+    levels = [[trim_cell(plain_cell(cell)) for cell in level] for level in zip(*tiers, strict=True)]
+    return Sheet(name, where, columns, numbered_rows(where), header=header_of(levels, names), levels=levels)
 
 
 def index_holds_keys(
@@ -64,8 +70,10 @@ def index_holds_keys(
     if words and (first := names.parameter(words[0])) and key_count(first) == 1:
         (members,) = names.key_names(first)
         has_texts = counts_rows and not all(are_numeric[at] for at in others)
-        return not (has_texts or any(same_noun(words[at], members) for at in others))
+        return not (has_texts or any(naming(words[at], members) for at in others))
     if not isinstance(owner, Parameter):
+        return False
+    if any(naming(word, members) for word in words for members in names.key_names(owner)):
         return False
     if saved and len(words) == key_count(owner) == 1:
         return True

@@ -4,20 +4,38 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache
 
-from optc.dsl.ast.expressions import Expr, Index, SetOperation, Use
+from optc.dsl.ast.expressions import Expr, Index, Number, Range, SetOf, SetOperation, Text, Use
 from optc.dsl.ast.model import Declaration, Model, Parameter, Scenarios, Set
 from optc.dsl.diagnostics import closest
 
 Input = Set | Parameter
 
 LONGEST_SHEET_NAME = 31
+# A larger set is not consulted, since that would take as long as reading the table.
+_MOST_MEMBERS = 20_000
+_UNIT = re.compile(r"\s*(?:[(\[,]|\sin\s|\s/|[$€£¥%*:]).*", re.DOTALL)
+
+_AFFIX = re.compile(r"^(?:id|name|code)[\s_-]+(?:of\s+)?|[\s_-]*(?:id|name|code|key|no|nr|number)\.?$", re.I)
 
 
+@lru_cache(maxsize=4096)
 def fold_word(word: str) -> str:
     """A word without what people vary: case, spaces, underscores and the form of accents."""
     return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", word)).casefold()
+
+
+def without_unit(word: str) -> str:
+    """`Cost (EUR)`, `cost [t]`, `cost in EUR` and `Cost, €` without what follows the name."""
+    return _UNIT.sub("", word, count=1)
+
+
+def naming(word: str, set_name: str) -> int:
+    """2 if a header names a set, as `Plant` does; 1 if it is like `plant_id`; and otherwise 0."""
+    word = without_unit(word)
+    return 2 if same_noun(word, set_name) else int(same_noun(_AFFIX.sub("", word), set_name))
 
 
 def same_noun(word: str, name: str) -> bool:
@@ -50,7 +68,12 @@ class Names:
         self.model = model
         self._declared = {declaration.name: declaration for declaration in model.declarations}
         self.inputs = [each for each in model.declarations if isinstance(each, Input)]
-        self._parameters = model.all(Parameter)
+        self._folded: dict[str, list[Input]] = {}
+        for each in self.inputs:
+            self._folded.setdefault(fold_word(each.name), []).append(each)
+        self._members: dict[str, Callable[[], frozenset[str]]] = {}
+        for each in model.all(Set):
+            self._list_literal(each)
 
     def declared(self, word: str) -> Declaration | None:
         """The declaration with exactly this name."""
@@ -61,20 +84,52 @@ class Names:
         if isinstance(exact := self.declared(word), Input):
             return exact
         cut_short = [each for each in self.inputs if each.name[:LONGEST_SHEET_NAME] == word]
-        return _only(cut_short or _name_matches(word, self.inputs))
+        return _only(cut_short or self._folded.get(fold_word(word), []))
 
     def parameter(self, word: str) -> Parameter | None:
         """What a column, or a row of a table of scalars, is named after."""
         exact = self.declared(word)
-        found = exact if isinstance(exact, Input) else _only(_name_matches(word, self._parameters))
-        return found if isinstance(found, Parameter) else None
+        found = [exact] if isinstance(exact, Input) else self._folded.get(fold_word(word), [])
+        parameters = [each for each in found if isinstance(each, Parameter)]
+        return parameters[0] if len(parameters) == 1 else None
+
+    def heading(self, word: str) -> Parameter | None:
+        """As `parameter`, where a unit may follow the name."""
+        return self.parameter(word) or self.parameter(without_unit(word))
+
+    def is_set_noun(self, word: str) -> bool:
+        """Whether a header names some set, as `naming` has it."""
+        word = without_unit(word)
+        plains = filter(None, {fold_word(word), fold_word(_AFFIX.sub("", word))})
+        forms = (form for plain in plains for form in (plain, plain + "s", plain + "es", plain[:-1] + "ies"))
+        return any(isinstance(each, Set) for form in forms for each in self._folded.get(form, []))
+
+    def list_members(self, name: str, size: int, members: Callable[[], Iterable[object]]) -> None:
+        """Says what a set holds, as evidence for the tables that are read after it."""
+        self._members.pop(name, None)
+        if 0 < size <= _MOST_MEMBERS:
+            self._members[name] = cache(lambda: frozenset(fold_word(str(each)) for each in members()))
+
+    def members(self, name: str) -> frozenset[str] | None:
+        """The set's members as `fold_word` gives them, if the model or the data so far lists them."""
+        return self._members[name]() if name in self._members else None
+
+    def _list_literal(self, declaration: Set) -> None:
+        match declaration.value:
+            case Range(first=Number(value=first), last=Number(value=last), step=Number(value=1)):
+                if abs(last - first) < _MOST_MEMBERS:
+                    numbers = range(int(first), int(last) + 1)
+                    self.list_members(declaration.name, len(numbers), lambda: numbers)
+            case SetOf(members=members) if all(isinstance(each, Text) for row in members for each in row):
+                texts = [row[0].value for row in members if len(row) == 1 and isinstance(row[0], Text)]
+                self.list_members(declaration.name, len(texts), lambda: texts)
 
     def suggestion(self, word: str) -> str:
         """A hint for a word that names nothing that takes data, or nothing."""
         if (other := self.declared(word)) and not isinstance(other, Input):
             return f"`{word}` is in the model, but only a `set`, a `param` or a `random` takes data"
         open_names = [each.name for each in self.inputs if each.value is None]
-        guess = closest(word, open_names) or closest(re.split(r"[(\[]", word)[0], open_names)
+        guess = closest(word, open_names) or closest(without_unit(word), open_names)
         return f"did you mean `{guess}`?" if guess and guess != word else ""
 
     def key_names(self, declaration: Declaration) -> list[str]:
@@ -93,11 +148,6 @@ class Names:
         """The header of a table that holds just this declaration's data."""
         keys = [name or "key" for name in self.key_names(declaration)]
         return [*keys, declaration.name] if isinstance(declaration, Parameter) else keys
-
-
-def _name_matches(word: str, declarations: Iterable[Input]) -> list[Input]:
-    plain = fold_word(word)
-    return [declaration for declaration in declarations if fold_word(declaration.name) == plain]
 
 
 def _only(declarations: list[Input]) -> Input | None:

@@ -10,40 +10,46 @@ from optc.compiler.data.cells import describe, plain_cell, text_of
 from optc.compiler.data.columns import PLAIN, column_of
 from optc.compiler.data.documents import Repeating
 from optc.compiler.data.frames import is_frame, sheet_of_frame
-from optc.compiler.data.names import Input, key_count
+from optc.compiler.data.names import Input, Names, key_count
 from optc.compiler.data.sheets import Sheet, numbered_rows
 from optc.compiler.data.table_builder import TableBuilder, require_open
 from optc.compiler.data.tables import Place, Table
-from optc.compiler.data.tabular import take_sheet
+from optc.compiler.data.tabular import add_members
 from optc.dsl.ast.model import Set
 from optc.dsl.diagnostics import ModelError, error, pluralise
 
 Row = Sequence[object]
 
 
-def take_document(builder: TableBuilder, document: object, where: str, prefix: str = "") -> None:
-    """Reads each entry of a mapping from names. A nested mapping gives dotted names, after `prefix`."""
+def take_document(builder: TableBuilder, document: object, where: str, prefix: str = "") -> list[Sheet]:
+    """Reads each entry of a mapping from names, and returns those that are tables, for `TableReader`.
+
+    A nested mapping gives dotted names, after `prefix`.
+    """
     if not isinstance(document, Mapping):
         hint = 'as in {"n": 3, "Plants": ["a"]}'
         raise error("the data must be a mapping from names to values", place=where, hint=hint)
-    names = builder.names
+    names, sheets = builder.names, []
     for key, value in _pairs(document):
         name = prefix + text_of(plain_cell(key))
         declaration, entry = names.declared(name), f"{where}, `{name}`"
         with builder.collecting():
             if is_frame(value):
-                take_sheet(builder, sheet_of_frame(value, name, entry, names), "plain")
+                sheets.append(sheet_of_frame(value, name, entry, names))
             elif _is_records(value):
-                take_sheet(builder, _sheet_of_records(value, name, entry), "plain")
+                sheets.append(_sheet_of_records(value, name, entry))
+            elif isinstance(value, Mapping) and any(it.name.startswith(name + ".") for it in names.inputs):
+                sheets += take_document(builder, value, where, name + ".")
+            elif records := _records_by_member(value, name, names):
+                sheets.append(_sheet_of_records(records, name, entry))
             elif isinstance(declaration, Input):
                 require_open(declaration, where)
                 shape = _Flattener(declaration, where)
                 shape.walk(value, ())
                 take_rows(builder, declaration, shape.rows, shape.place)
-            elif isinstance(value, Mapping) and any(it.name.startswith(name + ".") for it in names.inputs):
-                take_document(builder, value, where, name + ".")
             else:
                 builder.unmatched("name", name, where)
+    return sheets
 
 
 def take_rows(builder: TableBuilder, declaration: Input, rows: Sequence[Row], place: Place) -> None:
@@ -51,7 +57,7 @@ def take_rows(builder: TableBuilder, declaration: Input, rows: Sequence[Row], pl
     columns = (column_of([row[at] for row in rows]) for at in range(key_count(declaration)))
     keys = tuple(builder.keys(declaration, column, place) for column in columns)
     if isinstance(declaration, Set):
-        builder.add(declaration, Table(keys, len(rows), place))
+        add_members(builder, declaration, Table(keys, len(rows), place))
     else:
         builder.add_values(declaration, keys, column_of([row[-1] for row in rows]), place, PLAIN)
 
@@ -62,6 +68,25 @@ def _pairs(mapping: Mapping[Any, object]) -> Iterable[tuple[object, object]]:
 
 def _is_records(value: object) -> TypeGuard[Sequence[Mapping[Any, object]]]:
     return isinstance(value, list | tuple) and bool(value) and all(isinstance(row, Mapping) for row in value)
+
+
+def _records_by_member(value: object, name: str, names: Names) -> list[Mapping[Any, object]]:
+    """`{"leeds": {"capacity": 50}}` as records, where the entry is a plain set's, or has any other name."""
+    owner = names.table(name)
+    if not isinstance(value, Mapping) or (owner and not (isinstance(owner, Set) and key_count(owner) == 1)):
+        return []
+    if not all(isinstance(inner, Mapping | None) for inner in value.values()):
+        return []
+    fields = (text_of(plain_cell(field)) for inner in value.values() for field in inner or ())
+    parameter = next((each for each in map(names.heading, fields) if each and key_count(each) == 1), None)
+    if not (any(inner is not None for inner in value.values()) and (declaration := owner or parameter)):
+        return []
+    heading = names.key_names(declaration)[0] or "key"
+    pairs: Iterable[tuple[object, Any]] = _pairs(value)
+    return [
+        inner if isinstance(inner, Repeating) else {heading: key, **(inner or {})} | {heading: key}
+        for key, inner in pairs
+    ]
 
 
 def _sheet_of_records(records: Sequence[Mapping[Any, object]], name: str, where: str) -> Sheet:

@@ -1,148 +1,233 @@
-"""Taking the sets and values out of a table, in each of its layouts."""
+"""Taking the sets and values out of a table whose columns have their roles, and accounting for the rest."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 
 from optc.compiler.arrays import Ints, first_true
-from optc.compiler.data.cells import Mark, describe, is_number, text_of
-from optc.compiler.data.columns import NumberNotation, column_of
-from optc.compiler.data.layouts import ByColumn, Header, MatrixLayout, Scalars, too_few_keys
-from optc.compiler.data.names import Input, Names, fold_word, is_over_tuples, key_count, same_noun
-from optc.compiler.data.sheets import HEADER, UNNAMED_INDEX, Sheet
-from optc.compiler.data.table_builder import Keys, TableBuilder, fixed_place, require_open
+from optc.compiler.arrays.grouping import Grouping
+from optc.compiler.data.account import TableAccount
+from optc.compiler.data.cells import Mark, describe, text_of
+from optc.compiler.data.columns import CellColumn, NumberNotation, column_of
+from optc.compiler.data.evidence import Evidence, too_few_keys
+from optc.compiler.data.names import Input, fold_word, is_over_tuples, key_count
+from optc.compiler.data.roles import Across, Roles, Scalars
+from optc.compiler.data.sheets import HEADER, Sheet, cells_of
+from optc.compiler.data.table_builder import TableBuilder, fixed_place, require_open
 from optc.compiler.data.tables import Place, Table
+from optc.compiler.data.words import CROSSES, PROSE
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Parameter, Set
-from optc.dsl.diagnostics import error
 
-_PROSE = ("about", "comment", "comments", "description", "note", "notes", "readme", "unit", "units")
-_TOTALS = ("grandtotal", "sum", "total", "totals")
+_COLUMNS_NAMED = 3
 
 
-def take_sheet(builder: TableBuilder, sheet: Sheet, decimal: Mark | None) -> None:
-    """Finds the table's layout, delivers what it holds, and warns of what may have been misread."""
-    with builder.collecting():
-        _SheetReader(builder, _without_row_numbers(sheet, builder.names), decimal).read()
+def add_members(builder: TableBuilder, members: Set, table: Table) -> None:
+    """Delivers a set's table."""
+    builder.add(members, table)
+    note_members(builder, members.name, table)
 
 
-def _without_row_numbers(sheet: Sheet, names: Names) -> Sheet:
-    """pandas and R save row numbers as an unnamed first column, which is dropped if it is one too many."""
-    if len(sheet.header) < 2 or sheet.header[0] is not None:
-        return sheet
-    header = Header(sheet, names)
-    if header.named:
-        is_spare = min(header.named) > max(map(key_count, header.named.values()))
-    elif isinstance(header.owner, Parameter) and key_count(header.owner) > 1:
-        is_spare = fold_word(header.words[-1]) == "value" and header.width > key_count(header.owner) + 1
-    else:
-        is_spare = header.width > (key_count(header.owner) if isinstance(header.owner, Set) else 2)
-    if not is_spare:
-        return sheet
-    first, second = (column.numbers("plain") for column in sheet.columns[:2])
-    precedes_texts = not np.isnan(first).any() and np.isnan(second).any()
-    if not (precedes_texts or np.array_equal(first, np.arange(sheet.size))):
-        return sheet
-    return replace(
-        sheet,
-        header=sheet.header[1:],
-        columns=sheet.columns[1:],
-        place=lambda row, at: sheet.place(row, at + 1),
-    )
+def note_members(builder: TableBuilder, name: str, table: Table) -> None:
+    """Makes a set's members evidence for the tables that are read after it."""
+    if len(table.keys) == 1:
+        builder.names.list_members(name, table.size, partial(builder.data.labels.keys, table.keys[0]))
 
 
-class _SheetReader:
-    def __init__(self, builder: TableBuilder, sheet: Sheet, decimal: Mark | None) -> None:
-        self.builder, self.names, self.sheet, self.decimal = builder, builder.names, sheet, decimal
-        self.header = Header(sheet, builder.names)
+class Delivery:
+    """Hands the rows of `sheet` to the builder. `table` is the evidence on it, with all its rows."""
+
+    def __init__(
+        self,
+        builder: TableBuilder,
+        table: Evidence,
+        sheet: Sheet,
+        decimal: Mark | None,
+        account: TableAccount,
+    ) -> None:
+        self.builder, self.names, self.table, self.sheet = builder, builder.names, table, sheet
+        self.decimal, self.account = decimal, account
         self._heading = partial(sheet.place, HEADER)
         self._codes: dict[int, Ints] = {}
 
-    def read(self) -> None:
-        match layout := self.header.layout():
-            case ByColumn():
-                self._read_columns(layout)
-            case MatrixLayout():
-                self._read_matrix(layout.parameter)
-            case Scalars():
-                self._read_scalars(layout)
-            case None if self.header.width and fold_word(self.sheet.name) not in _PROSE:
-                clues = [*self.header.words, *self.header.first_cells[:20]]
-                self.builder.unmatched("table", self.sheet.name, self.sheet.where, *clues)
-            case _:
-                assert layout is None
+    def columns(self, layout: Sequence[Roles], stated: Mapping[Input, bool]) -> None:
+        """Delivers each set and parameter. Of a mapping's, `stated` says whether it names their keys."""
+        sheet = self.sheet
+        numbers = [at for each in layout if each.declaration.kind is Kind.NUMBER for at in each.values]
+        notation = self._notation(
+            [sheet.columns[at] for at in numbers], [self.table.words[at] for at in numbers]
+        )
+        self._describe(layout)
+        for roles in layout:
+            declaration = roles.declaration
+            if isinstance(declaration, Set):
+                # A set that the model defines may still lend its name to a table of its parameters.
+                if declaration.value is None or len(layout) == 1 or declaration in stated:
+                    self._members(declaration, roles, distinct=stated.get(declaration, False))
+                continue
+            for at in roles.side:
+                self._key(declaration, at)
+            with self.builder.collecting():
+                require_open(declaration, self._heading(roles.values[0]) if roles.values else sheet.where)
+                self._add(
+                    declaration,
+                    (self._matrix if roles.across else self._column)(declaration, roles, notation),
+                )
+            if not roles.across and declaration not in stated:
+                self._warn_of_other_name(declaration, roles.values[0])
 
-    def _read_columns(self, layout: ByColumn) -> None:
-        sheet, builder, members = self.sheet, self.builder, layout.members
-        self._require_header(layout)
-        # A set that the model defines may still lend its name to a table of its parameters.
-        if members and (members.value is None or not layout.parameters):
-            require_open(members, sheet.where)
-            keys = self._keys(members, self.header.key_columns(members))
-            builder.add(members, Table(keys, sheet.size, self._place(min(self._codes))))
-        numbers = [sheet.columns[at] for at, each in layout.parameters.items() if each.kind is Kind.NUMBER]
-        notation = NumberNotation(self.decimal, sheet.semicolons, numbers)
-        for at, parameter in layout.parameters.items():
-            keys = self._keys(parameter, self.header.key_columns(parameter))
-            self._warn_of_column(at, parameter)
-            with builder.collecting():
-                require_open(parameter, self._heading(at))
-                builder.add_values(parameter, keys, sheet.columns[at], self._place(at), notation)
-        self._warn_of_unused({*self._codes, *layout.parameters})
-        self._warn_of_narrow_matrix()
-        self._warn_of_total()
-
-    def _read_matrix(self, parameter: Parameter) -> None:
-        sheet, builder = self.sheet, self.builder
-        require_open(parameter, sheet.where)
-        side = key_count(parameter) - 1
-        across = range(side, self.header.width)
-        top = builder.keys(parameter, column_of(sheet.header[side:]), lambda at: self._heading(side + at))
-        notation = NumberNotation(self.decimal, sheet.semicolons, sheet.columns[side:])
-        parts = [
-            builder.values(parameter, sheet.columns[at], self._place_under(at), notation) for at in across
-        ]
-        values, blank = (np.column_stack(each).ravel() for each in zip(*parts, strict=True))
-        cells = np.flatnonzero(~blank) if is_over_tuples(parameter) else np.arange(len(blank))
-        rows, columns = np.divmod(cells, len(across))
-        keys = (*(key[rows] for key in self._keys(parameter, range(side))), top[columns])
-
-        def place(entry: int) -> str:
-            row, column = divmod(int(cells[entry]), len(across))
-            return self._place_under(side + column)(row)
-
-        builder.add(parameter, Table(keys, len(cells), place, values[cells], blank[cells]))
-        self._warn_of_total()
-        self._warn_of_matrix_edges(parameter)
-
-    def _read_scalars(self, layout: Scalars) -> None:
+    def scalars(self, layout: Scalars, taken: Collection[Input]) -> None:
+        """Delivers the value in each row, unless a mapping has `taken` it from elsewhere."""
         sheet, builder, at = self.sheet, self.builder, layout.values
-        rows = [] if layout.has_header else [(HEADER, sheet.header[0], sheet.header[at])]
-        rows += [(row, sheet.columns[0].cell(row), sheet.columns[at].cell(row)) for row in range(sheet.size)]
-        notation = NumberNotation(self.decimal, sheet.semicolons, [column_of([value for *_, value in rows])])
-        for row, name, value in rows:
-            parameter, place = self.names.parameter(text_of(name)), sheet.place(row, at)
+        names, values = sheet.columns[layout.names], sheet.columns[at]
+        rows = [] if layout.has_header else [(HEADER, sheet.header[layout.names], sheet.header[at])]
+        rows += [(row, names.cell(row), values.cell(row)) for row in range(sheet.size)]
+        notation = self._notation([column_of([value for *_, value in rows])])
+        exact = [self.names.parameter(text_of(name)) for _, name, _ in rows]
+        self.account.columns += [
+            (self.table.reference(layout.names), "names"),
+            (self.table.reference(at), "their values"),
+        ]
+        for (row, name, value), found in zip(rows, exact, strict=True):
+            loose, place = self.names.heading(text_of(name)), sheet.place(row, at)
+            parameter = found or (None if loose in exact else loose)
             with builder.collecting():
-                if parameter is None:
-                    builder.unmatched("name", text_of(name), sheet.place(row, 0))
+                if parameter is None or parameter in taken:
+                    self.account.ignored.append(f"the row {describe(name)}")
+                    if parameter is None and (value is not None or self.names.suggestion(text_of(name))):
+                        builder.unmatched("name", text_of(name), sheet.place(row, layout.names))
                 elif key_count(parameter):
                     raise too_few_keys(parameter, 0, place, self.names)
                 else:
                     require_open(parameter, place)
-                    builder.add_values(parameter, (), column_of([value]), fixed_place(place), notation)
-        self._warn_of_unused({0, at})
+                    cells = builder.values(parameter, column_of([value]), fixed_place(place), notation)
+                    self._add(parameter, Table((), 1, fixed_place(place), *cells))
 
-    def _keys(self, declaration: Input, positions: Sequence[int]) -> Keys:
+    def unused(self, used: Collection[int], *, warn: bool) -> None:
+        """Accounts for the columns without a role, any of which may have been meant to have one."""
+        table, builder, strangers = self.table, self.builder, []
+        for at in (at for at in range(table.width) if at not in used):
+            word, column = table.words[at], self.sheet.columns[at]
+            self.account.ignored.append(f"the column `{table.reference(at)}`")
+            if (
+                not warn
+                or word in PROSE
+                or at in table.named
+                or table.is_total(at)
+                or table.is_row_number(at)
+            ):
+                continue
+            if self.names.is_set_noun(word):
+                hint = "if it holds keys, name it under `keys` in a mapping"
+                builder.warn(f"the column `{word}` is ignored", self._heading(at), hint)
+            elif self.names.suggestion(word):
+                builder.unmatched("column", word, self._heading(at))
+            elif word:
+                strangers.append(at)
+            elif (row := first_true(~column.blank())) is not None:
+                message = f"the column that holds {describe(column.cell(row))} has no header, and is ignored"
+                builder.warn(message, self.sheet.place(row, at))
+        if len(strangers) > _COLUMNS_NAMED:
+            words = ", ".join(describe(table.words[at]) for at in strangers[:_COLUMNS_NAMED])
+            more = len(strangers) - _COLUMNS_NAMED
+            message = f"the columns {words} and {more:,} more match no set or parameter, and are ignored"
+            builder.warn(message, self._heading(strangers[0]), "`optc check --show-data` lists them")
+        else:
+            for at in strangers:
+                builder.unmatched("column", table.words[at], self._heading(at))
+
+    def _notation(self, columns: Sequence[CellColumn], headings: Sequence[str] = ()) -> NumberNotation:
+        separator = self.sheet.separator
+        return NumberNotation(
+            self.decimal, separator == ";", columns, separator not in ("", ",", ";"), headings
+        )
+
+    def _add(self, parameter: Parameter, table: Table) -> None:
+        self.builder.add(parameter, table)
+        assert table.blank is not None
+        count = table.size - int(np.count_nonzero(table.blank))
+        self.account.values[parameter.name] = self.account.values.get(parameter.name, 0) + count
+
+    def _members(self, members: Set, roles: Roles, *, distinct: bool) -> None:
+        sheet = self.sheet
+        require_open(members, sheet.where)
+        if roles.across:
+            ticks = np.column_stack([~sheet.columns[at].blank() for at in roles.values])
+            table = Table(*self._entries(roles, np.flatnonzero(ticks)))
+        else:
+            keys = tuple(self._key(members, at) for at in roles.side)
+            table = Table(keys, sheet.size, self._place(min(roles.side)))
+        if distinct:
+            table = table.take(np.flatnonzero(Grouping(table.keys, table.size).is_first))
+        add_members(self.builder, members, table)
+        self.account.members[members.name] = table.size
+
+    def _column(self, parameter: Parameter, roles: Roles, notation: NumberNotation) -> Table:
+        (at,), (column,) = roles.values, self._values(parameter, roles)
+        keys, place = tuple(self._key(parameter, key) for key in roles.side), self._place(at)
+        return Table(keys, len(column), place, *self.builder.values(parameter, column, place, notation))
+
+    def _matrix(self, parameter: Parameter, roles: Roles, notation: NumberNotation) -> Table:
+        if not roles.values:
+            raise self.table.too_narrow(parameter, len(roles.side))
+        pairs = zip(roles.values, self._values(parameter, roles), strict=True)
+        parts = [
+            self.builder.values(parameter, column, self._place_under(at), notation) for at, column in pairs
+        ]
+        values, blank = (np.column_stack(each).ravel() for each in zip(*parts, strict=True))
+        cells = np.flatnonzero(~blank) if is_over_tuples(parameter) else np.arange(len(blank))
+        return Table(*self._entries(roles, cells), values[cells], blank[cells])
+
+    def _entries(self, roles: Roles, cells: Ints) -> tuple[tuple[Ints, ...], int, Place]:
+        """The keys, the number and the places of these cells of a matrix, which are counted row by row."""
+        declaration, across = roles.declaration, roles.values
+        rows, columns = np.divmod(cells, len(across))
+
+        def codes(key: int | Across) -> Ints:
+            if isinstance(key, int):
+                return self._key(declaration, key)[rows]
+            return self.builder.keys(
+                declaration, column_of(key.members), lambda at: self._heading(across[at])
+            )[columns]
+
+        def place(entry: int) -> str:
+            if entry >= len(cells):
+                return self.sheet.where
+            row, column = divmod(int(cells[entry]), len(across))
+            return self._place_under(across[column])(row)
+
+        # Keys are coded from the top down, which is the order that a reader meets them in.
+        coded = {id(key): codes(key) for key in sorted(roles.keys, key=lambda key: isinstance(key, int))}
+        return tuple(coded[id(key)] for key in roles.keys), len(cells), place
+
+    def _values(self, parameter: Parameter, roles: Roles) -> list[CellColumn]:
+        """The columns of values. Where crosses say yes, an empty cell says no."""
+        columns = [self.sheet.columns[at] for at in roles.values]
+        if parameter.type != "binary" or not any(
+            cell in CROSSES for at in roles.values for cell in self.table.filled(at)
+        ):
+            return columns
+        no = None if roles.across and is_over_tuples(parameter) else 0
+
+        def meaning(cell: object) -> object:
+            return (
+                no
+                if cell is None or cell in ("-", "–", "n", "N")
+                else 1
+                if text_of(cell) in CROSSES
+                else cell
+            )
+
+        return [column_of(list(map(meaning, cells_of(column)))) for column in columns]
+
+    def _key(self, declaration: Input, at: int) -> Ints:
         """Each column is coded once, and shared by the tables that have it."""
-        for at in positions:
-            if at not in self._codes:
-                self._codes[at] = self.builder.keys(declaration, self.sheet.columns[at], self._place(at))
-        return tuple(self._codes[at] for at in positions)
+        if at not in self._codes:
+            self._codes[at] = self.builder.keys(declaration, self.sheet.columns[at], self._place(at))
+        return self._codes[at]
 
     def _place(self, at: int) -> Place:
         place = self.sheet.place
@@ -152,79 +237,27 @@ class _SheetReader:
         place, key = self._place(at), self.sheet.header[at]
         return lambda row: f"{place(row)}, under {describe(key)}"
 
-    def _require_header(self, layout: ByColumn) -> None:
-        """A first row of data, taken for the header, would be lost."""
-        sheet = self.sheet
-        # pandas heads an unnamed series with 0, and leaves the header of its index empty.
-        if not sheet.written or sheet.header[0] is None or self.header.named:
-            return
-        for at in self.header.key_columns(layout.members) if layout.members else layout.parameters:
-            cell, below = sheet.header[at], text_of(sheet.columns[at].cell(0)) if sheet.size else ""
-            shapes = {re.sub(r"\d+", "0", word) for word in (text_of(cell), below)}
-            if is_number(cell) or (len(shapes) == 1 and "0" in shapes.pop()):
-                message = f"the table has no header: {describe(cell)}, in its first row, looks like data"
-                raise error(message, place=self._heading(at), hint="add a first row that names the columns")
+    def _describe(self, layout: Sequence[Roles]) -> None:
+        roles: dict[tuple[int, int], str] = {}
+        for each in layout:
+            name, sets = each.declaration.name, self.names.key_names(each.declaration)
+            places = [
+                (key, own or f"key {count} of {name}")
+                for count, (key, own) in enumerate(zip(each.keys, sets, strict=True), start=1)
+            ]
+            for key, own in places:
+                if isinstance(key, int):
+                    roles.setdefault((key, key), f"keys: {own}")
+            tops = " and ".join(own for key, own in places if isinstance(key, Across))
+            if each.values:
+                roles[each.values[0], each.values[-1]] = f"values: {name}" + (
+                    f", with {tops} across" if tops else ""
+                )
+        for (first, last), role in sorted(roles.items()):
+            self.account.columns.append(("..".join(map(self.table.reference, sorted({first, last}))), role))
 
-    def _warn(self, at: int, message: str, hint: str = "", row: int = HEADER) -> None:
-        self.builder.warn(message, self.sheet.place(row, at), hint)
-
-    def _warn_of_column(self, at: int, parameter: Parameter) -> None:
-        """A column of values that is not named after its parameter may have been meant as something else."""
-        header, other, word = self.header, self.header.named.get(at), self.header.words[at]
-        if other is parameter or fold_word(word) == "value":
-            return
-        if other:
+    def _warn_of_other_name(self, parameter: Parameter, at: int) -> None:
+        other, word = self.table.named.get(at), self.table.words[at]
+        if other and other is not parameter and fold_word(word) != "value":
             message = f"the column `{word}` is read as `{parameter.name}`, which its table is named after"
-            self._warn(at, message, f"to give `{other.name}`, rename the table")
-        # In `demand,week`, numbers on both sides would change places unnoticed.
-        for key, name in zip(header.key_columns(parameter), self.names.key_names(parameter), strict=True):
-            has_numbers = self.sheet.size and is_number(self.sheet.columns[key].cell(0))
-            if header.named.get(key) is parameter and has_numbers and not same_noun(header.words[key], name):
-                message = f"the column `{header.words[key]}` is read as a key, and `{word}` as the values"
-                self._warn(key, message, "keys come first, then the value")
-
-    def _warn_of_matrix_edges(self, parameter: Parameter) -> None:
-        words, (*side, top) = self.header.words, self.names.key_names(parameter)
-        if fold_word(words[-1]) in _TOTALS:
-            hint = "if the column adds up the others, remove it"
-            self._warn(len(words) - 1, f"`{words[-1]}` is read as a key like any other", hint)
-        if side and side[0] and top not in side and same_noun(words[0], top):
-            hint = f"a matrix of `{parameter.name}` has `{top}` across the top"
-            self._warn(0, f"the column `{words[0]}` is read as members of `{side[0]}`", hint)
-
-    def _warn_of_unused(self, used: set[int]) -> None:
-        for at, word in enumerate(self.header.words):
-            if at in used or fold_word(word) in _PROSE:
-                continue
-            if isinstance(self.names.declared(word), Set):
-                hint = "keys come first: if it holds them, move it to the front"
-                self._warn(at, f"the column `{word}` is ignored", hint)
-            elif word:
-                self.builder.unmatched("column", word, self._heading(at))
-            elif (row := first_true(~self.sheet.columns[at].blank())) is not None:
-                cell = describe(self.sheet.columns[at].cell(row))
-                self._warn(at, f"the column that holds {cell} has no header, and is ignored", row=row)
-
-    def _warn_of_narrow_matrix(self) -> None:
-        """A matrix of two columns is as wide as a list of rows, and is read as one."""
-        owner, words, last = self.header.owner, self.header.words, self.header.width - 1
-        if not (isinstance(owner, Parameter) and last == key_count(owner) > 1 and self.sheet.size):
-            return
-        column = self.sheet.columns[last - 1]
-        is_plain = last in self.header.named or fold_word(words[last]) == "value" or last in self._codes
-        if is_plain or not is_number(column.cell(0)):
-            return
-        numbers = column.numbers(".")
-        has_corner = words[0] in ("", UNNAMED_INDEX) and all(words[-2:])
-        if not np.isnan(numbers).any() and (has_corner or (numbers != np.rint(numbers)).any()):
-            name = owner.name
-            message = f"the column `{words[-2]}` is read as a key of `{name}`, and not as a matrix's values"
-            hint = f"write a matrix of two columns as rows; if it is a key, call the last column `{name}`"
-            self._warn(last - 1, message, hint)
-
-    def _warn_of_total(self) -> None:
-        last = self.sheet.size - 1
-        word = text_of(self.sheet.columns[0].cell(last)) if last > 0 and 0 in self._codes else ""
-        if fold_word(word) in _TOTALS:
-            hint = "if the row adds up the others, remove it"
-            self._warn(0, f"`{word}` is read as a key like any other", hint, last)
+            self.builder.warn(message, self._heading(at), f"to give `{other.name}`, rename the table")

@@ -25,9 +25,12 @@ Cell = tuple[int, int]
 Rows = list[list[object]]
 # The error that each faulty cell holds, or None for a formula that has not been calculated.
 Faults = dict[Cell, str | None]
+# For each formula that adds up its own column, 0; and for its own row, 1.
+Sums = dict[Cell, int]
 
 STARTED = b"started"
 _SUSPECT = re.compile(rb"""<(?:\w+:)?f[ >/]|t=["']e["']""")
+_SUM = re.compile(r"\+?(?:SUM\(|AVERAGE\(|SUBTOTAL\(\d+,)([A-Z]+)(\d+):([A-Z]+)(\d+)\)")
 _PYTHON_BYTES, _BYTES_A_SECOND = 64 * 10**6, 10**7
 
 
@@ -38,6 +41,8 @@ class StoredSheet(NamedTuple):
     rows: Rows
     faults: Faults
     merged: list[tuple[Cell, Cell]]
+    sums: Sums
+    hidden: bool
 
 
 def serve() -> None:
@@ -64,20 +69,21 @@ def serve() -> None:
 
 def stored_sheets(path: Path, most_bytes: int) -> list[StoredSheet] | str | None:
     """Every worksheet; or why the file cannot be read; or None if it needs more than `most_bytes`."""
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     sheets, cells = [], 0
     try:
         with path.open("rb") as stream:
             workbook = CalamineWorkbook.from_filelike(stream)
-        all_faults = _faulty_cells(path) if stores_xml(path) else {}
-        for name in (each.name for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
-            sheet, faults = workbook.get_sheet_by_name(name), all_faults.get(name, {})
+        formulas = _formulas(path) if stores_xml(path) else {}
+        for each in (each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
+            sheet, (faults, sums) = workbook.get_sheet_by_name(each.name), formulas.get(each.name, ({}, {}))
             bottom, right = map(max, zip(sheet.end or (0, 0), *faults, (0, 0), strict=True))
             if (cells := cells + (bottom + 1) * (right + 1)) * BYTES_IN_A_CELL > most_bytes:
                 return None
             rows: Rows = list(map(list, sheet.to_python(skip_empty_area=False)))
-            sheets.append(StoredSheet(name, rows, faults, sheet.merged_cell_ranges or []))
+            hidden = each.visible != SheetVisibleEnum.Visible
+            sheets.append(StoredSheet(each.name, rows, faults, sheet.merged_cell_ranges or [], sums, hidden))
     except MemoryError:
         return None
     except OSError as problem:
@@ -95,35 +101,65 @@ def stores_xml(path: Path) -> bool:
         return "xl/workbook.xml" in archive.namelist()
 
 
-def _faulty_cells(path: Path) -> dict[str, Faults]:
-    """Each sheet's errors and formulas without a value, which Calamine gives as empty cells or zeros."""
+def column_number(letters: str) -> int:
+    """0 for `A`, and 26 for `AA`."""
+    return int(sum(26**power * (ord(letter) - 64) for power, letter in enumerate(reversed(letters)))) - 1
+
+
+def _formulas(path: Path) -> dict[str, tuple[Faults, Sums]]:
+    """Each sheet's sums; and its errors and formulas without a value, which Calamine gives as empty or 0."""
     with zipfile.ZipFile(path) as archive:
         book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
         links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
         targets = {link.get("Id"): link.get("Target", "") for link in links}
         # Libraries that cannot calculate store 0 for each formula, and ask for this.
         stale = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
-        faults = {}
+        found = {}
         for sheet in book.iterfind("{*}sheets/{*}sheet"):
             link = next((value for name, value in sheet.items() if name.endswith("}id")), None)
             xml = archive.read(posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/"))
             if _SUSPECT.search(xml):
-                faults[sheet.get("name", "")] = dict(_faults_in(ElementTree.fromstring(xml), stale))
-        return faults
+                cells = list(_cells_in(ElementTree.fromstring(xml)))
+                found[sheet.get("name", "")] = dict(_faults_in(cells, stale)), dict(_sums_in(cells))
+        return found
 
 
-def _faults_in(sheet: ElementTree.Element, stale: bool) -> Iterator[tuple[Cell, str | None]]:
+def _cells_in(sheet: ElementTree.Element) -> Iterator[tuple[Cell, ElementTree.Element]]:
+    """The cells that hold an error or a formula."""
     row = -1
     for cells in sheet.iterfind("{*}sheetData/{*}row"):
         row, column = int(cells.get("r", row + 2)) - 1, -1
         for cell in cells:
             letters = cell.get("r", "").rstrip("0123456789")
-            digits = (26**power * (ord(letter) - 64) for power, letter in enumerate(reversed(letters)))
-            column = sum(digits) - 1 if letters else column + 1
-            stored, kind = cell.findtext("{*}v"), cell.get("t")
-            if kind == "e":
-                yield (row, column), str(stored)
-            elif cell.find("{*}f") is not None and kind != "inlineStr":
-                is_empty = stored is None or (not stored and kind != "str")
-                if is_empty or (stale and stored == "0"):
-                    yield (row, column), None
+            column = column_number(letters) if letters else column + 1
+            if cell.get("t") == "e" or cell.find("{*}f") is not None:
+                yield (row, column), cell
+
+
+def _faults_in(
+    cells: list[tuple[Cell, ElementTree.Element]], stale: bool
+) -> Iterator[tuple[Cell, str | None]]:
+    for at, cell in cells:
+        stored, kind = cell.findtext("{*}v"), cell.get("t")
+        is_empty = stored is None or (not stored and kind != "str")
+        if kind == "e":
+            yield at, str(stored)
+        elif kind != "inlineStr" and (is_empty or (stale and stored == "0")):
+            yield at, None
+
+
+def _sums_in(cells: list[tuple[Cell, ElementTree.Element]]) -> Iterator[tuple[Cell, int]]:
+    # A formula that was dragged is written once, and its copies refer to it by number.
+    shared: dict[str | None, int | None] = {}
+    for (row, column), cell in cells:
+        for formula in cell.iterfind("{*}f"):
+            axis = None if formula.text else shared.get(formula.get("si"))
+            if found := _SUM.fullmatch(re.sub(r"[$\s]", "", formula.text or "").upper()):
+                left, top, right, bottom = found.groups()
+                if left == right and top != bottom and column_number(left) == column:
+                    axis = 0
+                elif top == bottom and left != right and int(top) == row + 1:
+                    axis = 1
+            shared[formula.get("si")] = axis
+            if axis is not None:
+                yield (row, column), axis

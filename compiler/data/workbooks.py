@@ -11,7 +11,7 @@ from pathlib import Path
 from optc.compiler.children import spawn
 from optc.compiler.data import workbook_cells
 from optc.compiler.data.cells import Unreadable
-from optc.compiler.data.sheets import CellGrid, columns_of
+from optc.compiler.data.sheets import CellGrid, column_letters, columns_of
 from optc.compiler.data.text import too_large, unreadable
 from optc.compiler.data.workbook_cells import STARTED, Rows, StoredSheet
 from optc.dsl.limits import max_unpacked
@@ -29,14 +29,27 @@ def read_workbook(path: Path) -> Iterator[CellGrid]:
         raise too_large(path, "a sheet", hint)
     if isinstance(sheets, str):
         raise unreadable(path, sheets, "check that it opens in a spreadsheet program, and has no password")
-    for name, rows, faults, merged in sheets:
+    hides_errors = not workbook_cells.stores_xml(path)
+    for name, rows, faults, merged, sums, hidden in sheets:
         for (row, column), stored in faults.items():
             fault = Unreadable(f"the error `{stored}`", "correct the cell's formula")
             _put(rows, row, column, _UNCALCULATED if stored is None else fault)
         for first, last in merged:
             _spread(rows, first, last)
         where = f"{path}, sheet {name}"
-        yield CellGrid(name, where, columns_of(rows), partial(_cell_place, where))
+        banners = frozenset(first[0] for first, last in merged if last[1] > first[1])
+        place = partial(_cell_place, where)
+        yield CellGrid(
+            name,
+            where,
+            columns_of(rows),
+            place,
+            sums=[cell for cell, axis in sums.items() if not axis],
+            sum_columns=frozenset(column for (_, column), axis in sums.items() if axis),
+            banners=banners,
+            hidden=hidden,
+            hides_errors=hides_errors,
+        )
 
 
 def _stored_sheets(path: Path) -> list[StoredSheet] | str | None:
@@ -65,10 +78,7 @@ def _stored_sheets(path: Path) -> list[StoredSheet] | str | None:
 
 
 def _cell_place(where: str, row: int, column: int) -> str:
-    letters = ""
-    while column >= 0:
-        letters, column = chr(ord("A") + column % 26) + letters, column // 26 - 1
-    return f"{where}, cell {letters}{row + 1}"
+    return f"{where}, cell {column_letters(column)}{row + 1}"
 
 
 def _put(rows: Rows, row: int, column: int, cell: object) -> None:

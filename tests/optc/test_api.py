@@ -18,7 +18,18 @@ def problem(desk):
 
 
 def test_the_public_names():
-    assert dir(optc) == ["Diagnostic", "ModelError", "Problem", "Result", "Values", "check", "load", "loads"]
+    assert dir(optc) == [
+        "DataMapping",
+        "Diagnostic",
+        "ModelError",
+        "Problem",
+        "Result",
+        "Values",
+        "check",
+        "load",
+        "loads",
+        "show_data",
+    ]
     assert [getattr(optc, name).__name__ for name in dir(optc)] == dir(optc)
     assert not hasattr(optc, "solve")
     assert optc.__version__[0].isdigit()

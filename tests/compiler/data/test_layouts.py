@@ -30,6 +30,12 @@ MILES = {"miles": {("a", "x"): 1, ("a", "y"): 2, ("b", "x"): 3, ("b", "y"): None
         ("miles", "market,plant,km\nx,a,1\ny,a,2\nx,b,3\ny,b,\n", MILES),
         ("miles", ",x,y,z\na,1,2,3\n", {"miles": {("a", "x"): 1, ("a", "y"): 2, ("a", "z"): 3}}),
         ("miles", "from,n,y,z\na,1,2,3\n", {"miles": {("a", "n"): 1, ("a", "y"): 2, ("a", "z"): 3}}),
+        ("miles", ",x,y\na,1,2\nb,3,\n", MILES),
+        (
+            "sales",
+            "plant,market,may,june\na,x,1.5,2\n",
+            {"sales": {("a", "x", "may"): 1.5, ("a", "x", "june"): 2}},
+        ),
         ("toll", "from,x,y,z\na,1,,3\n", {"toll": {("a", "x"): 1, ("a", "z"): 3}}),
         (
             "sales",
@@ -103,14 +109,12 @@ def test_fault(desk, name, text, words):
     ("name", "text", "words"),
     [
         ("Plants", "id,capacty\na,1\n", ["`capacty`", "did you mean `capacity`"]),
-        ("Plants", "id,fixed (EUR)\na,1\n", ["did you mean `fixed`"]),
+        ("Plants", "id,fixd (EUR)\na,1\n", ["did you mean `fixed`"]),
         ("Plnts", "id\na\n", ["did you mean `Plants`"]),
         ("ship", "from,to,value\na,x,1\n", ["only a `set`"]),
         ("settings", "name,value\nn,1\nhom,a\n", ["row 3", "did you mean `home`"]),
-        ("miles", ",x,y\na,1,2\n", ["not as a matrix"]),
-        ("sales", "plant,market,may,june\na,x,1.5,2\n", ["`may` is read as a key"]),
         ("capacity", "id,fixed\na,1\n", ["`fixed` is read as `capacity`"]),
-        ("capacity", "id,t\na,1\nTotal,1\n", ["`Total` is read as a key"]),
+        ("capacity", "id,t\na,1\nTotal,7\nb,2\n", ["`Total` is read as a key"]),
         ("capacity", "id,t\na,1,check this\n", ["`check this`", "no header"]),
     ],
 )

@@ -1,0 +1,108 @@
+"""What the words in a header or a label say of a column or a row, in the common languages."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from enum import IntEnum
+
+from optc.compiler.data.names import fold_word, without_unit
+
+
+class Vocabulary:
+    """Words that are matched whatever their case and spacing, and before any unit."""
+
+    def __init__(self, words: str) -> None:
+        self._words = frozenset(map(fold_word, words.split()))
+
+    def __contains__(self, word: str) -> bool:
+        return fold_word(without_unit(word) or word).rstrip(".") in self._words
+
+
+PROSE = Vocabulary("about comment comments description note notes readme remark remarks unit units")
+IDENTIFIERS = Vocabulary("id key member name code sku no nr index label #")
+ORDINALS = Vocabulary("rank row rowid position")
+ORIGINS = Vocabulary("from origin source src tail von")
+DESTINATIONS = Vocabulary("to destination dest dst target head nach")
+PERIODS = Vocabulary(
+    "year yr quarter month week wk day date period scenario jahr monat woche datum année año"
+)
+QUANTITIES = Vocabulary(
+    "value values val qty quantity amount count units volume tonnes tons kg km miles distance eur usd gbp "
+    "cost price weight hours minutes dollars euros mw mwh kwh "
+    "wert menge anzahl valeur quantité montant valor cantidad valore quantità waarde aantal"
+)
+AMOUNTS = Vocabulary("qty quantity amount menge anzahl quantité cantidad")
+UNIT_LABELS = Vocabulary("unit units uom einheit unité unidad unità eenheid - – —")
+PIVOT_CORNERS = Vocabulary("rowlabels zeilenbeschriftungen étiquettesdelignes etiquetasdefila rijlabels")
+MISSING = Vocabulary("na n/a #n/a nan null none nil tbd x")
+CROSSES = Vocabulary("x ✓ ✔ ✗ ✘ × ☑ ☒ ● • y")
+
+_CALENDAR = Vocabulary(
+    "jan feb mar apr may jun jul aug sep sept oct nov dec january february march april june july august "
+    "september october november december mär mrz mai okt dez januar februar märz juni juli oktober dezember "
+    "janvier février mars avril juin juillet août septembre octobre novembre décembre ene abr ago dic enero "
+    "febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre "
+    "mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday "
+    "spring summer autumn fall winter q1 q2 q3 q4 h1 h2"
+)
+_DATED = re.compile(r"(?:fy ?)?(?:1[89]|2[01])\d\d(?!\d).{0,22}|\d\d?[-./:]\d\d?[-./:]\d+|\d\d?:\d\d", re.I)
+_TOTAL = (
+    r"(?:sub|sous|grand)?-?tota(?:l|ls|le|les|li|al|lt|ux|is)|subtotaal|eindtotaal|sum|suma|soma|somma|somme|"
+    r"(?:zwischen|gesamt|end)?summe|(?:ins)?gesamt(?:ergebnis)?|ergebnis|zusammen|summa|i alt|yhteensä|razem|"
+    r"ogółem|celkem|összesen|toplam|итого|всего|σύνολο|合计|总计|小计|合計|総計|小計|總計|합계|소계|총계"
+)
+_BARE_TOTAL = re.compile(
+    rf"\W*(?:(?:grand|sub|overall|gran)\W*)?(?:{_TOTAL}|average|mean|mittelwert|moyenne|promedio)"
+    r"(?:\s+(?:général|general|generale|geral))?\W*(?:\(.*\))?",
+    re.IGNORECASE,
+)
+_WITH_TOTAL = re.compile(rf"(?<![^\W_])(?:{_TOTAL})(?![^\W_])|\stotal\d", re.IGNORECASE)
+_WHOLE = re.compile(r"(?:all|alle|overall|ensemble|tous|todos)(?:\s.*)?", re.IGNORECASE)
+_NOTE = re.compile(
+    r"[*†‡©]|# [^\W\d]|[(\[]\w{1,2}[)\]]\s*\w|"
+    r"(?:(?:data )?sources?|(?:foot)?notes?|nb|quelle|fuente|fonte|bron|hinweis|anmerkung)\s*(?::|\(s\))",
+    re.IGNORECASE,
+)
+
+
+class Marking(IntEnum):
+    """How clearly a label says that its row or column adds up others."""
+
+    NONE = 0
+    WHOLE = 1  # All regions
+    PARTLY = 2  # North total, or Total Energies
+    CLEARLY = 3  # Total:
+
+
+def marking(label: str) -> Marking:
+    """What the label alone says."""
+    if _BARE_TOTAL.fullmatch(label):
+        return Marking.CLEARLY
+    if _WITH_TOTAL.search(label):
+        return Marking.PARTLY
+    return Marking.WHOLE if _WHOLE.fullmatch(label) else Marking.NONE
+
+
+def is_note(text: str) -> bool:
+    """Whether a text opens as a footnote does."""
+    return _NOTE.match(text) is not None
+
+
+def is_calendar(word: str) -> bool:
+    """Whether the word is a year, a date, a time, or the name of a month, a day or a season."""
+    return bool(_DATED.fullmatch(word)) or re.sub(r"[-\s/']+\d+$", "", word) in _CALENDAR
+
+
+def stem(word: str) -> str:
+    """What `Week 1` and `Week 2` share; nothing for a word without a number."""
+    return re.sub(r"\d+", "0", fold_word(word)) if re.search(r"\d", word) else ""
+
+
+def series_in(words: Sequence[str]) -> list[bool]:
+    """Which words belong to a series, such as months or `w1, w2`, if at least two and half of them do."""
+    stems = list(map(stem, words))
+    middle = stems[len(stems) // 2] if stems else ""
+    numbered = [bool(each) and each == middle for each in stems]
+    found = numbered if all(numbered) else max(list(map(is_calendar, words)), numbered, key=sum)
+    return found if sum(found) >= max(2, len(words) / 2) else [False] * len(words)
