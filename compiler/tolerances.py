@@ -14,8 +14,6 @@ DEFAULT_GAP = 1e-4
 SMALLEST_GAP = 1e-6
 # In the units that a solver works in, it cannot tell an objective this small from 0.
 RESOLUTION = 1e-6
-# Where an objective's terms cancel, it is known only to this share of their size.
-CANCELLATION = 1e-9
 # A value in a solution that is this small beside its variable's size, or its table's largest, may be noise.
 ZERO = 1e-7
 # The relative difference within which two results of arithmetic on data are equal, as 0.1 + 0.2 and 0.3.

@@ -21,7 +21,7 @@ from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ir.matrix import is_curved
 from optc.compiler.ir.program import Goal, LinearRows, Program
 from optc.compiler.ir.targets import Target
-from optc.compiler.tolerances import CANCELLATION, FEASIBILITY, SMALLEST_GAP, ZERO
+from optc.compiler.tolerances import FEASIBILITY, ROUNDING, SMALLEST_GAP, ZERO
 from optc.driver.cleaning import cleaned_points
 from optc.driver.safeguards.big_m_violations import big_m_violations
 from optc.driver.solver_selection import ProgramCache
@@ -75,7 +75,7 @@ class Candidate:
         """The objective's largest term here, or its value if that is larger."""
         if not (self.verdict and self.feasible and self.stage.objectives):
             return 0.0
-        return self.verdict.objective_sizes[len(self.stage.earlier_optima)]
+        return self.verdict.readings[len(self.stage.earlier_optima)].size
 
     @property
     def is_coarse(self) -> bool:
@@ -83,20 +83,25 @@ class Candidate:
         if self.status != "optimal" or not self.stage.objectives:
             return False
         unseen = 0.0 if self.solution.checked else self.solution.resolution
-        allowed = (self.stage.settings.gap + SMALLEST_GAP) * abs(self.cost) + CANCELLATION * self.size
+        allowed = (self.stage.settings.gap + SMALLEST_GAP) * abs(self.cost) + ROUNDING * self.size
         return not (self.feasible and max(self.cost - self.dual_bound, unseen) <= allowed)
 
     @property
     def is_at_zero(self) -> bool:
-        """Whether the objective and its bound are both too small for the solver to tell from 0."""
-        return max(abs(self.cost), (self.cost - self.dual_bound) / 2) <= self.solution.resolution
+        """Whether neither the verifier can tell the objective from 0, nor the solver it or its bound."""
+        if (
+            max(abs(self.cost), (self.cost - self.dual_bound) / 2) > self.solution.resolution
+            or not self.verdict
+        ):
+            return False
+        return not self.stage.objectives or self.verdict.readings[len(self.stage.earlier_optima)].at_zero
 
     def is_refuted_by(self, other: Candidate) -> bool:
         """Whether the other's point is better than this one's dual bound allows."""
         if not (other.usable and other.verdict):
             return False
         unseen = 0.0 if self.solution.checked and not self.is_at_zero else self.solution.resolution
-        saved = (10 * other.verdict.max_violation + CANCELLATION) * other.size
+        saved = (10 * other.verdict.max_violation + ROUNDING) * other.size
         return self.dual_bound - other.cost > _OVERSHOOT * abs(other.cost) + saved + unseen
 
     @property

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from optc.compiler.ground.formulation import Formulation
-from optc.compiler.tolerances import CANCELLATION
+from optc.compiler.tolerances import ROUNDING
 from optc.driver.diagnose.duals import duals_of
 from optc.driver.formulating import warnings_of
 from optc.driver.lexicographic import Optimiser, solve_lexicographic
@@ -139,7 +139,7 @@ def _result(first: Candidate, last: Candidate) -> Result:
     if solution.status in ("infeasible", "unbounded"):
         return result
     dual_bound = min(first.dual_bound, first.cost)
-    if first.status == "optimal" and (first.is_coarse or abs(first.cost) <= CANCELLATION * first.size):
+    if first.status == "optimal" and (first.is_coarse or abs(first.cost) <= ROUNDING * first.size):
         # What is left between them is noise, and beside an objective of 0 would be a gap of 100%.
         dual_bound = first.cost
     if math.isfinite(dual_bound) and stage.objectives:

@@ -119,7 +119,7 @@ def is_improving_ray(form: Form, ray: Floats, residual: float = VERTEX_RESIDUAL)
         holds = ((drift <= room) | np.isinf(rows.upper)) & ((drift >= -room) | np.isinf(rows.lower))
         if (
             holds.all()
-            and (np.abs(curvature) <= residual * sizes).all()
+            and (np.abs(curvature) <= ROUNDING * sizes).all()
             and _stays_in(cones, steps, residual)
         ):
             return True

@@ -259,7 +259,7 @@ class PersistentModel:
         if checked and scaled:
             found = check_claim(scaled, found, at_vertex=backend.ends_at_vertex and not scaled.quadratic)
             found = found if asked.duals else replace(found, duals=None)
-        return scaling.undo(replace(found, resolution=RESOLUTION))
+        return scaling.undo(replace(found, resolution=max(RESOLUTION, found.resolution)))
 
     def _is_checked(self, settings: Settings) -> bool:
         """The simplex method is trusted in an inner loop, where a check would take as long as the solve."""

@@ -14,7 +14,7 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import Form
-from optc.compiler.tolerances import CANCELLATION, FEASIBILITY, ROUNDING, SMALLEST_GAP
+from optc.compiler.tolerances import FEASIBILITY, ROUNDING, SMALLEST_GAP
 from optc.solvers.base import Solution, SolverOptions
 from optc.solvers.certificates import (
     VERTEX_RESIDUAL,
@@ -30,6 +30,8 @@ from optc.solvers.scaling.transform import Scaling
 _MOST_ROUNDS = 4
 _FEW_DIGITS = 0.1
 _TRACE = 1e-8
+# Where an objective's terms cancel, an interior-point method knows it only to this share of their size.
+_CANCELLED = 1e-9
 _FAR_OUT = (1e6, 1e12, 1e18)
 # A proof of infeasibility must reach at least this many times as far as the form's largest limit.
 _REACH = 1e3
@@ -61,12 +63,12 @@ def check_claim(form: Form, found: Solution, *, at_vertex: bool) -> Solution:
         return replace(found, bound=cost, checked=True)
     noise = residual / 100 * max(1.0, float(np.abs(form.cost).max()))
     bound = dual_bound(form, found.values, found.duals, found.cone_duals, residual, noise)
-    if cost - bound <= SMALLEST_GAP * max(1.0, abs(cost)) + CANCELLATION * terms:
+    if cost - bound <= SMALLEST_GAP * max(1.0, abs(cost)) + _CANCELLED * terms:
         # An interior-point method leaves a trace of a price on every row.
         duals = np.where(at_vertex | (np.abs(found.duals) > _TRACE), found.duals, 0)
-        return replace(
-            found, bound=cost if cost - bound <= ROUNDING * terms else bound, duals=duals, checked=True
-        )
+        bound = cost if cost - bound <= ROUNDING * terms / 100 else bound
+        resolution = 0.0 if at_vertex else _CANCELLED * terms
+        return replace(found, bound=bound, duals=duals, checked=True, resolution=resolution)
     return Solution("feasible", "error", found.values, cost, message="its proof of optimality does not hold")
 
 

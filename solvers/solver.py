@@ -39,6 +39,7 @@ from optc.solvers.base import (
 )
 from optc.solvers.persistent import Backend, PersistentModel
 from optc.solvers.placement import WatchedBackend
+from optc.solvers.scaling.origins import solve_from_origins
 from optc.solvers.scaling.transform import Scaling
 from optc.solvers.weakening import SoundRanges
 
@@ -146,8 +147,12 @@ class Solver:
     ) -> Solution:
         """Optimises the first goal of a program that was lowered for `target`; with none, finds any point."""
         form, sign = (program, 1.0) if isinstance(program, Form) else (Form.of(program), sign_of(program))
-        sense, model = Scaling(sign), self._model(form, keep=False)
-        return sense.undo(model.solve(settings, sense.undo_progress(progress)))
+        sense = Scaling(sign)
+
+        def run(moved: Form, given: Settings) -> Solution:
+            return self._model(moved, keep=False).solve(given, sense.undo_progress(progress))
+
+        return sense.undo(solve_from_origins(form, settings or Settings(), run))
 
     def load(self, form: Form | None = None) -> PersistentModel:
         """A model to change and solve many times, at first a copy of `form`, or empty."""

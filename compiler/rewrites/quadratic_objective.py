@@ -9,6 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from optc.compiler.arrays import Floats, Mask, tally, totals
+from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.program import Quadratic
 from optc.compiler.ir.uses import EPIGRAPH
@@ -20,6 +22,30 @@ from optc.compiler.rewrites.writer import Writer
 
 # A longer base gets a column of its own: multiplied out, it would fill a dense block.
 _LONGEST_EXPANDED = 8
+_FAR, _PARALLEL = 1e4, 0.999
+
+
+def _would_cancel(bases: Affine, weights: Floats) -> Mask:
+    """The bases that lose digits when multiplied out, as the normal equations of a trend over years do.
+
+    They hold a column that is far from 0 at their least, or all but parallel to the next in some base.
+    """
+    rows, columns, terms = (
+        bases.rows,
+        bases.columns,
+        bases.coefficients * np.sqrt(np.abs(weights))[bases.rows],
+    )
+    fragile = np.abs(bases.constant[rows]) > _FAR * np.abs(bases.coefficients)
+    if len(left := np.flatnonzero(rows[:-1] == rows[1:])):
+        lengths = np.sqrt(np.bincount(columns, terms**2))[columns]
+        pairs = Grouping([columns[left], columns[left + 1]], len(left)).leaders
+        cosines = totals(pairs, terms[left] * terms[left + 1] / lengths[left] / lengths[left + 1], len(left))[
+            pairs
+        ]
+        # Two columns that are only ever in one base together are parallel exactly, and lose nothing.
+        alone = np.bincount(columns)[columns] == 1
+        fragile[left] |= (np.abs(cosines) > _PARALLEL) & ~(alone[left] & alone[left + 1])
+    return tally(rows[fragile], bases.size) > 0
 
 
 def split(writer: Writer, written: Affine, side: float) -> tuple[Affine, Quadratic | None]:
@@ -42,7 +68,10 @@ def split(writer: Writer, written: Affine, side: float) -> tuple[Affine, Quadrat
     low, high = graph.bounds(bases)
     writer.polarities.add(linear * side, EPIGRAPH)
     writer.polarities.add(bases, argument_polarity(np.full(bases.size, EPIGRAPH), low >= 0, high <= 0))
-    if (long := bases.counts > _LONGEST_EXPANDED).any():
+    long = (bases.counts > _LONGEST_EXPANDED) | (
+        found.square.all() & _would_cancel(bases, found.coefficients)
+    )
+    if long.any():
         copies = writer.copies(bases.take(long), "base")
         bases = bases.replaced(long, copies)
         found = replace(found, first=bases, second=bases)

@@ -12,13 +12,11 @@ import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import costs
-from optc.compiler.ir.program import Program
 from optc.compiler.tolerances import RESOLUTION
 from optc.driver.columns import named_column
 from optc.driver.objective_stage import Candidate, objective_cutoff
 from optc.driver.result.record import Runaway
 from optc.solvers.base import Settings
-from optc.solvers.catalogue import Solver
 
 _SECONDS = 10.0
 _FAR = 1e7
@@ -34,12 +32,12 @@ def find_runaway(candidate: Candidate) -> Runaway | None:
         return None
     program = stage.program(solver.target)
     ray = candidate.solution.ray
-    if ray is None and candidate.feasible:
-        ray = _secant_ray(candidate, solver, program)
+    width, near = formulation.width, candidate.solution.values
+    if ray is None and near is not None and (far := far_point(candidate)) is not None:
+        ray = far[:width] - near[:width]
     if ray is None:
         return None
 
-    width = formulation.width
     ray = ray[:width]
     is_free = np.isinf(np.where(ray > 0, formulation.upper, formulation.lower))
     speed = np.where(is_free, np.abs(ray) / stage.programs.sizes, 0)
@@ -51,15 +49,14 @@ def find_runaway(candidate: Candidate) -> Runaway | None:
     return Runaway.of(*named_column(formulation, column), "up" if ray[column] > 0 else "down")
 
 
-def _secant_ray(candidate: Candidate, solver: Solver, program: Program) -> Floats | None:
-    """For a solver that gave no ray: the step from the known point to one whose objective is far better."""
-    stage, far_cost = (
-        candidate.stage,
-        candidate.cost - max(_FAR * candidate.solution.resolution / RESOLUTION, abs(candidate.cost)),
-    )
+def far_point(candidate: Candidate) -> Floats | None:
+    """A point whose objective is far better than the candidate's, if a solver finds one."""
+    stage = candidate.stage
+    if not (candidate.feasible and (solver := candidate.solver or next(stage.programs.solvers(), None))):
+        return None
+    program, unit = stage.program(solver.target), candidate.solution.resolution / RESOLUTION or 1.0
+    far_cost = candidate.cost - max(_FAR * unit, abs(candidate.cost))
     cutoff = objective_cutoff(program.goals[0], stage.sign * far_cost)
     beyond = replace(program, goals=(), constraints=(*program.constraints, cutoff))
     settings = Settings(threads=stage.settings.threads, duals=False).within(_SECONDS)
-    far, near = solver.solve(beyond, settings).values, candidate.solution.values
-    width = stage.formulation.width
-    return None if far is None or near is None else far[:width] - near[:width]
+    return solver.solve(beyond, settings).values

@@ -5,10 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 from optc.compiler.ir.matrix import Form
+from optc.driver.diagnose.unbounded_ray import far_point
 from optc.driver.objective_stage import Candidate, ObjectiveStage
 from optc.driver.safeguards.polish import CONVEX
 from optc.driver.safeguards.repair import is_consistent, outer_approximation, solve_and_repair
+from optc.driver.safeguards.unbounded_probe import probe_for_unboundedness
 from optc.plugins.rays import improving_ray
+from optc.solvers.base import Solution
 
 SCALE_HINT = "very large or very small numbers are the usual cause; `optc explain` shows their range"
 
@@ -63,6 +66,10 @@ def _with_ray(stage: ObjectiveStage, claim: Candidate) -> Candidate:
         found = outer_approximation(stage)
         if found and found.status == "optimal" and not found.defect and is_consistent(found, claim):
             return found
-    return claim.with_warning(
-        "no ray confirms that the objective has no limit", "if it has one, give the variables bounds"
-    )
+    # Without a ray, as under a root, it is for the probe to say whether the objective improves for ever.
+    far = stage.verify_claim(Solution("feasible", values=far_point(claim)), claim.solver)
+    found = far if far.feasible else claim.with_claim(status="feasible" if claim.feasible else "unknown")
+    if (probed := probe_for_unboundedness(found)).status == "unbounded":
+        return probed
+    message = "the solver saw no limit to the objective, but no ray confirms that"
+    return found.with_warning(message, "the model may be unbounded; if it is not, give the variables bounds")

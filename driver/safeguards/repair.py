@@ -16,7 +16,7 @@ import numpy as np
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import Rows, costs
 from optc.compiler.ir.program import Cones, Program
-from optc.compiler.tolerances import CANCELLATION, SMALLEST_GAP
+from optc.compiler.tolerances import ROUNDING, SMALLEST_GAP
 from optc.driver.objective_stage import Candidate, ObjectiveStage
 from optc.driver.options import Options
 from optc.driver.safeguards.big_m_violations import big_m_as_indicators, big_m_violations
@@ -30,7 +30,8 @@ from optc.solvers.catalogue import Solver, automatic_solvers
 
 # Branching is quick for a few violations and hopeless for many, which the repairs after it suit better.
 _SECONDS_OF_BRANCHING = 5.0
-_MOST_CENTRES = 3
+# Units are chosen anew so many times, or more while an objective that is not 0 keeps falling by far.
+_MOST_CENTRES, _MOST_FALLS = 3, 20
 
 # A node of the search: for each column that was branched on, in order, its new bounds.
 _Branchings = tuple[tuple[int, float, float], ...]
@@ -90,11 +91,12 @@ def recentre(first: Candidate, solve: Callable[[Settings], Candidate]) -> Candid
     They were only estimated, and an objective or a row may turn out far smaller than was thought.
     """
     best, last, falling = first, first, True
-    for _ in range(_MOST_CENTRES):
+    for round_ in range(_MOST_FALLS):
         point, resolution = last.solution.values, last.solution.resolution
         # Finer units are no use to an objective that is 0, or that they have stopped lowering.
-        coarse = best.is_coarse and falling and abs(best.cost) > CANCELLATION * best.size
+        coarse = best.is_coarse and falling and abs(best.cost) > ROUNDING * best.size
         wanted = coarse or best.defect not in (None, "big_m_violation")
+        wanted &= round_ < _MOST_CENTRES or (coarse and not best.is_at_zero)
         if not wanted or point is None or not resolution or first.status == "unbounded" or first.stage.stop:
             break
         last = solve(replace(first.stage.settings, centre=point, memory=None))

@@ -28,6 +28,8 @@ _OPERATIONS: dict[str, Callable[[Terms, Terms], Terms]] = {
     "/": arithmetic.divide,
     "%": arithmetic.remainder,
 }
+# The tolerance on a term of this size is what rounding takes from a sum with 1.
+_LAST_DIGITS = 1e-9
 
 
 class SolutionEvaluator(SolutionReader):
@@ -98,7 +100,8 @@ class SolutionEvaluator(SolutionReader):
                 raise uncertain_coefficients.not_evaluable(expr)
             case e.Function():
                 arguments = (self.read_operand(argument, frame) for argument in expr.arguments)
-                return combine(partial(arithmetic.function, atom_named(expr.name)), *arguments)
+                found = combine(partial(arithmetic.function, atom_named(expr.name)), *arguments)
+                return self._logarithm(expr.arguments[0], frame, found) if expr.name == "log" else found
             case e.Aggregate():
                 items, groups = self.read_all(expr.domain, expr.items, frame)
                 atom = atom_named(expr.name)
@@ -108,6 +111,20 @@ class SolutionEvaluator(SolutionReader):
             case e.Piecewise():
                 return self._piecewise(expr, frame)
         return Reading.of(super().value(expr, frame).astype(np.float64))
+
+    def _logarithm(self, argument: Expr, frame: Frame, found: Reading) -> Reading:
+        """In log(1 + r) the 1 is exact, so only the share of the argument that varies earns a tolerance."""
+        while isinstance(argument, e.Use) and isinstance(argument.declaration, Formula):
+            frame, argument = self.inside(argument, frame), argument.declaration.body
+        if not isinstance(argument, e.Sum) or found.rows is not None:
+            return found
+        terms = [
+            np.abs(self.read(term, frame).extreme(greatest=True)) for term in argument.terms if term.varies
+        ]
+        shares = np.maximum(np.fmax.reduce(terms) / np.exp(found.values), _LAST_DIGITS)
+        return Reading(
+            found.size, found.values, np.fmin(found.scales, np.maximum(np.abs(found.values), shares))
+        )
 
     def _read_name(self, use: e.Use, frame: Frame) -> Reading:
         declaration, rows = use.declaration, self.locate(use, frame)

@@ -111,6 +111,6 @@ def _misstated_objectives(solution: Result, verdict: Verdict) -> list[Diagnostic
         Diagnostic(
             f"the result says `{name}` is {shown(claims[name])}, but it is {shown(value)}", severity="warning"
         )
-        for (name, value), size in zip(verdict.objectives.items(), verdict.objective_sizes, strict=True)
+        for name, (value, size, _) in zip(verdict.objectives, verdict.readings, strict=True)
         if name in claims and not abs(claims[name] - value) <= 10 * FEASIBILITY * size
     ]

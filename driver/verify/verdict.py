@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -48,12 +48,23 @@ class Violation:
             return self._describe()
 
 
+class ObjectiveReading(NamedTuple):
+    """`size` is its largest term, in which no floor counts, or a penalty that is not paid would.
+
+    `at_zero` says that it is 0 within the tolerance of a row.
+    """
+
+    value: float
+    size: float
+    at_zero: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Verdict:
     """`violations` has the worst thousand of `violation_count`, worst first. `values` has integers rounded.
 
-    `warnings` names the reports that could not be evaluated, and are NaN. `objective_sizes` has the largest
-    term of each objective, and `floors` the noise floors that the values were read with.
+    `warnings` names the reports that could not be evaluated, and are NaN. `readings` are the objectives',
+    and `floors` the noise floors that the values were read with.
     """
 
     max_violation: float
@@ -63,7 +74,7 @@ class Verdict:
     reports: dict[str, Values]
     values: dict[Variable, Floats]
     warnings: tuple[Diagnostic, ...]
-    objective_sizes: tuple[float, ...] = ()
+    readings: tuple[ObjectiveReading, ...] = ()
     floors: Mapping[Declaration, Floats] = field(default_factory=dict)
 
     @property
@@ -101,7 +112,7 @@ def verify(
 
     with np.errstate(all="ignore"):
         readings = {objective: _objective(decisive, objective) for objective in model.all(Objective)}
-        objectives = {objective: value for objective, (value, _) in readings.items()}
+        objectives = {objective: reading.value for objective, reading in readings.items()}
         worst, count, violations = 0.0, 0, []
         for found in _shortfalls(solution, given, objectives):
             worst = max(worst, float(found.amounts.max(initial=0)))
@@ -115,9 +126,8 @@ def verify(
 
     violations.sort(key=lambda violation: -violation.amount)
     named = {objective.name: value for objective, value in objectives.items()}
-    largest = tuple(size for _, size in readings.values())
     kept = tuple(violations[:_MOST_KEPT])
-    return Verdict(worst, kept, count, named, reports, rounded, warnings, largest, floors)
+    return Verdict(worst, kept, count, named, reports, rounded, warnings, tuple(readings.values()), floors)
 
 
 def noise_floors(
@@ -231,8 +241,7 @@ def _constraint_violations(solution: SolutionEvaluator, constraint: Constraint) 
     return _Shortfalls("constraint", constraint, amounts, describe)
 
 
-def _objective(solution: SolutionEvaluator, objective: Objective) -> tuple[float, float]:
-    """Its value, and its largest term. No floor counts in that, or a penalty that is not paid would."""
+def _objective(solution: SolutionEvaluator, objective: Objective) -> ObjectiveReading:
     maximize = objective.sense == "maximize"
     reading = solution.read(objective.body, unit())
     value = reading.extreme(greatest=maximize)[0]
@@ -240,10 +249,12 @@ def _objective(solution: SolutionEvaluator, objective: Objective) -> tuple[float
         sign = -1 if maximize else 1
         slopes = uncertain_coefficients.slopes(solution, objective.body, unit(), Uncertain)
         value += sign * solution.maximiser(slopes * sign)[0][0]
+    at_zero = bool(abs(value) <= FEASIBILITY * reading.scales.max())
     if reading.scales.max() > 10 * abs(value):
         bare = SolutionEvaluator(solution.instance, solution.values, solution.maximiser, decisive=True)
         reading = bare.read(objective.body, unit())
-    return float(value) + 0.0, float(np.nan_to_num(np.r_[abs(value), reading.scales], posinf=0).max())
+    size = np.nan_to_num(np.r_[abs(value), reading.scales], posinf=0).max()
+    return ObjectiveReading(float(value) + 0.0, float(size), at_zero)
 
 
 def _objective_violation(solution: SolutionEvaluator, objective: Objective, value: float) -> _Shortfalls:

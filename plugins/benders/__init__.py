@@ -53,4 +53,5 @@ def solve(
             if branching and not state.incumbent.closed:
                 search_master(master, recourse, state, solver, job.settings.options)
 
-    return replace(run_search(job, program, search), solver=(solver if branching else HIGHS).name)
+    found = run_search(job, program, search, keep_origins=bool(subproblem or heuristic))
+    return replace(found, solver=(solver if branching else HIGHS).name)

@@ -20,11 +20,12 @@ from optc.plugins.incumbent import Incumbent
 from optc.plugins.interface import Job
 from optc.plugins.rays import improving_ray
 from optc.plugins.workers import Deadline, Stopped
-from optc.solvers.base import Solution, Stop, usage_error
+from optc.solvers.base import Settings, Solution, Stop, usage_error
 from optc.solvers.catalogue import Solver, automatic_solvers
 from optc.solvers.certificates import is_improving_ray
 from optc.solvers.interrupts import catching_interrupts
 from optc.solvers.scaling.factors import Units
+from optc.solvers.scaling.origins import solve_from_origins
 
 Search = Callable[[SearchState], None]
 _STALLED = "the cuts became too fine for the solver's tolerances before the gap closed"
@@ -42,17 +43,22 @@ def master_solver(job: Job) -> Solver:
     return max(able, key=lambda solver: solver.branch_and_cut)
 
 
-def run_search(job: Job, program: Program, search: Search) -> Solution:
-    """`search` minimises its state's form, which is the program's in units that suit it."""
-    form = Form.of(program)
-    scaling = Units.of(form, job.settings.centre).scaling(form)
-    job = job.in_units(scaling)
-    incumbent = Incumbent[Floats](job.settings.gap, job.report, scale=sign_of(program), resolution=RESOLUTION)
-    state = SearchState(
-        scaling.apply(form), incumbent, Deadline(job.settings.deadline), scaling, job.settings.start
-    )
+def run_search(job: Job, program: Program, search: Search, *, keep_origins: bool = False) -> Solution:
+    """`search` minimises its state's form: the program's, from origins and in units that suit it."""
+
+    def run(form: Form, settings: Settings) -> Solution:
+        scaling = Units.of(form, settings.centre).scaling(form)
+        scaled = replace(job, settings=settings).in_units(scaling)
+        incumbent = Incumbent[Floats](
+            settings.gap, scaled.report, scale=sign_of(program), resolution=RESOLUTION
+        )
+        deadline, start = Deadline(settings.deadline), scaled.settings.start
+        state = SearchState(scaling.apply(form), incumbent, deadline, scaling, start)
+        return scaling.undo(_conclude(scaled, program, search, state))
+
     with catching_interrupts():
-        return scaling.undo(_conclude(job, program, search, state))
+        form = Form.of(program)
+        return run(form, job.settings) if keep_origins else solve_from_origins(form, job.settings, run)
 
 
 def _conclude(job: Job, program: Program, search: Search, state: SearchState) -> Solution:

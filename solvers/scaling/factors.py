@@ -16,7 +16,9 @@ from optc.compiler.ir.affine import Affine
 from optc.compiler.ir.matrix import Form, Rows
 from optc.compiler.ir.program import Indicators
 from optc.solvers.scaling.cones import RotatedCones
+from optc.solvers.scaling.origins import moved_to
 from optc.solvers.scaling.sizes import (
+    Sizes,
     estimate_sizes,
     forcing_limits,
     in_detail,
@@ -73,42 +75,30 @@ def _smallest_in_rows(rows: Affine, values: Floats) -> Floats:
 class Units:
     """The `sizes` of a form's columns, the band of ordinary ones, and the `objective`'s size if known.
 
-    The sizes have their `detail` taken into account already.
+    The sizes have the origins and the detail of the `estimate` taken into account already.
     """
 
     sizes: Floats
     integer: Mask
     band: _Band
-    detail: float = 1.0
+    estimate: Sizes | None = None
     objective: float = 0.0
 
     @staticmethod
     def of(form: Form, centre: Floats | None = None) -> Units:
         """Those of a `centre` with a value for each column, or else what the form's own numbers suggest."""
         estimate = estimate_sizes(form)
-        detail = estimate.detail
+        linear = not (len(form.cones) or form.quadratic) and all(
+            isinstance(f, Indicators) for f in form.special
+        )
+        sizes, band, objective = estimate.typical, _LINEAR if linear else _CURVED, 0.0
         if centre is not None and len(centre) == form.width and np.isfinite(centre).all():
             centre = with_function_values(form, centre)
+            sizes = sizes_at(moved_to(form, estimate.origins), centre - estimate.origins, sizes)
             # Where its terms cancel, no more of the objective's digits are to be had.
-            size = max(
-                abs(form.cost_at(centre)),
-                objective_terms(form, centre).max(initial=0) * _COSTS.target / _LARGEST_TERM,
-            )
-            return Units(
-                in_detail(sizes_at(form, centre, estimate.typical), detail),
-                form.integer,
-                _CENTRED,
-                detail,
-                size,
-            )
-        curved = (
-            len(form.cones)
-            or form.quadratic
-            or not all(isinstance(each, Indicators) for each in form.special)
-        )
-        return Units(
-            in_detail(estimate.typical, detail), form.integer, _CURVED if curved else _LINEAR, detail
-        )
+            digits = objective_terms(form, centre).max(initial=0) * _COSTS.target / _LARGEST_TERM
+            band, objective = _CENTRED, max(abs(form.cost_at(centre)), digits)
+        return Units(in_detail(sizes, estimate.detail), form.integer, band, estimate, objective)
 
     @staticmethod
     def as_given(form: Form) -> Units:
@@ -164,11 +154,12 @@ class Units:
 
     def _cone_maps(self, form: Form) -> tuple[Affine, ...]:
         cones = RotatedCones(form.cones)
-        constants = np.abs(cones.entries.constant)
-        constants = np.where(cones.entries.counts > 0, in_detail(constants, self.detail), constants)
-        return cones.maps(
-            self.band.factors(largest_terms(cones.entries.with_constant(constants), self.sizes))
-        )
+        entries = cones.entries
+        if estimate := self.estimate:
+            constants = np.abs(entries.at(estimate.origins))
+            fine = np.where(entries.counts > 0, in_detail(constants, estimate.detail), constants)
+            entries = entries.with_constant(fine)
+        return cones.maps(self.band.factors(largest_terms(entries, self.sizes)))
 
     def cost_factor(self, form: Form) -> float:
         """By the objective's size if that is known, and otherwise by the geometric mean of its terms."""

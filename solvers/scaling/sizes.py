@@ -22,6 +22,7 @@ from optc.compiler.ir.matrix import Form, Rows
 from optc.compiler.ir.program import Cone, Indicators, NonlinearRows
 from optc.compiler.tolerances import ROUNDING
 from optc.solvers.scaling.cones import Relations, RotatedCones
+from optc.solvers.scaling.origins import find_origins, moved_to
 
 # A linear form whose coefficients and limits all lie within these is taken to be in units that suit it.
 _ORDINARY_COEFFICIENTS, _ORDINARY_LIMITS = (2.0**-7, 2.0**17), (2.0**-4, 2.0**20)
@@ -38,7 +39,7 @@ _SMALLEST, _LARGEST = 1e-100, 1e100
 
 @dataclass(frozen=True, eq=False)
 class Sizes:
-    """The `typical` size of each column, and the `least` that there is evidence for.
+    """The `typical` size of each column, from its origin, and the `least` that there is evidence for.
 
     That is less where a row asks very little of the column, which must not then pass for noise. `detail` is
     below 1 where what matters of the large columns is a small share of them, as with times counted from 1970.
@@ -46,6 +47,7 @@ class Sizes:
 
     typical: Floats
     least: Floats
+    origins: Floats
     detail: float = 1.0
 
 
@@ -53,9 +55,9 @@ def estimate_sizes(form: Form) -> Sizes:
     """From the form alone."""
     if _is_ordinary(form):
         ones = np.broadcast_to(1.0, form.width)
-        return Sizes(ones, ones)
+        return Sizes(ones, ones, np.broadcast_to(0.0, form.width))
     with np.errstate(all="ignore"):
-        return _Estimate(form).run()
+        return _Estimate(form, find_origins(form)).run()
 
 
 def in_detail(sizes: Floats, detail: float) -> Floats:
@@ -136,7 +138,8 @@ def _propagate_bounds(rows: Affine, lower: Floats, upper: Floats) -> tuple[Float
 class _Estimate:
     """`_sizes` only ever grow. `_rows` are all that is linear, as `rows <= 0`."""
 
-    def __init__(self, form: Form) -> None:
+    def __init__(self, form: Form, origins: Floats) -> None:
+        form, self._origins = moved_to(form, origins), origins
         self._form, self._relations = form, Relations.of(form)
         rows, cones = form.rows, RotatedCones(form.cones)
         self._entries = cones.entries
@@ -177,7 +180,7 @@ class _Estimate:
         least, detail = np.clip(demanded * _DEMAND_FELT, _FAINTEST * sizes, sizes), self._detail()
         # A member that has faded beside its family, as a state does late in a plan, needs no unit of its own.
         sizes = np.maximum(sizes, np.minimum(_FADED * self._largest_in_family(sizes), 1))
-        return Sizes(sizes, in_detail(least, detail), detail)
+        return Sizes(sizes, in_detail(least, detail), self._origins, detail)
 
     def _largest_in_family(self, sizes: Floats) -> Floats:
         """For each column. One whose family is not known is a family of its own."""

@@ -27,6 +27,12 @@ CASES = {
         "var x  var y  minimize z: norm(x - 5e6, y - 6e5) + norm(x - 5e6 - 3, y - 6e5 - 4)",
         5,
     ),
+    "whole metres on a map": (
+        "var x: integer  minimize z: (x - 5400010)^2 + (x - 5400050)^2 + (x - 5400090)^2",
+        3200,
+    ),
+    "a far whole number": ("var x: integer  minimize z: (x - 100000000.3)^2", 0.09),
+    "a half-life": ("var t >= 0, <= 365  minimize z: 1e9 * 0.5^(t / 2)", 1e9 * 0.5**182.5),
     "a thin margin": (
         "var x >= 0  var y >= 0, <= 1e9  maximize z: 1.0000001 * x - y  constraint c: x <= y",
         100,
@@ -125,6 +131,33 @@ def test_a_tiny_demand_is_verified_on_its_own_scale(value, holds):
 @pytest.mark.parametrize(("condition", "x"), [("0.5^x >= 1e-8", 26.5756), ("(x / 1e8)^3 >= 1e-24", 0.9999)])
 def test_a_small_power_is_verified_on_its_own_scale(condition, x):
     assert not optc.loads(f"var x  constraint c: {condition}").verify({"variables": {"x": x}}).holds
+
+
+def test_the_1_under_a_logarithm_earns_no_tolerance():
+    problem = optc.loads("var r >= 0  let g = 1 + r  minimize z: r  constraint c: 525600 * log(g) >= 0.05")
+    assert not problem.verify({"variables": {"r": 0}}).holds
+    assert problem.solve().objective == pytest.approx(math.expm1(0.05 / 525600), rel=1e-3)
+
+
+@pytest.mark.parametrize(("first", "degree"), [(1.7e9, 1), (1990, 3)])
+def test_a_trend_over_far_times_is_the_least_squares_fit(first, degree):
+    steps = np.arange(20)
+    heights = 20 + 0.1 * steps + np.random.default_rng(0).normal(size=20)
+    text = """set I = 0..19  param first  param degree  param y[I]  var c[0..degree]
+    minimize z: sum((sum(c[k] * (first + i)^k for k in 0..degree) - y[i])^2 for i in I)"""
+    result = optc.loads(text, {"first": first, "degree": degree, "y": dict(enumerate(heights))}).solve()
+    (least,) = np.polyfit(steps, heights, degree, full=True)[1]
+    assert (result.status, result.objective) == ("optimal", pytest.approx(least, rel=2e-4))
+
+
+def test_a_stiff_spring_is_not_unbounded():
+    result = optc.loads("var u  var v  minimize z: 0.5e13 * (u - v)^2 + 0.5 * v^2 - u").solve()
+    assert (result.status, result.objective) == ("optimal", pytest.approx(-0.5))
+
+
+def test_an_optimum_that_is_only_far_is_not_called_unbounded():
+    text = "var k >= 0  var l >= 0  maximize z: 50000 * k^0.35 * l^0.6 - 0.05 * k - 40000 * l"
+    assert optc.loads(text).solve().status in ("feasible", "optimal")
 
 
 def test_another_solvers_noise_is_forgiven():
