@@ -76,7 +76,16 @@ class Values(ActsAsScalar):
         return self.domain.size
 
     def __iter__(self) -> Iterator[tuple[Any, ...]]:
-        return self.rows()
+        """Keys are integers and texts, so that a program may compare a date with the text that it wrote."""
+        columns = [
+            plain
+            if plain == given
+            else [g if type(g) is type(p) else p for p, g in zip(plain, given, strict=True)]
+            for plain, given in zip(
+                self._key_columns(typed=False), self._key_columns(typed=True), strict=True
+            )
+        ]
+        return zip(*columns, self.values.tolist(), strict=True)
 
     def rows(self, *, typed: bool = True) -> Iterator[tuple[Any, ...]]:
         """Rows of keys followed by the value. Keys are as they were given, or else integers and texts."""

@@ -131,7 +131,7 @@ def test_keys_come_back_as_they_were_given(keys, tmp_path):
     problem = load(dict(zip(keys, [1, 2], strict=True)))
     result = problem.solve()
     x = result["x"]
-    assert x[keys[1]] == 2 and list(x) == [(keys[0], 1), (keys[1], 2)]
+    assert x[keys[1]] == 2 and list(x.rows()) == [(keys[0], 1), (keys[1], 2)]
     assert list(map(type, x.keys())) == list(map(type, keys)) and x.to_pandas()["i"].tolist() == keys
     assert x.to_polars()["i"].to_list() in (keys, list(map(str, keys)))
     for name in "r.json", "r.xlsx", "r.parquet", "r/":
@@ -159,3 +159,9 @@ def test_a_pickled_problem_still_locates_its_faults(tmp_path):
     problem = pickle.loads(pickle.dumps(optc.loads(MODEL, [{"I": ["p"]}, tmp_path / "a.csv"])))
     with pytest.raises(optc.ModelError, match=r"a\.csv, row 3"):
         problem.solve()
+
+
+def test_iterating_gives_dates_as_texts():
+    model = "set I  param a[I]  var x[i in I] >= a[i]  minimize o: sum(x[i] for i in I)"
+    for key, text in (pd.Timestamp("2025-01-31"), "2025-01-31"), ("31.01.2025", "31.01.2025"):
+        assert list(optc.loads(model, {"a": {key: 1}}).solve()["x"]) == [(text, 1)]
