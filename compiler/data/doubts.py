@@ -28,6 +28,10 @@ class Doubt(Exception):
             entry = {**table, **fields}
             for name in {"skip", "keep"} & table.keys() & fields.keys():
                 entry[name] = [label for labels in (table[name], fields[name]) for label in _listed(labels)]
+            if isinstance(old := table.get("where"), Mapping) and isinstance(
+                new := fields.get("where"), Mapping
+            ):
+                entry["where"] = {**old, **new}
             line = (
                 f"{_key(self.name)} = {_toml(entry)}"
                 if mapping

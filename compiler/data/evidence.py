@@ -18,6 +18,7 @@ from optc.compiler.data.words import (
     DESTINATIONS,
     IDENTIFIERS,
     MISSING,
+    NOUGHTS,
     ORDINALS,
     ORIGINS,
     PERIODS,
@@ -84,7 +85,7 @@ class Evidence:
         return bool(marking(self.words[at])) or self.sheet.grid_column(at) in self.sheet.sum_columns
 
     def is_numeric(self, at: int) -> bool:
-        """Whether numbers, or ticks, are at least as common in a column as labels."""
+        """Whether numbers, or answers, are at least as common in a column as labels."""
         numbers, labels = self._kinds(at)
         return numbers >= max(labels, 1)
 
@@ -96,17 +97,25 @@ class Evidence:
     def _kinds(self, at: int) -> tuple[int, int]:
         cells = self.filled(at)
         others = [cell for cell in cells if not is_number(cell)]
-        # `x` and `y` are ticks only in a column that has nothing else, and gaps.
-        is_ticked = len(set(map(str.lower, others))) == 1 and others[0] in CROSSES and "" in self.sample(at)
-        takes_truths = any(
-            getattr(each, "type", None) == "binary" for each in (self.owner, self.named.get(at))
-        )
-        if is_ticked or (takes_truths and all(cell.lower() in _TRUTHS for cell in others)):
+        if others and self._are_answers(at, others):
             return len(cells), 0
-        labels = [
-            cell for cell in others if re.search(r"\w", cell) and (cell not in MISSING or cell in CROSSES)
-        ]
-        return len(cells) - len(others), len(labels)
+        words = (cell for cell in others if re.search(r"\w", cell))
+        return len(cells) - len(others), sum(cell not in MISSING or cell in CROSSES for cell in words)
+
+    def _are_answers(self, at: int, cells: Sequence[str]) -> bool:
+        """Whether a column says yes and no, for a binary parameter."""
+        parameter = self.named.get(at, self.owner)
+        if not (isinstance(parameter, Parameter) and parameter.type == "binary"):
+            return False
+        return all(cell.lower() in _TRUTHS for cell in cells) or (
+            at > 0 and self.is_crossed(range(at, self.width))
+        )
+
+    def is_crossed(self, columns: Iterable[int]) -> bool:
+        """Whether these columns have one kind of cross and no values, but for a total."""
+        cells = {cell.lower() for at in columns if not self.is_total(at) for cell in self.filled(at)}
+        marks = [cell for cell in cells if cell not in NOUGHTS]
+        return len(marks) <= 1 and bool(cells) and all(cell in CROSSES for cell in marks)
 
     def has_fractions(self, at: int) -> bool:
         """Whether a column has numbers that are not whole, as keys seldom do."""

@@ -13,7 +13,7 @@ from optc.compiler.data.cells import describe, is_number, text_of
 from optc.compiler.data.doubts import Doubt
 from optc.compiler.data.names import Input, Names, key_count, same_noun, without_unit
 from optc.compiler.data.sheets import CellGrid, Region, Sheet
-from optc.compiler.data.words import IDENTIFIERS, PIVOT_CORNERS, PROSE, UNIT_LABELS, is_calendar
+from optc.compiler.data.words import IDENTIFIERS, MISSING, PIVOT_CORNERS, PROSE, UNIT_LABELS, is_calendar
 from optc.dsl.ast.model import Set
 
 # The filled cells of a row, by column.
@@ -248,7 +248,8 @@ class _Head:
         if not self._numbers_below(lower, labels):
             return False
         if not numbers:
-            return is_open or self._spans(upper, labels) or (is_corner and left not in above)
+            is_named = corner in IDENTIFIERS and not any(word in MISSING for word in labels.values())
+            return is_open or is_named or self._spans(upper, labels) or (is_corner and left not in above)
         if self._spans(upper, labels):
             return is_corner or (len(numbers) > 1 and all(map(is_calendar, numbers)))
         return is_open and len(numbers) > 1 and all(map(is_calendar, labels.values()))

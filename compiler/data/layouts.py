@@ -44,6 +44,27 @@ def layout_of(
     return _Decision(table).roles(taken, stated)
 
 
+def require_one_row_each(table: Evidence, layout: Sequence[Roles]) -> None:
+    """Where keys repeat, and a column without a role tells their rows apart, some rows must be chosen."""
+    used = {at for roles in layout for at in (*roles.side, *roles.values)}
+    widest = max(layout, key=lambda roles: (len(roles.side), bool(roles.values)))
+    spare = [at for at in range(table.width) if at not in used and table.words[at] not in PROSE]
+    if not (spare and widest.side and widest.values and table.repeats(widest.side)):
+        return
+    for at in spare[:_MOST_CHOICES]:
+        cells, word = list(dict.fromkeys(table.filled(at))), table.reference(at)
+        is_kind = table.sounds_like_key(at) or 2 * len(cells) <= len(table.filled(at))
+        if is_kind and all(table.sample(at)) and not table.repeats([*widest.side, at]):
+            name = widest.declaration.name
+            choices = [
+                (f"only the rows of `{cell}`", {"where": {word: cell}}) for cell in cells[:_MOST_CHOICES]
+            ]
+            message = (
+                f"`{name}` is given twice for the same keys, since the table has a row for each `{word}`"
+            )
+            raise Doubt(message, table.place(at), name, choices)
+
+
 def may_be_used(sheet: Sheet, names: Names) -> bool:
     """False if the table gives nothing, which its first `ROWS_SAMPLED` rows are enough to show."""
     try:

@@ -13,7 +13,7 @@ from optc.compiler.data.roles import Across, Roles
 from optc.compiler.data.sheets import UNNAMED_INDEX
 from optc.compiler.data.words import (
     AMOUNTS,
-    CROSSES,
+    NOUGHTS,
     PERIODS,
     PROSE,
     QUANTITIES,
@@ -43,23 +43,20 @@ def matrix_of(table: Evidence, parameter: Parameter, columns: Sequence[int]) -> 
     are_members = any(table.fits(headings, name) for name in sets)
     series = series_in(headings)
     is_series = any(series) and _has_corner(table, side, headings)
-    if len(labels) >= count:
+    is_dated = is_series and is_calendar(headings[series.index(True)])
+    if len(labels) >= count and not are_members:
         keys = labels[:count]
-        is_long = all(map(table.sounds_like_key, keys)) and not are_members
-        if is_long or not (are_members or is_series) or table.repeats(keys[:-1]):
+        is_long = all(map(table.sounds_like_key, keys)) or table.repeats(keys[:-1])
+        is_over_time = is_dated and any(name.removesuffix("s") in PERIODS for name in sets)
+        if not (is_over_time or (is_series and not is_long)):
             return None
-    elif not are_members and not table.sheet.levels:
-        is_key = table.sounds_like_key(across[0]) and not (len(across) > 2 and table.has_fractions(across[0]))
-        if is_key or (len(across) == 1 and words[across[0]] in QUANTITIES):
-            return None
-        if len(across) == 2 and not _is_narrow_matrix(table, parameter, side, across, is_series):
-            return None
-        strays = [at for at, belongs in zip(tops, series, strict=True) if not belongs and words[at]]
-        if is_series and strays and is_calendar(headings[series.index(True)]):
-            raise _stray(table, parameter, across, strays)
-        telling = QUANTITIES if table.repeats(side) else AMOUNTS
-        if len(across) > 2 and not is_series and any(words[at] in telling for at in across):
-            return None
+    elif not (are_members or is_series or table.sheet.levels) and _has_rows(table, parameter, side, across):
+        return None
+    strays = [at for at, belongs in zip(tops, series, strict=True) if not belongs and words[at]]
+    if is_dated and strays and not (are_members or table.sheet.levels):
+        raise _stray(table, parameter, across, strays)
+    if is_series and len(across) == 2 and len(labels) < count and not is_dated and table.repeats(side):
+        return None
     return matrix_roles(table, parameter, side, {at: table.sheet.header[at] for at in across})
 
 
@@ -68,8 +65,7 @@ def crossed_members(table: Evidence, members: Set) -> Roles | None:
     side, across = range(key_count(members) - 1), range(key_count(members) - 1, table.width)
     if not side or len(across) < 2 or table.named or table.sounds_like_key(across[0]):
         return None
-    cells = [cell for at in across for cell in table.filled(at)]
-    if not cells or not all(cell in CROSSES for cell in cells) or len(set(map(str.lower, cells))) > 1:
+    if not table.is_crossed(across) or any(cell in NOUGHTS for at in across for cell in table.filled(at)):
         return None
     return matrix_roles(table, members, side, {at: table.sheet.header[at] for at in across})
 
@@ -150,8 +146,6 @@ def _side_and_across(
     def is_text(at: int) -> bool:
         if (series[at] and not series[columns[0]]) or table.fits([words[at]], sets[-1]):
             return False
-        if parameter.type == "binary" and all(cell in CROSSES for cell in table.filled(at)):
-            return False
         is_label = parameter.kind is Kind.NUMBER and table.is_label(at)
         return is_label or (words[at] in PROSE and not table.is_numeric(at))
 
@@ -161,7 +155,8 @@ def _side_and_across(
     least += (
         len(columns) > len(sets) + 1 and table.is_row_number(columns[0]) and table.sounds_like_key(columns[1])
     )
-    named = filter(table.sounds_like_key, columns[: len(sets) - 1])
+    before_series = next((count for count, at in enumerate(columns) if series[at]), 0)
+    named = filter(table.sounds_like_key, columns[: max(len(sets) - 1, before_series)])
     start = max([*columns[:least], *named, *(at for at in texts if at < last)])
     side, across = [at for at in columns if at <= start], [at for at in columns if start < at <= last]
     # One column of numbers among texts is the values of a row each.
@@ -183,16 +178,32 @@ def _has_corner(table: Evidence, side: Sequence[int], headings: Sequence[str]) -
     )
 
 
+def _has_rows(table: Evidence, parameter: Parameter, side: Sequence[int], across: Sequence[int]) -> bool:
+    """Whether columns of numbers, under headings that are no series, hold a key and a value and maybe more."""
+    words, first = table.words, across[0]
+    if table.sounds_like_key(first) and not (len(across) > 2 and table.has_fractions(first)):
+        return True
+    if len(across) <= 2:
+        return (
+            words[first] in QUANTITIES
+            if len(across) == 1
+            else not _is_narrow_matrix(table, parameter, side, across)
+        )
+    telling = QUANTITIES if table.repeats(side) else AMOUNTS
+    has_years = any(words[at] in PERIODS and all(map(is_calendar, table.filled(at))) for at in across)
+    return has_years or any(words[at] in telling for at in across)
+
+
 def _is_narrow_matrix(
-    table: Evidence, parameter: Parameter, side: Sequence[int], across: Sequence[int], is_series: bool
+    table: Evidence, parameter: Parameter, side: Sequence[int], across: Sequence[int]
 ) -> bool:
     """A matrix of two columns is as wide as a row for each value, where the first of the two is a key."""
     first, second = across
     words, last_set = table.words, table.names.key_names(parameter)[-1]
-    if table.repeats(side) or (is_number(words[second]) and not is_series):
+    if table.repeats(side) or is_number(words[second]) or table.sounds_like_key(second):
         return False
-    if is_series or table.sounds_like_key(second):
-        return is_series
+    if parameter.type == "binary" and table.is_crossed(across):
+        return True
     if (
         not (parameter.kind is Kind.NUMBER and words[first] and table.is_numeric(first))
         or second in table.named

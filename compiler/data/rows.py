@@ -15,7 +15,7 @@ from optc.compiler.data.names import and_others, fold_word
 from optc.compiler.data.roles import Across, Roles
 from optc.compiler.data.sheets import HEADER, Sheet
 from optc.compiler.data.totals import Judge, Label, figures
-from optc.compiler.data.words import UNIT_LABELS, Marking, is_note, marking
+from optc.compiler.data.words import PROSE, UNIT_LABELS, Marking, is_grand_total, is_note, marking
 from optc.dsl.ast.model import Parameter
 
 # Whatever recurs in a long table, as subtotals and headings do, shows within this many rows of an end.
@@ -134,8 +134,7 @@ class _Rows:
         self._fill_keys()
         self._drop_notes()
         self._drop_headings(needs_values)
-        self._drop_totals()
-        self._drop_figures_below()
+        self._drop_figures_below(self._drop_totals())
         return self.sheet if self.alive.all() else self.sheet.take(np.flatnonzero(self.alive))
 
     def _text(self, row: int, at: int) -> str:
@@ -208,7 +207,9 @@ class _Rows:
             )
             if not self.alive[row] or has_number or self.judge.is_member(label, name):
                 continue
-            is_prose = len(label.split()) > max(3, usual + 1) or (self.gaps[row] and ": " in label)
+            is_prose = len(label.split()) > max(3, usual + 1) or (
+                self.gaps[row] and (": " in label or label in PROSE)
+            )
             is_astray = is_keyless and (self.gaps[row] or not self.alive[row - 1] or len(label.split()) > 1)
             if is_below := is_below or is_astray or is_prose or is_note(label):
                 self._drop([row], "a note")
@@ -261,7 +262,8 @@ class _Rows:
     def _most_words(self, rows: Ints) -> int:
         return max((len(self._label(row)[0].split()) for row in rows[:_ENDS].tolist()), default=0)
 
-    def _drop_totals(self) -> None:
+    def _drop_totals(self) -> int:
+        """Returns the row of the last grand total, or else the number of rows."""
         sheet, judge = self.sheet, self.judge
         incomplete = np.logical_or.reduce([self.blank[at] for at in self.keys])
         others = [at for at in range(len(self.blank)) if at not in self.keys]
@@ -274,7 +276,7 @@ class _Rows:
                     marked_in.add(at)
         read = {sheet.grid_column(at) for at in self.values or others}
         summed = [line for line, column in sheet.sums if column in read]
-        totals = [row for row in labels if incomplete[row]]
+        totals = [row for row in labels if incomplete[row] or self._is_empty_total(row, labels[row])]
         for row in np.flatnonzero(np.isin(self.lines, summed) & self.alive).tolist():
             if incomplete[row] or not judge.is_member(*labels.get(row, self._label(row))):
                 totals.append(row)
@@ -292,42 +294,45 @@ class _Rows:
             found = judge.totals(lines, numbers, lambda line: self._place(int(rows[line])), groups)
             totals += rows[found].tolist()
         self._drop(sorted(set(totals)), "a total")
+        closing = [row for row in totals if row in labels and is_grand_total(labels[row][0])]
+        return max(closing, default=sheet.size)
 
-    def _drop_figures_below(self) -> None:
-        """A few rows after the table's only gap may be other figures, such as an exchange rate."""
+    def _is_empty_total(self, row: int, label: Label) -> bool:
+        is_last = bool(self.values) and self.no_values[row] and not self.alive[row + 1 :].any()
+        return is_last and marking(label[0]) is Marking.CLEARLY and not self.judge.is_member(*label)
+
+    def _drop_figures_below(self, total: int) -> None:
+        """A few rows after the table's `total`, or its only gap, may be other figures, such as a rate."""
         rows = np.flatnonzero(self.alive)
-        passed = self.gaps.cumsum()[rows]
-        if not len(rows) or passed[-1] == passed[0] or not self.values:
+        if not len(rows) or not self.values:
             return
-        above, below = rows[passed == passed[0]], rows[passed > passed[0]]
-        if len(below) > _MOST_FIGURES or len(below) >= len(above) or self.no_values[below].all():
+        passed, is_closed = self.gaps.cumsum()[rows], rows[0] < total < rows[-1]
+        is_below = rows > total if is_closed else passed > passed[0]
+        above, below = rows[~is_below], rows[is_below]
+        if not 0 < len(below) <= min(_MOST_FIGURES, len(above) - 1) or self.no_values[below].all():
             return
         labels = [self._label(row) for row in below.tolist()]
         known = [self.judge.is_member(*label) for label in labels]
-        # Rows after a heading or a subtotal are a section, and those with several keys are no mere figures.
-        is_section = not self.gaps[below[0]] and below[0] - 1 > above[-1]
+        # Rows under a heading are a section, and those with several keys are no mere figures.
+        is_section = not (is_closed or self.gaps[below[0]])
         has_keys = len(self.keys) > 1 and not any(self.blank[at][below].any() for at in self.keys)
         if any(known) or is_section or has_keys:
             return
         first, top = labels[0][0], self._label(int(above[0]))
+        proofs = (
+            is_closed,
+            len(self.keys) > 1,
+            first.endswith(":"),
+            known[0] is False and self.judge.is_member(*top),
+            is_number(top[0]) and not is_number(first),
+        )
         signs = [
-            passed[len(above)] - passed[0] > 1,
+            self.gaps[below[0]] > 1,
             len(first.split()) > self._most_words(above),
-            below[0] - 1 > above[-1],
-            any(self.blank[at][below].all() and not self.blank[at][above].any() for at in self.values),
+            *(self.blank[at][below].all() and not self.blank[at][above].any() for at in self.values),
         ]
-        is_foreign = known[0] is False and self.judge.is_member(*top)
-        is_other = (
-            is_foreign
-            or first.endswith(":")
-            or (is_number(top[0]) and not is_number(first))
-            or len(self.keys) > 1
-        )
-        if is_other := is_other or sum(signs) > 1:
-            self._drop(below, "a figure below the table")
-        message = (
-            f"`{first}` stands apart below the table, and is {'left out' if is_other else 'read as a key'}"
-        )
-        self.judge.doubts.append(
-            self.judge.doubt(message, self._place(int(below[0])), (label for label, _ in labels))
-        )
+        is_other = any(proofs) or sum(map(bool, signs)) > 1
+        self._drop(below if is_other else [], "a figure below the table")
+        message = f"`{first}` stands below the table, and is {'left out' if is_other else 'read as a key'}"
+        place = self._place(int(below[0]))
+        self.judge.doubts.append(self.judge.doubt(message, place, (label for label, _ in labels)))

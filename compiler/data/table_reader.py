@@ -14,7 +14,7 @@ from optc.compiler.data.doubts import Doubt
 from optc.compiler.data.entries import among, emptied, has_columns, selected, stated_in, table_for
 from optc.compiler.data.evidence import ROWS_SAMPLED, Evidence
 from optc.compiler.data.headers import Survey
-from optc.compiler.data.layouts import layout_of
+from optc.compiler.data.layouts import layout_of, require_one_row_each
 from optc.compiler.data.mapping import Entry
 from optc.compiler.data.names import Input, fold_word
 from optc.compiler.data.regions import tables_in
@@ -208,6 +208,11 @@ class TableReader:
             delivery.scalars(layout, self.mapped - {entry.declaration for entry in entries})
             delivery.unused({layout.names, layout.values}, warn=warn)
             self._given.update(filter(None, map(self.names.parameter, account.values)))
+            for entry in (entry for entry in entries if entry.declaration.name not in account.values):
+                raise entry.fault(
+                    f"no row of {sheet.where} gives `{entry.declaration.name}`",
+                    'name its cell, as in `range = "B2"`',
+                )
         elif layout:
             self._read_columns(table, layout, entries, decimal, fields, account)
         elif self.mapped & {table.owner, *table.named.values()}:
@@ -238,6 +243,7 @@ class TableReader:
         if entries:
             sheet = emptied(sheet, {at for roles in layout for at in roles.values}, entries[0].missing)
         sheet = data_rows(sheet, layout, judge)
+        require_one_row_each(table if sheet is table.sheet else Evidence(sheet, self.names), layout)
         kept = [data_columns(sheet, roles, judge) for roles in layout]
         account.ignored += judge.ignored
         for doubt in judge.doubts:

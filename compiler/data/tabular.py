@@ -18,7 +18,7 @@ from optc.compiler.data.roles import Across, Roles, Scalars
 from optc.compiler.data.sheets import HEADER, Sheet, cells_of
 from optc.compiler.data.table_builder import TableBuilder, fixed_place, require_open
 from optc.compiler.data.tables import Place, Table
-from optc.compiler.data.words import CROSSES, PROSE
+from optc.compiler.data.words import CROSSES, NOUGHTS, PROSE
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Parameter, Set
 
@@ -67,6 +67,9 @@ class Delivery:
                 # A set that the model defines may still lend its name to a table of its parameters.
                 if declaration.value is None or len(layout) == 1 or declaration in stated:
                     self._members(declaration, roles, distinct=stated.get(declaration, False))
+                continue
+            if not roles.across and any(set(other.side) - set(roles.side) for other in layout) and roles.side:
+                self._beside_others(declaration, roles, notation)
                 continue
             for at in roles.side:
                 self._key(declaration, at)
@@ -170,6 +173,32 @@ class Delivery:
         keys, place = tuple(self._key(parameter, key) for key in roles.side), self._place(at)
         return Table(keys, len(column), place, *self.builder.values(parameter, column, place, notation))
 
+    def _beside_others(self, parameter: Parameter, roles: Roles, notation: NumberNotation) -> None:
+        """Among rows that are for other keys, a parameter may end sooner, or repeat its value."""
+        sheet, (at,) = self.sheet, roles.values
+        require_open(parameter, self._heading(at))
+        rows = np.flatnonzero(
+            ~np.logical_and.reduce([sheet.columns[each].blank() for each in (*roles.side, at)])
+        )
+        own = (
+            Delivery(self.builder, self.table, sheet.take(rows), self.decimal, self.account)
+            if len(rows) < sheet.size
+            else self
+        )
+        table = own._column(parameter, roles, notation)
+        assert table.values is not None and table.blank is not None
+        order = np.argsort(table.blank, kind="stable")
+        keys, values = (
+            [key[order] for key in table.keys],
+            np.unique(table.values[order], return_inverse=True)[1],
+        )
+        is_new = np.where(
+            table.blank[order],
+            Grouping(keys, table.size).is_first,
+            Grouping([*keys, values], table.size).is_first,
+        )
+        self._add(parameter, table.take(np.sort(order[is_new])))
+
     def _matrix(self, parameter: Parameter, roles: Roles, notation: NumberNotation) -> Table:
         if not roles.values:
             raise self.table.too_narrow(parameter, len(roles.side))
@@ -213,13 +242,9 @@ class Delivery:
         no = None if roles.across and is_over_tuples(parameter) else 0
 
         def meaning(cell: object) -> object:
-            return (
-                no
-                if cell is None or cell in ("-", "–", "n", "N")
-                else 1
-                if text_of(cell) in CROSSES
-                else cell
-            )
+            if cell is None or text_of(cell) in NOUGHTS:
+                return no
+            return 1 if text_of(cell) in CROSSES else cell
 
         return [column_of(list(map(meaning, cells_of(column)))) for column in columns]
 

@@ -12,14 +12,15 @@ from collections.abc import Collection, Iterable, Sequence
 import numpy as np
 
 from optc.compiler.arrays import Floats, Ints, Mask
+from optc.compiler.data.cells import text_of
 from optc.compiler.data.columns import CellColumn
 from optc.compiler.data.doubts import Doubt
 from optc.compiler.data.names import Input, Names, fold_word
 from optc.compiler.data.tables import Place
-from optc.compiler.data.words import Marking, marking
+from optc.compiler.data.words import CROSSES, Marking, marking
 
 # Published figures are rounded, and so are their totals.
-_ROUNDING = 2e-3
+_ROUNDING, _MOST_ROUNDING = 2e-3, 0.03
 
 # A label, and the name of the set that it would belong to.
 Label = tuple[str, str]
@@ -91,8 +92,8 @@ def _scores(
     for least in sorted(set(marks.values())):
         lines = sorted(line for line, mark in marks.items() if mark >= least or scores[labels[line][0]] > 1)
         marked = np.isin(np.arange(len(numbers[0])), lines)
-        means = np.array([marks[line] is Marking.CLEARLY for line in lines])
-        found = np.max([agreement(each, marked, means, groups) for each in numbers], axis=0)
+        clear = np.array([marks[line] is Marking.CLEARLY for line in lines])
+        found = np.max([agreement(each, marked, clear, groups) for each in numbers], axis=0)
         by_label: dict[str, list[int]] = {}
         for line, score in zip(lines, found.tolist(), strict=True):
             if any(each[line].any() for each in numbers):
@@ -108,18 +109,27 @@ def figures(columns: Sequence[CellColumn], size: int) -> list[Floats]:
     """The cells as a matrix, with 0 for what is no number; once for each decimal mark that may be theirs."""
     if not columns:
         return [np.zeros((size, 1))]
-    by_point = np.column_stack([column.numbers(".") for column in columns])
+    by_point = np.column_stack([_with_crosses(column) for column in columns])
     found = [by_point]
     if any(column.has_comma() for column in columns) or (by_point % 1 > 0).any():
         found.append(np.column_stack([column.numbers(",") for column in columns]))
     return [np.nan_to_num(each, nan=0.0, posinf=0.0, neginf=0.0) for each in found]
 
 
-def agreement(numbers: Floats, marked: Mask, means: Mask, groups: Ints | None = None) -> Ints:
+def _with_crosses(column: CellColumn) -> Floats:
+    """A total of crosses counts them."""
+    numbers = column.numbers(".")
+    if not np.isnan(numbers).any():
+        return numbers
+    cells, picks = column.distinct()
+    return np.where(np.array([text_of(cell) in CROSSES for cell in cells])[picks], 1.0, numbers)
+
+
+def agreement(numbers: Floats, marked: Mask, clear: Mask, groups: Ints | None = None) -> Ints:
     """For each marked line, how many figures of the others it adds up: one alone may be by chance.
 
     `numbers` has a row for each line. Lines of the same `groups` have the same other keys.
-    `means` says which of the marked lines may hold a mean.
+    A marked line that is `clear` may also hold a mean, or be out by 1.
     """
     lines, size = np.flatnonzero(marked), len(marked)
     body = np.where(marked[:, None], 0.0, numbers)
@@ -134,9 +144,10 @@ def agreement(numbers: Floats, marked: Mask, means: Mask, groups: Ints | None = 
         np.add.at(grouped.swapaxes(0, 1), groups, tallies.swapaxes(0, 1))
         candidates.append(grouped[:, groups[lines]])
     own, best = numbers[lines], np.zeros(len(lines), np.int64)
+    slack = np.maximum(_ROUNDING * np.abs(own), np.minimum(1, _MOST_ROUNDING * np.abs(own)) * clear[:, None])
     for sums, counts in candidates:
-        for value in (sums, sums / np.maximum(counts * means[:, None], 1)):
-            agrees = (own != 0) & (np.abs(value - own) <= _ROUNDING * np.abs(own))
+        for value in (sums, sums / np.maximum(counts * clear[:, None], 1)):
+            agrees = (own != 0) & (np.abs(value - own) <= slack)
             # A few columns of many agree by chance.
             is_enough = 3 * agrees.sum(axis=1) >= (own != 0).sum(axis=1)
             best = np.maximum(best, (agrees * counts).sum(axis=1).astype(np.int64) * is_enough)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from enum import IntEnum
 
@@ -37,6 +38,7 @@ UNIT_LABELS = Vocabulary("unit units uom einheit unité unidad unità eenheid - 
 PIVOT_CORNERS = Vocabulary("rowlabels zeilenbeschriftungen étiquettesdelignes etiquetasdefila rijlabels")
 MISSING = Vocabulary("na n/a #n/a nan null none nil tbd x")
 CROSSES = Vocabulary("x ✓ ✔ ✗ ✘ × ☑ ☒ ● • y")
+NOUGHTS = Vocabulary("n - – —")
 
 _CALENDAR = Vocabulary(
     "jan feb mar apr may jun jul aug sep sept oct nov dec january february march april june july august "
@@ -44,8 +46,10 @@ _CALENDAR = Vocabulary(
     "janvier février mars avril juin juillet août septembre octobre novembre décembre ene abr ago dic enero "
     "febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre "
     "mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday "
-    "spring summer autumn fall winter q1 q2 q3 q4 h1 h2"
+    "spring summer autumn fall winter"
 )
+_QUARTER = re.compile(r"(?:\d{4}\W?)?(?:q[1-4]|h[12])(?:\W+\d+)?", re.IGNORECASE)
+_YEAR = re.compile(r"(?:fy ?)?\d{4}\W*", re.IGNORECASE)
 _DATED = re.compile(r"(?:fy ?)?(?:1[89]|2[01])\d\d(?!\d).{0,22}|\d\d?[-./:]\d\d?[-./:]\d+|\d\d?:\d\d", re.I)
 _TOTAL = (
     r"(?:sub|sous|grand)?-?tota(?:l|ls|le|les|li|al|lt|ux|is)|subtotaal|eindtotaal|sum|suma|soma|somma|somme|"
@@ -57,7 +61,7 @@ _BARE_TOTAL = re.compile(
     r"(?:\s+(?:général|general|generale|geral))?\W*(?:\(.*\))?",
     re.IGNORECASE,
 )
-_WITH_TOTAL = re.compile(rf"(?<![^\W_])(?:{_TOTAL})(?![^\W_])|\stotal\d", re.IGNORECASE)
+_WITH_TOTAL = re.compile(rf"(?<![^\W_])(?:{_TOTAL}|gesamt\w+|\w+summe)(?![^\W_])|\stotal\d", re.IGNORECASE)
 _WHOLE = re.compile(r"(?:all|alle|overall|ensemble|tous|todos)(?:\s.*)?", re.IGNORECASE)
 _NOTE = re.compile(
     r"[*†‡©]|# [^\W\d]|[(\[]\w{1,2}[)\]]\s*\w|"
@@ -84,6 +88,11 @@ def marking(label: str) -> Marking:
     return Marking.WHOLE if _WHOLE.fullmatch(label) else Marking.NONE
 
 
+def is_grand_total(label: str) -> bool:
+    """Whether the label is that of a total which ends its table, and not of a subtotal."""
+    return marking(label) is Marking.CLEARLY and not re.match(r"\W*(?:sub|sous|zwischen|小|소)", label, re.I)
+
+
 def is_note(text: str) -> bool:
     """Whether a text opens as a footnote does."""
     return _NOTE.match(text) is not None
@@ -91,7 +100,10 @@ def is_note(text: str) -> bool:
 
 def is_calendar(word: str) -> bool:
     """Whether the word is a year, a date, a time, or the name of a month, a day or a season."""
-    return bool(_DATED.fullmatch(word)) or re.sub(r"[-\s/']+\d+$", "", word) in _CALENDAR
+    return (
+        bool(_DATED.fullmatch(word) or _QUARTER.fullmatch(word))
+        or re.sub(r"[-\s/']+\d+$", "", word) in _CALENDAR
+    )
 
 
 def stem(word: str) -> str:
@@ -104,5 +116,12 @@ def series_in(words: Sequence[str]) -> list[bool]:
     stems = list(map(stem, words))
     middle = stems[len(stems) // 2] if stems else ""
     numbered = [bool(each) and each == middle for each in stems]
-    found = numbered if all(numbered) else max(list(map(is_calendar, words)), numbered, key=sum)
+    # Among months, a quarter or a year is their total.
+    spans = [
+        (bool(_QUARTER.fullmatch(word)), bool(_YEAR.fullmatch(word))) if is_calendar(word) else None
+        for word in words
+    ]
+    usual = Counter(filter(None, spans)).most_common(1)
+    dated = [bool(usual) and span == usual[0][0] for span in spans]
+    found = max(dated, numbered, key=sum)
     return found if sum(found) >= max(2, len(words) / 2) else [False] * len(words)

@@ -85,6 +85,12 @@ def as_polars(desk, name, text):
 
 
 RECTANGLES = [
+    ("cost", "Plant,cost / a,2 / b,3 / Gesamtkosten,5", COST),
+    ("cost", "Plant,cost / a,20 / b,30 / Total,51", {"cost": {"a": 20, "b": 30}}),
+    ("Data", "Plant,Market,miles,cost / a,m,1,2 / a,n,2,2 / a,o,3,", MILES | {"cost": {"a": 2}}),
+    ("Data", "Plant,size,Market,need / a,2,m,10 / b,3,n,20 / c,4,, / d,5,,", SIZE | NEED),
+    ("can", "Name,early,late,Total / a,x,N,1", {"can": {("a", "early"): 1, ("a", "late"): 0}}),
+    ("can", "Name,early,late / a,x,x", {"can": {("a", "early"): 1, ("a", "late"): 1}}),
     ("demand", "Month,demand / a, / Jan,1 / Feb,2 / b, / Jan,4 / Feb,5", DEMAND),
     ("demand", "Month,demand,Product / Jan,1,a / Feb,2,a / Jan,4,b / Feb,5,b", DEMAND),
     ("demand", "qty,month,product_id / 1,Jan,a / 2,Feb,a / 4,Jan,b / 5,Feb,b", DEMAND),
@@ -189,6 +195,8 @@ def test_a_workbook_has_the_same_layouts(desk):
     ("name", "text", "expected", "words"),
     [
         ("demand", "product,month,units,year / a,Jan,1,2025", {"demand": {("a", "Jan"): 1}}, "`year`"),
+        ("cost", "Plant,cost / a,2 / b,3 / Total,5 / VAT,1", COST, "`VAT` stands below"),
+        ("demand", "Product,Year,Jan,Feb / a,2025,1,2 / b,2025,4,5", DEMAND, "`Year`"),
         ("cost", "Plant,cost,cost (old) / a,2,7 / b,3,8", COST, "`cost (old)`"),
         ("cost", "Plant,cost / a,2 / b,3 / / / Exchange rate,1.1", COST, "is left out"),
         ("cost", "Plant,cost / a,2 / b,3 / / c,4", {"cost": {"a": 2, "b": 3, "c": 4}}, "is read as a key"),
@@ -210,6 +218,12 @@ def test_what_may_matter_is_a_warning(desk, name, text, expected, words):
 @pytest.mark.parametrize(
     ("name", "text", "readings"),
     [
+        ("cost", "Plant,year,cost / a,2024,2 / a,2025,3", [{"a": 2}, {"a": 3}]),
+        (
+            "demand",
+            "Product,Jan,Feb,Q1 / a,1,2,3",
+            [{("a", "Jan"): 1, ("a", "Feb"): 2}, {("a", "Jan"): 1, ("a", "Feb"): 2, ("a", "Q1"): 3}],
+        ),
         ("cost", "Plant,low,high / a,2,3", [{"a": 2}, {"a": 3}]),
         ("cost", "Plant,cost / a,2 / Total,9", [{"a": 2}, {"a": 2, "Total": 9}]),
         ("cost", "a,2 / b,3", [{"a": 2, "b": 3}, {"b": 3}]),
