@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import sqlite3
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from itertools import chain, count
 from pathlib import Path
 
 from optc.compiler.data.columns import column_of
+from optc.compiler.data.entries import has_columns
 from optc.compiler.data.evidence import ROWS_SAMPLED
 from optc.compiler.data.layouts import may_be_used
-from optc.compiler.data.names import Names
+from optc.compiler.data.mapping import Entry
+from optc.compiler.data.names import Names, fold_word
 from optc.compiler.data.sheets import Sheet, columns_of, numbered_rows
 from optc.compiler.data.text import too_large, unreadable
 from optc.dsl.diagnostics import ModelError
@@ -25,11 +27,11 @@ _ROWS_AT_ONCE = 100
 _GLIMPSE = 0.05
 
 
-def read_database(path: Path, names: Names, is_wanted: Callable[[Sheet], bool]) -> Iterator[Sheet]:
+def read_database(path: Path, names: Names, entries: Sequence[Entry]) -> Iterator[Sheet]:
     """Each table and view, from a connection that cannot write. One that is of no use is cut short."""
     with _opened(path, "check that it is an SQLite database") as database:
         for name in database.names():
-            yield database.used_part(name, names, is_wanted)
+            yield database.used_part(name, names, entries)
 
 
 def read_query(path: Path, query: str, name: str) -> Sheet:
@@ -47,6 +49,12 @@ def _opened(path: Path, hint: str) -> Iterator[_Database]:
         raise unreadable(path, problem, hint) from problem
 
 
+def _may_mean(entry: Entry, head: Sheet) -> bool:
+    if entry.table:
+        return fold_word(entry.table) == fold_word(head.name)
+    return bool(entry.columns) and has_columns(head, entry)
+
+
 class _Database:
     """A view may have no end, so a query gets `max_unpacked` bytes, and as many of SQLite's steps."""
 
@@ -61,7 +69,7 @@ class _Database:
     def names(self) -> list[str]:
         return [name for (name,) in self._connection.execute(_TABLES)]
 
-    def used_part(self, name: str, names: Names, is_wanted: Callable[[Sheet], bool]) -> Sheet:
+    def used_part(self, name: str, names: Names, entries: Sequence[Entry]) -> Sheet:
         if names.table(name):
             return self.read(name)
         # A view that is broken has no header either.
@@ -69,7 +77,11 @@ class _Database:
         with suppress(sqlite3.OperationalError, sqlite3.DataError, ModelError):
             head = self.read(name, 0)
             head = self.read(name, ROWS_SAMPLED, _GLIMPSE)
-        return self.read(name) if is_wanted(head) or may_be_used(head, names) else head
+        return (
+            self.read(name)
+            if any(_may_mean(entry, head) for entry in entries) or may_be_used(head, names)
+            else head
+        )
 
     def read(self, name: str, limit: int = -1, share: float = 1.0, query: str = "") -> Sheet:
         most, steps = share * self._most, count(0, _STEPS_BETWEEN_LOOKS)

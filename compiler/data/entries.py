@@ -8,18 +8,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from optc.compiler.data.addresses import column_number
 from optc.compiler.data.cells import text_of
 from optc.compiler.data.columns import column_of
 from optc.compiler.data.headers import HEAD_ROWS, Survey, table_in
 from optc.compiler.data.mapping import Entry
-from optc.compiler.data.names import fold_word, key_count, without_unit
+from optc.compiler.data.names import among, fold_word, key_count, without_unit
 from optc.compiler.data.regions import regions_in, tables_in
 from optc.compiler.data.roles import Stated
 from optc.compiler.data.sheets import Region, Sheet, cells_of
-from optc.compiler.data.workbook_cells import column_number
-from optc.dsl.diagnostics import suggest
 
-_WORDS_LISTED = 12
 _LETTERS = re.compile("[A-Z]{1,3}")
 
 
@@ -131,7 +129,10 @@ def stated_in(sheet: Sheet, entry: Entry) -> Stated:
     ]
     if len(set(used)) < len(used) and value is None:
         raise entry.fault("a column is named twice", "give each key a column of its own")
-    return Stated(entry.declaration, keys, value, across)
+    has_header = entry.header is not None or any(
+        not _LETTERS.fullmatch(word) for word in entry.columns if word
+    )
+    return Stated(entry.declaration, keys, value, across, has_header or not key_count(entry.declaration))
 
 
 def column_at(sheet: Sheet, word: str, entry: Entry) -> int:
@@ -170,10 +171,3 @@ def has_columns(sheet: Sheet, entry: Entry) -> bool:
     return {fold_word(word) for word in entry.columns if not _LETTERS.fullmatch(word)} <= {
         fold_word(each) for word in words for each in (word, without_unit(word))
     }
-
-
-def among(word: str, texts: Sequence[str]) -> str:
-    """A hint for a word that is none of these texts."""
-    texts = list(filter(None, texts))
-    listing = ", ".join(f"`{text}`" for text in texts[:_WORDS_LISTED]) + " …" * (len(texts) > _WORDS_LISTED)
-    return suggest(word, texts[:1000]) or (listing and f"it has {listing}")

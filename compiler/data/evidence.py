@@ -9,10 +9,11 @@ from itertools import islice
 
 import numpy as np
 
+from optc.compiler.data.addresses import column_letters
 from optc.compiler.data.cells import is_number, number_of, text_of
 from optc.compiler.data.doubts import Doubt
 from optc.compiler.data.names import Input, Names, fold_word, key_count, naming
-from optc.compiler.data.sheets import HEADER, Sheet, cells_of, column_letters
+from optc.compiler.data.sheets import HEADER, Sheet, cells_of
 from optc.compiler.data.words import (
     CROSSES,
     DESTINATIONS,

@@ -9,7 +9,6 @@ import numpy as np
 
 from optc.compiler.data.cells import is_number, plain_cell, text_of, trim_cell
 from optc.compiler.data.columns import CellColumn, Numbers, Picked, column_of
-from optc.compiler.data.headers import header_of
 from optc.compiler.data.names import Names, fold_word, key_count, naming
 from optc.compiler.data.sheets import HEADER, UNNAMED_INDEX, Sheet, numbered_rows
 from optc.dsl.ast.model import Parameter, Set
@@ -50,6 +49,8 @@ def sheet_of_frame(frame: Any, name: str, where: str, names: Names) -> Sheet:
     depth = frame.columns.nlevels if frame.ndim > 1 else 1
     if depth == 1:
         return Sheet(name, where, columns, numbered_rows(where), header=list(map(plain_cell, header)))
+    from optc.compiler.data.headers import header_of
+
     tiers = [each if isinstance(each, tuple) else (each,) * depth for each in header]
     levels = [[trim_cell(plain_cell(cell)) for cell in level] for level in zip(*tiers, strict=True)]
     return Sheet(name, where, columns, numbered_rows(where), header=header_of(levels, names), levels=levels)

@@ -18,7 +18,7 @@ from optc.compiler.data.matrices import as_matrix, as_rows, crossed_members, mat
 from optc.compiler.data.names import Input, Names, fold_word, key_count
 from optc.compiler.data.roles import Roles, Scalars, Stated
 from optc.compiler.data.sheets import Sheet
-from optc.compiler.data.words import IDENTIFIERS, PROSE, QUANTITIES
+from optc.compiler.data.words import IDENTIFIERS, PROSE, QUANTITIES, is_calendar
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Parameter, Set
 from optc.dsl.diagnostics import ModelError, error
@@ -31,8 +31,8 @@ def layout_of(
     table: Evidence, taken: Collection[Input] = (), stated: Sequence[Stated] = ()
 ) -> list[Roles] | Scalars:
     """The roles that a mapping has `stated`, and those of what else the table gives and is not `taken`."""
-    if table.owner and not table.width:
-        message = f"the table of `{table.owner.name}` is empty"
+    if not table.width and (wanted := stated[0].declaration if stated else table.owner):
+        message = f"the table of `{wanted.name}` is empty"
         raise error(message, place=table.sheet.where, hint="it needs at least a header")
     may_be_scalars = not isinstance(table.owner, Set) and not any(
         key_count(each.declaration) for each in stated
@@ -128,7 +128,8 @@ class _Decision:
         }
         self._values |= {at for roles in found for at in roles.values}
         found += self._of_named(named)
-        if found and not stated:
+        # A matrix is found by its header, but a mapping may name its columns by their letters.
+        if found and not any(each.has_header for each in stated) and (stated or not found[0].across):
             self._require_header(found[0])
         return found
 
@@ -347,11 +348,13 @@ class _Decision:
         """A first row of data, taken for the header, would be lost."""
         table, sheet = self.table, self.table.sheet
         # pandas heads an unnamed series with 0, and leaves the header of its index empty.
-        if not sheet.written or sheet.header[0] is None or table.named or roles.across or sheet.levels:
+        if not sheet.written or sheet.header[0] is None or table.named or sheet.levels:
             return
         for at in roles.values or roles.side:
             cell, below = sheet.header[at], text_of(sheet.columns[at].cell(0)) if sheet.size else ""
             shapes = {re.sub(r"\d+", "0", word) for word in (text_of(cell), below)}
+            if roles.across and is_calendar(text_of(cell)):
+                continue
             if is_number(cell) or (len(shapes) == 1 and "0" in shapes.pop()):
                 raise Doubt(
                     f"the table has no header: {describe(cell)}, in its first row, looks like data",

@@ -11,12 +11,12 @@ from dataclasses import field
 from pathlib import Path
 from typing import Any
 
+from optc.compiler.data.addresses import column_number
 from optc.compiler.data.cells import Mark, plain_cell, text_of
 from optc.compiler.data.documents import parse_document
 from optc.compiler.data.names import Input, Names, key_count
 from optc.compiler.data.table_builder import require_open
 from optc.compiler.data.text import read_text
-from optc.compiler.data.workbook_cells import column_number
 from optc.dsl.ast.model import Set
 from optc.dsl.diagnostics import Diagnostic, ModelError, error, pluralise, suggest
 from optc.dsl.records import keyword_record
@@ -93,14 +93,6 @@ def is_mapping_file(path: Path) -> bool:
     return not document or any(
         _FIELDS.keys() & each.keys() for _, each in _tables(document, "", lambda _: False)
     )
-
-
-def mapping_beside(path: Path) -> Path:
-    """Where the mapping of a folder or a file belongs. A file may share its folder's."""
-    if path.is_dir():
-        return path / MAPPING
-    own, shared = path.with_name(f"{path.stem}.{MAPPING}"), path.with_name(MAPPING)
-    return shared if shared.is_file() and not own.is_file() else own
 
 
 def read_mapping(source: Path | DataMapping, names: Names) -> list[Entry]:

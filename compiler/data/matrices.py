@@ -179,7 +179,7 @@ def _has_corner(table: Evidence, side: Sequence[int], headings: Sequence[str]) -
 
 
 def _has_rows(table: Evidence, parameter: Parameter, side: Sequence[int], across: Sequence[int]) -> bool:
-    """Whether columns of numbers, under headings that are no series, hold a key and a value and maybe more."""
+    """Whether columns of numbers, under headings that are no series, hold a key and a value."""
     words, first = table.words, across[0]
     if table.sounds_like_key(first) and not (len(across) > 2 and table.has_fractions(first)):
         return True
@@ -267,8 +267,8 @@ def _levels(table: Evidence, declaration: Input, across: Mapping[int, object], d
         fits = sum(any(table.fits(list(map(text_of, row)), name) for name in sets) for row in chosen)
         return sum(None not in key for key in keys), fits
 
-    best = max(combinations(rows, min(depth, len(rows))), key=merit)
-    return list(map(Across, best)) or [Across(list(across.values()))]
+    chosen = max(combinations(rows, min(depth, len(rows))), key=merit) if rows else [list(across.values())]
+    return list(map(Across, chosen))
 
 
 def _keys_across(

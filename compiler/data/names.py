@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, lru_cache
 
 from optc.dsl.ast.expressions import Expr, Index, Number, Range, SetOf, SetOperation, Text, Use
 from optc.dsl.ast.model import Declaration, Model, Parameter, Scenarios, Set
-from optc.dsl.diagnostics import closest
+from optc.dsl.diagnostics import closest, suggest
 
 Input = Set | Parameter
 
 LONGEST_SHEET_NAME = 31
 # A larger set is not consulted, since that would take as long as reading the table.
 _MOST_MEMBERS = 20_000
+_WORDS_LISTED = 12
 _UNIT = re.compile(r"\s*(?:[(\[,]|\sin\s|\s/|[$€£¥%*:]).*", re.DOTALL)
 
 _AFFIX = re.compile(r"^(?:id|name|code)[\s_-]+(?:of\s+)?|[\s_-]*(?:id|name|code|key|no|nr|number)\.?$", re.I)
@@ -24,7 +25,11 @@ _AFFIX = re.compile(r"^(?:id|name|code)[\s_-]+(?:of\s+)?|[\s_-]*(?:id|name|code|
 @lru_cache(maxsize=4096)
 def fold_word(word: str) -> str:
     """A word without what people vary: case, spaces, underscores and the form of accents."""
-    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", word)).casefold()
+    return _folded(word)
+
+
+def _folded(text: str) -> str:
+    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", text)).casefold()
 
 
 def without_unit(word: str) -> str:
@@ -54,6 +59,19 @@ def key_count(declaration: Declaration) -> int:
 def is_over_tuples(declaration: Input) -> bool:
     """Over a set of tuples, an empty cell of a matrix says that there is no such tuple."""
     return any(len(binding.pattern) > 1 for binding in declaration.domain)
+
+
+def called(word: str, texts: Sequence[str]) -> list[int]:
+    """Which of the texts are this word: exactly, or else as `fold_word` has it."""
+    exact = [at for at, text in enumerate(texts) if text == word]
+    return exact or [at for at, text in enumerate(texts) if fold_word(text) == fold_word(word)]
+
+
+def among(word: str, texts: Sequence[str]) -> str:
+    """A hint for a word that is none of these texts."""
+    texts = list(filter(None, texts))
+    listing = ", ".join(f"`{text}`" for text in texts[:_WORDS_LISTED]) + " …" * (len(texts) > _WORDS_LISTED)
+    return suggest(word, texts[:1000]) or (listing and f"it has {listing}")
 
 
 def and_others(count: int) -> str:
@@ -108,7 +126,9 @@ class Names:
         """Says what a set holds, as evidence for the tables that are read after it."""
         self._members.pop(name, None)
         if 0 < size <= _MOST_MEMBERS:
-            self._members[name] = cache(lambda: frozenset(fold_word(str(each)) for each in members()))
+            self._members[name] = cache(
+                lambda: frozenset(_folded("\0".join(map(str, members()))).split("\0"))
+            )
 
     def members(self, name: str) -> frozenset[str] | None:
         """The set's members as `fold_word` gives them, if the model or the data so far lists them."""

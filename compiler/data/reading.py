@@ -10,11 +10,12 @@ from optc.compiler.data.account import TableAccount
 from optc.compiler.data.cells import Mark
 from optc.compiler.data.collecting import misspelt_members
 from optc.compiler.data.former import keep_former
+from optc.compiler.data.pairing import with_mappings
 from optc.compiler.data.settings import take_settings
-from optc.compiler.data.sources import SourceReader, with_mappings
+from optc.compiler.data.shapes import note_members
+from optc.compiler.data.sources import SourceReader
 from optc.compiler.data.table_builder import TableBuilder
 from optc.compiler.data.tables import Data
-from optc.compiler.data.tabular import note_members
 from optc.dsl.ast.model import Model
 from optc.dsl.diagnostics import ModelError, error
 
@@ -50,9 +51,11 @@ def read(
     for name, table in builder.data.sets.items():
         note_members(builder, name, table)
     told = [] if accounts is None else accounts
-    for subject, mapping in with_mappings(builder, sources):
-        with _one_source(builder, str(subject) if isinstance(subject, Path) else "data", accounts):
-            SourceReader(builder, told, _MARKS[decimal], encoding).read(subject, mapping)
+    for source in with_mappings(sources, builder.names):
+        with _one_source(
+            builder, str(source.subject) if isinstance(source.subject, Path) else "data", accounts
+        ):
+            SourceReader(source, builder, told, _MARKS[decimal], encoding).read()
     with _one_source(builder, "--set", accounts):
         take_settings(builder, settings)
     if builder.errors:

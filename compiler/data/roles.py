@@ -52,9 +52,13 @@ class Scalars:
 
 @record
 class Stated:
-    """What a mapping says of one set or parameter. Among the `keys`, None is one that runs across the top."""
+    """What a mapping says of one set or parameter. Among the `keys`, None is one that runs across the top.
+
+    `has_header` says that it leaves no doubt which rows are the header.
+    """
 
     declaration: Input
     keys: Sequence[int | None] | None = None
     value: int | None = None
     across: Mapping[int, object] | None = None
+    has_header: bool = False

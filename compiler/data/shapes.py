@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, TypeGuard
 
 from optc.compiler.arrays.labels import canonical, subscripted
@@ -14,7 +15,6 @@ from optc.compiler.data.names import Input, Names, key_count
 from optc.compiler.data.sheets import Sheet, numbered_rows
 from optc.compiler.data.table_builder import TableBuilder, require_open
 from optc.compiler.data.tables import Place, Table
-from optc.compiler.data.tabular import add_members
 from optc.dsl.ast.model import Set
 from optc.dsl.diagnostics import ModelError, error, pluralise
 
@@ -60,6 +60,18 @@ def take_rows(builder: TableBuilder, declaration: Input, rows: Sequence[Row], pl
         add_members(builder, declaration, Table(keys, len(rows), place))
     else:
         builder.add_values(declaration, keys, column_of([row[-1] for row in rows]), place, PLAIN)
+
+
+def add_members(builder: TableBuilder, members: Set, table: Table) -> None:
+    """Delivers a set's table."""
+    builder.add(members, table)
+    note_members(builder, members.name, table)
+
+
+def note_members(builder: TableBuilder, name: str, table: Table) -> None:
+    """Makes a set's members evidence for the tables that are read after it."""
+    if len(table.keys) == 1:
+        builder.names.list_members(name, table.size, partial(builder.data.labels.keys, table.keys[0]))
 
 
 def _pairs(mapping: Mapping[Any, object]) -> Iterable[tuple[object, object]]:

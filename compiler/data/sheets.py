@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from optc.compiler.arrays import Ints
+from optc.compiler.data.addresses import column_letters
 from optc.compiler.data.cells import trim_cell
 from optc.compiler.data.columns import CellColumn, column_of
 from optc.dsl.records import keyword_record, record
@@ -114,11 +115,3 @@ def cells_of(column: CellColumn) -> list[object]:
 def numbered_rows(where: str) -> Callable[[int, int], str]:
     """The `place` of a table that has no lines or cell addresses: its rows count from 1."""
     return lambda row, _: where if row == HEADER else f"{where}, row {row + 1}"
-
-
-def column_letters(column: int) -> str:
-    """`A` for 0, and `AA` for 26."""
-    letters = ""
-    while column >= 0:
-        letters, column = chr(ord("A") + column % 26) + letters, column // 26 - 1
-    return letters

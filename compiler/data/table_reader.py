@@ -11,12 +11,12 @@ from optc.compiler.data.account import TableAccount
 from optc.compiler.data.cells import Mark, is_number
 from optc.compiler.data.delimited import refuse_split_numbers
 from optc.compiler.data.doubts import Doubt
-from optc.compiler.data.entries import among, emptied, has_columns, selected, stated_in, table_for
+from optc.compiler.data.entries import emptied, has_columns, selected, stated_in, table_for
 from optc.compiler.data.evidence import ROWS_SAMPLED, Evidence
 from optc.compiler.data.headers import Survey
 from optc.compiler.data.layouts import layout_of, require_one_row_each
 from optc.compiler.data.mapping import Entry
-from optc.compiler.data.names import Input, fold_word
+from optc.compiler.data.names import Input, among, called
 from optc.compiler.data.regions import tables_in
 from optc.compiler.data.reshaping import upright, with_sections
 from optc.compiler.data.roles import Roles, Scalars
@@ -54,9 +54,9 @@ class TableReader:
         file: Fields,
         noun: str = "",
         *,
-        warn: bool = True,
+        is_mapped: bool = False,
     ) -> None:
-        """The tables of one file, with the mapping's `entries` for it.
+        """The tables of one file, with the mapping's `entries` for it; it `is_mapped` by queries too.
 
         A mapping names the file by the fields of `file`, and one of its tables by the field `noun`.
         Sets come first, since their members are evidence; and hidden sheets last, since they may be stale.
@@ -73,6 +73,8 @@ class TableReader:
                 if id(table) in chosen:
                     self._read_mapped(table, chosen[id(table)], decimal, fields)
                 else:
+                    # Beside the tables that a mapping picks, the others are spare, unless misspelt.
+                    warn = not (entries or is_mapped) or bool(self.names.suggestion(table.name))
                     self._read_grid(table, decimal, fields, warn=warn)
 
     @contextmanager
@@ -88,8 +90,7 @@ class TableReader:
         """The table that an entry names; or else the only one, its namesake, or the one with its columns."""
         tables = [each for each in tables if each.columns] or tables
         wanted, names = entry.table or entry.declaration.name, [table.name for table in tables]
-        found = [each for each in tables if each.name == wanted]
-        found = found or [each for each in tables if fold_word(each.name) == fold_word(wanted)]
+        found = [tables[at] for at in called(wanted, names)]
         if len(tables) == 1 and not (entry.table and noun):
             return tables[0]
         if not (found or entry.table):

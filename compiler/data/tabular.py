@@ -15,6 +15,7 @@ from optc.compiler.data.columns import CellColumn, NumberNotation, column_of
 from optc.compiler.data.evidence import Evidence, too_few_keys
 from optc.compiler.data.names import Input, fold_word, is_over_tuples, key_count
 from optc.compiler.data.roles import Across, Roles, Scalars
+from optc.compiler.data.shapes import add_members
 from optc.compiler.data.sheets import HEADER, Sheet, cells_of
 from optc.compiler.data.table_builder import TableBuilder, fixed_place, require_open
 from optc.compiler.data.tables import Place, Table
@@ -23,18 +24,6 @@ from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Parameter, Set
 
 _COLUMNS_NAMED = 3
-
-
-def add_members(builder: TableBuilder, members: Set, table: Table) -> None:
-    """Delivers a set's table."""
-    builder.add(members, table)
-    note_members(builder, members.name, table)
-
-
-def note_members(builder: TableBuilder, name: str, table: Table) -> None:
-    """Makes a set's members evidence for the tables that are read after it."""
-    if len(table.keys) == 1:
-        builder.names.list_members(name, table.size, partial(builder.data.labels.keys, table.keys[0]))
 
 
 class Delivery:

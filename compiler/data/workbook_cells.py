@@ -19,6 +19,7 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 from optc.compiler.children import reply_stream
+from optc.compiler.data.addresses import column_number
 from optc.dsl.limits import BYTES_IN_A_CELL
 
 Cell = tuple[int, int]
@@ -99,11 +100,6 @@ def stores_xml(path: Path) -> bool:
         return False
     with zipfile.ZipFile(path) as archive:
         return "xl/workbook.xml" in archive.namelist()
-
-
-def column_number(letters: str) -> int:
-    """0 for `A`, and 26 for `AA`."""
-    return int(sum(26**power * (ord(letter) - 64) for power, letter in enumerate(reversed(letters)))) - 1
 
 
 def _formulas(path: Path) -> dict[str, tuple[Faults, Sums]]:

@@ -10,8 +10,9 @@ from pathlib import Path
 
 from optc.compiler.children import spawn
 from optc.compiler.data import workbook_cells
+from optc.compiler.data.addresses import column_letters
 from optc.compiler.data.cells import Unreadable
-from optc.compiler.data.sheets import CellGrid, column_letters, columns_of
+from optc.compiler.data.sheets import CellGrid, columns_of
 from optc.compiler.data.text import too_large, unreadable
 from optc.compiler.data.workbook_cells import STARTED, Rows, StoredSheet
 from optc.dsl.limits import max_unpacked

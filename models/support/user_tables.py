@@ -15,7 +15,7 @@ from typing import TypeVar
 
 from optc.compiler.data.cells import Unreadable, text_of
 from optc.compiler.data.delimited import find_separator, read_records
-from optc.compiler.data.sources import WORKBOOKS
+from optc.compiler.data.pairing import WORKBOOKS
 from optc.compiler.data.text import read_text, unreadable
 from optc.dsl.diagnostics import ModelError, error
 

@@ -7,6 +7,7 @@ from random import Random
 import pytest
 
 from optc.compiler.data import delimited
+from optc.compiler.data.mapping import DataMapping
 from optc.dsl.diagnostics import ModelError
 
 RUNS = int(os.environ.get("FUZZ_RUNS", 300))
@@ -113,3 +114,54 @@ def test_statements_from_the_grammar(desk):
     random = Random(1)
     texts = ("".join(statement(random) for _ in range(random.randint(1, 2))) for _ in range(2 * RUNS))
     assert {is_read(desk, "d.dat", text) for text in texts} == {True, False}
+
+
+CELLS = [
+    *["", "", "", "", "1", "2", "3", "2.5", "2025", "a", "b", "x", "Jan", "Feb", "id", "value", "to", "from"],
+    *[
+        "Total",
+        "a total",
+        "Source: us",
+        "Plant",
+        "Markets",
+        "Plants",
+        "capacity",
+        "miles",
+        "sales",
+        "n",
+        "running",
+    ],
+]
+ENTRIES = [
+    *[
+        {},
+        {"keys": "A"},
+        {"value": "B"},
+        {"across": "B.."},
+        {"keys": ["A", "*"]},
+        {"header": 0},
+        {"header": 2},
+    ],
+    *[{"range": "A2:C4"}, {"range": "B2"}, {"skip": "a"}, {"where": {"A": "a"}}, {"keys": ["A", "*", "*"]}],
+]
+
+
+def test_grids_at_random(desk):
+    random, outcomes = Random(1), set()
+    names = ["Plants", "Lanes", "Near", "capacity", "miles", "sales", "toll", "n", "region", "running"]
+    for _ in range(3 * RUNS):
+        width, cells = random.randint(1, 6), random.sample(CELLS, 12)
+        rows = [
+            random.choices(cells, k=random.choice([0, 1, width, width, width]))
+            for _ in range(random.randint(1, 7))
+        ]
+        text = "\n".join(map(",".join, rows))
+        path = desk.write(f"{random.choice([*names, 'other'])}.csv", text)
+        mapping = [DataMapping({random.choice(names): random.choice(ENTRIES)})] * (random.random() < 0.3)
+        try:
+            outcomes.add(bool(desk.read(path, *mapping)))
+        except ModelError as fault:
+            assert all(found.place for found in fault.diagnostics), text
+        except Exception as crash:
+            raise AssertionError(f"{path} {mapping} {text!r}") from crash
+    assert outcomes == {True, False}

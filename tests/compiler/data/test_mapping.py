@@ -104,6 +104,11 @@ def test_a_set_from_a_column_that_repeats_and_a_parameter_in_parts(desk):
     assert desk.read("grid.csv") == {"Sources": ["N", "S"], "load": {1: 2, 2: 6}}
 
 
+def test_a_range_without_a_header_does_not_lose_its_first_row(desk):
+    desk.write("grid.csv", GRID)
+    assert "has no header" in desk.fault("grid.csv", optc.DataMapping(load={"range": "A4:C5", "value": "C"}))
+
+
 def test_a_mapping_in_python(desk):
     frame = pd.DataFrame({"t": [1, 2], "wind": [5, 6], "solar": [0, None], "used": [7, 8]})
     mapping = optc.DataMapping(output={"across": ["wind", "solar"]}, load={"keys": "t", "value": "used"})
