@@ -113,24 +113,23 @@ def test_remainders_of_decimals_are_those_of_algebra(rest, value):
 
 
 @pytest.mark.parametrize(
-    ("model", "table", "warning"),
+    ("model", "table", "values"),
     [
-        ("set T param c[T] report r[t in T] = c[t]", "c,week\n50,1\n60,2\n", "`c` is read as a key"),
-        ("set T param c[T] report r[t in T] = c[t]", "id,T,c\n1,a,5\n", "the column `T` is ignored"),
-        (MATRIX, "market,a,b,d\nx,1,2,3\n", "read as members of `Plants`"),
-        (MATRIX, "plant,x,y,Total\na,1,2,3\n", "`Total` is read as a key"),
+        ("set T param c[T] report r[t in T] = c[t]", "c,week\n50,1\n60,2\n", [(1, 50), (2, 60)]),
+        ("set T param c[T] report r[t in T] = c[t]", "id,T,c\n1,a,5\n", [("a", 5)]),
+        (MATRIX, "market,a,b,d\nx,1,2,3\n", [("a", "x", 1), ("b", "x", 2), ("d", "x", 3)]),
+        (MATRIX, "plant,x,y,Total\na,1,2,3\n", [("a", "x", 1), ("a", "y", 2)]),
     ],
 )
-def test_a_table_that_may_be_misread_is_warned_of(desk, model, table, warning):
+def test_a_table_is_read_by_its_headers_and_not_by_position(desk, model, table, values):
     (desk / "c.csv").write_text(table)
-    (found,) = messages(model, "c.csv")
-    assert warning in found
+    assert list(optc.loads(model, "c.csv").solve()["r"]) == values
 
 
-def test_a_frame_of_two_columns_is_not_taken_for_rows_in_silence():
+def test_a_frame_of_two_columns_is_not_taken_for_rows():
     frame = pd.DataFrame([[1, 2], [3, 4]], index=["a", "b"], columns=["x", "y"])
-    (found,) = messages(MATRIX, {"c": frame})
-    assert "not as a matrix's values" in found
+    values = [("a", "x", 1), ("a", "y", 2), ("b", "x", 3), ("b", "y", 4)]
+    assert list(optc.loads(MATRIX, {"c": frame}).solve()["r"]) == values
 
 
 def test_defused_labels_stay_distinct_in_csv(desk):
