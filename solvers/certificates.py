@@ -26,7 +26,7 @@ from optc.compiler.ir.program import Cone
 from optc.compiler.ir.triangles import positions, triangle_places
 from optc.compiler.tolerances import FEASIBILITY, ROUNDING
 from optc.solvers.scaling.cones import RotatedCones
-from optc.solvers.scaling.sizes import largest_terms
+from optc.solvers.scaling.terms import largest_terms
 
 # What the simplex method may leave of a reduced cost, beside its terms. An interior-point method leaves more.
 VERTEX_RESIDUAL = 1e-9

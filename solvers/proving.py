@@ -24,7 +24,7 @@ from optc.solvers.certificates import (
     proves_infeasible,
 )
 from optc.solvers.scaling.factors import Units
-from optc.solvers.scaling.sizes import objective_terms
+from optc.solvers.scaling.terms import objective_terms
 from optc.solvers.scaling.transform import Scaling
 
 _MOST_ROUNDS = 4

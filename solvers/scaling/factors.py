@@ -17,16 +17,13 @@ from optc.compiler.ir.matrix import Form, Rows
 from optc.compiler.ir.program import Indicators
 from optc.solvers.scaling.cones import RotatedCones
 from optc.solvers.scaling.origins import moved_to
-from optc.solvers.scaling.sizes import (
-    Sizes,
-    estimate_sizes,
+from optc.solvers.scaling.points import sizes_at, with_function_values
+from optc.solvers.scaling.sizes import Sizes, estimate_sizes, in_detail
+from optc.solvers.scaling.terms import (
     forcing_limits,
-    in_detail,
     largest_in_rows,
     largest_terms,
     objective_terms,
-    sizes_at,
-    with_function_values,
 )
 from optc.solvers.scaling.transform import Scaling, in_units
 

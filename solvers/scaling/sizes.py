@@ -1,11 +1,10 @@
 """How large each column of a form is likely to be. Only the order of magnitude matters.
 
-Before a solve, sizes spread from the constants along the rows. In a row Σ aⱼ xⱼ ≤ b, the terms that can be
+Sizes spread from the constants along the rows. In a row Σ aⱼ xⱼ ≤ b, the terms that can be
 negative are *needed* to offset the largest positive one, or a negative b. Bound propagation *caps* each
 column. A cap may be far too wide, as a big-M is, so it gives a size only where nothing gives a need.
 What is then left takes its size from its neighbours in a row, or from its price in the objective.
 
-After a solve, a column's size is its value, or if that is 0 the value at which it would begin to matter.
 A size of 0 stands for one that is not known.
 """
 
@@ -18,23 +17,30 @@ import numpy as np
 
 from optc.compiler.arrays import Floats, Mask, fold, owners, totals
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.matrix import Form, Rows
-from optc.compiler.ir.program import Cone, Indicators, NonlinearRows
+from optc.compiler.ir.matrix import Form
+from optc.compiler.ir.program import Cone, NonlinearRows
 from optc.compiler.tolerances import ROUNDING
 from optc.solvers.scaling.cones import Relations, RotatedCones
 from optc.solvers.scaling.origins import find_origins, moved_to
+from optc.solvers.scaling.terms import (
+    FAINTEST,
+    LARGEST,
+    SMALLEST,
+    indicator_rows,
+    largest_in_rows,
+    largest_terms,
+    objective_terms,
+    to_matter,
+)
 
 # A linear form whose coefficients and limits all lie within these is taken to be in units that suit it.
 _ORDINARY_COEFFICIENTS, _ORDINARY_LIMITS = (2.0**-7, 2.0**17), (2.0**-4, 2.0**20)
 _PRICING_ROUNDS, _CAPPING_ROUNDS, _MOST_ROUNDS = 3, 4, 12
-# At a point, no column is made smaller than this beside the largest row that it is in.
-_FAINTEST = 1e-6
 _BELOW_THE_CAP = _FADED = 1e-3
 # A column's `least` size is at most so many times what any row asks of it.
 _DEMAND_FELT = 1e4
 # A column is scaled as if it were at most so many times its detail, and at least this share of its size.
 _COARSEST, _FINEST = 2.0**8, 2.0**-22
-_SMALLEST, _LARGEST = 1e-100, 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,32 +71,6 @@ def in_detail(sizes: Floats, detail: float) -> Floats:
     return np.maximum(sizes * detail, np.minimum(sizes, 1))
 
 
-def largest_terms(rows: Affine, sizes: Floats) -> Floats:
-    """The size of each row's largest term, its constant among them."""
-    terms = np.abs(rows.coefficients) * sizes[rows.columns]
-    return np.maximum(largest_in_rows(rows, terms), np.abs(rows.constant))
-
-
-def largest_in_rows(rows: Affine, values: Floats, empty: float = 0.0) -> Floats:
-    """Of one value for each term."""
-    largest, filled = np.full(rows.size, empty), rows.counts > 0
-    largest[filled] = np.maximum.reduceat(values, rows.starts[:-1][filled])
-    return largest
-
-
-def objective_terms(form: Form, sizes: Floats) -> Floats:
-    """The size of each of its terms, where the columns have these sizes."""
-    terms = np.abs(form.cost * sizes)
-    if square := form.quadratic:
-        return np.r_[terms, np.abs(square.coefficients * sizes[square.first] * sizes[square.second])]  # type: ignore[no-any-return]
-    return terms
-
-
-def forcing_limits(rows: Rows) -> Floats:
-    """The size of each limit that 0 does not meet. Any other may be far too wide to say anything."""
-    return np.maximum(np.maximum(rows.lower, -rows.upper), 0)
-
-
 def _is_ordinary(form: Form) -> bool:
     def within(values: Floats, band: tuple[float, float]) -> bool:
         sizes = np.abs(values)
@@ -102,10 +82,6 @@ def _is_ordinary(form: Form) -> bool:
     return within(form.rows.body.coefficients, _ORDINARY_COEFFICIENTS) and all(
         within(each, _ORDINARY_LIMITS) for each in limits
     )
-
-
-def _indicator_rows(form: Form) -> list[Affine]:
-    return [rows.body - rows.limit for rows in form.special if isinstance(rows, Indicators)]
 
 
 def _least_values(rows: Affine, lower: Floats, upper: Floats) -> Floats:
@@ -146,7 +122,7 @@ class _Estimate:
         above, below = np.isfinite(rows.upper), np.isfinite(rows.lower)
         sides = [rows.body.take(above) - rows.upper[above], -rows.body.take(below) + rows.lower[below]]
         certain = Affine.stacked([*sides, -cones.entries.take(cones.heads)] if len(form.cones) else sides)
-        self._rows = Affine.stacked([certain, *_indicator_rows(form)])
+        self._rows = Affine.stacked([certain, *indicator_rows(form)])
         self._lower, self._upper = _propagate_bounds(certain, form.lower, form.upper)
         # What is fixed at 0, or cannot hold, keeps the size that its neighbours need.
         reach = np.maximum(np.abs(self._lower), np.abs(self._upper))
@@ -176,8 +152,8 @@ class _Estimate:
         self._grow(np.where(self._sizes > 0, 0, self._largest_in_family(self._sizes)))
         self._grow((self._sizes == 0).astype(np.float64))
         sizes = self._sizes
-        demanded, _ = _to_matter(self._rows, self._firm_terms().clip(min=0), self._form.width)
-        least, detail = np.clip(demanded * _DEMAND_FELT, _FAINTEST * sizes, sizes), self._detail()
+        demanded, _ = to_matter(self._rows, self._firm_terms().clip(min=0), self._form.width)
+        least, detail = np.clip(demanded * _DEMAND_FELT, FAINTEST * sizes, sizes), self._detail()
         # A member that has faded beside its family, as a state does late in a plan, needs no unit of its own.
         sizes = np.maximum(sizes, np.minimum(_FADED * self._largest_in_family(sizes), 1))
         return Sizes(sizes, in_detail(least, detail), self._origins, detail)
@@ -199,7 +175,7 @@ class _Estimate:
         least = fold(np.minimum, columns, marks, form.width, np.inf)
         spread = fold(np.maximum, columns, marks, form.width, 0) - least
         terms = np.abs(rows.coefficients) * sizes[rows.columns]
-        beside, _ = _to_matter(rows, -largest_in_rows(rows, -terms), form.width)
+        beside, _ = to_matter(rows, -largest_in_rows(rows, -terms), form.width)
         shares = (
             np.minimum(np.where(spread > ROUNDING * least, spread, np.inf), np.minimum(least, beside)) / sizes
         )
@@ -211,7 +187,7 @@ class _Estimate:
         caps, wanted = self._caps, sizes > 0
         # A tiny need under a wide cap may be a threshold, such as `x >= 1e-6 * on`, or only rounding.
         sizes = np.maximum(sizes, np.where(np.isfinite(caps), np.minimum(caps * _BELOW_THE_CAP, 1), 0))
-        sizes = np.minimum(sizes, caps).clip(np.where(self._form.integer, 1, _SMALLEST), _LARGEST)
+        sizes = np.minimum(sizes, caps).clip(np.where(self._form.integer, 1, SMALLEST), LARGEST)
         self._sizes = np.where(wanted, np.maximum(self._sizes, sizes), self._sizes)
 
     @cached_property
@@ -321,7 +297,7 @@ class _Estimate:
 
     def _from_neighbours(self) -> Floats:
         rows = Affine.stacked([self._rows, self._entries])
-        least, _ = _to_matter(rows, largest_terms(rows, self._sizes), self._form.width)
+        least, _ = to_matter(rows, largest_terms(rows, self._sizes), self._form.width)
         bounds = np.abs([self._form.lower, self._form.upper])
         least = np.minimum(least, np.where(bounds >= 1, bounds, np.inf).min(axis=0))
         return np.where(np.isfinite(least), least, 0)
@@ -339,61 +315,3 @@ class _Estimate:
             passed_on = largest_in_rows(rows, prices[rows.columns] / sizes)[rows.rows] * sizes
             prices = np.where(prices > 0, prices, fold(np.maximum, rows.columns, passed_on, len(prices), 0))
         return prices
-
-
-def _to_matter(rows: Affine, amounts: Floats, width: int) -> tuple[Floats, Floats]:
-    """The least and the greatest size at which a column's term equals the amount of one of its rows."""
-    sizes = amounts[rows.rows] / np.abs(rows.coefficients)
-    columns, sizes = rows.columns[sizes > 0], sizes[sizes > 0]
-    return fold(np.minimum, columns, sizes, width, np.inf), fold(np.maximum, columns, sizes, width, 0)
-
-
-@np.errstate(all="ignore")
-def with_function_values(form: Form, point: Floats) -> Floats:
-    """The point with each nonlinear row's result worked out, since a solver gives a small one as 0."""
-    point = point.copy()
-    for rows in form.special:
-        if isinstance(rows, NonlinearRows):
-            result_units, argument_units = rows.units
-            x = point[rows.arguments] * argument_units
-            if rows.exponents is not None:
-                values = fold(np.multiply, owners(np.diff(rows.starts)), x**rows.exponents, rows.size, 1.0)
-            else:
-                values = {"exp": np.exp(x), "log": np.log(x), "xlogx": x * np.log(x)}[rows.function]
-            point[rows.results] = np.where(np.isfinite(values), values / result_units, point[rows.results])
-    return point
-
-
-@np.errstate(all="ignore")
-def sizes_at(form: Form, point: Floats, expected: Floats) -> Floats:
-    """For a point that is near the optimum, but need not be feasible. `expected` are the estimates."""
-    values, cones = np.abs(point), RotatedCones(form.cones)
-    linear = form.rows.body.with_constant(forcing_limits(form.rows))
-    rows = Affine.stacked([linear, *_indicator_rows(form), cones.entries.take(~cones.heads)])
-    amounts = largest_terms(rows, values)
-    tails = cones.with_tails(largest_terms(cones.entries, values))[~cones.heads]
-    amounts[rows.size - len(tails) :] = np.maximum(amounts[rows.size - len(tails) :], tails)
-    least, most = _to_matter(rows, amounts, form.width)
-    prices = np.abs(form.cost)
-    priced = np.where(prices > 0, (prices * values).max(initial=0) / prices, 0)
-    least = np.where(np.isinf(least) & (priced > 0), priced, least)
-
-    ceiling = expected * max(1.0, (values / expected).max(initial=0))
-    least = np.where(np.isinf(least), np.where(values > 0, 0, expected), np.minimum(least, ceiling))
-    least[_near_poles(form, cones) & (values > 0)] = 0
-    sizes = np.maximum(np.maximum(values, least), _FAINTEST * np.minimum(most, ceiling))
-    return np.clip(sizes, _SMALLEST, _LARGEST)
-
-
-def _near_poles(form: Form, cones: RotatedCones) -> Mask:
-    """The columns under a logarithm or a reciprocal, whose last digits matter however small they are."""
-    found, entries = np.zeros(form.width, bool), cones.entries
-    varying = (
-        totals(form.cones.owners, (entries.counts * ~cones.heads).astype(np.float64), len(form.cones)) > 0
-    )
-    steep = cones.heads & (form.cones.are(Cone.EXPONENTIAL) | ~varying)[form.cones.owners]
-    found[entries.take(steep).columns] = True
-    for rows in form.special:
-        if isinstance(rows, NonlinearRows) and rows.function != "exp":
-            found[rows.arguments if rows.exponents is None else rows.arguments[rows.exponents < 1]] = True
-    return found
