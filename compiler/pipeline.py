@@ -23,7 +23,7 @@ from optc.compiler.incremental import Revision
 from optc.compiler.instance.building import Faults, instantiate
 from optc.compiler.instance.check_reports import check_reports
 from optc.compiler.instance.evaluator import Evaluator
-from optc.compiler.instance.margins import VARIABLE_SIZES, compares_variables
+from optc.compiler.instance.margins import compares_variables
 from optc.compiler.instance.omissions import omitted_sets
 from optc.compiler.instance.state import Instance
 from optc.dsl.ast import model as m
@@ -98,7 +98,7 @@ def _with_sized_margins(formulation: Formulation, faults: Faults) -> Formulation
 
     with np.errstate(all="ignore"):
         uncertain = variable_sizes(formulation.assumed) if formulation.assumed else {}
-        VARIABLE_SIZES[instance] = variable_sizes(formulation) | uncertain
+        instance.variable_sizes = variable_sizes(formulation) | uncertain
         stale = {origin for origin, is_stale in tests if is_stale(Evaluator(instance))}
     kept: _Statements = {each.origin: each for each in formulation.statements if each.origin not in stale}
     return _ground_statements(formulation, faults, [each.origin for each in formulation.statements], kept)

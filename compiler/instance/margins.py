@@ -13,11 +13,8 @@ The compiler and the verifier both ask here, so they agree.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from functools import lru_cache
-from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -25,54 +22,16 @@ from optc.compiler.arrays import Floats, Ints, Mask, fold, joined, totals
 from optc.compiler.arrays.sums import add_groups, add_up
 from optc.compiler.instance.evaluator import Evaluator
 from optc.compiler.instance.frame import Frame
-from optc.compiler.instance.state import Instance
+from optc.compiler.instance.term_sizes import TermSizes
+from optc.compiler.instance.traits import cached
 from optc.compiler.tolerances import LARGE_MARGIN, ORDINARY_SCALES, SMALL_MARGIN
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr
-from optc.dsl.ast.model import Declaration, Formula
+from optc.dsl.ast.model import Formula
 from optc.dsl.diagnostics import ModelError
 
 # Functions whose value is in the units of their arguments.
 _SAME_UNITS = ("abs", "max", "min", "norm", "worst", "cvar")
-
-
-class Sizes(NamedTuple):
-    """Of expressions: the constant, low and high estimates of the terms' size or NaN, and their range.
-
-    `step` is the largest coefficient of an integer variable, or NaN.
-    """
-
-    constant: Floats
-    least: Floats
-    most: Floats
-    width: Floats
-    step: Floats
-
-    @staticmethod
-    def of(constant: Floats, most: float = np.nan, width: float = 0.0) -> Sizes:
-        """Constants, with terms that are all alike, or with none."""
-        return Sizes(constant, *(np.full(len(constant), each) for each in (np.nan, most, width, np.nan)))
-
-    def take(self, rows: Ints) -> Sizes:
-        """Only the given rows."""
-        return Sizes(*(part[rows] for part in self))
-
-    def times(self, factor: Floats | float) -> Sizes:
-        """Multiplied by data. A factor of 0 leaves no terms."""
-        size = np.where(factor == 0, np.nan, np.abs(factor))
-        width = np.where(factor == 0, 0, self.width * size)
-        return Sizes(self.constant * factor, self.least * size, self.most * size, width, self.step * size)
-
-    def enclosed(self) -> Sizes:
-        """Inside a function, where the constant is one more term."""
-        size = np.where(self.constant == 0, np.nan, np.abs(self.constant))
-        least = np.where(size < self.least, size, self.least)
-        most, width = np.fmax(self.most, size), self.width + np.nan_to_num(size)
-        return Sizes.of(np.zeros(len(size)))._replace(least=least, most=most, width=width)
-
-
-# Those of each variable, by the rows of its domain, for the instances whose margins depend on them.
-VARIABLE_SIZES: WeakKeyDictionary[Instance, Mapping[Declaration, Sizes]] = WeakKeyDictionary()
 
 
 def margins(evaluator: Evaluator, sides: Sequence[Expr], frame: Frame) -> tuple[Floats, bool]:
@@ -101,7 +60,7 @@ def without_big_m(constants: Floats, steps: Floats) -> Floats:
     return np.abs(add_up([constants, -nearest]))
 
 
-@lru_cache(maxsize=4096)
+@cached
 def compares_variables(expr: Expr) -> bool:
     """Whether an expression holds a comparison with variables, also through a `let`."""
     if isinstance(expr, e.Use) and isinstance(expr.declaration, Formula):
@@ -114,17 +73,17 @@ class _Estimator:
 
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator = evaluator
-        self._last_uses: dict[Formula, tuple[Ints, Sizes]] = {}
+        self._last_uses: dict[Formula, tuple[Ints, TermSizes]] = {}
 
-    def of(self, expr: Expr, frame: Frame) -> Sizes:
+    def of(self, expr: Expr, frame: Frame) -> TermSizes:
         if frame.size == 0:
-            return Sizes.of(np.empty(0))
+            return TermSizes.of(np.empty(0))
         if not expr.varies:
-            return Sizes.of(self._evaluator.number(expr, frame).astype(np.float64))
+            return TermSizes.of(self._evaluator.number(expr, frame).astype(np.float64))
         few, places = frame.distinct(expr.free) if isinstance(expr, e.Repeated | e.Risk) else (frame, None)
         return self._compute(expr, few) if places is None else self._compute(expr, few).take(places)
 
-    def _compute(self, expr: Expr, frame: Frame) -> Sizes:
+    def _compute(self, expr: Expr, frame: Frame) -> TermSizes:
         zeros = np.zeros(frame.size)
         match expr:
             case _ if expr.kind is not e.Kind.NUMBER:
@@ -135,9 +94,9 @@ class _Estimator:
                     self._last_uses[let] = rows, self.of(let.body, self._evaluator.instance.frame(let, rows))
                 return self._last_uses[let][1]
             case e.Use():
-                known = VARIABLE_SIZES.get(self._evaluator.instance, {}).get(expr.declaration)
+                known = self._evaluator.instance.variable_sizes.get(expr.declaration)
                 if known is None:
-                    return Sizes.of(zeros, width=np.inf)
+                    return TermSizes.of(zeros, width=np.inf)
                 return known.take(self._evaluator.locate(expr, frame))
             case e.Sum():
                 signed = zip(expr.terms, expr.signs, strict=True)
@@ -157,7 +116,7 @@ class _Estimator:
                 return _added([(item, groups) for item in items], frame.size)
             case e.Piecewise():
                 _, ys, groups = self._evaluator.points(expr, frame)
-                return _added([(Sizes.of(ys).enclosed(), groups)], frame.size)
+                return _added([(TermSizes.of(ys).enclosed(), groups)], frame.size)
             case e.Choice():
                 return self._choice(expr, frame)
             case e.Risk(scenario=None):
@@ -170,9 +129,9 @@ class _Estimator:
                     [(outcomes.enclosed() if expr.name in _SAME_UNITS else weighted, groups)], frame.size
                 )
         # A count, an exponential or a logarithm has no units.
-        return Sizes.of(zeros, 1.0, np.inf)
+        return TermSizes.of(zeros, 1.0, np.inf)
 
-    def _product(self, expr: e.Product, frame: Frame) -> Sizes:
+    def _product(self, expr: e.Product, frame: Frame) -> TermSizes:
         scale, factors = np.ones(frame.size), []
         for operator, factor in zip(("*", *expr.operators), expr.factors, strict=True):
             if factor.varies:
@@ -183,16 +142,16 @@ class _Estimator:
                 scale = scale * numbers if operator == "*" else scale / numbers
         if len(factors) == 1:
             return factors[0].times(scale)
-        product = Sizes(*np.prod([factor.enclosed() for factor in factors], axis=0))
+        product = TermSizes(*np.prod([factor.enclosed() for factor in factors], axis=0))
         return product._replace(width=np.full(frame.size, np.inf)).times(scale)
 
-    def _choice(self, expr: e.Choice, frame: Frame) -> Sizes:
+    def _choice(self, expr: e.Choice, frame: Frame) -> TermSizes:
         if not expr.condition.varies:
             chosen: Mask = self._evaluator.truth(expr.condition, frame)
             sides = (expr.then, chosen), (expr.otherwise, ~chosen)
             parts = [(self.of(side, frame.where(rows)), np.flatnonzero(rows)) for side, rows in sides]
             return _added(parts, frame.size)
-        branches = [Sizes.of(np.zeros(frame.size))]
+        branches = [TermSizes.of(np.zeros(frame.size))]
         for side in (expr.then, expr.otherwise):
             # Data within the condition may guard a subscript.
             with suppress(ModelError):
@@ -200,11 +159,11 @@ class _Estimator:
         return _side_by_side(branches)
 
 
-def _added(parts: Sequence[tuple[Sizes, Ints]], size: int) -> Sizes:
+def _added(parts: Sequence[tuple[TermSizes, Ints]], size: int) -> TermSizes:
     """The sum of each group, given the group of each row of each part."""
     groups = joined([groups for _, groups in parts], np.int64)
     constant, least, most, width, step = np.concatenate([part for part, _ in parts], axis=1)
-    return Sizes(
+    return TermSizes(
         add_groups(groups, constant, size),
         fold(np.fmin, groups, least, size, np.nan),
         fold(np.fmax, groups, most, size, np.nan),
@@ -213,12 +172,12 @@ def _added(parts: Sequence[tuple[Sizes, Ints]], size: int) -> Sizes:
     )
 
 
-def _side_by_side(parts: Sequence[Sizes]) -> Sizes:
+def _side_by_side(parts: Sequence[TermSizes]) -> TermSizes:
     rows = np.arange(len(parts[0].constant))
     return _added([(part, rows) for part in parts], len(rows))
 
 
-def _raised(base: Sizes, exponent: Floats | float) -> Sizes:
+def _raised(base: TermSizes, exponent: Floats | float) -> TermSizes:
     """A negative power is of any size, but is taken for that of the base's high estimate."""
     base = base.enclosed()
     least = np.where(np.greater(exponent, 0), base.least**exponent, np.nan)

@@ -15,6 +15,7 @@ from optc.compiler.arrays.keys import KeyTable
 from optc.compiler.arrays.labels import Labels, subscripted
 from optc.compiler.data.tables import picklable
 from optc.compiler.instance.frame import Frame
+from optc.compiler.instance.term_sizes import TermSizes
 from optc.dsl.ast.expressions import Aggregate, Domain, Expr, Index, Junction, Kind, Risk, Use
 from optc.dsl.ast.model import Declaration, Model
 from optc.dsl.diagnostics import AlreadyReported, Diagnostic, ModelError
@@ -55,7 +56,7 @@ class Instance:
     """An indexed set is stored with the row of its domain as a first column, in order of that.
 
     `scenarios` leaves out those of probability 0. The `probabilities` sum to 1, which those in the data
-    missed by `probability_error`.
+    missed by `probability_error`. `variable_sizes` is empty unless a strict margin depends on them.
     """
 
     model: Model
@@ -69,6 +70,7 @@ class Instance:
     scenarios: KeyTable | None = None
     probabilities: Floats | None = None
     probability_error: float = 0.0
+    variable_sizes: dict[Declaration, TermSizes] = field(default_factory=dict)
 
     def domain(self, declaration: Declaration) -> KeyTable:
         """The declaration's keys, with the scenario first if it has one."""

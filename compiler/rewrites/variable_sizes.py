@@ -13,7 +13,8 @@ from optc.compiler.arrays import Floats, every, fold, tally
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.graph import Implication
 from optc.compiler.ground.strictness import Strict
-from optc.compiler.instance.margins import Sizes, without_big_m
+from optc.compiler.instance.margins import without_big_m
+from optc.compiler.instance.term_sizes import TermSizes
 from optc.compiler.ir.affine import Affine
 from optc.compiler.rewrites.bound_propagation import propagate
 from optc.dsl.ast.model import Declaration
@@ -21,7 +22,7 @@ from optc.dsl.ast.model import Declaration
 _ROUNDS = 3
 
 
-def variable_sizes(formulation: Formulation) -> dict[Declaration, Sizes]:
+def variable_sizes(formulation: Formulation) -> dict[Declaration, TermSizes]:
     """For each variable, by the rows of its domain."""
     rows, certain = _linear_rows(formulation)
     lower, upper = propagate(certain, formulation.lower, formulation.upper, formulation.integer)
@@ -45,7 +46,7 @@ def variable_sizes(formulation: Formulation) -> dict[Declaration, Sizes]:
     reach = np.fmax(*ends)
     most = np.where(np.isfinite(upper - lower), reach, spread(np.fmax, reach, limits))
     units = np.where(formulation.integer, 1, np.nan)
-    sizes = Sizes(np.zeros(len(most)), np.where(shown, least, np.nan), most, upper - lower, units)
+    sizes = TermSizes(np.zeros(len(most)), np.where(shown, least, np.nan), most, upper - lower, units)
     return {variable: sizes.take(formulation.columns(variable)) for variable in formulation.layout.blocks}
 
 
