@@ -24,7 +24,7 @@ from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr
 from optc.dsl.diagnostics import Source, Span
 
-_WHOLE_IF_ARGUMENTS_ARE = (Operator.BINARY, Operator.SELECT, Operator.CONFINED)
+_WHOLE_IF_ARGUMENTS_ARE = (Operator.BINARY, Operator.SELECT, Operator.CONFINED, Operator.PLACE)
 
 
 # A frame carries, like one more index, its guard: the literal under which each of its rows is in force.

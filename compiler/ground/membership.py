@@ -8,29 +8,17 @@ What has k is left out where x is an integer and s is 1.
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.arrays.numerics import is_whole
-from optc.compiler.atoms.atom import Atom
 from optc.compiler.ground.builder import GraphBuilder, guarded, guards_of
 from optc.compiler.ground.comparisons import state
 from optc.compiler.ground.disjunction import one_of
 from optc.compiler.instance.frame import Frame
 from optc.compiler.ir.affine import Affine
-from optc.compiler.ir.calls import Calls
+from optc.compiler.ir.calls import Calls, Operator
 from optc.dsl.ast import expressions as e
-
-
-def _as_columns(graph: Any, calls: Calls) -> Affine:
-    columns: Affine = graph.free("member", calls.size, 0.0, calls.arguments.constant, True)
-    return columns
-
-
-# Any integer from 0 to the argument. No model can call it.
-_PLACE = Atom(name="member", value=np.zeros_like, simplify=_as_columns, integral=lambda _: True)
 
 
 def require(builder: GraphBuilder, expr: e.Arrangement, frame: Frame, holds: bool) -> None:
@@ -41,7 +29,9 @@ def require(builder: GraphBuilder, expr: e.Arrangement, frame: Frame, holds: boo
     sparse = ~single & ~(builder.is_whole(above) & is_whole(above.constant) & (step == 1))
 
     def past_a_member(lengths: Floats) -> Affine:
-        places = builder.call(_PLACE, Calls.of(Affine.of_constants(lengths - 1)), expr, frame.where(sparse))
+        places = builder.call(
+            Operator.PLACE, Calls.of(Affine.of_constants(lengths - 1)), expr, frame.where(sparse)
+        )
         steps: Floats = step[sparse]
         return above.take(sparse) - places * steps
 

@@ -24,6 +24,7 @@ class Operator(Enum):
     SELECT = auto()  # the second argument where the first, a literal's value, is 1; otherwise the third
     CONFINED = auto()  # the argument while the guard is on; otherwise anything within `limits`
     SHARED = auto()  # the argument itself, where many rows would otherwise each repeat its terms
+    PLACE = auto()  # any integer from 0 to the argument, which is data
     CVAR = auto()  # the weights are the probabilities, divided by that of the tail
     SCALED = auto()  # the argument times the uncertain or normal value that its weight numbers
     WORST = auto()  # the largest sum of such terms over the uncertainty set

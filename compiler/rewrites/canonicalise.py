@@ -117,6 +117,8 @@ class Canonicaliser:
                 return confinement.canonicalise(graph, calls.arguments, nodes.limits, nodes.pole, guards)
             case Operator.SHARED:
                 return graph.node(function, calls, graph.bounds(calls.arguments))
+            case Operator.PLACE:
+                return graph.free("member", size, 0.0, calls.arguments.constant, integer=True)
             case Operator.CVAR:
                 return cvar.canonicalise(graph, calls)
             case Operator.WORST if self._uncertainty:
