@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from optc.compiler.ground.formulation import Formulation
-from optc.compiler.instance.evaluator import AtJump
+from optc.compiler.instance.state import AtJump
 from optc.compiler.ir.calls import Breakpoints
 from optc.dsl.diagnostics import Diagnostic
 

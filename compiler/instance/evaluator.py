@@ -9,10 +9,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from optc.compiler.arrays import Floats, Ints, Mask, first_true, fold, slices, tally
+from optc.compiler.arrays import Floats, Ints, Mask, first_true, slices, tally
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import FIRST_TEXT, is_text, quoted
-from optc.compiler.arrays.moments import readings
 from optc.compiler.arrays.numerics import (
     EXACTLY,
     compare,
@@ -26,15 +25,14 @@ from optc.compiler.arrays.numerics import (
 )
 from optc.compiler.arrays.sums import add_groups, add_up
 from optc.compiler.atoms.catalogue import atom_named
-from optc.compiler.instance import domains, logarithmic, lookup, sets
+from optc.compiler.instance import arrangements, domains, key_codes, logarithmic, lookup, sets
 from optc.compiler.instance.frame import Frame, unit
 from optc.compiler.instance.integers import TOO_LARGE, WHY_TOO_LARGE, check_exact, is_integral
-from optc.compiler.instance.state import Instance, KeyDoubt
-from optc.compiler.tolerances import SEMIDEFINITENESS
+from optc.compiler.instance.state import AtJump, Instance
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind
 from optc.dsl.ast.model import Formula, Parameter
-from optc.dsl.diagnostics import Diagnostic, ModelError, error
+from optc.dsl.diagnostics import ModelError, error
 from optc.dsl.integers import EXACT
 
 S = TypeVar("S", bound=np.generic)
@@ -46,11 +44,6 @@ _COSTLY = (e.Aggregate, e.Piecewise, e.Arrangement, e.Risk)
 _ROWWISE = (e.Number, e.Text, e.IndexValue, e.Sum, e.Product, e.Power, e.Function, e.Compare, e.Choice, e.Not)
 # A formula is evaluated for so many rows at a time, so that its steps stay in the processor's cache.
 _IN_CACHE = 2**15
-_WRITE_ISO = "write a date with its year first, as in 2025-01-31"
-
-
-class AtJump(Diagnostic):
-    """That data lies on a jump of a piecewise function, where a variable has either value."""
 
 
 def _is_rowwise(expr: Expr) -> bool:
@@ -100,7 +93,7 @@ class Evaluator:
         if (keys := exact_keys(values)) is not None:
             return keys
         check_exact(self, values, expr, frame)
-        keys, whole = self._fraction_codes(values), is_whole(values)
+        keys, whole = key_codes.of_fractions(self.labels, values), is_whole(values)
         if (row := first_true((~whole & ~is_text(keys)) | (np.abs(values) >= EXACT))) is not None:
             message = f"{expr.span.quoted()} is {shown(values[row])}, which cannot be a key"
             raise self.fault(message, expr, frame, row, "a key is an integer or a text")
@@ -117,26 +110,10 @@ class Evaluator:
             check_exact(self, values, expr, frame)
         usable = is_whole(values) & (np.abs(values) < FIRST_TEXT // 2)
         return np.where(
-            usable, np.where(usable, np.rint(values), 0).astype(np.int64), self._fraction_codes(values)
+            usable,
+            np.where(usable, np.rint(values), 0).astype(np.int64),
+            key_codes.of_fractions(self.labels, values),
         )
-
-    def _fraction_codes(self, values: Floats) -> Ints:
-        """The code of each value that the data has as a key such as `2.5`, and else one that nothing has."""
-        codes = np.full(len(values), -FIRST_TEXT // 2)
-        spelt = self.labels.numbers(FIRST_TEXT + np.arange(len(self.labels.texts)))
-        if len(known := np.flatnonzero(spelt % 1 > 0)):
-            known = known[np.argsort(spelt[known], kind="stable")]
-            nearest = known[np.searchsorted((spelt[known[1:]] + spelt[known[:-1]]) / 2, values)]
-            codes = np.where(nearly_equal(spelt[nearest], values), FIRST_TEXT + nearest, codes)
-        return codes
-
-    def _literal(self, text: e.Text) -> int:
-        code = self.labels.meant(text.value)
-        if code not in self.labels.aliases and self.labels.unsettled(np.array([code])):
-            dates = list(readings(text.value).values())
-            if any(map(self.labels.known, dates)):
-                raise error(f"{text.span.quoted()} may be {' or '.join(dates)}", text.span, hint=_WRITE_ISO)
-        return code
 
     def truth(self, expr: Expr, frame: Frame) -> Mask:
         """Where a condition holds."""
@@ -246,7 +223,7 @@ class Evaluator:
             case e.Number() | e.Truth():
                 return np.full(frame.size, expr.value, _TYPES[expr.kind])
             case e.Text():
-                return np.full(frame.size, self._literal(expr))
+                return np.full(frame.size, key_codes.of_text(self.labels, expr))
             case e.IndexValue():
                 return frame.keys(expr.index)
             case e.Use():
@@ -354,9 +331,8 @@ class Evaluator:
             message = f"this `piecewise` jumps at {shown(at[row])}, where it is taken as {shown(values[row])}"
             hint = f"data has one value; to let the solver choose {shown(ys[point])} too, make the argument "
             hint += "a variable with that value as both its bounds"
-            if all(known.span != expr.span for known in self.instance.warnings):
-                label = frame.describe(row, self.labels, expr.free)
-                self.instance.warnings.append(AtJump(message, expr.span, label, hint, severity="warning"))
+            label = frame.describe(row, self.labels, expr.free)
+            self.instance.warn_once(AtJump(message, expr.span, label, hint, severity="warning"))
         outside = "{} lies outside the points of this piecewise function"
         self.undefined(np.isnan(values), lambda row: outside.format(shown(at[row])), expr, frame)
         return values
@@ -413,24 +389,14 @@ class Evaluator:
         if left.kind is right.kind is Kind.KEY:
             first, second = self.key(left, frame), self.key(right, frame)
             if relation not in ("==", "!=") and (is_text(first).any() or is_text(second).any()):
-                first, second = np.split(self._ranks(np.concatenate([first, second]), left), 2)
+                first, second = np.split(
+                    key_codes.ranks(self.instance, np.concatenate([first, second]), left), 2
+                )
             return EXACTLY[relation](first, second)
         if relation in ("==", "!=") and Kind.KEY in (left.kind, right.kind):
             same: Mask = self.probe(left, frame) == self.probe(right, frame)
             return same if relation == "==" else ~same
         return compare(self._compared(left, frame), relation, self._compared(right, frame))
-
-    def _ranks(self, codes: Ints, expr: Expr) -> Ints:
-        for code in self.labels.unsettled(codes)[:1]:
-            date = quoted(self.labels.key(code))
-            message = (
-                f"{date} is compared as a text, since nothing shows whether its day or its month is first"
-            )
-            if all(known.span != expr.span for known in self.instance.warnings):
-                self.instance.warnings.append(
-                    KeyDoubt(message, expr.span, hint=_WRITE_ISO, severity="warning")
-                )
-        return self.labels.ranks(codes)
 
     def _compared(self, expr: Expr, frame: Frame) -> Floats:
         """A key that is too long to compute with still has its place among the numbers."""
@@ -443,22 +409,11 @@ class Evaluator:
             keyed = any(item.kind is Kind.KEY for item in expr.items)
             read: Callable[[Expr, Frame], NDArray[Any]] = self.key if keyed else self.number
             found, groups = self.gather(expr.domain, expr.items, frame, read)
-            codes = np.unique(found, return_inverse=True)[1]
-            return np.equal(tally(groups[~Grouping([groups, codes], len(groups)).is_first], frame.size), 0)
+            return arrangements.all_different(found, groups, frame.size)
         values, groups = self.gather(expr.domain, expr.items, frame, self.number)
         if expr.name == "psd":
-            sides = self.matrix_sides(expr, groups, frame)
-            holds = np.ones(frame.size, dtype=bool)
-            for side in np.unique(sides[sides > 0]):
-                matrices = values[sides[groups] == side].reshape(-1, side, side)
-                slack = SEMIDEFINITENESS * np.abs(matrices).max(axis=(1, 2))
-                symmetric = np.abs(matrices - matrices.mT).max(axis=(1, 2)) <= slack
-                holds[sides == side] = symmetric & (np.linalg.eigvalsh(matrices)[:, 0] >= -slack)
-            return holds
-        places = np.flatnonzero(values)
-        first = fold(np.minimum, groups[places], places, frame.size, len(values))
-        last = fold(np.maximum, groups[places], places, frame.size, -1)
-        return last - first < {"sos1": 1, "sos2": 2}[expr.name]
+            return arrangements.semidefinite(values, groups, self.matrix_sides(expr, groups, frame))
+        return arrangements.ordered_set(values, groups, frame.size, {"sos1": 1, "sos2": 2}[expr.name])
 
     def matrix_sides(self, expr: e.Arrangement, groups: Ints, frame: Frame) -> Ints:
         """The side of each row's matrix in a `psd`, which must be square."""

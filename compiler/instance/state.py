@@ -26,6 +26,10 @@ class KeyDoubt(Diagnostic):
     """A warning about the data's keys that only evaluating the model brings to light."""
 
 
+class AtJump(Diagnostic):
+    """That data lies on a jump of a piecewise function, where a variable has either value."""
+
+
 class NoData(ModelError):
     """The data says nothing of a set or parameter: no fault when a model is checked alone."""
 
@@ -81,6 +85,11 @@ class Instance:
     def frame(self, declaration: Declaration, rows: Ints | None = None) -> Frame:
         """A frame over the declaration's domain, or over the given rows of it."""
         return Frame.over(self.domain(declaration), key_indices(declaration), rows)
+
+    def warn_once(self, warning: Diagnostic) -> None:
+        """Keeps the warning, unless its place in the source has one already."""
+        if all(known.span != warning.span for known in self.warnings):
+            self.warnings.append(warning)
 
     def name(self, declaration: Declaration, row: int) -> str:
         """One entry as the user would write it, such as `ship["a", "x"]`."""
