@@ -32,6 +32,7 @@ from optc.solvers.scaling.terms import largest_terms
 VERTEX_RESIDUAL = 1e-9
 # Beside the largest of them, multipliers or steps below one of these may be a solver's noise.
 _NOISE_LEVELS = (0.0, 1e-12, 1e-9, 1e-6)
+# A proof of infeasibility must exceed this share of the limits that it adds up.
 _MARGIN = 1e-9
 
 
@@ -69,13 +70,14 @@ def dual_bound(
     limits = np.where(duals > 0, rows.lower, rows.upper)
     duals, limits = (np.where(np.isfinite(limits), each, 0) for each in (duals, limits))
     slack = float(duals @ (rows.body.at(point) - limits))
-    gradient, paid = _gradient(form, point), _combine(rows.body, duals, form.width)
-    reduced, sizes = gradient[0] - paid[0], gradient[1] + paid[1]
+    gradient, gradient_sizes = _gradient(form, point)
+    paid, paid_sizes = _combine(rows.body, duals, form.width)
+    reduced, sizes = gradient - paid, gradient_sizes + paid_sizes
     if len(cones) and cone_duals is not None:
         cone_duals = cone_duals * _in_dual_cones(cones, cone_duals)[cones.owners]
         slack += float(cone_duals @ cones.entries.at(point))
-        paid = _combine(cones.entries, cone_duals, form.width)
-        reduced, sizes = reduced - paid[0], sizes + paid[1]
+        paid, paid_sizes = _combine(cones.entries, cone_duals, form.width)
+        reduced, sizes = reduced - paid, sizes + paid_sizes
 
     losses = np.where(reduced == 0, 0, reduced * (point - np.where(reduced > 0, form.lower, form.upper)))
     faint = np.where(form.cost == 0, noise, np.minimum(noise, np.abs(form.cost) / 100))

@@ -208,7 +208,8 @@ class PersistentModel:
     def _solve_scaled(self, settings: Settings, progress: OnProgress | None) -> Solution:
         rows, priced = self._chosen_for
         outgrown = len(self._form.rows) > 2 * rows or (not priced and self._form.cost.any())
-        if outgrown := outgrown and not (settings.keep_units and rows >= 0):
+        outgrown = outgrown and not (settings.keep_units and rows >= 0)
+        if outgrown:
             self._chosen_for = len(self._form.rows), bool(self._form.cost.any())
             given = settings.keep_units
             self._units = Units.as_given(self._form) if given else self._choose_units(settings.centre)

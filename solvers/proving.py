@@ -83,9 +83,8 @@ def is_in_doubt(found: Solution, scaling: Scaling) -> bool:
     if found.status != "optimal" or found.values is None:
         certified = found.farkas is not None or found.ray is not None
         return found.stop == "error" or (certified and not found.checked)
-    shrunk = np.abs(scaling.apply_to_point(found.values))[
-        np.broadcast_to(scaling.columns, len(found.values)) > 1
-    ]
+    in_larger_units = np.broadcast_to(scaling.columns, len(found.values)) > 1
+    shrunk = np.abs(scaling.apply_to_point(found.values))[in_larger_units]
     cost = abs(found.objective or 0) * scaling.cost if scaling.cost < 1 else 0
     return bool(0 < cost < _FEW_DIGITS or 0 < shrunk.max(initial=0) < _FEW_DIGITS)
 

@@ -20,7 +20,6 @@ from optc.compiler.tolerances import FEASIBILITY, ROUNDING
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Relation
 
-_NEGATED: dict[Relation, Relation] = {"<=": ">", ">=": "<", "<": ">=", ">": "<=", "==": "!=", "!=": "=="}
 # With no probability and no limit under this, a row is sound as it is written.
 _RARE = 1e-4
 # A strict comparison keeps this share of its limit away from it.
@@ -36,7 +35,7 @@ def require(builder: GraphBuilder, expr: e.Compare, frame: Frame, holds: bool, p
     for at, written in enumerate(expr.relations):
         link = e.Compare(expr.span, expr.operands[at : at + 2], (written,))
         chance = as_chance(builder.evaluator, link.operands[0], link.operands[1], frame)
-        relation = written if holds else _NEGATED[written]
+        relation = written if holds else comparisons.NEGATED[written]
         here = place and replace(place, part=place.part + at)
         if chance and relation != "!=" and _needs_care(builder, chance, relation):
             for side in (1.0, -1.0) if relation == "==" else (1.0 if "<" in relation else -1.0,):

@@ -23,7 +23,7 @@ from optc.compiler.ir.program import Sense
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Relation
 
-_NEGATED: dict[Relation, Relation] = {"<=": ">", ">=": "<", "<": ">=", ">": "<=", "==": "!=", "!=": "=="}
+NEGATED: dict[Relation, Relation] = {"<=": ">", ">=": "<", "<": ">=", ">": "<=", "==": "!=", "!=": "=="}
 _MIRRORED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "<": ">", ">": "<", "==": "==", "!=": "!="}
 _WEAK: dict[Relation, Sense] = {"<=": "<=", "<": "<=", ">=": ">=", ">": ">=", "==": "=="}
 # No variable is expected to be as large as this.
@@ -40,7 +40,7 @@ def require(builder: GraphBuilder, expr: e.Compare, frame: Frame, holds: bool, p
     for sides, (left, right), written in zip(
         pairwise(expr.operands), pairwise(values), expr.relations, strict=True
     ):
-        relation, at = written if holds else _NEGATED[written], place
+        relation, at = written if holds else NEGATED[written], place
         if not sides[0].varies:
             left, right, relation = right, left, _MIRRORED[relation]
             at = place and replace(place, rate=-1.0)

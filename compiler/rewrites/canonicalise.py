@@ -131,10 +131,8 @@ class Canonicaliser:
         graph, stated = self._graph, rule.plain(self._source.width)
         also = None if rule.also is None else self._literals(rule.also)
         place = rule.place and rule.place.with_bases(self.substitute)
-        body, literals = (
-            like_terms_collected(graph, self.substitute(rule.body)),
-            self._literals(rule.literals),
-        )
+        body = like_terms_collected(graph, self.substitute(rule.body))
+        literals = self._literals(rule.literals)
         rule = replace(rule, body=body, literals=literals, place=place, also=also)
         if rule.confines:
             rule = rule.take(~self._is_implied(rule, stated))

@@ -19,9 +19,7 @@ from optc.compiler.ir.uses import EPIGRAPH, Uses
 from optc.compiler.rewrites import epigraph
 from optc.compiler.rewrites.canonical_graph import CanonicalGraph
 from optc.compiler.rewrites.writer import Writer
-
-# Solvers take this for infinite.
-_VAST = 1e20
+from optc.compiler.tolerances import NO_LIMIT
 
 
 def canonicalise(graph: CanonicalGraph, arguments: Affine) -> Affine:
@@ -72,7 +70,7 @@ def _with_own_range(graph: CanonicalGraph, sums: Affine) -> Affine:
 
 def of_vast_sides(graph: CanonicalGraph, body: Affine) -> tuple[Mask, Affine]:
     """The rows whose sides are sums of exponentials, one of them vast; and the logarithms of their sides."""
-    vast = graph.is_call(body.columns, EXP) & (graph.lower[body.columns] > _VAST)
+    vast = graph.is_call(body.columns, EXP) & (graph.lower[body.columns] > NO_LIMIT)
     rows = tally(body.rows[vast], body.size) > 0
     sides = [
         side.keeping(side.coefficients > 0).with_constant(np.maximum(side.constant, 0))

@@ -116,7 +116,6 @@ def _at_divisor(calls: Calls, low: Floats, high: Floats) -> tuple[Floats, Floats
     top_scale, bottom_scale = map(fingerprints.leading_coefficients, (top, bottom))
     alike = fingerprints.of_terms(top / top_scale) == fingerprints.of_terms(bottom / bottom_scale)
     low, high = low.copy(), high.copy()
-    low[above[alike]] = high[above[alike]] = (top.constant - bottom.constant * top_scale / bottom_scale)[
-        alike
-    ]
+    remainders = top.constant - bottom.constant * top_scale / bottom_scale
+    low[above[alike]] = high[above[alike]] = remainders[alike]
     return low, high

@@ -30,18 +30,14 @@ def _would_cancel(bases: Affine, weights: Floats) -> Mask:
 
     They hold a column that is far from 0 at their least, or all but parallel to the next in some base.
     """
-    rows, columns, terms = (
-        bases.rows,
-        bases.columns,
-        bases.coefficients * np.sqrt(np.abs(weights))[bases.rows],
-    )
+    rows, columns = bases.rows, bases.columns
+    terms = bases.coefficients * np.sqrt(np.abs(weights))[rows]
     fragile = np.abs(bases.constant[rows]) > _FAR * np.abs(bases.coefficients)
     if len(left := np.flatnonzero(rows[:-1] == rows[1:])):
         lengths = np.sqrt(np.bincount(columns, terms**2))[columns]
         pairs = Grouping([columns[left], columns[left + 1]], len(left)).leaders
-        cosines = totals(pairs, terms[left] * terms[left + 1] / lengths[left] / lengths[left + 1], len(left))[
-            pairs
-        ]
+        products = terms[left] * terms[left + 1] / lengths[left] / lengths[left + 1]
+        cosines = totals(pairs, products, len(left))[pairs]
         # Two columns that are only ever in one base together are parallel exactly, and lose nothing.
         alone = np.bincount(columns)[columns] == 1
         fragile[left] |= (np.abs(cosines) > _PARALLEL) & ~(alone[left] & alone[left + 1])

@@ -90,9 +90,8 @@ def _fails_a_row(sums: Affine, bounds: PropagatedBounds) -> Mask:
     unbounded = np.isinf(least)
     least[unbounded] = 0
     ends = np.r_[bounds.lower[rows.columns], bounds.upper[rows.columns]]
-    rises: Floats = np.tile(rows.coefficients, 2) * np.nan_to_num(ends, posinf=0, neginf=0) - np.tile(
-        least, 2
-    )
+    terms = np.tile(rows.coefficients, 2) * np.nan_to_num(ends, posinf=0, neginf=0)
+    rises: Floats = terms - np.tile(least, 2)
     # The imaginary part counts the terms that had no least value, and have one now.
     changes = csr_array(
         (

@@ -40,10 +40,8 @@ def probe_for_unboundedness(candidate: Candidate) -> Candidate:
         return candidate
     assert candidate.verdict and found is not None
     values = found[: formulation.width]
-    sizes, is_free = (
-        np.abs(values) / stage.programs.sizes,
-        np.isinf(np.where(values > 0, formulation.upper, formulation.lower)),
-    )
+    sizes = np.abs(values) / stage.programs.sizes
+    is_free = np.isinf(np.where(values > 0, formulation.upper, formulation.lower))
     vanishing = (sizes > 0) & (sizes < _TINY) & bool(program.all(NonlinearRows))
     if (sizes[is_free] >= _VAST).any():
         powers = np.where(is_free & (sizes >= _LARGE), 1.0, 0.0)

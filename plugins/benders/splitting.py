@@ -100,9 +100,8 @@ class Split:
         for columns, own_rows, cones, seen in zip(*members, strict=True):
             links, statements = self.link_columns[seen], (own_rows, cones)
             form = block_form(self.form, columns, links, statements)
-            alike.setdefault((links.tobytes(), *_content(form)), (form, links, statements, []))[3].append(
-                columns
-            )
+            *_, copies = alike.setdefault((links.tobytes(), *_content(form)), (form, links, statements, []))
+            copies.append(columns)
         return [
             BendersBlock(form, np.array(copies), links, own) for form, links, own, copies in alike.values()
         ]

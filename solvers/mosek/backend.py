@@ -9,7 +9,7 @@ import mosek
 import numpy as np
 
 from optc.compiler.ir.matrix import Form
-from optc.compiler.tolerances import INTEGRALITY
+from optc.compiler.tolerances import INTEGRALITY, NO_LIMIT
 from optc.solvers.base import (
     OnProgress,
     OptionValue,
@@ -55,7 +55,7 @@ def solve(form: Form, settings: Settings, progress: OnProgress | None) -> Soluti
 
 
 def _configure(task: Any, settings: Settings) -> None:
-    task.putdouparam(mosek.dparam.data_tol_bound_inf, 1e20)
+    task.putdouparam(mosek.dparam.data_tol_bound_inf, NO_LIMIT)
     if math.isfinite(settings.seconds_left):
         task.putdouparam(mosek.dparam.optimizer_max_time, settings.seconds_left)
     task.putdouparam(mosek.dparam.mio_tol_rel_gap, settings.gap)
