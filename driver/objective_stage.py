@@ -243,3 +243,15 @@ def objective_cutoff(goal: Goal, value: float, slack: float = 0.0) -> LinearRows
         sense=">=" if goal.maximize else "<=",
         limit=value + (-slack if goal.maximize else slack) - goal.linear.constant,
     )
+
+
+def best_of(first: Candidate, second: Candidate) -> Candidate:
+    """The one with a usable point, or else with the lower cost, or else with any point at all."""
+    return min(first, second, key=lambda each: (not each.usable, each.cost, each.verdict is None))
+
+
+def is_consistent(claim: Candidate, incumbent: Candidate) -> bool:
+    """Whether the claim is of a feasible point or of infeasibility, and the incumbent does not refute it."""
+    if claim.status == "infeasible":
+        return not incumbent.usable
+    return claim.feasible and not claim.is_refuted_by(incumbent)

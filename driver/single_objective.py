@@ -12,11 +12,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.driver.objective_stage import Candidate, Defect, ObjectiveStage
+from optc.driver.objective_stage import Candidate, Defect, ObjectiveStage, best_of, is_consistent
 from optc.driver.options import Options
 from optc.driver.safeguards.cross_check import find_counterexample, numeric_range
+from optc.driver.safeguards.methods import run_method
 from optc.driver.safeguards.proofs import SCALE_HINT, check_proof, with_refutation
-from optc.driver.safeguards.repair import best_of, is_consistent, run_method, solve_and_repair
+from optc.driver.safeguards.repair import solve_and_repair
 from optc.driver.safeguards.unbounded_probe import probe_for_unboundedness
 from optc.plugins.interface import Method
 from optc.solvers.catalogue import Solver

@@ -19,6 +19,7 @@ from optc.plugins.cuts.solving import target_named
 from optc.solvers.base import Settings
 from optc.solvers.catalogue import CLARABEL, Solver
 
+# What takes a model that is convex but for its integers.
 CONVEX = target_named("outer approximation")
 # Making a last point usable is worth this long beyond a time limit.
 _GRACE_SECONDS = 2.0

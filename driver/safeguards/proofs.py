@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from optc.compiler.ir.matrix import Form
 from optc.driver.diagnose.unbounded_ray import far_point
-from optc.driver.objective_stage import Candidate, ObjectiveStage
+from optc.driver.objective_stage import Candidate, ObjectiveStage, is_consistent
+from optc.driver.safeguards.methods import outer_approximation
 from optc.driver.safeguards.polish import CONVEX
-from optc.driver.safeguards.repair import is_consistent, outer_approximation, solve_and_repair
+from optc.driver.safeguards.repair import solve_and_repair
 from optc.driver.safeguards.unbounded_probe import probe_for_unboundedness
 from optc.plugins.rays import improving_ray
 from optc.solvers.base import Solution

@@ -8,31 +8,27 @@ bound is still true, as that of a relaxation, so branching on such integers ends
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from optc.compiler.arrays import Floats
 from optc.compiler.ir.matrix import Rows, costs
-from optc.compiler.ir.program import Cones, Program
-from optc.compiler.tolerances import ROUNDING, SMALLEST_GAP
-from optc.driver.objective_stage import Candidate, ObjectiveStage
-from optc.driver.options import Options
+from optc.compiler.ir.program import Program
+from optc.compiler.tolerances import SMALLEST_GAP
+from optc.driver.objective_stage import Candidate, ObjectiveStage, best_of, is_consistent
 from optc.driver.safeguards.big_m_violations import big_m_as_indicators, big_m_violations
-from optc.driver.safeguards.polish import CONVEX, polish
-from optc.dsl.diagnostics import ModelError
+from optc.driver.safeguards.methods import outer_approximation
+from optc.driver.safeguards.polish import polish
+from optc.driver.safeguards.recentring import recentre
 from optc.plugins.incumbent import Incumbent
-from optc.plugins.interface import Job, Method
 from optc.plugins.node_queue import NodeQueue
-from optc.solvers.base import Settings, Solution
+from optc.solvers.base import Solution
 from optc.solvers.catalogue import Solver, automatic_solvers
 
 # Branching is quick for a few violations and hopeless for many, which the repairs after it suit better.
 _SECONDS_OF_BRANCHING = 5.0
-# Units are chosen anew so many times, or more while an objective that is not 0 keeps falling by far.
-_MOST_CENTRES, _MOST_FALLS = 3, 20
-
 # A node of the search: for each column that was branched on, in order, its new bounds.
 _Branchings = tuple[tuple[int, float, float], ...]
 
@@ -49,74 +45,6 @@ def solve_and_repair(stage: ObjectiveStage, solver: Solver) -> Candidate:
             return found.with_warning(message) if repair else found
         best = best_of(best, found)
     return best
-
-
-def run_method(
-    stage: ObjectiveStage, method: Method, options: Options, asked: Solver | None = None
-) -> Candidate:
-    """A method's answer, verified and polished like a solver's."""
-
-    def run(settings: Settings) -> Candidate:
-        job = Job(
-            formulation=stage.formulation,
-            lower=stage.program,
-            settings=settings,
-            progress=stage.progress,
-            solver=asked,
-            master=options.master,
-            blocks=options.blocks,
-            workers=options.workers,
-            cluster=options.cluster,
-        )
-        return polish(stage.verify_claim(method(job), None))
-
-    return recentre(run(stage.settings), run)
-
-
-def outer_approximation(stage: ObjectiveStage) -> Candidate | None:
-    """That method's answer, for a model that has cones and is convex but for its integers."""
-    if stage.stop or not stage.programs.fits(CONVEX) or not stage.program(CONVEX).all(Cones):
-        return None
-    from optc.plugins import outer
-
-    try:
-        return run_method(stage.without_options(), outer.solve, Options())
-    except ModelError:
-        return None
-
-
-def recentre(first: Candidate, solve: Callable[[Settings], Candidate]) -> Candidate:
-    """Solves again in units that suit the last point, for as long as the units may be what is at fault.
-
-    They were only estimated, and an objective or a row may turn out far smaller than was thought.
-    """
-    best, last, falling = first, first, True
-    for round_ in range(_MOST_FALLS):
-        point, resolution = last.solution.values, last.solution.resolution
-        # Finer units are no use to an objective that is 0, or that they have stopped lowering.
-        coarse = best.is_coarse and falling and abs(best.cost) > ROUNDING * best.size
-        wanted = coarse or best.defect not in (None, "big_m_violation")
-        wanted &= round_ < _MOST_CENTRES or (coarse and not best.is_at_zero)
-        if not wanted or point is None or not resolution or first.status == "unbounded" or first.stage.stop:
-            break
-        last = solve(replace(first.stage.settings, centre=point, memory=None))
-        falling = abs(last.cost) < abs(best.cost) / 2
-        sound = not last.defect and is_consistent(last, best) and last.status != "infeasible"
-        if sound or best.defect or best.is_refuted_by(last):
-            best = last if sound else best_of(best, last)
-    return best
-
-
-def best_of(first: Candidate, second: Candidate) -> Candidate:
-    """The one with a usable point, or else with the lower cost, or else with any point at all."""
-    return min(first, second, key=lambda each: (not each.usable, each.cost, each.verdict is None))
-
-
-def is_consistent(claim: Candidate, incumbent: Candidate) -> bool:
-    """Whether the claim is of a feasible point or of infeasibility, and the incumbent does not refute it."""
-    if claim.status == "infeasible":
-        return not incumbent.usable
-    return claim.feasible and not claim.is_refuted_by(incumbent)
 
 
 def _repairs(first: Candidate, best: Candidate, solver: Solver) -> Iterator[tuple[str, Candidate]]:
