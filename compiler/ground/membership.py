@@ -29,9 +29,8 @@ def require(builder: GraphBuilder, expr: e.Arrangement, frame: Frame, holds: boo
     sparse = ~single & ~(builder.is_whole(above) & is_whole(above.constant) & (step == 1))
 
     def past_a_member(lengths: Floats) -> Affine:
-        places = builder.call(
-            Operator.PLACE, Calls.of(Affine.of_constants(lengths - 1)), expr, frame.where(sparse)
-        )
+        last = Calls.of(Affine.of_constants(lengths - 1))
+        places = builder.call(Operator.PLACE, last, expr, frame.where(sparse))
         steps: Floats = step[sparse]
         return above.take(sparse) - places * steps
 

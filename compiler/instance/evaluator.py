@@ -27,7 +27,7 @@ from optc.compiler.arrays.sums import add_groups, add_up
 from optc.compiler.atoms.catalogue import atom_named
 from optc.compiler.instance import arrangements, domains, key_codes, logarithmic, lookup, sets
 from optc.compiler.instance.frame import Frame, unit
-from optc.compiler.instance.integers import TOO_LARGE, WHY_TOO_LARGE, check_exact, is_integral
+from optc.compiler.instance.integers import TOO_LARGE, WHY_TOO_LARGE, add_exactly, check_exact, is_integral
 from optc.compiler.instance.state import AtJump, Instance
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.expressions import Expr, Kind
@@ -109,11 +109,8 @@ class Evaluator:
         if is_integral(expr):
             check_exact(self, values, expr, frame)
         usable = is_whole(values) & (np.abs(values) < FIRST_TEXT // 2)
-        return np.where(
-            usable,
-            np.where(usable, np.rint(values), 0).astype(np.int64),
-            key_codes.of_fractions(self.labels, values),
-        )
+        keys = np.where(usable, np.rint(values), 0).astype(np.int64)
+        return np.where(usable, keys, key_codes.of_fractions(self.labels, values))
 
     def truth(self, expr: Expr, frame: Frame) -> Mask:
         """Where a condition holds."""
@@ -293,13 +290,7 @@ class Evaluator:
         if len(terms) == 1 or not is_integral(expr):
             signed = [term if sign > 0 else -term for sign, term in zip(expr.signs, terms, strict=True)]
             return add_up(signed) if len(signed) > 1 else signed[0]
-        result = terms[0] if expr.signs[0] > 0 else -terms[0]
-        for term in terms:
-            check_exact(self, term, expr, frame)
-        for sign, term in zip(expr.signs[1:], terms[1:], strict=True):
-            result = result + term if sign > 0 else result - term
-            check_exact(self, result, expr, frame)
-        return result
+        return add_exactly(self, terms, expr, frame)
 
     def check_divisor(self, values: Floats, divisor: Expr, frame: Frame) -> None:
         """Refuses a divisor of 0."""
@@ -389,9 +380,8 @@ class Evaluator:
         if left.kind is right.kind is Kind.KEY:
             first, second = self.key(left, frame), self.key(right, frame)
             if relation not in ("==", "!=") and (is_text(first).any() or is_text(second).any()):
-                first, second = np.split(
-                    key_codes.ranks(self.instance, np.concatenate([first, second]), left), 2
-                )
+                ranks = key_codes.ranks(self.instance, np.concatenate([first, second]), left)
+                first, second = np.split(ranks, 2)
             return EXACTLY[relation](first, second)
         if relation in ("==", "!=") and Kind.KEY in (left.kind, right.kind):
             same: Mask = self.probe(left, frame) == self.probe(right, frame)

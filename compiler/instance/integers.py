@@ -37,3 +37,14 @@ def check_exact(evaluator: Evaluates, values: Floats, expr: Expr, frame: Frame) 
         sizes = np.abs(values)
         if (row := first_true((sizes >= EXACT) & (sizes < NO_LIMIT))) is not None:
             raise evaluator.fault(f"{expr.span.quoted()} {TOO_LARGE}", expr, frame, row, WHY_TOO_LARGE)
+
+
+def add_exactly(evaluator: Evaluates, terms: list[Floats], expr: e.Sum, frame: Frame) -> Floats:
+    """The sum of integers with the signs of `expr`, checked at each step."""
+    result = terms[0] if expr.signs[0] > 0 else -terms[0]
+    for term in terms:
+        check_exact(evaluator, term, expr, frame)
+    for sign, term in zip(expr.signs[1:], terms[1:], strict=True):
+        result = result + term if sign > 0 else result - term
+        check_exact(evaluator, result, expr, frame)
+    return result
