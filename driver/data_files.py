@@ -91,8 +91,11 @@ def _frames(names: Names, tables: Sequence[DataTable]) -> Iterator[tuple[str, pl
     scalars = [table.to_polars().unpivot(variable_name="name") for table in tables if table.is_scalar]
     numbers = [each for each in scalars if each["value"].dtype == pl.Float64]
     keys = [each.cast(pl.String) for each in scalars if each["value"].dtype != pl.Float64]
-    if numbers or not tables:
-        yield free_title("Settings"), pl.concat(numbers or [pl.DataFrame(schema=["name", "value"])])
+    if not tables:
+        # A workbook or a folder needs some table, and one of notes is read in silence.
+        yield free_title("Notes"), pl.DataFrame({"note": ["The model was given no data."]})
+    if numbers:
+        yield free_title("Settings"), pl.concat(numbers)
     if keys:
         yield free_title("Choices"), pl.concat(keys)
 

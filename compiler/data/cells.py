@@ -81,6 +81,8 @@ def plain_cell(cell: object) -> object:
         return spelt
     if type(cell).__module__ == "numpy":
         return _from_numpy(cell)
+    if getattr(cell, "is_scalar", None) is True and hasattr(cell, "item"):
+        return plain_cell(cell.item())  # A scalar of a result.
     if isinstance(cell, Real | Decimal):
         return float(cell)
     return Unreadable(f"an object of type `{type(cell).__name__}`")

@@ -45,6 +45,13 @@ class ActsAsScalar(ABC):
     @abstractmethod
     def __len__(self) -> int: ...
 
+    @property
+    def __array_interface__(self) -> dict[str, Any]:
+        # With `__array__` instead, pandas would no longer make a frame of a scalar's one row.
+        if not self.is_scalar or (value := np.array(self.item())).dtype.kind not in "bif":
+            raise AttributeError("__array_interface__")
+        return {"version": 3, "shape": value.shape, "typestr": value.dtype.str, "data": value.tobytes()}
+
     def __bool__(self) -> bool:
         return bool(self.item() if self.is_scalar else len(self))
 

@@ -142,3 +142,10 @@ def test_what_a_table_cannot_hold_is_not_written(form, desk):
     with pytest.raises(optc.ModelError, match=r"(?s)`S` would not read back.*`\.json`"):
         optc.loads("set S", {"S": [" padded "]}).write_data(form)
     assert not (desk / form).exists()
+
+
+@pytest.mark.parametrize("name", ["none/", "none.xlsx", "none.json"])
+def test_the_data_of_a_model_without_any_reads_back_in_silence(cli, tmp_path, name):
+    (tmp_path / "m.opt").write_text("var x >= 1\nminimize o: x")
+    assert cli(["data", str(tmp_path / "m.opt"), "-o", f"{tmp_path}/{name}"]).status == 0
+    assert not optc.load(tmp_path / "m.opt", tmp_path / name).warnings

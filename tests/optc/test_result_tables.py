@@ -1,7 +1,7 @@
 """The layouts of a result's workbook and folder, and its Parquet file."""
 
 import json
-from datetime import date
+from datetime import date, datetime
 
 import openpyxl
 import polars as pl
@@ -126,3 +126,15 @@ def test_parquet_has_a_conflict_and_keys_of_mixed_types(tmp_path):
     assert set(pl.read_parquet(tmp_path / "r.parquet").filter(name="conflict")["text"]) == {"c", "x <= 1"}
     optc.loads('var x[i in {1}] >= 0\nvar y[i in {"a"}] >= 0').solve().write(tmp_path / "r.parquet")
     assert pl.read_parquet(tmp_path / "r.parquet").filter(kind="variable")["i"].to_list() == ["1", "a"]
+
+
+def test_parquet_gives_a_date_that_is_a_text_its_one_spelling(tmp_path):
+    text = "set D\nparam need[D]\nvar x[d in D] >= need[d]\nminimize o: sum(x[d] for d in D)\n"
+    optc.loads(text, {"need": {"31/01/2025": 1, "01/02/2025": 2}}).solve().write(tmp_path / "r.parquet")
+    assert pl.read_parquet(tmp_path / "r.parquet").filter(name="x")["d"].to_list() == [
+        "2025-01-31",
+        "2025-02-01",
+    ]
+    mixed = optc.loads(text + "report k[d in 1..1] = d", {"need": {datetime(2025, 1, 31, 8): 1}})
+    mixed.solve().write(tmp_path / "r.parquet")
+    assert pl.read_parquet(tmp_path / "r.parquet")["d"].drop_nulls().to_list() == ["2025-01-31T08:00:00", "1"]

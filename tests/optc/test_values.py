@@ -165,3 +165,35 @@ def test_iterating_gives_dates_as_texts():
     model = "set I  param a[I]  var x[i in I] >= a[i]  minimize o: sum(x[i] for i in I)"
     for key, text in (pd.Timestamp("2025-01-31"), "2025-01-31"), ("31.01.2025", "31.01.2025"):
         assert list(optc.loads(model, {"a": {key: 1}}).solve()["x"]) == [(text, 1)]
+
+
+ROLLING = """set D
+param n default 2
+param start: text default "a"
+param opening[D]
+var x >= n + 1
+var closing[d in D] >= opening[d] + 1
+minimize o: x + sum(closing[d] for d in D)
+report latest = last(D)
+"""
+
+
+def test_a_result_is_taken_as_data():
+    problem = optc.loads(ROLLING, {"opening": {"31/01/2025": 1, "01/02/2025": 5}})
+    first = problem.solve()
+    data = {"n": first["x"], "start": first["latest"], "opening": first["closing"]}
+    for second in (problem.with_data(data).solve(), optc.loads(ROLLING, data).solve()):
+        assert (second["x"], second["start"], second["closing"]["2025-02-01"]) == (4, "2025-02-01", 7)
+    for opening in ({first["latest"]: first["x"]}, [(first["latest"], first["x"])]):
+        assert problem.with_data({"opening": opening}).solve()["closing"]["2025-02-01"] == 4
+
+
+def test_scalars_make_an_array_of_numbers():
+    result = optc.loads(ROLLING, {"opening": {"a": 1}}).solve()
+    array = np.array([result["x"], result["n"]])
+    assert (array.tolist(), array.dtype) == ([3, 2], np.float64)
+    other = optc.loads(ROLLING + "report high = x > 1", {"opening": {7: 1}}).solve()
+    assert [np.array([other[name]]).tolist() for name in ("latest", "high")] == [[7], [True]]
+    assert pd.Series([result["x"], result["n"]]).sum() == 5
+    assert pd.DataFrame(result["x"]).to_numpy().tolist() == [[3]]
+    assert pd.DataFrame(result["closing"]).to_numpy().tolist() == [["a", 2]]
