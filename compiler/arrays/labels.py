@@ -108,6 +108,8 @@ class Labels:
         self.aliases: dict[int, int] = {}
         # The orders of day and month that the data has shown.
         self.day_orders: set[moments.DayOrder] = set()
+        # The year that the data means by each of two digits.
+        self.years: dict[int, int] = {}
         # The point in time that a key with a time zone stands for, and the reverse.
         self.instants: dict[int, datetime.datetime] = {}
         self._at_instant: dict[datetime.datetime, int] = {}
@@ -196,7 +198,7 @@ class Labels:
         """The code of the key that a text in a model means, in whichever spelling."""
         if (code := self.code(key)) in self.aliases or not isinstance(key, str):
             return self.aliases.get(code, code)
-        if not (moment := moments.read_moment(key, self.day_order)):
+        if not (moment := moments.read_moment(key, self.day_order, self.years)):
             return code
         return (self.known(moment) or code) if moments.is_doubtful(key) else self.moment_code(moment)
 
@@ -226,7 +228,7 @@ class Labels:
 
     def _find_moment(self, text: str) -> int | None:
         """The key that is this date or time. `01/02/2025` finds one only if just one reading is a key."""
-        readings = moments.readings(text)
+        readings = moments.readings(text, self.years)
         wanted = {readings[self.day_order]} if self.day_order in readings else set(readings.values())
         found = {self._find_spelt(moment) for moment in wanted} - {None}
         return found.pop() if len(found) == 1 else None
@@ -322,4 +324,4 @@ class Labels:
     def _sorted_as(self, key: Key) -> Key:
         if isinstance(key, int) or not (key[:1].isdigit() or _ENDS_WITH_YEAR.fullmatch(key)):
             return key
-        return moments.read_moment(key, self.day_order) or moments.read_period(key) or key
+        return moments.read_moment(key, self.day_order, self.years) or moments.read_period(key) or key

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import datetime
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from typing import Literal
@@ -41,8 +42,12 @@ _DATES = (
     r"(?P<month>[^\W\d]+)\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{4})",
 )
 _MIDNIGHT = "T00:00:00"
-# Years of two digits are those of a spreadsheet: 30 is 1930.
-_FIRST_SHORT_YEAR = 1930
+# Where nothing shows its century, a year of two digits is that nearest to this one.
+PRESENT = 2010
+_NEAR_YEARS = 10
+
+# The year that the data means by each of two digits.
+Years = Mapping[int, int]
 
 DATE_SPELLING = r"\d{4}-\d\d-\d\d(?:T(?!00:00:00)\d\d:\d\d:\d\d)?"
 # A line that may be a date or a time, and is not in the one spelling or has an offset.
@@ -73,32 +78,29 @@ def spelling_of(value: object) -> str | None:
     return str(value) if type(value).__name__ == "Period" else None
 
 
-def read_moment(text: str, order: DayOrder | None = None) -> str | None:
+def read_moment(text: str, order: DayOrder | None = None, years: Years | None = None) -> str | None:
     """The one spelling of a date or a time. None for another text, and for `01/02/2025` without an order."""
     if _matcher(r"\d{4}-\d\d-\d\d(?-i:[T ]\d\d:\d\d:\d\d)?").fullmatch(text):
         return text.replace(" ", "T").removesuffix(_MIDNIGHT)
-    found = readings(text)
+    found = readings(text, years)
     moments = set(found.values())
     return moments.pop() if len(moments) == 1 else found.get(order) if order else None
 
 
-def readings(text: str) -> dict[DayOrder, str]:
+def readings(text: str, years: Years | None = None) -> dict[DayOrder, str]:
     """The one spelling under each order of day and month that makes the text a date or a time."""
     if not (text[:1].isdigit() or " " in text):
         return {}
     if clock := _read_clock(text):
         return dict.fromkeys(DAY_ORDERS, clock)
-    for pattern in _DATES:
-        if match := _matcher(pattern + r"(?:(?:t|,? +)(?P<clock>.+))?").fullmatch(text):
-            break
-    else:
+    if not (parts := _parts_of_date(text)):
         return {}
-    parts, found = match.groupdict(), {}
+    found = {}
     if not (clock := _read_clock(parts["clock"]) if parts["clock"] else "00:00:00"):
         return {}
     year = int(parts["year"])
     if len(parts["year"]) == 2:
-        year = _FIRST_SHORT_YEAR + (year - _FIRST_SHORT_YEAR) % 100
+        year = _full_year(year, years or {})
     day, month = parts.get("day") or parts["either"], parts.get("month") or parts["other"]
     pairs = [(day, month), (month, day) if "either" in parts else (day, month)]
     for order, (day, month) in zip(DAY_ORDERS, pairs, strict=True):
@@ -106,6 +108,26 @@ def readings(text: str) -> dict[DayOrder, str]:
             date = datetime.date(year, int(_MONTH_NUMBERS.get(month.lower(), month)), int(day))
             found[order] = f"{date}T{clock}".removesuffix(_MIDNIGHT)
     return found
+
+
+def _parts_of_date(text: str) -> dict[str, str]:
+    for pattern in _DATES:
+        if match := _matcher(pattern + r"(?:(?:t|,? +)(?P<clock>.+))?").fullmatch(text):
+            return match.groupdict()
+    return {}
+
+
+def short_year(text: str) -> int:
+    """The year of a date that has only two digits for it; otherwise -1."""
+    year = _parts_of_date(text).get("year", "")
+    return int(year) if len(year) == 2 else -1
+
+
+def _full_year(short: int, years: Years) -> int:
+    if short in years:
+        return years[short]
+    near = (year for known in years.values() for year in range(known - _NEAR_YEARS, known + _NEAR_YEARS))
+    return next(year for year in (*near, *range(PRESENT - 50, PRESENT + 50)) if year % 100 == short)
 
 
 def _read_clock(text: str) -> str | None:
@@ -140,6 +162,21 @@ def instant_of(moment: str) -> datetime.datetime | None:
 def wall_clock(moment: str) -> str:
     """The one spelling without its offset."""
     return moment[:-6].removesuffix(_MIDNIGHT) if instant_of(moment) else moment
+
+
+def days_naming(period: str) -> list[str]:
+    """The dates that often stand for a year, or for what `read_period` gives: its first, middle and last."""
+    if not (match := _matcher(r"(\d{4})(?:-([QWM]?)(\d\d))?").fullmatch(period)):
+        return []
+    year, kind, number = int(match[1]), match[2], int(match[3] or 1)
+    with suppress(ValueError):
+        if kind == "W":
+            return [str(datetime.date.fromisocalendar(year, number, day)) for day in (1, 7)]
+        months = 12 if kind is None else 3 if kind == "Q" else 1
+        first, last = datetime.date(year, (number - 1) * months + 1, 1), number * months
+        end = datetime.date(year + last // 12, last % 12 + 1, 1) - datetime.timedelta(days=1)
+        return [str(day) for day in (first, end, *[first.replace(day=15)] * (months == 1))]
+    return []
 
 
 def read_period(text: str) -> str | None:

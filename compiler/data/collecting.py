@@ -12,8 +12,9 @@ from optc.compiler.arrays import Ints
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import FIRST_TEXT, quoted
 from optc.compiler.arrays.moments import DAY_ORDERS, readings
+from optc.compiler.data.cycles import start_of_cycle, used_in_order
 from optc.compiler.data.lookalikes import lookalikes
-from optc.compiler.data.ordering import ascending_order
+from optc.compiler.data.ordering import are_times_of_day, ascending_order
 from optc.compiler.data.tables import Data, Table, stack_tables
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.model import Declaration, Model, Scenarios, Set
@@ -30,25 +31,80 @@ def collect_members(target: Set, model: Model, data: Data) -> Table | None:
     """The keys that must be members. None if no table has any.
 
     Numbers, dates and times are in ascending order, and any others in the order that they first come.
+    Times of day that run past midnight start where the data starts them.
     """
+    if not (table := _first_come(target, model, data)):
+        return None
+    order = ascending_order(table.keys[-1], data.labels) if target.width == 1 else None
+    if order is None:
+        return table
+    if are_times_of_day(codes := table.keys[-1][order], data.labels):
+        members = codes[Grouping([codes], len(codes)).is_first]
+        start = members[start_of_cycle(members, _columns(target, model, data))]
+        order = np.roll(order, -int((codes == start).argmax()))
+    return table.take(order)
+
+
+def sorted_cycles(model: Model, data: Data) -> Iterator[tuple[str, str, str]]:
+    """A message, place and hint for each set that is sorted though its keys wrap round, if that matters."""
+    labels = data.labels
+    for target in model.all(Set):
+        if not (_is_collected(target, data) and target in used_in_order(model)):
+            continue
+        table = _first_come(target, model, data)
+        order = ascending_order(table.keys[0], labels) if table else None
+        if table is None or order is None or (np.diff(order) > 0).all():
+            continue
+        members, columns = table.keys[0][order], _columns(target, model, data)
+        lowest, highest = labels.numbers(members[[0, -1]])
+        if are_times_of_day(members, labels):
+            may_be_cycle = not start_of_cycle(members, columns)
+        else:
+            # A count that starts again does so from near 0, which years and serial numbers do not.
+            may_be_cycle = 0 <= 2 * lowest <= highest
+        if may_be_cycle and (start := start_of_cycle(members, columns, table)):
+            first, top, bottom = (quoted(labels.key(members[at])) for at in (start, -1, 0))
+            message = (
+                f"`{target.name}` is sorted to start at {bottom}, "
+                f"though the data starts at {first} and goes round from {top} to {bottom}"
+            )
+            hint = f"the model uses its order, so list the members of `{target.name}` as you mean them to run"
+            yield message, table.place(int(order[start])), hint
+
+
+def _is_collected(target: Set, data: Data) -> bool:
+    """Whether it is a plain set that nothing lists."""
+    return not (
+        target.name in data.sets or target.value or target.default or target.width > 1 or target.domain
+    )
+
+
+def _first_come(target: Set, model: Model, data: Data) -> Table | None:
     if not (sources := _mentions(target, model, data)):
         return None
     table = stack_tables(sources)
-    table = table.take(np.flatnonzero(Grouping(table.keys, table.size).is_first))
-    order = ascending_order(table.keys[-1], data.labels) if target.width == 1 else None
-    return table if order is None else table.take(order)
+    return table.take(np.flatnonzero(Grouping(table.keys, table.size).is_first))
 
 
 def _mentions(target: Set, model: Model, data: Data) -> list[Table]:
     """The members that each table has, with their repeats."""
-    width, sources = len(target.indices) + target.width, []
+    width = len(target.indices) + target.width
+    return [_keys_at(table, where.ravel(), width) for table, where in _holders(target, model, data)]
+
+
+def _columns(target: Set, model: Model, data: Data) -> list[tuple[Table, int]]:
+    """Each table and position that has members of a set of width 1."""
+    return [(table, at) for table, where in _holders(target, model, data) for at in where[:, -1].tolist()]
+
+
+def _holders(target: Set, model: Model, data: Data) -> Iterator[tuple[Table, Ints]]:
+    """Each table that has members, with a row of positions for each member that its rows hold."""
     for declaration in model.declarations:
         given = data.sets.get(declaration.name)
         if tables := [given] if given else data.parameters.get(declaration.name):
             found = (tuple(where) for home, where in _containing_sets(declaration, model) if home is target)
             if mentions := list(dict.fromkeys(where for where in found if None not in where)):
-                sources += [_keys_at(table, np.array(mentions).ravel(), width) for table in tables]
-    return sources
+                yield from ((table, np.array(mentions)) for table in tables)
 
 
 def misspelt_members(model: Model, earlier: Data, data: Data, known: int) -> Iterator[tuple[str, str, str]]:
@@ -59,7 +115,7 @@ def misspelt_members(model: Model, earlier: Data, data: Data, known: int) -> Ite
     """
     labels = data.labels
     for target in model.all(Set) if labels.texts and _has_new_tables(earlier, data) else ():
-        if target.name in data.sets or target.value or target.default or target.width > 1 or target.domain:
+        if not _is_collected(target, data):
             continue
         warnings = list(_new_lookalikes(target, model, earlier, data, known))
         yield from warnings or islice(_respelt_members(target, model, data), _MOST_NEW)

@@ -16,6 +16,7 @@ from optc.dsl.integers import EXACT
 
 _MARKS: tuple[Mark, ...] = (".", ",")
 _MAY_BE_NUMBER_OR_DATE = re.compile(r"[-+.]?[0-9]|.*[-/ ][0-9]{4}$").match
+_YEARS = range(1900, 2200)
 _WITHOUT_SPACES = dict.fromkeys(map(ord, PADDING))
 
 
@@ -35,22 +36,24 @@ def lookalikes(columns: Sequence[Ints], labels: Labels) -> Iterator[tuple[int, i
     partial = np.flatnonzero(~holders.all(axis=1))
     seen: dict[object, int] = {}
     for at, key in zip(partial.tolist(), labels.keys(codes[firsts[partial]]), strict=True):
-        for form in _folded(key):
+        for form in _folded(key, labels.years):
             if (other := seen.setdefault(form, at)) != at and not (holders[at] & holders[other]).any():
                 yield int(codes[firsts[other]]), int(codes[firsts[at]])
                 break
 
 
-def _folded(key: Key) -> list[object]:
-    """What is left of a key without its spelling. A date such as `01/02/2025` leaves two things."""
+def _folded(key: Key, years: moments.Years) -> list[object]:
+    """What is left of a key without its spelling: for a date or a period, all that it may stand for."""
     if isinstance(key, int):
-        return [key]
+        return [key, *moments.days_naming(str(key))] if key in _YEARS else [key]
     text = key.strip(PADDING)
     if _MAY_BE_NUMBER_OR_DATE(text):
-        if dates := moments.readings(text).values():
-            return list(map(moments.wall_clock, dates))
+        if dates := moments.readings(text, years).values():
+            # Another table may have shown the century only after it was guessed.
+            guessed = [date[2:] for date in dates if date[:4].isdigit() and int(date[2:4]) in years]
+            return [*map(moments.wall_clock, dates), *guessed]
         if period := moments.read_period(text):
-            return [period]
+            return [period, *moments.days_naming(period)]
         if numbers := [number for mark in _MARKS if abs(number := number_of(text, mark)) < EXACT]:
             return [*numbers]
     return [unicodedata.normalize("NFKC", text).casefold().translate(_WITHOUT_SPACES)]

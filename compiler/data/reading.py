@@ -8,7 +8,7 @@ from pathlib import Path
 
 from optc.compiler.data.account import TableAccount
 from optc.compiler.data.cells import Mark
-from optc.compiler.data.collecting import misspelt_members
+from optc.compiler.data.collecting import misspelt_members, sorted_cycles
 from optc.compiler.data.former import keep_former
 from optc.compiler.data.pairing import with_mappings
 from optc.compiler.data.settings import take_settings
@@ -60,6 +60,8 @@ def read(
         take_settings(builder, settings)
     if builder.errors:
         raise ModelError(*builder.errors, *builder.data.warnings)
+    for warning in sorted_cycles(model, builder.data):
+        builder.warn(*warning)
     return builder.data
 
 

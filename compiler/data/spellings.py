@@ -14,6 +14,7 @@ import numpy as np
 from optc.compiler.arrays import Ints, Mask, moments
 from optc.compiler.arrays.given import keep_forms
 from optc.compiler.arrays.labels import FIRST_TEXT, Key, Labels, is_text
+from optc.compiler.data.centuries import settle_years
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.model import Model, Parameter, Set
 
@@ -35,6 +36,7 @@ class Respelling:
     """What the keys in the columns of one source mean.
 
     `numerals` are the words that the source wrote as numbers, each with its key.
+    `doubtful_years` has, for each column whose centuries are a guess, a date in its first and its last year.
     """
 
     def __init__(self, labels: Labels, columns: Sequence[Ints], numerals: Mapping[str, Key]) -> None:
@@ -47,6 +49,7 @@ class Respelling:
         self._keys = {id(column): self._distinct(column, doubtful) for column in columns}
         self._dated = {keys: [code for code in keys if code in irregular] for keys in self._keys.values()}
         self._meanings: dict[tuple[int, ...], dict[int, int]] = {keys: {} for keys in self._dated}
+        self.doubtful_years: list[tuple[int, int]] = []
         self._read_all_dates()
         for keys, meanings in self._meanings.items() if numbers or labels.aliases else ():
             for code in keys:
@@ -85,11 +88,35 @@ class Respelling:
             self._keep_doubtful(keys, short)
             shown = orders[keys] = self._orders_shown(short)
             self._labels.day_orders |= shown
+        self._settle_years()
         for keys, shown in orders.items():
             self._read_dates(keys, next(iter(shown)) if len(shown) == 1 else None)
         for keys, meanings in self._meanings.items():
             if not orders[keys] and (unread := [code for code in self._dated[keys] if code not in meanings]):
                 self._read_dates(keys, self._order_of_others(unread))
+
+    def _settle_years(self) -> None:
+        """The longest columns go first, since they show most."""
+        labels = self._labels
+        texts = {code: self._text(code) for dated in self._dated.values() for code in dated}
+        years = {
+            code: year
+            for code, text in texts.items()
+            if not text[:4].isdigit() and labels.aliases.get(code) != code
+            if (year := moments.short_year(text)) >= 0 and moments.readings(text)
+        }
+        if not years:
+            return
+        full = {date for code in texts.keys() - years for date in moments.readings(texts[code]).values()}
+        for dated in sorted(self._dated.values(), key=len, reverse=True):
+            short = [code for code in dated if code in years]
+            if short and not settle_years(
+                [texts[code] for code in short],
+                labels.years,
+                lambda date: date in full or bool(labels.known(date)),
+            ):
+                short.sort(key=lambda code: labels.years[years[code]])
+                self.doubtful_years.append((short[0], short[-1]))
 
     def _orders_shown(self, codes: Sequence[int]) -> set[moments.DayOrder]:
         """The orders that some date needs, as `31/01/2025` does."""
@@ -99,7 +126,7 @@ class Respelling:
     def _order_of_others(self, codes: Sequence[int]) -> moments.DayOrder | None:
         """The one order under which all these are dates that the data has, or else that of other columns."""
         labels = self._labels
-        found = [each for each in map(moments.readings, map(self._text, codes)) if len(each) > 1]
+        found = [each for code in codes if len(each := moments.readings(self._text(code), labels.years)) > 1]
         fits = [order for order in moments.DAY_ORDERS if all(labels.known(each[order]) for each in found)]
         if len(fits) != 1 or (labels.day_order and len(found) == 1):
             return labels.day_order
@@ -109,7 +136,8 @@ class Respelling:
     def _read_dates(self, keys: tuple[int, ...], order: moments.DayOrder | None) -> None:
         labels = self._labels
         for code in self._dated[keys]:
-            if labels.aliases.get(code) != code and (moment := moments.read_moment(self._text(code), order)):
+            moment = moments.read_moment(self._text(code), order, labels.years)
+            if moment and labels.aliases.get(code) != code:
                 self._meanings[keys][code] = labels.moment_code(moment)
 
     def _keep_doubtful(self, keys: tuple[int, ...], codes: Sequence[int]) -> None:

@@ -15,8 +15,9 @@ from optc.compiler.arrays import Floats, Ints, Mask, first_true
 from optc.compiler.arrays.given import keep_forms
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.arrays.labels import ADDING, FIRST_TEXT, Key, quoted_member, subscripted
-from optc.compiler.arrays.moments import readings
+from optc.compiler.arrays.moments import readings, short_year
 from optc.compiler.data.cells import Unreadable, describe, is_number, text_of
+from optc.compiler.data.clock_changes import clock_change_hint
 from optc.compiler.data.columns import NO_KEY, CellColumn, NumberNotation
 from optc.compiler.data.durations import SECONDS_IN, may_be_minutes, seconds_in, unit_named
 from optc.compiler.data.names import Input, Names, and_others
@@ -189,22 +190,42 @@ class TableBuilder:
         }
         keep_forms(labels.objects, dict(fractions))
         respelling = Respelling(labels, columns, self._numerals)
+        for first, last in respelling.doubtful_years:
+            self._warn_of_century(first, last)
         respelt = {id(column): respelling.respelt(column) for column in columns}
         for tables in self._in_source.values():
             for at, table in enumerate(tables):
                 keys = tuple(respelt[id(column)] for column in table.keys)
                 tables[at] = replace(table, keys=keys, values=respelt.get(id(table.values), table.values))
 
+    def _warn_of_century(self, first: int, last: int) -> None:
+        labels = self.data.labels
+        places = (
+            table.place(row)
+            for declaration, tables in self._in_source.items()
+            for table in tables
+            for column in _coded_columns(declaration, table)
+            if (row := first_true(column == first)) is not None
+        )
+        dates = dict.fromkeys(str(labels.key(code)) for code in (first, last))
+        read = " and ".join(f"`{date}` to be in {labels.years[short_year(date)]}" for date in dates)
+        message = f"the century is not clear: optc takes {read}"
+        self.warn(message, next(places, self.names.model.source.name), "write the years with four digits")
+
     def _refuse_repeats(self, declaration: Input, table: Table) -> None:
         leaders = Grouping(table.keys, table.size).leaders
-        faults = []
-        for row in np.flatnonzero(leaders != np.arange(table.size))[:_FAULTS_SHOWN].tolist():
+        repeats = np.flatnonzero(leaders != np.arange(table.size))
+        faults: list[Diagnostic] = []
+        for row in repeats[:_FAULTS_SHOWN].tolist():
             keys = [self.data.labels.key(int(column[row])) for column in table.keys]
             if isinstance(declaration, Set):
                 index, member = keys[: -declaration.width], quoted_member(keys[-declaration.width :])
                 message = f"`{member}` is listed twice in `{subscripted(declaration.name, index)}`"
             else:
                 message = f"`{subscripted(declaration.name, keys)}` is given twice"
+            if not faults and (hint := clock_change_hint(declaration.name, table, repeats, self.data.labels)):
+                message += ", probably since the clocks go back in that hour, when daylight saving ends"
+                raise error(message, place=table.place(row), hint=hint)
             first = table.place(int(leaders[row]))
             hint = "keep one" if first == table.place(row) else f"it is first given at {first}; keep one"
             faults.append(Diagnostic(message, place=table.place(row), hint=hint))

@@ -30,7 +30,7 @@ def of_text(labels: Labels, text: Text) -> int:
     """The code of a text in the model. A date that can be read in two ways is refused if the data has one."""
     code = labels.meant(text.value)
     if code not in labels.aliases and labels.unsettled(np.array([code])):
-        dates = list(readings(text.value).values())
+        dates = list(readings(text.value, labels.years).values())
         if any(map(labels.known, dates)):
             raise error(f"{text.span.quoted()} may be {' or '.join(dates)}", text.span, hint=_WRITE_ISO)
     return code
