@@ -63,6 +63,10 @@ class CellColumn(ABC):
     def distinct(self) -> tuple[list[object], Ints]:
         """The different cells, and which of them each row holds."""
 
+    def texts(self) -> list[str]:
+        """The different cells that may be words."""
+        return [cell for cell in self.distinct()[0] if isinstance(cell, str)]
+
     def has_comma(self) -> bool:
         """Whether any cell is a text with a comma, which may be a decimal one."""
         return any(isinstance(cell, str) and "," in cell for cell in self.distinct()[0])
@@ -175,6 +179,10 @@ class Numbers(CellColumn):
         """In increasing order, and then None."""
         values, picks = np.unique(self._values, return_inverse=True)
         return [*values.tolist(), None], np.where(self._blank, len(values), picks)
+
+    def texts(self) -> list[str]:
+        """None."""
+        return []
 
     def has_comma(self) -> bool:
         """Never, since no cell is a text."""

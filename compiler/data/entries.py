@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optc.compiler.data.addresses import column_number
+from optc.compiler.data.addresses import column_letters, column_number
 from optc.compiler.data.cells import text_of
 from optc.compiler.data.columns import column_of
 from optc.compiler.data.headers import HEAD_ROWS, Survey, table_in
@@ -17,6 +17,7 @@ from optc.compiler.data.names import among, fold_word, key_count, without_unit
 from optc.compiler.data.regions import regions_in, tables_in
 from optc.compiler.data.roles import Stated
 from optc.compiler.data.sheets import Region, Sheet, cells_of
+from optc.dsl.diagnostics import ModelError
 
 _LETTERS = re.compile("[A-Z]{1,3}")
 
@@ -128,11 +129,22 @@ def stated_in(sheet: Sheet, entry: Entry) -> Stated:
         *([] if value is None else [value]),
     ]
     if len(set(used)) < len(used) and value is None:
-        raise entry.fault("a column is named twice", "give each key a column of its own")
+        raise _named_twice(sheet, entry, next(at for at in used if used.count(at) > 1))
     has_header = entry.header is not None or any(
         not _LETTERS.fullmatch(word) for word in entry.columns if word
     )
     return Stated(entry.declaration, keys, value, across, has_header or not key_count(entry.declaration))
+
+
+def _named_twice(sheet: Sheet, entry: Entry, at: int) -> ModelError:
+    letter, heading = column_letters(sheet.grid_column(at)), text_of(sheet.header[at])
+    words = [word for word in entry.keys or () if word != "*" and column_at(sheet, word, entry) == at]
+    hint = "give each key a column of its own" if len(words) > 1 else "a key's column cannot also be `across`"
+    if mistaken := [word for word in words if _LETTERS.fullmatch(word) and word != letter]:
+        hint = (
+            f"`{mistaken[0]}` is taken for that column's heading; name the key by its heading, not its letter"
+        )
+    return entry.fault(f"the column {letter}{f', `{heading}`,' if heading else ''} is named twice", hint)
 
 
 def column_at(sheet: Sheet, word: str, entry: Entry) -> int:

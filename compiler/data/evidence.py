@@ -209,9 +209,17 @@ class Evidence:
     def _unlikeliness(self, at: int, count: int) -> tuple[bool, ...]:
         word, parameter = self.words[at], self.named.get(at)
         is_values = parameter is not None and at > 0
-        is_serial = count > 1 and fold_word(word) == "id" and self.is_numeric(at) and not self.repeats([at])
+        is_serial = (
+            min(count, self.sheet.size) > 1
+            and fold_word(word) == "id"
+            and self.is_numeric(at)
+            and not self.repeats([at])
+        )
         is_surrogate = is_serial or word in ORDINALS
-        is_quantity = not self.sounds_like_key(at) and (word in QUANTITIES or self.has_fractions(at))
+        is_in_place = at < count == min(self.named, default=None)
+        is_quantity = not self.sounds_like_key(at) and (
+            word in QUANTITIES or (self.has_fractions(at) and not is_in_place)
+        )
         is_after_values = any(0 < other < at and is_measure(each) for other, each in self.named.items())
         return is_values, is_quantity, word in PROSE, is_after_values, self.is_row_number(at), is_surrogate
 

@@ -110,6 +110,14 @@ class Fields(CellColumn):
 
     def distinct(self) -> tuple[list[object], Ints]:
         """Cells that differ only in their padding are listed apart, which does no harm."""
+        return self._distinct
+
+    def texts(self) -> list[str]:
+        """A column of digits is not decoded."""
+        return [] if self._letters is not None and self._letters.max() <= ord("9") else super().texts()
+
+    @cached_property
+    def _distinct(self) -> tuple[list[object], Ints]:
         if not self._longest:
             return [None], np.zeros(len(self), np.int64)
         if self._letters is None:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import field
+from dataclasses import field, replace
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +32,10 @@ class DataMapping(dict[str, object]):
 
 @keyword_record
 class Entry:
-    """What a mapping says of one set or parameter. `written` has its own fields, but for the source."""
+    """What a mapping says of one set or parameter. `written` has its own fields, but for the source.
+
+    A mapping of fields alone has an entry that `is_implied` for everything that takes data.
+    """
 
     declaration: Input
     place: str
@@ -51,6 +54,7 @@ class Entry:
     missing: Sequence[str] = ()
     decimal: Mark | None = None
     written: Mapping[str, object] = field(default_factory=dict)
+    is_implied: bool = False
 
     @property
     def columns(self) -> list[str]:
@@ -90,7 +94,7 @@ def is_mapping_file(path: Path) -> bool:
     except ModelError:
         return True
     assert isinstance(document, dict)
-    return not document or any(
+    return document.keys() <= _FIELDS.keys() or any(
         _FIELDS.keys() & each.keys() for _, each in _tables(document, "", lambda _: False)
     )
 
@@ -104,6 +108,8 @@ def read_mapping(source: Path | DataMapping, names: Names) -> list[Entry]:
         document, where, folder = parse_document(read_text(source, None), source), str(source), source.parent
     shared = {name: value for name, value in document.items() if _is_shared(name, value, names)}
     own = {name: value for name, value in document.items() if name not in shared}
+    if shared and not own:
+        return list(_implied(shared, where, folder, names))
     entries, faults = [], list[Diagnostic]()
     for name, fields in _tables(own, "", lambda name: isinstance(names.declared(name), Input), strict=True):
         try:
@@ -113,6 +119,25 @@ def read_mapping(source: Path | DataMapping, names: Names) -> list[Entry]:
     if faults:
         raise ModelError(*faults)
     return entries
+
+
+def _implied(shared: Mapping[str, Any], place: str, folder: Path, names: Names) -> Iterator[Entry]:
+    """An entry for each set and parameter, with `keys`, `value` and `across` where they fit it."""
+    inputs = [each for each in names.inputs if each.value is None]
+    if shared.keys() & {*_SOURCE, "query"}:
+        hint = f"add an entry for each, as in `{inputs[-1].name if inputs else 'demand'} = {{}}`"
+        raise error("the mapping does not say which sets or parameters it gives", place=place, hint=hint)
+    general = {key: value for key, value in shared.items() if key not in ("keys", "value", "across")}
+    entries, faults = [], []
+    for each in inputs:
+        try:
+            entries.append(_entry(each.name, {}, shared, place, folder, names))
+        except ModelError as fault:
+            faults.append(fault)
+            entries.append(_entry(each.name, {}, general, place, folder, names))
+    if faults and len(faults) == len(inputs):
+        raise faults[-1]
+    return (replace(entry, is_implied=True) for entry in entries)
 
 
 def _is_shared(name: str, value: object, names: Names) -> bool:

@@ -19,6 +19,7 @@ from optc.compiler.data.words import (
     QUANTITIES,
     is_calendar,
     marking,
+    says_total,
     series_in,
     stem,
 )
@@ -181,7 +182,11 @@ def _has_corner(table: Evidence, side: Sequence[int], headings: Sequence[str]) -
 def _has_rows(table: Evidence, parameter: Parameter, side: Sequence[int], across: Sequence[int]) -> bool:
     """Whether columns of numbers, under headings that are no series, hold a key and a value."""
     words, first = table.words, across[0]
-    if table.sounds_like_key(first) and not (len(across) > 2 and table.has_fractions(first)):
+    # Where the side tells the rows apart, three more keys are less likely than members with such names.
+    has_too_many = sum(map(table.sounds_like_key, across[:_ENDS])) > 2 and not table.repeats(side)
+    if table.sounds_like_key(first) and not (
+        len(across) > 2 and (has_too_many or table.has_fractions(first))
+    ):
         return True
     if len(across) <= 2:
         return (
@@ -202,16 +207,17 @@ def _is_narrow_matrix(
     words, last_set = table.words, table.names.key_names(parameter)[-1]
     if table.repeats(side) or is_number(words[second]) or table.sounds_like_key(second):
         return False
-    if parameter.type == "binary" and table.is_crossed(across):
-        return True
+    if parameter.type == "binary" and (table.is_crossed(across) or table.has_fractions(first)):
+        return table.is_crossed(across)
     if (
         not (parameter.kind is Kind.NUMBER and words[first] and table.is_numeric(first))
         or second in table.named
     ):
         return False
     cells = table.filled(first)
+    is_key = words[first] in ("j", "k", "t") or words[second] in AMOUNTS or table.holds(first, last_set)
     is_measured = words[first] in QUANTITIES or (
-        table.has_fractions(first) and not table.has_fractions(side[-1])
+        table.has_fractions(first) and not (is_key or table.has_fractions(side[-1]))
     )
     # Keys are members of their set or of the one at the side, or count from 0 or 1, or recur.
     is_like_keys = (
@@ -221,7 +227,7 @@ def _is_narrow_matrix(
         or all(map(is_calendar, cells))
         or words[first] in ("j", "k", "t")
     )
-    is_quantity = words[second] in QUANTITIES or marking(words[second])
+    is_quantity = words[second] in QUANTITIES or says_total(words[second])
     if (
         words[side[0]] in ("", UNNAMED_INDEX)
         and table.is_label(side[0])

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from optc.compiler.arrays import Mask
 from optc.compiler.data.cells import text_of
 from optc.compiler.data.columns import column_of
 from optc.compiler.data.evidence import ROWS_SAMPLED, Evidence
 from optc.compiler.data.names import Input, key_count
 from optc.compiler.data.sheets import Region, Sheet, cells_of
-from optc.compiler.data.words import is_note, marking
+from optc.compiler.data.totals import Judge
+from optc.compiler.data.words import is_note, says_total
 from optc.dsl.ast.model import Parameter
 
 
@@ -37,7 +40,7 @@ def upright(table: Evidence) -> Sheet:
     )
 
 
-def with_sections(table: Evidence, given: list[Input]) -> Sheet:
+def with_sections(table: Evidence, given: list[Input], judge: Callable[[], Judge]) -> Sheet:
     """Headings of sections become a first column, where what the table is to give needs them for a key."""
     sheet, count = table.sheet, max(map(key_count, given), default=0)
     if count < 2 or table.width < 2 or sheet.size < 2 or sheet.columns[0].cell(0) is None:
@@ -50,7 +53,7 @@ def with_sections(table: Evidence, given: list[Input]) -> Sheet:
         row for row in np.flatnonzero(lone[:-1] & ~lone[1:]).tolist() if not is_note(text_of(labels[row]))
     ]
     sections = [
-        [each for each in labels[a + 1 : b] if not marking(text_of(each))]
+        [each for each in labels[a + 1 : b] if not says_total(text_of(each))]
         for a, b in pairwise([*starts, sheet.size])
     ]
     if starts[:1] != [0] or None in labels or any(len(set(each)) < len(each) for each in sections):
@@ -59,6 +62,11 @@ def with_sections(table: Evidence, given: list[Input]) -> Sheet:
     if not (count >= table.width or (recurs and not table.is_label(1) and not table.sounds_like_key(1))):
         return sheet
     headings = [text_of(labels[row]).removesuffix(":") for row in starts]
+    for heading, (start, end) in zip(headings, pairwise([*starts, sheet.size]), strict=True):
+        if loose := _after_the_end(sheet, labels, lone, range(start + 1, end)):
+            judge().require_section(
+                [text_of(labels[row]) for row in loose], heading, sheet.place(loose[0], 0)
+            )
     column = column_of([headings[at] for at in np.searchsorted(starts, np.arange(sheet.size), "right") - 1])
     unfolded = replace(
         sheet,
@@ -72,3 +80,14 @@ def with_sections(table: Evidence, given: list[Input]) -> Sheet:
     is_data = ~lone | (np.arange(sheet.size) < np.flatnonzero(~lone)[-1])
     is_data[starts] = False
     return unfolded.take(np.flatnonzero(is_data))
+
+
+def _after_the_end(sheet: Sheet, labels: list[object], lone: Mask, section: range) -> list[int]:
+    """The rows of values that follow a section's last subtotal, or else its only gap."""
+    totals = [row for row in section if says_total(text_of(labels[row]))]
+    rows = sorted({row for row in section if not lone[row]} - set(totals))
+    ends = [row for row in totals if rows and row > rows[0]]
+    if not ends and sheet.rows is not None and not sheet.is_spaced:
+        gaps = [a for a, b in pairwise(rows) if sheet.rows[b] - sheet.rows[a] > b - a]
+        ends = gaps if len(gaps) == 1 < len(rows) - 1 else []
+    return [row for row in rows if row > ends[-1]] if ends else []

@@ -15,10 +15,23 @@ from optc.compiler.data.names import and_others, fold_word
 from optc.compiler.data.roles import Across, Roles
 from optc.compiler.data.sheets import HEADER, Sheet
 from optc.compiler.data.totals import Judge, Label, figures
-from optc.compiler.data.words import PROSE, UNIT_LABELS, Marking, is_grand_total, is_note, marking
+from optc.compiler.data.words import (
+    NOTE_HEADINGS,
+    PROSE,
+    UNIT_LABELS,
+    Marking,
+    has_landmarks,
+    is_grand_total,
+    is_note,
+    is_rule,
+    is_sentence,
+    marked_among,
+    marking,
+    says_total,
+)
 from optc.dsl.ast.model import Parameter
 
-# Whatever recurs in a long table, as subtotals and headings do, shows within this many rows of an end.
+# Notes and vague labels are looked for within this many rows of an end.
 _ENDS = 500
 _LONG = 10_000
 _MOST_FIGURES = 5
@@ -53,14 +66,17 @@ def data_columns(sheet: Sheet, roles: Roles, judge: Judge) -> Roles:
     tops += [(level, tops[0][1]) for level in upper if len(set(level)) > 1]
     labels: dict[int, Label] = {}
     dropped = []
+    marks = [marked_among(list(map(text_of, members))) for members, _ in tops]
     for line, at in enumerate(roles.values):
         words = [(text_of(members[line]), name) for members, name in tops]
         if judge.skip and any(fold_word(word) in judge.skip for word, _ in words):
             dropped.append(line)
+        elif marking(words[0][0]) and not marks[0][line]:
+            continue
         elif sheet.grid_column(at) in sheet.sum_columns and not judge.is_member(*words[0]):
             dropped.append(line)
             _warn_of_formula(judge, [word for word, _ in words], sheet.place(HEADER, at))
-        elif marked := [each for each in words if marking(each[0])]:
+        elif marked := [each for each, level in zip(words, marks, strict=True) if level[line]]:
             labels[line] = marked[0]
     if labels:
         rows = np.arange(min(sheet.size, _ENDS))
@@ -77,13 +93,13 @@ def data_columns(sheet: Sheet, roles: Roles, judge: Judge) -> Roles:
 
 def _warn_of_formula(judge: Judge, labels: Sequence[str], place: str) -> None:
     """Where only a formula marks a total, a key may have been lost."""
-    if all(labels) and not any(map(marking, labels)):
+    if all(labels) and not any(map(says_total, labels)):
         message = f"`{labels[0]}` is left out, since its formula adds up the others"
         judge.doubts.append(judge.doubt(message, place, labels[:1]))
 
 
 def _is_plain(sheet: Sheet, keys: Sequence[int], values: Sequence[int]) -> bool:
-    """The fast path: no gap, values in the first and last rows, and near them only ordinary keys."""
+    """The fast path: no gap, values in the first and last rows, and only ordinary keys."""
     size = sheet.size
     has_gaps = sheet.rows is not None and sheet.rows[-1] - sheet.rows[0] >= size and not sheet.is_spaced
     if has_gaps or sheet.sums:
@@ -102,9 +118,18 @@ def _is_plain(sheet: Sheet, keys: Sequence[int], values: Sequence[int]) -> bool:
         texts = [cell for cell in column.distinct()[0] if isinstance(cell, str)]
         if column.blank().any() or sheet.header[at] in texts or any(map(marking, texts)):
             return False
-        if any(is_note(text) or text.endswith(":") for text in texts):
+        if any(is_note(text) or text.endswith(":") or is_rule(text) for text in texts):
+            return False
+        if size > len(ends) and _has_landmarks(sheet, at, is_alone=len(keys) == 1):
             return False
     return text_of(sheet.columns[keys[0]].cell(0)) not in UNIT_LABELS
+
+
+def _has_landmarks(sheet: Sheet, at: int, *, is_alone: bool) -> bool:
+    """Whether a long column of keys shows a total, a heading or the header again, anywhere."""
+    column = sheet.columns[at]
+    texts = column.texts()
+    return sheet.header[at] in texts or has_landmarks(texts) or (not is_alone and bool(column.blank().any()))
 
 
 class _Rows:
@@ -131,8 +156,9 @@ class _Rows:
             self._drop(self._where(at, lambda text: fold_word(text) in skip), "skipped by the mapping")
         self._drop(np.flatnonzero(self.no_keys & self.no_values), "neither keys nor values")
         self._drop_headers()
+        self._drop_rules()
         self._fill_keys()
-        self._drop_notes()
+        self._drop_notes(needs_values)
         self._drop_headings(needs_values)
         self._drop_figures_below(self._drop_totals())
         return self.sheet if self.alive.all() else self.sheet.take(np.flatnonzero(self.alive))
@@ -152,6 +178,10 @@ class _Rows:
     def _where(self, at: int, test: Callable[[str], object]) -> Ints:
         cells, picks = self.sheet.columns[at].distinct()
         return np.flatnonzero(np.array([bool(test(text_of(cell))) for cell in cells])[picks] & self.alive)
+
+    def _marked(self, at: int) -> Ints:
+        cells, picks = self.sheet.columns[at].distinct()
+        return np.flatnonzero(np.array(marked_among(list(map(text_of, cells))))[picks] & self.alive)
 
     def _drop(self, rows: Iterable[int], reason: str) -> None:
         dropped = [int(row) for row in rows if self.alive[row]]
@@ -174,6 +204,12 @@ class _Rows:
             top, below = ([is_number(self._text(row, at)) for at in self.values] for row in (0, 1))
             self._drop([0] if any(below) and not any(top) else [], "units")
 
+    def _drop_rules(self) -> None:
+        def is_drawn(row: int) -> bool:
+            return all(blank[row] or is_rule(self._text(row, at)) for at, blank in enumerate(self.blank))
+
+        self._drop(filter(is_drawn, self._where(min(self.keys), is_rule).tolist()), "a rule")
+
     def _fill_keys(self) -> None:
         """A pivot table writes an outer key only where it changes, and so never twice running."""
         *outer, inner = self.keys
@@ -186,41 +222,67 @@ class _Rows:
             source = np.maximum.accumulate(np.where(written, np.arange(len(picks)), -1))
             is_restated = (written[1:] & written[:-1] & (picks[1:] == picks[:-1])).any()
             if (source[empty] >= 0).all() and not is_restated:
+                self._require_sections(at, empty, source)
                 filled = np.where(empty, picks[source], picks).tolist()
                 self.sheet = self.sheet.with_column(at, column_of([cells[each] for each in filled]))
                 self.blank[at], self.lone = self.blank[at] & ~empty, self.lone & ~empty
 
-    def _drop_notes(self) -> None:
-        """Below the table, a note is a lone text in the wrong column, of the wrong form, or after another."""
-        is_list, is_below = len(self.blank) == 1, False
+    def _require_sections(self, at: int, empty: Mask, source: Ints) -> None:
+        """An outer key holds no further than a subtotal that no other follows."""
+        inner = max(self.keys)
+        totals = self._where(inner, says_total)
+        last = np.full(len(source), len(source))
+        last[source[totals[empty[totals]]]] = totals[empty[totals]]
+        loose = np.flatnonzero(empty & (np.arange(len(source)) > last[source])).tolist()
+        if loose:
+            labels = [self._text(row, inner) for row in loose]
+            self.judge.require_section(labels, self._text(source[loose[0]], at), self._place(loose[0]))
+
+    def _drop_notes(self, needs_values: bool) -> None:
+        """Below the table, a note is a lone text in the wrong column, of the wrong form, or after another.
+
+        Length alone proves nothing, since a member without values may have a long name.
+        """
+        is_list, is_below, is_apart = len(self.blank) == 1, False, False
         body = np.flatnonzero(
-            self.alive & ((self.gaps.cumsum() == 0) if is_list else ~self.lone & ~self.no_keys)
+            self.alive
+            & (((self.gaps + ~self.alive).cumsum() == 0) if is_list else ~self.lone & ~self.no_keys)
         )
         if is_list and len(body) > 1 and is_note(self._label(int(body[-1]))[0]):
             body = body[:-1]
         start, usual = int(body.max(initial=-1)) + 1, self._most_words(body)
+        last = self._label(start - 1)[0] if start else ""
+        unsure: list[int] = []
         for row in range(max(start, self.sheet.size - _LONG), self.sheet.size):
             label, name = self._label(row)
-            is_keyless, has_number = (
-                self.no_keys[row],
-                any(is_number(self._text(row, at)) for at in self.values),
-            )
+            is_apart = is_apart or bool(self.gaps[row]) or is_rule(label) or is_grand_total(last)
+            has_number = any(is_number(self._text(row, at)) for at in self.values)
             if not self.alive[row] or has_number or self.judge.is_member(label, name):
                 continue
-            is_prose = len(label.split()) > max(3, usual + 1) or (
-                self.gaps[row] and (": " in label or label in PROSE)
-            )
-            is_astray = is_keyless and (self.gaps[row] or not self.alive[row - 1] or len(label.split()) > 1)
-            if is_below := is_below or is_astray or is_prose or is_note(label):
+            is_long = len(label.split()) > max(3, usual + 1)
+            is_heading = label in NOTE_HEADINGS and (is_apart or not is_list)
+            is_remark = is_heading or (is_long and is_sentence(label))
+            is_remark |= bool(self.gaps[row]) and (": " in label or label in PROSE)
+            is_suspect = is_remark or (is_long and is_apart)
+            is_astray = self.no_keys[row] and (is_apart or not self.alive[row - 1] or len(label.split()) > 1)
+            is_prose = is_suspect and is_remark + is_apart + needs_values > 1
+            if is_below := is_below or is_astray or is_prose or (is_note(label) and not is_note(last)):
                 self._drop([row], "a note")
+            elif unsure or is_suspect:
+                unsure.append(row)
+        # Rows that stand after a gap in a wider table have their own warning.
+        if unsure and len(self.keys) == 1 and (is_list or not self.gaps[start:].any()):
+            labels = [self._label(row)[0] for row in unsure]
+            message = f"`{labels[0]}` is read as a key, though it may be a note"
+            self.judge.doubts.append(self.judge.doubt(message, self._place(unsure[0]), labels))
 
     def _drop_headings(self, needs_values: bool) -> None:
         """A label alone in its row may head a section, or be a member without values."""
         if len(self.blank) == 1:
             return
         last = int(np.flatnonzero(self.alive & ~self.lone).max(initial=-1))
-        marked = (self._text(row, at) for at in self.keys for row in self._where(at, marking)[:_ENDS])
-        totals = "\n".join(map(fold_word, marked))
+        texts = (text for at in self.keys for text in self.sheet.columns[at].texts())
+        totals = "\n".join(map(fold_word, filter(says_total, texts)))
         unsure = []
         for row in np.flatnonzero(self.lone & self.no_values & self.alive)[:_LONG].tolist():
             label, name = self._label(row)
@@ -270,7 +332,7 @@ class _Rows:
         labels: dict[int, Label] = {}
         marked_in = set()
         for at in [*self.keys, *(at for at in others if at not in self.values and incomplete.any())]:
-            for row in self._where(at, marking).tolist():
+            for row in self._marked(at).tolist():
                 if row not in labels and (at in self.keys or incomplete[row]):
                     labels[row] = self._text(row, at), self.keys.get(at, "")
                     marked_in.add(at)
@@ -278,7 +340,9 @@ class _Rows:
         summed = [line for line, column in sheet.sums if column in read]
         totals = [row for row in labels if incomplete[row] or self._is_empty_total(row, labels[row])]
         for row in np.flatnonzero(np.isin(self.lines, summed) & self.alive).tolist():
-            if incomplete[row] or not judge.is_member(*labels.get(row, self._label(row))):
+            label = labels.get(row, self._label(row))
+            is_grade = marking(label[0]) and row not in labels
+            if incomplete[row] or not (is_grade or judge.is_member(*label)):
                 totals.append(row)
                 _warn_of_formula(judge, [self._text(row, at) for at in self.keys], self._place(row))
         if open_labels := {row: label for row, label in labels.items() if row not in totals}:

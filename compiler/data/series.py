@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 import polars as pl
 
@@ -39,6 +41,18 @@ class Texts(CellColumn):
 
     def distinct(self) -> tuple[list[object], Ints]:
         """In order of appearance, numbered by a cast to an `Enum`."""
+        return self._distinct
+
+    def texts(self) -> list[str]:
+        """A column of short integers has none."""
+        return [] if self._are_integers else super().texts()
+
+    @cached_property
+    def _are_integers(self) -> bool:
+        return all(part.str.contains(_SHORT_INTEGER).all() for part in (self._series.head(9), self._series))
+
+    @cached_property
+    def _distinct(self) -> tuple[list[object], Ints]:
         texts = self._series.unique(maintain_order=True)
         picks = self._series.cast(pl.Enum(texts)).to_physical().to_numpy()
         return [text or None for text in texts.to_list()], picks.astype(np.int64)
@@ -49,7 +63,7 @@ class Texts(CellColumn):
 
     def codes(self, labels: Labels) -> Ints:
         """A column of short integers is cast whole."""
-        if all(part.str.contains(_SHORT_INTEGER).all() for part in (self._series.head(9), self._series)):
+        if self._are_integers:
             return self._series.cast(pl.Int64).to_numpy(writable=True)
         return super().codes(labels)
 

@@ -47,7 +47,11 @@ class SourceReader:
 
     @cached_property
     def entries(self) -> list[Entry]:
-        """What the source's mapping says."""
+        """What the source's mapping says of the sets and parameters that it names."""
+        return [entry for entry in self._all_entries if not entry.is_implied]
+
+    @cached_property
+    def _all_entries(self) -> list[Entry]:
         return self.source.entries(self.names)
 
     @cached_property
@@ -55,7 +59,7 @@ class SourceReader:
         """The reader of tables, which data without any does not wait to import."""
         from optc.compiler.data.table_reader import TableReader
 
-        return TableReader(self.builder, self.accounts, self.source.mapping_file, self.entries)
+        return TableReader(self.builder, self.accounts, self.source.mapping_file, self._all_entries)
 
     def read(self) -> None:
         """Files of sets come first, since their members are evidence."""
@@ -93,7 +97,9 @@ class SourceReader:
         tables = [path for path in paths if path.suffix.lower() in TABLES and not path.is_dir()]
         others = [path for path in paths if path.suffix.lower() in NOT_IN_FOLDERS]
         others += [path for path in paths if path.suffix.lower() == ".txt" and self.names.table(path.stem)]
-        used = [self.source.mapping_file, *(entry.file for entry in self.entries)] if self.entries else []
+        used = (
+            [self.source.mapping_file, *(entry.file for entry in self.entries)] if self._all_entries else []
+        )
         others = [
             path for path in others if not any(each and each.resolve() == path.resolve() for each in used)
         ]

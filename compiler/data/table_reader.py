@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from optc.compiler.data.account import TableAccount
-from optc.compiler.data.cells import Mark, is_number
+from optc.compiler.data.cells import Mark, describe, is_number
 from optc.compiler.data.delimited import refuse_split_numbers
 from optc.compiler.data.doubts import Doubt
 from optc.compiler.data.entries import emptied, has_columns, selected, stated_in, table_for
@@ -16,7 +17,7 @@ from optc.compiler.data.evidence import ROWS_SAMPLED, Evidence
 from optc.compiler.data.headers import Survey
 from optc.compiler.data.layouts import layout_of, require_one_row_each
 from optc.compiler.data.mapping import Entry
-from optc.compiler.data.names import Input, among, called
+from optc.compiler.data.names import Input, among, called, key_count, without_unit
 from optc.compiler.data.regions import tables_in
 from optc.compiler.data.reshaping import upright, with_sections
 from optc.compiler.data.roles import Roles, Scalars
@@ -27,13 +28,16 @@ from optc.compiler.data.tabular import Delivery
 from optc.compiler.data.totals import Judge
 from optc.compiler.data.words import PROSE
 from optc.dsl.ast.model import Parameter, Set
-from optc.dsl.diagnostics import ModelError, error
+from optc.dsl.diagnostics import ModelError, closest, error
 
 Fields = Mapping[str, object]
 
 
 class TableReader:
-    """`mapping` is the file for a line that settles a doubt, or None in Python; `mapped` are its entries."""
+    """`mapping` is the file for a line that settles a doubt, or None in Python; `mapped` are its entries.
+
+    An entry that is only implied holds for the tables that name its set or parameter.
+    """
 
     def __init__(
         self,
@@ -43,7 +47,8 @@ class TableReader:
         mapped: Sequence[Entry],
     ) -> None:
         self.builder, self.names, self.accounts, self.mapping = builder, builder.names, accounts, mapping
-        self.mapped = {entry.declaration for entry in mapped}
+        self.mapped = {entry.declaration for entry in mapped if not entry.is_implied}
+        self._implied = [entry for entry in mapped if entry.is_implied]
         self._given: set[Input] = set()
 
     def read(
@@ -65,6 +70,9 @@ class TableReader:
         for entry in entries:
             with self.builder.collecting():
                 chosen.setdefault(id(self._choose(tables, entry, noun)), []).append(entry)
+        for table in tables if self._implied else ():
+            if implied := [entry for entry in self._implied if self._is_named(table, entry)]:
+                chosen[id(table)] = implied
         for table in sorted(
             tables, key=lambda each: (each.hidden, not isinstance(self.names.table(each.name), Set))
         ):
@@ -108,6 +116,15 @@ class TableReader:
             is_named = entry.declaration in Evidence(sheet, self.names).named.values()
             return has_columns(sheet, entry) if entry.columns else is_named
         return False
+
+    def _is_named(self, table: CellGrid, entry: Entry) -> bool:
+        """Whether the table, or a column of it, is named after what an implied entry is for."""
+        if not called(entry.table, [table.name]) if entry.table else table.hidden:
+            return False
+        if self.names.table(table.name) is entry.declaration:
+            return True
+        bare = replace(entry, keys=None, where={})
+        return entry.value is None and entry.across is None and self._suits(table, bare)
 
     def _read_grid(self, grid: CellGrid, decimal: Mark | None, fields: Fields, *, warn: bool) -> None:
         """A grid of which the mapping says nothing."""
@@ -193,7 +210,8 @@ class TableReader:
         ]
         if (
             all(entry.keys is None for entry in entries)
-            and (sheet := with_sections(table, given)) is not table.sheet
+            and (sheet := with_sections(table, given, partial(self._judge, given, entries)))
+            is not table.sheet
         ):
             table = Evidence(sheet, self.names)
         if entries:
@@ -221,10 +239,36 @@ class TableReader:
         elif table.width:
             account.ignored.append("the whole table, which matches no set or parameter")
             if warn and sheet.name not in PROSE:
-                where = sheet.where if sheet.name else sheet.place(HEADER, 0)
-                self.builder.unmatched(
-                    "table", sheet.name or str(sheet.region), where, *table.words, *table.sample(0)[:20]
-                )
+                self._warn_of_stranger(table, fields)
+
+    def _judge(self, given: Sequence[Input], entries: Sequence[Entry]) -> Judge:
+        skip, keep = (
+            [label for entry in entries for label in getattr(entry, name)] for name in ("skip", "keep")
+        )
+        return Judge(self.names, given, skip, keep)
+
+    def _warn_of_stranger(self, table: Evidence, fields: Fields) -> None:
+        """A table that matches nothing is misspelt, or else needs a line that says what it gives."""
+        sheet, names, data = table.sheet, self.names, self.builder.data
+        wanted = [each for each in names.inputs if isinstance(each, Parameter) and each.value is None]
+        clues = (
+            closest(without_unit(word), [each.name for each in wanted])
+            for word in [*table.words, *table.sample(0)[:20]]
+        )
+        hint = names.suggestion(sheet.name) or next((f"did you mean `{each}`?" for each in clues if each), "")
+        wanted = [
+            each
+            for each in wanted
+            if each not in self._given | self.mapped and each.name not in data.parameters
+        ]
+        title = describe(sheet.name or str(sheet.region))
+        message = f"the table {title} matches no set or parameter, and is ignored"
+        where = sheet.where if sheet.name else sheet.place(HEADER, 0)
+        if wanted and not hint and any(map(table.is_numeric, range(table.width))):
+            name = min(wanted, key=lambda each: (each.default is not None, not key_count(each))).name
+            choice = f"if it gives `{name}`", {} if sheet.name else {"range": str(sheet.region)}
+            hint = Doubt(message, where, name, [choice]).hint(self.mapping, fields)
+        self.builder.warn(message, where, hint)
 
     def _read_columns(
         self,
@@ -235,11 +279,8 @@ class TableReader:
         fields: Fields,
         account: TableAccount,
     ) -> None:
-        skip, keep = (
-            [label for entry in entries for label in getattr(entry, name)] for name in ("skip", "keep")
-        )
         given = [roles.declaration for roles in layout]
-        judge, sheet = Judge(self.names, given, skip, keep), table.sheet
+        judge, sheet = self._judge(given, entries), table.sheet
         self._given.update(given)
         if entries:
             sheet = emptied(sheet, {at for roles in layout for at in roles.values}, entries[0].missing)

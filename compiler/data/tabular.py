@@ -7,21 +7,23 @@ from functools import partial
 
 import numpy as np
 
-from optc.compiler.arrays import Ints, first_true
+from optc.compiler.arrays import Floats, Ints, Mask, first_true
 from optc.compiler.arrays.grouping import Grouping
 from optc.compiler.data.account import TableAccount
 from optc.compiler.data.cells import Mark, describe, text_of
 from optc.compiler.data.columns import CellColumn, NumberNotation, column_of
 from optc.compiler.data.evidence import Evidence, too_few_keys
 from optc.compiler.data.names import Input, fold_word, is_over_tuples, key_count
+from optc.compiler.data.remedies import with_remedies
 from optc.compiler.data.roles import Across, Roles, Scalars
 from optc.compiler.data.shapes import add_members
 from optc.compiler.data.sheets import HEADER, Sheet, cells_of
 from optc.compiler.data.table_builder import TableBuilder, fixed_place, require_open
 from optc.compiler.data.tables import Place, Table
-from optc.compiler.data.words import CROSSES, NOUGHTS, PROSE
+from optc.compiler.data.words import CROSSES, NOUGHTS, PROSE, Marking, marking
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Parameter, Set
+from optc.dsl.diagnostics import ModelError
 
 _COLUMNS_NAMED = 3
 
@@ -108,7 +110,7 @@ class Delivery:
                 not warn
                 or word in PROSE
                 or at in table.named
-                or table.is_total(at)
+                or (table.is_total(at) and marking(word) not in (Marking.MEAN, Marking.WHOLE))
                 or table.is_row_number(at)
             ):
                 continue
@@ -160,7 +162,15 @@ class Delivery:
     def _column(self, parameter: Parameter, roles: Roles, notation: NumberNotation) -> Table:
         (at,), (column,) = roles.values, self._values(parameter, roles)
         keys, place = tuple(self._key(parameter, key) for key in roles.side), self._place(at)
-        return Table(keys, len(column), place, *self.builder.values(parameter, column, place, notation))
+        return Table(keys, len(column), place, *self._read(parameter, column, place, notation))
+
+    def _read(
+        self, parameter: Parameter, column: CellColumn, place: Place, notation: NumberNotation
+    ) -> tuple[Floats | Ints, Mask]:
+        try:
+            return self.builder.values(parameter, column, place, notation)
+        except ModelError as fault:
+            raise with_remedies(fault, column, place, in_grid=self.sheet.written) from None
 
     def _beside_others(self, parameter: Parameter, roles: Roles, notation: NumberNotation) -> None:
         """Among rows that are for other keys, a parameter may end sooner, or repeat its value."""
@@ -192,9 +202,7 @@ class Delivery:
         if not roles.values:
             raise self.table.too_narrow(parameter, len(roles.side))
         pairs = zip(roles.values, self._values(parameter, roles), strict=True)
-        parts = [
-            self.builder.values(parameter, column, self._place_under(at), notation) for at, column in pairs
-        ]
+        parts = [self._read(parameter, column, self._place_under(at), notation) for at, column in pairs]
         values, blank = (np.column_stack(each).ravel() for each in zip(*parts, strict=True))
         cells = np.flatnonzero(~blank) if is_over_tuples(parameter) else np.arange(len(blank))
         return Table(*self._entries(roles, cells), values[cells], blank[cells])

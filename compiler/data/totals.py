@@ -2,7 +2,8 @@
 
 A real row can equal the sum of those above it, so only a label or a formula marks a total. A label can be a
 real name too, so the numbers must agree: with the sum or the mean of the unmarked lines since the last
-total, up to the next, before it, in the whole table, or with the same other keys.
+total, up to the next, before it, in the whole table, or with the same other keys. `All day` and `average`
+agree by their nature, so they stay keys unless something else speaks against them.
 """
 
 from __future__ import annotations
@@ -15,9 +16,9 @@ from optc.compiler.arrays import Floats, Ints, Mask
 from optc.compiler.data.cells import text_of
 from optc.compiler.data.columns import CellColumn
 from optc.compiler.data.doubts import Doubt
-from optc.compiler.data.names import Input, Names, fold_word
+from optc.compiler.data.names import Input, Names, fold_word, same_noun
 from optc.compiler.data.tables import Place
-from optc.compiler.data.words import CROSSES, Marking, marking
+from optc.compiler.data.words import CROSSES, Marking, marking, says_total
 
 # Published figures are rounded, and so are their totals.
 _ROUNDING, _MOST_ROUNDING = 2e-3, 0.03
@@ -55,22 +56,50 @@ class Judge:
         choices = [("it is not data", {"skip": listed}), ("it is data", {"keep": listed})]
         return Doubt(message, place, self._entry, choices)
 
+    def require_section(self, labels: Sequence[str], section: str, place: str) -> None:
+        """Rows that follow the end of a section are in none, unless the mapping says what they are."""
+        if loose := [label for label in labels if fold_word(label) not in self.skip | self.keep]:
+            choices = [("leave it out", {"skip": loose}), (f"it belongs to `{section}`", {"keep": loose})]
+            message = f"`{loose[0]}` stands after the end of the section `{section}`, and has no heading"
+            raise Doubt(message, place, self._entry, choices)
+
     def totals(
         self, labels: dict[int, Label], numbers: Sequence[Floats], place: Place, groups: Ints | None = None
     ) -> list[int]:
         """The lines that are totals, of those that their `labels` mark. `numbers` are from `figures`."""
         known = {line: self.is_member(*label) for line, label in labels.items()}
         marks = {line: marking(label) for line, (label, _) in labels.items() if not known[line]}
-        scores, size = _scores(labels, marks, numbers, groups), len(numbers[0])
-        has_others = sum(map(bool, scores.values())) > 1
+        size = len(numbers[0])
+        # A mean that sums up stands last.
+        end = next((line for line in reversed(range(size)) if line not in marks), -1)
+        closing = {labels[line][0] for line in marks if line > end}
+        marks = {
+            line: mark for line, mark in marks.items() if mark > Marking.MEAN or labels[line][0] in closing
+        }
+        scores = _scores(labels, marks, numbers, groups)
+        has_others = sum(bool(score) for label, score in scores.items() if says_total(label)) > 1
         found: list[int] = []
         left: dict[str, int] = {}
-        for line, mark in marks.items():
-            score, is_enough = scores[labels[line][0]], mark is Marking.CLEARLY or has_others
-            if score > 1 or (mark > Marking.WHOLE and (known[line] is False or (score and is_enough))):
+        vague: dict[str, int] = {}
+        for line, mark in sorted(marks.items()):
+            label, name = labels[line]
+            score, is_enough = scores[label], mark is Marking.CLEARLY or has_others
+            follows_total = score and found[-1:] == [line - 1]
+            is_mean_below = mark is Marking.MEAN and (known[line] is False or follows_total)
+            if mark >= Marking.PARTLY:
+                if score > 1 or known[line] is False or (score and is_enough):
+                    found.append(line)
+                else:
+                    left.setdefault(label, line)
+            elif (score > 1 and (known[line] is False or _is_all_of(label, name))) or is_mean_below:
                 found.append(line)
-            elif mark > Marking.WHOLE:
-                left.setdefault(labels[line][0], line)
+            elif score > 1:
+                vague.setdefault(label, line)
+        if vague:
+            label, line = next(iter(vague.items()))
+            what = "mean" if marks[line] is Marking.MEAN else "sum"
+            message = f"`{label}` is read as a key, though it is the {what} of others"
+            self.doubts.append(self.doubt(message, place(line), vague))
         for label, line in left.items():
             if scores[label]:
                 raise self.doubt(f"`{label}` may be a total or a key", place(line), left)
@@ -84,15 +113,22 @@ class Judge:
         return found
 
 
+def _is_all_of(label: str, set_name: str) -> bool:
+    """Whether the label is like `All plants`, among `Plants`."""
+    noun = label.partition(" ")[2]
+    return noun.lower().endswith("s") and same_noun(noun, set_name)
+
+
 def _scores(
     labels: dict[int, Label], marks: dict[int, Marking], numbers: Sequence[Floats], groups: Ints | None
 ) -> dict[str, int]:
     """Each label's best `agreement`. A real name belongs in the sums, so vague labels are tried in them."""
     scores = dict.fromkeys((label for label, _ in labels.values()), 0)
     for least in sorted(set(marks.values())):
-        lines = sorted(line for line, mark in marks.items() if mark >= least or scores[labels[line][0]] > 1)
+        proven = {label for label, score in scores.items() if score > 1 and says_total(label)}
+        lines = sorted(line for line, mark in marks.items() if mark >= least or labels[line][0] in proven)
         marked = np.isin(np.arange(len(numbers[0])), lines)
-        clear = np.array([marks[line] is Marking.CLEARLY for line in lines])
+        clear = np.array([marks[line] in (Marking.CLEARLY, Marking.MEAN) for line in lines])
         found = np.max([agreement(each, marked, clear, groups) for each in numbers], axis=0)
         by_label: dict[str, list[int]] = {}
         for line, score in zip(lines, found.tolist(), strict=True):

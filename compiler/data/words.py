@@ -21,6 +21,7 @@ class Vocabulary:
 
 
 PROSE = Vocabulary("about comment comments description note notes readme remark remarks unit units")
+NOTE_HEADINGS = Vocabulary("footnote footnotes note notes source sources remarks comments legend")
 IDENTIFIERS = Vocabulary("id key member name code sku no nr index label #")
 ORDINALS = Vocabulary("rank row rowid position")
 ORIGINS = Vocabulary("from origin source src tail von")
@@ -57,12 +58,31 @@ _TOTAL = (
     r"ogółem|celkem|összesen|toplam|итого|всего|σύνολο|合计|总计|小计|合計|総計|小計|總計|합계|소계|총계"
 )
 _BARE_TOTAL = re.compile(
-    rf"\W*(?:(?:grand|sub|overall|gran)\W*)?(?:{_TOTAL}|average|mean|mittelwert|moyenne|promedio)"
+    rf"\W*(?:(?:grand|sub|overall|gran)\W*)?(?:{_TOTAL})"
     r"(?:\s+(?:général|general|generale|geral))?\W*(?:\(.*\))?",
     re.IGNORECASE,
 )
 _WITH_TOTAL = re.compile(rf"(?<![^\W_])(?:{_TOTAL}|gesamt\w+|\w+summe)(?![^\W_])|\stotal\d", re.IGNORECASE)
 _WHOLE = re.compile(r"(?:all|alle|overall|ensemble|tous|todos)(?:\s.*)?", re.IGNORECASE)
+_MEAN = re.compile(r"\W*(?:overall )?(?:average|mean|mittelwert|moyenne|promedio)\W*(?:\(.*\))?", re.I)
+_GRADE = re.compile(
+    r"(?<![^\W_])(?:low|high|min|max|(?:min|max)imum|lo|hi|(?:low|high)e(?:r|st)|below|above|good|bad|poor|"
+    r"best|worst|(?:opt|pess)imistic|dry|wet|cold|hot|warm|mild|weak|strong|slow|fast|small|large|peak|"
+    r"median|niedrig|hoch|basse|haute|bajo|alto)(?![^\W_])",
+    re.IGNORECASE,
+)
+# Every label of a total has one of these, in lower case. Plain texts are found far quicker than a pattern.
+_STEMS = (
+    "tota sum soma somm gesamt ergebnis zusammen alt\n yhteensä razem ogółem celkem összesen toplam "
+    "итого всего σύνολο 计 計 계"
+)
+# After so many keys like `consumer 1`, the rest are searched at once.
+_MOST_LOOKALIKES = 100
+_RULE = re.compile(r"[-=_*~─═—]{3,}")
+_SENTENCE = re.compile(
+    r"\w{3}\)?[.!]$|: |\b(?:is|are|was|were|has|have|(?:in|ex)cludes?|may|see|please|prepared|updated)\b",
+    re.I,
+)
 _NOTE = re.compile(
     r"[*†‡©]|# [^\W\d]|[(\[]\w{1,2}[)\]]\s*\w|"
     r"(?:(?:data )?sources?|(?:foot)?notes?|nb|quelle|fuente|fonte|bron|hinweis|anmerkung)\s*(?::|\(s\))",
@@ -74,9 +94,10 @@ class Marking(IntEnum):
     """How clearly a label says that its row or column adds up others."""
 
     NONE = 0
-    WHOLE = 1  # All regions
-    PARTLY = 2  # North total, or Total Energies
-    CLEARLY = 3  # Total:
+    MEAN = 1  # Average, which is as often a scenario
+    WHOLE = 2  # All regions, or All day
+    PARTLY = 3  # North total, or Total Energies
+    CLEARLY = 4  # Total:
 
 
 def marking(label: str) -> Marking:
@@ -85,7 +106,43 @@ def marking(label: str) -> Marking:
         return Marking.CLEARLY
     if _WITH_TOTAL.search(label):
         return Marking.PARTLY
+    if _MEAN.fullmatch(label):
+        return Marking.MEAN
     return Marking.WHOLE if _WHOLE.fullmatch(label) else Marking.NONE
+
+
+def says_total(label: str) -> bool:
+    """Whether the label has a word for a total, and is no mere `All` or `Average`."""
+    return marking(label) >= Marking.PARTLY
+
+
+def marked_among(labels: Sequence[str]) -> list[bool]:
+    """Which labels have a `marking`. Among `low` and `high`, `average` is one more grade."""
+    marks = list(map(marking, labels))
+    if Marking.MEAN not in marks:
+        return list(map(bool, marks))
+    others = {label for label, mark in zip(labels, marks, strict=True) if label and not mark}
+    is_scale = 2 * sum(bool(_GRADE.search(label)) for label in others) >= len(others)
+    return [mark > Marking.MEAN if is_scale else bool(mark) for mark in marks]
+
+
+def has_landmarks(labels: Sequence[str]) -> bool:
+    """Whether any of very many labels is that of a total, a heading with a colon, or a rule."""
+    text = "\n".join(["", *labels, ""]).lower()
+    for part in (*_STEMS.split(" "), ":\n", "---", "===", "___"):
+        # A single letter is the quickest to search for.
+        at = text.find(part) if all(letter in text for letter in part) else -1
+        for _ in range(_MOST_LOOKALIKES):
+            if at < 0:
+                break
+            end = text.index("\n", at)
+            label = text[text.rindex("\n", 0, at) + 1 : end]
+            if says_total(label) or label.endswith(":") or is_rule(label):
+                return True
+            at = text.find(part, end)
+        if at >= 0 and re.search(rf"{part}(?:a|e|ma|me|l|ls)?(?![^\W_])", text):
+            return True
+    return False
 
 
 def is_grand_total(label: str) -> bool:
@@ -96,6 +153,16 @@ def is_grand_total(label: str) -> bool:
 def is_note(text: str) -> bool:
     """Whether a text opens as a footnote does."""
     return _NOTE.match(text) is not None
+
+
+def is_rule(text: str) -> bool:
+    """Whether a text is a line drawn with dashes or the like."""
+    return _RULE.fullmatch(text) is not None
+
+
+def is_sentence(text: str) -> bool:
+    """Whether a text has the punctuation or the verbs of a remark, which a long name has not."""
+    return _SENTENCE.search(text) is not None
 
 
 def is_calendar(word: str) -> bool:

@@ -191,3 +191,20 @@ def test_show_data(desk, cli):
     account = optc.show_data("model.opt", ["data", "rest.json"])
     assert json.loads(json.dumps(account.to_json())) == [table, entry]
     assert str(account.tables[0]) in cli(arguments).out
+
+
+def test_fields_without_entries_hold_for_whatever_the_tables_name(desk):
+    desk.write("d.mapping.toml", 'keys = ["Stamp"]\nwhere = { Zone = "N" }\nmissing = ".."')
+    text = "Day,Stamp,Zone,load\nMon,a,N,1\nMon,b,N,..\nMon,a,S,3\n"
+    assert desk.file("d.csv", text) == {"load": {"a": 1, "b": None}}
+    assert not desk.warnings
+    desk.write("data/mapping.toml", 'skip = "World"')
+    desk.write("data/load.csv", "hour,mw\na,1\nWorld,1\n")
+    assert desk.read("data") == {"load": {"a": 1}}
+    assert not desk.warnings
+    assert "does not say which" in desk.fault(optc.DataMapping(file="d.csv"))
+
+
+def test_a_column_that_is_named_twice_is_shown(desk):
+    desk.write("d.mapping.toml", 'output = { keys = ["Time"], across = "Time..solar" }')
+    assert "the column A, `Time`, is named twice" in desk.file_fault("d.csv", "Time,wind,solar\n1,2,3\n")

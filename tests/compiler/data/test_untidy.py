@@ -174,6 +174,10 @@ GRIDS = [
     ("cost", "Plant,cost / a,2 / b,3 / / All figures are before tax / Ask Ann", COST),
     ("size", "Plant,size / North / a,2 / b,3 / / South / c,4 / d,5", SIZE),
     ("size", "North / Plant,size / a,2 / b,3 / / South / Plant,size / c,4 / d,5", SIZE),
+    ("cost", "Plant,cost / a,2 / b,3 / ======== / Footnotes / 1 - Before tax", COST),
+    ("cost", "Plant,cost / ---,--- / a,2 / b,3", COST),
+    ("Plants", "Plant / a / b / ----- / Notes / Ask Ann", {"Plants": ["a", "b"]}),
+    ("cost", "Plant,cost / a,2 / b,3 / Total,5 / Average,2.5", COST),
     ("demand", "Product,Jan,Feb,Mar", {"demand": {}}),
     ("cost", "Our costs / / Plant,cost", {"cost": {}}),
 ]
@@ -272,6 +276,106 @@ def test_a_total_at_the_end_of_a_long_table(desk):
     assert sum(desk.file("cost.csv", text)["cost"].values()) == 6000
 
 
+@pytest.mark.parametrize(
+    "row", ["Subtotal,5000", "2024 total,5000", "Итого,5000", "South:,", "=====", "Plant,cost"]
+)
+@pytest.mark.parametrize("prefix", ["", "p", "consumer "])
+def test_what_is_no_data_in_the_middle_of_a_long_table(desk, prefix, row):
+    rows = [f"{prefix}{number},2" for number in range(5000)]
+    cost = desk.file("cost.csv", "\n".join(["Plant,cost", *rows[:2500], row, *rows[2500:]]))["cost"]
+    assert list(cost.values()) == [2] * 5000
+    assert not desk.warnings
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        ("low,80 / average,100 / high,120", ""),
+        ("low,80 / high,120 / average,100", ""),
+        ("mean,2 / min,1 / max,3", ""),
+        ("cheap,1 / Average,2 / dear,3", ""),
+        ("a,1 / b,3 / Average,7", ""),
+        ("a,1 / b,3 / Average,2", "is the mean"),
+        ("Morning,4 / Afternoon,4 / All day,8", "is the sum"),
+        ("Tide,3 / Gain,2 / All,5", "is the sum"),
+        ("Pour the concrete,3 / Hand over to the client,", ""),
+        ("nut,3 / Hex bolt M8 x 40, / Isle of Man (UK),", ""),
+        ("(a) nut,3 / (b) bolt,", ""),
+        ("a,3 / All figures are before tax,", "may be a note"),
+        ("a,3 / Notes,", "may be a note"),
+        ("a,3 / b,4 / / Hand over to the client,", "stands apart"),
+    ],
+)
+@pytest.mark.parametrize("name", ["cost", "Plants"])
+def test_a_row_that_may_be_data_is_kept(desk, name, rows, warning):
+    expected = {row[0]: row[1] for row in rows_of(rows) if row[0]}
+    assert desk.read(save_csv(desk, name, f"Plant,cost / {rows}"))["cost"] == expected
+    assert warning in desk.warnings if warning else not desk.warnings
+
+
+def test_a_long_name_after_a_gap_in_a_list_is_kept(desk):
+    members = desk.read(save_csv(desk, "Plants", "Plant / a / b / / Hex bolt M8 x 40 / c"))["Plants"]
+    assert members == ["a", "b", "Hex bolt M8 x 40", "c"]
+    assert "may be a note" in desk.warnings
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "crop,below,average,above / wheat,2,3,4 / corn,4,6,8",
+        "crop,low,high,average / wheat,2,4,3 / corn,4,8,6",
+        "case,wheat,corn,beets / good,3,4,24 / average,2,3,20 / bad,1,2,16",
+        ",name,to,day / a,41,19,8 / b,17,30,51",
+    ],
+)
+def test_a_matrix_keeps_members_with_awkward_names(desk, text):
+    (_, *tops), *rows = rows_of(text)
+    expected = {(key, top): value for key, *values in rows for top, value in zip(tops, values, strict=True)}
+    assert desk.read(save_csv(desk, "miles", text)) == {"miles": expected}
+    assert not desk.warnings
+
+
+@pytest.mark.parametrize("header", ["i,j,c", "from,customer,amount"])
+def test_keys_may_be_fractions(desk, header):
+    miles = desk.read(save_csv(desk, "miles", f"{header} / a,1.5,6 / b,2.5,7"))["miles"]
+    assert {(plant, str(market)): value for (plant, market), value in miles.items()} == {
+        ("a", "1.5"): 6,
+        ("b", "2.5"): 7,
+    }
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Month,demand / a, / Jan,1 / Feb,2 / Subtotal,3 / b, / Jan,4 / Feb,5 / Subtotal,9 / fee,6",
+        "Month,demand / a, / Jan,1 / Feb,2 / b, / Jan,4 / Feb,5 / / fee,6",
+        "Product,Month,demand / a,Jan,1 / ,Feb,2 / ,Subtotal,3 / b,Jan,4 / ,Feb,5 / ,Subtotal,9 / ,fee,6",
+    ],
+)
+def test_a_row_after_the_end_of_a_section_needs_settling(desk, text):
+    path = save_csv(desk, "demand", text)
+    message, lines = desk.fault(path).split("in demand.mapping.toml\n")
+    assert "`fee` stands after the end of the section `b`" in message
+    for line, more in zip(lines.splitlines(), [{}, {("b", "fee"): 6}], strict=True):
+        desk.write("demand.mapping.toml", line)
+        assert desk.read(path) == {"demand": DEMAND["demand"] | more}
+
+
+def test_a_table_that_matches_nothing_is_offered_a_line(desk):
+    desk.use("set Years\nset Months\nparam temp[Years, Months]")
+    path = save_csv(desk, "elnino", "YEAR,Jan,Feb / 1950,23,24")
+    assert desk.read(path) == {}
+    desk.write("elnino.mapping.toml", desk.warnings.split("in elnino.mapping.toml\n")[1])
+    assert desk.read(path) == {"temp": {(1950, "Jan"): 23, (1950, "Feb"): 24}}
+
+
+@pytest.mark.parametrize(
+    ("rows", "hint"), [("a,1 / b,N/A", 'missing = ["N/A"]'), ("Series,RBRTE / a,1 / b,2", "`header = 3`")]
+)
+def test_a_text_among_numbers_points_to_the_mapping(desk, rows, hint):
+    assert hint in desk.fault(save_csv(desk, "cost", f"Plant,cost / {rows}"))
+
+
 def test_columns_of_several_levels_in_pandas(desk):
     columns = pd.MultiIndex.from_product([[2024, 2025], ["H1", "H2"]])
     assert desk.read({"sales": pd.DataFrame([[1, 2, 3, 4]], index=["a"], columns=columns)}) == SALES
@@ -285,6 +389,16 @@ def test_a_formula_marks_a_total(desk):
         for cell, formula, value in [("D2", "B2:C2", 3), ("D3", "B3:C3", 9), ("B4", "B2:B3", 5)]:
             sheet.write_formula(cell, f"=SUM({formula})", None, value)
     assert desk.read("data.xlsx") == DEMAND
+
+
+def test_a_grade_stays_though_a_formula_gives_it(desk):
+    with xlsxwriter.Workbook("data.xlsx") as book:
+        sheet = book.add_worksheet("cost")
+        for row, cells in enumerate(rows_of("Case,cost / low,1 / high,3 / average")):
+            sheet.write_row(row, 0, cells)
+        sheet.write_formula("B4", "=AVERAGE(B2:B3)", None, 2)
+    assert desk.read("data.xlsx") == {"cost": {"low": 1, "high": 3, "average": 2}}
+    assert not desk.warnings
 
 
 def test_a_hidden_sheet_gives_only_what_no_other_does(desk):
