@@ -12,7 +12,7 @@ import re
 import threading
 import unicodedata
 from collections.abc import Iterable, Sequence
-from itertools import count, repeat
+from itertools import compress, count, repeat
 from numbers import Number
 from typing import Any, cast
 
@@ -103,6 +103,7 @@ class Labels:
         self._ranks: Ints = np.empty(0, np.int64)
         self._numbers: Floats = np.empty(0)
         self._irregular: list[int] = []
+        self._swappable: list[int] = []
         self._searched = 0
         # From the code of a spelling to that of its key. One that leads to itself stays as it is written.
         self.aliases: dict[int, int] = {}
@@ -152,6 +153,9 @@ class Labels:
     def _codes_by_hash(self, keys: Sequence[Key]) -> Ints | None:
         """By comparing the hashes of all texts at once. None in the rare case that two texts share one."""
         self._scans += 1
+        if len(keys) < MANY and len(new := set(keys)) == len(keys) and new.isdisjoint(self.texts):
+            self.texts += keys
+            return np.arange(len(self.texts) - len(keys), len(self.texts)) + FIRST_TEXT
         known, both = len(self.texts), [*self.texts, *keys]
         leaders = HashTable([np.fromiter(map(hash, both), np.int64, len(both))]).leaders
         firsts, places = in_order_of_appearance(leaders)
@@ -170,8 +174,10 @@ class Labels:
             except TypeError:
                 lines = "\n".join(["", *map(str, new), ""])
             if new and (pattern := re.compile(moments.IRREGULAR_LINE)).search(lines):
-                codes = enumerate(new, start=FIRST_TEXT + self._searched)
-                self._irregular += [code for code, text in codes if pattern.match(f"\n{text}\n")]
+                codes = enumerate(map(str, new), start=FIRST_TEXT + self._searched)
+                found = {code: text for code, text in codes if pattern.match(f"\n{text}\n")}
+                self._irregular += found
+                self._swappable += compress(found, map(moments.may_swap, found.values()))
             self._searched += len(new)
             return self._irregular
 
@@ -179,6 +185,11 @@ class Labels:
     def day_order(self) -> moments.DayOrder | None:
         """The order of day and month, if the data has shown just one."""
         return next(iter(self.day_orders)) if len(self.day_orders) == 1 else None
+
+    @property
+    def lacks_day_order(self) -> bool:
+        """Whether there are dates such as `01/02/2025`, and nothing has shown which is the day."""
+        return bool(self.irregular() and self._swappable) and not self.day_order
 
     def moment_code(self, moment: str) -> int:
         """The code of a date or time in its one spelling. An instant has one, whatever its offset."""
@@ -194,6 +205,11 @@ class Labels:
                 self._ranks = self._ranks[:0]
             return self._at_instant[instant]
 
+    def moment_codes(self, spelt: Sequence[str]) -> list[int]:
+        """`moment_code` of each."""
+        has_offsets = max(map(len, spelt), default=0) >= moments.LENGTH_WITH_OFFSET
+        return list(map(self.moment_code, spelt)) if has_offsets else list(self.codes(spelt).tolist())
+
     def meant(self, key: Key) -> int:
         """The code of the key that a text in a model means, in whichever spelling."""
         if (code := self.code(key)) in self.aliases or not isinstance(key, str):
@@ -204,9 +220,7 @@ class Labels:
 
     def unsettled(self, codes: Ints) -> list[int]:
         """The codes among these of dates such as `01/02/2025`, if nothing has shown which is the day."""
-        if self.day_order or not (irregular := self.irregular()):
-            return []
-        present = np.intersect1d(codes, irregular).tolist()
+        present = np.intersect1d(codes, self._swappable).tolist() if self.lacks_day_order else []
         return [code for code in present if len(set(moments.readings(str(self.key(code))).values())) > 1]
 
     def find(self, key: object) -> list[int]:

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from typing import Literal
 
 import numpy as np
@@ -41,7 +41,9 @@ _DATES = (
     r"(?P<day>\d\d?)(?:\.|st|nd|rd|th)?[- ](?P<month>[^\W\d]+)\.?[- ](?P<year>\d{4}|(?<=-)\d\d)",
     r"(?P<month>[^\W\d]+)\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{4})",
 )
+_ISO = r"\d{4}-\d\d-\d\d(?-i:[T ]\d\d:\d\d:\d\d)?"
 _MIDNIGHT = "T00:00:00"
+LENGTH_WITH_OFFSET = len("2025-01-31T08:00:00+01:00")
 # Where nothing shows its century, a year of two digits is that nearest to this one.
 PRESENT = 2010
 _NEAR_YEARS = 10
@@ -80,11 +82,27 @@ def spelling_of(value: object) -> str | None:
 
 def read_moment(text: str, order: DayOrder | None = None, years: Years | None = None) -> str | None:
     """The one spelling of a date or a time. None for another text, and for `01/02/2025` without an order."""
-    if _matcher(r"\d{4}-\d\d-\d\d(?-i:[T ]\d\d:\d\d:\d\d)?").fullmatch(text):
+    if _matcher(_ISO).fullmatch(text):
         return text.replace(" ", "T").removesuffix(_MIDNIGHT)
     found = readings(text, years)
     moments = set(found.values())
     return moments.pop() if len(moments) == 1 else found.get(order) if order else None
+
+
+def read_moments(texts: Sequence[str], order: DayOrder | None, years: Years) -> Sequence[str | None]:
+    """`read_moment` of each. A series has few days and few times of day, so each of those is read once."""
+    lines = "\n".join([*texts, ""])
+    if lines.count("\n") == len(texts) and _matcher(f"(?:{_ISO}\n)*+").fullmatch(lines):
+        return lines.replace(" ", "T").replace(_MIDNIGHT, "").splitlines()
+    split = _matcher(r"(\d+[-/.]\d+[-/.]\d+)[t ](\d.*)").fullmatch
+    read_day, read_clock = cache(partial(read_moment, order=order, years=years)), cache(_read_clock)
+
+    def read(text: str) -> str | None:
+        if (parts := split(text)) and (day := read_day(parts[1])) and (clock := read_clock(parts[2])):
+            return f"{day}T{clock}".removesuffix(_MIDNIGHT)
+        return read_moment(text, order, years)
+
+    return list(map(read, texts))
 
 
 def readings(text: str, years: Years | None = None) -> dict[DayOrder, str]:
@@ -119,7 +137,7 @@ def _parts_of_date(text: str) -> dict[str, str]:
 
 def short_year(text: str) -> int:
     """The year of a date that has only two digits for it; otherwise -1."""
-    year = _parts_of_date(text).get("year", "")
+    year = _parts_of_date(text).get("year", "") if "/" in text or "-" in text else ""
     return int(year) if len(year) == 2 else -1
 
 
@@ -146,6 +164,11 @@ def _read_clock(text: str) -> str | None:
     return f"{hour:02}:{minutes or '00'}:{seconds or '00'}{fraction}{zone}"
 
 
+def may_swap(text: str) -> bool:
+    """Whether a date may have its day or its month first. With dots, it is the day."""
+    return "/" in text[:3] or "-" in text[:3]
+
+
 def is_doubtful(text: str) -> bool:
     """Whether a text that reads as a date or a time is as often a ratio or a code: `1:30`, `10/20/30`."""
     return _matcher(r"\d\d?:\d\d|\d+/\d+/\d\d").fullmatch(text) is not None
@@ -153,7 +176,7 @@ def is_doubtful(text: str) -> bool:
 
 def instant_of(moment: str) -> datetime.datetime | None:
     """The point in time, if the one spelling has a date and an offset."""
-    if len(moment) >= len("2025-01-31T08:00:00+01:00") and moment[-6] in "+-":
+    if len(moment) >= LENGTH_WITH_OFFSET and moment[-6] in "+-":
         with suppress(ValueError):
             return datetime.datetime.fromisoformat(moment)
     return None

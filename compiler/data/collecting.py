@@ -119,7 +119,7 @@ def misspelt_members(model: Model, earlier: Data, data: Data, known: int) -> Ite
             continue
         warnings = list(_new_lookalikes(target, model, earlier, data, known))
         yield from warnings or islice(_respelt_members(target, model, data), _MOST_NEW)
-        if not labels.day_order and labels.irregular():
+        if labels.lacks_day_order:
             yield from _unordered_dates(target, model, data)
 
 

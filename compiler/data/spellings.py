@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from optc.compiler.arrays.labels import FIRST_TEXT, Key, Labels, is_text
 from optc.compiler.data.centuries import settle_years
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast.model import Model, Parameter, Set
+from optc.dsl.records import record
 
 
 def literal_columns(model: Model, labels: Labels) -> Iterator[Ints]:
@@ -32,6 +34,22 @@ def literal_columns(model: Model, labels: Labels) -> Iterator[Ints]:
             yield labels.codes(texts)
 
 
+@record
+class _Column:
+    """The distinct `codes` of a column, the texts of those that may be dates, and the key that each means."""
+
+    codes: Sequence[int]
+    dated: Mapping[int, str]
+    meanings: dict[int, int]
+
+    def meant(self) -> list[int]:
+        return list(map(self.meanings.get, self.codes, self.codes))
+
+    @property
+    def is_respelt(self) -> bool:
+        return list(self.meanings) != list(self.meanings.values())
+
+
 class Respelling:
     """What the keys in the columns of one source mean.
 
@@ -42,73 +60,84 @@ class Respelling:
     def __init__(self, labels: Labels, columns: Sequence[Ints], numerals: Mapping[str, Key]) -> None:
         self._labels = labels
         numbers = {labels.code(word): labels.code(key) for word, key in numerals.items()}
-        irregular = set(labels.irregular())
+        irregular = labels.irregular()
         doubtful = np.zeros(len(labels.texts), bool)
         doubtful[np.array([*irregular, *numbers, *labels.aliases], np.int64) - FIRST_TEXT] = True
         # Columns with the same keys, as the parameters over one set have, share their work.
-        self._keys = {id(column): self._distinct(column, doubtful) for column in columns}
-        self._dated = {keys: [code for code in keys if code in irregular] for keys in self._keys.values()}
-        self._meanings: dict[tuple[int, ...], dict[int, int]] = {keys: {} for keys in self._dated}
+        shared: dict[bytes, _Column] = {}
+        self._by_identity: dict[int, _Column] = {}
+        for given in {id(column): column for column in columns}.values():
+            if (codes := self._distinct(given, doubtful)).tobytes() not in shared:
+                dated = codes[np.isin(codes, irregular)]
+                texts = dict(zip(dated.tolist(), map(str, labels.keys(dated)), strict=True))
+                shared[codes.tobytes()] = _Column(codes.tolist(), texts, {})
+            self._by_identity[id(given)] = shared[codes.tobytes()]
+        self._columns = list(shared.values())
         self.doubtful_years: list[tuple[int, int]] = []
         self._read_all_dates()
-        for keys, meanings in self._meanings.items() if numbers or labels.aliases else ():
-            for code in keys:
+        for column in self._columns if numbers or labels.aliases else ():
+            for code in column.codes:
                 if (key := labels.aliases.get(code, numbers.get(code))) is not None:
-                    meanings.setdefault(code, key)
-        self._record({code for keys in self._meanings for code in self._twins(keys)})
+                    column.meanings.setdefault(code, key)
+        self._record({code for column in self._columns for code in _twins(column)})
 
-    def respelt(self, column: Ints) -> Ints:
+    def respelt(self, codes: Ints) -> Ints:
         """One of the columns, with the code of the key that each of its spellings means."""
-        meanings = self._meanings[self._keys[id(column)]]
-        if all(code == meant for code, meant in meanings.items()):
-            return column
+        if not (column := self._by_identity[id(codes)]).is_respelt:
+            return codes
         table = np.arange(FIRST_TEXT, FIRST_TEXT + len(self._labels.texts))
-        table[np.array(list(meanings)) - FIRST_TEXT] = list(meanings.values())
-        return np.where(is_text(column), table.take(np.maximum(column - FIRST_TEXT, 0)), column)
+        table[np.array(list(column.meanings)) - FIRST_TEXT] = list(column.meanings.values())
+        meant = table.take(codes - FIRST_TEXT, mode="clip")
+        return meant if (texts := is_text(codes)).all() else np.where(texts, meant, codes)
 
-    def _distinct(self, column: Ints, doubtful: Mask) -> tuple[int, ...]:
+    def _distinct(self, column: Ints, doubtful: Mask) -> Ints:
         """The codes in a column; none if it has no dates or numbers to look at."""
         texts = is_text(column)
         if not texts.any():
-            return ()
+            return column[:0]
         counts = np.bincount(column[texts] - FIRST_TEXT, minlength=len(doubtful))
         if not (counts[doubtful].any() or moments.read_moment(self._text(column[texts.argmax()]))):
-            return ()
-        return (*np.unique(column[~texts]).tolist(), *(np.flatnonzero(counts) + FIRST_TEXT).tolist())
+            return column[:0]
+        return np.concatenate([np.unique(column[~texts]), np.flatnonzero(counts) + FIRST_TEXT])
 
     def _text(self, code: int) -> str:
         return str(self._labels.key(code))
 
     def _read_all_dates(self) -> None:
         """First those that their own column settles, since they are the evidence for the others."""
-        orders = {}
-        for keys, dated in self._dated.items():
+        orders, short = {}, dict[int, str]()
+        for column in self._columns:
             # What starts with its year is in no doubt.
-            short = [code for code in dated if not self._text(code)[:4].isdigit()]
-            self._keep_doubtful(keys, short)
-            shown = orders[keys] = self._orders_shown(short)
+            own = {code: text for code, text in column.dated.items() if not text[:4].isdigit()}
+            self._keep_doubtful(column, own)
+            shown = orders[column] = self._orders_shown(own)
             self._labels.day_orders |= shown
-        self._settle_years()
-        for keys, shown in orders.items():
-            self._read_dates(keys, next(iter(shown)) if len(shown) == 1 else None)
-        for keys, meanings in self._meanings.items():
-            if not orders[keys] and (unread := [code for code in self._dated[keys] if code not in meanings]):
-                self._read_dates(keys, self._order_of_others(unread))
+            short |= own
+        self._settle_years(self._open(short))
+        for column, shown in orders.items():
+            self._read_dates(column, next(iter(shown)) if len(shown) == 1 else None)
+        for column, shown in orders.items():
+            if not shown and (unread := column.dated.keys() - column.meanings):
+                self._read_dates(column, self._order_of_others([column.dated[code] for code in unread]))
 
-    def _settle_years(self) -> None:
+    def _open(self, texts: Mapping[int, str]) -> Mapping[int, str]:
+        """Those that are not bound to stay as they are written."""
+        aliases = self._labels.aliases
+        return {code: text for code, text in texts.items() if aliases.get(code) != code} if aliases else texts
+
+    def _settle_years(self, texts: Mapping[int, str]) -> None:
         """The longest columns go first, since they show most."""
         labels = self._labels
-        texts = {code: self._text(code) for dated in self._dated.values() for code in dated}
         years = {
             code: year
             for code, text in texts.items()
-            if not text[:4].isdigit() and labels.aliases.get(code) != code
             if (year := moments.short_year(text)) >= 0 and moments.readings(text)
         }
         if not years:
             return
-        full = {date for code in texts.keys() - years for date in moments.readings(texts[code]).values()}
-        for dated in sorted(self._dated.values(), key=len, reverse=True):
+        others = (text for each in self._columns for code, text in each.dated.items() if code not in years)
+        full = {date for text in others for date in moments.readings(text).values()}
+        for dated in sorted((column.dated for column in self._columns), key=len, reverse=True):
             short = [code for code in dated if code in years]
             if short and not settle_years(
                 [texts[code] for code in short],
@@ -118,55 +147,55 @@ class Respelling:
                 short.sort(key=lambda code: labels.years[years[code]])
                 self.doubtful_years.append((short[0], short[-1]))
 
-    def _orders_shown(self, codes: Sequence[int]) -> set[moments.DayOrder]:
+    def _orders_shown(self, texts: Mapping[int, str]) -> set[moments.DayOrder]:
         """The orders that some date needs, as `31/01/2025` does."""
-        texts = (self._text(code) for code in codes if self._labels.aliases.get(code) != code)
-        return {order for found in map(moments.readings, texts) if len(found) == 1 for order in found}
+        either = filter(moments.may_swap, self._open(texts).values())
+        return {order for found in map(moments.readings, either) if len(found) == 1 for order in found}
 
-    def _order_of_others(self, codes: Sequence[int]) -> moments.DayOrder | None:
+    def _order_of_others(self, texts: Sequence[str]) -> moments.DayOrder | None:
         """The one order under which all these are dates that the data has, or else that of other columns."""
         labels = self._labels
-        found = [each for code in codes if len(each := moments.readings(self._text(code), labels.years)) > 1]
+        found = [each for text in texts if len(each := moments.readings(text, labels.years)) > 1]
         fits = [order for order in moments.DAY_ORDERS if all(labels.known(each[order]) for each in found)]
         if len(fits) != 1 or (labels.day_order and len(found) == 1):
             return labels.day_order
         labels.day_orders.update(fits)
         return fits[0]
 
-    def _read_dates(self, keys: tuple[int, ...], order: moments.DayOrder | None) -> None:
-        labels = self._labels
-        for code in self._dated[keys]:
-            moment = moments.read_moment(self._text(code), order, labels.years)
-            if moment and labels.aliases.get(code) != code:
-                self._meanings[keys][code] = labels.moment_code(moment)
+    def _read_dates(self, column: _Column, order: moments.DayOrder | None) -> None:
+        texts = self._open(column.dated)
+        found = moments.read_moments(list(texts.values()), order, self._labels.years)
+        codes = self._labels.moment_codes(list(filter(None, found)))
+        column.meanings.update(zip(compress(texts, found), codes, strict=True))
 
-    def _keep_doubtful(self, keys: tuple[int, ...], codes: Sequence[int]) -> None:
+    def _keep_doubtful(self, column: _Column, texts: Mapping[int, str]) -> None:
         """`1:30` is a time among times, and beside `1:100` a scale."""
-        doubtful = [code for code in codes if moments.is_doubtful(self._text(code))]
-        if doubtful and not all(moments.readings(self._text(code)) for code in keys):
+        doubtful = list(compress(texts, map(moments.is_doubtful, texts.values())))
+        if doubtful and not all(moments.readings(self._text(code)) for code in column.codes):
             for code in doubtful:
                 self._labels.aliases.setdefault(code, code)
-
-    def _twins(self, keys: tuple[int, ...]) -> list[int]:
-        """The spellings in one column that would be the same key as another."""
-        meant = list(map(self._meanings[keys].get, keys, keys))
-        times = Counter(meant)
-        return [code for code, key in zip(keys, meant, strict=True) if times[key] > 1 and code >= FIRST_TEXT]
 
     def _record(self, twins: set[int]) -> None:
         """Records the aliases. Twins, and dates that nothing settles, stay texts in later sources too."""
         aliases = self._labels.aliases
         for code in twins:
             aliases.setdefault(code, code)
-        for meanings in self._meanings.values():
+        for meanings in (column.meanings for column in self._columns):
             meanings |= {code: aliases[code] for code in twins & meanings.keys()}
-            aliases |= {code: key for code, key in meanings.items() if code not in aliases}
-        for keys, meanings in self._meanings.items():
-            for code in (code for code in self._dated[keys] if code not in meanings):
-                meanings[code] = aliases.setdefault(code, code)
-        if any(code != key for meanings in self._meanings.values() for code, key in meanings.items()):
-            for keys, meanings in self._meanings.items():
-                written = zip(map(meanings.get, keys, keys), map(self._labels.key, keys), strict=True)
-                keep_forms(
-                    self._labels.spellings, {code: text for code, text in written if code >= FIRST_TEXT}
-                )
+            aliases |= meanings | aliases
+        for column in self._columns:
+            for code in sorted(column.dated.keys() - column.meanings):
+                column.meanings[code] = aliases.setdefault(code, code)
+        if any(column.is_respelt for column in self._columns):
+            for column in self._columns:
+                meant, written = np.array(column.meant(), np.int64), np.array(column.codes, np.int64)
+                texts = is_text(meant)
+                forms = zip(meant[texts].tolist(), self._labels.keys(written[texts]), strict=True)
+                keep_forms(self._labels.spellings, dict(forms))
+
+
+def _twins(column: _Column) -> list[int]:
+    """The spellings in one column that would be the same key as another."""
+    times = Counter(meant := column.meant())
+    pairs = zip(column.codes, meant, strict=True) if len(times) < len(meant) else ()
+    return [code for code, key in pairs if times[key] > 1 and code >= FIRST_TEXT]

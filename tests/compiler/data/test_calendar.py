@@ -164,3 +164,16 @@ def test_both_ways_out_of_the_hour_that_comes_twice_work(tmp_path):
 def test_the_hour_that_comes_twice_is_known_beside_its_date():
     with pytest.raises(optc.ModelError, match="daylight saving"):
         optc.loads(BY_JOB, data={"c": [["2024-11-03", "1:00", 5], ["2024-11-03", "1:00", 6]]})
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    ["%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S", "%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M %p", "%d %b %Y, %H:%M"],
+)
+def test_years_of_hours_are_read_in_order(spelling, tmp_path):
+    hours = pd.date_range("2020-01-01", periods=25_000, freq="h")
+    pd.DataFrame({"I": hours.strftime(spelling), "a": range(len(hours))})[::-1].to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    rows = optc.loads(ANY_ORDER, tmp_path).data_to_json()["a"]
+    assert rows == [[hour.isoformat().removesuffix("T00:00:00"), at] for at, hour in enumerate(hours)]
