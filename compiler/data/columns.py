@@ -285,13 +285,13 @@ class NumberNotation:
         `900` beside it, and no price is `€1.200`.
         """
         head = np.arange(min(len(point), _ROWS_SAMPLED))
-        if isinstance(column, Numbers) or (np.abs(point[head]) >= 1000).any():
+        if isinstance(column, Numbers) or not self._may_group(column, point):
             return None
         sample = column.take(head)
         if np.isnan(comma := sample.numbers(","))[~sample.blank()].any():
             return None
         dotted = np.flatnonzero(np.abs(comma) > np.abs(point[head]))
-        if not len(dotted) or (np.abs(point) >= 1000).any() or ((np.abs(point) < 1) & (point != 0)).any():
+        if not len(dotted):
             return None
         has_bare, padded = ((comma == point[head]) & (comma != 0)).any(), dotted[comma[dotted] % 10 == 0]
         is_money = (amount := amount_of(sample.cell(dotted[0]))) and amount.unit not in (
@@ -302,6 +302,17 @@ class NumberNotation:
         if has_bare and len(padded):
             return int(padded[0])
         return int(dotted[0]) if self.tabs or is_money else None
+
+    def _may_group(self, column: CellColumn, point: Floats) -> bool:
+        """What the numbers show without a second reading, which a wide table would need for every column."""
+        top = point[:_ROWS_SAMPLED]
+        if (np.abs(top) >= 1000).any() or not (self.tabs or column.has_signs or (np.floor(top) == top).any()):
+            return False
+        if (row := first_true(np.floor(top) < top)) is not None and np.isnan(
+            number_of(column.cell(row), ",")
+        ):
+            return False
+        return not ((np.abs(point) >= 1000) | ((np.abs(point) < 1) & (point != 0))).any()
 
     def _by_evidence(self, column: CellColumn, point: Floats, place: Place) -> Floats | None:
         """The numbers by the mark that the table shows. None if it shows none for a column of dots."""

@@ -9,6 +9,7 @@ from __future__ import annotations
 from contextlib import suppress
 from functools import cached_property
 from itertools import repeat
+from typing import cast
 
 import numpy as np
 import orjson
@@ -19,10 +20,12 @@ from optc.compiler.arrays.hashing import HashTable, in_order_of_appearance
 from optc.compiler.arrays.labels import Labels
 from optc.compiler.data.cells import PADDING, Mark, trim_cell
 from optc.compiler.data.columns import CellColumn
+from optc.dsl.records import record
 
 Bytes = NDArray[np.uint8]
 
 _QUOTE, _NEWLINE = ord('"'), ord("\n")
+_SPACES = PADDING.replace("\n", "").encode("ascii", "ignore")
 # A column with a longer cell is prose, and is not worth an array as wide as that.
 _WIDEST = 128
 _MOST_CELLS_PER_FIELD = 8
@@ -31,6 +34,15 @@ _CELLS_IN_CACHE = 2**15
 # So many digits are exact as a float, and so is their power of ten: the quotient is then correctly rounded.
 _MOST_DIGITS = 15
 _POWERS = np.array([float(10**exponent) for exponent in range(_MOST_DIGITS + 1)])
+
+
+@record
+class _File:
+    """Its bytes, and what a glance at them all spares every column."""
+
+    data: Bytes
+    may_have_commas: bool
+    may_have_padding: bool
 
 
 def split(text: str, separator: str) -> list[CellColumn] | None:
@@ -46,21 +58,29 @@ def split(text: str, separator: str) -> list[CellColumn] | None:
         if not _are_regular(quotes, data, separator):
             return None
         ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
-    starts = np.zeros_like(ends)
-    np.add(ends[:-1], 1, out=starts[1:])
     lasts = np.flatnonzero(data.take(ends) == _NEWLINE)
-    if has_quotes:
-        quoted = data.take(starts) == _QUOTE
-        starts, ends = starts + quoted, ends - quoted
-    counts, lengths = np.diff(lasts, prepend=-1), np.subtract(ends, starts, out=ends)
+    counts = np.diff(lasts, prepend=-1)
     width = int(counts.max())
     if width * len(lasts) > _MOST_CELLS_PER_FIELD * len(ends):
         return None
-    if counts.min() == width:
-        columns = (each.reshape(-1, width).T.copy() for each in (starts, lengths))
-        return [Fields(data, *column) for column in zip(*columns, strict=True)]
-    fields = [np.minimum(lasts + 1 - counts + at, lasts) for at in range(width)]
-    return [Fields(data, starts[each], lengths[each] * (at < counts)) for at, each in enumerate(fields)]
+    # A row for each column. The cells that a short line lacks are empty, and stand at its end.
+    if is_full := counts.min() == width:
+        ends = ends.reshape(-1, width).T.copy()
+    else:
+        ends = ends[np.minimum(lasts + 1 - counts + np.arange(width)[:, None], lasts)]
+    starts = np.zeros_like(ends)
+    np.add(ends[:-1], 1, out=starts[1:])
+    np.add(ends[-1, :-1], 1, out=starts[0, 1:])
+    if not is_full:
+        np.minimum(starts, ends, out=starts)
+    if has_quotes:
+        quoted = data.take(starts) == _QUOTE
+        starts += quoted
+        ends -= quoted
+    lengths = np.subtract(ends, starts, out=ends)
+    has_spaces = not text.isascii() or any(map(raw.__contains__, _SPACES))
+    file = _File(data, has_quotes or separator != ",", has_quotes or has_spaces)
+    return [Fields(file, *column) for column in zip(starts, lengths, strict=True)]
 
 
 def _ends(body: Bytes, part: slice, separator: str) -> Ints:
@@ -78,8 +98,8 @@ def _are_regular(quotes: Ints, data: Bytes, separator: str) -> bool:
 class Fields(CellColumn):
     """Stretches of a file, less their enclosing quotes."""
 
-    def __init__(self, data: Bytes, starts: Ints, lengths: Ints) -> None:
-        self._data, self._starts, self._lengths = data, starts, lengths
+    def __init__(self, file: _File, starts: Ints, lengths: Ints) -> None:
+        self._file, self._data, self._starts, self._lengths = file, file.data, starts, lengths
 
     def __len__(self) -> int:
         return len(self._starts)
@@ -94,12 +114,14 @@ class Fields(CellColumn):
         """Consecutive rows are not copied."""
         if len(rows) and rows[-1] - rows[0] + 1 == len(rows):
             run = slice(rows[0], rows[-1] + 1)
-            return Fields(self._data, self._starts[run], self._lengths[run])
-        return Fields(self._data, self._starts[rows], self._lengths[rows])
+            return Fields(self._file, self._starts[run], self._lengths[run])
+        return Fields(self._file, self._starts[rows], self._lengths[rows])
 
     def blank(self) -> Mask:
         """Only the cells that may start with padding are decoded."""
         blank: Mask = self._lengths == 0
+        if not self._file.may_have_padding:
+            return blank
         firsts = self._data.take(self._starts)
         # Padding starts with a space, a control character, or the first byte of a wider space.
         doubtful = np.flatnonzero(((firsts <= ord(" ")) | (firsts >= 0xC2)) & ~blank)
@@ -114,7 +136,8 @@ class Fields(CellColumn):
 
     def texts(self) -> list[str]:
         """A column of digits is not decoded."""
-        return [] if self._letters is not None and self._letters.max() <= ord("9") else super().texts()
+        is_digits = self._letters is not None and self._letters.max() <= ord("9")
+        return [] if is_digits else cast("list[str]", list(filter(None, self._distinct[0])))
 
     @cached_property
     def _distinct(self) -> tuple[list[object], Ints]:
@@ -128,6 +151,8 @@ class Fields(CellColumn):
 
     def has_comma(self) -> bool:
         """Searched for among the bytes."""
+        if not self._file.may_have_commas:
+            return False
         return super().has_comma() if self._letters is None else bool((self._letters == ord(",")).any())
 
     def codes(self, labels: Labels) -> Ints:
@@ -170,12 +195,16 @@ def _decode(letters: Bytes) -> list[object]:
     marked = np.pad(letters, ((0, 0), (0, 1)), constant_values=0xFF).tobytes()
     text = marked.translate(bytes.maketrans(b"\xff", b"\0"), b"\0").decode(errors="surrogatepass")
     cells = text.replace('""', '"').split("\0")[:-1]
-    return [cell or None for cell in map(str.strip, cells, repeat(PADDING))]
+    if any(letter in text for letter in PADDING):
+        cells = list(map(str.strip, cells, repeat(PADDING)))
+    return list(cells) if all(cells) else [cell or None for cell in cells]
 
 
 def _may_be_integers(letters: Bytes) -> bool:
     """Of decimals, whether all are spelt as integer keys are: `007` is a text."""
     first = letters[:, 0]
+    if not letters[:1].tobytes().rstrip(b"\0").isdigit():
+        return False
     if not (first - np.uint8(ord("0")) < 10).all() or (letters == ord(".")).any():
         return False
     return letters.shape[1] == 1 or not ((first == ord("0")) & (letters[:, 1] != 0)).any()

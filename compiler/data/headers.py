@@ -178,7 +178,7 @@ class _Head:
             usual == 1 and isinstance(owner, Set) and not survey.heads_values(self._widest(rows))
         ):
             return self._list_header(rows[: MOST_TITLES + 1], owner) if owner else rows[0]
-        named = next((row for row in rows if survey.heads_values(self.row(row))), None)
+        named = next(filter(self._heads_values, rows), None)
         if named is not None and self._is_sure(named, rows[0]):
             return named
         usual = max(usual, 2) if named is None else self.counts[named]
@@ -203,6 +203,11 @@ class _Head:
     def first_wide_row(self) -> int:
         """The first row with more than a title in it."""
         return int((self.counts > 1).argmax())
+
+    def _heads_values(self, row: int) -> bool:
+        """A number in its last column spares reading a wide row."""
+        last = self.survey.grid.columns[self.region.columns[-1]].cell(int(self.region.rows[row]))
+        return not is_number(text_of(last)) and self.survey.heads_values(self.row(row))
 
     def _widest(self, rows: list[int]) -> Texts:
         return self.row(max(rows, key=self.counts.__getitem__))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 import polars as pl
@@ -45,7 +46,7 @@ class Texts(CellColumn):
 
     def texts(self) -> list[str]:
         """A column of short integers has none."""
-        return [] if self._are_integers else super().texts()
+        return [] if self._are_integers else cast("list[str]", list(filter(None, self._distinct[0])))
 
     @cached_property
     def _are_integers(self) -> bool:
