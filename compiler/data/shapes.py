@@ -123,7 +123,7 @@ def _items_of(value: Any) -> Sequence[object] | None:
             return sorted(value)
         except TypeError:
             return sorted(value, key=repr)
-    if getattr(value, "ndim", 1) == 0:
+    if getattr(value, "ndim", 1) == 0 or getattr(value, "is_scalar", None) is True:
         return None
     is_plain_array = hasattr(value, "tolist") and getattr(getattr(value, "dtype", None), "kind", "M") != "M"
     return list(value.tolist() if is_plain_array else value)  # type: ignore[attr-defined]

@@ -188,6 +188,12 @@ def test_a_result_is_taken_as_data():
         assert problem.with_data({"opening": opening}).solve()["closing"]["2025-02-01"] == 4
 
 
+def test_a_scalar_is_taken_as_a_member():
+    best = optc.loads("var n: integer <= 3\nmaximize o: n").solve()["n"]
+    model = "set D\nvar x[d in D] <= d\nmaximize o: sum(x[d] for d in D)"
+    assert optc.loads(model, {"D": [best, 5]}).solve().objective == 8
+
+
 def test_scalars_make_an_array_of_numbers():
     result = optc.loads(ROLLING, {"opening": {"a": 1}}).solve()
     array = np.array([result["x"], result["n"]])
