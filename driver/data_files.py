@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from optc.compiler.data.names import LONGEST_SHEET_NAME, Names
+from optc.compiler.data.pairing import TABLES
 from optc.compiler.data.reading import read
 from optc.compiler.files import replacing, sole_writer
 from optc.compiler.instance.building import instantiate
@@ -138,7 +139,7 @@ def _publish_folder(draft: Path, folder: Path) -> None:
         raise error(f"cannot write the folder `{folder}`: a file has that name")
     files = {path: folder / path.name for path in draft.iterdir()}
     with sole_writer(folder):
-        tables = (path for path in folder.iterdir() if path.suffix.lower() in (".csv", ".tsv", ".parquet"))
+        tables = (path for path in folder.iterdir() if path.suffix.lower() in TABLES)
         if others := sorted(path.name for path in tables if path not in files.values()):
             message = f"the folder `{folder}` holds other tables, which would be read with these"
             raise error(message, hint=f"give a new folder, or remove {join_names(others[:5])}")

@@ -62,9 +62,9 @@ class TableBuilder:
         if warning not in self.data.warnings:
             self.data.warnings.append(warning)
 
-    def unmatched(self, what: str, word: str, place: str, *clues: str) -> None:
-        """Warns that a table, column or name is ignored. It, or else a clue, may suggest what was meant."""
-        hint = next(filter(None, map(self.names.suggestion, [word, *clues])), "")
+    def unmatched(self, what: str, word: str, place: str) -> None:
+        """Warns that a table, column or name is ignored."""
+        hint = self.names.suggestion(word)
         self.warn(f"the {what} {describe(word)} matches no set or parameter, and is ignored", place, hint)
 
     def keys(self, declaration: Input, column: CellColumn, place: Place) -> Ints:

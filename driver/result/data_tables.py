@@ -16,11 +16,10 @@ from optc.compiler.instance.state import Instance
 from optc.driver.result.values import distinct_names
 from optc.dsl.ast.expressions import Kind
 from optc.dsl.ast.model import Parameter, Set
+from optc.dsl.integers import EXACT
 
 if TYPE_CHECKING:
     import polars as pl
-
-_EXACT_INTEGERS = 2**53
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +44,7 @@ class DataTable:
         if column.dtype.kind != "f":
             return self.labels.keys(column)
         cells = column.astype(object)
-        whole = (column == np.rint(column)) & (np.abs(column) < _EXACT_INTEGERS)
+        whole = (column == np.rint(column)) & (np.abs(column) < EXACT)
         cells[whole] = column[whole].astype(np.int64)
         cells[column == np.inf], cells[column == -np.inf] = "inf", "-inf"
         return list(cells)
