@@ -10,7 +10,7 @@ import datetime
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Literal
 
 import numpy as np
@@ -94,15 +94,20 @@ def read_moments(texts: Sequence[str], order: DayOrder | None, years: Years) -> 
     lines = "\n".join([*texts, ""])
     if lines.count("\n") == len(texts) and _matcher(f"(?:{_ISO}\n)*+").fullmatch(lines):
         return lines.replace(" ", "T").replace(_MIDNIGHT, "").splitlines()
-    split = _matcher(r"(\d+[-/.]\d+[-/.]\d+)[t ](\d.*)").fullmatch
-    read_day, read_clock = cache(partial(read_moment, order=order, years=years)), cache(_read_clock)
+    read_day = cache(partial(read_moment, order=order, years=years))
 
     def read(text: str) -> str | None:
-        if (parts := split(text)) and (day := read_day(parts[1])) and (clock := read_clock(parts[2])):
-            return f"{day}T{clock}".removesuffix(_MIDNIGHT)
-        return read_moment(text, order, years)
+        written, clock = split_clock(text)
+        day = read_day(written)
+        return f"{day}T{clock}".removesuffix(_MIDNIGHT) if day and clock else day
 
     return list(map(read, texts))
+
+
+def split_clock(text: str) -> tuple[str, str]:
+    """A date in digits as it is written, and the one spelling of its time. Any other text stays whole."""
+    parts = _matcher(r"(\d+[-/.]\d+[-/.]\d+)[t ](\d.*)").fullmatch(text)
+    return (parts[1], clock) if parts and (clock := _read_clock(parts[2])) else (text, "")
 
 
 def readings(text: str, years: Years | None = None) -> dict[DayOrder, str]:
@@ -148,6 +153,7 @@ def _full_year(short: int, years: Years) -> int:
     return next(year for year in (*near, *range(PRESENT - 50, PRESENT + 50)) if year % 100 == short)
 
 
+@lru_cache(maxsize=2048)
 def _read_clock(text: str) -> str | None:
     if not (match := _matcher(_CLOCK).fullmatch(text)):
         return None

@@ -13,6 +13,7 @@ from optc.compiler.arrays import moments
 _CENTURIES = range(1700, 2300, 100)
 # Years further than this from the present are as likely to lie on its other side.
 _FURTHEST_SURE = 35
+_DATES_SAMPLED = 500
 
 
 def settle_years(dates: Sequence[str], years: dict[int, int], is_known: Callable[[str], bool]) -> bool:
@@ -20,7 +21,9 @@ def settle_years(dates: Sequence[str], years: dict[int, int], is_known: Callable
 
     `is_known` tells the dates that the data has with their years in full.
     """
-    run, is_clear = _together(list(dict.fromkeys(map(moments.short_year, dates))))
+    days = dict.fromkeys(day for day, _ in map(moments.split_clock, dates))
+    run, is_clear = _together(list(dict.fromkeys(map(moments.short_year, days))))
+    sample = dates[:: 1 + len(dates) // _DATES_SAMPLED]
     middle = (run[0] + run[-1]) // 2
 
     def in_century(century: int) -> dict[int, int]:
@@ -28,9 +31,9 @@ def settle_years(dates: Sequence[str], years: dict[int, int], is_known: Callable
 
     def support(century: int) -> tuple[bool, bool, int]:
         full = in_century(century)
-        found = sum(any(map(is_known, moments.readings(date, full).values())) for date in dates)
+        found = sum(any(map(is_known, moments.readings(date, full).values())) for date in sample)
         is_shared = bool(full.items() & years.items())
-        return is_shared, 2 * found >= len(dates), -abs(century + middle - moments.PRESENT)
+        return is_shared, 2 * found >= len(sample), -abs(century + middle - moments.PRESENT)
 
     (is_shared, is_found, nearness), century = max((support(each), each) for each in _CENTURIES)
     agrees = [years.setdefault(short, year) == year for short, year in in_century(century).items()]

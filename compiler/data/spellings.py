@@ -128,11 +128,9 @@ class Respelling:
     def _settle_years(self, texts: Mapping[int, str]) -> None:
         """The longest columns go first, since they show most."""
         labels = self._labels
-        years = {
-            code: year
-            for code, text in texts.items()
-            if (year := moments.short_year(text)) >= 0 and moments.readings(text)
-        }
+        days = {code: moments.split_clock(text)[0] for code, text in texts.items()}
+        dated_in = {day: moments.short_year(day) for day in set(days.values()) if moments.readings(day)}
+        years = {code: dated_in[day] for code, day in days.items() if dated_in.get(day, -1) >= 0}
         if not years:
             return
         others = (text for each in self._columns for code, text in each.dated.items() if code not in years)
@@ -150,7 +148,8 @@ class Respelling:
     def _orders_shown(self, texts: Mapping[int, str]) -> set[moments.DayOrder]:
         """The orders that some date needs, as `31/01/2025` does."""
         either = filter(moments.may_swap, self._open(texts).values())
-        return {order for found in map(moments.readings, either) if len(found) == 1 for order in found}
+        days = {day for day, _ in map(moments.split_clock, either)}
+        return {order for found in map(moments.readings, days) if len(found) == 1 for order in found}
 
     def _order_of_others(self, texts: Sequence[str]) -> moments.DayOrder | None:
         """The one order under which all these are dates that the data has, or else that of other columns."""

@@ -168,7 +168,7 @@ def test_the_hour_that_comes_twice_is_known_beside_its_date():
 
 @pytest.mark.parametrize(
     "spelling",
-    ["%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S", "%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M %p", "%d %b %Y, %H:%M"],
+    ["%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S", "%d.%m.%Y %H:%M", "%m/%d/%y %I:%M %p", "%d %b %Y, %H:%M"],
 )
 def test_years_of_hours_are_read_in_order(spelling, tmp_path):
     hours = pd.date_range("2020-01-01", periods=25_000, freq="h")
