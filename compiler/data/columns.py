@@ -208,7 +208,7 @@ def column_of(cells: Sequence[object]) -> CellColumn:
             values = np.array(cells, dtype=np.float64)
             if int not in kinds or not (np.abs(values[np.isfinite(values)]) >= EXACT).any():
                 return Numbers(values)
-    return Cells(cells if kinds <= {int, float, str, type(None)} else list(map(plain_cell, cells)))
+    return Cells(cells if kinds <= {int, float, str, Spelt, type(None)} else list(map(plain_cell, cells)))
 
 
 @record

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import marshal
 import sqlite3
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from itertools import chain, count
+from itertools import count
 from pathlib import Path
 
 from optc.compiler.data.columns import column_of
@@ -18,7 +18,7 @@ from optc.compiler.data.names import Names, fold_word
 from optc.compiler.data.sheets import Sheet, columns_of, numbered_rows
 from optc.compiler.data.text import too_large, unreadable
 from optc.dsl.diagnostics import ModelError
-from optc.dsl.limits import max_unpacked
+from optc.dsl.limits import BYTES_IN_A_CELL, max_unpacked
 
 _TABLES = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND substr(name, 1, 7) != 'sqlite_'"
 _STEPS_BETWEEN_LOOKS = 10_000
@@ -91,7 +91,7 @@ class _Database:
         try:
             cursor = self._connection.execute(f"SELECT * FROM {query or identifier} LIMIT {limit}")
             while size <= most and (some := cursor.fetchmany(_ROWS_AT_ONCE)):
-                size += sum(map(sys.getsizeof, chain(some, *some)))
+                size += len(marshal.dumps(some)) + BYTES_IN_A_CELL * len(some) * (len(some[0]) + 1)
                 rows += some
         except sqlite3.OperationalError as problem:
             if problem.sqlite_errorcode != sqlite3.SQLITE_INTERRUPT:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import compress, zip_longest
 
 from optc.compiler.arrays import Ints
 from optc.compiler.data.addresses import column_letters
-from optc.compiler.data.cells import trim_cell
+from optc.compiler.data.cells import plain_cell, trim_cell
 from optc.compiler.data.columns import CellColumn, column_of
 from optc.dsl.records import keyword_record, record
 
 HEADER = -1
+_KEY_TYPES = {str, datetime.date, datetime.datetime, datetime.time, datetime.timedelta}
 UNNAMED_INDEX = "index"
 
 
@@ -103,7 +105,14 @@ class Sheet(CellGrid):
 
 def columns_of(rows: Sequence[Sequence[object]]) -> list[CellColumn]:
     """Rows of any lengths, with their padding trimmed."""
-    return [column_of(list(map(trim_cell, cells))) for cells in zip_longest(*rows)]
+    return [column_of(_trimmed(cells)) for cells in zip_longest(*rows)]
+
+
+def _trimmed(cells: Sequence[object]) -> list[object]:
+    """Keys repeat, so each distinct text and date is looked at once."""
+    keys = set(compress(cells, map(_KEY_TYPES.__contains__, map(type, cells))))
+    plain = {cell: trim_cell(cell) if isinstance(cell, str) else plain_cell(cell) for cell in keys}
+    return list(map(plain.get, cells, cells) if plain else cells)
 
 
 def cells_of(column: CellColumn) -> list[object]:

@@ -7,6 +7,7 @@ that the child starts quickly.
 
 from __future__ import annotations
 
+import gc
 import pickle
 import posixpath
 import re
@@ -15,7 +16,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 from xml.etree import ElementTree
 
 from optc.compiler.children import reply_stream
@@ -30,7 +31,8 @@ Faults = dict[Cell, str | None]
 Sums = dict[Cell, int]
 
 STARTED = b"started"
-_SUSPECT = re.compile(rb"""<(?:\w+:)?f[ >/]|t=["']e["']""")
+# A formula's tag, or an error's type. A pattern that opens with one rare letter is searched for quickly.
+_SUSPECTS = re.compile(rb"f(?<=[<:]f)[ >/]"), re.compile(rb"""e(?<=t=["']e)["']""")
 _SUM = re.compile(r"\+?(?:SUM\(|AVERAGE\(|SUBTOTAL\(\d+,)([A-Z]+)(\d+):([A-Z]+)(\d+)\)")
 _PYTHON_BYTES, _BYTES_A_SECOND = 64 * 10**6, 10**7
 
@@ -51,6 +53,7 @@ def serve() -> None:
     (path, most_bytes), replies = pickle.load(sys.stdin.buffer), reply_stream()
     replies.write(STARTED)
     replies.flush()
+    gc.disable()
     if sys.platform != "win32":
         import resource
 
@@ -65,7 +68,9 @@ def serve() -> None:
             with suppress(ValueError, OSError, OverflowError):
                 resource.setrlimit(kind, (limit, limit))
     with replies:
-        pickle.dump(stored_sheets(path, most_bytes), replies)
+        pickler = pickle.Pickler(replies)
+        pickler.fast = True  # No cell refers to another, and remembering each takes most of the time.
+        pickler.dump(stored_sheets(path, most_bytes))
 
 
 def stored_sheets(path: Path, most_bytes: int) -> list[StoredSheet] | str | None:
@@ -82,7 +87,7 @@ def stored_sheets(path: Path, most_bytes: int) -> list[StoredSheet] | str | None
             bottom, right = map(max, zip(sheet.end or (0, 0), *faults, (0, 0), strict=True))
             if (cells := cells + (bottom + 1) * (right + 1)) * BYTES_IN_A_CELL > most_bytes:
                 return None
-            rows: Rows = list(map(list, sheet.to_python(skip_empty_area=False)))
+            rows = cast("Rows", sheet.to_python(skip_empty_area=False))
             hidden = each.visible != SheetVisibleEnum.Visible
             sheets.append(StoredSheet(each.name, rows, faults, sheet.merged_cell_ranges or [], sums, hidden))
     except MemoryError:
@@ -114,7 +119,7 @@ def _formulas(path: Path) -> dict[str, tuple[Faults, Sums]]:
         for sheet in book.iterfind("{*}sheets/{*}sheet"):
             link = next((value for name, value in sheet.items() if name.endswith("}id")), None)
             xml = archive.read(posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/"))
-            if _SUSPECT.search(xml):
+            if any(pattern.search(xml) for pattern in _SUSPECTS):
                 cells = list(_cells_in(ElementTree.fromstring(xml)))
                 found[sheet.get("name", "")] = dict(_faults_in(cells, stale)), dict(_sums_in(cells))
         return found
