@@ -291,3 +291,8 @@ def _sum_of(constants: Sequence[Floats]) -> Floats:
     if all(map(is_uniform, terms)):
         return np.broadcast_to(add_up([term[:1] for term in terms]), len(terms[0]))
     return add_up(terms)
+
+
+def least_terms(rows: Affine, lower: Floats, upper: Floats) -> Floats:
+    """The least value of each term. With the bounds swapped, the greatest."""
+    return rows.coefficients * np.where(rows.coefficients > 0, lower[rows.columns], upper[rows.columns])

@@ -14,9 +14,8 @@ from optc.compiler.arrays.numerics import shown
 from optc.compiler.ground.graph import Implication
 from optc.compiler.ground.strictness import Strict
 from optc.compiler.ir import literals as lit
-from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.affine import Affine, least_terms
 from optc.compiler.rewrites import indicators
-from optc.compiler.rewrites.bound_propagation import least_terms
 from optc.compiler.rewrites.canonical_graph import CanonicalGraph
 from optc.compiler.rewrites.context import RewriteContext
 from optc.compiler.rewrites.findings import BigM

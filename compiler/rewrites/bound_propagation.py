@@ -18,7 +18,7 @@ from optc.compiler.atoms.atom import Atom, Monotonicity
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.graph import Implication
 from optc.compiler.ir import fingerprints
-from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.affine import Affine, least_terms
 from optc.compiler.ir.calls import Calls, Interval
 from optc.compiler.tolerances import INTEGRALITY, NO_LIMIT
 
@@ -28,11 +28,6 @@ _NOISE = 1e-13
 _PROGRESS = 0.05
 # For that, a range counts as at least this share of its ends.
 _NARROWEST = 1e-6
-
-
-def least_terms(rows: Affine, lower: Floats, upper: Floats) -> Floats:
-    """The least value of each term. With the bounds swapped, the greatest."""
-    return rows.coefficients * np.where(rows.coefficients > 0, lower[rows.columns], upper[rows.columns])
 
 
 def interval(rows: Affine, lower: Floats, upper: Floats) -> Interval:

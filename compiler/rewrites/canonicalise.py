@@ -17,10 +17,9 @@ from optc.compiler.atoms.exp import EXP
 from optc.compiler.atoms.log import LOG
 from optc.compiler.ground.graph import GlobalConstraint, Graph, Implication, Nodes
 from optc.compiler.ir import literals as lit
-from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.affine import Affine, least_terms
 from optc.compiler.ir.calls import Operator
 from optc.compiler.rewrites import cone_detection, confinement, cvar, logarithms, monomials, piecewise, select
-from optc.compiler.rewrites.bound_propagation import least_terms
 from optc.compiler.rewrites.canonical_graph import CanonicalGraph
 from optc.compiler.rewrites.diagonalise import like_terms_collected, with_squares
 from optc.compiler.rewrites.robust import UncertaintySet

@@ -17,9 +17,9 @@ from optc.compiler.atoms.exp import EXP
 from optc.compiler.ground.formulation import Formulation
 from optc.compiler.ground.statements import GroundConstraint, GroundObjective
 from optc.compiler.ir import literals as lit
-from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.affine import Affine, least_terms
 from optc.compiler.ir.calls import Calls, Interval
-from optc.compiler.rewrites.bound_propagation import PropagatedBounds, interval, least_terms
+from optc.compiler.rewrites.bound_propagation import PropagatedBounds, interval
 from optc.compiler.rewrites.canonical_graph import CanonicalGraph
 from optc.compiler.rewrites.canonicalise import Canonicaliser
 from optc.compiler.rewrites.diagonalise import with_squares

@@ -16,7 +16,7 @@ from functools import cached_property
 import numpy as np
 
 from optc.compiler.arrays import Floats, Mask, fold, owners, totals
-from optc.compiler.ir.affine import Affine
+from optc.compiler.ir.affine import Affine, least_terms
 from optc.compiler.ir.matrix import Form
 from optc.compiler.ir.program import Cone, NonlinearRows
 from optc.compiler.tolerances import ROUNDING
@@ -84,18 +84,13 @@ def _is_ordinary(form: Form) -> bool:
     )
 
 
-def _least_values(rows: Affine, lower: Floats, upper: Floats) -> Floats:
-    """Each term's least value within the bounds."""
-    return rows.coefficients * np.where(rows.coefficients > 0, lower[rows.columns], upper[rows.columns])
-
-
 def _propagate_bounds(rows: Affine, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     """The bounds that `rows <= 0` imply, roughly."""
     lower, upper, owner, rising = lower.copy(), upper.copy(), rows.rows, rows.coefficients > 0
     for _ in range(_CAPPING_ROUNDS):
         finite = np.isfinite(lower).sum() + np.isfinite(upper).sum()
         reach = np.maximum(-lower, upper)
-        least = _least_values(rows, lower, upper)
+        least = least_terms(rows, lower, upper)
         endless = np.isinf(least)
         least[endless] = 0
         others = (totals(owner, least, rows.size) + rows.constant)[owner] - least
@@ -229,9 +224,7 @@ class _Estimate:
         cones, needs = self._form.cones, np.zeros(self._form.width)
         if len(at := cones.firsts[cones.are(Cone.EXPONENTIAL)]):
             base, power = cones.entries.take(at + 1), cones.entries.take(at + 2)
-            least = (
-                totals(power.rows, _least_values(power, self._lower, self._upper), len(at)) + power.constant
-            )
+            least = totals(power.rows, least_terms(power, self._lower, self._upper), len(at)) + power.constant
             amounts = base.constant * np.exp(least / base.constant)
             needs = self._shared_out(
                 cones.entries.take(at), np.where((base.counts == 0) & (least > 0), amounts, 0)
