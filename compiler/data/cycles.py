@@ -8,7 +8,6 @@ The keys wrap round if every step goes forward from some start c, but not from 0
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import fields
 from functools import lru_cache
 
 import numpy as np
@@ -55,8 +54,7 @@ def used_in_order(model: Model) -> frozenset[Declaration]:
     """The declarations whose order may change what the model means."""
     ordered: list[e.Expr] = []
     for declaration in model.declarations:
-        parts = tuple(getattr(declaration, field.name) for field in fields(declaration))
-        for expr in (inner for outer in e.expressions_in(parts) for inner in walk(outer)):
+        for expr in (inner for outer in declaration.expressions() for inner in walk(outer)):
             match expr:
                 case e.SetQuery() if expr.name != "size":
                     ordered.append(expr.members)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import lru_cache
 
 from optc.compiler.data.tables import Data
-from optc.dsl.ast.expressions import ValueTable, expressions_in
+from optc.dsl.ast.expressions import Expr, ValueTable, expressions_in
 from optc.dsl.ast.model import Declaration, Model, Parameter, Scenarios, Set
 from optc.dsl.check.kinds import uses
 
@@ -53,7 +53,7 @@ def shaping(model: Model) -> list[Declaration]:
     """The declarations that decide which keys a table may have, in order."""
     tables = list(filter(takes_table, model.declarations))
     limits = tuple((each.domain, each.within if isinstance(each, Set) else None) for each in tables)
-    return needed_for(model, [*_named(limits), *model.all(Scenarios)])
+    return needed_for(model, [*_named(expressions_in(limits)), *model.all(Scenarios)])
 
 
 def needed_for(model: Model, wanted: Iterable[Declaration]) -> list[Declaration]:
@@ -68,8 +68,8 @@ def needed_for(model: Model, wanted: Iterable[Declaration]) -> list[Declaration]
 @lru_cache(maxsize=4096)
 def named_in(declaration: Declaration) -> frozenset[Declaration]:
     """The declarations that this one uses."""
-    return _named(tuple(getattr(declaration, field.name) for field in fields(declaration)))
+    return _named(declaration.expressions())
 
 
-def _named(parts: tuple[object, ...]) -> frozenset[Declaration]:
-    return frozenset(use.declaration for expr in expressions_in(parts) for use in uses(expr))
+def _named(expressions: Iterable[Expr]) -> frozenset[Declaration]:
+    return frozenset(use.declaration for expr in expressions for use in uses(expr))

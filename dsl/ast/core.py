@@ -6,6 +6,7 @@ Their subclasses are in `expressions.py` and `model.py`, which also offer the na
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import fields
 from enum import Enum
 from functools import cached_property
 
@@ -126,6 +127,10 @@ class Declaration(Typed):
     def indices(self) -> tuple[Index, ...]:
         """One for each subscript."""
         return bound_by(self.domain)
+
+    def expressions(self) -> Iterator[Expr]:
+        """The outermost expressions that are written in it."""
+        return expressions_in(tuple(getattr(self, each.name) for each in fields(self)))
 
     @property
     def varies(self) -> bool:

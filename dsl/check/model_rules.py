@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
 from typing import NamedTuple
 
 from optc.dsl import limits
 from optc.dsl.ast import expressions as e
 from optc.dsl.ast import model as m
-from optc.dsl.ast.expressions import Expr, expressions_in
+from optc.dsl.ast.expressions import Expr
 from optc.dsl.check.kinds import walk
 from optc.dsl.check.scopes import Macro, OverLimit, Scope
 from optc.dsl.diagnostics import Diagnostic, error
@@ -97,10 +96,9 @@ def hoist_scenarios(declarations: Sequence[m.Declaration]) -> list[m.Declaration
     place = declarations.index(scenarios)
     waiting: dict[m.Declaration, None] = {}
     for declaration in declarations[: place + 1]:
-        written = expressions_in(tuple(getattr(declaration, field.name) for field in fields(declaration)))
         needs = (
             part
-            for expr in written
+            for expr in declaration.expressions()
             for part in walk(expr)
             if isinstance(part, e.Risk) or (isinstance(part, e.Use) and part.declaration in waiting)
         )
