@@ -64,9 +64,7 @@ def _header_with(columns: Sequence[str], survey: Survey, region: Region) -> tupl
     for top, row in enumerate(region.rows[: HEAD_ROWS * bool(wanted)].tolist()):
         words = survey.texts(row, region).values()
         # A letter may well mean a column, and a lone cell be a title.
-        found = {word for word in wanted if len(word) > 1 or not top} & {
-            fold_word(each) for word in words for each in (word, without_unit(word))
-        }
+        found = {word for word in wanted if len(word) > 1 or not top} & _folded_headings(words)
         if len(found) > best[1] and (len(words) > 1 or len(region.columns) == 1):
             best = top, len(found)
         if found == wanted and best[1] == len(wanted):
@@ -180,6 +178,11 @@ def column_at(sheet: Sheet, word: str, entry: Entry) -> int:
 def has_columns(sheet: Sheet, entry: Entry) -> bool:
     """Whether a header has every heading that the entry names."""
     words = [text_of(cell) for row in (sheet.header, *sheet.levels) for cell in row]
-    return {fold_word(word) for word in entry.columns if not _LETTERS.fullmatch(word)} <= {
-        fold_word(each) for word in words for each in (word, without_unit(word))
-    }
+    return {fold_word(word) for word in entry.columns if not _LETTERS.fullmatch(word)} <= _folded_headings(
+        words
+    )
+
+
+def _folded_headings(words: Iterable[str]) -> set[str]:
+    """Each with its unit, and without."""
+    return {fold_word(each) for word in words for each in (word, without_unit(word))}

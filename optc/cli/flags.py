@@ -78,7 +78,9 @@ def _would_replace(output: Path, path: Path) -> bool:
 
 
 def _is_table_in(folder: Path, path: Path) -> bool:
-    return path.suffix.lower() in (".csv", ".tsv", ".parquet") and _is_same(folder, path.parent)
+    from optc.compiler.data.pairing import TABLES
+
+    return path.suffix.lower() in TABLES and _is_same(folder, path.parent)
 
 
 def _flag_group(name: str, gather: Callable[..., object], flags: Sequence[Decorator]) -> Decorator:
