@@ -25,6 +25,7 @@ from optc.solvers.scip import backend as scip_backend
 from optc.solvers.threads import THREADS
 from tests.support import deaf_backend
 from tests.support.deaf_backend import DEAF
+from tests.support.models import ENDLESS
 
 PAIR = Form(cost=np.array([2.0, 3.0]), lower=np.zeros(2), upper=np.ones(2), integer=np.ones(2, bool))
 KNAPSACK = """param room default 10
@@ -33,15 +34,6 @@ param worth[1..4] = [10, 40, 30, 50]
 var x[1..4]: binary
 maximize total: sum(worth[i] * x[i] for i in 1..4)
 constraint fits: sum(weight[i] * x[i] for i in 1..4) <= room
-"""
-# A market split problem: a first solution comes at once, and a proof takes hours.
-ENDLESS = """set I = 1..60
-param weight[k in 1..7, i in I] = floor(1e6 * sin(i * (k + 0.3))) % 100
-var x[I]: binary
-var over[1..7] >= 0
-var under[1..7] >= 0
-minimize misses: sum(over[k] + under[k] for k in 1..7)
-constraint split[k in 1..7]: sum(weight[k, i] * x[i] for i in I) + under[k] - over[k] == 1500
 """
 
 

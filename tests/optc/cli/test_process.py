@@ -8,16 +8,9 @@ import sys
 
 import pytest
 
+from tests.support.models import ENDLESS
+
 OPTC = [sys.executable, "-m", "optc"]
-# A market split problem: a first solution comes at once, and a proof takes hours.
-ENDLESS = """set I = 1..60
-param weight[k in 1..7, i in I] = floor(1e6 * sin(i * (k + 0.3))) % 100
-var x[I]: binary
-var over[1..7] >= 0
-var under[1..7] >= 0
-minimize misses: sum(over[k] + under[k] for k in 1..7)
-constraint split[k in 1..7]: sum(weight[k, i] * x[i] for i in I) + under[k] - over[k] == 1500
-"""
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX terminals and signals")
 
